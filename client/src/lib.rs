@@ -1,0 +1,1 @@
+//! A small Vulkan client for the demo, the benchmark and the tests.

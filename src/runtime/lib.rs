@@ -1,0 +1,1 @@
+//! Device memory, the thread pool and settings.

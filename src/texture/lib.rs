@@ -1,0 +1,1 @@
+//! Image layout, views and sampling.

@@ -1,0 +1,1 @@
+//! Tests that reach the built driver as an application does.

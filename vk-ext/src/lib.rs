@@ -1,0 +1,1 @@
+//! Vulkan definitions that are newer than ash.
