@@ -1,0 +1,114 @@
+//! What a scene produces, and whether two drivers produced the same.
+
+use anyhow::{Context, Result, ensure};
+use std::path::Path;
+
+/// Vulkan leaves rounding, filtering and subpixel precision to the driver, so channels may differ a
+/// little everywhere, and by any amount along edges.
+const CHANNEL_TOLERANCE: u8 = 8;
+const OUTLIER_PERCENT: f64 = 1.0;
+/// Sums may be fused or not.
+const FLOAT_TOLERANCE: f32 = 1e-4;
+
+/// Rows of four-byte values. Equality is of the bits.
+#[derive(PartialEq)]
+pub struct Output {
+    /// Floats, or else RGBA pixels.
+    floats: bool,
+    width: u32,
+    values: Vec<[u8; 4]>,
+}
+
+impl Output {
+    pub fn pixels(width: u32, values: Vec<[u8; 4]>) -> Self {
+        Self { floats: false, width, values }
+    }
+
+    pub fn floats(width: u32, values: Vec<[u8; 4]>) -> Self {
+        Self { floats: true, width, values }
+    }
+
+    pub fn tolerance() -> String {
+        format!(
+            "Results agree when at most {OUTLIER_PERCENT}% of pixels differ by more than \
+             {CHANNEL_TOLERANCE}/255 in a channel,\nand no float differs by more than \
+             {FLOAT_TOLERANCE:e} times the larger of 1 and its size."
+        )
+    }
+
+    pub fn agrees_with(&self, other: &Self) -> Result<()> {
+        ensure!(self.values.len() == other.values.len(), "the sizes differ");
+        let pairs = self.values.iter().zip(&other.values);
+        if self.floats {
+            let close =
+                |a: f32, b: f32| (a - b).abs() <= FLOAT_TOLERANCE * a.abs().min(b.abs()).max(1.0);
+            let wrong = pairs
+                .filter(|&(&a, &b)| !close(f32::from_ne_bytes(a), f32::from_ne_bytes(b)))
+                .count();
+            ensure!(wrong == 0, "{wrong} floats");
+        } else {
+            let wrong = pairs
+                .filter(|(a, b)| (0..4).any(|c| a[c].abs_diff(b[c]) > CHANNEL_TOLERANCE))
+                .count();
+            let percent = 100.0 * wrong as f64 / self.values.len() as f64;
+            ensure!(percent <= OUTLIER_PERCENT, "{percent:.1}% of pixels");
+        }
+        Ok(())
+    }
+
+    /// Floats are shown in grey, from black for the least to white for the greatest.
+    pub fn save_picture(&self, path: &Path) -> Result<()> {
+        if !self.floats {
+            return crate::picture::save(path, self.width, &self.values);
+        }
+        let floats = self.values.iter().map(|&bytes| f32::from_ne_bytes(bytes));
+        let (least, greatest) =
+            floats.clone().fold((f32::MAX, f32::MIN), |(a, b), x| (a.min(x), b.max(x)));
+        let grey: Vec<_> =
+            floats.map(|x| [((x - least) / (greatest - least) * 255.0) as u8; 4]).collect();
+        crate::picture::save(path, self.width, &grey)
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let header = [u32::from(self.floats).to_ne_bytes(), self.width.to_ne_bytes()];
+        Ok(std::fs::write(path, [header.as_flattened(), self.values.as_flattened()].concat())?)
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = std::fs::read(path)?;
+        let (&[floats, width], values) =
+            bytes.as_chunks().0.split_first_chunk().context("the result is cut short")?;
+        Ok(Self {
+            floats: floats != [0; 4],
+            width: u32::from_ne_bytes(width),
+            values: values.into(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pictures_agree_but_for_rounding_and_a_few_outliers() {
+        let with = |count: usize, green: u8| {
+            Output::pixels(
+                100,
+                (0..100).map(|i| [0, if i < count { green } else { 0 }, 0, 0]).collect(),
+            )
+        };
+        assert!(with(100, 8).agrees_with(&with(0, 0)).is_ok());
+        assert!(with(1, 255).agrees_with(&with(0, 0)).is_ok());
+        assert!(with(2, 9).agrees_with(&with(0, 0)).is_err());
+    }
+
+    #[test]
+    fn one_wrong_float_is_a_disagreement() {
+        let with = |value: f32| Output::floats(2, vec![[0; 4], value.to_ne_bytes()]);
+        assert!(with(1000.05).agrees_with(&with(1000.0)).is_ok());
+        for wrong in [1001.0, f32::NAN, f32::INFINITY] {
+            assert!(with(wrong).agrees_with(&with(1000.0)).is_err());
+        }
+    }
+}

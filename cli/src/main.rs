@@ -1,0 +1,63 @@
+//! The `scoria` command.
+
+/// The text of a file under `shaders/`.
+macro_rules! shader_source {
+    ($path:literal) => {
+        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/../shaders/", $path))
+    };
+}
+
+mod bench;
+mod demo;
+mod mesh;
+mod picture;
+
+use anyhow::Result;
+use clap::Parser;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// Tools for Scoria, a Vulkan driver that runs on the CPU.
+///
+/// The exit status is 0 for success, 1 when a check fails, and 2 when the command could not run.
+#[derive(Parser)]
+#[command(name = "scoria", version)]
+enum Command {
+    /// Render a scene clipped, clamped to the viewport and clamped to a user range
+    Demo(demo::Args),
+    /// Time Scoria, lavapipe and SwiftShader on the same work, and check that they agree
+    Bench(bench::Args),
+}
+
+/// The outcome of a command that ran to its end.
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Passed,
+    Failed,
+}
+
+impl Verdict {
+    fn passed_if(condition: bool) -> Self {
+        if condition { Self::Passed } else { Self::Failed }
+    }
+}
+
+/// The manifest that the user gave, or else Scoria's.
+fn manifest_or_scoria(manifest: Option<PathBuf>) -> Result<PathBuf> {
+    manifest.map_or_else(|| Ok(scoria_client::project_root()?.join("icd_manifest.json")), Ok)
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Demo(args) => demo::run(args).map(|()| Verdict::Passed),
+        Command::Bench(args) => bench::run(args),
+    };
+    match outcome {
+        Ok(Verdict::Passed) => ExitCode::SUCCESS,
+        Ok(Verdict::Failed) => ExitCode::from(1),
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}
