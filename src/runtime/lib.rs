@@ -1,1 +1,34 @@
-//! Device memory, the thread pool and settings.
+//! What every part of the back end runs on: device memory, the thread pool and the settings.
+
+mod address;
+mod float_mode;
+mod memory;
+mod pool;
+mod settings;
+
+pub use address::AddressSpace;
+pub use float_mode::DefaultFloatMode;
+pub use memory::{Allocation, Span};
+pub use pool::Pool;
+pub use settings::Settings;
+
+use scoria_simd::Level;
+
+/// One device's share of the machine.
+pub struct Runtime {
+    pub level: Level,
+    pub pool: Pool,
+    pub addresses: AddressSpace,
+}
+
+impl Runtime {
+    pub fn new(settings: Settings) -> Self {
+        Runtime { level: settings.level, pool: Pool::new(settings.threads), addresses: AddressSpace::default() }
+    }
+}
+
+/// Tells the user something, on standard error. A closed stream is not the driver's problem.
+pub fn report(message: impl std::fmt::Display) {
+    use std::io::Write;
+    let _ = std::io::stderr().write_all(format!("scoria: {message}\n").as_bytes());
+}

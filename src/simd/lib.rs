@@ -1,1 +1,38 @@
 //! Sixteen-lane vectors that give the same bits at every SIMD level.
+//!
+//! Write a kernel once, generic over [`Simd`], with [`F32`], [`I32`] and [`Mask`]; [`kernel!`]
+//! compiles it for each level and picks one at run time. Everything a kernel calls must be
+//! `#[inline(always)]`, closures too, or it is compiled without the level's instructions. For
+//! that reason kernels use plain loops, not `array::map` or iterator adaptors.
+//!
+//! Lanes 4q to 4q+3 form quad q: top left, top right, bottom left, bottom right.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod backend;
+mod baseline;
+mod column;
+pub mod half;
+mod level;
+pub mod math;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+pub use backend::Simd;
+pub use baseline::Baseline;
+pub use column::{BLOCKS, Block, Column, ColumnMut, LaneMask, MAX_LANES};
+pub use level::Level;
+pub use vector::{F32, I32, Mask};
+
+/// Lanes in one vector, at every level.
+pub const LANES: usize = 16;
+
+/// For [`kernel!`] alone: naming these types skips the check that the CPU has their instructions.
+#[cfg(target_arch = "x86_64")]
+#[doc(hidden)]
+pub mod unchecked {
+    pub use crate::{avx2::Avx2, avx512::Avx512};
+}

@@ -1,0 +1,146 @@
+//! Device memory, and bounds-checked windows onto it.
+
+use std::alloc::{Layout, alloc_zeroed, dealloc};
+
+/// Zeroed host memory that serves as device memory.
+pub struct Allocation {
+    block: *mut u8,
+    layout: Layout,
+    span: Span,
+}
+
+// SAFETY: the block is plain bytes that this value owns.
+unsafe impl Send for Allocation {}
+unsafe impl Sync for Allocation {}
+
+impl Allocation {
+    pub const ALIGNMENT: usize = 256;
+    /// Readable bytes behind every allocation, so that a kernel may load a whole vector or word
+    /// that starts within bounds.
+    pub const SLACK: usize = 64;
+    const HUGE_PAGE: usize = 2 << 20;
+
+    /// `None` when the host has no room.
+    pub fn new(len: usize) -> Option<Self> {
+        let alignment = if len >= Self::HUGE_PAGE { Self::HUGE_PAGE } else { Self::ALIGNMENT };
+        // Aligning by hand keeps to `calloc`, which leaves untouched pages unmapped.
+        let layout = Layout::from_size_align(len.checked_add(alignment + Self::SLACK)?, 1).ok()?;
+        // SAFETY: the layout is never empty.
+        let block = unsafe { alloc_zeroed(layout) };
+        if block.is_null() {
+            return None;
+        }
+        let start = block.wrapping_add(block.align_offset(alignment));
+        #[cfg(target_os = "linux")]
+        if len >= Self::HUGE_PAGE {
+            // A tile touches one page per row, which overwhelms the TLB with small pages.
+            // SAFETY: the range is ours, and the advice changes no contents.
+            unsafe { libc::madvise(start.cast(), len & !(Self::HUGE_PAGE - 1), libc::MADV_HUGEPAGE) };
+        }
+        Some(Allocation { block, layout, span: Span { start, len } })
+    }
+
+    pub fn span(&self) -> Span {
+        self.span
+    }
+}
+
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated the block with this layout.
+        unsafe { dealloc(self.block, self.layout) }
+    }
+}
+
+/// A range of device memory. It does not keep the memory alive: Vulkan makes that, and the order
+/// of conflicting accesses, the application's duty. All zeros is the empty span.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
+pub struct Span {
+    start: *mut u8,
+    len: usize,
+}
+
+// SAFETY: see above; a span is only an address and a length.
+unsafe impl Send for Span {}
+unsafe impl Sync for Span {}
+
+impl Default for Span {
+    fn default() -> Self {
+        Span::EMPTY
+    }
+}
+
+impl Span {
+    pub const EMPTY: Span = Span { start: std::ptr::null_mut(), len: 0 };
+
+    /// # Safety
+    /// The bytes must stay valid while the span, or any part of it, is in use. Spans of buffers
+    /// and images also need [`Allocation::SLACK`] readable bytes behind them.
+    #[inline(always)]
+    pub unsafe fn new(start: *mut u8, len: usize) -> Self {
+        Span { start, len }
+    }
+    #[inline(always)]
+    pub fn start(self) -> *mut u8 {
+        self.start
+    }
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.len
+    }
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    /// The part of `offset..offset + len` that lies within this span. `VK_WHOLE_SIZE` works.
+    #[inline(always)]
+    pub fn slice(self, offset: u64, len: u64) -> Span {
+        let offset = offset.min(self.len as u64) as usize;
+        Span { start: self.start.wrapping_add(offset), len: len.min((self.len - offset) as u64) as usize }
+    }
+
+    /// The address of `len` bytes at `offset`, if they all lie within this span.
+    #[inline(always)]
+    pub fn at(self, offset: usize, len: usize) -> Option<*mut u8> {
+        (offset.checked_add(len)? <= self.len && self.len != 0).then(|| self.start.wrapping_add(offset))
+    }
+
+    /// Zeros when out of bounds.
+    #[inline(always)]
+    pub fn read<const N: usize>(self, offset: usize) -> [u8; N] {
+        // SAFETY: `at` checked the bounds.
+        self.at(offset, N).map_or([0; N], |at| unsafe { at.cast::<[u8; N]>().read() })
+    }
+
+    #[inline(always)]
+    pub fn read_u32(self, offset: usize) -> u32 {
+        u32::from_le_bytes(self.read(offset))
+    }
+
+    /// Does nothing when out of bounds.
+    #[inline(always)]
+    pub fn write(self, offset: usize, bytes: &[u8]) {
+        if let Some(at) = self.at(offset, bytes.len()) {
+            // SAFETY: `at` checked the bounds.
+            unsafe { std::ptr::copy(bytes.as_ptr(), at, bytes.len()) }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn accesses_stay_in_bounds() {
+        let allocation = Allocation::new(16).unwrap();
+        let tail = allocation.span().slice(12, u64::MAX);
+        tail.write(0, &[1, 0, 0, 0]);
+        tail.write(1, &[9; 4]);
+        assert_eq!((tail.len(), allocation.span().read_u32(12), tail.read_u32(usize::MAX)), (4, 1, 0));
+        assert!(allocation.span().slice(17, 4).is_empty());
+        assert!(Allocation::new(usize::MAX / 2).is_none());
+    }
+}

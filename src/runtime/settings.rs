@@ -1,0 +1,57 @@
+//! The environment variables that override the driver's choices.
+
+use scoria_simd::Level;
+
+const MAX_THREADS: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub threads: usize,
+    pub level: Level,
+}
+
+impl Settings {
+    /// Reads `SCORIA_THREADS` and `SCORIA_SIMD`. A bad value gets a warning and is ignored.
+    pub fn from_environment() -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, |n| n.get().min(MAX_THREADS));
+        Settings {
+            threads: variable("SCORIA_THREADS", parse_threads).unwrap_or_else(cores),
+            level: variable("SCORIA_SIMD", parse_level).unwrap_or_else(Level::best),
+        }
+    }
+}
+
+/// `parse` fails with a description of the good values.
+fn variable<T>(name: &str, parse: fn(&str) -> Result<T, String>) -> Option<T> {
+    let value = std::env::var_os(name).filter(|value| !value.is_empty())?;
+    let value = value.to_string_lossy();
+    parse(value.trim()).map_err(|good| crate::report(format_args!("ignoring {name}={value}: use {good}"))).ok()
+}
+
+fn parse_threads(value: &str) -> Result<usize, String> {
+    let threads = value.parse().ok().filter(|threads| (1..=MAX_THREADS).contains(threads));
+    threads.ok_or_else(|| format!("a whole number from 1 to {MAX_THREADS}"))
+}
+
+fn parse_level(value: &str) -> Result<Level, String> {
+    let levels = Level::available();
+    levels.iter().copied().find(|level| level.name().eq_ignore_ascii_case(value)).ok_or_else(|| {
+        let names: Vec<&str> = levels.iter().map(|level| level.name()).collect();
+        format!("one of avx512, avx2, baseline (this CPU runs {})", names.join(", "))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bad_values_name_the_good_ones() {
+        assert_eq!(parse_threads("7"), Ok(7));
+        assert_eq!(parse_level("Baseline"), Ok(Level::BASELINE));
+        for bad in ["0", "-1", "many", "1e3", "100000"] {
+            assert!(parse_threads(bad).unwrap_err().contains("1 to 256"));
+        }
+        assert!(parse_level("neon").unwrap_err().contains("avx512, avx2, baseline"));
+    }
+}

@@ -1,0 +1,247 @@
+//! AVX2: two registers per vector.
+//!
+//! SAFETY (whole file): `kernel!` names this level only on a CPU that has it, and the callers
+//! of the `unsafe fn`s vouch for their addresses.
+
+use crate::{LANES, Simd};
+use std::arch::x86_64::{_mm256_castps_si256 as int, _mm256_castsi256_ps as float, *};
+use std::mem::transmute;
+
+#[derive(Clone, Copy)]
+pub struct Avx2;
+
+type V = [__m256i; 2];
+
+macro_rules! on_halves {
+    ($($name:ident($($arg:ident),*) $body:expr;)*) => {$(
+        #[inline(always)]
+        #[allow(unused_unsafe)]
+        fn $name($($arg: V),*) -> V {
+            unsafe { [{ $(let $arg = $arg[0];)* $body }, { $(let $arg = $arg[1];)* $body }] }
+        }
+    )*};
+}
+
+/// Two rows of four pixels as two quads.
+#[inline(always)]
+pub(crate) unsafe fn load_tile_rows(at: *const u8, pitch: usize) -> __m256i {
+    unsafe { _mm256_permute4x64_epi64::<0xD8>(_mm256_loadu2_m128i(at.add(pitch).cast(), at.cast())) }
+}
+
+#[inline(always)]
+pub(crate) unsafe fn store_tile_rows(at: *mut u8, pitch: usize, quads: __m256i) {
+    unsafe { _mm256_storeu2_m128i(at.add(pitch).cast(), at.cast(), _mm256_permute4x64_epi64::<0xD8>(quads)) }
+}
+
+#[inline(always)]
+unsafe fn load_pairs(low: *const u8, high: *const u8) -> __m128i {
+    unsafe { _mm_unpacklo_epi64(_mm_loadl_epi64(low.cast()), _mm_loadl_epi64(high.cast())) }
+}
+
+#[inline(always)]
+pub(crate) unsafe fn load_quad_pair(first: *const u8, second: *const u8, pitch: usize) -> __m256i {
+    unsafe { _mm256_setr_m128i(load_pairs(first, first.add(pitch)), load_pairs(second, second.add(pitch))) }
+}
+
+/// Transposes the 4x4 matrix in each 128-bit part.
+#[inline(always)]
+fn transpose([a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
+    unsafe {
+        let (ab0, ab1) = (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+        let (cd0, cd1) = (_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d));
+        [
+            _mm256_unpacklo_epi64(ab0, cd0),
+            _mm256_unpackhi_epi64(ab0, cd0),
+            _mm256_unpacklo_epi64(ab1, cd1),
+            _mm256_unpackhi_epi64(ab1, cd1),
+        ]
+    }
+}
+
+impl Simd for Avx2 {
+    type V = V;
+    type M = V;
+    const ACCUMULATORS: usize = 4;
+
+    on_halves! {
+        fadd(a, b) int(_mm256_add_ps(float(a), float(b)));
+        fsub(a, b) int(_mm256_sub_ps(float(a), float(b)));
+        fmul(a, b) int(_mm256_mul_ps(float(a), float(b)));
+        fdiv(a, b) int(_mm256_div_ps(float(a), float(b)));
+        fmin(a, b) int(_mm256_min_ps(float(a), float(b)));
+        fmax(a, b) int(_mm256_max_ps(float(a), float(b)));
+        fma(a, b, c) int(_mm256_fmadd_ps(float(a), float(b), float(c)));
+        sqrt(a) int(_mm256_sqrt_ps(float(a)));
+        round(a) int(_mm256_round_ps::<8>(float(a)));
+        floor(a) int(_mm256_round_ps::<9>(float(a)));
+        ceil(a) int(_mm256_round_ps::<10>(float(a)));
+        trunc(a) int(_mm256_round_ps::<11>(float(a)));
+        trunc_to_int(a) _mm256_cvttps_epi32(float(a));
+        round_to_int(a) _mm256_cvtps_epi32(float(a));
+        int_to_float(a) int(_mm256_cvtepi32_ps(a));
+        to_half(a) _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<0>(float(a)));
+        from_half(a) {
+            let low = _mm256_and_si256(a, _mm256_set1_epi32(0xFFFF));
+            let packed = _mm_packus_epi32(_mm256_castsi256_si128(low), _mm256_extracti128_si256::<1>(low));
+            int(_mm256_cvtph_ps(packed))
+        };
+        flt(a, b) int(_mm256_cmp_ps::<_CMP_LT_OQ>(float(a), float(b)));
+        fle(a, b) int(_mm256_cmp_ps::<_CMP_LE_OQ>(float(a), float(b)));
+        feq(a, b) int(_mm256_cmp_ps::<_CMP_EQ_OQ>(float(a), float(b)));
+        add(a, b) _mm256_add_epi32(a, b);
+        sub(a, b) _mm256_sub_epi32(a, b);
+        mul(a, b) _mm256_mullo_epi32(a, b);
+        and(a, b) _mm256_and_si256(a, b);
+        or(a, b) _mm256_or_si256(a, b);
+        xor(a, b) _mm256_xor_si256(a, b);
+        shl(a, n) _mm256_sllv_epi32(a, n);
+        shr(a, n) _mm256_srlv_epi32(a, n);
+        sar(a, n) _mm256_srav_epi32(a, n);
+        min(a, b) _mm256_min_epi32(a, b);
+        max(a, b) _mm256_max_epi32(a, b);
+        umin(a, b) _mm256_min_epu32(a, b);
+        umax(a, b) _mm256_max_epu32(a, b);
+        eq(a, b) _mm256_cmpeq_epi32(a, b);
+        gt(a, b) _mm256_cmpgt_epi32(a, b);
+        select(m, a, b) int(_mm256_blendv_ps(float(b), float(a), float(m)));
+        mask_to_vector(m) m;
+        mask_from_sign(a) _mm256_srai_epi32::<31>(a);
+        mask_and(a, b) _mm256_and_si256(a, b);
+        mask_or(a, b) _mm256_or_si256(a, b);
+        mask_not(a) _mm256_xor_si256(a, _mm256_set1_epi32(-1));
+    }
+
+    #[inline(always)]
+    fn splat(x: u32) -> V {
+        unsafe { [_mm256_set1_epi32(x as i32); 2] }
+    }
+    #[inline(always)]
+    fn from_array(x: [u32; LANES]) -> V {
+        unsafe { transmute::<[u32; LANES], V>(x) }
+    }
+    #[inline(always)]
+    fn to_array(v: V) -> [u32; LANES] {
+        unsafe { transmute::<V, [u32; LANES]>(v) }
+    }
+    #[inline(always)]
+    fn mask_from_bits(bits: u16) -> V {
+        let lane_bits = Self::shl(Self::splat(1), Self::from_array(crate::vector::IOTA));
+        Self::eq(Self::and(Self::splat(bits as u32), lane_bits), lane_bits)
+    }
+    #[inline(always)]
+    fn mask_to_bits(m: V) -> u16 {
+        unsafe { (_mm256_movemask_ps(float(m[0])) | _mm256_movemask_ps(float(m[1])) << 8) as u16 }
+    }
+    #[inline(always)]
+    fn quad_shuffle<const PATTERN: i32>(a: V) -> V {
+        unsafe { [_mm256_shuffle_epi32::<PATTERN>(a[0]), _mm256_shuffle_epi32::<PATTERN>(a[1])] }
+    }
+
+    #[inline(always)]
+    fn permute(a: V, index: V) -> V {
+        let mut result = a;
+        for half in 0..2 {
+            unsafe {
+                let low = float(_mm256_permutevar8x32_epi32(a[0], index[half]));
+                let high = float(_mm256_permutevar8x32_epi32(a[1], index[half]));
+                result[half] = int(_mm256_blendv_ps(low, high, float(_mm256_slli_epi32::<28>(index[half]))));
+            }
+        }
+        result
+    }
+
+    #[inline(always)]
+    fn interleave4(v: [V; 4]) -> [V; 4] {
+        let mut result = v;
+        for half in 0..2 {
+            let [a, b, c, d] = transpose([v[0][half], v[1][half], v[2][half], v[3][half]]);
+            unsafe {
+                result[2 * half] = [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x20>(c, d)];
+                result[2 * half + 1] =
+                    [_mm256_permute2x128_si256::<0x31>(a, b), _mm256_permute2x128_si256::<0x31>(c, d)];
+            }
+        }
+        result
+    }
+
+    #[inline(always)]
+    unsafe fn gather(base: *const u8, offsets: V) -> V {
+        unsafe {
+            [_mm256_i32gather_epi32::<1>(base.cast(), offsets[0]), _mm256_i32gather_epi32::<1>(base.cast(), offsets[1])]
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn gather2(base: *const u8, offsets: V) -> [V; 2] {
+        let mut result = [offsets; 2];
+        let offsets = Self::to_array(offsets);
+        let offsets = std::hint::black_box(&offsets);
+        for half in 0..2 {
+            let mut at = [base; 8];
+            for lane in 0..8 {
+                at[lane] = base.wrapping_add(offsets[half * 8 + lane] as usize);
+            }
+            unsafe {
+                let a = float(_mm256_setr_m128i(load_pairs(at[0], at[1]), load_pairs(at[4], at[5])));
+                let b = float(_mm256_setr_m128i(load_pairs(at[2], at[3]), load_pairs(at[6], at[7])));
+                result[0][half] = int(_mm256_shuffle_ps::<0x88>(a, b));
+                result[1][half] = int(_mm256_shuffle_ps::<0xDD>(a, b));
+            }
+        }
+        result
+    }
+
+    #[inline(always)]
+    unsafe fn gather4(base: *const u8, offsets: V) -> [V; 4] {
+        let mut result = [offsets; 4];
+        // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
+        let offsets = Self::to_array(offsets);
+        let offsets = std::hint::black_box(&offsets);
+        for half in 0..2 {
+            let mut rows = [result[0][0]; 4];
+            for i in 0..4 {
+                let (low, high) = (offsets[half * 8 + i] as usize, offsets[half * 8 + i + 4] as usize);
+                rows[i] = unsafe { _mm256_loadu2_m128i(base.add(high).cast(), base.add(low).cast()) };
+            }
+            let columns = transpose(rows);
+            for i in 0..4 {
+                result[i][half] = columns[i];
+            }
+        }
+        result
+    }
+
+    #[inline(always)]
+    unsafe fn load_tile(at: *const u8, pitch: usize) -> V {
+        unsafe { [load_tile_rows(at, pitch), load_tile_rows(at.add(2 * pitch), pitch)] }
+    }
+
+    #[inline(always)]
+    unsafe fn store_tile(at: *mut u8, pitch: usize, v: V) {
+        unsafe {
+            store_tile_rows(at, pitch, v[0]);
+            store_tile_rows(at.add(2 * pitch), pitch, v[1]);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_quads(at: [*mut u8; 4], pitch: usize) -> V {
+        unsafe { [load_quad_pair(at[0], at[1], pitch), load_quad_pair(at[2], at[3], pitch)] }
+    }
+
+    #[inline(always)]
+    unsafe fn store_quads(at: [*mut u8; 4], pitch: usize, v: V, mask: u16) {
+        // Read, blend and write: `vpmaskmovd` stores are very slow on AMD processors.
+        unsafe {
+            let values = transmute::<V, [__m128; 4]>(v);
+            let masks = transmute::<V, [__m128; 4]>(Self::mask_from_bits(mask));
+            for quad in 0..4 {
+                let (top, bottom) = (at[quad], at[quad].add(pitch));
+                let old = _mm_castsi128_ps(load_pairs(top, bottom));
+                let new = _mm_castps_si128(_mm_blendv_ps(old, values[quad], masks[quad]));
+                _mm_storel_epi64(top.cast(), new);
+                _mm_storel_epi64(bottom.cast(), _mm_unpackhi_epi64(new, new));
+            }
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! AVX-512: one register per vector, and mask registers.
+//!
+//! SAFETY (whole file): `kernel!` names this level only on a CPU that has it, and the callers
+//! of the `unsafe fn`s vouch for their addresses.
+
+use crate::avx2::{load_quad_pair, load_tile_rows, store_tile_rows};
+use crate::{LANES, Simd};
+use std::arch::x86_64::{
+    _mm512_castps_si512 as int, _mm512_castsi512_ps as float, __m512i as V, *,
+};
+use std::mem::transmute;
+
+#[derive(Clone, Copy)]
+pub struct Avx512;
+
+macro_rules! ops {
+    ($($name:ident($($arg:ident: $type:ty),*) -> $result:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        #[allow(unused_unsafe)]
+        fn $name($($arg: $type),*) -> $result {
+            unsafe { $body }
+        }
+    )*};
+}
+
+#[inline(always)]
+fn join(low: __m256i, high: __m256i) -> V {
+    unsafe { _mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), high) }
+}
+
+#[inline(always)]
+fn halves(v: V) -> [__m256i; 2] {
+    unsafe { [_mm512_castsi512_si256(v), _mm512_extracti64x4_epi64::<1>(v)] }
+}
+
+/// Transposes the 4x4 matrix in each 128-bit part.
+#[inline(always)]
+fn transpose([a, b, c, d]: [V; 4]) -> [V; 4] {
+    unsafe {
+        let (ab0, ab1) = (_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
+        let (cd0, cd1) = (_mm512_unpacklo_epi32(c, d), _mm512_unpackhi_epi32(c, d));
+        [
+            _mm512_unpacklo_epi64(ab0, cd0),
+            _mm512_unpackhi_epi64(ab0, cd0),
+            _mm512_unpacklo_epi64(ab1, cd1),
+            _mm512_unpackhi_epi64(ab1, cd1),
+        ]
+    }
+}
+
+impl Simd for Avx512 {
+    type V = V;
+    type M = u16;
+    const ACCUMULATORS: usize = 8;
+
+    ops! {
+        splat(x: u32) -> V = _mm512_set1_epi32(x as i32);
+        from_array(x: [u32; LANES]) -> V = transmute::<[u32; LANES], V>(x);
+        to_array(v: V) -> [u32; LANES] = transmute::<V, [u32; LANES]>(v);
+        fadd(a: V, b: V) -> V = int(_mm512_add_ps(float(a), float(b)));
+        fsub(a: V, b: V) -> V = int(_mm512_sub_ps(float(a), float(b)));
+        fmul(a: V, b: V) -> V = int(_mm512_mul_ps(float(a), float(b)));
+        fdiv(a: V, b: V) -> V = int(_mm512_div_ps(float(a), float(b)));
+        fmin(a: V, b: V) -> V = int(_mm512_min_ps(float(a), float(b)));
+        fmax(a: V, b: V) -> V = int(_mm512_max_ps(float(a), float(b)));
+        fma(a: V, b: V, c: V) -> V = int(_mm512_fmadd_ps(float(a), float(b), float(c)));
+        sqrt(a: V) -> V = int(_mm512_sqrt_ps(float(a)));
+        round(a: V) -> V = int(_mm512_roundscale_ps::<8>(float(a)));
+        floor(a: V) -> V = int(_mm512_roundscale_ps::<9>(float(a)));
+        ceil(a: V) -> V = int(_mm512_roundscale_ps::<10>(float(a)));
+        trunc(a: V) -> V = int(_mm512_roundscale_ps::<11>(float(a)));
+        trunc_to_int(a: V) -> V = _mm512_cvttps_epi32(float(a));
+        round_to_int(a: V) -> V = _mm512_cvtps_epi32(float(a));
+        int_to_float(a: V) -> V = int(_mm512_cvtepi32_ps(a));
+        to_half(a: V) -> V = _mm512_cvtepu16_epi32(_mm512_cvtps_ph::<0>(float(a)));
+        from_half(a: V) -> V = int(_mm512_cvtph_ps(_mm512_cvtepi32_epi16(a)));
+        flt(a: V, b: V) -> u16 = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(float(a), float(b));
+        fle(a: V, b: V) -> u16 = _mm512_cmp_ps_mask::<_CMP_LE_OQ>(float(a), float(b));
+        feq(a: V, b: V) -> u16 = _mm512_cmp_ps_mask::<_CMP_EQ_OQ>(float(a), float(b));
+        add(a: V, b: V) -> V = _mm512_add_epi32(a, b);
+        sub(a: V, b: V) -> V = _mm512_sub_epi32(a, b);
+        mul(a: V, b: V) -> V = _mm512_mullo_epi32(a, b);
+        and(a: V, b: V) -> V = _mm512_and_si512(a, b);
+        or(a: V, b: V) -> V = _mm512_or_si512(a, b);
+        xor(a: V, b: V) -> V = _mm512_xor_si512(a, b);
+        shl(a: V, n: V) -> V = _mm512_sllv_epi32(a, n);
+        shr(a: V, n: V) -> V = _mm512_srlv_epi32(a, n);
+        sar(a: V, n: V) -> V = _mm512_srav_epi32(a, n);
+        min(a: V, b: V) -> V = _mm512_min_epi32(a, b);
+        max(a: V, b: V) -> V = _mm512_max_epi32(a, b);
+        umin(a: V, b: V) -> V = _mm512_min_epu32(a, b);
+        umax(a: V, b: V) -> V = _mm512_max_epu32(a, b);
+        eq(a: V, b: V) -> u16 = _mm512_cmpeq_epi32_mask(a, b);
+        gt(a: V, b: V) -> u16 = _mm512_cmpgt_epi32_mask(a, b);
+        select(m: u16, a: V, b: V) -> V = _mm512_mask_blend_epi32(m, b, a);
+        mask_from_bits(bits: u16) -> u16 = bits;
+        mask_to_bits(m: u16) -> u16 = m;
+        mask_to_vector(m: u16) -> V = _mm512_movm_epi32(m);
+        mask_from_sign(a: V) -> u16 = _mm512_movepi32_mask(a);
+        mask_and(a: u16, b: u16) -> u16 = a & b;
+        mask_or(a: u16, b: u16) -> u16 = a | b;
+        mask_not(a: u16) -> u16 = !a;
+        permute(a: V, index: V) -> V = _mm512_permutexvar_epi32(index, a);
+    }
+
+    #[inline(always)]
+    fn quad_shuffle<const PATTERN: i32>(a: V) -> V {
+        unsafe { _mm512_shuffle_epi32::<PATTERN>(a) }
+    }
+
+    #[inline(always)]
+    fn interleave4(v: [V; 4]) -> [V; 4] {
+        let [a, b, c, d] = transpose(v);
+        unsafe {
+            let (ab0, ab1) = (_mm512_shuffle_i32x4::<0x44>(a, b), _mm512_shuffle_i32x4::<0xEE>(a, b));
+            let (cd0, cd1) = (_mm512_shuffle_i32x4::<0x44>(c, d), _mm512_shuffle_i32x4::<0xEE>(c, d));
+            [
+                _mm512_shuffle_i32x4::<0x88>(ab0, cd0),
+                _mm512_shuffle_i32x4::<0xDD>(ab0, cd0),
+                _mm512_shuffle_i32x4::<0x88>(ab1, cd1),
+                _mm512_shuffle_i32x4::<0xDD>(ab1, cd1),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn gather(base: *const u8, offsets: V) -> V {
+        unsafe { _mm512_i32gather_epi32::<1>(offsets, base.cast()) }
+    }
+
+    #[inline(always)]
+    unsafe fn gather2(base: *const u8, offsets: V) -> [V; 2] {
+        unsafe {
+            let [low, high] = halves(offsets);
+            let low = _mm512_i32gather_epi64::<1>(low, base.cast());
+            let high = _mm512_i32gather_epi64::<1>(high, base.cast());
+            let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+            let odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
+            [_mm512_permutex2var_epi32(low, even, high), _mm512_permutex2var_epi32(low, odd, high)]
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn gather4(base: *const u8, offsets: V) -> [V; 4] {
+        // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
+        let offsets = Self::to_array(offsets);
+        let offsets = std::hint::black_box(&offsets);
+        let mut rows = [Self::splat(0); 4];
+        for i in 0..4 {
+            unsafe {
+                let low = _mm256_loadu2_m128i(
+                    base.add(offsets[i + 4] as usize).cast(),
+                    base.add(offsets[i] as usize).cast(),
+                );
+                let high = _mm256_loadu2_m128i(
+                    base.add(offsets[i + 12] as usize).cast(),
+                    base.add(offsets[i + 8] as usize).cast(),
+                );
+                rows[i] = join(low, high);
+            }
+        }
+        transpose(rows)
+    }
+
+    #[inline(always)]
+    unsafe fn load_tile(at: *const u8, pitch: usize) -> V {
+        unsafe { join(load_tile_rows(at, pitch), load_tile_rows(at.add(2 * pitch), pitch)) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_tile(at: *mut u8, pitch: usize, v: V) {
+        let [low, high] = halves(v);
+        unsafe {
+            store_tile_rows(at, pitch, low);
+            store_tile_rows(at.add(2 * pitch), pitch, high);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_quads(at: [*mut u8; 4], pitch: usize) -> V {
+        unsafe { join(load_quad_pair(at[0], at[1], pitch), load_quad_pair(at[2], at[3], pitch)) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_quads(at: [*mut u8; 4], pitch: usize, v: V, mask: u16) {
+        unsafe {
+            let quads = transmute::<V, [__m128i; 4]>(v);
+            for quad in 0..4 {
+                let bits = (mask >> (4 * quad)) as u8;
+                _mm_mask_storeu_epi32(at[quad].cast(), bits & 3, quads[quad]);
+                _mm_mask_storeu_epi32(at[quad].add(pitch - 8).cast(), bits & 12, quads[quad]);
+            }
+        }
+    }
+}

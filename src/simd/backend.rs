@@ -1,0 +1,78 @@
+//! The operations that each SIMD level supplies. `baseline.rs` defines what they mean.
+
+use crate::LANES;
+
+/// One SIMD level. Use it through [`F32`](crate::F32), [`I32`](crate::I32) and
+/// [`Mask`](crate::Mask), which document each operation and its safety rules.
+#[allow(clippy::missing_safety_doc)]
+pub trait Simd: Copy + 'static {
+    /// Sixteen 32-bit lanes.
+    type V: Copy;
+    /// Sixteen booleans.
+    type M: Copy;
+    /// How many vectors a kernel can keep in registers beside a few temporaries.
+    const ACCUMULATORS: usize;
+
+    fn splat(x: u32) -> Self::V;
+    fn from_array(x: [u32; LANES]) -> Self::V;
+    fn to_array(v: Self::V) -> [u32; LANES];
+
+    fn fadd(a: Self::V, b: Self::V) -> Self::V;
+    fn fsub(a: Self::V, b: Self::V) -> Self::V;
+    fn fmul(a: Self::V, b: Self::V) -> Self::V;
+    fn fdiv(a: Self::V, b: Self::V) -> Self::V;
+    fn fmin(a: Self::V, b: Self::V) -> Self::V;
+    fn fmax(a: Self::V, b: Self::V) -> Self::V;
+    fn fma(a: Self::V, b: Self::V, c: Self::V) -> Self::V;
+    fn sqrt(a: Self::V) -> Self::V;
+    fn floor(a: Self::V) -> Self::V;
+    fn ceil(a: Self::V) -> Self::V;
+    fn trunc(a: Self::V) -> Self::V;
+    fn round(a: Self::V) -> Self::V;
+    fn trunc_to_int(a: Self::V) -> Self::V;
+    fn round_to_int(a: Self::V) -> Self::V;
+    fn int_to_float(a: Self::V) -> Self::V;
+    fn to_half(a: Self::V) -> Self::V;
+    fn from_half(a: Self::V) -> Self::V;
+    fn flt(a: Self::V, b: Self::V) -> Self::M;
+    fn fle(a: Self::V, b: Self::V) -> Self::M;
+    fn feq(a: Self::V, b: Self::V) -> Self::M;
+
+    fn add(a: Self::V, b: Self::V) -> Self::V;
+    fn sub(a: Self::V, b: Self::V) -> Self::V;
+    fn mul(a: Self::V, b: Self::V) -> Self::V;
+    fn and(a: Self::V, b: Self::V) -> Self::V;
+    fn or(a: Self::V, b: Self::V) -> Self::V;
+    fn xor(a: Self::V, b: Self::V) -> Self::V;
+    fn shl(a: Self::V, n: Self::V) -> Self::V;
+    fn shr(a: Self::V, n: Self::V) -> Self::V;
+    fn sar(a: Self::V, n: Self::V) -> Self::V;
+    fn min(a: Self::V, b: Self::V) -> Self::V;
+    fn max(a: Self::V, b: Self::V) -> Self::V;
+    fn umin(a: Self::V, b: Self::V) -> Self::V;
+    fn umax(a: Self::V, b: Self::V) -> Self::V;
+    fn eq(a: Self::V, b: Self::V) -> Self::M;
+    fn gt(a: Self::V, b: Self::V) -> Self::M;
+
+    fn select(m: Self::M, a: Self::V, b: Self::V) -> Self::V;
+    fn mask_from_bits(bits: u16) -> Self::M;
+    fn mask_to_bits(m: Self::M) -> u16;
+    fn mask_to_vector(m: Self::M) -> Self::V;
+    fn mask_from_sign(a: Self::V) -> Self::M;
+    fn mask_and(a: Self::M, b: Self::M) -> Self::M;
+    fn mask_or(a: Self::M, b: Self::M) -> Self::M;
+    fn mask_not(a: Self::M) -> Self::M;
+
+    fn quad_shuffle<const PATTERN: i32>(a: Self::V) -> Self::V;
+    fn permute(a: Self::V, index: Self::V) -> Self::V;
+
+    unsafe fn gather(base: *const u8, offsets: Self::V) -> Self::V;
+    unsafe fn gather2(base: *const u8, offsets: Self::V) -> [Self::V; 2];
+    unsafe fn gather4(base: *const u8, offsets: Self::V) -> [Self::V; 4];
+    /// Each lane's four components side by side: lanes 4i to 4i+3 make result i.
+    fn interleave4(v: [Self::V; 4]) -> [Self::V; 4];
+    unsafe fn load_tile(at: *const u8, pitch: usize) -> Self::V;
+    unsafe fn store_tile(at: *mut u8, pitch: usize, v: Self::V);
+    unsafe fn load_quads(at: [*mut u8; 4], pitch: usize) -> Self::V;
+    unsafe fn store_quads(at: [*mut u8; 4], pitch: usize, v: Self::V, mask: u16);
+}

@@ -1,0 +1,88 @@
+//! Transcendental functions: one minimax polynomial each, so that no result depends on a libm.
+
+use crate::{F32, Simd};
+use std::f32::consts::{FRAC_1_PI, FRAC_PI_2};
+
+/// Horner's rule; the highest power's coefficient comes first.
+#[inline(always)]
+pub fn polynomial<S: Simd, const N: usize>(x: F32<S>, coefficients: [f32; N]) -> F32<S> {
+    let mut sum = F32::splat(coefficients[0]);
+    for i in 1..N {
+        sum = sum.mul_add(x, coefficients[i]);
+    }
+    sum
+}
+
+/// Within 1 ULP. Results below 2^-126 are zero.
+#[inline(always)]
+pub fn exp2<S: Simd>(x: F32<S>) -> F32<S> {
+    // With `x` second, NaN passes through `min`.
+    let capped = F32::splat(128.0).min(x);
+    let whole = capped.round();
+    let f = capped - whole;
+    let terms =
+        [0.000_153_533_6, 0.001_339_887_5, 0.009_618_437, 0.055_503_324, 0.240_226_48, std::f32::consts::LN_2, 1.0];
+    let scale = whole.trunc_to_int() << 23;
+    x.lt(-126.0).select_f32(0.0, (polynomial(f, terms).bits() + scale).as_f32())
+}
+
+/// Within 2 ULP. Subnormal arguments count as zero.
+#[inline(always)]
+pub fn log2<S: Simd>(x: F32<S>) -> F32<S> {
+    const SQRT_HALF: i32 = 0x3F35_04F3;
+    let exponent = (x.bits() - SQRT_HALF).sar(23);
+    let f = (x.bits() - (exponent << 23)).as_f32() - 1.0;
+    let terms = [
+        0.129_262_64,
+        -0.208_933_06,
+        0.215_212_51,
+        -0.238_675_8,
+        0.287_939_07,
+        -0.360_716_25,
+        0.480_910_27,
+        -0.721_347_2,
+        std::f32::consts::LOG2_E,
+    ];
+    let result = polynomial(f, terms).mul_add(f, exponent.to_f32());
+    let is_normal = (x.bits() - 0x0080_0000).ult(0x7F00_0000);
+    if is_normal.all() {
+        return result;
+    }
+    let special = x.abs().lt(f32::MIN_POSITIVE).select_f32(f32::NEG_INFINITY, x.gt(0.0).select_f32(x, f32::NAN));
+    is_normal.select_f32(result, special)
+}
+
+/// `sin(x - turns * pi)`, negated where `odd` is odd.
+#[inline(always)]
+fn reduced_sine<S: Simd>(x: F32<S>, half_turns: F32<S>, odd: F32<S>) -> F32<S> {
+    let r = half_turns.mul_add(8.742_278e-8, half_turns.mul_add(-std::f32::consts::PI, x));
+    // The reduction breaks down for huge arguments; the result must stay in [-1, 1] all the same.
+    let r = F32::splat(-1.58).max(F32::splat(1.58).min(r));
+    let z = r * r;
+    let sine = (polynomial(z, [2.607_043_6e-6, -0.000_198_103_25, 0.008_333_079, -0.166_666_6]) * z).mul_add(r, r);
+    (sine.bits() ^ (odd.trunc_to_int() << 31)).as_f32()
+}
+
+#[inline(always)]
+pub fn sin<S: Simd>(x: F32<S>) -> F32<S> {
+    let half_turns = (x * FRAC_1_PI).round();
+    x.eq(0.0).select_f32(x, reduced_sine(x, half_turns, half_turns))
+}
+
+#[inline(always)]
+pub fn cos<S: Simd>(x: F32<S>) -> F32<S> {
+    let half_turns = x.mul_add(FRAC_1_PI, 0.5).round();
+    reduced_sine(x, half_turns - 0.5, half_turns)
+}
+
+#[inline(always)]
+pub fn atan<S: Simd>(x: F32<S>) -> F32<S> {
+    let steep = x.abs().gt(1.0);
+    let t = steep.select_f32(F32::splat(1.0) / x.abs(), x.abs());
+    let z = t * t;
+    let terms =
+        [-0.004_909_777_5, 0.025_035_191, -0.060_609_434, 0.099_954_33, -0.140_503_67, 0.199_756_07, -0.333_324_64];
+    let angle = (polynomial(z, terms) * z).mul_add(t, t);
+    let angle = steep.select_f32(F32::splat(FRAC_PI_2) - angle, angle);
+    (angle.bits() | (x.bits() & i32::MIN)).as_f32()
+}

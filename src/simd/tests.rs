@@ -1,0 +1,96 @@
+use crate::{F32, I32, LANES, Level, Mask, kernel, math};
+
+type Lanes = [u32; LANES];
+
+fn random_lanes(seed: &mut u64) -> Lanes {
+    const EDGES: [f32; 10] = [0.0, -0.0, 0.5, -1.5, 2.5, 65520.0, 6e-8, 2147483648.0, f32::INFINITY, f32::NAN];
+    std::array::from_fn(|_| {
+        *seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        let bits = (*seed >> 32) as u32;
+        match *seed >> 20 & 3 {
+            0 => EDGES[bits as usize % EDGES.len()].to_bits(),
+            1 => (bits as i32 as f32 / 1e7).to_bits(),
+            2 => bits % 40,
+            _ => bits,
+        }
+    })
+}
+
+fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
+    kernel!(level, fn<S>(a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
+        let (i, j, k) = (I32::<S>::from_array(a), I32::<S>::from_array(b), I32::<S>::from_array(c));
+        let (x, y, z) = (i.as_f32(), j.as_f32(), k.as_f32());
+        let mut results = Vec::new();
+        for float in [
+            x + y, x - y, x * y, x / y, x.min(y), x.max(y), x.mul_add(y, z), x.sqrt(), x.floor(), x.ceil(),
+            x.trunc(), x.round(), i.to_f32(), i.unsigned_to_f32(), i.half_to_f32(), math::exp2(x), math::log2(x),
+            math::sin(x), math::cos(x), math::atan(x),
+        ] {
+            results.push(float.is_nan().select(-1, float.bits()).to_array());
+        }
+        let mut ints = vec![
+            i + j, i - j, i * j, i << j, i >> j, i.sar(j), i.min(j), i.max(j), i.umin(j), i.umax(j), i.permute(j),
+            x.trunc_to_int(), x.round_to_int(), x.to_half(), i.quad_shuffle::<0x4E>(), x.lt(y).select(j, k),
+            x.le(y).to_int(), (x.eq(y) | i.gt(j)).to_int(), i.ult(j).to_int(), i.is_negative().to_int(),
+            Mask::from_bits(a[0] as u16).to_int(), I32::splat(i.gt(j).bits() as i32),
+        ];
+        ints.extend(I32::interleave4([i, j, k, i + j]));
+        let mut memory = [a, b, c, a];
+        let base = memory.as_mut_ptr().cast::<u8>();
+        // SAFETY: every offset stays within the 256 bytes of `memory`.
+        unsafe {
+            ints.push(I32::gather(base, i & 127));
+            ints.extend(I32::gather2(base, i & 127));
+            ints.extend(I32::gather4(base, i & 127));
+            ints.push(I32::load_tile(base.add(4), 32));
+            let quads = [base, base.add(8), base.add(80), base.add(8)];
+            ints.push(I32::load_quads(quads, 32));
+            k.store_tile(base.add(128), 24);
+            j.store_quads(quads, 32, c[1] as u16);
+        }
+        for int in ints {
+            results.push(int.to_array());
+        }
+        results.extend(memory);
+        results
+    })(a, b, c)
+}
+
+#[test]
+fn every_level_matches_the_baseline() {
+    let mut seed = 1;
+    for _ in 0..5000 {
+        let [a, b, c] = std::array::from_fn(|_| random_lanes(&mut seed));
+        let expected = every_operation(Level::BASELINE, a, b, c);
+        for level in Level::available() {
+            for (index, result) in every_operation(level, a, b, c).iter().enumerate() {
+                assert_eq!(*result, expected[index], "{} operation {index} of {a:x?} {b:x?}", level.name());
+            }
+        }
+    }
+}
+
+#[test]
+fn transcendentals_are_accurate() {
+    let all = kernel!(Level::best(), fn<S>(x: f32) -> [f32; 5] {
+        let x = F32::<S>::splat(x);
+        let mut results = [0.0; 5];
+        for (i, y) in [math::exp2(x), math::log2(x.abs()), math::sin(x), math::cos(x), math::atan(x)].iter().enumerate() {
+            results[i] = y.to_array()[0];
+        }
+        results
+    });
+    for step in (-100_000..100_000).filter(|&step| step != 0) {
+        let x = step as f32 * 0.001_01;
+        let [exp2, log2, sin, cos, atan] = all(x).map(f64::from);
+        let x = x as f64;
+        let ulp = f32::EPSILON as f64;
+        assert!((exp2 / x.exp2() - 1.0).abs() < ulp, "exp2({x})");
+        assert!((log2 - x.abs().log2()).abs() <= 2.0 * ulp * log2.abs(), "log2({x})");
+        assert!((sin - x.sin()).abs() < 2.0 * ulp && (cos - x.cos()).abs() < 2.0 * ulp, "sin or cos({x})");
+        assert!((atan / x.atan() - 1.0).abs() < 3.0 * ulp, "atan({x})");
+    }
+    assert_eq!(all(0.0), [1.0, f32::NEG_INFINITY, 0.0, 1.0, 0.0]);
+    assert_eq!(all(200.0)[0], f32::INFINITY);
+    assert_eq!(all(-200.0)[0], 0.0);
+}

@@ -1,0 +1,315 @@
+//! Typed vectors over a level's raw operations.
+
+use crate::{LANES, Simd};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
+
+pub(crate) const IOTA: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+/// Sixteen floats.
+#[derive(Clone, Copy)]
+pub struct F32<S: Simd>(S::V);
+
+/// Sixteen 32-bit integers, or untyped bits. Arithmetic wraps, and `>>` fills with zeros.
+#[derive(Clone, Copy)]
+pub struct I32<S: Simd>(S::V);
+
+/// Sixteen booleans.
+#[derive(Clone, Copy)]
+pub struct Mask<S: Simd>(S::M);
+
+/// Methods whose second operand is a vector or a scalar.
+macro_rules! binary {
+    ($($(#[$doc:meta])* $name:ident($a:ident, $b:ident) -> $result:ident = $body:expr;)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        pub fn $name(self, other: impl Into<Self>) -> $result<S> {
+            let ($a, $b) = (self.0, other.into().0);
+            $result($body)
+        }
+    )*};
+}
+
+macro_rules! unary {
+    ($($(#[$doc:meta])* $name:ident($a:ident) -> $result:ident = $body:expr;)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        pub fn $name(self) -> $result<S> {
+            let $a = self.0;
+            $result($body)
+        }
+    )*};
+}
+
+macro_rules! operators {
+    ($type:ident: $($trait:ident $method:ident $op:ident),*) => {$(
+        impl<S: Simd, T: Into<$type<S>>> $trait<T> for $type<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                $type(S::$op(self.0, other.into().0))
+            }
+        }
+    )*};
+}
+
+operators!(F32: Add add fadd, Sub sub fsub, Mul mul fmul, Div div fdiv);
+operators!(I32: Add add add, Sub sub sub, Mul mul mul, BitAnd bitand and, BitOr bitor or, BitXor bitxor xor);
+operators!(I32: Shl shl shl, Shr shr shr);
+operators!(Mask: BitAnd bitand mask_and, BitOr bitor mask_or);
+
+impl<S: Simd> From<f32> for F32<S> {
+    #[inline(always)]
+    fn from(x: f32) -> Self {
+        Self::splat(x)
+    }
+}
+
+impl<S: Simd> From<i32> for I32<S> {
+    #[inline(always)]
+    fn from(x: i32) -> Self {
+        Self::splat(x)
+    }
+}
+
+impl<S: Simd> Neg for F32<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        (self.bits() ^ i32::MIN).as_f32()
+    }
+}
+
+impl<S: Simd> Not for I32<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ -1
+    }
+}
+
+impl<S: Simd> Not for Mask<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Mask(S::mask_not(self.0))
+    }
+}
+
+impl<S: Simd> F32<S> {
+    #[inline(always)]
+    pub fn splat(x: f32) -> Self {
+        F32(S::splat(x.to_bits()))
+    }
+    #[inline(always)]
+    pub fn from_array(x: [f32; LANES]) -> Self {
+        // SAFETY: every bit pattern is valid in both types.
+        F32(S::from_array(unsafe { std::mem::transmute::<[f32; LANES], [u32; LANES]>(x) }))
+    }
+    #[inline(always)]
+    pub fn to_array(self) -> [f32; LANES] {
+        // SAFETY: every bit pattern is valid in both types.
+        unsafe { std::mem::transmute::<[u32; LANES], [f32; LANES]>(S::to_array(self.0)) }
+    }
+    /// `self * b + c`, rounded once.
+    #[inline(always)]
+    pub fn mul_add(self, b: impl Into<Self>, c: impl Into<Self>) -> Self {
+        F32(S::fma(self.0, b.into().0, c.into().0))
+    }
+    /// NaN becomes `low`.
+    #[inline(always)]
+    pub fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self {
+        self.max(low).min(high)
+    }
+
+    binary! {
+        /// `other`, unless `self` is less: so `other` when either is NaN.
+        min(a, b) -> F32 = S::fmin(a, b);
+        /// `other`, unless `self` is greater: so `other` when either is NaN.
+        max(a, b) -> F32 = S::fmax(a, b);
+        lt(a, b) -> Mask = S::flt(a, b);
+        le(a, b) -> Mask = S::fle(a, b);
+        gt(a, b) -> Mask = S::flt(b, a);
+        ge(a, b) -> Mask = S::fle(b, a);
+        eq(a, b) -> Mask = S::feq(a, b);
+    }
+
+    unary! {
+        bits(a) -> I32 = a;
+        abs(a) -> F32 = S::and(a, S::splat(0x7FFF_FFFF));
+        sqrt(a) -> F32 = S::sqrt(a);
+        floor(a) -> F32 = S::floor(a);
+        ceil(a) -> F32 = S::ceil(a);
+        trunc(a) -> F32 = S::trunc(a);
+        /// Ties go to the even neighbour.
+        round(a) -> F32 = S::round(a);
+        /// NaN and anything out of range become `i32::MIN`.
+        trunc_to_int(a) -> I32 = S::trunc_to_int(a);
+        /// As `round` and then `trunc_to_int`.
+        round_to_int(a) -> I32 = S::round_to_int(a);
+        /// The bits of the nearest half-precision float.
+        to_half(a) -> I32 = S::to_half(a);
+        is_nan(a) -> Mask = S::mask_not(S::feq(a, a));
+    }
+}
+
+impl<S: Simd> I32<S> {
+    #[inline(always)]
+    pub fn splat(x: i32) -> Self {
+        I32(S::splat(x as u32))
+    }
+    /// Each lane's own number.
+    #[inline(always)]
+    pub fn iota() -> Self {
+        Self::from_array(IOTA)
+    }
+    #[inline(always)]
+    pub fn from_array(x: [u32; LANES]) -> Self {
+        I32(S::from_array(x))
+    }
+    #[inline(always)]
+    pub fn to_array(self) -> [u32; LANES] {
+        S::to_array(self.0)
+    }
+    #[inline(always)]
+    pub fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self {
+        self.max(low).min(high)
+    }
+    /// Converts unsigned values.
+    #[inline(always)]
+    pub fn unsigned_to_f32(self) -> F32<S> {
+        (self >> 16).to_f32() * 65536.0 + (self & 0xFFFF).to_f32()
+    }
+    /// Lane i of each quad takes that quad's lane `PATTERN >> 2i & 3`.
+    #[inline(always)]
+    pub fn quad_shuffle<const PATTERN: i32>(self) -> Self {
+        I32(S::quad_shuffle::<PATTERN>(self.0))
+    }
+
+    binary! {
+        min(a, b) -> I32 = S::min(a, b);
+        max(a, b) -> I32 = S::max(a, b);
+        umin(a, b) -> I32 = S::umin(a, b);
+        umax(a, b) -> I32 = S::umax(a, b);
+        /// Shifts right, filling with the sign.
+        sar(a, n) -> I32 = S::sar(a, n);
+        /// Lane i takes lane `other[i] % 16`.
+        permute(a, index) -> I32 = S::permute(a, index);
+        eq(a, b) -> Mask = S::eq(a, b);
+        gt(a, b) -> Mask = S::gt(a, b);
+        lt(a, b) -> Mask = S::gt(b, a);
+        /// Unsigned `<=`.
+        ule(a, b) -> Mask = S::eq(S::umin(a, b), a);
+        /// Unsigned `<`.
+        ult(a, b) -> Mask = S::mask_not(S::eq(S::umax(a, b), a));
+    }
+
+    unary! {
+        /// The same bits as floats.
+        as_f32(a) -> F32 = a;
+        /// Converts signed values.
+        to_f32(a) -> F32 = S::int_to_float(a);
+        /// Reads the low 16 bits as a half-precision float.
+        half_to_f32(a) -> F32 = S::from_half(a);
+        is_negative(a) -> Mask = S::mask_from_sign(a);
+    }
+
+    /// Each lane's four components side by side: lanes 4i to 4i+3 make result i.
+    #[inline(always)]
+    pub fn interleave4(v: [Self; 4]) -> [Self; 4] {
+        let [a, b, c, d] = S::interleave4([v[0].0, v[1].0, v[2].0, v[3].0]);
+        [I32(a), I32(b), I32(c), I32(d)]
+    }
+
+    /// # Safety
+    /// 64 bytes at `at` must be readable.
+    #[inline(always)]
+    pub unsafe fn load(at: *const u8) -> Self {
+        I32(unsafe { at.cast::<S::V>().read_unaligned() })
+    }
+    /// # Safety
+    /// 64 bytes at `at` must be writable.
+    #[inline(always)]
+    pub unsafe fn store(self, at: *mut u8) {
+        unsafe { at.cast::<S::V>().write_unaligned(self.0) }
+    }
+    /// Reads a word at each byte offset.
+    /// # Safety
+    /// Every lane's offset must be non-negative, with 4 readable bytes behind it.
+    #[inline(always)]
+    pub unsafe fn gather(base: *const u8, offsets: Self) -> Self {
+        I32(unsafe { S::gather(base, offsets.0) })
+    }
+    /// # Safety
+    /// As [`Self::gather`], with 8 bytes.
+    #[inline(always)]
+    pub unsafe fn gather2(base: *const u8, offsets: Self) -> [Self; 2] {
+        let [a, b] = unsafe { S::gather2(base, offsets.0) };
+        [I32(a), I32(b)]
+    }
+    /// # Safety
+    /// As [`Self::gather`], with 16 bytes.
+    #[inline(always)]
+    pub unsafe fn gather4(base: *const u8, offsets: Self) -> [Self; 4] {
+        let [a, b, c, d] = unsafe { S::gather4(base, offsets.0) };
+        [I32(a), I32(b), I32(c), I32(d)]
+    }
+    /// Reads 4x4 32-bit pixels as four quads in reading order.
+    /// # Safety
+    /// Four rows of 16 bytes must be readable.
+    #[inline(always)]
+    pub unsafe fn load_tile(at: *const u8, pitch: usize) -> Self {
+        I32(unsafe { S::load_tile(at, pitch) })
+    }
+    /// # Safety
+    /// Four rows of 16 bytes must be writable.
+    #[inline(always)]
+    pub unsafe fn store_tile(self, at: *mut u8, pitch: usize) {
+        unsafe { S::store_tile(at, pitch, self.0) }
+    }
+    /// Reads four unrelated quads of 32-bit pixels.
+    /// # Safety
+    /// Two rows of 8 bytes must be readable at each address.
+    #[inline(always)]
+    pub unsafe fn load_quads(at: [*mut u8; 4], pitch: usize) -> Self {
+        I32(unsafe { S::load_quads(at, pitch) })
+    }
+    /// Writes the lanes in `mask`, quad after quad, so that a later quad wins.
+    /// # Safety
+    /// All four quads, whatever the mask, must be this thread's to read and write.
+    #[inline(always)]
+    pub unsafe fn store_quads(self, at: [*mut u8; 4], pitch: usize, mask: u16) {
+        unsafe { S::store_quads(at, pitch, self.0, mask) }
+    }
+}
+
+impl<S: Simd> Mask<S> {
+    #[inline(always)]
+    pub fn from_bits(bits: u16) -> Self {
+        Mask(S::mask_from_bits(bits))
+    }
+    #[inline(always)]
+    pub fn bits(self) -> u16 {
+        S::mask_to_bits(self.0)
+    }
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.bits() != 0
+    }
+    #[inline(always)]
+    pub fn all(self) -> bool {
+        self.bits() == u16::MAX
+    }
+    /// All ones where true, zero where false.
+    #[inline(always)]
+    pub fn to_int(self) -> I32<S> {
+        I32(S::mask_to_vector(self.0))
+    }
+    #[inline(always)]
+    pub fn select(self, yes: impl Into<I32<S>>, no: impl Into<I32<S>>) -> I32<S> {
+        I32(S::select(self.0, yes.into().0, no.into().0))
+    }
+    #[inline(always)]
+    pub fn select_f32(self, yes: impl Into<F32<S>>, no: impl Into<F32<S>>) -> F32<S> {
+        F32(S::select(self.0, yes.into().0, no.into().0))
+    }
+}
