@@ -1,1 +1,158 @@
-//! The table of formats, and their texel codecs.
+//! The table of formats, and the conversions between their bits and their values.
+
+mod codec;
+mod compressed;
+mod features;
+mod memory;
+mod number;
+mod table;
+
+pub use codec::{Codec, Numeric};
+pub use compressed::{Compression, DecodedBlock};
+pub use memory::{load_texels, store_texels};
+pub use number::normalize;
+
+use ash::vk;
+
+#[derive(Debug)]
+pub struct Format {
+    pub vk: vk::Format,
+    pub kind: Kind,
+    /// For a compressed format, that of its decoded texels. For a depth/stencil or multi-planar
+    /// format, that of its first plane.
+    pub codec: Codec,
+    /// Width and height of a texel block.
+    pub block: [u32; 2],
+    /// Bytes in a texel block of the first plane.
+    pub block_bytes: u32,
+    /// The 32-bit words in a texel with 64-bit channels, of which `codec` covers up to four.
+    /// Zero for other formats.
+    pub wide_words: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Color,
+    /// Each aspect is a plane of its own.
+    DepthStencil {
+        depth: Option<vk::Format>,
+        stencil: bool,
+    },
+    Compressed(Compression),
+    /// Two pixels share a block. `codec` has the first G, B and R, and the second G as alpha.
+    Interleaved422,
+    /// G, then B and R in two planes or side by side in one. `chroma_shift` is the logarithm of
+    /// their subsampling in x and y.
+    Planar {
+        luma: vk::Format,
+        chroma: vk::Format,
+        planes: u8,
+        chroma_shift: [u32; 2],
+    },
+}
+
+/// A part of an image that has its own rows.
+#[derive(Clone, Copy, Debug)]
+pub struct Plane {
+    pub format: &'static Format,
+    /// The logarithm of its subsampling in x and y.
+    pub shift: [u32; 2],
+}
+
+impl PartialEq for Format {
+    fn eq(&self, other: &Self) -> bool {
+        self.vk == other.vk
+    }
+}
+
+impl Eq for Format {}
+
+impl Format {
+    pub fn of(format: vk::Format) -> Option<&'static Format> {
+        let all = Format::all();
+        // The formats of Vulkan 1.0 are numbered from one without gaps.
+        let by_position =
+            all.get((format.as_raw() as usize).wrapping_sub(1)).filter(|found| found.vk == format);
+        by_position.or_else(|| all.iter().rfind(|found| found.vk == format))
+    }
+
+    pub fn all() -> &'static [Format] {
+        table::FORMATS
+    }
+
+    pub fn has_depth(&self) -> bool {
+        matches!(self.kind, Kind::DepthStencil { depth: Some(_), .. })
+    }
+
+    pub fn has_stencil(&self) -> bool {
+        matches!(self.kind, Kind::DepthStencil { stencil: true, .. })
+    }
+
+    pub fn compression(&self) -> Option<Compression> {
+        if let Kind::Compressed(scheme) = self.kind { Some(scheme) } else { None }
+    }
+
+    /// The format of a compressed format's decoded texels. It may have an alpha that `codec` lacks.
+    pub fn decoded(&'static self) -> &'static Format {
+        let holds_texels = |format: &&Format| {
+            format.kind == Kind::Color
+                && (format.codec.bytes(), format.codec.numeric())
+                    == (self.codec.bytes(), self.codec.numeric())
+                && (0..3).all(|c| {
+                    (format.codec.bits(c), format.codec.shift(c))
+                        == (self.codec.bits(c), self.codec.shift(c))
+                })
+        };
+        Format::all().iter().find(holds_texels).unwrap_or(self)
+    }
+
+    /// Whether it is sampled only through a Y′CbCr conversion.
+    pub fn is_ycbcr(&self) -> bool {
+        matches!(self.kind, Kind::Interleaved422 | Kind::Planar { .. })
+            || matches!(
+                self.vk,
+                vk::Format::R10X6G10X6B10X6A10X6_UNORM_4PACK16
+                    | vk::Format::R12X4G12X4B12X4A12X4_UNORM_4PACK16
+            )
+    }
+
+    /// `COLOR`, or the depth and stencil aspects that it has.
+    pub fn aspects(&self) -> vk::ImageAspectFlags {
+        match (self.has_depth(), self.has_stencil()) {
+            (true, true) => vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL,
+            (true, false) => vk::ImageAspectFlags::DEPTH,
+            (false, true) => vk::ImageAspectFlags::STENCIL,
+            (false, false) => vk::ImageAspectFlags::COLOR,
+        }
+    }
+
+    /// Depth and stencil count as a plane each.
+    pub fn plane_count(&self) -> usize {
+        match self.kind {
+            Kind::Planar { planes, .. } => planes as usize,
+            Kind::DepthStencil { depth: Some(_), stencil: true } => 2,
+            _ => 1,
+        }
+    }
+
+    pub fn plane(&'static self, index: usize) -> Plane {
+        let (format, shift) = match (self.kind, index) {
+            (Kind::Planar { luma, .. }, 0) => (luma, [0; 2]),
+            (Kind::Planar { chroma, chroma_shift, .. }, _) => (chroma, chroma_shift),
+            (Kind::DepthStencil { depth: Some(depth), .. }, 0) => (depth, [0; 2]),
+            (Kind::DepthStencil { .. }, _) => (vk::Format::S8_UINT, [0; 2]),
+            _ => return Plane { format: self, shift: [0; 2] },
+        };
+        Plane { format: Format::of(format).unwrap_or(self), shift }
+    }
+
+    /// The plane of an aspect; of several aspects, the first.
+    pub fn plane_of(&self, aspect: vk::ImageAspectFlags) -> usize {
+        let plane = match aspect {
+            vk::ImageAspectFlags::STENCIL | vk::ImageAspectFlags::PLANE_1 => 1,
+            vk::ImageAspectFlags::PLANE_2 => 2,
+            _ => 0,
+        };
+        plane.min(self.plane_count() - 1)
+    }
+}

@@ -1,1 +1,62 @@
-//! Image layout, views and sampling.
+//! Image layout, views, and the image instructions of shaders.
+//!
+//! An [`Image`] places plain rows in memory. An [`ImageView`] resolves a part of it to addresses
+//! once, so that [`read`] and [`write`] need nothing else.
+
+mod blocks;
+mod chain;
+mod fetch;
+mod image;
+mod op;
+mod sample;
+mod sampler;
+mod surface;
+mod view;
+mod ycbcr;
+
+pub use fetch::{texel_address, write};
+pub use image::{Image, ImageDesc};
+pub use op::{Access, Dim, Lod, TextureArgs, TextureOp};
+pub use sampler::Sampler;
+pub use surface::Surface;
+pub use view::{ImageView, ViewDesc};
+pub use ycbcr::YcbcrConversion;
+
+use scoria_simd::{ColumnMut, LaneMask, Level};
+
+/// Bytes in the largest image: every texel must be within reach of a signed 32-bit offset.
+pub const MAX_RESOURCE_SIZE: u64 = 1 << 31;
+/// For every image type.
+pub const MAX_DIMENSION: u32 = 16384;
+pub const MAX_LEVELS: u32 = 15;
+pub const MAX_LAYERS: u32 = 2048;
+pub const MAX_SAMPLES: u32 = 8;
+pub const MAX_TEXEL_BUFFER_ELEMENTS: u32 = 1 << 27;
+pub const SUB_TEXEL_PRECISION_BITS: u32 = 8;
+pub const MIPMAP_PRECISION_BITS: u32 = 8;
+pub const MAX_LOD_BIAS: f32 = 16.0;
+pub const MAX_ANISOTROPY: f32 = 16.0;
+/// For texel and gather offsets. Any offset is safe; these are exact.
+pub const TEXEL_OFFSETS: std::ops::RangeInclusive<i32> = -32..=31;
+
+/// Runs an instruction that reads an image. Lanes outside `lanes` get arbitrary results.
+pub fn read(
+    level: Level,
+    view: &ImageView,
+    sampler: Option<&Sampler>,
+    op: &TextureOp,
+    args: &TextureArgs,
+    lanes: LaneMask,
+    out: &[ColumnMut; 4],
+) {
+    match (op.access, sampler) {
+        _ if view.chain.levels == 0 => write_zeros(op, out),
+        (Access::Fetch, _) => fetch::fetch(level, view, op, args, lanes, out),
+        (_, Some(sampler)) => sample::Job::new(level, view, sampler, op, args).run(lanes, out),
+        (_, None) => write_zeros(op, out),
+    }
+}
+
+fn write_zeros(op: &TextureOp, out: &[ColumnMut; 4]) {
+    (0..4).filter(|&component| op.uses(component)).for_each(|component| out[component].fill(0));
+}

@@ -1,0 +1,77 @@
+//! What the back end can do with each format.
+
+use crate::{Format, Kind};
+use ash::vk::{self, FormatFeatureFlags2 as Features};
+
+impl Format {
+    /// Compressed formats are left out, because host writes would bypass the decoded copy.
+    pub fn linear_features(&self) -> Features {
+        if self.compression().is_some() { Features::empty() } else { self.optimal_features() }
+    }
+
+    pub fn optimal_features(&self) -> Features {
+        let sampled = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::SAMPLED_IMAGE;
+        let filtered =
+            Features::SAMPLED_IMAGE_FILTER_LINEAR | Features::SAMPLED_IMAGE_FILTER_MINMAX;
+        let blits = Features::BLIT_SRC | Features::BLIT_DST;
+        let conversion = Features::MIDPOINT_CHROMA_SAMPLES
+            | Features::COSITED_CHROMA_SAMPLES
+            | Features::SAMPLED_IMAGE_FILTER_LINEAR
+            | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER
+            | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER
+            | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT
+            | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE;
+        match self.kind {
+            _ if self.wide_words != 0 => Features::empty(),
+            Kind::Planar { .. } => sampled | conversion | Features::DISJOINT,
+            _ if self.is_ycbcr() => sampled | conversion,
+            Kind::Compressed(_) => sampled | filtered | Features::BLIT_SRC,
+            Kind::DepthStencil { depth, .. } => {
+                let depth_only = filtered | Features::SAMPLED_IMAGE_DEPTH_COMPARISON;
+                sampled
+                    | blits
+                    | Features::DEPTH_STENCIL_ATTACHMENT
+                    | only_if(depth.is_some(), depth_only)
+            }
+            Kind::Color | Kind::Interleaved422 => {
+                sampled
+                    | blits
+                    | Features::COLOR_ATTACHMENT
+                    | Features::STORAGE_IMAGE
+                    | WITHOUT_FORMAT
+                    | only_if(
+                        !self.codec.numeric().is_integer(),
+                        filtered | Features::COLOR_ATTACHMENT_BLEND,
+                    )
+                    | only_if(self.has_atomics(), Features::STORAGE_IMAGE_ATOMIC)
+            }
+        }
+    }
+
+    pub fn buffer_features(&self) -> Features {
+        match self.kind {
+            Kind::Color if self.wide_words != 0 => Features::VERTEX_BUFFER,
+            Kind::Color if !self.is_ycbcr() => {
+                Features::VERTEX_BUFFER
+                    | Features::UNIFORM_TEXEL_BUFFER
+                    | Features::STORAGE_TEXEL_BUFFER
+                    | WITHOUT_FORMAT
+                    | only_if(self.has_atomics(), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
+            }
+            _ => Features::empty(),
+        }
+    }
+
+    fn has_atomics(&self) -> bool {
+        matches!(self.vk, vk::Format::R32_UINT | vk::Format::R32_SINT | vk::Format::R32_SFLOAT)
+    }
+}
+
+const WITHOUT_FORMAT: Features = Features::from_raw(
+    Features::STORAGE_READ_WITHOUT_FORMAT.as_raw()
+        | Features::STORAGE_WRITE_WITHOUT_FORMAT.as_raw(),
+);
+
+fn only_if(condition: bool, features: Features) -> Features {
+    if condition { features } else { Features::empty() }
+}

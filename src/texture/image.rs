@@ -1,0 +1,216 @@
+//! Where an image's texels lie in memory: planes, then levels, layers, samples and rows.
+
+use crate::{MAX_DIMENSION, MAX_LAYERS, MAX_LEVELS, MAX_RESOURCE_SIZE, MAX_SAMPLES, Surface};
+use ash::vk;
+use parking_lot::RwLock;
+use scoria_format::{Format, Kind};
+use scoria_runtime::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub struct ImageDesc {
+    pub format: &'static Format,
+    pub image_type: vk::ImageType,
+    pub extent: [u32; 3],
+    pub levels: u32,
+    pub layers: u32,
+    pub samples: u32,
+    pub tiling: vk::ImageTiling,
+    /// Of all aspects together.
+    pub usage: vk::ImageUsageFlags,
+    pub flags: vk::ImageCreateFlags,
+}
+
+impl ImageDesc {
+    /// An optimal 2D image of one level, layer and sample.
+    pub fn new(
+        format: &'static Format,
+        width: u32,
+        height: u32,
+        usage: vk::ImageUsageFlags,
+    ) -> Self {
+        ImageDesc {
+            format,
+            image_type: vk::ImageType::TYPE_2D,
+            extent: [width, height, 1],
+            levels: 1,
+            layers: 1,
+            samples: 1,
+            tiling: vk::ImageTiling::OPTIMAL,
+            usage,
+            flags: vk::ImageCreateFlags::empty(),
+        }
+    }
+
+    /// Only transfers update the copy, so an image that shaders or draws can write through a
+    /// block-texel view has none, and is decoded as it is sampled.
+    fn has_decoded_copy(&self) -> bool {
+        self.format.compression().is_some()
+            && self.usage.contains(vk::ImageUsageFlags::SAMPLED)
+            && !self
+                .usage
+                .intersects(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT)
+    }
+}
+
+pub struct Image {
+    desc: ImageDesc,
+    /// The format's planes, then the decoded copy if there is one.
+    planes: Vec<PlaneLayout>,
+    /// The memory of each plane; empty until it is bound.
+    memory: RwLock<[Span; 3]>,
+}
+
+struct PlaneLayout {
+    size: u64,
+    /// Each base is an offset from the start of the plane.
+    levels: Vec<Surface>,
+}
+
+impl Image {
+    /// Of every plane, level and binding.
+    pub const ALIGNMENT: u64 = 64;
+
+    /// Fails, with the cause, when the image is beyond the limits.
+    pub fn new(desc: &ImageDesc) -> Result<Image, &'static str> {
+        let within = |value: u32, limit: u32| (1..=limit).contains(&value);
+        if !desc.extent.iter().all(|&size| within(size, MAX_DIMENSION)) {
+            return Err("an image's width, height and depth must be from 1 to 16384");
+        }
+        if !within(desc.levels, MAX_LEVELS)
+            || !within(desc.layers, MAX_LAYERS)
+            || !within(desc.samples, MAX_SAMPLES)
+        {
+            return Err("an image must have 1 to 15 levels, 1 to 2048 layers and 1 to 8 samples");
+        }
+        if desc.extent[2] > 1 && (desc.layers > 1 || desc.image_type != vk::ImageType::TYPE_3D) {
+            return Err("only a 3D image with one layer can have a depth above 1");
+        }
+        let planes = (0..desc.format.plane_count()).map(|index| desc.format.plane(index));
+        let mut planes: Vec<_> =
+            planes.map(|plane| PlaneLayout::new(desc, plane.format, plane.shift)).collect();
+        if desc.has_decoded_copy() {
+            planes.push(PlaneLayout::new(desc, desc.format.decoded(), [0; 2]));
+        }
+        let image = Image { desc: *desc, planes, memory: RwLock::default() };
+        if image.size(None) > MAX_RESOURCE_SIZE {
+            return Err("an image cannot take more than 2 GiB");
+        }
+        Ok(image)
+    }
+
+    pub fn desc(&self) -> &ImageDesc {
+        &self.desc
+    }
+
+    /// The bytes that one plane of a disjoint image needs, or the whole image.
+    pub fn size(&self, plane: Option<vk::ImageAspectFlags>) -> u64 {
+        match plane {
+            Some(aspect) => self.planes[self.desc.format.plane_of(aspect)].size,
+            None => self.plane_offset(self.planes.len()),
+        }
+    }
+
+    /// Binds one plane of a disjoint image, or the whole image. `false` when `memory` is too small.
+    #[must_use]
+    pub fn bind(&self, plane: Option<vk::ImageAspectFlags>, memory: Span) -> bool {
+        if (memory.len() as u64) < self.size(plane) {
+            return false;
+        }
+        let mut bound = self.memory.write();
+        match plane {
+            Some(aspect) => bound[self.desc.format.plane_of(aspect)] = memory,
+            None => {
+                for (index, plane) in self.planes.iter().enumerate() {
+                    bound[index] = memory.slice(self.plane_offset(index), plane.size);
+                }
+            }
+        }
+        true
+    }
+
+    pub fn subresource_layout(&self, subresource: vk::ImageSubresource) -> vk::SubresourceLayout {
+        let plane = self.desc.format.plane_of(subresource.aspect_mask);
+        let Some(level) = self.planes[plane].levels.get(subresource.mip_level as usize) else {
+            return vk::SubresourceLayout::default();
+        };
+        let disjoint = self.desc.flags.contains(vk::ImageCreateFlags::DISJOINT)
+            && matches!(self.desc.format.kind, Kind::Planar { .. });
+        let start = if disjoint { 0 } else { self.plane_offset(plane) };
+        let pitch = level.layer_pitch as u64;
+        vk::SubresourceLayout {
+            offset: start + level.base.addr() as u64 + subresource.array_layer as u64 * pitch,
+            size: pitch * (level.layers / self.desc.layers) as u64,
+            row_pitch: level.row_pitch as u64,
+            array_pitch: pitch,
+            depth_pitch: pitch,
+        }
+    }
+
+    /// All layers or slices of a level. It is empty when the level or its memory is missing.
+    pub fn surface(&self, aspect: vk::ImageAspectFlags, level: u32) -> Surface {
+        self.plane_surface(self.desc.format.plane_of(aspect), level)
+    }
+
+    /// The copy of a compressed level that shaders sample. Whoever writes the level updates it.
+    pub fn decoded_surface(&self, level: u32) -> Option<Surface> {
+        self.desc.has_decoded_copy().then(|| self.plane_surface(1, level))
+    }
+
+    pub(crate) fn plane_surface(&self, plane: usize, level: u32) -> Surface {
+        let (levels, memory) = (&self.planes[plane].levels, self.memory.read()[plane]);
+        match levels.get(level as usize) {
+            Some(level) if !memory.is_empty() => {
+                Surface { base: memory.start().wrapping_add(level.base.addr()), ..*level }
+            }
+            _ => Surface::empty(levels[0].format),
+        }
+    }
+
+    fn plane_offset(&self, plane: usize) -> u64 {
+        self.planes[..plane].iter().map(|plane| plane.size).sum()
+    }
+}
+
+impl PlaneLayout {
+    /// Every step is monotonic, because a smaller image must never need more memory.
+    fn new(desc: &ImageDesc, format: &'static Format, shift: [u32; 2]) -> Self {
+        let attachment =
+            vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
+        // The rasterizer reads and rewrites whole 4x4 blocks.
+        let padding = if desc.usage.intersects(attachment) { 4 } else { 1 };
+        let mut size = 0;
+        let mut level_layout = |level: u32| {
+            let [width, height, depth] = desc.extent.map(|size| (size >> level).max(1));
+            let mut surface = Surface {
+                base: std::ptr::without_provenance_mut(size),
+                width: width.div_ceil(1 << shift[0]),
+                height: height.div_ceil(1 << shift[1]),
+                layers: depth * desc.layers,
+                samples: desc.samples,
+                ..Surface::empty(format)
+            };
+            let [columns, rows] =
+                surface.blocks().map(|count| count.next_multiple_of(padding) as usize);
+            surface.row_pitch = (columns * format.block_bytes as usize).next_multiple_of(4);
+            if desc.tiling != vk::ImageTiling::LINEAR {
+                surface.row_pitch = spread_over_cache(surface.row_pitch, 512);
+            }
+            surface.sample_pitch = surface.row_pitch * rows;
+            if desc.samples > 1 {
+                surface.sample_pitch = spread_over_cache(surface.sample_pitch, 4096);
+            }
+            surface.layer_pitch = surface.sample_pitch * desc.samples as usize;
+            size += (surface.layer_pitch * surface.layers as usize)
+                .next_multiple_of(Image::ALIGNMENT as usize);
+            surface
+        };
+        let levels = (0..desc.levels).map(&mut level_layout).collect();
+        PlaneLayout { size: size as u64, levels }
+    }
+}
+
+/// Makes a pitch of `threshold` or more an odd number of cache lines, so that consecutive rows
+/// fall into different cache sets.
+fn spread_over_cache(pitch: usize, threshold: usize) -> usize {
+    if pitch < threshold { pitch } else { pitch.next_multiple_of(64) | 64 }
+}

@@ -1,0 +1,113 @@
+//! From a coordinate to the two texels around it, along one axis.
+
+use super::{Job, Points};
+use crate::SUB_TEXEL_PRECISION_BITS;
+use ash::vk::SamplerAddressMode as Mode;
+use scoria_simd::{F32, I32, Mask, Simd};
+
+const STEPS: i32 = 1 << SUB_TEXEL_PRECISION_BITS;
+/// No coordinate goes further from the origin, in texels, so that its steps fit in a lane.
+const FARTHEST: f32 = (1 << 22) as f32;
+
+#[derive(Clone, Copy)]
+pub(super) struct Axis<S: Simd> {
+    /// Both are within the level, whatever the coordinate.
+    pub texels: [I32<S>; 2],
+    /// Where the border colour stands in for each.
+    pub border: [Mask<S>; 2],
+    /// The weight of the second texel. Zero in lanes that take the nearest.
+    pub fraction: F32<S>,
+}
+
+impl<S: Simd> Axis<S> {
+    /// An axis that the image lacks.
+    #[inline(always)]
+    pub fn none() -> Self {
+        Axis {
+            texels: [I32::splat(0); 2],
+            border: [Mask::from_bits(0); 2],
+            fraction: F32::splat(0.0),
+        }
+    }
+
+    #[inline(always)]
+    pub fn new(job: &Job, points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
+        let mode = job.sampler.address_modes[axis];
+        let coord = points.coords[axis][block].get::<S>().as_f32();
+        // Dropping whole periods first keeps the precision of the fraction.
+        let coord = match mode {
+            Mode::REPEAT => (coord - coord.floor()).clamp(0.0, 1.0f32.next_down()),
+            Mode::MIRRORED_REPEAT => {
+                (coord * 0.5).floor().mul_add(-2.0, coord).clamp(0.0, 2.0f32.next_down())
+            }
+            _ => coord,
+        };
+        let mut position = if job.sampler.unnormalized { coord } else { coord * size.to_f32() };
+        if mode != Mode::REPEAT {
+            position = position.clamp(-FARTHEST, FARTHEST);
+        }
+        let (mut first, fraction) = split(position, points.linear[block].get());
+        if job.op.offset {
+            first = first + job.args.offset[axis].get::<S>(block);
+        }
+        let mut result = Axis { texels: [first, first + 1], fraction, ..Axis::none() };
+        if mode == Mode::CLAMP_TO_BORDER {
+            result.border = [!first.ult(size), !(first + 1).ult(size)];
+        }
+        result.texels =
+            [wrap(first, size, mode, job.op.offset), wrap(first + 1, size, mode, job.op.offset)];
+        result
+    }
+
+    /// An axis of a cube's face. Its texels may lie one step beyond either edge.
+    #[inline(always)]
+    pub fn on_face(points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
+        let coord = points.coords[axis][block].get::<S>().as_f32().clamp(0.0, 1.0f32.next_down());
+        let (first, fraction) = split(coord * size.to_f32(), points.linear[block].get());
+        Axis { texels: [first, first + 1], fraction, ..Axis::none() }
+    }
+
+    #[inline(always)]
+    pub fn weights(&self) -> [F32<S>; 2] {
+        [F32::splat(1.0) - self.fraction, self.fraction]
+    }
+}
+
+/// The first texel at a position, and the weight of the next.
+#[inline(always)]
+fn split<S: Simd>(position: F32<S>, linear: u16) -> (I32<S>, F32<S>) {
+    let mut steps = position.mul_add(STEPS as f32, -0.5 * STEPS as f32).round_to_int();
+    if linear != u16::MAX {
+        let nearest = position.floor().trunc_to_int() << SUB_TEXEL_PRECISION_BITS as i32;
+        steps = Mask::from_bits(linear).select(steps, nearest);
+    }
+    (
+        steps.sar(SUB_TEXEL_PRECISION_BITS as i32),
+        (steps & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32),
+    )
+}
+
+/// Unless it has an `offset`, a repeating index is at most one texel outside its period.
+#[inline(always)]
+fn wrap<S: Simd>(index: I32<S>, size: I32<S>, mode: Mode, offset: bool) -> I32<S> {
+    let last = size - 1;
+    match mode {
+        Mode::REPEAT => modulo(index, size, offset),
+        Mode::MIRRORED_REPEAT => {
+            let index = modulo(index, size << 1, offset);
+            index.min(size + last - index)
+        }
+        Mode::MIRROR_CLAMP_TO_EDGE => (index ^ index.sar(31)).min(last),
+        _ => index.clamp(0, last),
+    }
+}
+
+#[inline(always)]
+fn modulo<S: Simd>(index: I32<S>, period: I32<S>, far: bool) -> I32<S> {
+    if far {
+        let periods = ((index.to_f32() + 0.5) / period.to_f32()).floor().trunc_to_int();
+        return (index - periods * period).umin(period - 1);
+    }
+    // Of the three candidates, the one in range is the least as an unsigned number.
+    index.umin(index + period).umin(index - period)
+}

@@ -1,0 +1,115 @@
+//! The filter kernel for every view and sampler.
+
+use super::{Filter, Job, Pass, Points, address::Axis, cube};
+use crate::Dim;
+use crate::chain::Position;
+use scoria_simd::{F32, I32, Level, Mask, Simd, kernel};
+
+pub(super) fn filter(level: Level) -> Filter {
+    kernel!(level, fn<S>(job: &Job, points: &Points, pass: &Pass) {
+        for block in pass.lanes.block_span() {
+            if pass.lanes.0[block] != 0 {
+                filter_block::<S>(job, points, pass, block);
+            }
+        }
+    })
+}
+
+#[inline(always)]
+fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) {
+    let (chain, live) = (&job.view.chain, pass.lanes.0[block]);
+    let (level, level_weight) = points.level_and_weight::<S>(pass, block);
+    let is_cube = job.op.dim == Dim::Cube;
+    let mut axes = [Axis::<S>::none(); 3];
+    for axis in 0..job.op.dim.axes() {
+        axes[axis] = match is_cube {
+            true => Axis::on_face(points, block, axis, chain.extent(0, level)),
+            false => Axis::new(job, points, block, axis, chain.extent(axis, level)),
+        };
+    }
+    let corners = match points.linear[block].get() & live {
+        _ if job.gather => 4,
+        0 => 1,
+        _ => 1 << job.op.dim.axes(),
+    };
+    let (layer, row_pitch) =
+        (points.layer[block].get::<S>(), chain.by_level(&chain.row_pitches, level));
+
+    let mut texels = [[F32::<S>::splat(0.0); 8]; 4];
+    let mut beyond_corner = [0u16; 8];
+    for corner in 0..corners {
+        let side = [corner & 1, corner >> 1 & 1, corner >> 2 & 1];
+        let (mut x, mut y) = (axes[0].texels[side[0]], axes[1].texels[side[1]]);
+        let mut slice = layer + axes[2].texels[side[2]];
+        if is_cube {
+            let (size, mut face) = (chain.extent(0, level), points.coords[2][block].get::<S>());
+            let (x_inside, y_inside) = (x.ult(size), y.ult(size));
+            if !(x_inside & y_inside).all() {
+                beyond_corner[corner] = !(x_inside | y_inside).bits();
+                [x, y, face] = cube::across_edge(x, y, face, size);
+            }
+            // These change nothing unless the view is no cube.
+            y = y.min(chain.extent(1, level) - 1);
+            slice = (layer + face).umin(chain.layers as i32 - 1);
+        }
+        let border = axes[0].border[side[0]] | axes[1].border[side[1]] | axes[2].border[side[2]];
+        // SAFETY: `Axis`, `across_edge` and the first stage keep every lane within the chain.
+        let words = unsafe {
+            chain.load(Position { x, y, start: chain.slice_start(level, slice), row_pitch }, live)
+        };
+        for channel in 0..4 {
+            if !job.reads(channel) {
+                continue;
+            }
+            let value = match &job.view.ycbcr {
+                Some(ycbcr) => I32::from_array(ycbcr.load(
+                    job.level,
+                    channel,
+                    &[x.to_array(), y.to_array(), slice.to_array()],
+                )),
+                None => job.codec.decode_component(words[job.codec.word_of(channel)], channel),
+            };
+            let value =
+                if border.any() { border.select(job.border::<S>(channel), value) } else { value }
+                    .as_f32();
+            texels[channel][corner] =
+                if job.op.compare { job.compare(job.reference(block), value) } else { value };
+        }
+    }
+
+    for channel in 0..4 {
+        if !job.reads(channel) {
+            continue;
+        }
+        let texels = &mut texels[channel];
+        if beyond_corner != [0; 8] && !job.codec.numeric().is_integer() {
+            average_corners(texels, &beyond_corner);
+        }
+        if job.gather {
+            points.store_gathered(block, [texels[0], texels[1], texels[2], texels[3]]);
+            continue;
+        }
+        let mut value = texels[0];
+        if corners > 1 {
+            value = job.neutral();
+            for corner in 0..corners {
+                let weight = axes[0].weights()[corner & 1] * axes[1].weights()[corner >> 1 & 1];
+                value =
+                    job.reduce(value, texels[corner], weight * axes[2].weights()[corner >> 2 & 1]);
+            }
+        }
+        job.accumulate(&points.sums[channel][block], pass, value, level_weight);
+    }
+}
+
+/// Only three texels meet at a cube's corner; their average stands in for the fourth.
+#[inline(always)]
+fn average_corners<S: Simd>(texels: &mut [F32<S>; 8], beyond_corner: &[u16; 8]) {
+    for corner in 0..4 {
+        // In this form, three equal texels give exactly their value.
+        let first = texels[corner ^ 1];
+        let average =
+            ((texels[corner ^ 2] - first) + (texels[corner ^ 3] - first)).mul_add(1.0 / 3.0, first);
+        texels[corner] = Mask::from_bits(beyond_corner[corner]).select_f32(average, texels[corner]);
+    }
+}

@@ -1,0 +1,196 @@
+//! The first stage: face, layer, level of detail and anisotropy.
+
+use super::{Job, Points, cube::Face};
+use crate::{Access, Dim, Lod, MAX_ANISOTROPY, MAX_LOD_BIAS, MIPMAP_PRECISION_BITS, TextureOp};
+use ash::vk;
+use scoria_simd::{ColumnMut, F32, I32, LaneMask, Simd, kernel, math};
+
+type Vector<S> = [F32<S>; 3];
+
+pub(super) fn has_derivatives(op: &TextureOp) -> bool {
+    matches!(
+        op.access,
+        Access::QueryLod | Access::Sample(Lod::Implicit | Lod::Bias | Lod::Gradient)
+    )
+}
+
+/// Fills `points`, and returns the lanes that blend two levels. A query's answer goes to `out`.
+pub(super) fn select(
+    job: &Job,
+    points: &Points,
+    lanes: LaneMask,
+    out: &[ColumnMut; 4],
+) -> LaneMask {
+    kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
+        let mut blended = LaneMask::EMPTY;
+        for block in lanes.block_span() {
+            if lanes.0[block] != 0 {
+                blended.0[block] = select_block::<S>(job, points, block, out) & lanes.0[block];
+            }
+        }
+        blended
+    })(job, points, lanes, out)
+}
+
+#[inline(always)]
+fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[ColumnMut; 4]) -> u16 {
+    let (chain, sampler, op, args) = (&job.view.chain, job.sampler, job.op, job.args);
+    let query = op.access == Access::QueryLod;
+    let lod_matters =
+        chain.levels > 1 || sampler.min_filter != sampler.mag_filter || job.anisotropic;
+    let needs_lod = query || (lod_matters && !job.gather);
+    let needs_derivatives = needs_lod && has_derivatives(op);
+
+    let zero = F32::<S>::splat(0.0);
+    let (mut coords, mut dx, mut dy) = ([zero; 3], [zero; 3], [zero; 3]);
+    let axes = if op.dim == Dim::Cube { 3 } else { op.dim.axes() };
+    for axis in 0..3 {
+        if axis < axes {
+            coords[axis] = args.coords[axis].get_f32(block);
+            if op.access == Access::Sample(Lod::Gradient) {
+                (dx[axis], dy[axis]) = (args.dx[axis].get_f32(block), args.dy[axis].get_f32(block));
+            } else if needs_derivatives {
+                let bits = coords[axis].bits();
+                dx[axis] =
+                    bits.quad_shuffle::<0xF5>().as_f32() - bits.quad_shuffle::<0xA0>().as_f32();
+                dy[axis] =
+                    bits.quad_shuffle::<0xEE>().as_f32() - bits.quad_shuffle::<0x44>().as_f32();
+            }
+        }
+    }
+    if op.dim == Dim::Cube {
+        let face = Face::of(coords);
+        let [s, t, major] = face.project(coords);
+        let scale = F32::splat(1.0) / major;
+        let (s, t) = (s * scale, t * scale);
+        dx = face.derivative(dx, s, t, scale);
+        dy = face.derivative(dy, s, t, scale);
+        coords = [s.mul_add(0.5, 0.5), t.mul_add(0.5, 0.5), face.number().as_f32()];
+    }
+    for axis in 0..3 {
+        if axis < axes {
+            let target = if job.anisotropic { &points.centre } else { &points.coords };
+            target[axis][block].set(coords[axis].bits());
+        }
+    }
+    points.layer[block].set(layer::<S>(job, block));
+
+    let mut lambda = zero;
+    if needs_derivatives {
+        lambda = base_lod(job, points, block, dx, dy);
+    }
+    if needs_lod {
+        let mut bias = F32::splat(sampler.lod_bias);
+        match op.access {
+            Access::Sample(Lod::Explicit) => lambda = args.lod.get_f32(block),
+            Access::Sample(Lod::Bias) => bias = bias + args.lod.get_f32::<S>(block),
+            _ => {}
+        }
+        lambda = lambda + bias.clamp(-MAX_LOD_BIAS, MAX_LOD_BIAS);
+    }
+    let unclamped = lambda;
+    if needs_lod {
+        let floor = if op.min_lod {
+            args.min_lod.get_f32(block).max(sampler.min_lod)
+        } else {
+            F32::splat(sampler.min_lod)
+        };
+        lambda = lambda.clamp(floor, sampler.max_lod);
+    }
+
+    let all_if = |filter: vk::Filter| {
+        if job.gather || (filter == vk::Filter::LINEAR && !job.single_texel) { u16::MAX } else { 0 }
+    };
+    let minified = lambda.gt(0.0).bits();
+    points.linear[block]
+        .set((minified & all_if(sampler.min_filter)) | (!minified & all_if(sampler.mag_filter)));
+
+    const STEPS: i32 = 1 << MIPMAP_PRECISION_BITS;
+    let depth = lambda.clamp(0.0, (chain.levels - 1) as f32);
+    let (level, blend) =
+        if sampler.mipmap_mode == vk::SamplerMipmapMode::LINEAR && !job.single_texel {
+            let fixed = (depth * STEPS as f32).round_to_int();
+            (
+                fixed >> MIPMAP_PRECISION_BITS as i32,
+                (fixed & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32),
+            )
+        } else {
+            ((depth - 0.5).ceil().trunc_to_int(), zero)
+        };
+    points.level[block].set(level);
+    points.blend[block].set(blend.bits());
+    if query && op.uses(0) {
+        out[0].set_f32(block, level.to_f32() + blend);
+    }
+    if query && op.uses(1) {
+        out[1].set_f32(block, unclamped);
+    }
+    blend.gt(0.0).bits()
+}
+
+#[inline(always)]
+fn layer<S: Simd>(job: &Job, block: usize) -> I32<S> {
+    if !job.op.arrayed {
+        return I32::splat(0);
+    }
+    let faces = if job.op.dim == Dim::Cube { 6 } else { 1 };
+    let last = (job.view.chain.layers / faces).saturating_sub(1);
+    job.args.layer.get_f32(block).clamp(0.0, last as f32).round_to_int() * faces as i32
+}
+
+/// The level of detail before bias and clamping. It also records the anisotropic footprint.
+#[inline(always)]
+fn base_lod<S: Simd>(
+    job: &Job,
+    points: &Points,
+    block: usize,
+    dx: Vector<S>,
+    dy: Vector<S>,
+) -> F32<S> {
+    let (mut x_squared, mut y_squared) = (F32::splat(0.0), F32::splat(0.0));
+    for axis in 0..3 {
+        if axis < job.op.dim.axes() {
+            let size = job.view.chain.size[axis] as f32;
+            let (x, y) = (dx[axis] * size, dy[axis] * size);
+            (x_squared, y_squared) = (x.mul_add(x, x_squared), y.mul_add(y, y_squared));
+        }
+    }
+    let mut longest = x_squared.max(y_squared);
+    if job.anisotropic {
+        // Taps less than a texel apart would add nothing, so the short axis counts as at least one.
+        let ratio = (longest / x_squared.min(y_squared).max(1.0)).sqrt();
+        let ratio = ratio.clamp(1.0, job.sampler.max_anisotropy.min(MAX_ANISOTROPY));
+        longest = longest / (ratio * ratio);
+        // Rounding errors must not give a round footprint a second tap.
+        points.taps[block].set((ratio - 1.0 / 256.0).ceil().bits());
+        for axis in 0..3 {
+            points.long_axis[axis][block]
+                .set(x_squared.gt(y_squared).select(dx[axis].bits(), dy[axis].bits()));
+        }
+    }
+    math::log2(longest) * 0.5
+}
+
+/// Moves the coordinates to an anisotropic tap, and returns the lanes that have so many.
+pub(super) fn move_to_tap(job: &Job, points: &Points, lanes: LaneMask, tap: u32) -> LaneMask {
+    kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: LaneMask, tap: u32) -> LaneMask {
+        let mut remaining = LaneMask::EMPTY;
+        for block in lanes.block_span() {
+            let taps = points.taps[block].get::<S>().as_f32();
+            remaining.0[block] = lanes.0[block] & taps.gt(tap as f32).bits();
+            if remaining.0[block] == 0 {
+                continue;
+            }
+            let along = F32::splat(tap as f32 + 1.0) / (taps + 1.0) - 0.5;
+            for axis in 0..3 {
+                let mut moved = points.centre[axis][block].get::<S>().as_f32();
+                if axis < job.op.dim.axes() {
+                    let step = points.long_axis[axis][block].get::<S>().as_f32();
+                    moved = taps.gt(1.0).select_f32(step.mul_add(along, moved), moved);
+                }
+                points.coords[axis][block].set(moved.bits());
+            }
+        }
+        remaining
+    })(job, points, lanes, tap)
+}

@@ -1,0 +1,252 @@
+//! Sampling, in stages that each run over a whole batch:
+//!
+//! 1. `lod` turns the operands into [`Points`]: coordinates, levels and their weights.
+//! 2. A filter kernel adds one level's texels to the sums. It runs once per level and
+//!    anisotropic tap. `general` handles everything, and `flat` the common 2D cases.
+//! 3. `finish` scales, swizzles and converts the sums.
+//!
+//! Filter weights have eight bits per axis. 8-bit channels stay whole numbers until the last
+//! stage, so that their bilinear sums are exact, in whatever order a kernel adds them.
+
+mod address;
+mod cube;
+mod finish;
+mod flat;
+mod general;
+mod lod;
+
+use crate::view::Source;
+use crate::{Access, ImageView, Sampler, TextureArgs, TextureOp};
+use ash::vk::{self, SamplerReductionMode as Reduction};
+use scoria_format::{Codec, Numeric};
+use scoria_simd::{BLOCKS, Block, ColumnMut, F32, I32, LaneMask, Level, Simd};
+use std::cell::Cell;
+
+type Blocks = [Block; BLOCKS];
+
+/// What the stages hand on. Only blocks with a live lane mean anything.
+#[derive(Default)]
+struct Points {
+    /// On a cube, the third is the face's number.
+    coords: [Blocks; 3],
+    /// On a cube, that of the first face.
+    layer: Blocks,
+    /// The finer level, and the weight of the next one.
+    level: Blocks,
+    blend: Blocks,
+    /// The lanes that filter linearly within a level.
+    linear: [Cell<u16>; BLOCKS],
+    /// The anisotropic footprint: its middle, its long axis, and how many taps lie along that.
+    centre: [Blocks; 3],
+    long_axis: [Blocks; 3],
+    taps: Blocks,
+    /// Per channel, or per texel of a gather.
+    sums: [Blocks; 4],
+}
+
+thread_local!(static POINTS: Box<Points> = Box::default());
+
+/// One run of a filter kernel.
+#[derive(Clone, Copy)]
+struct Pass {
+    lanes: LaneMask,
+    /// Whether it reads the second of the two levels.
+    coarser: bool,
+    /// Whether it starts the sums.
+    first: bool,
+}
+
+type Filter = fn(&Job, &Points, &Pass);
+
+/// One instruction on one view and sampler.
+pub(crate) struct Job<'a> {
+    level: Level,
+    view: &'a ImageView,
+    sampler: &'a Sampler,
+    op: &'a TextureOp,
+    args: &'a TextureArgs<'a>,
+    /// The view's, but scaled rather than normalised when `whole_numbers` is set.
+    codec: Codec,
+    whole_numbers: bool,
+    /// A bit for each channel to read.
+    channels: u8,
+    /// Where in the sums each result is.
+    sources: [Source; 4],
+    gather: bool,
+    /// One texel makes each result, and its bits are kept. Integer formats are always read so.
+    single_texel: bool,
+    anisotropic: bool,
+}
+
+impl<'a> Job<'a> {
+    /// The view must have texels.
+    pub fn new(
+        level: Level,
+        view: &'a ImageView,
+        sampler: &'a Sampler,
+        op: &'a TextureOp,
+        args: &'a TextureArgs<'a>,
+    ) -> Self {
+        let codec = view.chain.codec;
+        let whole_numbers = codec.is_unorm8() && !op.compare && view.ycbcr.is_none();
+        let bit =
+            |source: Source| if let Source::Channel(channel) = source { 1 << channel } else { 0 };
+        let (channels, sources) = match op.access {
+            Access::Gather(component) => match view.sources[component as usize % 4] {
+                source @ Source::Channel(_) => (bit(source), [0, 1, 2, 3].map(Source::Channel)),
+                constant => (0, [constant; 4]),
+            },
+            _ => {
+                let needed = (0..4).filter(|&component| op.uses(component) || view.ycbcr.is_some());
+                (
+                    needed.fold(0, |bits, component| bits | bit(view.sources[component])),
+                    view.sources,
+                )
+            }
+        };
+        let gather = matches!(op.access, Access::Gather(_));
+        let all_nearest = sampler.min_filter != vk::Filter::LINEAR
+            && sampler.mag_filter != vk::Filter::LINEAR
+            && sampler.mipmap_mode != vk::SamplerMipmapMode::LINEAR;
+        let single_texel = !gather && (all_nearest || codec.numeric().is_integer());
+        Job {
+            level,
+            view,
+            sampler,
+            op,
+            args,
+            codec: if whole_numbers { codec.with_numeric(Numeric::Uscaled) } else { codec },
+            whole_numbers,
+            channels,
+            sources,
+            gather,
+            single_texel,
+            anisotropic: sampler.max_anisotropy > 1.0
+                && sampler.min_filter == vk::Filter::LINEAR
+                && !single_texel
+                && lod::has_derivatives(op),
+        }
+    }
+
+    pub fn run(&self, lanes: LaneMask, out: &[ColumnMut; 4]) {
+        self.run_with(
+            flat::filter(self).unwrap_or_else(|| general::filter(self.level)),
+            lanes,
+            out,
+        );
+    }
+
+    fn run_with(&self, filter: Filter, lanes: LaneMask, out: &[ColumnMut; 4]) {
+        POINTS.with(|points| {
+            let blended = lod::select(self, points, lanes, out);
+            if self.op.access == Access::QueryLod {
+                return;
+            }
+            for tap in 0.. {
+                let lanes = if self.anisotropic {
+                    lod::move_to_tap(self, points, lanes, tap)
+                } else {
+                    lanes
+                };
+                if lanes.is_empty() {
+                    break;
+                }
+                filter(self, points, &Pass { lanes, coarser: false, first: tap == 0 });
+                let lanes = LaneMask::from_bits(lanes.bits() & blended.bits());
+                if !lanes.is_empty() {
+                    filter(self, points, &Pass { lanes, coarser: true, first: false });
+                }
+                if !self.anisotropic {
+                    break;
+                }
+            }
+            finish::finish(self, points, lanes, out);
+        })
+    }
+
+    #[inline(always)]
+    fn reads(&self, channel: usize) -> bool {
+        self.channels >> channel & 1 != 0
+    }
+
+    /// A channel of the border colour, as `codec` would decode it.
+    #[inline(always)]
+    fn border<S: Simd>(&self, channel: usize) -> I32<S> {
+        let value = I32::splat(self.sampler.border[channel] as i32);
+        match self.view.chain.codec.numeric() {
+            _ if self.whole_numbers => (value.as_f32().clamp(0.0, 1.0) * 255.0).bits(),
+            Numeric::Unorm | Numeric::Srgb => value.as_f32().clamp(0.0, 1.0).bits(),
+            Numeric::Snorm => value.as_f32().clamp(-1.0, 1.0).bits(),
+            _ => value,
+        }
+    }
+
+    #[inline(always)]
+    fn reference<S: Simd>(&self, block: usize) -> F32<S> {
+        let reference = self.args.reference.get_f32(block);
+        if self.codec.numeric() == Numeric::Unorm { reference.clamp(0.0, 1.0) } else { reference }
+    }
+
+    /// One where the comparison passes, and zero elsewhere.
+    #[inline(always)]
+    fn compare<S: Simd>(&self, reference: F32<S>, depth: F32<S>) -> F32<S> {
+        // The operators are numbered by what passes: 1 for less, 2 for equal and 4 for greater.
+        let passes = self.sampler.compare.as_raw();
+        let [less, equal, greater] =
+            [(passes & 1) as f32, (passes >> 1 & 1) as f32, (passes >> 2 & 1) as f32];
+        reference.lt(depth).select_f32(less, reference.eq(depth).select_f32(equal, greater))
+    }
+
+    /// What [`Self::reduce`] starts from. Adding to negative zero changes no value.
+    #[inline(always)]
+    fn neutral<S: Simd>(&self) -> F32<S> {
+        F32::splat(match self.sampler.reduction {
+            Reduction::MIN => f32::INFINITY,
+            Reduction::MAX => f32::NEG_INFINITY,
+            _ => -0.0,
+        })
+    }
+
+    /// A value without weight has no effect, even if it is not finite.
+    #[inline(always)]
+    fn reduce<S: Simd>(&self, sum: F32<S>, value: F32<S>, weight: F32<S>) -> F32<S> {
+        let reduced = match self.sampler.reduction {
+            Reduction::MIN => value.min(sum),
+            Reduction::MAX => value.max(sum),
+            _ => value.mul_add(weight, sum),
+        };
+        weight.gt(0.0).select_f32(reduced, sum)
+    }
+
+    /// Adds one level's filtered value to a channel's sum.
+    #[inline(always)]
+    fn accumulate<S: Simd>(&self, sum: &Block, pass: &Pass, value: F32<S>, weight: F32<S>) {
+        if self.single_texel {
+            return sum.set(value.bits());
+        }
+        let so_far = if pass.first { self.neutral() } else { sum.get().as_f32() };
+        sum.set(self.reduce(so_far, value, weight).bits());
+    }
+}
+
+impl Points {
+    /// The level that a pass reads, and its weight, which is zero in the lanes that take no part.
+    #[inline(always)]
+    fn level_and_weight<S: Simd>(&self, pass: &Pass, block: usize) -> (I32<S>, F32<S>) {
+        let (level, blend) = (self.level[block].get::<S>(), self.blend[block].get::<S>().as_f32());
+        let live = scoria_simd::Mask::from_bits(pass.lanes.0[block]);
+        if pass.coarser {
+            (live.select(level + 1, level), live.select_f32(blend, 0.0))
+        } else {
+            (level, live.select_f32(F32::splat(1.0) - blend, 0.0))
+        }
+    }
+
+    /// `texels` are in reading order.
+    #[inline(always)]
+    fn store_gathered<S: Simd>(&self, block: usize, texels: [F32<S>; 4]) {
+        for (result, corner) in [2, 3, 1, 0].into_iter().enumerate() {
+            self.sums[result][block].set(texels[corner].bits());
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Image views and texel buffer views.
+
+use crate::chain::Chain;
+use crate::ycbcr::Ycbcr;
+use crate::{Image, MAX_TEXEL_BUFFER_ELEMENTS, Surface, YcbcrConversion};
+use ash::vk;
+use scoria_format::{Codec, Format, Kind};
+use scoria_runtime::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub struct ViewDesc {
+    pub view_type: vk::ImageViewType,
+    pub format: &'static Format,
+    pub components: vk::ComponentMapping,
+    /// The `REMAINING` counts work.
+    pub range: vk::ImageSubresourceRange,
+    pub conversion: Option<YcbcrConversion>,
+}
+
+impl ViewDesc {
+    /// All levels and layers, unswizzled.
+    pub fn whole(view_type: vk::ImageViewType, format: &'static Format) -> Self {
+        let range = vk::ImageSubresourceRange::default()
+            .aspect_mask(format.aspects())
+            .level_count(vk::REMAINING_MIP_LEVELS)
+            .layer_count(vk::REMAINING_ARRAY_LAYERS);
+        ViewDesc {
+            view_type,
+            format,
+            components: vk::ComponentMapping::default(),
+            range,
+            conversion: None,
+        }
+    }
+}
+
+/// Where a component of a result comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    Channel(u8),
+    Constant(i32),
+}
+
+/// It holds addresses, not the image: create it once the image is bound.
+pub struct ImageView {
+    pub(crate) chain: Chain,
+    /// The swizzle, with the constants that stand in for missing channels.
+    pub(crate) sources: [Source; 4],
+    pub(crate) ycbcr: Option<Box<Ycbcr>>,
+    format: &'static Format,
+    /// The first level as an attachment: colour or depth, then stencil.
+    surfaces: [Surface; 2],
+}
+
+impl ImageView {
+    pub fn new(image: &Image, desc: &ViewDesc) -> ImageView {
+        let (range, image_format) = (desc.range, image.desc().format);
+        let volume = desc.view_type == vk::ImageViewType::TYPE_3D;
+        let layers_of = |surface: Surface| {
+            if volume {
+                surface
+            } else {
+                surface.with_layers(range.base_array_layer, range.layer_count)
+            }
+        };
+        let plane = |plane: usize| layers_of(image.plane_surface(plane, range.base_mip_level));
+        let decodes_alike = desc.format.compression() == image_format.compression();
+        let level = |level: u32| match image.decoded_surface(level) {
+            Some(decoded) if decodes_alike => {
+                layers_of(Surface { format: desc.format.decoded(), ..decoded })
+            }
+            _ => layers_of(reinterpret(image.surface(range.aspect_mask, level), desc.format)),
+        };
+        // Block counts, plane sizes and the slices of a volume do not halve as a chain's levels do.
+        let single_level = desc.format.block != image_format.block
+            || image_format.is_ycbcr()
+            || volume != (image.desc().image_type == vk::ImageType::TYPE_3D);
+        let count = if single_level { 1 } else { range.level_count };
+        let further = (1..count).map(|index| level(range.base_mip_level.saturating_add(index)));
+        let first = level(range.base_mip_level);
+        let mut chain = Chain::new(first, further, volume);
+        if decodes_alike && desc.format.compression().is_some() {
+            chain.codec = desc.format.codec;
+        }
+        let surfaces = match image_format.kind {
+            Kind::DepthStencil { .. } => [plane(0), plane(image_format.plane_count() - 1)],
+            _ => [first; 2],
+        };
+        let mut view = ImageView::of_chain(chain, desc.format, surfaces);
+        let mut components = desc.components;
+        let mut has = [0, 1, 2, 3].map(|component| view.chain.codec.has(component));
+        if let Some(conversion) = desc.conversion {
+            let planes = match desc.format.kind {
+                Kind::Planar { .. } if desc.format == image_format => {
+                    (0..image_format.plane_count()).map(plane).collect()
+                }
+                _ => vec![first],
+            };
+            view.ycbcr = Ycbcr::new(&conversion, desc.format, &planes).map(Box::new);
+            if let Some(ycbcr) = &view.ycbcr {
+                (components, has) = (conversion.components, ycbcr.channels());
+            }
+        }
+        if first.format.kind == Kind::Interleaved422 {
+            // The chain's texels are whole blocks; only the conversion can split them.
+            view.chain.codec = Codec::array(
+                1,
+                8 * first.format.block_bytes as u8 / 4,
+                first.format.codec.numeric(),
+            );
+        }
+        view.sources = resolve_swizzle(components, has, view.chain.codec.one());
+        view
+    }
+
+    /// A texel buffer.
+    pub fn of_buffer(memory: Span, format: &'static Format) -> ImageView {
+        let texels =
+            (memory.len() / format.block_bytes as usize).min(MAX_TEXEL_BUFFER_ELEMENTS as usize);
+        let width = if format.kind == Kind::Color { texels as u32 } else { 0 };
+        let surface = Surface {
+            base: memory.start(),
+            width,
+            height: 1,
+            layers: 1,
+            samples: 1,
+            ..Surface::empty(format)
+        };
+        ImageView::of_chain(Chain::new(surface, std::iter::empty(), false), format, [surface; 2])
+    }
+
+    fn of_chain(chain: Chain, format: &'static Format, surfaces: [Surface; 2]) -> ImageView {
+        let has = [0, 1, 2, 3].map(|component| chain.codec.has(component));
+        let sources = resolve_swizzle(vk::ComponentMapping::default(), has, chain.codec.one());
+        ImageView { chain, sources, ycbcr: None, format, surfaces }
+    }
+
+    pub fn format(&self) -> &'static Format {
+        self.format
+    }
+
+    /// The first level's layers. Like an attachment, it ignores the aspects of the view.
+    pub fn surface(&self, aspect: vk::ImageAspectFlags) -> Surface {
+        self.surfaces[(aspect == vk::ImageAspectFlags::STENCIL) as usize]
+    }
+
+    /// Zeros for a level that the view lacks.
+    pub fn size(&self, level: u32) -> [u32; 3] {
+        if level < self.chain.levels {
+            self.chain.size.map(|size| (size >> level).max(1))
+        } else {
+            [0; 3]
+        }
+    }
+
+    /// Each face of a cube counts.
+    pub fn layers(&self) -> u32 {
+        self.chain.layers
+    }
+
+    pub fn levels(&self) -> u32 {
+        self.chain.levels
+    }
+
+    pub fn samples(&self) -> u32 {
+        self.chain.samples
+    }
+}
+
+/// The same blocks in another format of their size. Depth and stencil keep their plane's.
+fn reinterpret(surface: Surface, format: &'static Format) -> Surface {
+    let [width, height] = surface.blocks();
+    match format.kind {
+        Kind::DepthStencil { .. } | Kind::Planar { .. } => surface,
+        _ if format.block_bytes != surface.format.block_bytes => Surface::empty(format),
+        _ if format.block == surface.format.block => Surface { format, ..surface },
+        _ => Surface {
+            format,
+            width: width * format.block[0],
+            height: height * format.block[1],
+            ..surface
+        },
+    }
+}
+
+fn resolve_swizzle(mapping: vk::ComponentMapping, has: [bool; 4], one: i32) -> [Source; 4] {
+    let channel = |channel: usize| match has[channel] {
+        true => Source::Channel(channel as u8),
+        false => Source::Constant(if channel == 3 { one } else { 0 }),
+    };
+    std::array::from_fn(|component| match [mapping.r, mapping.g, mapping.b, mapping.a][component] {
+        vk::ComponentSwizzle::ZERO => Source::Constant(0),
+        vk::ComponentSwizzle::ONE => Source::Constant(one),
+        vk::ComponentSwizzle::R => channel(0),
+        vk::ComponentSwizzle::G => channel(1),
+        vk::ComponentSwizzle::B => channel(2),
+        vk::ComponentSwizzle::A => channel(3),
+        _ => channel(component),
+    })
+}

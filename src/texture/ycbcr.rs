@@ -1,0 +1,152 @@
+//! Y′CbCr conversion. Chroma is always reconstructed explicitly, texel by texel; range expansion
+//! and model conversion are one affine map, so they can follow the filter.
+
+use crate::Surface;
+use ash::vk::{self, SamplerYcbcrModelConversion as Model};
+use scoria_format::{Codec, Format, Kind, load_texels};
+use scoria_simd::{F32, I32, LANES, Level, Simd, kernel};
+
+#[derive(Clone, Copy, Debug)]
+pub struct YcbcrConversion {
+    pub model: vk::SamplerYcbcrModelConversion,
+    pub range: vk::SamplerYcbcrRange,
+    pub components: vk::ComponentMapping,
+    /// In x and y.
+    pub chroma_offsets: [vk::ChromaLocation; 2],
+    pub chroma_filter: vk::Filter,
+}
+
+pub(crate) struct Ycbcr {
+    conversion: YcbcrConversion,
+    channels: [Option<Channel>; 4],
+    /// Each row gives R, G or B from Cr, Y, Cb and one.
+    pub matrix: [[f32; 4]; 3],
+}
+
+/// One channel's samples: the first component of `codec`.
+#[derive(Clone, Copy)]
+struct Channel {
+    surface: Surface,
+    codec: Codec,
+    /// The logarithm of the subsampling in x and y.
+    shift: [u32; 2],
+}
+
+impl Channel {
+    fn new(surface: Surface, component: usize, shift: [u32; 2]) -> Option<Channel> {
+        let codec = surface.format.codec;
+        let (bits, position) = (codec.bits(component) as u8, codec.shift(component) as u8);
+        let codec = Codec::packed(
+            codec.bytes() as u8,
+            [bits, 0, 0, 0],
+            [position, 0, 0, 0],
+            codec.numeric(),
+        );
+        (bits != 0).then_some(Channel { surface, codec, shift })
+    }
+}
+
+impl Ycbcr {
+    /// `None` when a plane has no texels that a conversion can read.
+    pub fn new(conversion: &YcbcrConversion, format: &Format, planes: &[Surface]) -> Option<Ycbcr> {
+        if planes.iter().any(|plane| plane.layers == 0 || plane.format.compression().is_some()) {
+            return None;
+        }
+        let channels = match (format.kind, planes) {
+            (Kind::Planar { chroma_shift, .. }, &[luma, blue, ref rest @ ..]) => {
+                let (red, component) = rest.first().map_or((blue, 1), |&red| (red, 0));
+                let red = Channel::new(red, component, chroma_shift);
+                [red, Channel::new(luma, 0, [0; 2]), Channel::new(blue, 0, chroma_shift), None]
+            }
+            (Kind::Interleaved422, &[plane]) => {
+                let pairs = Surface { width: plane.blocks()[0], ..plane };
+                // Each half of a block has its G in the same place.
+                let (bits, position) = (format.codec.bits(1) as u8, format.codec.shift(1) as u8);
+                let half = format.block_bytes as u8 / 2;
+                let codec = Codec::packed(
+                    half,
+                    [bits, 0, 0, 0],
+                    [position, 0, 0, 0],
+                    format.codec.numeric(),
+                );
+                let luma = Channel { surface: plane, codec, shift: [0; 2] };
+                [Channel::new(pairs, 0, [1, 0]), Some(luma), Channel::new(pairs, 2, [1, 0]), None]
+            }
+            _ => std::array::from_fn(|component| Channel::new(planes[0], component, [0; 2])),
+        };
+        let bits = channels.iter().flatten().map(|channel| channel.codec.bits(0)).next()?;
+        Some(Ycbcr { conversion: *conversion, channels, matrix: matrix(conversion, bits) })
+    }
+
+    pub fn channels(&self) -> [bool; 4] {
+        self.channels.map(|channel| channel.is_some())
+    }
+
+    /// A channel's float bits at each x, y and layer.
+    pub fn load(&self, level: Level, channel: usize, position: &[[u32; LANES]; 3]) -> [u32; LANES] {
+        let Some(channel) = &self.channels[channel] else { return [0; LANES] };
+        kernel!(level, fn<S>(channel: &Channel, conversion: &YcbcrConversion, at: &[[u32; LANES]; 3]) -> [u32; LANES] {
+            let columns = reconstruct::<S>(channel, conversion, 0, I32::from_array(at[0]));
+            let rows = reconstruct::<S>(channel, conversion, 1, I32::from_array(at[1]));
+            let Surface { base, row_pitch, layer_pitch, layers, .. } = channel.surface;
+            let start = I32::<S>::from_array(at[2]).umin(layers as i32 - 1) * layer_pitch as i32;
+            let mut sum = F32::splat(0.0);
+            for corner in 0..4 {
+                let ((x, x_weight), (y, y_weight)) = (columns[corner % 2], rows[corner / 2]);
+                let weight = x_weight * y_weight;
+                if weight.gt(0.0).any() {
+                    let offsets = start + y * row_pitch as i32 + x * channel.codec.bytes() as i32;
+                    // SAFETY: the position is clamped to the plane, which has slack behind it.
+                    let words = unsafe { load_texels(base, offsets, channel.codec.bytes()) };
+                    sum = channel.codec.decode_component(words[channel.codec.word_of(0)], 0).as_f32().mul_add(weight, sum);
+                }
+            }
+            sum.bits().to_array()
+        })(channel, &self.conversion, position)
+    }
+}
+
+/// The two samples along an axis that make the value at `index`, with their weights.
+#[inline(always)]
+fn reconstruct<S: Simd>(
+    channel: &Channel,
+    conversion: &YcbcrConversion,
+    axis: usize,
+    index: I32<S>,
+) -> [(I32<S>, F32<S>); 2] {
+    let last = [channel.surface.width, channel.surface.height][axis] as i32 - 1;
+    // In quarters of a sample.
+    let position = if channel.shift[axis] == 0 || conversion.chroma_filter != vk::Filter::LINEAR {
+        (index >> channel.shift[axis] as i32) << 2
+    } else {
+        (index << 1) - (conversion.chroma_offsets[axis] == vk::ChromaLocation::MIDPOINT) as i32
+    };
+    let (low, fraction) = (position.sar(2), (position & 3).to_f32() * 0.25);
+    [(low.clamp(0, last), F32::splat(1.0) - fraction), ((low + 1).clamp(0, last), fraction)]
+}
+
+fn matrix(conversion: &YcbcrConversion, bits: u32) -> [[f32; 4]; 3] {
+    let (max, step) = (((1u64 << bits) - 1) as f64, (1u64 << bits) as f64 / 256.0);
+    // Each is a scale and an offset.
+    let (luma, chroma) = match (conversion.model, conversion.range) {
+        (Model::RGB_IDENTITY, _) => ([1.0, 0.0], [1.0, 0.0]),
+        (_, vk::SamplerYcbcrRange::ITU_NARROW) => {
+            ([max / (219.0 * step), -16.0 / 219.0], [max / (224.0 * step), -128.0 / 224.0])
+        }
+        _ => ([1.0, 0.0], [1.0, -128.0 * step / max]),
+    };
+    let from_coefficients = |red: f64, blue: f64| {
+        let (green, cr, cb) = (1.0 - red - blue, 2.0 - 2.0 * red, 2.0 - 2.0 * blue);
+        [[cr, 1.0, 0.0], [-red * cr / green, 1.0, -blue * cb / green], [0.0, 1.0, cb]]
+    };
+    let model = match conversion.model {
+        Model::YCBCR_601 => from_coefficients(0.299, 0.114),
+        Model::YCBCR_709 => from_coefficients(0.2126, 0.0722),
+        Model::YCBCR_2020 => from_coefficients(0.2627, 0.0593),
+        _ => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+    };
+    model.map(|[cr, y, cb]| {
+        [cr * chroma[0], y * luma[0], cb * chroma[0], (cr + cb) * chroma[1] + y * luma[1]]
+            .map(|value| value as f32)
+    })
+}

@@ -1,0 +1,86 @@
+//! Regions of images as surfaces, and their division among threads.
+
+use ash::vk;
+use scoria_runtime::Runtime;
+use scoria_texture::{Image, Surface};
+use std::ops::Range;
+
+/// The least work, in bytes moved, that is worth waking a thread for.
+pub(crate) const BYTES_PER_TASK: usize = 256 << 10;
+
+/// Each aspect of a mask.
+pub(crate) fn aspects(mask: vk::ImageAspectFlags) -> impl Iterator<Item = vk::ImageAspectFlags> {
+    (0..u32::BITS)
+        .map(|bit| vk::ImageAspectFlags::from_raw(1 << bit))
+        .filter(move |&aspect| mask.contains(aspect))
+}
+
+pub(crate) fn is_volume(image: &Image) -> bool {
+    image.desc().image_type == vk::ImageType::TYPE_3D
+}
+
+/// The part of a level that starts at `offset`, up to the far edges and the last named layer.
+/// `depth` counts only in a 3D image.
+pub(crate) fn window(
+    image: &Image,
+    level: Surface,
+    layers: &vk::ImageSubresourceLayers,
+    offset: vk::Offset3D,
+    depth: u32,
+) -> Surface {
+    let surface = match is_volume(image) {
+        true => level.with_layers(offset.z as u32, depth),
+        false => level.with_layers(layers.base_array_layer, layers.layer_count),
+    };
+    let (x, y) = ((offset.x as u32).min(surface.width), (offset.y as u32).min(surface.height));
+    let [block_width, block_height] = surface.format.block;
+    let base = surface.at(x / block_width, y / block_height, 0, 0);
+    Surface { base, width: surface.width - x, height: surface.height - y, ..surface }
+}
+
+/// No more than so many texels across and down.
+pub(crate) fn crop(surface: Surface, width: u32, height: u32) -> Surface {
+    Surface { width: surface.width.min(width), height: surface.height.min(height), ..surface }
+}
+
+/// Calls `body(layer, rows)` for bands that together cover `layers` layers of `rows` rows.
+/// `row_cost` is the work in one row, in bytes moved.
+pub(crate) fn for_each_band(
+    runtime: &Runtime,
+    layers: u32,
+    rows: u32,
+    row_cost: usize,
+    body: impl Fn(u32, Range<u32>) + Sync,
+) {
+    let (rows, total) = (rows as usize, rows as usize * layers as usize);
+    if row_cost == 0 {
+        return;
+    }
+    let per_task = BYTES_PER_TASK.div_ceil(row_cost);
+    runtime.pool.for_each(total.div_ceil(per_task), |task, _| {
+        let (mut next, end) = (task * per_task, total.min((task + 1) * per_task));
+        while next < end {
+            let (layer, first) = (next / rows, next % rows);
+            let count = (rows - first).min(end - next);
+            body(layer as u32, first as u32..(first + count) as u32);
+            next += count;
+        }
+    });
+}
+
+pub(crate) fn band_rect(width: u32, rows: Range<u32>) -> vk::Rect2D {
+    let extent = vk::Extent2D { width, height: rows.end - rows.start };
+    vk::Rect2D { offset: vk::Offset2D { x: 0, y: rows.start as i32 }, extent }
+}
+
+/// The columns and rows of `rect` that lie within a surface.
+pub(crate) fn clip(rect: vk::Rect2D, surface: &Surface) -> [Range<u32>; 2] {
+    let range = |start: i32, length: u32, size: u32| {
+        let clamp = |edge: i64| edge.clamp(0, size as i64) as u32;
+        clamp(start as i64)..clamp(start as i64 + length as i64)
+    };
+    [
+        range(rect.offset.x, rect.extent.width, surface.width),
+        range(rect.offset.y, rect.extent.height, surface.height),
+    ]
+}
