@@ -1,1 +1,47 @@
-//! The Scoria Vulkan driver.
+//! The Vulkan front end: it turns API calls into the plain values that the back end executes.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | `abi` | the C boundary: the loader's interface, the entry points' table, handles, pointers |
+//! | `capabilities` | the tables of extensions, features and limits; format queries |
+//! | `resource`, `descriptor`, `pipeline`, `render_pass`, `query` | the objects, a file each |
+//! | `command` | recording: every `vkCmd*` call, resolved into a list of commands |
+//! | `queue` | the threads that replay those lists, and what they synchronise with |
+//!
+//! An entry point is an ordinary function next to its object, which takes references and returns a
+//! `Result`. `abi::entry_points` names it and wraps it for C.
+
+// Vulkan fixes the parameter lists of entry points.
+#![allow(clippy::too_many_arguments)]
+
+mod abi;
+mod capabilities;
+mod command;
+mod descriptor;
+mod device;
+mod framebuffer;
+mod instance;
+mod pipeline;
+mod private_data;
+mod query;
+mod queue;
+mod render_pass;
+mod resource;
+
+use ash::vk;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// `Err` holds any code but `VK_SUCCESS`, so also `VK_INCOMPLETE`, `VK_TIMEOUT` and the like.
+type Result<T = ()> = std::result::Result<T, vk::Result>;
+
+/// Tells the user why a call fails with `code`.
+fn refuse(code: vk::Result, cause: impl std::fmt::Display) -> vk::Result {
+    scoria_vk::runtime::report(format_args!("{cause} (VK_{code:?})"));
+    code
+}
+
+/// A panic loses the device, so poisoning has nothing to add. The locks are the standard library's
+/// because they leave no thread-local state on the application's threads.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

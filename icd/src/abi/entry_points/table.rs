@@ -1,0 +1,369 @@
+//! Every command: where Vulkan defines it, its prototype, and the function behind it.
+
+use super::{Command, get_device_proc_addr, get_instance_proc_addr};
+use crate::abi::destroy;
+use crate::abi::trampoline::EntryPoint;
+use crate::capabilities::{extensions, features, formats, physical_device, properties};
+use crate::command::{bind, draw, pool as command_pool, rendering, set_state, sync, transfer};
+use crate::descriptor::{layout as set_layout, pool as descriptor_pool, set, template};
+use crate::pipeline::{cache, layout as pipeline_layout, shader_module, shader_object};
+use crate::queue::{event, fence, semaphore};
+use crate::resource::{
+    buffer, buffer_view, image, image_view, memory, sampler, sparse, ycbcr_conversion,
+};
+use crate::{
+    command, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass,
+};
+use ash::vk::*;
+use ash::{ext, khr};
+use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
+
+/// A group starts with its core version, if it has one, and the extensions that have its commands.
+macro_rules! commands {
+    ($($core:expr, $extensions:tt { $($prototype:ident => $function:expr,)* })*) => {
+        &[$($(Command {
+            prototype: stringify!($prototype),
+            core: $core,
+            extensions: commands!(@names $extensions),
+            trampoline: || $function.trampoline(None::<$prototype>),
+        },)*)*]
+    };
+    (@names [$($($path:ident)::+),*]) => { &[$($($path)::+::NAME),*] };
+}
+
+pub(super) const COMMANDS: &[Command] = commands! {
+    Some(API_VERSION_1_0), [] {
+        PFN_vkCreateInstance => instance::create,
+        PFN_vkDestroyInstance => instance::destroy,
+        PFN_vkEnumeratePhysicalDevices => instance::enumerate_physical_devices,
+        PFN_vkEnumerateInstanceLayerProperties => instance::enumerate_layers,
+        PFN_vkGetInstanceProcAddr => get_instance_proc_addr,
+        PFN_vkGetDeviceProcAddr => get_device_proc_addr,
+        PFN_vkEnumerateInstanceExtensionProperties => extensions::enumerate_instance,
+        PFN_vkEnumerateDeviceExtensionProperties => extensions::enumerate_device,
+        PFN_vkEnumerateDeviceLayerProperties => physical_device::enumerate_none,
+        PFN_vkGetPhysicalDeviceFeatures => features::get,
+        PFN_vkGetPhysicalDeviceProperties => properties::get,
+        PFN_vkGetPhysicalDeviceFormatProperties => formats::get_properties,
+        PFN_vkGetPhysicalDeviceImageFormatProperties => formats::get_image_properties,
+        PFN_vkGetPhysicalDeviceQueueFamilyProperties => physical_device::get_queue_families,
+        PFN_vkGetPhysicalDeviceMemoryProperties => physical_device::get_memory_properties,
+        PFN_vkGetPhysicalDeviceSparseImageFormatProperties => sparse::get_format_properties,
+        PFN_vkCreateDevice => device::create,
+        PFN_vkDestroyDevice => device::destroy,
+        PFN_vkGetDeviceQueue => device::get_queue,
+        PFN_vkDeviceWaitIdle => device::wait_idle,
+        PFN_vkQueueSubmit => queue::submit,
+        PFN_vkQueueWaitIdle => queue::Queue::wait_idle,
+        PFN_vkAllocateMemory => memory::allocate,
+        PFN_vkFreeMemory => destroy::<memory::DeviceMemory>,
+        PFN_vkMapMemory => memory::map,
+        PFN_vkUnmapMemory => memory::unmap,
+        PFN_vkFlushMappedMemoryRanges => memory::make_coherent,
+        PFN_vkInvalidateMappedMemoryRanges => memory::make_coherent,
+        PFN_vkGetDeviceMemoryCommitment => memory::get_commitment,
+        PFN_vkBindBufferMemory => buffer::bind_memory,
+        PFN_vkGetBufferMemoryRequirements => buffer::get_requirements,
+        PFN_vkBindImageMemory => image::bind_memory,
+        PFN_vkGetImageMemoryRequirements => image::get_requirements,
+        PFN_vkGetImageSubresourceLayout => image::get_layout,
+        PFN_vkGetImageSparseMemoryRequirements => sparse::enumerate_none,
+        PFN_vkQueueBindSparse => sparse::bind,
+        PFN_vkCreateFence => fence::create,
+        PFN_vkDestroyFence => destroy::<fence::Fence>,
+        PFN_vkCreateSemaphore => semaphore::create,
+        PFN_vkDestroySemaphore => destroy::<semaphore::Semaphore>,
+        PFN_vkCreateEvent => event::create,
+        PFN_vkDestroyEvent => destroy::<event::Event>,
+        PFN_vkCreateBuffer => buffer::create,
+        PFN_vkDestroyBuffer => destroy::<buffer::Buffer>,
+        PFN_vkCreateBufferView => buffer_view::create,
+        PFN_vkDestroyBufferView => destroy::<buffer_view::BufferView>,
+        PFN_vkCreateImage => image::create,
+        PFN_vkDestroyImage => destroy::<image::Image>,
+        PFN_vkCreateImageView => image_view::create,
+        PFN_vkDestroyImageView => destroy::<image_view::ImageView>,
+        PFN_vkCreateSampler => sampler::create,
+        PFN_vkDestroySampler => destroy::<sampler::Sampler>,
+        PFN_vkCreateShaderModule => shader_module::create,
+        PFN_vkDestroyShaderModule => destroy::<shader_module::ShaderModule>,
+        PFN_vkCreatePipelineCache => cache::create,
+        PFN_vkDestroyPipelineCache => destroy::<cache::PipelineCache>,
+        PFN_vkCreatePipelineLayout => pipeline_layout::create,
+        PFN_vkDestroyPipelineLayout => destroy::<pipeline_layout::PipelineLayout>,
+        PFN_vkCreateDescriptorSetLayout => set_layout::create,
+        PFN_vkDestroyDescriptorSetLayout => destroy::<set_layout::DescriptorSetLayout>,
+        PFN_vkCreateDescriptorPool => descriptor_pool::create,
+        PFN_vkDestroyDescriptorPool => destroy::<descriptor_pool::DescriptorPool>,
+        PFN_vkCreateCommandPool => command_pool::create,
+        PFN_vkDestroyCommandPool => destroy::<command_pool::CommandPool>,
+        PFN_vkCreateFramebuffer => framebuffer::create,
+        PFN_vkDestroyFramebuffer => destroy::<framebuffer::Framebuffer>,
+        PFN_vkCreateRenderPass => render_pass::create,
+        PFN_vkDestroyRenderPass => destroy::<render_pass::RenderPass>,
+        PFN_vkResetFences => fence::reset,
+        PFN_vkGetFenceStatus => fence::get_status,
+        PFN_vkWaitForFences => fence::wait,
+        PFN_vkGetEventStatus => event::get_status,
+        PFN_vkSetEvent => event::set,
+        PFN_vkResetEvent => event::reset,
+        PFN_vkCreateQueryPool => query::create_pool,
+        PFN_vkDestroyQueryPool => destroy::<query::QueryPool>,
+        PFN_vkGetQueryPoolResults => query::get_results,
+        PFN_vkGetPipelineCacheData => cache::get_data,
+        PFN_vkMergePipelineCaches => cache::merge,
+        PFN_vkCreateGraphicsPipelines => pipeline::create,
+        PFN_vkCreateComputePipelines => pipeline::create,
+        PFN_vkDestroyPipeline => destroy::<pipeline::Pipeline>,
+        PFN_vkResetDescriptorPool => descriptor_pool::reset,
+        PFN_vkAllocateDescriptorSets => descriptor_pool::allocate_sets,
+        PFN_vkFreeDescriptorSets => descriptor_pool::free_sets,
+        PFN_vkUpdateDescriptorSets => set::update,
+        PFN_vkGetRenderAreaGranularity => render_pass::get_granularity,
+        PFN_vkResetCommandPool => command_pool::reset,
+        PFN_vkAllocateCommandBuffers => command_pool::allocate_buffers,
+        PFN_vkFreeCommandBuffers => command_pool::free_buffers,
+        PFN_vkBeginCommandBuffer => command::begin,
+        PFN_vkEndCommandBuffer => command::end,
+        PFN_vkResetCommandBuffer => command::reset,
+        PFN_vkCmdExecuteCommands => command::execute_commands,
+        PFN_vkCmdCopyBuffer => transfer::copy_buffer,
+        PFN_vkCmdCopyImage => transfer::copy_image,
+        PFN_vkCmdCopyBufferToImage => transfer::copy_buffer_to_image,
+        PFN_vkCmdCopyImageToBuffer => transfer::copy_image_to_buffer,
+        PFN_vkCmdBlitImage => transfer::blit_image,
+        PFN_vkCmdResolveImage => transfer::resolve_image,
+        PFN_vkCmdUpdateBuffer => transfer::update_buffer,
+        PFN_vkCmdFillBuffer => transfer::fill_buffer,
+        PFN_vkCmdClearColorImage => transfer::clear_color_image,
+        PFN_vkCmdClearDepthStencilImage => transfer::clear_depth_stencil_image,
+        PFN_vkCmdPipelineBarrier => sync::barrier,
+        PFN_vkCmdSetEvent => sync::set_event,
+        PFN_vkCmdResetEvent => sync::reset_event,
+        PFN_vkCmdWaitEvents => sync::wait_events,
+        PFN_vkCmdBeginQuery => command::query::begin,
+        PFN_vkCmdEndQuery => command::query::end,
+        PFN_vkCmdResetQueryPool => command::query::reset,
+        PFN_vkCmdWriteTimestamp => command::query::write_timestamp,
+        PFN_vkCmdCopyQueryPoolResults => command::query::copy_results,
+        PFN_vkCmdBindPipeline => bind::pipeline,
+        PFN_vkCmdBindDescriptorSets => bind::descriptor_sets,
+        PFN_vkCmdPushConstants => bind::push_constants,
+        PFN_vkCmdBindIndexBuffer => bind::index_buffer,
+        PFN_vkCmdBindVertexBuffers => bind::vertex_buffers,
+        PFN_vkCmdDraw => draw::draw,
+        PFN_vkCmdDrawIndexed => draw::draw_indexed,
+        PFN_vkCmdDrawIndirect => draw::draw_indirect::<false>,
+        PFN_vkCmdDrawIndexedIndirect => draw::draw_indirect::<true>,
+        PFN_vkCmdDispatch => draw::dispatch,
+        PFN_vkCmdDispatchIndirect => draw::dispatch_indirect,
+        PFN_vkCmdClearAttachments => rendering::clear_attachments,
+        PFN_vkCmdBeginRenderPass => command::render_pass::begin,
+        PFN_vkCmdNextSubpass => command::render_pass::next_subpass,
+        PFN_vkCmdEndRenderPass => command::render_pass::end,
+        PFN_vkCmdSetViewport => set_state::viewports,
+        PFN_vkCmdSetScissor => set_state::scissors,
+        PFN_vkCmdSetLineWidth => set_state::line_width,
+        PFN_vkCmdSetDepthBias => set_state::depth_bias,
+        PFN_vkCmdSetBlendConstants => set_state::blend_constants,
+        PFN_vkCmdSetDepthBounds => set_state::depth_bounds,
+        PFN_vkCmdSetStencilCompareMask => set_state::stencil_compare_mask,
+        PFN_vkCmdSetStencilWriteMask => set_state::stencil_write_mask,
+        PFN_vkCmdSetStencilReference => set_state::stencil_reference,
+    }
+    Some(API_VERSION_1_1), [] {
+        PFN_vkEnumerateInstanceVersion => instance::enumerate_version,
+        PFN_vkGetDeviceQueue2 => device::get_queue2,
+    }
+    Some(API_VERSION_1_1), [khr::bind_memory2] {
+        PFN_vkBindBufferMemory2 => buffer::bind_memory2,
+        PFN_vkBindImageMemory2 => image::bind_memory2,
+    }
+    Some(API_VERSION_1_1), [khr::descriptor_update_template] {
+        PFN_vkCreateDescriptorUpdateTemplate => template::create,
+        PFN_vkDestroyDescriptorUpdateTemplate => destroy::<template::UpdateTemplate>,
+        PFN_vkUpdateDescriptorSetWithTemplate => template::update_set,
+    }
+    Some(API_VERSION_1_1), [khr::device_group] {
+        PFN_vkGetDeviceGroupPeerMemoryFeatures => device::get_peer_memory_features,
+        PFN_vkCmdSetDeviceMask => sync::set_device_mask,
+        PFN_vkCmdDispatchBase => draw::dispatch_base,
+    }
+    Some(API_VERSION_1_1), [khr::device_group_creation] {
+        PFN_vkEnumeratePhysicalDeviceGroups => instance::enumerate_physical_device_groups,
+    }
+    Some(API_VERSION_1_1), [khr::external_fence_capabilities] {
+        PFN_vkGetPhysicalDeviceExternalFenceProperties =>
+            physical_device::get_external_fence_properties,
+    }
+    Some(API_VERSION_1_1), [khr::external_memory_capabilities] {
+        PFN_vkGetPhysicalDeviceExternalBufferProperties =>
+            physical_device::get_external_buffer_properties,
+    }
+    Some(API_VERSION_1_1), [khr::external_semaphore_capabilities] {
+        PFN_vkGetPhysicalDeviceExternalSemaphoreProperties =>
+            physical_device::get_external_semaphore_properties,
+    }
+    Some(API_VERSION_1_1), [khr::get_memory_requirements2] {
+        PFN_vkGetBufferMemoryRequirements2 => buffer::get_requirements2,
+        PFN_vkGetImageMemoryRequirements2 => image::get_requirements2,
+        PFN_vkGetImageSparseMemoryRequirements2 => sparse::enumerate_none,
+    }
+    Some(API_VERSION_1_1), [khr::get_physical_device_properties2] {
+        PFN_vkGetPhysicalDeviceFeatures2 => features::get2,
+        PFN_vkGetPhysicalDeviceProperties2 => properties::get2,
+        PFN_vkGetPhysicalDeviceFormatProperties2 => formats::get_properties2,
+        PFN_vkGetPhysicalDeviceImageFormatProperties2 => formats::get_image_properties2,
+        PFN_vkGetPhysicalDeviceQueueFamilyProperties2 => physical_device::get_queue_families2,
+        PFN_vkGetPhysicalDeviceMemoryProperties2 => physical_device::get_memory_properties2,
+        PFN_vkGetPhysicalDeviceSparseImageFormatProperties2 => sparse::enumerate_none,
+    }
+    Some(API_VERSION_1_1), [khr::maintenance1] {
+        PFN_vkTrimCommandPool => command_pool::trim,
+    }
+    Some(API_VERSION_1_1), [khr::maintenance3] {
+        PFN_vkGetDescriptorSetLayoutSupport => set_layout::get_support,
+    }
+    Some(API_VERSION_1_1), [khr::sampler_ycbcr_conversion] {
+        PFN_vkCreateSamplerYcbcrConversion => ycbcr_conversion::create,
+        PFN_vkDestroySamplerYcbcrConversion => destroy::<ycbcr_conversion::YcbcrConversion>,
+    }
+    Some(API_VERSION_1_2), [ext::host_query_reset] {
+        PFN_vkResetQueryPool => query::reset_pool,
+    }
+    Some(API_VERSION_1_2), [khr::buffer_device_address] {
+        PFN_vkGetBufferOpaqueCaptureAddress => memory::get_opaque_capture_address,
+        PFN_vkGetDeviceMemoryOpaqueCaptureAddress => memory::get_opaque_capture_address,
+        PFN_vkGetBufferDeviceAddress => buffer::get_address,
+    }
+    Some(API_VERSION_1_2), [khr::create_renderpass2] {
+        PFN_vkCreateRenderPass2 => render_pass::create2,
+        PFN_vkCmdBeginRenderPass2 => command::render_pass::begin,
+        PFN_vkCmdNextSubpass2 => command::render_pass::next_subpass2,
+        PFN_vkCmdEndRenderPass2 => command::render_pass::end2,
+    }
+    Some(API_VERSION_1_2), [khr::draw_indirect_count] {
+        PFN_vkCmdDrawIndirectCount => draw::draw_indirect_count::<false>,
+        PFN_vkCmdDrawIndexedIndirectCount => draw::draw_indirect_count::<true>,
+    }
+    Some(API_VERSION_1_2), [khr::timeline_semaphore] {
+        PFN_vkGetSemaphoreCounterValue => semaphore::get_value,
+        PFN_vkWaitSemaphores => semaphore::wait,
+        PFN_vkSignalSemaphore => semaphore::signal,
+    }
+    Some(API_VERSION_1_3), [ext::extended_dynamic_state, ext::shader_object] {
+        PFN_vkCmdBindVertexBuffers2 => bind::vertex_buffers2,
+        PFN_vkCmdSetCullMode => set_state::cull_mode,
+        PFN_vkCmdSetFrontFace => set_state::front_face,
+        PFN_vkCmdSetPrimitiveTopology => set_state::topology,
+        PFN_vkCmdSetViewportWithCount => set_state::all_viewports,
+        PFN_vkCmdSetScissorWithCount => set_state::all_scissors,
+        PFN_vkCmdSetDepthTestEnable => set_state::depth_test,
+        PFN_vkCmdSetDepthWriteEnable => set_state::depth_write,
+        PFN_vkCmdSetDepthCompareOp => set_state::depth_compare,
+        PFN_vkCmdSetDepthBoundsTestEnable => set_state::depth_bounds_test,
+        PFN_vkCmdSetStencilTestEnable => set_state::stencil_test,
+        PFN_vkCmdSetStencilOp => set_state::stencil_ops,
+    }
+    Some(API_VERSION_1_3), [ext::extended_dynamic_state2, ext::shader_object] {
+        PFN_vkCmdSetRasterizerDiscardEnable => set_state::discard,
+        PFN_vkCmdSetDepthBiasEnable => set_state::depth_bias_enable,
+        PFN_vkCmdSetPrimitiveRestartEnable => set_state::primitive_restart,
+    }
+    Some(API_VERSION_1_3), [ext::private_data] {
+        PFN_vkCreatePrivateDataSlot => private_data::create_slot,
+        PFN_vkDestroyPrivateDataSlot => destroy::<private_data::PrivateDataSlot>,
+        PFN_vkSetPrivateData => private_data::set,
+        PFN_vkGetPrivateData => private_data::get,
+    }
+    Some(API_VERSION_1_3), [ext::tooling_info] {
+        PFN_vkGetPhysicalDeviceToolProperties => physical_device::enumerate_none,
+    }
+    Some(API_VERSION_1_3), [khr::copy_commands2] {
+        PFN_vkCmdCopyBuffer2 => transfer::copy_buffer2,
+        PFN_vkCmdCopyImage2 => transfer::copy_image2,
+        PFN_vkCmdCopyBufferToImage2 => transfer::copy_buffer_to_image2,
+        PFN_vkCmdCopyImageToBuffer2 => transfer::copy_image_to_buffer2,
+        PFN_vkCmdBlitImage2 => transfer::blit_image2,
+        PFN_vkCmdResolveImage2 => transfer::resolve_image2,
+    }
+    Some(API_VERSION_1_3), [khr::dynamic_rendering] {
+        PFN_vkCmdBeginRendering => rendering::begin,
+        PFN_vkCmdEndRendering => rendering::end,
+    }
+    Some(API_VERSION_1_3), [khr::maintenance4] {
+        PFN_vkGetDeviceBufferMemoryRequirements => buffer::predict_requirements,
+        PFN_vkGetDeviceImageMemoryRequirements => image::predict_requirements,
+        PFN_vkGetDeviceImageSparseMemoryRequirements => sparse::enumerate_none,
+    }
+    Some(API_VERSION_1_3), [khr::synchronization2] {
+        PFN_vkQueueSubmit2 => queue::submit2,
+        PFN_vkCmdPipelineBarrier2 => sync::barrier2,
+        PFN_vkCmdSetEvent2 => sync::set_event,
+        PFN_vkCmdResetEvent2 => sync::reset_event,
+        PFN_vkCmdWaitEvents2 => sync::wait_events2,
+        PFN_vkCmdWriteTimestamp2 => command::query::write_timestamp,
+    }
+    None, [ext::color_write_enable] {
+        PFN_vkCmdSetColorWriteEnableEXT => set_state::color_write_enable,
+    }
+    None, [ext::extended_dynamic_state2, ext::shader_object] {
+        PFN_vkCmdSetPatchControlPointsEXT => set_state::patch_control_points,
+        PFN_vkCmdSetLogicOpEXT => set_state::logic_op,
+    }
+    None, [ext::extended_dynamic_state3, ext::shader_object] {
+        PFN_vkCmdSetTessellationDomainOriginEXT => set_state::domain_origin,
+        PFN_vkCmdSetDepthClampEnableEXT => set_state::depth_clamp,
+        PFN_vkCmdSetPolygonModeEXT => set_state::polygon_mode,
+        PFN_vkCmdSetRasterizationSamplesEXT => set_state::samples,
+        PFN_vkCmdSetSampleMaskEXT => set_state::sample_mask,
+        PFN_vkCmdSetAlphaToCoverageEnableEXT => set_state::alpha_to_coverage,
+        PFN_vkCmdSetAlphaToOneEnableEXT => set_state::alpha_to_one,
+        PFN_vkCmdSetLogicOpEnableEXT => set_state::logic_op_enable,
+        PFN_vkCmdSetColorBlendEnableEXT => set_state::blend_enable,
+        PFN_vkCmdSetColorBlendEquationEXT => set_state::blend_equations,
+        PFN_vkCmdSetColorWriteMaskEXT => set_state::color_write_masks,
+        PFN_vkCmdSetDepthClipEnableEXT => set_state::depth_clip,
+        PFN_vkCmdSetDepthClipNegativeOneToOneEXT => set_state::depth_negative_one_to_one,
+        PFN_vkCmdSetColorBlendAdvancedEXT => set_state::ignore_range,
+        PFN_vkCmdSetRasterizationStreamEXT => set_state::ignore_value,
+        PFN_vkCmdSetConservativeRasterizationModeEXT => set_state::ignore_value,
+        PFN_vkCmdSetExtraPrimitiveOverestimationSizeEXT => set_state::ignore_value,
+        PFN_vkCmdSetSampleLocationsEnableEXT => set_state::ignore_value,
+        PFN_vkCmdSetProvokingVertexModeEXT => set_state::ignore_value,
+        PFN_vkCmdSetLineRasterizationModeEXT => set_state::ignore_value,
+        PFN_vkCmdSetLineStippleEnableEXT => set_state::ignore_value,
+        PFN_vkCmdSetViewportWScalingEnableNV => set_state::ignore_value,
+        PFN_vkCmdSetCoverageToColorEnableNV => set_state::ignore_value,
+        PFN_vkCmdSetCoverageToColorLocationNV => set_state::ignore_value,
+        PFN_vkCmdSetCoverageModulationModeNV => set_state::ignore_value,
+        PFN_vkCmdSetCoverageModulationTableEnableNV => set_state::ignore_value,
+        PFN_vkCmdSetShadingRateImageEnableNV => set_state::ignore_value,
+        PFN_vkCmdSetRepresentativeFragmentTestEnableNV => set_state::ignore_value,
+        PFN_vkCmdSetCoverageReductionModeNV => set_state::ignore_value,
+        PFN_vkCmdSetViewportSwizzleNV => set_state::ignore_range,
+        PFN_vkCmdSetCoverageModulationTableNV => set_state::ignore_array,
+    }
+    None, [ext::shader_object] {
+        PFN_vkCreateShadersEXT => shader_object::create,
+        PFN_vkDestroyShaderEXT => destroy::<shader_object::ShaderObject>,
+        PFN_vkGetShaderBinaryDataEXT => shader_object::get_binary,
+        PFN_vkCmdBindShadersEXT => bind::shaders,
+    }
+    None, [ext::shader_object, depth_clamp_control] {
+        PFN_vkCmdSetDepthClampRangeEXT => set_state::depth_clamp_range,
+    }
+    None, [ext::vertex_input_dynamic_state, ext::shader_object] {
+        PFN_vkCmdSetVertexInputEXT => set_state::vertex_input,
+    }
+    None, [khr::maintenance5] {
+        PFN_vkGetImageSubresourceLayout2KHR => image::get_layout2,
+        PFN_vkGetDeviceImageSubresourceLayoutKHR => image::predict_layout,
+        PFN_vkGetRenderingAreaGranularityKHR => render_pass::get_granularity,
+        PFN_vkCmdBindIndexBuffer2KHR => bind::index_buffer2,
+    }
+    None, [khr::push_descriptor] {
+        PFN_vkCmdPushDescriptorSetKHR => bind::push_descriptors,
+        PFN_vkCmdPushDescriptorSetWithTemplateKHR => bind::push_descriptors_with_template,
+    }
+};

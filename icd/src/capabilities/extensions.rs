@@ -1,0 +1,174 @@
+//! The extensions.
+
+use crate::abi::{array, enumerate, fixed_string, string};
+use crate::{Result, refuse};
+use ash::{ext, khr, vk};
+use std::ffi::{CStr, c_char};
+
+pub struct Extension {
+    pub name: &'static CStr,
+    pub revision: u32,
+}
+
+macro_rules! extensions {
+    ($($author:ident::$name:ident,)*) => {
+        &[$(Extension { name: $author::$name::NAME, revision: $author::$name::SPEC_VERSION },)*]
+    };
+}
+
+pub const INSTANCE: &[Extension] = extensions![
+    khr::device_group_creation,
+    khr::external_fence_capabilities,
+    khr::external_memory_capabilities,
+    khr::external_semaphore_capabilities,
+    khr::get_physical_device_properties2,
+];
+
+pub const DEVICE: &[Extension] = extensions![
+    // Promoted to Vulkan 1.1.
+    khr::_16bit_storage,
+    khr::bind_memory2,
+    khr::dedicated_allocation,
+    khr::descriptor_update_template,
+    khr::device_group,
+    khr::external_fence,
+    khr::external_memory,
+    khr::external_semaphore,
+    khr::get_memory_requirements2,
+    khr::maintenance1,
+    khr::maintenance2,
+    khr::maintenance3,
+    khr::multiview,
+    khr::relaxed_block_layout,
+    khr::sampler_ycbcr_conversion,
+    khr::shader_draw_parameters,
+    khr::storage_buffer_storage_class,
+    khr::variable_pointers,
+    // Promoted to Vulkan 1.2.
+    ext::descriptor_indexing,
+    ext::host_query_reset,
+    ext::sampler_filter_minmax,
+    ext::scalar_block_layout,
+    ext::separate_stencil_usage,
+    ext::shader_viewport_index_layer,
+    khr::_8bit_storage,
+    khr::buffer_device_address,
+    khr::create_renderpass2,
+    khr::depth_stencil_resolve,
+    khr::draw_indirect_count,
+    khr::driver_properties,
+    khr::image_format_list,
+    khr::imageless_framebuffer,
+    khr::sampler_mirror_clamp_to_edge,
+    khr::separate_depth_stencil_layouts,
+    khr::shader_atomic_int64,
+    khr::shader_float16_int8,
+    khr::shader_float_controls,
+    khr::shader_subgroup_extended_types,
+    khr::spirv_1_4,
+    khr::timeline_semaphore,
+    khr::uniform_buffer_standard_layout,
+    khr::vulkan_memory_model,
+    // Promoted to Vulkan 1.3.
+    ext::_4444_formats,
+    ext::extended_dynamic_state,
+    ext::extended_dynamic_state2,
+    ext::image_robustness,
+    ext::inline_uniform_block,
+    ext::pipeline_creation_cache_control,
+    ext::pipeline_creation_feedback,
+    ext::private_data,
+    ext::shader_demote_to_helper_invocation,
+    ext::subgroup_size_control,
+    ext::texel_buffer_alignment,
+    ext::tooling_info,
+    ext::ycbcr_2plane_444_formats,
+    khr::copy_commands2,
+    khr::dynamic_rendering,
+    khr::format_feature_flags2,
+    khr::maintenance4,
+    khr::shader_integer_dot_product,
+    khr::shader_non_semantic_info,
+    khr::shader_terminate_invocation,
+    khr::synchronization2,
+    khr::zero_initialize_workgroup_memory,
+    // Not part of Vulkan 1.3.
+    ext::color_write_enable,
+    ext::depth_clamp_zero_one,
+    ext::depth_clip_control,
+    ext::depth_clip_enable,
+    ext::depth_range_unrestricted,
+    ext::extended_dynamic_state3,
+    ext::graphics_pipeline_library,
+    ext::index_type_uint8,
+    ext::shader_object,
+    ext::vertex_attribute_divisor,
+    ext::vertex_input_dynamic_state,
+    khr::index_type_uint8,
+    khr::maintenance5,
+    khr::pipeline_library,
+    khr::push_descriptor,
+    khr::vertex_attribute_divisor,
+    scoria_vk_ext::depth_clamp_control,
+];
+
+/// Some of the extensions in [`INSTANCE`] or [`DEVICE`].
+pub struct Enabled(Vec<&'static CStr>);
+
+impl Enabled {
+    pub fn from_names(
+        table: &[Extension],
+        names: *const *const c_char,
+        count: u32,
+    ) -> Result<Self> {
+        let find = |&name| {
+            let name = string(name);
+            let found = table.iter().find(|known| known.name.to_bytes() == name.as_bytes());
+            found.map(|known| known.name).ok_or_else(|| {
+                let cause = format_args!("the extension {name} is not supported");
+                refuse(vk::Result::ERROR_EXTENSION_NOT_PRESENT, cause)
+            })
+        };
+        array(names, count).iter().map(find).collect::<Result<_>>().map(Enabled)
+    }
+
+    pub fn has(&self, name: &CStr) -> bool {
+        self.0.contains(&name)
+    }
+}
+
+pub fn lists(table: &[Extension], name: &CStr) -> bool {
+    table.iter().any(|extension| extension.name == name)
+}
+
+pub fn enumerate_instance(
+    layer: *const c_char,
+    count: &mut u32,
+    out: *mut vk::ExtensionProperties,
+) -> Result {
+    enumerate_table(INSTANCE, layer, count, out)
+}
+
+pub fn enumerate_device(
+    _: vk::PhysicalDevice,
+    layer: *const c_char,
+    count: &mut u32,
+    out: *mut vk::ExtensionProperties,
+) -> Result {
+    enumerate_table(DEVICE, layer, count, out)
+}
+
+fn enumerate_table(
+    table: &[Extension],
+    layer: *const c_char,
+    count: &mut u32,
+    out: *mut vk::ExtensionProperties,
+) -> Result {
+    if !layer.is_null() {
+        return Err(vk::Result::ERROR_LAYER_NOT_PRESENT);
+    }
+    enumerate(count, out, table, |out, extension| {
+        out.extension_name = fixed_string(&extension.name.to_string_lossy());
+        out.spec_version = extension.revision;
+    })
+}

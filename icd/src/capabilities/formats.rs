@@ -1,0 +1,168 @@
+//! Format queries, answered from the back end's table of formats.
+
+use super::limits::{MAX_EXTENT_3D, SAMPLE_COUNTS};
+use crate::Result;
+use crate::abi::{chained, chained_mut};
+use crate::resource::image::combined_usage;
+use ash::vk::{
+    self, FormatFeatureFlags2 as Features, ImageCreateFlags as Create, ImageUsageFlags as Usage,
+};
+use scoria_vk::format::{Format, Kind};
+use scoria_vk::texture::{MAX_DIMENSION, MAX_LAYERS, MAX_RESOURCE_SIZE};
+
+const ATTACHMENT: Features = Features::from_raw(
+    Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw(),
+);
+
+/// Each usage needs one of its features.
+const USAGES: [(Usage, Features); 8] = [
+    (Usage::TRANSFER_SRC, Features::TRANSFER_SRC),
+    (Usage::TRANSFER_DST, Features::TRANSFER_DST),
+    (Usage::SAMPLED, Features::SAMPLED_IMAGE),
+    (Usage::STORAGE, Features::STORAGE_IMAGE),
+    (Usage::COLOR_ATTACHMENT, Features::COLOR_ATTACHMENT),
+    (Usage::DEPTH_STENCIL_ATTACHMENT, Features::DEPTH_STENCIL_ATTACHMENT),
+    (Usage::TRANSIENT_ATTACHMENT, ATTACHMENT),
+    (Usage::INPUT_ATTACHMENT, ATTACHMENT),
+];
+
+/// Linear, optimal and buffer features.
+fn features(format: vk::Format) -> [Features; 3] {
+    Format::of(format).map_or_else(Default::default, |format| {
+        [format.linear_features(), format.optimal_features(), format.buffer_features()]
+    })
+}
+
+pub fn get_properties(_: vk::PhysicalDevice, format: vk::Format, out: &mut vk::FormatProperties) {
+    [out.linear_tiling_features, out.optimal_tiling_features, out.buffer_features] =
+        features(format)
+            .map(|wide| vk::FormatFeatureFlags::from_raw(wide.as_raw() as u32 & 0x7FFF_FFFF));
+}
+
+pub fn get_properties2(
+    device: vk::PhysicalDevice,
+    format: vk::Format,
+    out: &mut vk::FormatProperties2,
+) {
+    get_properties(device, format, &mut out.format_properties);
+    if let Some(out) = chained_mut::<vk::FormatProperties3>(out.p_next) {
+        [out.linear_tiling_features, out.optimal_tiling_features, out.buffer_features] =
+            features(format);
+    }
+}
+
+/// Whether an image of `format` can have a view of the colour format `view`.
+fn can_view(format: &'static Format, flags: Create, view: &Format) -> bool {
+    let has_uncompressed_views = match format.kind {
+        Kind::Color | Kind::Planar { .. } => !format.is_ycbcr() || format.plane_count() > 1,
+        Kind::Compressed(_) => flags.contains(Create::BLOCK_TEXEL_VIEW_COMPATIBLE),
+        _ => false,
+    };
+    has_uncompressed_views && view.kind == Kind::Color && view.block_bytes == format.block_bytes
+}
+
+fn image_properties(
+    format: vk::Format,
+    image_type: vk::ImageType,
+    tiling: vk::ImageTiling,
+    usage: Usage,
+    flags: Create,
+) -> Option<vk::ImageFormatProperties> {
+    let format = Format::of(format)?;
+    let features_of = |format: &Format| match tiling {
+        vk::ImageTiling::LINEAR => format.linear_features(),
+        vk::ImageTiling::OPTIMAL => format.optimal_features(),
+        _ => Features::empty(),
+    };
+    let features = features_of(format);
+    let mut usable = features;
+    if flags.contains(Create::EXTENDED_USAGE) {
+        let views = Format::all().iter().filter(|view| can_view(format, flags, view));
+        views.for_each(|view| usable |= features_of(view));
+    }
+    let is_2d = image_type == vk::ImageType::TYPE_2D;
+    if features.is_empty()
+        || USAGES.iter().any(|&(wanted, needs)| usage.contains(wanted) && !usable.intersects(needs))
+        || flags.intersects(
+            Create::SPARSE_BINDING
+                | Create::SPARSE_RESIDENCY
+                | Create::SPARSE_ALIASED
+                | Create::PROTECTED,
+        )
+        || format.is_ycbcr() && !is_2d
+    {
+        return None;
+    }
+    let ([width, height, depth], layers) = match image_type {
+        vk::ImageType::TYPE_1D => ([MAX_DIMENSION, 1, 1], MAX_LAYERS),
+        vk::ImageType::TYPE_2D => ([MAX_DIMENSION, MAX_DIMENSION, 1], MAX_LAYERS),
+        _ => ([MAX_EXTENT_3D; 3], 1),
+    };
+    let multisamples = is_2d
+        && tiling == vk::ImageTiling::OPTIMAL
+        && features.intersects(ATTACHMENT)
+        && !flags.contains(Create::CUBE_COMPATIBLE);
+    Some(vk::ImageFormatProperties {
+        max_extent: vk::Extent3D { width, height, depth },
+        max_mip_levels: if format.is_ycbcr() { 1 } else { width.ilog2() + 1 },
+        max_array_layers: if format.is_ycbcr() { 1 } else { layers },
+        sample_counts: if multisamples { SAMPLE_COUNTS } else { vk::SampleCountFlags::TYPE_1 },
+        max_resource_size: MAX_RESOURCE_SIZE,
+    })
+}
+
+fn answer(
+    properties: Option<vk::ImageFormatProperties>,
+    out: &mut vk::ImageFormatProperties,
+) -> Result {
+    *out = properties.unwrap_or_default();
+    properties.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED)
+}
+
+pub fn get_image_properties(
+    _: vk::PhysicalDevice,
+    format: vk::Format,
+    image_type: vk::ImageType,
+    tiling: vk::ImageTiling,
+    usage: Usage,
+    flags: Create,
+    out: &mut vk::ImageFormatProperties,
+) -> Result {
+    answer(image_properties(format, image_type, tiling, usage, flags), out)
+}
+
+pub fn get_image_properties2(
+    _: vk::PhysicalDevice,
+    info: &vk::PhysicalDeviceImageFormatInfo2,
+    out: &mut vk::ImageFormatProperties2,
+) -> Result {
+    if let Some(out) = chained_mut::<vk::SamplerYcbcrConversionImageFormatProperties>(out.p_next) {
+        out.combined_image_sampler_descriptor_count = 1;
+    }
+    if let Some(out) = chained_mut::<vk::ExternalImageFormatProperties>(out.p_next) {
+        out.external_memory_properties = Default::default();
+    }
+    let is_external = chained::<vk::PhysicalDeviceExternalImageFormatInfo>(info.p_next)
+        .is_some_and(|external| !external.handle_type.is_empty());
+    let usage = combined_usage(info.usage, info.p_next);
+    let properties = image_properties(info.format, info.ty, info.tiling, usage, info.flags);
+    answer(properties.filter(|_| !is_external), &mut out.image_format_properties)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn extended_usage_borrows_the_features_of_compatible_formats() {
+        let storage = |flags| {
+            let (format, tiling) = (vk::Format::BC1_RGB_UNORM_BLOCK, vk::ImageTiling::OPTIMAL);
+            image_properties(format, vk::ImageType::TYPE_2D, tiling, Usage::STORAGE, flags)
+        };
+        let extended = Create::MUTABLE_FORMAT | Create::EXTENDED_USAGE;
+        assert!(storage(extended).is_none());
+        let properties = storage(extended | Create::BLOCK_TEXEL_VIEW_COMPATIBLE).unwrap();
+        assert_eq!(properties.max_mip_levels, 15);
+        assert_eq!(properties.sample_counts, vk::SampleCountFlags::TYPE_1);
+    }
+}

@@ -1,0 +1,102 @@
+//! The physical device: its queue families and its memory, and the queries whose answer is "none".
+
+use crate::Result;
+use crate::abi::{enumerate, object};
+use ash::vk;
+
+pub struct PhysicalDevice {
+    /// The version that the instance's application asked for.
+    pub api_version: u32,
+}
+object!(PhysicalDevice, vk::PhysicalDevice);
+
+/// Graphics comes first, because some clients look no further.
+pub fn queue_families() -> [vk::QueueFamilyProperties; 3] {
+    use vk::QueueFlags as Can;
+    let families = [
+        (Can::GRAPHICS | Can::COMPUTE | Can::TRANSFER, 4),
+        (Can::COMPUTE | Can::TRANSFER, 2),
+        (Can::TRANSFER, 2),
+    ];
+    families.map(|(queue_flags, queue_count)| vk::QueueFamilyProperties {
+        queue_flags,
+        queue_count,
+        timestamp_valid_bits: 64,
+        min_image_transfer_granularity: vk::Extent3D { width: 1, height: 1, depth: 1 },
+    })
+}
+
+pub fn get_queue_families(
+    _: &PhysicalDevice,
+    count: &mut u32,
+    out: *mut vk::QueueFamilyProperties,
+) {
+    _ = enumerate(count, out, queue_families(), |out, family| *out = family);
+}
+
+pub fn get_queue_families2(
+    _: &PhysicalDevice,
+    count: &mut u32,
+    out: *mut vk::QueueFamilyProperties2,
+) {
+    _ = enumerate(count, out, queue_families(), |out, family| out.queue_family_properties = family);
+}
+
+/// Three quarters of the machine's memory, and no less than the largest buffer that a shader can use.
+pub fn heap_size() -> u64 {
+    // SAFETY: `sysconf` has no preconditions.
+    let (pages, page_size) =
+        unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    (pages.max(0) as u64 / 4 * 3 * page_size.max(0) as u64).max(1 << 31)
+}
+
+pub fn get_memory_properties(_: &PhysicalDevice, out: &mut vk::PhysicalDeviceMemoryProperties) {
+    use vk::MemoryPropertyFlags as Is;
+    let property_flags = Is::DEVICE_LOCAL | Is::HOST_VISIBLE | Is::HOST_COHERENT | Is::HOST_CACHED;
+    *out = vk::PhysicalDeviceMemoryProperties::default()
+        .memory_heaps(&[vk::MemoryHeap {
+            size: heap_size(),
+            flags: vk::MemoryHeapFlags::DEVICE_LOCAL,
+        }])
+        .memory_types(&[vk::MemoryType { property_flags, heap_index: 0 }]);
+}
+
+pub fn get_memory_properties2(
+    device: &PhysicalDevice,
+    out: &mut vk::PhysicalDeviceMemoryProperties2,
+) {
+    get_memory_properties(device, &mut out.memory_properties);
+}
+
+/// The device has no layers and no tools.
+pub fn enumerate_none<T>(_: &PhysicalDevice, count: &mut u32, _: *mut T) -> Result {
+    *count = 0;
+    Ok(())
+}
+
+// No kind of external handle can be imported or exported.
+
+pub fn get_external_buffer_properties(
+    _: &PhysicalDevice,
+    info: &vk::PhysicalDeviceExternalBufferInfo,
+    out: &mut vk::ExternalBufferProperties,
+) {
+    out.external_memory_properties =
+        vk::ExternalMemoryProperties::default().compatible_handle_types(info.handle_type);
+}
+
+pub fn get_external_fence_properties(
+    _: &PhysicalDevice,
+    _: &vk::PhysicalDeviceExternalFenceInfo,
+    out: &mut vk::ExternalFenceProperties,
+) {
+    *out = vk::ExternalFenceProperties { p_next: out.p_next, ..Default::default() };
+}
+
+pub fn get_external_semaphore_properties(
+    _: &PhysicalDevice,
+    _: &vk::PhysicalDeviceExternalSemaphoreInfo,
+    out: &mut vk::ExternalSemaphoreProperties,
+) {
+    *out = vk::ExternalSemaphoreProperties { p_next: out.p_next, ..Default::default() };
+}

@@ -1,0 +1,84 @@
+//! The recorded form of commands.
+
+use crate::descriptor::set::DescriptorSet;
+use crate::query::{Destination, Queries};
+use crate::queue::Signal;
+use ash::vk;
+use scoria_vk::runtime::{Runtime, Span};
+use scoria_vk::shader::{Bindings, Shader};
+use scoria_vk::{ClearTarget, DrawCall, DrawInputs, IndexBuffer, Pass};
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Recording {
+    pub commands: Vec<Command>,
+    /// The push descriptors that the commands point into.
+    pub pushed_sets: Vec<DescriptorSet>,
+}
+
+pub enum Command {
+    BeginPass(Box<Pass>),
+    EndPass,
+    Draw(DrawInputs, DrawCall),
+    DrawIndirect(DrawInputs, Box<IndirectDraw>),
+    ClearAttachment(ClearTarget, [u32; 4], vk::ClearRect),
+    Dispatch {
+        shader: Arc<Shader>,
+        bindings: Arc<Bindings>,
+        base: [u32; 3],
+        count: [u32; 3],
+    },
+    DispatchIndirect {
+        shader: Arc<Shader>,
+        bindings: Arc<Bindings>,
+        count: Span,
+    },
+    /// A copy, blit, clear or resolve outside a pass.
+    Transfer(Box<dyn Fn(&Runtime) + Send + Sync>),
+    Barrier,
+    SetEvent(Signal),
+    ResetEvent(Signal),
+    WaitEvent(Signal),
+    BeginQuery(Arc<Queries>, u32),
+    EndQuery(Arc<Queries>, u32),
+    WriteTimestamp(Arc<Queries>, u32),
+    ResetQueries(Arc<Queries>, Range<u32>),
+    CopyQueryResults(Arc<Queries>, Range<u32>, Destination),
+    Execute(Arc<Recording>),
+}
+
+pub struct IndirectDraw {
+    pub records: Span,
+    pub stride: u32,
+    pub max_count: u32,
+    /// Holds a count that may lower `max_count`.
+    pub count: Option<Span>,
+    pub indices: Option<IndexBuffer>,
+}
+
+impl IndirectDraw {
+    /// Reads the draws from memory.
+    pub fn calls(&self) -> impl Iterator<Item = DrawCall> {
+        let count =
+            self.count.map_or(self.max_count, |count| count.read_u32(0).min(self.max_count));
+        (0..count).map(|draw_index| {
+            let word = |index: usize| {
+                self.records.read_u32(draw_index as usize * self.stride as usize + 4 * index)
+            };
+            let (vertex_offset, first_instance) = match self.indices {
+                Some(_) => (word(3) as i32, word(4)),
+                None => (0, word(3)),
+            };
+            DrawCall {
+                count: word(0),
+                instance_count: word(1),
+                first: word(2),
+                first_instance,
+                indices: self.indices,
+                vertex_offset,
+                draw_index,
+            }
+        })
+    }
+}

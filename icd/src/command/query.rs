@@ -1,0 +1,43 @@
+//! Query commands.
+
+use super::{Command, CommandBuffer};
+use crate::abi::Ignored;
+use crate::query::{Destination, QueryPool};
+use crate::resource::buffer::Buffer;
+use ash::vk;
+
+/// Occlusion queries are always precise.
+pub fn begin(buffer: &mut CommandBuffer, pool: &QueryPool, query: u32, _: vk::QueryControlFlags) {
+    buffer.record(Command::BeginQuery(pool.0.clone(), query));
+}
+
+pub fn end(buffer: &mut CommandBuffer, pool: &QueryPool, query: u32) {
+    buffer.record(Command::EndQuery(pool.0.clone(), query));
+}
+
+pub fn write_timestamp<Stage>(
+    buffer: &mut CommandBuffer,
+    _: Ignored<Stage>,
+    pool: &QueryPool,
+    query: u32,
+) {
+    buffer.record(Command::WriteTimestamp(pool.0.clone(), query));
+}
+
+pub fn reset(buffer: &mut CommandBuffer, pool: &QueryPool, first: u32, count: u32) {
+    buffer.record(Command::ResetQueries(pool.0.clone(), first..first + count));
+}
+
+pub fn copy_results(
+    buffer: &mut CommandBuffer,
+    pool: &QueryPool,
+    first: u32,
+    count: u32,
+    target: vk::Buffer,
+    offset: u64,
+    stride: u64,
+    flags: vk::QueryResultFlags,
+) {
+    let to = Destination { memory: Buffer::range(target, offset, vk::WHOLE_SIZE), stride, flags };
+    buffer.record(Command::CopyQueryResults(pool.0.clone(), first..first + count, to));
+}

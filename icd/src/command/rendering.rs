@@ -1,0 +1,77 @@
+//! Dynamic rendering, and clears within a pass.
+
+use super::{Command, CommandBuffer};
+use crate::abi::{Object, array, optional};
+use crate::render_pass::Ops;
+use crate::resource::image_view::ImageView;
+use ash::vk::{self, ImageAspectFlags as Aspect};
+use scoria_vk::{Attachment, ClearTarget, Pass};
+
+/// One aspect's clear value, in the form that the back end takes.
+pub fn clear_words(value: &vk::ClearValue, aspect: Aspect) -> [u32; 4] {
+    // SAFETY: every member of the union is plain numbers, and the aspect says which one is set.
+    unsafe {
+        match aspect {
+            Aspect::DEPTH => [value.depth_stencil.depth.to_bits(), 0, 0, 0],
+            Aspect::STENCIL => [value.depth_stencil.stencil, 0, 0, 0],
+            _ => value.color.uint32,
+        }
+    }
+}
+
+/// A suspended pass ends without its resolves, and a resumed one begins without its clears.
+pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
+    let resumes = info.flags.contains(vk::RenderingFlags::RESUMING);
+    let suspends = info.flags.contains(vk::RenderingFlags::SUSPENDING);
+    let attachment = |given: &vk::RenderingAttachmentInfo, aspect| {
+        let view = ImageView::optional(given.image_view)?;
+        let ops = Ops { load: given.load_op, store: given.store_op };
+        let resolve = || {
+            let target = ImageView::optional(given.resolve_image_view)?.surface(aspect)?;
+            Some((target, given.resolve_mode))
+        };
+        Some(Attachment {
+            surface: view.surface(aspect)?,
+            clear: (ops.clears() && !resumes).then(|| clear_words(&given.clear_value, aspect)),
+            transient: ops.is_transient() && !resumes && !suspends,
+            resolve: if suspends || given.resolve_mode.is_empty() { None } else { resolve() },
+        })
+    };
+    let colors = array(info.p_color_attachments, info.color_attachment_count);
+    buffer.record(Command::BeginPass(Box::new(Pass {
+        area: info.render_area,
+        layers: if info.view_mask == 0 { info.layer_count } else { 1 },
+        view_mask: info.view_mask,
+        colors: colors.iter().map(|given| attachment(given, Aspect::COLOR)).collect(),
+        depth: optional(info.p_depth_attachment).and_then(|given| attachment(given, Aspect::DEPTH)),
+        stencil: optional(info.p_stencil_attachment)
+            .and_then(|given| attachment(given, Aspect::STENCIL)),
+    })));
+}
+
+pub fn end(buffer: &mut CommandBuffer) {
+    buffer.record(Command::EndPass);
+}
+
+pub fn clear_attachments(
+    buffer: &mut CommandBuffer,
+    count: u32,
+    attachments: *const vk::ClearAttachment,
+    rect_count: u32,
+    rects: *const vk::ClearRect,
+) {
+    for attachment in array(attachments, count) {
+        for (aspect, target) in [
+            (Aspect::COLOR, ClearTarget::Color(attachment.color_attachment as usize)),
+            (Aspect::DEPTH, ClearTarget::Depth),
+            (Aspect::STENCIL, ClearTarget::Stencil),
+        ] {
+            if attachment.aspect_mask.contains(aspect) {
+                let value = clear_words(&attachment.clear_value, aspect);
+                for &rect in array(rects, rect_count) {
+                    buffer.record(Command::ClearAttachment(target, value, rect));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! `vkCmdSet*`: each writes one field of the graphics state.
+
+use super::CommandBuffer;
+use crate::abi::{Ignored, array};
+use crate::pipeline::state;
+use ash::vk;
+use scoria_vk::state::{DepthBias, StencilOps, VertexAttribute};
+use scoria_vk_ext::depth_clamp_control::{DepthClampModeEXT, DepthClampRangeEXT};
+use smallvec::SmallVec;
+
+macro_rules! setters {
+    ($($name:ident($type:ty) => $group:ident.$field:ident,)*) => {$(
+        pub fn $name(buffer: &mut CommandBuffer, value: $type) {
+            buffer.state().$group.$field = value;
+        }
+    )*};
+}
+
+setters! {
+    topology(vk::PrimitiveTopology) => input_assembly.topology,
+    primitive_restart(bool) => input_assembly.primitive_restart,
+    patch_control_points(u32) => tessellation.patch_control_points,
+    domain_origin(vk::TessellationDomainOrigin) => tessellation.domain_origin,
+    depth_negative_one_to_one(bool) => viewport.depth_negative_one_to_one,
+    discard(bool) => rasterization.discard,
+    depth_clamp(bool) => rasterization.depth_clamp,
+    polygon_mode(vk::PolygonMode) => rasterization.polygon_mode,
+    cull_mode(vk::CullModeFlags) => rasterization.cull_mode,
+    front_face(vk::FrontFace) => rasterization.front_face,
+    depth_bias_enable(bool) => rasterization.depth_bias_enable,
+    line_width(f32) => rasterization.line_width,
+    alpha_to_coverage(bool) => multisample.alpha_to_coverage,
+    alpha_to_one(bool) => multisample.alpha_to_one,
+    depth_test(bool) => depth_stencil.depth_test,
+    depth_write(bool) => depth_stencil.depth_write,
+    depth_compare(vk::CompareOp) => depth_stencil.depth_compare,
+    depth_bounds_test(bool) => depth_stencil.depth_bounds_test,
+    stencil_test(bool) => depth_stencil.stencil_test,
+    logic_op_enable(bool) => blend.logic_op_enable,
+    logic_op(vk::LogicOp) => blend.logic_op,
+}
+
+pub fn vertex_input(
+    buffer: &mut CommandBuffer,
+    binding_count: u32,
+    bindings: *const vk::VertexInputBindingDescription2EXT,
+    attribute_count: u32,
+    attributes: *const vk::VertexInputAttributeDescription2EXT,
+) {
+    let (input, bindings) = (&mut buffer.state().vertex_input, array(bindings, binding_count));
+    for binding in bindings {
+        input.strides[binding.binding as usize] = binding.stride as u16;
+    }
+    input.attributes.clear();
+    for attribute in array(attributes, attribute_count) {
+        let &vk::VertexInputAttributeDescription2EXT { location, binding, format, offset, .. } =
+            attribute;
+        let by_instance = bindings.iter().find(|other| {
+            other.binding == binding && other.input_rate == vk::VertexInputRate::INSTANCE
+        });
+        let instance_divisor = by_instance.map(|binding| binding.divisor);
+        input.attributes.push(VertexAttribute {
+            location,
+            binding,
+            format,
+            offset,
+            instance_divisor,
+        });
+    }
+}
+
+fn overwrite<T: Copy + Default>(list: &mut SmallVec<[T; 1]>, first: u32, values: &[T]) {
+    let range = first as usize..first as usize + values.len();
+    list.resize(list.len().max(range.end), T::default());
+    list[range].copy_from_slice(values);
+}
+
+pub fn viewports(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Viewport) {
+    overwrite(&mut buffer.state().viewport.viewports, first, array(values, count));
+}
+
+pub fn scissors(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Rect2D) {
+    overwrite(&mut buffer.state().viewport.scissors, first, array(values, count));
+}
+
+pub fn all_viewports(buffer: &mut CommandBuffer, count: u32, values: *const vk::Viewport) {
+    buffer.state().viewport.viewports = SmallVec::from_slice(array(values, count));
+}
+
+pub fn all_scissors(buffer: &mut CommandBuffer, count: u32, values: *const vk::Rect2D) {
+    buffer.state().viewport.scissors = SmallVec::from_slice(array(values, count));
+}
+
+pub fn depth_clamp_range(
+    buffer: &mut CommandBuffer,
+    mode: DepthClampModeEXT,
+    range: *const DepthClampRangeEXT,
+) {
+    buffer.state().viewport.depth_clamp_range = state::depth_clamp_range(mode, range);
+}
+
+pub fn depth_clip(buffer: &mut CommandBuffer, enable: bool) {
+    buffer.state().rasterization.depth_clip = Some(enable);
+}
+
+pub fn depth_bias(buffer: &mut CommandBuffer, constant: f32, clamp: f32, slope: f32) {
+    buffer.state().rasterization.depth_bias = DepthBias { constant, clamp, slope };
+}
+
+pub fn samples(buffer: &mut CommandBuffer, samples: vk::SampleCountFlags) {
+    buffer.state().multisample.samples = samples.as_raw();
+}
+
+/// A null mask keeps every sample.
+pub fn sample_mask(buffer: &mut CommandBuffer, _: vk::SampleCountFlags, mask: *const u32) {
+    buffer.state().multisample.sample_mask = array(mask, 1).first().copied().unwrap_or(u32::MAX);
+}
+
+pub fn depth_bounds(buffer: &mut CommandBuffer, min: f32, max: f32) {
+    buffer.state().depth_stencil.depth_bounds = [min, max];
+}
+
+fn set_faces<T: Copy>(values: &mut [T; 2], faces: vk::StencilFaceFlags, value: T) {
+    for (slot, face) in
+        values.iter_mut().zip([vk::StencilFaceFlags::FRONT, vk::StencilFaceFlags::BACK])
+    {
+        if faces.contains(face) {
+            *slot = value;
+        }
+    }
+}
+
+pub fn stencil_ops(
+    buffer: &mut CommandBuffer,
+    faces: vk::StencilFaceFlags,
+    fail: vk::StencilOp,
+    pass: vk::StencilOp,
+    depth_fail: vk::StencilOp,
+    compare: vk::CompareOp,
+) {
+    set_faces(
+        &mut buffer.state().depth_stencil.stencil_ops,
+        faces,
+        StencilOps { fail, pass, depth_fail, compare },
+    );
+}
+
+pub fn stencil_compare_mask(buffer: &mut CommandBuffer, faces: vk::StencilFaceFlags, mask: u32) {
+    set_faces(&mut buffer.state().depth_stencil.stencil_compare_mask, faces, mask as u8);
+}
+
+pub fn stencil_write_mask(buffer: &mut CommandBuffer, faces: vk::StencilFaceFlags, mask: u32) {
+    set_faces(&mut buffer.state().depth_stencil.stencil_write_mask, faces, mask as u8);
+}
+
+pub fn stencil_reference(buffer: &mut CommandBuffer, faces: vk::StencilFaceFlags, value: u32) {
+    set_faces(&mut buffer.state().depth_stencil.stencil_reference, faces, value as u8);
+}
+
+fn set_attachments<T>(slots: &mut [T], first: u32, values: impl Iterator<Item = T>) {
+    slots.iter_mut().skip(first as usize).zip(values).for_each(|(slot, value)| *slot = value);
+}
+
+pub fn blend_enable(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Bool32) {
+    set_attachments(
+        &mut buffer.state().blend.enable,
+        first,
+        array(values, count).iter().map(|&value| value != 0),
+    );
+}
+
+pub fn blend_equations(
+    buffer: &mut CommandBuffer,
+    first: u32,
+    count: u32,
+    values: *const vk::ColorBlendEquationEXT,
+) {
+    set_attachments(
+        &mut buffer.state().blend.equations,
+        first,
+        array(values, count).iter().copied(),
+    );
+}
+
+pub fn color_write_masks(
+    buffer: &mut CommandBuffer,
+    first: u32,
+    count: u32,
+    values: *const vk::ColorComponentFlags,
+) {
+    set_attachments(
+        &mut buffer.state().blend.write_masks,
+        first,
+        array(values, count).iter().copied(),
+    );
+}
+
+pub fn color_write_enable(buffer: &mut CommandBuffer, count: u32, values: *const vk::Bool32) {
+    set_attachments(
+        &mut buffer.state().blend.write_disable,
+        0,
+        array(values, count).iter().map(|&value| value == 0),
+    );
+}
+
+pub fn blend_constants(buffer: &mut CommandBuffer, constants: &[f32; 4]) {
+    buffer.state().blend.constants = *constants;
+}
+
+// These stand in for state that only an extension which the device lacks could give a meaning.
+// `VK_EXT_shader_object` has applications look their commands up all the same.
+
+pub fn ignore_value<T>(_: &mut CommandBuffer, _: Ignored<T>) {}
+
+pub fn ignore_array<T>(_: &mut CommandBuffer, _count: u32, _: *const T) {}
+
+pub fn ignore_range<T>(_: &mut CommandBuffer, _first: u32, _count: u32, _: *const T) {}

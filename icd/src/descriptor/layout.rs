@@ -1,0 +1,150 @@
+//! `VkDescriptorSetLayout`.
+
+use crate::abi::{Allocator, Object, array, chained, chained_mut, object};
+use crate::capabilities::limits::{MAX_DESCRIPTORS, MAX_INLINE_BLOCK_BYTES};
+use crate::device::Device;
+use crate::resource::sampler::Sampler;
+use crate::{Result, refuse};
+use ash::vk::{self, DescriptorType};
+use scoria_vk::shader::BindingSlot;
+use std::sync::Arc;
+
+/// Sets, templates and pipeline layouts share the contents, because they may outlive the handle.
+pub struct DescriptorSetLayout(pub Arc<SetLayout>);
+object!(DescriptorSetLayout, vk::DescriptorSetLayout);
+
+pub struct SetLayout {
+    /// Both are sorted by binding number, and leave out empty bindings.
+    pub bindings: Vec<Binding>,
+    pub slots: Arc<[BindingSlot]>,
+    /// Whether the last binding's size is chosen at allocation.
+    pub has_variable_count: bool,
+    /// The position of each dynamic buffer among the set's descriptors.
+    pub dynamic_descriptors: Vec<u32>,
+}
+
+pub struct Binding {
+    pub number: u32,
+    pub kind: DescriptorType,
+    /// In descriptors, or in bytes for an inline uniform block.
+    pub size: u32,
+    pub first_descriptor: u32,
+    /// Where an inline uniform block starts in the set's bytes.
+    pub first_byte: u32,
+    pub immutable_samplers: Vec<vk::Sampler>,
+}
+
+impl Binding {
+    pub fn is_inline(&self) -> bool {
+        self.kind == DescriptorType::INLINE_UNIFORM_BLOCK
+    }
+
+    pub fn immutable_samplers(&self) -> impl Iterator<Item = *const scoria_vk::texture::Sampler> {
+        self.immutable_samplers.iter().map(|&sampler| Sampler::address(sampler))
+    }
+}
+
+impl SetLayout {
+    pub fn binding(&self, number: u32) -> Option<&Binding> {
+        let index = self.bindings.partition_point(|binding| binding.number < number);
+        self.bindings.get(index)
+    }
+
+    fn new(info: &vk::DescriptorSetLayoutCreateInfo) -> SetLayout {
+        let mut given: Vec<_> = array(info.p_bindings, info.binding_count)
+            .iter()
+            .filter(|binding| binding.descriptor_count != 0)
+            .collect();
+        given.sort_unstable_by_key(|binding| binding.binding);
+        let (mut bindings, mut slots, mut dynamic_descriptors) =
+            (Vec::new(), Vec::new(), Vec::new());
+        let (mut first, mut first_byte) = (0, 0);
+        for given in given {
+            let (kind, size) = (given.descriptor_type, given.descriptor_count);
+            let has_sampler =
+                matches!(kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER);
+            let binding = Binding {
+                number: given.binding,
+                kind,
+                size,
+                first_descriptor: first,
+                first_byte,
+                immutable_samplers: array(
+                    given.p_immutable_samplers,
+                    if has_sampler { size } else { 0 },
+                )
+                .to_vec(),
+            };
+            let count = if binding.is_inline() { 1 } else { size };
+            let is_dynamic = matches!(
+                kind,
+                DescriptorType::UNIFORM_BUFFER_DYNAMIC | DescriptorType::STORAGE_BUFFER_DYNAMIC
+            );
+            let first_dynamic = is_dynamic.then_some(dynamic_descriptors.len() as u32);
+            slots.push(BindingSlot { binding: binding.number, first, count, first_dynamic });
+            if is_dynamic {
+                dynamic_descriptors.extend(first..first + count);
+            }
+            first += count;
+            first_byte += if binding.is_inline() { size } else { 0 };
+            bindings.push(binding);
+        }
+        let has_variable_count =
+            variable_binding(info).is_some_and(|binding| binding.descriptor_count != 0);
+        SetLayout { bindings, slots: slots.into(), has_variable_count, dynamic_descriptors }
+    }
+}
+
+fn variable_binding<'a>(
+    info: &vk::DescriptorSetLayoutCreateInfo<'a>,
+) -> Option<&'a vk::DescriptorSetLayoutBinding<'a>> {
+    let flags = chained::<vk::DescriptorSetLayoutBindingFlagsCreateInfo>(info.p_next)?;
+    let is_variable = |flags: &vk::DescriptorBindingFlags| {
+        flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT)
+    };
+    array(info.p_bindings, info.binding_count)
+        .get(array(flags.p_binding_flags, flags.binding_count).iter().position(is_variable)?)
+}
+
+/// Limits are per binding; the total only has to fit the 32-bit positions in a set.
+fn is_supported(info: &vk::DescriptorSetLayoutCreateInfo) -> bool {
+    let bindings = array(info.p_bindings, info.binding_count);
+    bindings.iter().all(|binding| binding.descriptor_count <= max_size(binding))
+        && bindings.iter().map(|binding| u64::from(binding.descriptor_count)).sum::<u64>()
+            <= u32::MAX.into()
+}
+
+fn max_size(binding: &vk::DescriptorSetLayoutBinding) -> u32 {
+    match binding.descriptor_type {
+        DescriptorType::INLINE_UNIFORM_BLOCK => MAX_INLINE_BLOCK_BYTES,
+        _ => MAX_DESCRIPTORS,
+    }
+}
+
+pub fn create(
+    _: &Device,
+    info: &vk::DescriptorSetLayoutCreateInfo,
+    allocator: Allocator,
+    out: &mut vk::DescriptorSetLayout,
+) -> Result {
+    if !is_supported(info) {
+        let cause = format_args!(
+            "a binding holds at most {MAX_DESCRIPTORS} descriptors or {MAX_INLINE_BLOCK_BYTES} bytes"
+        );
+        return Err(refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause));
+    }
+    DescriptorSetLayout(Arc::new(SetLayout::new(info))).publish(allocator, out)
+}
+
+pub fn get_support(
+    _: &Device,
+    info: &vk::DescriptorSetLayoutCreateInfo,
+    out: &mut vk::DescriptorSetLayoutSupport,
+) {
+    out.supported = is_supported(info).into();
+    if let Some(out) =
+        chained_mut::<vk::DescriptorSetVariableDescriptorCountLayoutSupport>(out.p_next)
+    {
+        out.max_variable_descriptor_count = variable_binding(info).map_or(0, max_size);
+    }
+}

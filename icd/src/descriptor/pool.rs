@@ -1,0 +1,62 @@
+//! `VkDescriptorPool`. Each set has memory of its own, so a pool never fragments.
+
+use super::layout::DescriptorSetLayout;
+use super::set::DescriptorSet;
+use crate::Result;
+use crate::abi::{Allocator, Object, Pooled, array, array_mut, chained, object};
+use crate::device::Device;
+use ash::vk;
+
+pub struct DescriptorPool {
+    max_sets: usize,
+    sets: Pooled<DescriptorSet>,
+}
+object!(DescriptorPool, vk::DescriptorPool);
+
+pub fn create(
+    _: &Device,
+    info: &vk::DescriptorPoolCreateInfo,
+    allocator: Allocator,
+    out: &mut vk::DescriptorPool,
+) -> Result {
+    DescriptorPool { max_sets: info.max_sets as usize, sets: Pooled::new(allocator) }
+        .publish(allocator, out)
+}
+
+pub fn reset(_: &Device, pool: &mut DescriptorPool, _: vk::DescriptorPoolResetFlags) -> Result {
+    pool.sets.clear();
+    Ok(())
+}
+
+pub fn allocate_sets(
+    _: &Device,
+    info: &vk::DescriptorSetAllocateInfo,
+    out: *mut vk::DescriptorSet,
+) -> Result {
+    let pool = DescriptorPool::get_mut(info.descriptor_pool);
+    let counts = chained::<vk::DescriptorSetVariableDescriptorCountAllocateInfo>(info.p_next)
+        .map_or(&[][..], |counts| array(counts.p_descriptor_counts, counts.descriptor_set_count));
+    let layouts = array(info.p_set_layouts, info.descriptor_set_count);
+    let out = array_mut(out, info.descriptor_set_count);
+    let room = pool.max_sets - pool.sets.count();
+    pool.sets.allocate(out, |index| {
+        if index == room {
+            // Applications find the end of a pool this way, so there is no message.
+            return Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY);
+        }
+        DescriptorSet::new(
+            &DescriptorSetLayout::get(layouts[index]).0,
+            counts.get(index).copied().unwrap_or(0),
+        )
+    })
+}
+
+pub fn free_sets(
+    _: &Device,
+    pool: &mut DescriptorPool,
+    count: u32,
+    sets: *const vk::DescriptorSet,
+) -> Result {
+    pool.sets.free(array(sets, count));
+    Ok(())
+}

@@ -1,0 +1,135 @@
+//! `VkDevice`.
+
+use crate::abi::{Allocator, Object, array, object};
+use crate::capabilities::extensions::{self, Enabled};
+use crate::capabilities::features;
+use crate::capabilities::physical_device::{PhysicalDevice, queue_families};
+use crate::queue::{Queue, Waiters};
+use crate::{Result, refuse};
+use ash::vk;
+use scoria_vk::runtime::{Runtime, Settings};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+pub struct Device {
+    pub context: Arc<DeviceContext>,
+    pub api_version: u32,
+    pub extensions: Enabled,
+    /// With their families, in the order of their indices.
+    queues: Vec<(u32, vk::Queue)>,
+}
+object!(Device, vk::Device);
+
+/// The part of a device that its queues' threads share.
+pub struct DeviceContext {
+    pub runtime: Arc<Runtime>,
+    pub unrestricted_depth: bool,
+    /// Whoever waits for a fence, a semaphore, an event, a query or an idle queue.
+    pub waiters: Waiters,
+    lost: AtomicBool,
+}
+
+impl DeviceContext {
+    pub fn check_alive(&self) -> Result {
+        if self.lost.load(Ordering::SeqCst) { Err(vk::Result::ERROR_DEVICE_LOST) } else { Ok(()) }
+    }
+
+    pub fn lose(&self, cause: &str) {
+        _ = refuse(vk::Result::ERROR_DEVICE_LOST, cause);
+        self.abandon_work();
+    }
+
+    fn abandon_work(&self) {
+        self.lost.store(true, Ordering::SeqCst);
+        self.waiters.wake();
+    }
+
+    /// Waits for `ready`, for the device to be lost, or for `timeout` nanoseconds.
+    pub fn wait_for(&self, timeout: u64, ready: impl Fn() -> bool) -> Result {
+        let deadline = (timeout != u64::MAX)
+            .then(|| Instant::now().checked_add(Duration::from_nanos(timeout)));
+        let in_time =
+            self.waiters.wait(deadline.flatten(), || ready() || self.check_alive().is_err());
+        self.check_alive()?;
+        if in_time { Ok(()) } else { Err(vk::Result::TIMEOUT) }
+    }
+
+    pub fn wait(&self, ready: impl Fn() -> bool) -> Result {
+        self.wait_for(u64::MAX, ready)
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        // A valid program has none left, but joining the threads must not hang on any.
+        self.context.abandon_work();
+        self.queues.iter().for_each(|queue| Queue::release(queue.1));
+    }
+}
+
+pub fn create(
+    physical_device: &PhysicalDevice,
+    info: &vk::DeviceCreateInfo,
+    allocator: Allocator,
+    out: &mut vk::Device,
+) -> Result {
+    let extensions = Enabled::from_names(
+        extensions::DEVICE,
+        info.pp_enabled_extension_names,
+        info.enabled_extension_count,
+    )?;
+    features::check(info)?;
+    let settings = Settings::from_environment();
+    let context = Arc::new(DeviceContext {
+        waiters: Waiters::new(settings.threads > 1),
+        runtime: Arc::new(Runtime::new(settings)),
+        unrestricted_depth: extensions.has(ash::ext::depth_range_unrestricted::NAME),
+        lost: AtomicBool::new(false),
+    });
+    let api_version = physical_device.api_version;
+    let mut device = Device { context, api_version, extensions, queues: Vec::new() };
+    for request in array(info.p_queue_create_infos, info.queue_create_info_count) {
+        let (family, count) = (request.queue_family_index, request.queue_count);
+        if queue_families().get(family as usize).is_none_or(|family| count > family.queue_count) {
+            let cause = format_args!("queue family {family} does not have {count} queues");
+            return Err(refuse(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
+        }
+        for _ in 0..count {
+            let queue = Queue::new(device.context.clone()).into_handle(allocator)?;
+            device.queues.push((family, queue));
+        }
+    }
+    device.publish(allocator, out)
+}
+
+pub fn destroy(device: vk::Device, _: Allocator) {
+    Device::release(device);
+}
+
+pub fn get_queue(device: &Device, family: u32, index: u32, out: &mut vk::Queue) {
+    let mut queues = device.queues.iter().filter(|queue| queue.0 == family);
+    *out = queues.nth(index as usize).map_or(vk::Queue::null(), |queue| queue.1);
+}
+
+pub fn get_queue2(device: &Device, info: &vk::DeviceQueueInfo2, out: &mut vk::Queue) {
+    *out = vk::Queue::null();
+    if info.flags.is_empty() {
+        get_queue(device, info.queue_family_index, info.queue_index, out);
+    }
+}
+
+pub fn wait_idle(device: &Device) -> Result {
+    device.queues.iter().try_for_each(|queue| Queue::get(queue.1).wait_idle())
+}
+
+pub fn get_peer_memory_features(
+    _: &Device,
+    _heap: u32,
+    _local: u32,
+    _remote: u32,
+    out: &mut vk::PeerMemoryFeatureFlags,
+) {
+    use vk::PeerMemoryFeatureFlags as Can;
+    *out = Can::COPY_SRC | Can::COPY_DST | Can::GENERIC_SRC | Can::GENERIC_DST;
+}

@@ -1,0 +1,73 @@
+//! `VkInstance`.
+
+use crate::abi::{Allocator, Object, enumerate, object, optional};
+use crate::capabilities::API_VERSION;
+use crate::capabilities::extensions::{self, Enabled};
+use crate::capabilities::physical_device::PhysicalDevice;
+use crate::{Result, refuse};
+use ash::vk;
+
+pub struct Instance {
+    pub extensions: Enabled,
+    physical_device: vk::PhysicalDevice,
+}
+object!(Instance, vk::Instance);
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        PhysicalDevice::release(self.physical_device);
+    }
+}
+
+pub fn create(
+    info: &vk::InstanceCreateInfo,
+    allocator: Allocator,
+    out: &mut vk::Instance,
+) -> Result {
+    if info.enabled_layer_count != 0 {
+        return Err(refuse(vk::Result::ERROR_LAYER_NOT_PRESENT, "layers need the Vulkan loader"));
+    }
+    let extensions = Enabled::from_names(
+        extensions::INSTANCE,
+        info.pp_enabled_extension_names,
+        info.enabled_extension_count,
+    )?;
+    let requested =
+        optional(info.p_application_info).map_or(0, |application| application.api_version);
+    let physical_device = PhysicalDevice { api_version: requested.max(vk::API_VERSION_1_0) };
+    Instance { extensions, physical_device: physical_device.into_handle(allocator)? }
+        .publish(allocator, out)
+}
+
+pub fn destroy(instance: vk::Instance, _: Allocator) {
+    Instance::release(instance);
+}
+
+pub fn enumerate_version(out: &mut u32) -> Result {
+    *out = API_VERSION;
+    Ok(())
+}
+
+pub fn enumerate_layers(count: &mut u32, _: *mut vk::LayerProperties) -> Result {
+    *count = 0;
+    Ok(())
+}
+
+pub fn enumerate_physical_devices(
+    instance: &Instance,
+    count: &mut u32,
+    out: *mut vk::PhysicalDevice,
+) -> Result {
+    enumerate(count, out, [instance.physical_device], |out, device| *out = device)
+}
+
+pub fn enumerate_physical_device_groups(
+    instance: &Instance,
+    count: &mut u32,
+    out: *mut vk::PhysicalDeviceGroupProperties,
+) -> Result {
+    enumerate(count, out, [instance.physical_device], |out, device| {
+        *out = vk::PhysicalDeviceGroupProperties { p_next: out.p_next, ..Default::default() }
+            .physical_devices(&[device]);
+    })
+}

@@ -1,0 +1,68 @@
+//! `VkPipelineCache`. It lets pipelines share compiled shaders.
+//!
+//! Its stored form is only the header, because loading a shader would take as long as compiling
+//! it. So no initial data is ever read, whether it is intact, damaged or another driver's.
+
+use super::source::Source;
+use crate::abi::{Allocator, Object, array, object, write_blob};
+use crate::capabilities::properties::{DEVICE_ID, VENDOR_ID, driver_uuid};
+use crate::device::Device;
+use crate::{Result, lock};
+use ash::vk;
+use scoria_vk::shader::Shader;
+use std::collections::BTreeMap;
+use std::ffi::c_void;
+use std::sync::{Arc, Mutex};
+
+#[derive(Default)]
+pub struct PipelineCache {
+    /// By encoded source.
+    shaders: Mutex<BTreeMap<Vec<u8>, Arc<Shader>>>,
+}
+object!(PipelineCache, vk::PipelineCache);
+
+impl PipelineCache {
+    /// Also says whether the cache had the shader.
+    pub(super) fn get_or_compile(
+        &self,
+        source: &Source,
+        compile: impl FnOnce() -> Result<Arc<Shader>>,
+    ) -> Result<(Arc<Shader>, bool)> {
+        let key = source.encode();
+        if let Some(shader) = lock(&self.shaders).get(&key) {
+            return Ok((shader.clone(), true));
+        }
+        let shader = compile()?;
+        lock(&self.shaders).insert(key, shader.clone());
+        Ok((shader, false))
+    }
+}
+
+pub fn create(
+    _: &Device,
+    _: &vk::PipelineCacheCreateInfo,
+    allocator: Allocator,
+    out: &mut vk::PipelineCache,
+) -> Result {
+    PipelineCache::default().publish(allocator, out)
+}
+
+pub fn get_data(_: &Device, _: &PipelineCache, size: &mut usize, out: *mut c_void) -> Result {
+    let header_size = size_of::<vk::PipelineCacheHeaderVersionOne>() as u32;
+    let version = vk::PipelineCacheHeaderVersion::ONE.as_raw() as u32;
+    let numbers = [header_size, version, VENDOR_ID, DEVICE_ID].map(u32::to_le_bytes);
+    write_blob(size, out, &[numbers.as_flattened(), &driver_uuid()].concat())
+}
+
+pub fn merge(
+    _: &Device,
+    target: &PipelineCache,
+    count: u32,
+    sources: *const vk::PipelineCache,
+) -> Result {
+    for &source in array(sources, count) {
+        let shaders = lock(&PipelineCache::get(source).shaders).clone();
+        lock(&target.shaders).extend(shaders);
+    }
+    Ok(())
+}

@@ -1,0 +1,197 @@
+//! Everything that a compiled shader depends on, and its stored form.
+//!
+//! Compiling takes about as long as checking a stored program would, so a shader binary is the
+//! source. It is a header, a checksum of the rest, the options and the SPIR-V, all little-endian.
+
+use super::shader_module::{ShaderModule, parse_info};
+use crate::abi::{Object, array, bytes, chained, optional, string};
+use crate::capabilities::properties::{SHADER_BINARY_VERSION, driver_uuid};
+use crate::device::Device;
+use crate::{Result, refuse};
+use ash::vk;
+use scoria_vk::runtime::DefaultFloatMode;
+use scoria_vk::shader::{Module, Options, SUBGROUP_SIZE, Shader, Stage};
+use std::ffi::{c_char, c_void};
+use std::sync::Arc;
+
+pub struct Source {
+    module: Arc<Module>,
+    pub stage: vk::ShaderStageFlags,
+    entry_point: String,
+    specialization: Vec<(u32, u64)>,
+    subgroup_size: u32,
+    view_index_from_device_index: bool,
+}
+
+impl Source {
+    pub fn new(
+        module: Arc<Module>,
+        stage: vk::ShaderStageFlags,
+        entry_point: *const c_char,
+        specialization: *const vk::SpecializationInfo,
+        next: *const c_void,
+    ) -> Source {
+        let required = chained::<vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo>(next);
+        Source {
+            module,
+            stage,
+            entry_point: string(entry_point).into_owned(),
+            specialization: optional(specialization).map(read_constants).unwrap_or_default(),
+            subgroup_size: required
+                .map_or(SUBGROUP_SIZE, |required| required.required_subgroup_size),
+            view_index_from_device_index: false,
+        }
+    }
+
+    pub fn from_stage(
+        info: &vk::PipelineShaderStageCreateInfo,
+        view_index_from_device_index: bool,
+    ) -> Result<Source> {
+        let module = match (ShaderModule::optional(info.module), chained(info.p_next)) {
+            (Some(module), _) => module.0.clone(),
+            (None, Some(inline)) => parse_info(inline)?,
+            (None, None) => {
+                return Err(refuse(
+                    vk::Result::ERROR_INVALID_SHADER_NV,
+                    "a stage has no shader module",
+                ));
+            }
+        };
+        let source =
+            Source::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next);
+        Ok(Source { view_index_from_device_index, ..source })
+    }
+
+    /// Fails with `error` when the shader is malformed.
+    pub fn compile(&self, device: &Device, error: vk::Result) -> Result<Arc<Shader>> {
+        let stage = match self.stage {
+            vk::ShaderStageFlags::VERTEX => Stage::Vertex,
+            vk::ShaderStageFlags::TESSELLATION_CONTROL => Stage::TessControl,
+            vk::ShaderStageFlags::TESSELLATION_EVALUATION => Stage::TessEvaluation,
+            vk::ShaderStageFlags::GEOMETRY => Stage::Geometry,
+            vk::ShaderStageFlags::FRAGMENT => Stage::Fragment,
+            vk::ShaderStageFlags::COMPUTE => Stage::Compute,
+            other => {
+                return Err(refuse(error, format_args!("{other:?} shaders are not supported")));
+            }
+        };
+        let options = Options {
+            stage,
+            entry_point: &self.entry_point,
+            specialization: &self.specialization,
+            subgroup_size: self.subgroup_size,
+            view_index_from_device_index: self.view_index_from_device_index,
+        };
+        // Constant folding must not depend on the application's rounding mode.
+        let _mode = DefaultFloatMode::enter();
+        Shader::compile(&self.module, &options, device.context.runtime.level).map(Arc::new).map_err(
+            |cause| {
+                refuse(
+                    error,
+                    format_args!("{:?} shader \"{}\": {cause}", self.stage, self.entry_point),
+                )
+            },
+        )
+    }
+
+    /// Equal exactly for equal sources.
+    pub fn encode(&self) -> Vec<u8> {
+        let head = [
+            self.stage.as_raw(),
+            self.subgroup_size,
+            self.view_index_from_device_index.into(),
+            self.specialization.len() as u32,
+            self.entry_point.len() as u32,
+        ];
+        let constants = self
+            .specialization
+            .iter()
+            .flat_map(|&(id, value)| [id, value as u32, (value >> 32) as u32]);
+        let mut bytes: Vec<u8> =
+            head.into_iter().chain(constants).flat_map(u32::to_le_bytes).collect();
+        bytes.extend(self.entry_point.as_bytes());
+        bytes.extend(self.module.words().iter().flat_map(|word| word.to_le_bytes()));
+        bytes
+    }
+
+    fn decode(mut bytes: &[u8]) -> Option<Source> {
+        let mut word = || Some(u32::from_le_bytes(*bytes.split_off(..4)?.first_chunk()?));
+        let [stage, subgroup_size, view_index, constants, name_len] =
+            [word()?, word()?, word()?, word()?, word()?];
+        let constant = |_| Some((word()?, u64::from(word()?) | u64::from(word()?) << 32));
+        let specialization = (0..constants).map(constant).collect::<Option<_>>()?;
+        let entry_point = str::from_utf8(bytes.split_off(..name_len as usize)?).ok()?.to_owned();
+        let words: Vec<u32> = bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
+        Some(Source {
+            module: Arc::new(Module::parse(&words).ok()?),
+            stage: vk::ShaderStageFlags::from_raw(stage),
+            entry_point,
+            specialization,
+            subgroup_size,
+            view_index_from_device_index: view_index != 0,
+        })
+    }
+
+    pub fn to_binary(&self) -> Vec<u8> {
+        let body = self.encode();
+        [&binary_header()[..], &checksum(&body), &body].concat()
+    }
+
+    /// Fails with the cause.
+    pub fn from_binary(binary: &[u8]) -> std::result::Result<Source, &'static str> {
+        let rest = binary
+            .strip_prefix(&binary_header()[..])
+            .ok_or("the shader binary is from another driver or version")?;
+        let intact = rest.split_first_chunk().filter(|(sum, body)| **sum == checksum(body));
+        intact.and_then(|(_, body)| Source::decode(body)).ok_or("the shader binary is damaged")
+    }
+}
+
+fn read_constants(info: &vk::SpecializationInfo) -> Vec<(u32, u64)> {
+    let data = bytes(info.p_data, info.data_size);
+    let constant = |entry: &vk::SpecializationMapEntry| {
+        let value = data.get(entry.offset as usize..)?.get(..entry.size.min(8))?;
+        Some((
+            entry.constant_id,
+            value.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte)),
+        ))
+    };
+    array(info.p_map_entries, info.map_entry_count).iter().filter_map(constant).collect()
+}
+
+fn binary_header() -> Vec<u8> {
+    [&driver_uuid()[..], &SHADER_BINARY_VERSION.to_le_bytes()].concat()
+}
+
+/// 64-bit FNV-1a.
+fn checksum(bytes: &[u8]) -> [u8; 8] {
+    let step = |sum: u64, &byte| (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3);
+    bytes.iter().fold(0xCBF2_9CE4_8422_2325, step).to_le_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_binary_survives_a_round_trip_but_no_damage() {
+        // A header, `OpCapability Shader` and `OpMemoryModel Logical GLSL450`.
+        let words = [0x0723_0203, 0x0001_0000, 0, 8, 0, 0x0002_0011, 1, 0x0003_000E, 0, 1];
+        let source = Source {
+            module: Arc::new(Module::parse(&words).ok().unwrap()),
+            stage: vk::ShaderStageFlags::COMPUTE,
+            entry_point: "start".into(),
+            specialization: vec![(3, 1 << 40 | 7)],
+            subgroup_size: 8,
+            view_index_from_device_index: false,
+        };
+        let binary = source.to_binary();
+        assert_eq!(Source::from_binary(&binary).unwrap().encode(), source.encode());
+        for position in 0..binary.len() {
+            let mut damaged = binary.clone();
+            damaged[position] ^= 0x10;
+            assert!(Source::from_binary(&damaged).is_err());
+            assert!(Source::from_binary(&binary[..position]).is_err());
+        }
+    }
+}

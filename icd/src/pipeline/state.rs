@@ -1,0 +1,210 @@
+//! Reads a pipeline's create info into the graphics state.
+//!
+//! Each function gets the dynamic fields, so that it follows no pointer that they make void.
+
+use crate::abi::{array, chained, optional};
+use ash::vk;
+use scoria_vk::state::{
+    DepthBias, DepthStencil, Field, Fields, GraphicsState, InputAssembly, Rasterization,
+    StencilOps, VertexAttribute,
+};
+use scoria_vk_ext::depth_clamp_control::{
+    DepthClampModeEXT, DepthClampRangeEXT, PipelineViewportDepthClampControlCreateInfoEXT,
+};
+
+/// The range is read only in the mode that has one.
+pub fn depth_clamp_range(
+    mode: DepthClampModeEXT,
+    range: *const DepthClampRangeEXT,
+) -> Option<[f32; 2]> {
+    let range = (mode == DepthClampModeEXT::USER_DEFINED_RANGE).then(|| optional(range))??;
+    Some([range.min_depth_clamp, range.max_depth_clamp])
+}
+
+pub fn read_vertex_input(
+    info: &vk::PipelineVertexInputStateCreateInfo,
+    _: Fields,
+    state: &mut GraphicsState,
+) {
+    let bindings = array(info.p_vertex_binding_descriptions, info.vertex_binding_description_count);
+    let divisors = chained::<vk::PipelineVertexInputDivisorStateCreateInfoKHR>(info.p_next)
+        .map_or(&[][..], |info| {
+            array(info.p_vertex_binding_divisors, info.vertex_binding_divisor_count)
+        });
+    for binding in bindings {
+        state.vertex_input.strides[binding.binding as usize] = binding.stride as u16;
+    }
+    for attribute in
+        array(info.p_vertex_attribute_descriptions, info.vertex_attribute_description_count)
+    {
+        let &vk::VertexInputAttributeDescription { location, binding, format, offset } = attribute;
+        let by_instance = bindings.iter().any(|other| {
+            other.binding == binding && other.input_rate == vk::VertexInputRate::INSTANCE
+        });
+        let divisor = divisors.iter().find(|divisor| divisor.binding == binding);
+        let instance_divisor = by_instance.then(|| divisor.map_or(1, |divisor| divisor.divisor));
+        state.vertex_input.attributes.push(VertexAttribute {
+            location,
+            binding,
+            format,
+            offset,
+            instance_divisor,
+        });
+    }
+}
+
+pub fn read_input_assembly(
+    info: &vk::PipelineInputAssemblyStateCreateInfo,
+    _: Fields,
+    state: &mut GraphicsState,
+) {
+    state.input_assembly = InputAssembly {
+        topology: info.topology,
+        primitive_restart: info.primitive_restart_enable != 0,
+    };
+}
+
+pub fn read_tessellation(
+    info: &vk::PipelineTessellationStateCreateInfo,
+    _: Fields,
+    state: &mut GraphicsState,
+) {
+    state.tessellation.patch_control_points = info.patch_control_points;
+    if let Some(origin) =
+        chained::<vk::PipelineTessellationDomainOriginStateCreateInfo>(info.p_next)
+    {
+        state.tessellation.domain_origin = origin.domain_origin;
+    }
+}
+
+pub fn read_viewport(
+    info: &vk::PipelineViewportStateCreateInfo,
+    dynamic: Fields,
+    state: &mut GraphicsState,
+) {
+    let state = &mut state.viewport;
+    if !dynamic.contains(Field::Viewports) {
+        state.viewports = array(info.p_viewports, info.viewport_count).into();
+    }
+    if !dynamic.contains(Field::Scissors) {
+        state.scissors = array(info.p_scissors, info.scissor_count).into();
+    }
+    if let Some(clip) = chained::<vk::PipelineViewportDepthClipControlCreateInfoEXT>(info.p_next) {
+        state.depth_negative_one_to_one = clip.negative_one_to_one != 0;
+    }
+    if !dynamic.contains(Field::DepthClampRange)
+        && let Some(clamp) = chained::<PipelineViewportDepthClampControlCreateInfoEXT>(info.p_next)
+    {
+        state.depth_clamp_range =
+            depth_clamp_range(clamp.depth_clamp_mode, clamp.p_depth_clamp_range);
+    }
+}
+
+pub fn read_rasterization(
+    info: &vk::PipelineRasterizationStateCreateInfo,
+    _: Fields,
+    state: &mut GraphicsState,
+) {
+    let clip = chained::<vk::PipelineRasterizationDepthClipStateCreateInfoEXT>(info.p_next);
+    state.rasterization = Rasterization {
+        discard: info.rasterizer_discard_enable != 0,
+        depth_clamp: info.depth_clamp_enable != 0,
+        depth_clip: clip.map(|clip| clip.depth_clip_enable != 0),
+        polygon_mode: info.polygon_mode,
+        cull_mode: info.cull_mode,
+        front_face: info.front_face,
+        depth_bias_enable: info.depth_bias_enable != 0,
+        depth_bias: DepthBias {
+            constant: info.depth_bias_constant_factor,
+            clamp: info.depth_bias_clamp,
+            slope: info.depth_bias_slope_factor,
+        },
+        line_width: info.line_width,
+    };
+}
+
+pub fn read_sample_shading(
+    info: &vk::PipelineMultisampleStateCreateInfo,
+    _: Fields,
+    state: &mut GraphicsState,
+) {
+    state.multisample.min_sample_shading =
+        (info.sample_shading_enable != 0).then_some(info.min_sample_shading);
+}
+
+pub fn read_coverage(
+    info: &vk::PipelineMultisampleStateCreateInfo,
+    dynamic: Fields,
+    state: &mut GraphicsState,
+) {
+    let state = &mut state.multisample;
+    state.samples = info.rasterization_samples.as_raw();
+    if !dynamic.contains(Field::SampleMask)
+        && let Some(&mask) = optional(info.p_sample_mask)
+    {
+        state.sample_mask = mask;
+    }
+    state.alpha_to_coverage = info.alpha_to_coverage_enable != 0;
+    state.alpha_to_one = info.alpha_to_one_enable != 0;
+}
+
+pub fn read_depth_stencil(
+    info: &vk::PipelineDepthStencilStateCreateInfo,
+    _: Fields,
+    state: &mut GraphicsState,
+) {
+    let faces = [&info.front, &info.back];
+    state.depth_stencil = DepthStencil {
+        depth_test: info.depth_test_enable != 0,
+        depth_write: info.depth_write_enable != 0,
+        depth_compare: info.depth_compare_op,
+        depth_bounds_test: info.depth_bounds_test_enable != 0,
+        depth_bounds: [info.min_depth_bounds, info.max_depth_bounds],
+        stencil_test: info.stencil_test_enable != 0,
+        stencil_ops: faces.map(|face| StencilOps {
+            fail: face.fail_op,
+            pass: face.pass_op,
+            depth_fail: face.depth_fail_op,
+            compare: face.compare_op,
+        }),
+        stencil_compare_mask: faces.map(|face| face.compare_mask as u8),
+        stencil_write_mask: faces.map(|face| face.write_mask as u8),
+        stencil_reference: faces.map(|face| face.reference as u8),
+    };
+}
+
+pub fn read_blend(
+    info: &vk::PipelineColorBlendStateCreateInfo,
+    dynamic: Fields,
+    state: &mut GraphicsState,
+) {
+    const PER_ATTACHMENT: Fields =
+        Fields::of(&[Field::BlendEnable, Field::BlendEquations, Field::ColorWriteMasks]);
+    let state = &mut state.blend;
+    state.logic_op_enable = info.logic_op_enable != 0;
+    state.logic_op = info.logic_op;
+    state.constants = info.blend_constants;
+    let count = if dynamic.contains_all(PER_ATTACHMENT) { 0 } else { info.attachment_count };
+    for (index, attachment) in array(info.p_attachments, count).iter().enumerate() {
+        state.enable[index] = attachment.blend_enable != 0;
+        state.write_masks[index] = attachment.color_write_mask;
+        state.equations[index] = vk::ColorBlendEquationEXT {
+            src_color_blend_factor: attachment.src_color_blend_factor,
+            dst_color_blend_factor: attachment.dst_color_blend_factor,
+            color_blend_op: attachment.color_blend_op,
+            src_alpha_blend_factor: attachment.src_alpha_blend_factor,
+            dst_alpha_blend_factor: attachment.dst_alpha_blend_factor,
+            alpha_blend_op: attachment.alpha_blend_op,
+        };
+    }
+    if !dynamic.contains(Field::ColorWriteEnable)
+        && let Some(writes) = chained::<vk::PipelineColorWriteCreateInfoEXT>(info.p_next)
+    {
+        let enables = array(writes.p_color_write_enables, writes.attachment_count);
+        state
+            .write_disable
+            .iter_mut()
+            .zip(enables)
+            .for_each(|(disable, &enable)| *disable = enable == 0);
+    }
+}

@@ -1,0 +1,202 @@
+//! `VkQueue`: a list of steps, and a thread that takes them in order.
+//!
+//! A step is finished before the next one starts, so a queue needs no barriers between commands.
+
+pub mod event;
+pub mod fence;
+mod replay;
+pub mod semaphore;
+mod thread;
+mod waiters;
+
+pub use waiters::{Signal, Waiters};
+
+use crate::abi::{Object, array, chained, object, panic_message};
+use crate::command::{CommandBuffer, Recording};
+use crate::device::DeviceContext;
+use crate::{Result, lock, refuse};
+use ash::vk;
+use fence::Fence;
+use replay::Replayer;
+use scoria_vk::runtime::DefaultFloatMode;
+use semaphore::Semaphore;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use thread::Thread;
+
+enum Step {
+    Wait(Signal, u64),
+    Run(Arc<Recording>),
+    Raise(Signal, u64),
+}
+
+pub struct Queue {
+    pub context: Arc<DeviceContext>,
+    inbox: Arc<Inbox>,
+    /// Started by the first submission.
+    thread: Mutex<Option<Thread>>,
+}
+object!(Queue, vk::Queue);
+
+struct Inbox {
+    steps: Mutex<Vec<Step>>,
+    /// Counts the submissions whose steps have been added.
+    submitted: AtomicU64,
+    completed: Signal,
+    closing: AtomicBool,
+    /// The queue's thread, when it has nothing to do.
+    idle: Waiters,
+}
+
+impl Queue {
+    pub fn new(context: Arc<DeviceContext>) -> Self {
+        let inbox = Inbox {
+            steps: Mutex::default(),
+            submitted: AtomicU64::new(0),
+            completed: Signal::default(),
+            closing: AtomicBool::new(false),
+            idle: Waiters::new(context.runtime.pool.threads() > 1),
+        };
+        Queue { context, inbox: Arc::new(inbox), thread: Mutex::new(None) }
+    }
+
+    fn enqueue(&self, fence: Option<&Fence>, add_steps: impl FnOnce(&mut Vec<Step>)) -> Result {
+        self.context.check_alive()?;
+        self.start_thread()?;
+        let mut steps = lock(&self.inbox.steps);
+        add_steps(&mut steps);
+        let number = self.inbox.submitted.load(Ordering::Relaxed) + 1;
+        steps.extend(fence.map(|fence| Step::Raise(fence.signal.clone(), 1)));
+        steps.push(Step::Raise(self.inbox.completed.clone(), number));
+        drop(steps);
+        self.inbox.submitted.store(number, Ordering::Release);
+        self.inbox.idle.wake();
+        Ok(())
+    }
+
+    fn start_thread(&self) -> Result {
+        let mut thread = lock(&self.thread);
+        if thread.is_none() {
+            let (inbox, context) = (self.inbox.clone(), self.context.clone());
+            let started = Thread::spawn(Box::new(move || {
+                if let Err(panic) = catch_unwind(AssertUnwindSafe(|| inbox.serve(&context))) {
+                    context.lose(&format!("internal error on a queue: {}", panic_message(&*panic)));
+                }
+            }));
+            *thread = Some(started.map_err(|error| {
+                let cause = format_args!("cannot start a queue's thread: {error}");
+                refuse(vk::Result::ERROR_OUT_OF_HOST_MEMORY, cause)
+            })?);
+        }
+        Ok(())
+    }
+
+    pub fn wait_idle(&self) -> Result {
+        let submitted = self.inbox.submitted.load(Ordering::Acquire);
+        self.context.wait(|| self.inbox.completed.value() >= submitted)
+    }
+}
+
+impl Drop for Queue {
+    fn drop(&mut self) {
+        self.inbox.closing.store(true, Ordering::Release);
+        self.inbox.idle.wake();
+    }
+}
+
+impl Inbox {
+    /// Returns when the queue is destroyed or the device is lost.
+    fn serve(&self, context: &DeviceContext) -> Result {
+        let _mode = DefaultFloatMode::enter();
+        let mut replayer = Replayer::new(context);
+        let mut steps = Vec::new();
+        let closing = || self.closing.load(Ordering::Acquire);
+        while !closing() {
+            std::mem::swap(&mut steps, &mut lock(&self.steps));
+            for step in steps.drain(..) {
+                context.check_alive()?;
+                match step {
+                    Step::Wait(signal, value) => context.wait(|| signal.value() >= value)?,
+                    Step::Run(recording) => replayer.run(&recording)?,
+                    Step::Raise(signal, value) => signal.raise(value, &context.waiters),
+                }
+            }
+            let completed = self.completed.value();
+            self.idle
+                .wait(None, || self.submitted.load(Ordering::Acquire) > completed || closing());
+        }
+        Ok(())
+    }
+}
+
+fn wait_step(semaphore: vk::Semaphore, value: u64) -> Step {
+    let semaphore = Semaphore::get(semaphore);
+    Step::Wait(semaphore.signal.clone(), semaphore.value_to_await(value))
+}
+
+fn run_step(command_buffer: vk::CommandBuffer) -> Step {
+    Step::Run(CommandBuffer::get(command_buffer).recording())
+}
+
+fn raise_step(semaphore: vk::Semaphore, value: u64) -> Step {
+    let semaphore = Semaphore::get(semaphore);
+    Step::Raise(semaphore.signal.clone(), semaphore.value_to_raise(value))
+}
+
+pub fn submit(
+    queue: &Queue,
+    count: u32,
+    batches: *const vk::SubmitInfo,
+    fence: Option<&Fence>,
+) -> Result {
+    queue.enqueue(fence, |steps| {
+        for batch in array(batches, count) {
+            let values = chained::<vk::TimelineSemaphoreSubmitInfo>(batch.p_next)
+                .copied()
+                .unwrap_or_default();
+            let with_values = |semaphores, count, values, value_count| {
+                let values = array(values, value_count).iter().copied().chain(std::iter::repeat(0));
+                array(semaphores, count).iter().copied().zip(values)
+            };
+            let waits = with_values(
+                batch.p_wait_semaphores,
+                batch.wait_semaphore_count,
+                values.p_wait_semaphore_values,
+                values.wait_semaphore_value_count,
+            );
+            steps.extend(waits.map(|(semaphore, value)| wait_step(semaphore, value)));
+            steps.extend(
+                array(batch.p_command_buffers, batch.command_buffer_count)
+                    .iter()
+                    .copied()
+                    .map(run_step),
+            );
+            let raises = with_values(
+                batch.p_signal_semaphores,
+                batch.signal_semaphore_count,
+                values.p_signal_semaphore_values,
+                values.signal_semaphore_value_count,
+            );
+            steps.extend(raises.map(|(semaphore, value)| raise_step(semaphore, value)));
+        }
+    })
+}
+
+pub fn submit2(
+    queue: &Queue,
+    count: u32,
+    batches: *const vk::SubmitInfo2,
+    fence: Option<&Fence>,
+) -> Result {
+    queue.enqueue(fence, |steps| {
+        for batch in array(batches, count) {
+            let waits = array(batch.p_wait_semaphore_infos, batch.wait_semaphore_info_count);
+            steps.extend(waits.iter().map(|info| wait_step(info.semaphore, info.value)));
+            let runs = array(batch.p_command_buffer_infos, batch.command_buffer_info_count);
+            steps.extend(runs.iter().map(|info| run_step(info.command_buffer)));
+            let raises = array(batch.p_signal_semaphore_infos, batch.signal_semaphore_info_count);
+            steps.extend(raises.iter().map(|info| raise_step(info.semaphore, info.value)));
+        }
+    })
+}

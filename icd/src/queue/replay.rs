@@ -1,0 +1,100 @@
+//! Executes recorded commands on a queue's thread.
+
+use crate::Result;
+use crate::command::{Command, Recording};
+use crate::device::DeviceContext;
+use crate::query::{Queries, timestamp};
+use scoria_vk::{Counters, Renderer};
+use std::iter;
+use std::sync::Arc;
+
+pub struct Replayer<'a> {
+    context: &'a DeviceContext,
+    renderer: Renderer,
+    /// Of the current pass. A secondary command buffer does not know it while it is recorded.
+    view_mask: u32,
+    active_queries: Vec<ActiveQuery>,
+}
+
+struct ActiveQuery {
+    pool: Arc<Queries>,
+    index: u32,
+    at_begin: Counters,
+}
+
+impl<'a> Replayer<'a> {
+    pub fn new(context: &'a DeviceContext) -> Self {
+        let renderer = Renderer::new(context.runtime.clone(), context.unrestricted_depth);
+        Replayer { context, renderer, view_mask: 0, active_queries: Vec::new() }
+    }
+
+    /// Fails when the device is lost.
+    pub fn run(&mut self, recording: &Recording) -> Result {
+        recording.commands.iter().try_for_each(|command| self.execute(command))
+    }
+
+    fn execute(&mut self, command: &Command) -> Result {
+        let (context, renderer) = (self.context, &mut self.renderer);
+        match command {
+            Command::BeginPass(pass) => {
+                self.view_mask = pass.view_mask;
+                renderer.begin_pass(pass);
+            }
+            Command::EndPass => {
+                self.view_mask = 0;
+                renderer.end_pass();
+            }
+            Command::Draw(inputs, call) => renderer.draw(inputs, *call),
+            Command::DrawIndirect(inputs, draws) => {
+                draws.calls().for_each(|call| renderer.draw(inputs, call))
+            }
+            &Command::ClearAttachment(target, value, rect) => {
+                renderer.clear_attachment(target, value, rect)
+            }
+            Command::Dispatch { shader, bindings, base, count } => {
+                renderer.dispatch(shader, bindings, *base, *count)
+            }
+            Command::DispatchIndirect { shader, bindings, count } => {
+                renderer.dispatch(shader, bindings, [0; 3], [0, 4, 8].map(|at| count.read_u32(at)));
+            }
+            Command::Transfer(transfer) => transfer(&context.runtime),
+            Command::Barrier => renderer.flush(),
+            Command::SetEvent(event) => event.raise(1, &context.waiters),
+            Command::ResetEvent(event) => event.reset(),
+            Command::WaitEvent(event) => {
+                renderer.flush();
+                context.wait(|| event.value() != 0)?;
+            }
+            &Command::BeginQuery(ref pool, index) => {
+                let at_begin = renderer.counters();
+                self.active_queries.push(ActiveQuery { pool: pool.clone(), index, at_begin });
+            }
+            &Command::EndQuery(ref pool, index) => {
+                let at_end = renderer.counters();
+                let is_it =
+                    |query: &ActiveQuery| Arc::ptr_eq(&query.pool, pool) && query.index == index;
+                let position = self.active_queries.iter().position(is_it);
+                let at_begin = position
+                    .map_or(at_end, |position| self.active_queries.swap_remove(position).at_begin);
+                self.finish_query(pool, index, pool.measure(&at_begin, &at_end));
+            }
+            Command::WriteTimestamp(pool, index) => {
+                renderer.flush();
+                self.finish_query(pool, *index, iter::once(timestamp()));
+            }
+            Command::ResetQueries(pool, queries) => pool.reset(queries.clone()),
+            Command::CopyQueryResults(pool, queries, to) => {
+                _ = pool.copy_results(context, queries.clone(), *to)?
+            }
+            Command::Execute(secondary) => self.run(secondary)?,
+        }
+        Ok(())
+    }
+
+    /// With multiview a query spans one index per view. The first takes the whole result.
+    fn finish_query(&self, pool: &Queries, index: u32, values: impl Iterator<Item = u64>) {
+        pool.finish(index, values);
+        (1..self.view_mask.count_ones()).for_each(|view| pool.finish(index + view, iter::empty()));
+        self.context.waiters.wake();
+    }
+}

@@ -1,0 +1,153 @@
+//! `VkRenderPass`. Subpasses run one after another, so dependencies and layouts need no record.
+
+use crate::Result;
+use crate::abi::{Allocator, Ignored, Object, array, chained, object, optional};
+use crate::device::Device;
+use ash::vk;
+
+pub struct RenderPass {
+    pub attachments: Vec<AttachmentOps>,
+    pub subpasses: Vec<Subpass>,
+}
+object!(RenderPass, vk::RenderPass);
+
+pub struct AttachmentOps {
+    pub color_or_depth: Ops,
+    pub stencil: Ops,
+    /// Whether its contents matter beyond the drawing of one subpass.
+    pub is_shared: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Ops {
+    pub load: vk::AttachmentLoadOp,
+    pub store: vk::AttachmentStoreOp,
+}
+
+impl Ops {
+    pub fn clears(self) -> bool {
+        self.load == vk::AttachmentLoadOp::CLEAR
+    }
+
+    /// Whether contents come from no earlier pass and go to no later one.
+    pub fn is_transient(self) -> bool {
+        matches!(self.load, vk::AttachmentLoadOp::CLEAR | vk::AttachmentLoadOp::DONT_CARE)
+            && self.store == vk::AttachmentStoreOp::DONT_CARE
+    }
+}
+
+/// The index of an attachment, if one is used.
+type Reference = Option<usize>;
+
+#[derive(Default)]
+pub struct Subpass {
+    pub view_mask: u32,
+    pub inputs: Vec<Reference>,
+    pub colors: Vec<Reference>,
+    /// Empty, or one for each colour attachment.
+    pub resolves: Vec<Reference>,
+    pub depth_stencil: Reference,
+    pub depth_stencil_resolve: Reference,
+    pub depth_resolve_mode: vk::ResolveModeFlags,
+    pub stencil_resolve_mode: vk::ResolveModeFlags,
+}
+
+impl Subpass {
+    pub fn drawn(&self) -> impl Iterator<Item = usize> {
+        self.colors.iter().chain([&self.depth_stencil]).flatten().copied()
+    }
+
+    /// The attachments that it uses in other ways than by drawing to them.
+    pub fn read_or_resolved(&self) -> impl Iterator<Item = usize> {
+        self.inputs
+            .iter()
+            .chain(&self.resolves)
+            .chain([&self.depth_stencil_resolve])
+            .flatten()
+            .copied()
+    }
+}
+
+fn reference(attachment: u32) -> Reference {
+    (attachment != vk::ATTACHMENT_UNUSED).then_some(attachment as usize)
+}
+
+/// The two versions of the create info agree in the names of all the members read here.
+macro_rules! read_render_pass {
+    ($info:expr) => {{
+        let attachments =
+            array($info.p_attachments, $info.attachment_count).iter().map(|given| AttachmentOps {
+                color_or_depth: Ops { load: given.load_op, store: given.store_op },
+                stencil: Ops { load: given.stencil_load_op, store: given.stencil_store_op },
+                is_shared: given.flags.contains(vk::AttachmentDescriptionFlags::MAY_ALIAS),
+            });
+        let subpasses = array($info.p_subpasses, $info.subpass_count).iter().map(|given| {
+            let inputs = array(given.p_input_attachments, given.input_attachment_count);
+            let colors = array(given.p_color_attachments, given.color_attachment_count);
+            let resolves = array(given.p_resolve_attachments, given.color_attachment_count);
+            let [inputs, colors, resolves] = [inputs, colors, resolves]
+                .map(|list| list.iter().map(|used| reference(used.attachment)).collect());
+            let depth_stencil = optional(given.p_depth_stencil_attachment);
+            let depth_stencil = depth_stencil.and_then(|used| reference(used.attachment));
+            Subpass { inputs, colors, resolves, depth_stencil, ..Default::default() }
+        });
+        RenderPass { attachments: attachments.collect(), subpasses: subpasses.collect() }
+    }};
+}
+
+impl RenderPass {
+    fn mark_shared_attachments(mut self) -> RenderPass {
+        let mut drawn = vec![false; self.attachments.len()];
+        for subpass in &self.subpasses {
+            for index in subpass.drawn() {
+                self.attachments[index].is_shared |= std::mem::replace(&mut drawn[index], true);
+            }
+            subpass.read_or_resolved().for_each(|index| self.attachments[index].is_shared = true);
+        }
+        self
+    }
+}
+
+pub fn create(
+    _: &Device,
+    info: &vk::RenderPassCreateInfo,
+    allocator: Allocator,
+    out: &mut vk::RenderPass,
+) -> Result {
+    let mut render_pass = read_render_pass!(info);
+    if let Some(multiview) = chained::<vk::RenderPassMultiviewCreateInfo>(info.p_next) {
+        let masks = array(multiview.p_view_masks, multiview.subpass_count);
+        render_pass
+            .subpasses
+            .iter_mut()
+            .zip(masks)
+            .for_each(|(subpass, &mask)| subpass.view_mask = mask);
+    }
+    render_pass.mark_shared_attachments().publish(allocator, out)
+}
+
+pub fn create2(
+    _: &Device,
+    info: &vk::RenderPassCreateInfo2,
+    allocator: Allocator,
+    out: &mut vk::RenderPass,
+) -> Result {
+    let mut render_pass = read_render_pass!(info);
+    for (subpass, given) in
+        render_pass.subpasses.iter_mut().zip(array(info.p_subpasses, info.subpass_count))
+    {
+        subpass.view_mask = given.view_mask;
+        if let Some(resolve) = chained::<vk::SubpassDescriptionDepthStencilResolve>(given.p_next) {
+            subpass.depth_stencil_resolve = optional(resolve.p_depth_stencil_resolve_attachment)
+                .and_then(|used| reference(used.attachment));
+            subpass.depth_resolve_mode = resolve.depth_resolve_mode;
+            subpass.stencil_resolve_mode = resolve.stencil_resolve_mode;
+        }
+    }
+    render_pass.mark_shared_attachments().publish(allocator, out)
+}
+
+/// For a render pass and for dynamic rendering alike.
+pub fn get_granularity<T>(_: &Device, _: Ignored<T>, out: &mut vk::Extent2D) {
+    *out = vk::Extent2D { width: 1, height: 1 };
+}

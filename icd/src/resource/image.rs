@@ -1,0 +1,141 @@
+//! `VkImage`.
+
+use super::known_format;
+use super::memory::{self, DeviceMemory};
+use crate::abi::{Allocator, Object, array, chained, object, optional};
+use crate::device::Device;
+use crate::{Result, refuse};
+use ash::vk;
+use scoria_vk::texture::{self, ImageDesc};
+
+pub struct Image(pub texture::Image);
+object!(Image, vk::Image);
+
+/// One plane of a disjoint image, or `None` for the whole image.
+type Plane = Option<vk::ImageAspectFlags>;
+
+/// The usage of all aspects together.
+pub fn combined_usage(
+    usage: vk::ImageUsageFlags,
+    next: *const std::ffi::c_void,
+) -> vk::ImageUsageFlags {
+    chained::<vk::ImageStencilUsageCreateInfo>(next)
+        .map_or(usage, |stencil| usage | stencil.stencil_usage)
+}
+
+impl Image {
+    fn new(info: &vk::ImageCreateInfo) -> Result<Image> {
+        let desc = ImageDesc {
+            format: known_format(info.format)?,
+            image_type: info.image_type,
+            extent: [info.extent.width, info.extent.height, info.extent.depth],
+            levels: info.mip_levels,
+            layers: info.array_layers,
+            samples: info.samples.as_raw(),
+            tiling: info.tiling,
+            usage: combined_usage(info.usage, info.p_next),
+            flags: info.flags,
+        };
+        texture::Image::new(&desc)
+            .map(Image)
+            .map_err(|cause| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause))
+    }
+
+    fn requirements(&self, plane: Plane) -> vk::MemoryRequirements {
+        memory::requirements(self.0.size(self.if_disjoint(plane)), texture::Image::ALIGNMENT)
+    }
+
+    /// The application's choice of a plane is ignored unless the planes have memory of their own.
+    fn if_disjoint(&self, plane: Plane) -> Plane {
+        let desc = self.0.desc();
+        plane.filter(|_| {
+            desc.flags.contains(vk::ImageCreateFlags::DISJOINT) && desc.format.is_ycbcr()
+        })
+    }
+
+    fn bind(&self, plane: Plane, memory: &DeviceMemory, offset: u64) -> Result {
+        let (plane, span) = (self.if_disjoint(plane), memory.tail(offset));
+        if self.0.bind(plane, span) {
+            Ok(())
+        } else {
+            Err(memory::too_small("an image", self.0.size(plane), span))
+        }
+    }
+}
+
+pub fn create(
+    _: &Device,
+    info: &vk::ImageCreateInfo,
+    allocator: Allocator,
+    out: &mut vk::Image,
+) -> Result {
+    Image::new(info)?.publish(allocator, out)
+}
+
+pub fn get_requirements(_: &Device, image: &Image, out: &mut vk::MemoryRequirements) {
+    *out = image.requirements(None);
+}
+
+pub fn get_requirements2(
+    _: &Device,
+    info: &vk::ImageMemoryRequirementsInfo2,
+    out: &mut vk::MemoryRequirements2,
+) {
+    let plane = chained::<vk::ImagePlaneMemoryRequirementsInfo>(info.p_next)
+        .map(|plane| plane.plane_aspect);
+    memory::write_requirements(out, Image::get(info.image).requirements(plane));
+}
+
+pub fn predict_requirements(
+    _: &Device,
+    info: &vk::DeviceImageMemoryRequirements,
+    out: &mut vk::MemoryRequirements2,
+) {
+    let requirements = match optional(info.p_create_info).map(Image::new) {
+        Some(Ok(image)) => image.requirements(Some(info.plane_aspect)),
+        // The call cannot fail, so an impossible image needs an impossible allocation.
+        _ => memory::requirements(1 << 63, texture::Image::ALIGNMENT),
+    };
+    memory::write_requirements(out, requirements);
+}
+
+pub fn bind_memory(_: &Device, image: &Image, memory: &DeviceMemory, offset: u64) -> Result {
+    image.bind(None, memory, offset)
+}
+
+pub fn bind_memory2(_: &Device, count: u32, infos: *const vk::BindImageMemoryInfo) -> Result {
+    array(infos, count).iter().try_for_each(|info| {
+        let plane =
+            chained::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|plane| plane.plane_aspect);
+        Image::get(info.image).bind(plane, DeviceMemory::get(info.memory), info.memory_offset)
+    })
+}
+
+pub fn get_layout(
+    _: &Device,
+    image: &Image,
+    subresource: &vk::ImageSubresource,
+    out: &mut vk::SubresourceLayout,
+) {
+    *out = image.0.subresource_layout(*subresource);
+}
+
+pub fn get_layout2(
+    device: &Device,
+    image: &Image,
+    subresource: &vk::ImageSubresource2KHR,
+    out: &mut vk::SubresourceLayout2KHR,
+) {
+    get_layout(device, image, &subresource.image_subresource, &mut out.subresource_layout);
+}
+
+pub fn predict_layout(
+    device: &Device,
+    info: &vk::DeviceImageSubresourceInfoKHR,
+    out: &mut vk::SubresourceLayout2KHR,
+) {
+    match (optional(info.p_create_info).map(Image::new), optional(info.p_subresource)) {
+        (Some(Ok(image)), Some(subresource)) => get_layout2(device, &image, subresource, out),
+        _ => out.subresource_layout = Default::default(),
+    }
+}

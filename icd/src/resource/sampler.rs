@@ -1,0 +1,42 @@
+//! `VkSampler`.
+
+use crate::Result;
+use crate::abi::{Allocator, Object, chained, object};
+use crate::device::Device;
+use ash::vk;
+use scoria_vk::texture;
+
+pub struct Sampler(texture::Sampler);
+object!(Sampler, vk::Sampler);
+
+impl Sampler {
+    /// What a descriptor holds.
+    pub fn address(handle: vk::Sampler) -> *const texture::Sampler {
+        Sampler::optional(handle).map_or(std::ptr::null(), |sampler| &sampler.0)
+    }
+}
+
+pub fn create(
+    _: &Device,
+    info: &vk::SamplerCreateInfo,
+    allocator: Allocator,
+    out: &mut vk::Sampler,
+) -> Result {
+    let reduction = chained::<vk::SamplerReductionModeCreateInfo>(info.p_next);
+    let sampler = texture::Sampler {
+        mag_filter: info.mag_filter,
+        min_filter: info.min_filter,
+        mipmap_mode: info.mipmap_mode,
+        address_modes: [info.address_mode_u, info.address_mode_v, info.address_mode_w],
+        lod_bias: info.mip_lod_bias,
+        min_lod: info.min_lod,
+        max_lod: info.max_lod,
+        max_anisotropy: if info.anisotropy_enable != 0 { info.max_anisotropy } else { 1.0 },
+        compare: info.compare_op,
+        border: texture::Sampler::standard_border(info.border_color),
+        unnormalized: info.unnormalized_coordinates != 0,
+        reduction: reduction
+            .map_or(vk::SamplerReductionMode::WEIGHTED_AVERAGE, |info| info.reduction_mode),
+    };
+    Sampler(sampler).publish(allocator, out)
+}

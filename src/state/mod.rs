@@ -1,0 +1,144 @@
+//! All graphics state, in one struct grouped by stage.
+//!
+//! Pipelines, dynamic state and shader objects differ only in who writes which field. A draw sees
+//! shaders and this struct, and shaders are never specialised on it.
+
+mod partial;
+
+pub use partial::{Field, Fields, PartialState};
+
+use ash::vk;
+use smallvec::SmallVec;
+
+pub const MAX_COLOR_ATTACHMENTS: usize = 8;
+pub const MAX_VERTEX_ATTRIBUTES: usize = 32;
+pub const MAX_VERTEX_BINDINGS: usize = 32;
+pub const MAX_VIEWPORTS: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+pub struct GraphicsState {
+    pub vertex_input: VertexInput,
+    pub input_assembly: InputAssembly,
+    pub tessellation: Tessellation,
+    pub viewport: ViewportState,
+    pub rasterization: Rasterization,
+    pub multisample: Multisample,
+    pub depth_stencil: DepthStencil,
+    pub blend: Blend,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct VertexInput {
+    pub attributes: SmallVec<[VertexAttribute; 4]>,
+    /// By binding number. It is apart from the attributes because it can be dynamic alone.
+    pub strides: [u16; MAX_VERTEX_BINDINGS],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct VertexAttribute {
+    pub location: u32,
+    pub binding: u32,
+    pub format: vk::Format,
+    pub offset: u32,
+    /// The binding's divisor when it steps by instance; `None` when it steps by vertex.
+    pub instance_divisor: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct InputAssembly {
+    pub topology: vk::PrimitiveTopology,
+    pub primitive_restart: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tessellation {
+    pub patch_control_points: u32,
+    pub domain_origin: vk::TessellationDomainOrigin,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ViewportState {
+    pub viewports: SmallVec<[vk::Viewport; 1]>,
+    pub scissors: SmallVec<[vk::Rect2D; 1]>,
+    pub depth_negative_one_to_one: bool,
+    /// The user's `[min, max]` for depth clamping; `None` takes each viewport's own range.
+    pub depth_clamp_range: Option<[f32; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rasterization {
+    pub discard: bool,
+    pub depth_clamp: bool,
+    /// `None` clips exactly when `depth_clamp` is off.
+    pub depth_clip: Option<bool>,
+    pub polygon_mode: vk::PolygonMode,
+    pub cull_mode: vk::CullModeFlags,
+    pub front_face: vk::FrontFace,
+    pub depth_bias_enable: bool,
+    pub depth_bias: DepthBias,
+    pub line_width: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DepthBias {
+    pub constant: f32,
+    pub clamp: f32,
+    pub slope: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Multisample {
+    pub samples: u32,
+    pub sample_mask: u32,
+    /// `minSampleShading`, when sample shading is enabled.
+    pub min_sample_shading: Option<f32>,
+    pub alpha_to_coverage: bool,
+    pub alpha_to_one: bool,
+}
+
+impl Default for Multisample {
+    fn default() -> Self {
+        Multisample {
+            samples: 1,
+            sample_mask: u32::MAX,
+            min_sample_shading: None,
+            alpha_to_coverage: false,
+            alpha_to_one: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DepthStencil {
+    pub depth_test: bool,
+    pub depth_write: bool,
+    pub depth_compare: vk::CompareOp,
+    pub depth_bounds_test: bool,
+    pub depth_bounds: [f32; 2],
+    pub stencil_test: bool,
+    /// Like the three masks and references below: front face, then back face.
+    pub stencil_ops: [StencilOps; 2],
+    pub stencil_compare_mask: [u8; 2],
+    pub stencil_write_mask: [u8; 2],
+    pub stencil_reference: [u8; 2],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StencilOps {
+    pub fail: vk::StencilOp,
+    pub pass: vk::StencilOp,
+    pub depth_fail: vk::StencilOp,
+    pub compare: vk::CompareOp,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Blend {
+    pub logic_op_enable: bool,
+    pub logic_op: vk::LogicOp,
+    pub enable: [bool; MAX_COLOR_ATTACHMENTS],
+    pub equations: [vk::ColorBlendEquationEXT; MAX_COLOR_ATTACHMENTS],
+    pub write_masks: [vk::ColorComponentFlags; MAX_COLOR_ATTACHMENTS],
+    /// `VK_EXT_color_write_enable`, inverted so that the default writes.
+    pub write_disable: [bool; MAX_COLOR_ATTACHMENTS],
+    pub constants: [f32; 4],
+}

@@ -1,0 +1,168 @@
+//! States of which only some fields are given: pipelines and pipeline libraries.
+
+use super::GraphicsState;
+use std::ops::{BitAnd, BitOr, Sub};
+use std::sync::Arc;
+
+macro_rules! fields {
+    ($($field:ident: $group:ident.$member:ident,)*) => {
+        /// A part of [`GraphicsState`] that is given, or left dynamic, as a whole.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Field {
+            $($field,)*
+        }
+
+        impl Fields {
+            pub const ALL: Fields = Fields::of(&[$(Field::$field,)*]);
+        }
+
+        impl GraphicsState {
+            pub fn copy_fields(&mut self, source: &GraphicsState, fields: Fields) {
+                $(if fields.contains(Field::$field) {
+                    self.$group.$member.clone_from(&source.$group.$member);
+                })*
+            }
+        }
+    };
+}
+
+fields! {
+    VertexAttributes: vertex_input.attributes,
+    VertexStrides: vertex_input.strides,
+    Topology: input_assembly.topology,
+    PrimitiveRestart: input_assembly.primitive_restart,
+    PatchControlPoints: tessellation.patch_control_points,
+    DomainOrigin: tessellation.domain_origin,
+    Viewports: viewport.viewports,
+    Scissors: viewport.scissors,
+    DepthNegativeOneToOne: viewport.depth_negative_one_to_one,
+    DepthClampRange: viewport.depth_clamp_range,
+    Discard: rasterization.discard,
+    DepthClamp: rasterization.depth_clamp,
+    DepthClip: rasterization.depth_clip,
+    PolygonMode: rasterization.polygon_mode,
+    CullMode: rasterization.cull_mode,
+    FrontFace: rasterization.front_face,
+    DepthBiasEnable: rasterization.depth_bias_enable,
+    DepthBias: rasterization.depth_bias,
+    LineWidth: rasterization.line_width,
+    Samples: multisample.samples,
+    SampleMask: multisample.sample_mask,
+    SampleShading: multisample.min_sample_shading,
+    AlphaToCoverage: multisample.alpha_to_coverage,
+    AlphaToOne: multisample.alpha_to_one,
+    DepthTest: depth_stencil.depth_test,
+    DepthWrite: depth_stencil.depth_write,
+    DepthCompare: depth_stencil.depth_compare,
+    DepthBoundsTest: depth_stencil.depth_bounds_test,
+    DepthBounds: depth_stencil.depth_bounds,
+    StencilTest: depth_stencil.stencil_test,
+    StencilOps: depth_stencil.stencil_ops,
+    StencilCompareMask: depth_stencil.stencil_compare_mask,
+    StencilWriteMask: depth_stencil.stencil_write_mask,
+    StencilReference: depth_stencil.stencil_reference,
+    LogicOpEnable: blend.logic_op_enable,
+    LogicOp: blend.logic_op,
+    BlendEnable: blend.enable,
+    BlendEquations: blend.equations,
+    ColorWriteMasks: blend.write_masks,
+    ColorWriteEnable: blend.write_disable,
+    BlendConstants: blend.constants,
+}
+
+/// A set of [`Field`]s.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Fields(u64);
+
+impl Fields {
+    pub const NONE: Fields = Fields(0);
+
+    pub const fn of(fields: &[Field]) -> Fields {
+        match fields {
+            [] => Fields::NONE,
+            [first, rest @ ..] => Fields(1 << *first as u32 | Fields::of(rest).0),
+        }
+    }
+
+    pub const fn contains(self, field: Field) -> bool {
+        self.0 >> field as u32 & 1 != 0
+    }
+
+    pub const fn contains_all(self, fields: Fields) -> bool {
+        self.0 & fields.0 == fields.0
+    }
+}
+
+impl BitOr for Fields {
+    type Output = Fields;
+    fn bitor(self, other: Fields) -> Fields {
+        Fields(self.0 | other.0)
+    }
+}
+
+impl BitAnd for Fields {
+    type Output = Fields;
+    fn bitand(self, other: Fields) -> Fields {
+        Fields(self.0 & other.0)
+    }
+}
+
+impl Sub for Fields {
+    type Output = Fields;
+    fn sub(self, other: Fields) -> Fields {
+        Fields(self.0 & !other.0)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct PartialState {
+    /// Only the given fields mean anything.
+    pub values: Arc<GraphicsState>,
+    pub given: Fields,
+}
+
+impl PartialState {
+    /// Overwrites the given fields of `state`, which may be shared with earlier draws.
+    pub fn apply_to(&self, state: &mut Arc<GraphicsState>) {
+        if self.given == Fields::ALL {
+            *state = self.values.clone();
+        } else if !Arc::ptr_eq(state, &self.values) {
+            Arc::make_mut(state).copy_fields(&self.values, self.given);
+        }
+    }
+
+    /// Adds the fields that `other` gives.
+    pub fn merge(&mut self, other: &PartialState) {
+        other.apply_to(&mut self.values);
+        self.given = self.given | other.given;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn partial(line_width: f32, samples: u32, given: Fields) -> PartialState {
+        let mut values = GraphicsState::default();
+        (values.rasterization.line_width, values.multisample.samples) = (line_width, samples);
+        PartialState { values: Arc::new(values), given }
+    }
+
+    #[test]
+    fn only_given_fields_are_applied_and_earlier_draws_keep_theirs() {
+        let earlier = partial(2.0, 2, Fields::ALL).values;
+        let mut state = earlier.clone();
+        partial(4.0, 4, Fields::ALL - Fields::of(&[Field::LineWidth])).apply_to(&mut state);
+        assert_eq!((state.rasterization.line_width, state.multisample.samples), (2.0, 4));
+        assert_eq!(earlier.multisample.samples, 2);
+    }
+
+    #[test]
+    fn merging_unites_the_given_fields() {
+        let mut linked = partial(2.0, 2, Fields::of(&[Field::LineWidth]));
+        linked.merge(&partial(4.0, 4, Fields::of(&[Field::Samples])));
+        assert_eq!(linked.given, Fields::of(&[Field::LineWidth, Field::Samples]));
+        let values = &linked.values;
+        assert_eq!((values.rasterization.line_width, values.multisample.samples), (2.0, 4));
+    }
+}
