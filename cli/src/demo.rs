@@ -13,6 +13,7 @@ use scoria_vk_ext::depth_clamp_control::{self, DepthClampRangeEXT};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
+#[command(args_override_self = true)]
 pub struct Args {
     /// Where to write the picture
     #[arg(short, long, default_value = "demo.png")]

@@ -8,6 +8,7 @@ macro_rules! shader_source {
 }
 
 mod bench;
+mod cts;
 mod demo;
 mod mesh;
 mod picture;
@@ -27,6 +28,8 @@ enum Command {
     Demo(demo::Args),
     /// Time Scoria, lavapipe and SwiftShader on the same work, and check that they agree
     Bench(bench::Args),
+    /// Run parts of the Khronos Vulkan CTS
+    Cts(cts::Args),
 }
 
 /// The outcome of a command that ran to its end.
@@ -51,6 +54,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Demo(args) => demo::run(args).map(|()| Verdict::Passed),
         Command::Bench(args) => bench::run(args),
+        Command::Cts(args) => cts::run(args),
     };
     match outcome {
         Ok(Verdict::Passed) => ExitCode::SUCCESS,

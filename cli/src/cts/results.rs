@@ -1,0 +1,84 @@
+//! deqp-runner's `CASE,STATUS` files, and what counts as a change.
+
+use super::lists;
+use anyhow::{Context, Result, ensure};
+use deqp_runner::{RunnerResults, RunnerStatus as Status};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+pub type Statuses = BTreeMap<String, Status>;
+
+/// Reads a baseline, a results file, or the results in a run's directory.
+pub fn read(path: &Path) -> Result<Statuses> {
+    let path = if path.is_dir() { path.join("results.csv") } else { path.into() };
+    let mut statuses = Statuses::new();
+    lists::for_each_line(&path, |line| {
+        let mut fields = line.split(',').map(str::trim);
+        let (case, status) = fields
+            .next()
+            .zip(fields.next())
+            .with_context(|| format!("`{line}` is not CASE,STATUS"))?;
+        let status = own_status(status.parse()?);
+        let earlier = statuses.insert(case.into(), status);
+        ensure!(
+            earlier.is_none_or(|earlier| earlier == status),
+            "{case} already has another status"
+        );
+        Ok(())
+    })?;
+    Ok(statuses)
+}
+
+/// What a case did, without what its baseline made of it, as far as the status still tells.
+pub fn own_status(status: Status) -> Status {
+    match status {
+        Status::UnexpectedImprovement(status) => Status::from_deqp(status),
+        Status::KnownFlake => Status::Flake,
+        status => status,
+    }
+}
+
+pub fn is_failure(status: Status) -> bool {
+    !matches!(own_status(status), Status::Pass | Status::Warn | Status::Skip)
+}
+
+pub struct Change {
+    pub case: String,
+    pub was: Option<Status>,
+    pub now: Status,
+}
+
+impl Change {
+    /// A case with no earlier status is expected not to fail. This is stricter than deqp-runner,
+    /// which lets by a flake, and a pass that has become unsupported.
+    pub fn between(case: &str, was: Option<Status>, now: Status) -> Option<Self> {
+        let now = own_status(now);
+        let same = match (was, now) {
+            (None, now) => !is_failure(now),
+            (Some(Status::ExpectedFail), other) | (Some(other), Status::ExpectedFail) => {
+                matches!(
+                    other,
+                    Status::ExpectedFail | Status::Fail | Status::Crash | Status::Timeout
+                )
+            }
+            (Some(was), now) => was == now,
+        };
+        (!same).then(|| Self { case: case.into(), was, now })
+    }
+
+    pub fn describe(&self) -> String {
+        match self.was {
+            Some(was) => format!("{was} -> {}", self.now),
+            None => self.now.to_string(),
+        }
+    }
+}
+
+/// Sorted by case.
+pub fn changes_from_baseline(run: &RunnerResults, baseline: &Statuses) -> Vec<Change> {
+    (run.sorted_results().into_iter())
+        .filter_map(|result| {
+            Change::between(&result.test, baseline.get(&result.test).copied(), result.status)
+        })
+        .collect()
+}

@@ -1,0 +1,141 @@
+//! Driving deqp-runner, which runs cases in parallel and carries on after crashes and hangs.
+
+use super::results::{Statuses, is_failure};
+use anyhow::Result;
+use deqp_runner::deqp_command::DeqpCommand;
+use deqp_runner::{
+    CommandLineRunOptions, RunnerResult, RunnerResults, TestCase, TestCommand, TestConfiguration,
+    TestGroups,
+};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::time::{Duration, Instant};
+use structopt::StructOpt;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// How many deqp-vk processes run at once [default: one for each CPU]
+    #[arg(short, long, value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: Option<u16>,
+    /// Seconds that one case may take
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
+    /// The most cases that one process runs. A batch with an unexpected result runs twice
+    #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..))]
+    batch: u32,
+    /// More arguments for deqp-vk
+    #[arg(last = true, value_name = "DEQP-VK ARGUMENTS")]
+    deqp_arguments: Vec<String>,
+}
+
+/// deqp-runner reads stderr only once a process has ended, so a driver that says more than a pipe
+/// holds would seem to hang. Joining it to stdout also puts each message beside its case in the logs.
+/// deqp-vk looks for its data in the current directory.
+const LAUNCHER: &str = r#"cd "${0%/*}/" && exec "$0" "$@" 2>&1"#;
+
+pub fn run(
+    deqp: &Path,
+    manifest: &Path,
+    cases: Vec<String>,
+    baseline: &Statuses,
+    output: &Path,
+    options: &Options,
+) -> Result<RunnerResults> {
+    // A small selection can leave a shard with nothing to do.
+    if cases.is_empty() {
+        return Ok(RunnerResults::new());
+    }
+    let jobs = options
+        .jobs
+        .map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
+    let mut config = configure(output, jobs, options.timeout)?;
+    for variable in ["VK_ICD_FILENAMES", "VK_DRIVER_FILES"] {
+        config.env.insert(variable.into(), manifest.display().to_string());
+    }
+    // Knowing the expected failures saves it from running their batches again.
+    for (case, &status) in baseline.iter().filter(|(_, status)| is_failure(**status)) {
+        config.baseline.record_result(RunnerResult {
+            test: case.clone(),
+            status,
+            duration: 0.0,
+            subtest: false,
+        });
+    }
+
+    let mut args = vec!["-c".into(), LAUNCHER.into(), deqp.display().to_string()];
+    for quiet in ["--deqp-log-images", "--deqp-log-shader-sources"] {
+        if !options.deqp_arguments.iter().any(|argument| argument.starts_with(quiet)) {
+            args.push(format!("{quiet}=disable"));
+        }
+    }
+    args.extend(options.deqp_arguments.iter().cloned());
+    let command = DeqpCommand {
+        deqp: "/bin/sh".into(),
+        args,
+        vk_device_ids: Vec::new(),
+        config,
+        qpa_to_xml: None,
+    };
+
+    // deqp-runner would shuffle the cases. Neighbours are faster together: deqp-vk takes seconds to
+    // build the tree of some groups, and builds only those that a batch reaches.
+    let batch = cases.len().div_ceil(jobs).min(options.batch as usize);
+    let batches = cases.chunks(batch).map(|cases| {
+        (&command as &dyn TestCommand, cases.iter().cloned().map(TestCase::Named).collect())
+    });
+    let groups = TestGroups { multi: batches.collect(), single: Vec::new() };
+    deqp_runner::parallel_test(Progress { line: Vec::new(), shown: Instant::now() }, groups)
+}
+
+fn configure(output: &Path, jobs: usize, timeout: u32) -> Result<TestConfiguration> {
+    let (logs, shaders) = (output.join("deqp-logs"), output.join("deqp-shader-cache"));
+    if logs.exists() {
+        std::fs::remove_dir_all(&logs)?;
+    }
+    std::fs::create_dir_all(&shaders)?;
+    // Its options have private fields, so they can only be parsed.
+    let options = CommandLineRunOptions::from_iter_safe([
+        "deqp-runner".into(),
+        format!("--output={}", logs.display()),
+        format!("--shader-cache-dir={}", shaders.display()),
+        format!("--jobs={jobs}"),
+        format!("--timeout={timeout}"),
+    ])?;
+    options.setup()?;
+    TestConfiguration::from_cli(&options, "scoria")
+}
+
+/// Shows deqp-runner's status lines: each over the last on a terminal, and a few a minute in a log.
+struct Progress {
+    line: Vec<u8>,
+    shown: Instant,
+}
+
+impl Write for Progress {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.line.extend(bytes);
+        if self.line.ends_with(b"\n") {
+            let line = String::from_utf8_lossy(self.line.trim_ascii_end());
+            if io::stderr().is_terminal() {
+                eprint!("\x1b[K{line}\r");
+            } else if self.shown.elapsed() >= Duration::from_secs(20) {
+                eprintln!("{line}");
+                self.shown = Instant::now();
+            }
+            self.line.clear();
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if io::stderr().is_terminal() {
+            eprintln!();
+        }
+    }
+}

@@ -1,0 +1,33 @@
+use crate::{assert_says, expect, manifest, read_png, scoria};
+use std::collections::HashSet;
+
+#[test]
+fn every_scene_has_the_same_bits_at_each_thread_count_and_simd_level() {
+    let text =
+        expect(0, scoria().args(["bench", "--identity", "--shrink=4", "-d"]).arg(manifest()));
+    assert_eq!(text.matches(" identical\n").count(), 11, "{text}");
+}
+
+#[test]
+fn every_scene_draws_something_and_is_compared() {
+    let pictures = tempfile::tempdir().unwrap();
+    let mut command = scoria();
+    command.args(["bench", "--rounds=1", "--shrink=8", "--save"]).arg(pictures.path());
+    let text = expect(0, command.arg("-d").arg(manifest()).arg("-d").arg(manifest()));
+    assert_eq!(text.matches("x agree\n").count(), 11, "{text}");
+    assert_says(&text, &["\nthroughput ", "\nlatency "]);
+
+    let files: Vec<_> =
+        pictures.path().read_dir().unwrap().map(|file| file.unwrap().path()).collect();
+    assert_eq!(files.len(), 11);
+    for file in files {
+        let colors: HashSet<_> = read_png(&file).1.into_iter().collect();
+        assert!(colors.len() > 100, "{} is nearly blank", file.display());
+    }
+}
+
+#[test]
+fn unknown_names_get_the_known_ones() {
+    assert_says(&expect(2, scoria().args(["bench", "teapot"])), &["teapot", "matmul"]);
+    assert_says(&expect(2, scoria().args(["bench", "-d", "softpipe"])), &["softpipe", "lavapipe"]);
+}
