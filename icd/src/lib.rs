@@ -27,6 +27,8 @@ mod query;
 mod queue;
 mod render_pass;
 mod resource;
+#[cfg(test)]
+mod tests;
 
 use ash::vk;
 use std::sync::{Mutex, MutexGuard, PoisonError};

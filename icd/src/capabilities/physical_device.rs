@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::abi::{enumerate, object};
 use ash::vk;
+use std::sync::LazyLock;
 
 pub struct PhysicalDevice {
     /// The version that the instance's application asked for.
@@ -44,10 +45,13 @@ pub fn get_queue_families2(
 
 /// Three quarters of the machine's memory, and no less than the largest buffer that a shader can use.
 pub fn heap_size() -> u64 {
-    // SAFETY: `sysconf` has no preconditions.
-    let (pages, page_size) =
-        unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-    (pages.max(0) as u64 / 4 * 3 * page_size.max(0) as u64).max(1 << 31)
+    static SIZE: LazyLock<u64> = LazyLock::new(|| {
+        // SAFETY: `sysconf` has no preconditions.
+        let (pages, page_size) =
+            unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+        (pages.max(0) as u64 / 4 * 3 * page_size.max(0) as u64).max(1 << 31)
+    });
+    *SIZE
 }
 
 pub fn get_memory_properties(_: &PhysicalDevice, out: &mut vk::PhysicalDeviceMemoryProperties) {

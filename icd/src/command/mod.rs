@@ -61,7 +61,7 @@ impl CommandBuffer {
         self.finished.clone().expect("a command buffer is used before vkEndCommandBuffer")
     }
 
-    fn record(&mut self, command: Command) {
+    pub fn record(&mut self, command: Command) {
         self.open.commands.push(command);
     }
 
