@@ -6,6 +6,8 @@ mod features;
 mod memory;
 mod number;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use codec::{Codec, Numeric};
 pub use compressed::{Compression, DecodedBlock};

@@ -3,10 +3,10 @@
 //! SAFETY (whole file): `kernel!` names this level only on a CPU that has it, and the callers
 //! of the `unsafe fn`s vouch for their addresses.
 
-use crate::avx2::{load_quad_pair, load_tile_rows, store_tile_rows};
+use crate::avx2::{load_pairs, load_quad_pair, load_tile_rows, store_tile_rows};
 use crate::{LANES, Simd};
 use std::arch::x86_64::{
-    _mm512_castps_si512 as int, _mm512_castsi512_ps as float, __m512i as V, *,
+    __m512i as V, _mm512_castps_si512 as int, _mm512_castsi512_ps as float, *,
 };
 use std::mem::transmute;
 
@@ -112,8 +112,10 @@ impl Simd for Avx512 {
     fn interleave4(v: [V; 4]) -> [V; 4] {
         let [a, b, c, d] = transpose(v);
         unsafe {
-            let (ab0, ab1) = (_mm512_shuffle_i32x4::<0x44>(a, b), _mm512_shuffle_i32x4::<0xEE>(a, b));
-            let (cd0, cd1) = (_mm512_shuffle_i32x4::<0x44>(c, d), _mm512_shuffle_i32x4::<0xEE>(c, d));
+            let (ab0, ab1) =
+                (_mm512_shuffle_i32x4::<0x44>(a, b), _mm512_shuffle_i32x4::<0xEE>(a, b));
+            let (cd0, cd1) =
+                (_mm512_shuffle_i32x4::<0x44>(c, d), _mm512_shuffle_i32x4::<0xEE>(c, d));
             [
                 _mm512_shuffle_i32x4::<0x88>(ab0, cd0),
                 _mm512_shuffle_i32x4::<0xDD>(ab0, cd0),
@@ -130,13 +132,27 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     unsafe fn gather2(base: *const u8, offsets: V) -> [V; 2] {
+        // Plain loads beat the gather instruction, on AMD processors by far.
+        let mut rows = [offsets; 2];
+        let offsets = Self::to_array(offsets);
+        let offsets = std::hint::black_box(&offsets);
         unsafe {
-            let [low, high] = halves(offsets);
-            let low = _mm512_i32gather_epi64::<1>(low, base.cast());
-            let high = _mm512_i32gather_epi64::<1>(high, base.cast());
-            let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-            let odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
-            [_mm512_permutex2var_epi32(low, even, high), _mm512_permutex2var_epi32(low, odd, high)]
+            for row in 0..2 {
+                let mut pairs = [_mm_setzero_si128(); 4];
+                for quad in 0..4 {
+                    let lane = 4 * quad + 2 * row;
+                    pairs[quad] = load_pairs(
+                        base.add(offsets[lane] as usize),
+                        base.add(offsets[lane + 1] as usize),
+                    );
+                }
+                rows[row] = join(
+                    _mm256_setr_m128i(pairs[0], pairs[1]),
+                    _mm256_setr_m128i(pairs[2], pairs[3]),
+                );
+            }
+            let (a, b) = (float(rows[0]), float(rows[1]));
+            [int(_mm512_shuffle_ps::<0x88>(a, b)), int(_mm512_shuffle_ps::<0xDD>(a, b))]
         }
     }
 

@@ -12,6 +12,8 @@ pub trait Simd: Copy + 'static {
     type M: Copy;
     /// How many vectors a kernel can keep in registers beside a few temporaries.
     const ACCUMULATORS: usize;
+    /// Whether this is the baseline, where a fast path is not worth its code.
+    const PORTABLE: bool = false;
 
     fn splat(x: u32) -> Self::V;
     fn from_array(x: [u32; LANES]) -> Self::V;

@@ -11,6 +11,8 @@ mod op;
 mod sample;
 mod sampler;
 mod surface;
+#[cfg(test)]
+mod tests;
 mod view;
 mod ycbcr;
 

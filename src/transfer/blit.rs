@@ -227,7 +227,7 @@ fn can_halve(codec: Codec) -> bool {
 fn halve(level: Level, source: &Surface, target: &Surface, layer: u32, rows: Range<u32>) -> u32 {
     let halve_row = kernel!(level, fn<S>(codec: &Codec, source: [*mut u8; 2], target: *mut u8, vectors: usize) {
         // The constant makes straight-line code of the commonest case, whatever its channel order.
-        match codec.is_unorm8() && codec.channels() == 4 {
+        match !S::PORTABLE && codec.is_unorm8() && codec.channels() == 4 {
             true => halve_vectors::<S>(&Codec::RGBA8_UNORM, source, target, vectors),
             false => halve_vectors::<S>(codec, source, target, vectors),
         }

@@ -9,6 +9,29 @@ const STEPS: i32 = 1 << SUB_TEXEL_PRECISION_BITS;
 /// No coordinate goes further from the origin, in texels, so that its steps fit in a lane.
 const FARTHEST: f32 = (1 << 22) as f32;
 
+/// What addressing depends on. A kernel that passes constants gets code without branches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Rules {
+    pub modes: [Mode; 3],
+    unnormalized: bool,
+    offset: bool,
+}
+
+impl Rules {
+    #[inline(always)]
+    pub fn of(job: &Job) -> Rules {
+        Rules {
+            modes: job.sampler.address_modes,
+            unnormalized: job.sampler.unnormalized,
+            offset: job.op.offset,
+        }
+    }
+
+    pub const fn plain(mode: Mode) -> Rules {
+        Rules { modes: [mode; 3], unnormalized: false, offset: false }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Axis<S: Simd> {
     /// Both are within the level, whatever the coordinate.
@@ -31,8 +54,15 @@ impl<S: Simd> Axis<S> {
     }
 
     #[inline(always)]
-    pub fn new(job: &Job, points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
-        let mode = job.sampler.address_modes[axis];
+    pub fn new(
+        job: &Job,
+        rules: &Rules,
+        points: &Points,
+        block: usize,
+        axis: usize,
+        size: I32<S>,
+    ) -> Self {
+        let mode = rules.modes[axis];
         let coord = points.coords[axis][block].get::<S>().as_f32();
         // Dropping whole periods first keeps the precision of the fraction.
         let coord = match mode {
@@ -42,12 +72,12 @@ impl<S: Simd> Axis<S> {
             }
             _ => coord,
         };
-        let mut position = if job.sampler.unnormalized { coord } else { coord * size.to_f32() };
+        let mut position = if rules.unnormalized { coord } else { coord * size.to_f32() };
         if mode != Mode::REPEAT {
             position = position.clamp(-FARTHEST, FARTHEST);
         }
         let (mut first, fraction) = split(position, points.linear[block].get());
-        if job.op.offset {
+        if rules.offset {
             first = first + job.args.offset[axis].get::<S>(block);
         }
         let mut result = Axis { texels: [first, first + 1], fraction, ..Axis::none() };
@@ -55,7 +85,7 @@ impl<S: Simd> Axis<S> {
             result.border = [!first.ult(size), !(first + 1).ult(size)];
         }
         result.texels =
-            [wrap(first, size, mode, job.op.offset), wrap(first + 1, size, mode, job.op.offset)];
+            [wrap(first, size, mode, rules.offset), wrap(first + 1, size, mode, rules.offset)];
         result
     }
 

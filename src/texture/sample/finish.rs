@@ -12,6 +12,13 @@ pub(super) fn finish(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnM
             if !job.op.uses(component) {
                 continue;
             }
+            if let (Source::Channel(channel), false, None) = (job.sources[component], job.anisotropic, &job.view.ycbcr) {
+                let (sums, out) = (&points.sums[channel as usize % 4], out[component]);
+                for block in lanes.block_span() {
+                    out.set_f32(block, scaled::<S>(job, sums[block].get().as_f32()));
+                }
+                continue;
+            }
             let conversion = job.view.ycbcr.as_ref().and_then(|ycbcr| ycbcr.matrix.get(component));
             for block in lanes.block_span() {
                 let value = match conversion {
@@ -39,5 +46,10 @@ fn swizzled<S: Simd>(job: &Job, points: &Points, component: usize, block: usize)
     if job.anisotropic && job.sampler.reduction == vk::SamplerReductionMode::WEIGHTED_AVERAGE {
         value = value / points.taps[block].get::<S>().as_f32();
     }
+    scaled(job, value)
+}
+
+#[inline(always)]
+fn scaled<S: Simd>(job: &Job, value: F32<S>) -> F32<S> {
     if job.whole_numbers { normalize(value, 8) } else { value }
 }

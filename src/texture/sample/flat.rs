@@ -1,138 +1,131 @@
-//! Fast filter kernels for 2D images and arrays. They read a row's two texels in one load.
+//! Fast filter kernels for 2D images, arrays and the insides of cube faces. They read a row's two
+//! texels in one load.
 
-use super::{Filter, Job, Pass, Points, address::Axis};
+use super::footprint::{self, Footprint, Shape};
+use super::{Job, Pass, Points, general};
 use crate::Dim;
-use crate::chain::Chain;
-use ash::vk;
-use scoria_simd::{F32, I32, Simd, kernel};
+use ash::vk::SamplerReductionMode as Reduction;
+use scoria_format::Codec;
+use scoria_simd::{F32, I32, LaneMask, Mask, Simd, kernel};
 
-/// The kernel that suits a job, if there is one.
-pub(super) fn filter(job: &Job) -> Option<Filter> {
-    let (chain, codec) = (&job.view.chain, job.codec);
-    if job.op.dim != Dim::D2 || chain.is_compressed() || job.view.ycbcr.is_some() {
-        return None;
+pub(super) fn suits(job: &Job) -> bool {
+    let square = job.view.chain.size[0] == job.view.chain.size[1];
+    (job.op.dim == Dim::D2 || (job.op.dim == Dim::Cube && square))
+        && matches!(job.codec.bytes(), 1..=4 | 8)
+        && job.sampler.reduction == Reduction::WEIGHTED_AVERAGE
+        && !job.view.chain.is_compressed()
+        && job.view.ycbcr.is_none()
+}
+
+pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
+    let located = footprint::locate(job, points, pass);
+    if located != pass.lanes {
+        let lanes = LaneMask::from_bits(pass.lanes.bits() & !located.bits());
+        general::filter(job, points, &Pass { lanes, ..*pass });
     }
     macro_rules! for_each_block {
-        ($function:ident $(, $words:literal)?) => {
+        ($function:ident $(, $constant:literal)?) => {
             kernel!(job.level, fn<S>(job: &Job, points: &Points, pass: &Pass) {
+                // The baseline locates nothing.
+                if S::PORTABLE {
+                    return;
+                }
                 for block in pass.lanes.block_span() {
                     if pass.lanes.0[block] != 0 {
-                        $function::<S $(, $words)?>(job, points, pass, block);
+                        $function::<S $(, $constant)?>(job, points, pass, block);
                     }
                 }
             })
         };
     }
-    let plain = !job.gather
-        && !has_border(job)
-        && job.sampler.reduction == vk::SamplerReductionMode::WEIGHTED_AVERAGE;
-    match codec.bytes() {
-        4 if job.whole_numbers && plain => Some(for_each_block!(filter_bytes)),
-        1..=4 => Some(for_each_block!(filter_words, 1)),
-        8 => Some(for_each_block!(filter_words, 2)),
-        _ => None,
+    let has_border =
+        job.sampler.address_modes[..2].contains(&ash::vk::SamplerAddressMode::CLAMP_TO_BORDER);
+    let four_bytes = job.codec.bytes() == 4 && !job.gather && !has_border && !job.op.compare;
+    let kernel = match job.codec {
+        _ if four_bytes && job.whole_numbers => for_each_block!(filter_bytes, false),
+        Codec::RGBA8_SRGB | Codec::BGRA8_SRGB if four_bytes => for_each_block!(filter_bytes, true),
+        codec if codec.bytes() == 8 => for_each_block!(filter_words, 2),
+        _ => for_each_block!(filter_words, 1),
+    };
+    kernel(job, points, &Pass { lanes: located, ..*pass });
+}
+
+/// Each word of the four texels; only the first texel's when that is the shape.
+#[inline(always)]
+fn load<S: Simd, const WORDS: usize>(
+    job: &Job,
+    footprint: &Footprint,
+    bytes: i32,
+) -> [[I32<S>; 4]; 2] {
+    let (base, shape) = (job.view.chain.base, footprint.shape.get());
+    let mut words = [[I32::splat(0); 4]; 2];
+    macro_rules! one_by_one {
+        ($($corner:literal)*) => {{$(
+            let offsets = footprint.offsets[$corner].get();
+            if WORDS == 1 {
+                words[0][$corner] = I32::gather(base, offsets);
+            } else {
+                [words[0][$corner], words[1][$corner]] = I32::gather2(base, offsets);
+            }
+        )*}};
     }
+    macro_rules! in_pairs {
+        ($($left:literal $right:literal),*) => {{$(
+            let offsets = footprint.offsets[$left].get();
+            if WORDS == 1 {
+                let [low, high] = I32::gather2(base, offsets);
+                words[0][$left] = low;
+                words[0][$right] = if bytes == 4 { high } else { (low >> (8 * bytes)) | (high << (32 - 8 * bytes)) };
+            } else {
+                [words[0][$left], words[1][$left], words[0][$right], words[1][$right]] = I32::gather4(base, offsets);
+            }
+        )*}};
+    }
+    // SAFETY: a footprint keeps every lane within the chain, and the slack of device memory covers
+    // the rest of each load. (These are macros because a loop would keep `words` in memory.)
+    unsafe {
+        match shape {
+            Shape::Single => one_by_one!(0),
+            Shape::Pairs => in_pairs!(0 1, 2 3),
+            Shape::Scattered => one_by_one!(0 1 2 3),
+        }
+    }
+    words
+}
+
+/// Four 8-bit channels with no border. They are finite, so a weight of zero needs no care.
+#[inline(always)]
+fn filter_bytes<S: Simd, const SRGB: bool>(job: &Job, points: &Points, pass: &Pass, block: usize) {
+    let footprint = &points.footprints[block];
+    let ([texels, _], weights) = (load::<S, 1>(job, footprint, 4), footprint.weights::<S>());
+    let level_weight = footprint.level_weight.get::<S>().as_f32();
+    let single = footprint.shape.get() == Shape::Single;
+    // By the byte rather than by the channel, so that every shift is a constant.
+    macro_rules! filter_byte {
+        ($($byte:literal)*) => {$(
+            let channel = if $byte % 2 == 0 && job.codec.shift(0) != 0 { $byte ^ 2 } else { $byte };
+            if job.reads(channel) {
+                let mut value = byte::<S, SRGB>(texels[0], $byte);
+                if !single {
+                    value = value * weights[0];
+                    value = byte::<S, SRGB>(texels[1], $byte).mul_add(weights[1], value);
+                    value = byte::<S, SRGB>(texels[2], $byte).mul_add(weights[2], value);
+                    value = byte::<S, SRGB>(texels[3], $byte).mul_add(weights[3], value);
+                }
+                let sum = &points.sums[channel][block];
+                let so_far = if pass.first { F32::splat(0.0) } else { sum.get().as_f32() };
+                sum.set(value.mul_add(level_weight, so_far).bits());
+            }
+        )*};
+    }
+    filter_byte!(0 1 2 3);
 }
 
 #[inline(always)]
-fn has_border(job: &Job) -> bool {
-    job.sampler.address_modes[..2].contains(&vk::SamplerAddressMode::CLAMP_TO_BORDER)
-}
-
-/// A block's 2x2 texels in one level.
-struct Footprint<S: Simd> {
-    x: Axis<S>,
-    y: Axis<S>,
-    /// The offsets of the two rows.
-    rows: [I32<S>; 2],
-    level_weight: F32<S>,
-    /// Whether the first texel has all the weight in every live lane.
-    single: bool,
-    /// Whether a row's texels are side by side in every live lane that needs both.
-    adjacent: bool,
-}
-
-impl<S: Simd> Footprint<S> {
-    #[inline(always)]
-    fn new(job: &Job, points: &Points, pass: &Pass, block: usize) -> Self {
-        let (chain, live) = (&job.view.chain, pass.lanes.0[block]);
-        let (level, level_weight) = points.level_and_weight::<S>(pass, block);
-        let x = Axis::new(job, points, block, 0, chain.extent(0, level));
-        let y = Axis::new(job, points, block, 1, chain.extent(1, level));
-        let (start, pitch) = (
-            chain.slice_start(level, points.layer[block].get()),
-            chain.by_level(&chain.row_pitches, level),
-        );
-        Footprint {
-            x,
-            y,
-            rows: [start + y.texels[0] * pitch, start + y.texels[1] * pitch],
-            level_weight,
-            single: !job.gather && (x.fraction + y.fraction).gt(0.0).bits() & live == 0,
-            adjacent: !x.texels[1].eq(x.texels[0] + 1).bits() & live == 0,
-        }
-    }
-
-    /// In reading order.
-    #[inline(always)]
-    fn weights(&self) -> [F32<S>; 4] {
-        let (x, y) = (self.x.weights(), self.y.weights());
-        [x[0] * y[0], x[1] * y[0], x[0] * y[1], x[1] * y[1]]
-    }
-
-    /// The words of the texels in reading order; only of the first when that is `single`.
-    #[inline(always)]
-    fn load<const WORDS: usize>(&self, chain: &Chain, bytes: i32) -> [[I32<S>; 4]; 2] {
-        let columns = [self.x.texels[0] * bytes, self.x.texels[1] * bytes];
-        let mut words = [[I32::splat(0); 4]; 2];
-        // SAFETY: `Axis` and the first stage keep every lane within the chain, and the slack of
-        // device memory covers the rest of each load.
-        unsafe {
-            if self.single || !self.adjacent {
-                for corner in 0..if self.single { 1 } else { 4 } {
-                    let offsets = self.rows[corner / 2] + columns[corner % 2];
-                    if WORDS == 1 {
-                        words[0][corner] = I32::gather(chain.base, offsets);
-                    } else {
-                        [words[0][corner], words[1][corner]] = I32::gather2(chain.base, offsets);
-                    }
-                }
-                return words;
-            }
-            for row in 0..2 {
-                let (offsets, left, right) = (self.rows[row] + columns[0], 2 * row, 2 * row + 1);
-                if WORDS == 1 {
-                    let [low, high] = I32::gather2(chain.base, offsets);
-                    words[0][left] = low;
-                    words[0][right] = if bytes == 4 {
-                        high
-                    } else {
-                        (low >> (8 * bytes)) | (high << (32 - 8 * bytes))
-                    };
-                } else {
-                    [words[0][left], words[1][left], words[0][right], words[1][right]] =
-                        I32::gather4(chain.base, offsets);
-                }
-            }
-        }
-        words
-    }
-}
-
-/// Four 8-bit channels, averaged, with no border.
-#[inline(always)]
-fn filter_bytes<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) {
-    let footprint = Footprint::<S>::new(job, points, pass, block);
-    let ([texels, _], weights) = (footprint.load::<1>(&job.view.chain, 4), footprint.weights());
-    for channel in 0..4 {
-        if job.reads(channel) {
-            let shift = job.codec.shift(channel) as i32;
-            let mut value = F32::splat(0.0);
-            for corner in 0..4 {
-                value = ((texels[corner] >> shift) & 0xFF).to_f32().mul_add(weights[corner], value);
-            }
-            job.accumulate(&points.sums[channel][block], pass, value, footprint.level_weight);
-        }
+fn byte<S: Simd, const SRGB: bool>(texel: I32<S>, index: usize) -> F32<S> {
+    match SRGB {
+        true => Codec::RGBA8_SRGB.decode_component(texel, index).as_f32(),
+        false => ((texel >> (8 * index as i32)) & 0xFF).to_f32(),
     }
 }
 
@@ -144,26 +137,28 @@ fn filter_words<S: Simd, const WORDS: usize>(
     pass: &Pass,
     block: usize,
 ) {
-    let footprint = Footprint::<S>::new(job, points, pass, block);
+    let footprint = &points.footprints[block];
     let (words, weights) =
-        (footprint.load::<WORDS>(&job.view.chain, job.codec.bytes() as i32), footprint.weights());
+        (load::<S, WORDS>(job, footprint, job.codec.bytes() as i32), footprint.weights::<S>());
+    let border = footprint.border.get();
     for channel in 0..4 {
         if !job.reads(channel) {
             continue;
         }
         let words = if WORDS == 2 && job.codec.word_of(channel) == 1 { words[1] } else { words[0] };
         let mut texels = job.codec.decode_components(words, channel);
-        if has_border(job) {
+        if border != [0; 4] {
+            let color = job.border::<S>(channel);
             for corner in 0..4 {
-                let border = footprint.x.border[corner % 2] | footprint.y.border[corner / 2];
-                texels[corner] = border.select(job.border::<S>(channel), texels[corner]);
+                texels[corner] = Mask::from_bits(border[corner]).select(color, texels[corner]);
             }
         }
         let mut texels =
             [texels[0].as_f32(), texels[1].as_f32(), texels[2].as_f32(), texels[3].as_f32()];
         if job.op.compare {
+            let reference = job.reference(block);
             for corner in 0..4 {
-                texels[corner] = job.compare(job.reference(block), texels[corner]);
+                texels[corner] = job.compare(reference, texels[corner]);
             }
         }
         if job.gather {
@@ -171,12 +166,19 @@ fn filter_words<S: Simd, const WORDS: usize>(
             continue;
         }
         let mut value = texels[0];
-        if !footprint.single {
-            value = job.neutral();
+        if footprint.shape.get() != Shape::Single {
+            value = F32::splat(-0.0);
             for corner in 0..4 {
-                value = job.reduce(value, texels[corner], weights[corner]);
+                value = weights[corner]
+                    .gt(0.0)
+                    .select_f32(texels[corner].mul_add(weights[corner], value), value);
             }
         }
-        job.accumulate(&points.sums[channel][block], pass, value, footprint.level_weight);
+        job.accumulate(
+            &points.sums[channel][block],
+            pass,
+            value,
+            footprint.level_weight.get().as_f32(),
+        );
     }
 }

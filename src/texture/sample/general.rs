@@ -1,18 +1,22 @@
 //! The filter kernel for every view and sampler.
 
-use super::{Filter, Job, Pass, Points, address::Axis, cube};
+use super::{
+    Job, Pass, Points,
+    address::{Axis, Rules},
+    cube,
+};
 use crate::Dim;
 use crate::chain::Position;
-use scoria_simd::{F32, I32, Level, Mask, Simd, kernel};
+use scoria_simd::{F32, I32, Mask, Simd, kernel};
 
-pub(super) fn filter(level: Level) -> Filter {
-    kernel!(level, fn<S>(job: &Job, points: &Points, pass: &Pass) {
+pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
+    kernel!(job.level, fn<S>(job: &Job, points: &Points, pass: &Pass) {
         for block in pass.lanes.block_span() {
             if pass.lanes.0[block] != 0 {
                 filter_block::<S>(job, points, pass, block);
             }
         }
-    })
+    })(job, points, pass)
 }
 
 #[inline(always)]
@@ -24,7 +28,9 @@ fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) 
     for axis in 0..job.op.dim.axes() {
         axes[axis] = match is_cube {
             true => Axis::on_face(points, block, axis, chain.extent(0, level)),
-            false => Axis::new(job, points, block, axis, chain.extent(axis, level)),
+            false => {
+                Axis::new(job, &Rules::of(job), points, block, axis, chain.extent(axis, level))
+            }
         };
     }
     let corners = match points.linear[block].get() & live {

@@ -7,6 +7,7 @@ use scoria_simd::{ColumnMut, F32, I32, LaneMask, Simd, kernel, math};
 
 type Vector<S> = [F32<S>; 3];
 
+#[inline(always)]
 pub(super) fn has_derivatives(op: &TextureOp) -> bool {
     matches!(
         op.access,
@@ -22,14 +23,31 @@ pub(super) fn select(
     out: &[ColumnMut; 4],
 ) -> LaneMask {
     kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
-        let mut blended = LaneMask::EMPTY;
-        for block in lanes.block_span() {
-            if lanes.0[block] != 0 {
-                blended.0[block] = select_block::<S>(job, points, block, out) & lanes.0[block];
-            }
+        // As a constant, the commonest instruction compiles to code with few branches.
+        const COMMON: TextureOp = TextureOp::new(Access::Sample(Lod::Implicit), Dim::D2);
+        let op = TextureOp { components: 0xF, offset: false, compare: false, ..*job.op };
+        if !S::PORTABLE && op == COMMON && !job.anisotropic {
+            select_blocks::<S>(&Job { op: &COMMON, anisotropic: false, gather: false, ..*job }, points, lanes, out)
+        } else {
+            select_blocks::<S>(job, points, lanes, out)
         }
-        blended
     })(job, points, lanes, out)
+}
+
+#[inline(always)]
+fn select_blocks<S: Simd>(
+    job: &Job,
+    points: &Points,
+    lanes: LaneMask,
+    out: &[ColumnMut; 4],
+) -> LaneMask {
+    let mut blended = LaneMask::EMPTY;
+    for block in lanes.block_span() {
+        if lanes.0[block] != 0 {
+            blended.0[block] = select_block::<S>(job, points, block, out) & lanes.0[block];
+        }
+    }
+    blended
 }
 
 #[inline(always)]
@@ -168,7 +186,16 @@ fn base_lod<S: Simd>(
                 .set(x_squared.gt(y_squared).select(dx[axis].bits(), dy[axis].bits()));
         }
     }
-    math::log2(longest) * 0.5
+    rough_log2(longest) * 0.5
+}
+
+/// Within 2^-12, exact at powers of two, and always finite.
+#[inline(always)]
+fn rough_log2<S: Simd>(x: F32<S>) -> F32<S> {
+    let fraction = ((x.bits() & 0x007F_FFFF) | 0x3F80_0000).as_f32() - 1.0;
+    let chord = ((x.bits() >> 23) - 127).to_f32() + fraction;
+    let bulge = math::polynomial(fraction, [0.079_951, -0.238_031, 0.438_878]);
+    (-fraction).mul_add(fraction, fraction).mul_add(bulge, chord)
 }
 
 /// Moves the coordinates to an anisotropic tap, and returns the lanes that have so many.

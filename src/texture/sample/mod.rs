@@ -2,7 +2,8 @@
 //!
 //! 1. `lod` turns the operands into [`Points`]: coordinates, levels and their weights.
 //! 2. A filter kernel adds one level's texels to the sums. It runs once per level and
-//!    anisotropic tap. `general` handles everything, and `flat` the common 2D cases.
+//!    anisotropic tap. `general` handles everything, and `flat` the common cases, from
+//!    the addresses that `footprint` works out.
 //! 3. `finish` scales, swizzles and converts the sums.
 //!
 //! Filter weights have eight bits per axis. 8-bit channels stay whole numbers until the last
@@ -12,6 +13,7 @@ mod address;
 mod cube;
 mod finish;
 mod flat;
+mod footprint;
 mod general;
 mod lod;
 
@@ -40,6 +42,7 @@ struct Points {
     centre: [Blocks; 3],
     long_axis: [Blocks; 3],
     taps: Blocks,
+    footprints: [footprint::Footprint; BLOCKS],
     /// Per channel, or per texel of a gather.
     sums: [Blocks; 4],
 }
@@ -129,11 +132,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn run(&self, lanes: LaneMask, out: &[ColumnMut; 4]) {
-        self.run_with(
-            flat::filter(self).unwrap_or_else(|| general::filter(self.level)),
-            lanes,
-            out,
-        );
+        self.run_with(if flat::suits(self) { flat::filter } else { general::filter }, lanes, out);
     }
 
     fn run_with(&self, filter: Filter, lanes: LaneMask, out: &[ColumnMut; 4]) {
