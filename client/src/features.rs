@@ -43,10 +43,8 @@ pub struct Features {
 impl Features {
     /// Every feature that the device has, with `required` and the harmless extensions.
     pub(crate) fn select(instance: &Instance, required: &[&'static CStr]) -> Result<Self> {
-        // SAFETY: the physical device is the instance's.
-        let offered =
-            unsafe { instance.raw.enumerate_device_extension_properties(instance.physical) }?;
-        let offers = |name: &CStr| offered.iter().any(|e| e.extension_name_as_c_str() == Ok(name));
+        let offered = instance.device_extensions()?;
+        let offers = |name: &CStr| offered.contains(&name.into());
         let mut extensions: Vec<_> = HARMLESS.into_iter().filter(|name| offers(name)).collect();
         for name in required {
             ensure!(offers(name), "{} has no {}", instance.device_name(), name.to_string_lossy());

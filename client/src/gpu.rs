@@ -3,7 +3,7 @@
 use crate::{Features, Instance, Library, Recorder, create};
 use anyhow::{Context, Result};
 use ash::{ext, vk};
-use scoria_vk_ext::depth_clamp_control::PFN_vkCmdSetDepthClampRangeEXT;
+use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
 use std::cell::RefCell;
 use std::ffi::CStr;
 
@@ -64,7 +64,8 @@ impl Gpu {
         };
         Ok(Self {
             shader_object: ext::shader_object::Device::new(&instance.raw, &device),
-            set_depth_clamp_range,
+            set_depth_clamp_range: set_depth_clamp_range
+                .filter(|_| features.has(depth_clamp_control::NAME)),
             device,
             features,
             instance,

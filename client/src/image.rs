@@ -155,16 +155,7 @@ impl Gpu {
             self.device.bind_image_memory(handle, memory, 0)?;
         }
         let image = Image { handle, view: vk::ImageView::null(), desc };
-        self.run(|cmd| {
-            let barrier = [vk::ImageMemoryBarrier2::default()
-                .dst_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
-                .dst_access_mask(vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE)
-                .new_layout(ImageLayout::GENERAL)
-                .image(handle)
-                .subresource_range(image.range())];
-            let dependency = vk::DependencyInfo::default().image_memory_barriers(&barrier);
-            record!(cmd.cmd_pipeline_barrier2(&dependency));
-        })?;
+        self.run(|cmd| cmd.image_barrier(&image, ImageLayout::UNDEFINED))?;
         Ok(image)
     }
 
@@ -216,7 +207,8 @@ impl Gpu {
                     ImageLayout::GENERAL,
                     &regions
                 ));
-                cmd.barrier();
+                // SwiftShader decodes a compressed image only at a barrier that names it.
+                cmd.image_barrier(image, ImageLayout::GENERAL);
             })
         })
     }

@@ -3,7 +3,7 @@
 use crate::Library;
 use anyhow::{Context, Result};
 use ash::{ext::debug_utils, vk};
-use std::ffi::c_void;
+use std::ffi::{CString, c_void};
 use std::sync::{Arc, Mutex};
 
 type Messages = Mutex<Vec<String>>;
@@ -70,6 +70,12 @@ impl Instance {
 
     pub fn device_name(&self) -> String {
         self.properties().device_name_as_c_str().unwrap_or_default().to_string_lossy().into()
+    }
+
+    pub fn device_extensions(&self) -> Result<Vec<CString>> {
+        // SAFETY: the physical device is this instance's.
+        let extensions = unsafe { self.raw.enumerate_device_extension_properties(self.physical) }?;
+        extensions.iter().map(|extension| Ok(extension.extension_name_as_c_str()?.into())).collect()
     }
 
     pub fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {

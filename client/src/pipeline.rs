@@ -1,7 +1,7 @@
 //! Pipelines, and the three ways to put shaders and state together.
 
 use crate::{Bindings, Gpu, Shader, State, set_state};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use ash::vk::{self, ShaderStageFlags as Stage};
 use scoria_vk_ext::depth_clamp_control::PipelineViewportDepthClampControlCreateInfoEXT;
 
@@ -80,6 +80,11 @@ impl Gpu {
         bindings: &Bindings,
         state: &State,
     ) -> Result<Graphics> {
+        ensure!(
+            way == Way::Pipeline || self.features.has(ash::ext::shader_object::NAME),
+            "{} has no VK_EXT_shader_object, whose commands set dynamic state",
+            self.instance.device_name()
+        );
         let mut graphics =
             Graphics { way, ..Graphics::from_pipeline(vk::Pipeline::null(), bindings, state) };
         let desc = PipelineDesc::new(shaders, bindings, state);

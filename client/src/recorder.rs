@@ -23,6 +23,24 @@ impl Recorder<'_> {
         );
     }
 
+    /// A full barrier on one image, which leaves it in the `GENERAL` layout.
+    pub fn image_barrier(&self, image: &Image, old_layout: vk::ImageLayout) {
+        let barrier = [vk::ImageMemoryBarrier2::default()
+            .src_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
+            .src_access_mask(vk::AccessFlags2::MEMORY_WRITE)
+            .dst_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
+            .dst_access_mask(vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE)
+            .old_layout(old_layout)
+            .new_layout(vk::ImageLayout::GENERAL)
+            .image(image.handle)
+            .subresource_range(image.range())];
+        record!(
+            self.cmd_pipeline_barrier2(
+                &vk::DependencyInfo::default().image_memory_barriers(&barrier)
+            )
+        );
+    }
+
     /// Records `draws` inside a dynamic render pass.
     pub fn render(&self, target: &Target, draws: impl FnOnce()) {
         let colors: Vec<_> = target.colors.iter().map(Attachment::info).collect();
@@ -40,7 +58,10 @@ impl Recorder<'_> {
         record!(self.cmd_begin_rendering(&info));
         draws();
         record!(self.cmd_end_rendering());
-        self.barrier();
+        // Nothing may come between a suspended pass and its resumption.
+        if !target.flags.contains(vk::RenderingFlags::SUSPENDING) {
+            self.barrier();
+        }
     }
 
     /// Binds shaders, state and descriptors.

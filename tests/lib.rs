@@ -1,1 +1,0 @@
-//! Tests that reach the built driver as an application does.

@@ -1,0 +1,49 @@
+//! Tests that reach the built driver as an application does: through a loader, under the validation
+//! layer. Expected values come from the Vulkan specification.
+//!
+//! | variable | replaces |
+//! | --- | --- |
+//! | `SCORIA_TEST_MANIFEST` | Scoria, to check the tests themselves on another driver |
+//! | `SCORIA_TEST_LOADER` | the loader in Debian's Chromium |
+//! | `SCORIA_TEST_LAYER` | the validation layer's library in Debian's Chromium |
+
+#[macro_use]
+mod support;
+
+/// Objects, commands, synchronisation and errors.
+mod api {
+    mod capabilities;
+    mod commands;
+    mod descriptors;
+    mod errors;
+    mod loading;
+    mod pipelines;
+    mod queries;
+    mod shader_objects;
+    mod sync;
+    mod transfer;
+}
+
+/// The fixed-function pipeline.
+mod drawing {
+    mod blending;
+    mod depth;
+    mod depth_cross;
+    mod multisample;
+    mod primitives;
+    mod render_passes;
+    mod stencil;
+    mod vertex_input;
+}
+
+/// What shaders compute and read.
+mod shading {
+    mod compute;
+    mod control_flow;
+    mod formats;
+    mod fragment;
+    mod sampling;
+    mod stages;
+    mod subgroups;
+    mod types;
+}

@@ -1,0 +1,160 @@
+//! Workgroups, shared memory, barriers and atomics.
+
+use crate::support::*;
+
+#[test]
+fn each_invocation_of_a_3d_dispatch_runs_once_with_its_ids() -> Result<()> {
+    let gpu = gpu();
+    let source = "
+        layout(local_size_x = 3, local_size_y = 5, local_size_z = 2) in;
+        layout(binding = 0) buffer B { uvec4 ids[]; };
+        uint digits(uvec3 v) { return v.x + 10 * v.y + 100 * v.z; }
+        void main() {
+            uvec3 id = gl_GlobalInvocationID;
+            ids[id.x + 12 * (id.y + 10 * id.z)] += uvec4(
+                digits(gl_WorkGroupID), digits(gl_LocalInvocationID), gl_LocalInvocationIndex, digits(gl_NumWorkGroups));
+        }";
+    let ids = gpu.zeroed_buffer(720 * 16)?;
+    let compute = gpu.compute(
+        &shader(&gpu, Stage::COMPUTE, source)?,
+        &gpu.bindings(&[Binding::storage(&ids)])?,
+    )?;
+    let groups = gpu.buffer(&[0u32, 4, 2, 3])?;
+    gpu.run(|cmd| {
+        cmd.dispatch(&compute, [4, 2, 3]);
+        cmd.dispatch(&compute, [4, 0, 3]);
+        record!(cmd.cmd_dispatch_indirect(groups.handle, 4));
+        cmd.barrier();
+    })?;
+    let expected = table(720, |i| {
+        let (x, y, z) = (i % 12, i / 12 % 10, i / 120);
+        let (lx, ly, lz) = (x % 3, y % 5, z % 2);
+        [x / 3 + y / 5 * 10 + z / 2 * 100, lx + ly * 10 + lz * 100, lx + 3 * ly + 15 * lz, 324]
+            .map(|once| 2 * once)
+    });
+    assert_eq!(ids.read::<[u32; 4]>(), expected);
+    Ok(())
+}
+
+#[test]
+fn barriers_in_a_loop_order_a_prefix_sum_at_every_workgroup_size() -> Result<()> {
+    let gpu = gpu();
+    let source = "
+        layout(local_size_x_id = 0) in;
+        layout(binding = 0) buffer B { uint values[]; };
+        shared uint sums[gl_WorkGroupSize.x];
+        void publish(uint value) { barrier(); sums[gl_LocalInvocationIndex] = value; barrier(); }
+        void main() {
+            uint i = gl_LocalInvocationIndex;
+            publish(values[gl_GlobalInvocationID.x]);
+            for (uint reach = 1; reach < gl_WorkGroupSize.x; reach *= 2) {
+                publish(sums[i] + (i >= reach ? sums[i - reach] : 0));
+            }
+            values[gl_GlobalInvocationID.x] = sums[i];
+        }";
+    let shader = shader(&gpu, Stage::COMPUTE, source)?;
+    for size in [1, 7, 64, 300, 1024] {
+        let values = gpu.buffer(&table(size * 9, |i| i))?;
+        let compute = gpu
+            .compute(&shader.specialized(&[size]), &gpu.bindings(&[Binding::storage(&values)])?)?;
+        gpu.run(|cmd| cmd.dispatch(&compute, [9, 1, 1]))?;
+        assert_eq!(
+            values.read::<u32>(),
+            table(size * 9, |i| (i - i % size..=i).sum::<u32>()),
+            "size {size}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn atomics_lose_no_update_between_workgroups() -> Result<()> {
+    let gpu = gpu();
+    let source = "
+        layout(local_size_x = 50) in;
+        layout(binding = 0) buffer B { uint64_t wide; uint tickets; int least; uint greatest; uint bits; uint taken[]; };
+        layout(binding = 1, r32ui) uniform uimage2D image;
+        shared uint arrived;
+        void main() {
+            uint i = gl_GlobalInvocationID.x;
+            if (gl_LocalInvocationIndex == 0) arrived = 0;
+            barrier();
+            if (atomicAdd(arrived, 1) == 49) imageAtomicAdd(image, ivec2(0), 1);
+            atomicAdd(wide, 1ul << 31);
+            atomicCompSwap(taken[atomicAdd(tickets, 1)], 0, 1);
+            atomicMin(least, 5 - int(i));
+            atomicMax(greatest, i);
+            atomicOr(bits, 1u << i % 20);
+        }";
+    let buffer = gpu.zeroed_buffer(4 * 10_006)?;
+    let image = gpu.texture(
+        ImageDesc::texture(Format::R32_UINT, 1, 1).also(vk::ImageUsageFlags::STORAGE),
+        &[0u32],
+    )?;
+    dispatch(
+        &gpu,
+        source,
+        &[Binding::storage(&buffer), Binding::image(vk::DescriptorType::STORAGE_IMAGE, &image)],
+        [200, 1, 1],
+    )?;
+    let words = buffer.read::<i32>();
+    assert_eq!(words[..6], [0, 5000, 10_000, -9994, 9999, 0xf_ffff]);
+    assert!(words[6..].iter().all(|&taken| taken == 1));
+    assert_eq!(gpu.pixels::<u32>(&image)?, [200]);
+    Ok(())
+}
+
+/// Vulkan does not promise this progress, but single-pass scans rely on it and Scoria gives it.
+#[test]
+fn a_workgroup_can_wait_for_the_one_before() -> Result<()> {
+    require!(testing_scoria());
+    let gpu = gpu();
+    let source = "
+        #pragma use_vulkan_memory_model
+        layout(binding = 0) buffer B { uint sums[]; };
+        void main() {
+            uint i = gl_WorkGroupID.x, before = 0;
+            while (i > 0 && before == 0) {
+                before = atomicLoad(sums[i - 1], gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsAcquire);
+            }
+            atomicStore(sums[i], before + i + 1, gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsRelease);
+        }";
+    let sums = gpu.zeroed_buffer(4 * 500)?;
+    dispatch(&gpu, source, &[Binding::storage(&sums)], [500, 1, 1])?;
+    assert_eq!(sums.read::<u32>(), table(500, |i| (i + 1) * (i + 2) / 2));
+    Ok(())
+}
+
+#[test]
+fn storage_images_convert_to_and_from_their_format() -> Result<()> {
+    let gpu = gpu();
+    let desc = |format| ImageDesc::texture(format, 2, 1).also(vk::ImageUsageFlags::STORAGE);
+    let source = gpu.texture(desc(Format::R16G16_SFLOAT), &[0x3400_3c00u32, 0x4000_bc00])?;
+    let copy = gpu.image(desc(Format::R8G8B8A8_UNORM))?;
+    let shader = "
+        layout(binding = 0, rg16f) uniform image2D from;
+        layout(binding = 1) writeonly uniform image2D to;
+        void main() { ivec2 p = ivec2(gl_WorkGroupID); imageStore(to, p, imageLoad(from, p)); }";
+    dispatch(
+        &gpu,
+        shader,
+        &[&source, &copy].map(|image| Binding::image(vk::DescriptorType::STORAGE_IMAGE, image)),
+        [2, 1, 1],
+    )?;
+    assert_eq!(gpu.pixels::<[u8; 4]>(&copy)?, [[255, 64, 0, 255], [0, 255, 0, 255]]);
+    Ok(())
+}
+
+#[test]
+fn shared_memory_with_an_initialiser_starts_as_zero_in_each_workgroup() -> Result<()> {
+    let gpu = gpu();
+    let source = "
+        layout(local_size_x = 32) in;
+        layout(binding = 0) buffer B { uint seen[]; };
+        shared uint scratch[32] = {};
+        void main() { seen[gl_GlobalInvocationID.x] = ++scratch[31 - gl_LocalInvocationIndex]; }";
+    let seen = gpu.zeroed_buffer(4 * 3200)?;
+    dispatch(&gpu, source, &[Binding::storage(&seen)], [100, 1, 1])?;
+    assert_eq!(seen.read::<u32>(), [1; 3200]);
+    Ok(())
+}

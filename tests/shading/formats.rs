@@ -1,0 +1,303 @@
+//! Decoding of plain, compressed and YCbCr formats, from texels spelt out bit by bit.
+
+use crate::support::*;
+
+const SAMPLED: vk::FormatFeatureFlags = vk::FormatFeatureFlags::SAMPLED_IMAGE;
+
+/// The texels of a square image of these bytes, as a shader sees them.
+fn decode(gpu: &Gpu, format: Format, size: u32, bytes: &[u8]) -> Result<Vec<Color>> {
+    let image = gpu.texture(ImageDesc::texture(format, size, size), bytes)?;
+    fetch(gpu, size, Binding::combined(image.view, gpu.sampler(&Default::default())?))
+}
+
+fn fetch(gpu: &Gpu, size: u32, image: Binding) -> Result<Vec<Color>> {
+    let source = format!(
+        "layout(binding = 1) uniform sampler2D s;
+        vec4 f(uint i) {{ return textureLod(s, (vec2(i % {size}, i / {size}) + 0.5) / {size}, 0); }}"
+    );
+    evaluate(gpu, "vec4", size * size, &source, &[image])
+}
+
+#[test]
+fn plain_formats() -> Result<()> {
+    let gpu = gpu();
+    let texels: [(Format, u64, Color); 12] = [
+        (Format::R4G4_UNORM_PACK8, 0x3f, [0.2, 1.0, 0.0, 1.0]),
+        (Format::B4G4R4A4_UNORM_PACK16, 0x036f, [0.4, 0.2, 0.0, 1.0]),
+        (Format::R5G6B5_UNORM_PACK16, 31 << 11 | 21 << 5, [1.0, 1.0 / 3.0, 0.0, 1.0]),
+        (Format::A1R5G5B5_UNORM_PACK16, 31 << 5, [0.0, 1.0, 0.0, 0.0]),
+        (Format::B8G8R8_UNORM, 0xff_3300, [1.0, 0.2, 0.0, 1.0]),
+        (Format::R8G8_SNORM, 0x7f80, [-1.0, 1.0, 0.0, 1.0]),
+        (Format::R8G8_SSCALED, 0x05fd, [-3.0, 5.0, 0.0, 1.0]),
+        (Format::R8G8B8A8_SRGB, 0x33ff_0abc, [0.5029, 0.00304, 1.0, 0.2]),
+        (Format::R16G16B16_SFLOAT, 0x3555_c000_3c00, [1.0, -2.0, 0.33325, 1.0]),
+        (
+            Format::A2R10G10B10_UNORM_PACK32,
+            1 << 30 | 1023 << 20 | 341,
+            [1.0, 0.0, 1.0 / 3.0, 1.0 / 3.0],
+        ),
+        (
+            Format::B10G11R11_UFLOAT_PACK32,
+            (14 << 5) << 22 | (16 << 6 | 32) << 11 | 15 << 6,
+            [1.0, 3.0, 0.5, 1.0],
+        ),
+        (
+            Format::E5B9G9R9_UFLOAT_PACK32,
+            17 << 27 | 384 << 18 | 64 << 9 | 128,
+            [1.0, 0.5, 3.0, 1.0],
+        ),
+    ];
+    for (format, bits, expected) in texels {
+        if supports(&gpu, format, SAMPLED) {
+            assert_close(
+                &decode(&gpu, format, 1, &bits.to_le_bytes())?[0],
+                &expected,
+                2e-3,
+                format,
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Ones and zeros are exact in every format, so what is drawn must be what is read back.
+#[test]
+fn every_colour_format_is_drawn_to_and_sampled() -> Result<()> {
+    let gpu = gpu();
+    let sampler = gpu.sampler(&Default::default())?;
+    for format in (Format::R4G4_UNORM_PACK8.as_raw()..=Format::E5B9G9R9_UFLOAT_PACK32.as_raw())
+        .map(Format::from_raw)
+    {
+        let name = format!("{format:?}");
+        let (channels, kind) = name.split_once('_').unwrap();
+        // Shaders need an extension to read 64-bit texels, and scaled formats are for reading.
+        if channels.starts_with("R64")
+            || kind.contains("SCALED")
+            || !supports(&gpu, format, SAMPLED | vk::FormatFeatureFlags::COLOR_ATTACHMENT)
+        {
+            continue;
+        }
+        let prefix = [("UINT", "u"), ("SINT", "i"), ("", "")]
+            .into_iter()
+            .find(|pair| kind.starts_with(pair.0))
+            .unwrap()
+            .1;
+        let image = gpu.image(canvas_desc(format))?;
+        let mut canvas = Canvas::on(&gpu, Target::cleared(&image))?;
+        let bits = format!(
+            "layout(location = 0) out {prefix}vec4 color; void main() {{ color = {prefix}vec4(ivec4(gl_FragCoord.x + 3) >> ivec4(0, 1, 2, 3) & 1); }}"
+        );
+        canvas.shade(Stage::FRAGMENT, &bits)?;
+        let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
+        gpu.run(|cmd| {
+            cmd.render(&canvas.target, || {
+                cmd.bind(&graphics);
+                cmd.bind_vertices(&[buffer]);
+                cmd.draw(6);
+            })
+        })?;
+        let source = format!(
+            "layout(binding = 1) uniform {prefix}sampler2D s; vec4 f(uint i) {{ return texelFetch(s, ivec2(i, 5), 0); }}"
+        );
+        let texels = evaluate::<Color>(
+            &gpu,
+            "vec4",
+            SIZE,
+            &source,
+            &[Binding::combined(image.view, sampler)],
+        )?;
+        let channel = |x: u32, c: usize| {
+            if channels.contains(&"RGBA"[c..=c]) {
+                ((x + 3) >> c & 1) as f32
+            } else {
+                f32::from(c == 3)
+            }
+        };
+        assert_eq!(texels, table(SIZE, |x| std::array::from_fn(|c| channel(x, c))), "{format:?}");
+    }
+    Ok(())
+}
+
+#[track_caller]
+fn assert_block(
+    gpu: &Gpu,
+    format: Format,
+    block: &[u8],
+    expected: impl Fn(u32, u32) -> Color,
+) -> Result<()> {
+    if supports(gpu, format, SAMPLED) {
+        let expected = table(16, |i| expected(i % 4, i / 4));
+        assert_close(
+            decode(gpu, format, 4, block)?.as_flattened(),
+            expected.as_flattened(),
+            1.5 / 255.0,
+            format,
+        );
+    }
+    Ok(())
+}
+
+/// Packs `(width, value)` fields from the least significant bit up.
+fn pack(fields: impl IntoIterator<Item = (u32, u128)>) -> [u8; 16] {
+    let fields: Vec<_> = fields.into_iter().collect();
+    fields.iter().rev().fold(0, |bits: u128, (width, value)| bits << width | value).to_le_bytes()
+}
+
+#[test]
+fn bc_blocks() -> Result<()> {
+    let gpu = gpu();
+    // Red and blue end points, and the indices 0 to 3 in each row.
+    let bc1 = [0x00, 0xf8, 0x1f, 0x00, 0xe4, 0xe4, 0xe4, 0xe4];
+    let towards_blue = |x: u32| [0.0, 1.0, 1.0 / 3.0, 2.0 / 3.0][x as usize];
+    assert_block(&gpu, Format::BC1_RGB_UNORM_BLOCK, &bc1, |x, _| {
+        [1.0 - towards_blue(x), 0.0, towards_blue(x), 1.0]
+    })?;
+    let swapped = [0x1f, 0x00, 0x00, 0xf8, 0xe4, 0xe4, 0xe4, 0xe4];
+    assert_block(&gpu, Format::BC1_RGBA_UNORM_BLOCK, &swapped, |x, _| {
+        [BLUE, RED, [0.5, 0.0, 0.5, 1.0], NONE][x as usize]
+    })?;
+
+    // End points of 1 and 0, and the indices 0 to 7 twice.
+    let bc4 = &pack([(8, 255), (8, 0)].into_iter().chain((0..16).map(|i| (3, i % 8))))[..8];
+    let level =
+        |x: u32, y: u32| [7.0, 0.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0][(y % 2 * 4 + x) as usize] / 7.0;
+    assert_block(&gpu, Format::BC4_UNORM_BLOCK, bc4, |x, y| [level(x, y), 0.0, 0.0, 1.0])?;
+    assert_block(&gpu, Format::BC3_UNORM_BLOCK, &[bc4, &bc1].concat(), |x, y| {
+        [1.0 - towards_blue(x), 0.0, towards_blue(x), level(x, y)]
+    })?;
+
+    // Mode 6, from transparent black to white, with the indices 0 to 15. The first has three bits.
+    let end_points = [(7, 0), (7, 127)].repeat(4).into_iter().chain([(1, 0), (1, 1)]);
+    let bc7 = pack(
+        [(7, 1 << 6)].into_iter().chain(end_points).chain([(3, 0)]).chain((1..16).map(|i| (4, i))),
+    );
+    let weights = [0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64u8];
+    assert_block(&gpu, Format::BC7_UNORM_BLOCK, &bc7, |x, y| {
+        [f32::from(weights[(y * 4 + x) as usize]) / 64.0; 4]
+    })
+}
+
+#[test]
+fn a_bc6h_block_keeps_values_above_one() -> Result<()> {
+    let gpu = gpu();
+    let format = Format::BC6H_UFLOAT_BLOCK;
+    require!(supports(&gpu, format, SAMPLED));
+    // The mode with one region and ten-bit end points. All the indices are 0 but the last.
+    let block = pack([
+        (5, 3),
+        (10, 495),
+        (10, 0),
+        (10, 1023),
+        (10, 0),
+        (10, 495),
+        (10, 0),
+        (59, 0),
+        (4, 15),
+    ]);
+    // 495 unquantises to 495 * 64 + 32, and 31/64 of that is 0x3c00, the half float 1.
+    let texels = decode(&gpu, format, 4, &block)?;
+    assert_eq!([texels[0], texels[15]], [[1.0, 0.0, 65504.0, 1.0], GREEN]);
+    Ok(())
+}
+
+#[test]
+fn etc2_and_eac_blocks() -> Result<()> {
+    let gpu = gpu();
+    // Individual mode: the left half is 0x884422 with table 0, and the right 0x2266aa with table 1.
+    // Indices run down the columns, and each column has 0 to 3.
+    let etc2 = [0x82, 0x46, 0x2a, 0b0000_0100, 0xcc, 0xcc, 0xaa, 0xaa];
+    assert_block(&gpu, Format::ETC2_R8G8B8_UNORM_BLOCK, &etc2, |x, y| {
+        let (base, modifiers) = if x < 2 {
+            ([0x88, 0x44, 0x22], [2, 8, -2, -8])
+        } else {
+            ([0x22, 0x66, 0xaa], [5, 17, -5, -17])
+        };
+        let [r, g, b] = base.map(|channel: i16| f32::from(channel + modifiers[y as usize]) / 255.0);
+        [r, g, b, 1.0]
+    })?;
+
+    // Base 100, multiplier 4 and table 0, with the indices 0 to 7 twice.
+    let eac = [100, 0x40, 0x05, 0x39, 0x77, 0x05, 0x39, 0x77];
+    let modifiers = [-3, -6, -9, -15, 2, 5, 8, 14i16];
+    assert_block(&gpu, Format::EAC_R11_UNORM_BLOCK, &eac, |x, y| {
+        [
+            f32::from(100 * 8 + 4 + modifiers[(x % 2 * 4 + y) as usize] * 4 * 8) / 2047.0,
+            0.0,
+            0.0,
+            1.0,
+        ]
+    })
+}
+
+#[test]
+fn astc_blocks() -> Result<()> {
+    let gpu = gpu();
+    let void_extent =
+        pack([(64, 0xffff_ffff_ffff_fdfc), (16, 0xffff), (16, 0x3333), (16, 0), (16, 0x9999)]);
+    assert_block(&gpu, Format::ASTC_4X4_UNORM_BLOCK, &void_extent, |_, _| [1.0, 0.2, 0.0, 0.6])?;
+
+    // A 4x4 grid of two-bit weights, one partition, and direct RGB end points from red to cyan.
+    // Weights are stored from the top bit down, and each row has 0 to 3.
+    let header =
+        pack([(11, 0x42), (2, 0), (4, 8), (8, 255), (8, 0), (8, 0), (8, 255), (8, 0), (8, 255)]);
+    let block = (u128::from_le_bytes(header) | 0xe4e4_e4e4u128.reverse_bits()).to_le_bytes();
+    assert_block(&gpu, Format::ASTC_4X4_UNORM_BLOCK, &block, |x, _| {
+        let weight = [0.0, 21.0, 43.0, 64.0][x as usize] / 64.0;
+        [1.0 - weight, weight, weight, 1.0]
+    })
+}
+
+#[test]
+fn a_two_plane_image_is_converted_from_ycbcr() -> Result<()> {
+    let gpu = gpu();
+    let format = Format::G8_B8R8_2PLANE_420_UNORM;
+    require!(gpu.features.v1_1.sampler_ycbcr_conversion == vk::TRUE);
+    let image = gpu.image_without_view(ImageDesc::texture(format, 2, 2))?;
+    let (luma, [cb, cr]) = ([60u8, 100, 140, 180], [100u8, 150]);
+    let planes = gpu.buffer(&[luma, [cb, cr, 0, 0]])?;
+    let regions = [(Aspect::PLANE_0, 0), (Aspect::PLANE_1, 1)].map(|(aspect, plane)| {
+        vk::BufferImageCopy::default()
+            .buffer_offset(u64::from(plane) * 4)
+            .image_subresource(image.level(0).aspect_mask(aspect))
+            .image_extent(image.extent(plane))
+    });
+    gpu.run(|cmd| {
+        record!(cmd.cmd_copy_buffer_to_image(planes.handle, image.handle, GENERAL, &regions));
+        cmd.barrier();
+    })?;
+
+    let midpoint = gpu
+        .instance
+        .format_properties(format)
+        .optimal_tiling_features
+        .contains(vk::FormatFeatureFlags::MIDPOINT_CHROMA_SAMPLES);
+    let location =
+        if midpoint { vk::ChromaLocation::MIDPOINT } else { vk::ChromaLocation::COSITED_EVEN };
+    let info = vk::SamplerYcbcrConversionCreateInfo::default()
+        .format(format)
+        .ycbcr_model(vk::SamplerYcbcrModelConversion::YCBCR_709)
+        .ycbcr_range(vk::SamplerYcbcrRange::ITU_NARROW)
+        .x_chroma_offset(location)
+        .y_chroma_offset(location);
+    let conversion =
+        create!(&gpu, create_sampler_ycbcr_conversion, destroy_sampler_ycbcr_conversion, &info)?;
+    let conversion = vk::SamplerYcbcrConversionInfo::default().conversion(conversion);
+    let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
+    let sampler = vk::SamplerCreateInfo::default()
+        .address_mode_u(edge)
+        .address_mode_v(edge)
+        .address_mode_w(edge);
+    let (view, sampler) = (
+        gpu.view(&image.view_info().push_next(&mut { conversion }))?,
+        gpu.sampler(&sampler.push_next(&mut { conversion }))?,
+    );
+
+    let [cb, cr] = [cb, cr].map(|c| (f32::from(c) - 128.0) / 224.0);
+    let expected = luma
+        .map(|y| (f32::from(y) - 16.0) / 219.0)
+        .map(|y| [y + 1.5748 * cr, y - 0.18732 * cb - 0.46812 * cr, y + 1.8556 * cb, 1.0]);
+    let texels =
+        fetch(&gpu, 2, Binding { immutable_samplers: true, ..Binding::combined(view, sampler) })?;
+    assert_close(texels.as_flattened(), expected.as_flattened(), 1.0 / 255.0, format);
+    Ok(())
+}
