@@ -194,10 +194,8 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn gather2(base: *const u8, offsets: V) -> [V; 2] {
-        let mut result = [offsets; 2];
-        let offsets = Self::to_array(offsets);
-        let offsets = std::hint::black_box(&offsets);
+    unsafe fn gather2(base: *const u8, offsets: &[u32; LANES]) -> [V; 2] {
+        let mut result = [Self::splat(0); 2];
         for half in 0..2 {
             let mut at = [base; 8];
             for lane in 0..8 {

@@ -131,11 +131,9 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn gather2(base: *const u8, offsets: V) -> [V; 2] {
+    unsafe fn gather2(base: *const u8, offsets: &[u32; LANES]) -> [V; 2] {
         // Plain loads beat the gather instruction, on AMD processors by far.
-        let mut rows = [offsets; 2];
-        let offsets = Self::to_array(offsets);
-        let offsets = std::hint::black_box(&offsets);
+        let mut rows = [Self::splat(0); 2];
         unsafe {
             for row in 0..2 {
                 let mut pairs = [_mm_setzero_si128(); 4];

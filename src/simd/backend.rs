@@ -69,7 +69,7 @@ pub trait Simd: Copy + 'static {
     fn permute(a: Self::V, index: Self::V) -> Self::V;
 
     unsafe fn gather(base: *const u8, offsets: Self::V) -> Self::V;
-    unsafe fn gather2(base: *const u8, offsets: Self::V) -> [Self::V; 2];
+    unsafe fn gather2(base: *const u8, offsets: &[u32; LANES]) -> [Self::V; 2];
     unsafe fn gather4(base: *const u8, offsets: Self::V) -> [Self::V; 4];
     /// Each lane's four components side by side: lanes 4i to 4i+3 make result i.
     fn interleave4(v: [Self::V; 4]) -> [Self::V; 4];

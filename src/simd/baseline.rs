@@ -145,8 +145,8 @@ impl Simd for Baseline {
     unsafe fn gather(base: *const u8, offsets: V) -> V {
         unsafe { gather_words::<1>(base, offsets)[0] }
     }
-    unsafe fn gather2(base: *const u8, offsets: V) -> [V; 2] {
-        unsafe { gather_words(base, offsets) }
+    unsafe fn gather2(base: *const u8, offsets: &V) -> [V; 2] {
+        unsafe { gather_words(base, *offsets) }
     }
     unsafe fn gather4(base: *const u8, offsets: V) -> [V; 4] {
         unsafe { gather_words(base, offsets) }

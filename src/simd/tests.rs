@@ -42,6 +42,9 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
         unsafe {
             ints.push(I32::gather(base, i & 127));
             ints.extend(I32::gather2(base, i & 127));
+            let offsets = crate::Block::default();
+            offsets.set(i & 127);
+            ints.extend(I32::gather_2x2(base, 36, &offsets));
             ints.extend(I32::gather4(base, i & 127));
             ints.push(I32::load_tile(base.add(4), 32));
             let quads = [base, base.add(8), base.add(80), base.add(8)];

@@ -1,6 +1,6 @@
 //! Typed vectors over a level's raw operations.
 
-use crate::{LANES, Simd};
+use crate::{Block, LANES, Simd};
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
 pub(crate) const IOTA: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
@@ -243,8 +243,20 @@ impl<S: Simd> I32<S> {
     /// As [`Self::gather`], with 8 bytes.
     #[inline(always)]
     pub unsafe fn gather2(base: *const u8, offsets: Self) -> [Self; 2] {
-        let [a, b] = unsafe { S::gather2(base, offsets.0) };
+        // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
+        let [a, b] = unsafe { S::gather2(base, std::hint::black_box(&offsets.to_array())) };
         [I32(a), I32(b)]
+    }
+    /// Reads 2x2 32-bit pixels at each byte offset, in reading order.
+    /// # Safety
+    /// Two rows of 8 bytes must be readable at each offset.
+    #[inline(always)]
+    pub unsafe fn gather_2x2(base: *const u8, pitch: usize, offsets: &Block) -> [Self; 4] {
+        // SAFETY: nothing writes to the block while this borrow lives.
+        let offsets = unsafe { &*offsets.lanes().as_ptr().cast() };
+        let ([a, b], [c, d]) =
+            unsafe { (S::gather2(base, offsets), S::gather2(base.add(pitch), offsets)) };
+        [I32(a), I32(b), I32(c), I32(d)]
     }
     /// # Safety
     /// As [`Self::gather`], with 16 bytes.

@@ -5,32 +5,10 @@ use crate::SUB_TEXEL_PRECISION_BITS;
 use ash::vk::SamplerAddressMode as Mode;
 use scoria_simd::{F32, I32, Mask, Simd};
 
-const STEPS: i32 = 1 << SUB_TEXEL_PRECISION_BITS;
+/// Positions within a texel.
+pub(super) const STEPS: i32 = 1 << SUB_TEXEL_PRECISION_BITS;
 /// No coordinate goes further from the origin, in texels, so that its steps fit in a lane.
 const FARTHEST: f32 = (1 << 22) as f32;
-
-/// What addressing depends on. A kernel that passes constants gets code without branches.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Rules {
-    pub modes: [Mode; 3],
-    unnormalized: bool,
-    offset: bool,
-}
-
-impl Rules {
-    #[inline(always)]
-    pub fn of(job: &Job) -> Rules {
-        Rules {
-            modes: job.sampler.address_modes,
-            unnormalized: job.sampler.unnormalized,
-            offset: job.op.offset,
-        }
-    }
-
-    pub const fn plain(mode: Mode) -> Rules {
-        Rules { modes: [mode; 3], unnormalized: false, offset: false }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Axis<S: Simd> {
@@ -54,15 +32,8 @@ impl<S: Simd> Axis<S> {
     }
 
     #[inline(always)]
-    pub fn new(
-        job: &Job,
-        rules: &Rules,
-        points: &Points,
-        block: usize,
-        axis: usize,
-        size: I32<S>,
-    ) -> Self {
-        let mode = rules.modes[axis];
+    pub fn new(job: &Job, points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
+        let mode = job.sampler.address_modes[axis];
         let coord = points.coords[axis][block].get::<S>().as_f32();
         // Dropping whole periods first keeps the precision of the fraction.
         let coord = match mode {
@@ -72,12 +43,12 @@ impl<S: Simd> Axis<S> {
             }
             _ => coord,
         };
-        let mut position = if rules.unnormalized { coord } else { coord * size.to_f32() };
+        let mut position = if job.sampler.unnormalized { coord } else { coord * size.to_f32() };
         if mode != Mode::REPEAT {
             position = position.clamp(-FARTHEST, FARTHEST);
         }
-        let (mut first, fraction) = split(position, points.linear[block].get());
-        if rules.offset {
+        let (mut first, fraction) = split(steps(position, points.linear[block].get()));
+        if job.op.offset {
             first = first + job.args.offset[axis].get::<S>(block);
         }
         let mut result = Axis { texels: [first, first + 1], fraction, ..Axis::none() };
@@ -85,7 +56,7 @@ impl<S: Simd> Axis<S> {
             result.border = [!first.ult(size), !(first + 1).ult(size)];
         }
         result.texels =
-            [wrap(first, size, mode, rules.offset), wrap(first + 1, size, mode, rules.offset)];
+            [wrap(first, size, mode, job.op.offset), wrap(first + 1, size, mode, job.op.offset)];
         result
     }
 
@@ -93,7 +64,7 @@ impl<S: Simd> Axis<S> {
     #[inline(always)]
     pub fn on_face(points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
         let coord = points.coords[axis][block].get::<S>().as_f32().clamp(0.0, 1.0f32.next_down());
-        let (first, fraction) = split(coord * size.to_f32(), points.linear[block].get());
+        let (first, fraction) = split(steps(coord * size.to_f32(), points.linear[block].get()));
         Axis { texels: [first, first + 1], fraction, ..Axis::none() }
     }
 
@@ -103,14 +74,20 @@ impl<S: Simd> Axis<S> {
     }
 }
 
-/// The first texel at a position, and the weight of the next.
+/// A position in steps from the middle of texel zero. Lanes that are not `linear` move to the
+/// middle of their texel. NaN and anything too far away become negative.
 #[inline(always)]
-fn split<S: Simd>(position: F32<S>, linear: u16) -> (I32<S>, F32<S>) {
-    let mut steps = position.mul_add(STEPS as f32, -0.5 * STEPS as f32).round_to_int();
-    if linear != u16::MAX {
-        let nearest = position.floor().trunc_to_int() << SUB_TEXEL_PRECISION_BITS as i32;
-        steps = Mask::from_bits(linear).select(steps, nearest);
+pub(super) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
+    let steps = position.mul_add(STEPS as f32, -0.5 * STEPS as f32).round_to_int();
+    if linear == u16::MAX {
+        return steps;
     }
+    Mask::from_bits(linear).select(steps, (position.floor() * STEPS as f32).trunc_to_int())
+}
+
+/// The first texel, and the weight of the next.
+#[inline(always)]
+pub(super) fn split<S: Simd>(steps: I32<S>) -> (I32<S>, F32<S>) {
     (
         steps.sar(SUB_TEXEL_PRECISION_BITS as i32),
         (steps & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32),

@@ -4,8 +4,8 @@
 use super::footprint::{self, Footprint, Shape};
 use super::{Job, Pass, Points, general};
 use crate::Dim;
-use ash::vk::SamplerReductionMode as Reduction;
-use scoria_format::Codec;
+use ash::vk::{self, SamplerReductionMode as Reduction};
+use scoria_format::{Codec, Numeric};
 use scoria_simd::{F32, I32, LaneMask, Mask, Simd, kernel};
 
 pub(super) fn suits(job: &Job) -> bool {
@@ -15,6 +15,13 @@ pub(super) fn suits(job: &Job) -> bool {
         && job.sampler.reduction == Reduction::WEIGHTED_AVERAGE
         && !job.view.chain.is_compressed()
         && job.view.ycbcr.is_none()
+}
+
+/// Whether a job that suits these kernels filters 8-bit `Unorm` or sRGB channels in a word.
+pub(super) fn has_four_bytes(job: &Job) -> bool {
+    let unorm = job.whole_numbers && job.codec.bytes() == 4;
+    let srgb = job.codec.numeric() == Numeric::Srgb && job.codec.bytes() == 4;
+    (unorm || srgb) && !job.gather && !job.op.compare
 }
 
 pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
@@ -39,11 +46,11 @@ pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
         };
     }
     let has_border =
-        job.sampler.address_modes[..2].contains(&ash::vk::SamplerAddressMode::CLAMP_TO_BORDER);
-    let four_bytes = job.codec.bytes() == 4 && !job.gather && !has_border && !job.op.compare;
+        job.sampler.address_modes[..2].contains(&vk::SamplerAddressMode::CLAMP_TO_BORDER);
+    let four_bytes = has_four_bytes(job) && !has_border;
     let kernel = match job.codec {
         _ if four_bytes && job.whole_numbers => for_each_block!(filter_bytes, false),
-        Codec::RGBA8_SRGB | Codec::BGRA8_SRGB if four_bytes => for_each_block!(filter_bytes, true),
+        _ if four_bytes => for_each_block!(filter_bytes, true),
         codec if codec.bytes() == 8 => for_each_block!(filter_words, 2),
         _ => for_each_block!(filter_words, 1),
     };
@@ -105,13 +112,7 @@ fn filter_bytes<S: Simd, const SRGB: bool>(job: &Job, points: &Points, pass: &Pa
         ($($byte:literal)*) => {$(
             let channel = if $byte % 2 == 0 && job.codec.shift(0) != 0 { $byte ^ 2 } else { $byte };
             if job.reads(channel) {
-                let mut value = byte::<S, SRGB>(texels[0], $byte);
-                if !single {
-                    value = value * weights[0];
-                    value = byte::<S, SRGB>(texels[1], $byte).mul_add(weights[1], value);
-                    value = byte::<S, SRGB>(texels[2], $byte).mul_add(weights[2], value);
-                    value = byte::<S, SRGB>(texels[3], $byte).mul_add(weights[3], value);
-                }
+                let value = if single { byte::<S, SRGB>(texels[0], $byte) } else { weigh::<S, SRGB>(&texels, &weights, $byte) };
                 let sum = &points.sums[channel][block];
                 let so_far = if pass.first { F32::splat(0.0) } else { sum.get().as_f32() };
                 sum.set(value.mul_add(level_weight, so_far).bits());
@@ -121,8 +122,22 @@ fn filter_bytes<S: Simd, const SRGB: bool>(job: &Job, points: &Points, pass: &Pa
     filter_byte!(0 1 2 3);
 }
 
+/// The weighted sum of one byte of each texel.
 #[inline(always)]
-fn byte<S: Simd, const SRGB: bool>(texel: I32<S>, index: usize) -> F32<S> {
+pub(super) fn weigh<S: Simd, const SRGB: bool>(
+    texels: &[I32<S>; 4],
+    weights: &[F32<S>; 4],
+    index: usize,
+) -> F32<S> {
+    let mut sum = byte::<S, SRGB>(texels[0], index) * weights[0];
+    for corner in 1..4 {
+        sum = byte::<S, SRGB>(texels[corner], index).mul_add(weights[corner], sum);
+    }
+    sum
+}
+
+#[inline(always)]
+pub(super) fn byte<S: Simd, const SRGB: bool>(texel: I32<S>, index: usize) -> F32<S> {
     match SRGB {
         true => Codec::RGBA8_SRGB.decode_component(texel, index).as_f32(),
         false => ((texel >> (8 * index as i32)) & 0xFF).to_f32(),

@@ -1,10 +1,9 @@
 //! The addresses and weights of 2x2 texels, for the `flat` kernels. Working them out for the
 //! whole batch first keeps the loads from waiting on this long chain of arithmetic.
 
-use super::address::{Axis, Rules};
+use super::address::Axis;
 use super::{Job, Pass, Points};
 use crate::Dim;
-use ash::vk::SamplerAddressMode as Mode;
 use scoria_simd::{Block, F32, I32, LaneMask, Simd, kernel};
 use std::cell::Cell;
 
@@ -43,84 +42,72 @@ impl Footprint {
 /// Returns the lanes that it has a footprint for: it leaves out blocks that cross a cube's edge.
 pub(super) fn locate(job: &Job, points: &Points, pass: &Pass) -> LaneMask {
     kernel!(job.level, fn<S>(job: &Job, points: &Points, pass: &Pass) -> LaneMask {
-        const REPEAT: Rules = Rules::plain(Mode::REPEAT);
-        const CLAMP: Rules = Rules::plain(Mode::CLAMP_TO_EDGE);
-        let mut rules = Rules::of(job);
-        rules.modes[2] = rules.modes[1];
-        match rules {
-            _ if S::PORTABLE => LaneMask::EMPTY,
-            _ if job.op.dim == Dim::Cube => locate_blocks::<S>(job, None, points, pass),
-            REPEAT => locate_blocks::<S>(job, Some(&REPEAT), points, pass),
-            CLAMP => locate_blocks::<S>(job, Some(&CLAMP), points, pass),
-            _ => locate_blocks::<S>(job, Some(&rules), points, pass),
+        let mut located = pass.lanes;
+        for block in pass.lanes.block_span() {
+            if pass.lanes.0[block] != 0 && (S::PORTABLE || !locate_block::<S>(job, points, pass, block)) {
+                located.0[block] = 0;
+            }
         }
+        located
     })(job, points, pass)
 }
 
-/// A cube has no `rules`.
+/// The layer, or the cube's face among the layers.
 #[inline(always)]
-fn locate_blocks<S: Simd>(
-    job: &Job,
-    rules: Option<&Rules>,
-    points: &Points,
-    pass: &Pass,
-) -> LaneMask {
-    let (chain, bytes) = (&job.view.chain, job.codec.bytes() as i32);
-    let mut located = pass.lanes;
-    for block in pass.lanes.block_span() {
-        let (live, footprint) = (pass.lanes.0[block], &points.footprints[block]);
-        if live == 0 {
-            continue;
+pub(super) fn slice<S: Simd>(job: &Job, points: &Points, block: usize) -> I32<S> {
+    let layer = points.layer[block].get::<S>();
+    match job.op.dim {
+        Dim::Cube => {
+            (layer + points.coords[2][block].get::<S>()).umin(job.view.chain.layers as i32 - 1)
         }
-        let (level, level_weight) = points.level_and_weight::<S>(pass, block);
-        let (width, height) = (chain.extent(0, level), chain.extent(1, level));
-        let mut slice = points.layer[block].get::<S>();
-        let (x, y) = match rules {
-            Some(rules) => (
-                Axis::new(job, rules, points, block, 0, width),
-                Axis::new(job, rules, points, block, 1, height),
-            ),
-            None => {
-                let (mut x, mut y) = (
-                    Axis::on_face(points, block, 0, width),
-                    Axis::on_face(points, block, 1, height),
-                );
-                if (keep_on_face(&mut x, width) | keep_on_face(&mut y, height)) & live != 0 {
-                    located.0[block] = 0;
-                    continue;
-                }
-                slice = (slice + points.coords[2][block].get::<S>()).umin(chain.layers as i32 - 1);
-                (x, y)
-            }
-        };
-        let (start, pitch) =
-            (chain.slice_start(level, slice), chain.by_level(&chain.row_pitches, level));
-        let (left, top, bottom) =
-            (start + x.texels[0] * bytes, y.texels[0] * pitch, y.texels[1] * pitch);
-        footprint.offsets[0].set(left + top);
-        footprint.offsets[2].set(left + bottom);
-        footprint.fractions[0].set(x.fraction.bits());
-        footprint.fractions[1].set(y.fraction.bits());
-        footprint.level_weight.set(level_weight.bits());
-        let mut border = [0; 4];
-        for corner in 0..4 {
-            border[corner] = x.border[corner % 2].bits() | y.border[corner / 2].bits();
-        }
-        footprint.border.set(border);
-        footprint.shape.set(
-            if !job.gather && (x.fraction + y.fraction).gt(0.0).bits() & live == 0 {
-                Shape::Single
-            } else if !x.texels[1].eq(x.texels[0] + 1).bits() & live == 0 {
-                Shape::Pairs
-            } else {
-                let right = start + x.texels[1] * bytes;
-                footprint.offsets[1].set(right + top);
-                footprint.offsets[3].set(right + bottom);
-                Shape::Scattered
-            },
-        );
+        _ => layer,
     }
-    located
+}
+
+#[inline(always)]
+fn locate_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) -> bool {
+    let (chain, live, footprint) =
+        (&job.view.chain, pass.lanes.0[block], &points.footprints[block]);
+    let (level, level_weight) = points.level_and_weight::<S>(pass, block);
+    let (width, height, bytes) =
+        (chain.extent(0, level), chain.extent(1, level), job.codec.bytes() as i32);
+    let (x, y) = if job.op.dim == Dim::Cube {
+        let (mut x, mut y) =
+            (Axis::on_face(points, block, 0, width), Axis::on_face(points, block, 1, height));
+        if (keep_on_face(&mut x, width) | keep_on_face(&mut y, height)) & live != 0 {
+            return false;
+        }
+        (x, y)
+    } else {
+        (Axis::new(job, points, block, 0, width), Axis::new(job, points, block, 1, height))
+    };
+    let (start, pitch) = (
+        chain.slice_start(level, slice(job, points, block)),
+        chain.by_level(&chain.row_pitches, level),
+    );
+    let (left, top, bottom) =
+        (start + x.texels[0] * bytes, y.texels[0] * pitch, y.texels[1] * pitch);
+    footprint.offsets[0].set(left + top);
+    footprint.offsets[2].set(left + bottom);
+    footprint.fractions[0].set(x.fraction.bits());
+    footprint.fractions[1].set(y.fraction.bits());
+    footprint.level_weight.set(level_weight.bits());
+    let mut border = [0; 4];
+    for corner in 0..4 {
+        border[corner] = x.border[corner % 2].bits() | y.border[corner / 2].bits();
+    }
+    footprint.border.set(border);
+    footprint.shape.set(if !job.gather && (x.fraction + y.fraction).gt(0.0).bits() & live == 0 {
+        Shape::Single
+    } else if !x.texels[1].eq(x.texels[0] + 1).bits() & live == 0 {
+        Shape::Pairs
+    } else {
+        let right = start + x.texels[1] * bytes;
+        footprint.offsets[1].set(right + top);
+        footprint.offsets[3].set(right + bottom);
+        Shape::Scattered
+    });
+    true
 }
 
 /// Clamps the texels, and returns the lanes where that changed one.

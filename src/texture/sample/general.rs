@@ -1,10 +1,6 @@
 //! The filter kernel for every view and sampler.
 
-use super::{
-    Job, Pass, Points,
-    address::{Axis, Rules},
-    cube,
-};
+use super::{Job, Pass, Points, address::Axis, cube};
 use crate::Dim;
 use crate::chain::Position;
 use scoria_simd::{F32, I32, Mask, Simd, kernel};
@@ -28,9 +24,7 @@ fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) 
     for axis in 0..job.op.dim.axes() {
         axes[axis] = match is_cube {
             true => Axis::on_face(points, block, axis, chain.extent(0, level)),
-            false => {
-                Axis::new(job, &Rules::of(job), points, block, axis, chain.extent(axis, level))
-            }
+            false => Axis::new(job, points, block, axis, chain.extent(axis, level)),
         };
     }
     let corners = match points.linear[block].get() & live {

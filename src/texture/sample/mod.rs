@@ -6,6 +6,8 @@
 //!    the addresses that `footprint` works out.
 //! 3. `finish` scales, swizzles and converts the sums.
 //!
+//! `interior` takes the place of the last two for the commonest blocks of all.
+//!
 //! Filter weights have eight bits per axis. 8-bit channels stay whole numbers until the last
 //! stage, so that their bilinear sums are exact, in whatever order a kernel adds them.
 
@@ -15,13 +17,14 @@ mod finish;
 mod flat;
 mod footprint;
 mod general;
+mod interior;
 mod lod;
 
 use crate::view::Source;
 use crate::{Access, ImageView, Sampler, TextureArgs, TextureOp};
 use ash::vk::{self, SamplerReductionMode as Reduction};
 use scoria_format::{Codec, Numeric};
-use scoria_simd::{BLOCKS, Block, ColumnMut, F32, I32, LaneMask, Level, Simd};
+use scoria_simd::{BLOCKS, Block, ColumnMut, F32, I32, LaneMask, Level, Mask, Simd};
 use std::cell::Cell;
 
 type Blocks = [Block; BLOCKS];
@@ -43,6 +46,8 @@ struct Points {
     long_axis: [Blocks; 3],
     taps: Blocks,
     footprints: [footprint::Footprint; BLOCKS],
+    /// For each of two levels, the offsets and the packed fractions of 2x2 texels.
+    interiors: [[[Block; 2]; 2]; BLOCKS],
     /// Per channel, or per texel of a gather.
     sums: [Blocks; 4],
 }
@@ -58,8 +63,6 @@ struct Pass {
     /// Whether it starts the sums.
     first: bool,
 }
-
-type Filter = fn(&Job, &Points, &Pass);
 
 /// One instruction on one view and sampler.
 pub(crate) struct Job<'a> {
@@ -132,15 +135,18 @@ impl<'a> Job<'a> {
     }
 
     pub fn run(&self, lanes: LaneMask, out: &[ColumnMut; 4]) {
-        self.run_with(if flat::suits(self) { flat::filter } else { general::filter }, lanes, out);
-    }
-
-    fn run_with(&self, filter: Filter, lanes: LaneMask, out: &[ColumnMut; 4]) {
         POINTS.with(|points| {
             let blended = lod::select(self, points, lanes, out);
             if self.op.access == Access::QueryLod {
                 return;
             }
+            let is_flat = flat::suits(self);
+            let lanes =
+                if is_flat { interior::sample(self, points, lanes, blended, out) } else { lanes };
+            if lanes.is_empty() {
+                return;
+            }
+            let filter = if is_flat { flat::filter } else { general::filter };
             for tap in 0.. {
                 let lanes = if self.anisotropic {
                     lod::move_to_tap(self, points, lanes, tap)
@@ -233,12 +239,13 @@ impl Points {
     #[inline(always)]
     fn level_and_weight<S: Simd>(&self, pass: &Pass, block: usize) -> (I32<S>, F32<S>) {
         let (level, blend) = (self.level[block].get::<S>(), self.blend[block].get::<S>().as_f32());
-        let live = scoria_simd::Mask::from_bits(pass.lanes.0[block]);
-        if pass.coarser {
-            (live.select(level + 1, level), live.select_f32(blend, 0.0))
-        } else {
-            (level, live.select_f32(F32::splat(1.0) - blend, 0.0))
+        let (read, weight) =
+            if pass.coarser { (level + 1, blend) } else { (level, F32::splat(1.0) - blend) };
+        if pass.lanes.0[block] == u16::MAX {
+            return (read, weight);
         }
+        let live = Mask::from_bits(pass.lanes.0[block]);
+        (live.select(read, level), live.select_f32(weight, 0.0))
     }
 
     /// `texels` are in reading order.
