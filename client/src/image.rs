@@ -207,8 +207,7 @@ impl Gpu {
                     ImageLayout::GENERAL,
                     &regions
                 ));
-                // SwiftShader decodes a compressed image only at a barrier that names it.
-                cmd.image_barrier(image, ImageLayout::GENERAL);
+                cmd.barrier();
             })
         })
     }

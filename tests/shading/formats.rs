@@ -11,11 +11,15 @@ fn decode(gpu: &Gpu, format: Format, size: u32, bytes: &[u8]) -> Result<Vec<Colo
 }
 
 fn fetch(gpu: &Gpu, size: u32, image: Binding) -> Result<Vec<Color>> {
-    let source = format!(
-        "layout(binding = 1) uniform sampler2D s;
-        vec4 f(uint i) {{ return textureLod(s, (vec2(i % {size}, i / {size}) + 0.5) / {size}, 0); }}"
-    );
-    evaluate(gpu, "vec4", size * size, &source, &[image])
+    let mut canvas = Canvas::new(gpu)?;
+    canvas.ways = &[Way::Pipeline];
+    canvas.bindings = gpu.bindings(&[image])?;
+    canvas.fragment(
+        "layout(binding = 0) uniform sampler2D s;",
+        &format!("color = texture(s, gl_FragCoord.xy / {size});"),
+    )?;
+    let pixels = canvas.draw(&everything())?;
+    Ok(table(size * size, |i| pixels.at(i % size, i / size)))
 }
 
 #[test]
