@@ -186,7 +186,8 @@ fn base_lod<S: Simd>(
                 .set(x_squared.gt(y_squared).select(dx[axis].bits(), dy[axis].bits()));
         }
     }
-    rough_log2(longest) * 0.5
+    // `min` replaces a NaN, whose bits differ between SIMD levels.
+    rough_log2(longest.min(f32::MAX)) * 0.5
 }
 
 /// Within 2^-12, exact at powers of two, and always finite.

@@ -108,13 +108,23 @@ fn every_level_gives_the_same_bits() {
             });
             let memory = texture.memory.span();
             (0..memory.len()).for_each(|offset| memory.write(offset, &[random.bits() as u8]));
-            (0..60).for_each(|_| compare_levels(&texture.view(), &mut random));
+            for _ in 0..60 {
+                compare_levels(&texture.view(), random.sampler(), random.op(), &mut random);
+            }
+            // Chance alone would seldom reach the fastest path with two levels.
+            for lod in [Lod::Implicit, Lod::Bias, Lod::Explicit].repeat(3) {
+                let sampler = Sampler { address_modes: random.sampler().address_modes, ..linear() };
+                let op = TextureOp::new(
+                    Access::Sample(lod),
+                    random.pick(&[Dim::D2, Dim::D2, Dim::Cube]),
+                );
+                compare_levels(&texture.view(), sampler, op, &mut random);
+            }
         }
     }
 }
 
-fn compare_levels(view: &ImageView, random: &mut Random) {
-    let (sampler, op) = (random.sampler(), random.op());
+fn compare_levels(view: &ImageView, sampler: Sampler, op: TextureOp, random: &mut Random) {
     let columns = [0; 5].map(|_| random.column());
     let [u, v, w, other, integers] = columns.each_ref().map(Column::varying);
     (0..MAX_LANES)

@@ -59,6 +59,16 @@ impl Texture {
     }
 }
 
+fn linear() -> Sampler {
+    let mipmap_mode = vk::SamplerMipmapMode::LINEAR;
+    Sampler {
+        mag_filter: vk::Filter::LINEAR,
+        min_filter: vk::Filter::LINEAR,
+        mipmap_mode,
+        ..Sampler::default()
+    }
+}
+
 /// The operands of one lane, as floats; offsets and a fetch's operands are converted to integers.
 #[derive(Clone, Copy, Default)]
 struct Operands {

@@ -6,16 +6,6 @@ use ash::vk::{Filter, Format as F, SamplerAddressMode as Mode};
 const SAMPLE: TextureOp = TextureOp::new(Access::Sample(Lod::Explicit), Dim::D2);
 const GRADIENT: TextureOp = TextureOp::new(Access::Sample(Lod::Gradient), Dim::D2);
 
-fn linear() -> Sampler {
-    let mipmap_mode = vk::SamplerMipmapMode::LINEAR;
-    Sampler {
-        mag_filter: Filter::LINEAR,
-        min_filter: Filter::LINEAR,
-        mipmap_mode,
-        ..Sampler::default()
-    }
-}
-
 /// 4x4 texels of value 10y + x.
 fn grid() -> Texture {
     Texture::of_floats(desc(F::R32_SFLOAT, 4, 4), |x, y, _, _| 10 * y + x)
