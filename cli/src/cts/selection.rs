@@ -101,6 +101,10 @@ impl Selection {
             let regexes = RegexSet::new(self.patterns.iter().map(Pattern::regex))?;
             let mut used = vec![false; self.patterns.len()];
             catalogue::for_each_case(deqp, |case| {
+                // deqp-vk also has an experimental package, some of whose cases hang on purpose.
+                if !case.starts_with(PACKAGE) {
+                    return;
+                }
                 let mut decided = None;
                 for index in regexes.matches(case) {
                     let pattern = &self.patterns[index];
