@@ -1,1 +1,79 @@
-//! The SPIR-V reader, optimiser and batch executor.
+//! Shaders without a JIT.
+//!
+//! `reader` reads a SPIR-V module into the `ir`, `passes` optimise it, `program` assigns registers, and
+//! `exec` runs the result on batches of up to 128 invocations with precompiled SIMD kernels.
+
+mod error;
+mod exec;
+mod interface;
+mod ir;
+mod passes;
+mod program;
+mod reader;
+mod resources;
+
+pub use error::Error;
+pub use exec::{Environment, Frame, Status};
+pub use interface::*;
+pub use program::Register;
+pub use reader::Module;
+pub use resources::*;
+
+use program::Program;
+use scoria_simd::{Level, MAX_LANES};
+
+/// What a module is compiled for. Neither a layout nor any graphics state is part of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Options<'a> {
+    pub stage: Stage,
+    pub entry_point: &'a str,
+    /// Constant ids with their values, zero-extended.
+    pub specialization: &'a [(u32, u64)],
+    pub subgroup_size: u32,
+    pub view_index_from_device_index: bool,
+}
+
+/// A compiled shader.
+pub struct Shader {
+    pub modes: Modes,
+    program: Program,
+    batch_lanes: usize,
+}
+
+impl Shader {
+    pub fn compile(module: &Module, options: &Options, level: Level) -> Result<Shader, Error> {
+        let (function, resources, mut modes) = reader::read(module, options)?;
+        let mut function = passes::optimise(function);
+        let waits = options.stage == Stage::Compute && passes::yield_in_waits(&mut function);
+        // Subgroups that share a batch run in lockstep, so one could never wait for another.
+        let batch_lanes = if waits { options.subgroup_size as usize } else { MAX_LANES };
+        if modes.invocations_per_workgroup() <= batch_lanes {
+            passes::remove_barriers(&mut function);
+        }
+        modes.observe(&function);
+        let program = program::lower(function, resources, level)?;
+        for &(slot, _) in &program.outputs {
+            modes.written.insert(slot);
+        }
+        Ok(Shader { modes, program, batch_lanes })
+    }
+
+    /// The most lanes that one batch may hold.
+    pub fn batch_lanes(&self) -> usize {
+        self.batch_lanes
+    }
+
+    /// What the stage must put in registers before each batch.
+    pub fn inputs(&self) -> &[(Input, Register)] {
+        &self.program.inputs
+    }
+
+    /// Where a batch leaves each output that the shader writes.
+    pub fn outputs(&self) -> &[(Slot, Register)] {
+        &self.program.outputs
+    }
+
+    pub fn output(&self, slot: Slot) -> Option<Register> {
+        self.outputs().iter().find(|output| output.0 == slot).map(|output| output.1)
+    }
+}

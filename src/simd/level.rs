@@ -49,15 +49,15 @@ impl Level {
 /// ```
 #[macro_export]
 macro_rules! kernel {
-    ($level:expr, fn<$S:ident>($($arg:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block) => {{
+    ($level:expr, fn<$($life:lifetime,)? $S:ident>($($arg:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block) => {{
         #[inline(always)]
-        fn generic<$S: $crate::Simd>($($arg: $type),*) $(-> $result)? $body
-        let chosen: fn($($type),*) $(-> $result)? = match $crate::Level::rank($level) {
+        fn generic<$($life,)? $S: $crate::Simd>($($arg: $type),*) $(-> $result)? $body
+        let chosen: $(for<$life>)? fn($($type),*) $(-> $result)? = match $crate::Level::rank($level) {
             #[cfg(target_arch = "x86_64")]
             2 => {
                 #[target_feature(enable = "avx2,fma,f16c,bmi1,bmi2,lzcnt,popcnt")]
                 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512cd")]
-                fn avx512($($arg: $type),*) $(-> $result)? {
+                fn avx512$(<$life>)?($($arg: $type),*) $(-> $result)? {
                     generic::<$crate::unchecked::Avx512>($($arg),*)
                 }
                 // SAFETY: a `Level` exists only when the CPU has its features.
@@ -66,7 +66,7 @@ macro_rules! kernel {
             #[cfg(target_arch = "x86_64")]
             1 => {
                 #[target_feature(enable = "avx2,fma,f16c,bmi1,bmi2,lzcnt,popcnt")]
-                fn avx2($($arg: $type),*) $(-> $result)? {
+                fn avx2$(<$life>)?($($arg: $type),*) $(-> $result)? {
                     generic::<$crate::unchecked::Avx2>($($arg),*)
                 }
                 // SAFETY: as above.

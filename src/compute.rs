@@ -1,0 +1,105 @@
+//! Compute dispatches. A workgroup runs on one thread, as one or more batches.
+
+use parking_lot::Mutex;
+use scoria_runtime::{Runtime, Span};
+use scoria_shader::{Bindings, Environment, Frame, Input, Shader, Status};
+use scoria_simd::LaneMask;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// The most invocations that a thread takes at a time.
+const INVOCATIONS_PER_TURN: u64 = 16384;
+
+#[derive(Default)]
+pub struct Worker {
+    frames: Vec<Frame>,
+    statuses: Vec<Status>,
+    shared: Vec<u8>,
+}
+
+pub struct Dispatch<'a> {
+    pub shader: &'a Shader,
+    pub bindings: &'a Bindings,
+    pub base: [u32; 3],
+    pub count: [u32; 3],
+}
+
+impl Dispatch<'_> {
+    pub fn workgroups(&self) -> u64 {
+        self.count.iter().fold(1u64, |product, &n| product.saturating_mul(n as u64))
+    }
+
+    pub fn run(&self, runtime: &Runtime, workers: &[Mutex<Worker>]) {
+        let (total, size) =
+            (self.workgroups(), self.shader.modes.invocations_per_workgroup() as u64);
+        let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * workers.len() as u64)).max(1);
+        let next = AtomicU64::new(0);
+        runtime.pool.share(total.min(workers.len() as u64) as usize, &|worker| {
+            // Workgroups start in rising order, so one may wait for an earlier one.
+            let turns = std::iter::from_fn(|| {
+                let first = next.fetch_add(turn, Ordering::Relaxed);
+                (first < total).then(|| first..total.min(first + turn))
+            });
+            workers[worker].lock().run(self, runtime, turns);
+        });
+    }
+}
+
+impl Worker {
+    fn run(
+        &mut self,
+        dispatch: &Dispatch,
+        runtime: &Runtime,
+        turns: impl Iterator<Item = Range<u64>>,
+    ) {
+        let (shader, modes) = (dispatch.shader, &dispatch.shader.modes);
+        let (size, width) = (modes.invocations_per_workgroup(), shader.batch_lanes());
+        let frame_count = if modes.suspends { size.div_ceil(width) } else { 1 };
+        if self.frames.len() < frame_count {
+            self.frames.resize_with(frame_count, Frame::default);
+        }
+        self.shared.resize(modes.shared_bytes as usize, 0);
+        let mut environment = Environment::new(runtime, dispatch.bindings);
+        // SAFETY: the vector is left alone until this function returns.
+        environment.shared = unsafe { Span::new(self.shared.as_mut_ptr(), self.shared.len()) };
+        let frames = &mut self.frames[..frame_count];
+        frames.iter_mut().for_each(|frame| shader.prepare(frame, &environment));
+
+        let [columns, rows, _] = dispatch.count.map(u64::from);
+        for workgroup in turns.flatten() {
+            let id = [workgroup % columns, workgroup / columns % rows, workgroup / columns / rows];
+            // SAFETY: the span is the whole of this worker's vector.
+            unsafe { environment.shared.start().write_bytes(0, environment.shared.len()) };
+            self.statuses.clear();
+            for (batch, first) in (0..size).step_by(width).enumerate() {
+                let frame = &mut frames[if modes.suspends { batch } else { 0 }];
+                for &(input, register) in shader.inputs() {
+                    frame.column_mut(register).fill(match input {
+                        Input::FirstInvocation => first as u32,
+                        Input::WorkgroupId(axis) => {
+                            dispatch.base[axis as usize].wrapping_add(id[axis as usize] as u32)
+                        }
+                        Input::WorkgroupCount(axis) => dispatch.count[axis as usize],
+                        _ => 0,
+                    });
+                }
+                let lanes = LaneMask::first(width.min(size - first));
+                self.statuses.push(shader.run(frame, &environment, lanes, lanes));
+            }
+            // A barrier opens once no batch is still on its way to it.
+            while let Some(&ready) = [Status::Yielded, Status::AtBarrier]
+                .iter()
+                .find(|status| self.statuses.contains(status))
+            {
+                for (status, frame) in self
+                    .statuses
+                    .iter_mut()
+                    .zip(&mut *frames)
+                    .filter(|(status, _)| **status == ready)
+                {
+                    *status = shader.resume(frame, &environment);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Depth clamping, and the depth bounds, stencil and depth tests, in the specification's order.
+
+use super::footprint::{Footprint, Plane};
+use crate::raster::{DEPTH_TARGET, Framebuffer, STENCIL_TARGET, Targets};
+use crate::state::DepthStencil;
+use ash::vk::{self, CompareOp, StencilOp};
+use scoria_simd::{F32, I32, Mask, Simd};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DepthFormat {
+    Unorm16,
+    Unorm24,
+    Float,
+}
+
+impl DepthFormat {
+    pub fn of(format: vk::Format) -> Self {
+        match format {
+            vk::Format::D16_UNORM => DepthFormat::Unorm16,
+            vk::Format::D32_SFLOAT => DepthFormat::Float,
+            _ => DepthFormat::Unorm24,
+        }
+    }
+
+    /// What a depth of one is stored as.
+    #[inline(always)]
+    fn scale(self) -> f32 {
+        match self {
+            DepthFormat::Unorm16 => 65535.0,
+            DepthFormat::Unorm24 => 16_777_215.0,
+            DepthFormat::Float => 1.0,
+        }
+    }
+
+    /// The specification's `r`: the least difference that stays distinct, for depths up to `depth`.
+    pub fn resolution_at(self, depth: f32) -> f32 {
+        match self {
+            DepthFormat::Float => f32::from_bits(depth.to_bits() & 0x7F80_0000) * f32::EPSILON,
+            _ => 1.0 / self.scale(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Tests {
+    state: DepthStencil,
+    format: DepthFormat,
+    /// In the units that depth is stored in.
+    bounds: [f32; 2],
+}
+
+impl Tests {
+    /// `None` when no test applies to these attachments.
+    pub fn new(state: &DepthStencil, framebuffer: &Framebuffer) -> Option<Tests> {
+        let (mut state, has_depth) = (*state, framebuffer.depth_format.is_some());
+        state.depth_test &= has_depth;
+        state.depth_write &= state.depth_test;
+        state.depth_bounds_test &= has_depth;
+        state.stencil_test &= framebuffer.attachments[STENCIL_TARGET].is_some();
+        let format = framebuffer.depth_format.unwrap_or(DepthFormat::Float);
+        // Rounded as depth is, so that a bound admits the very depth that was stored from the same number.
+        let stored = |bound: f32| {
+            if format == DepthFormat::Float {
+                bound
+            } else {
+                (bound * format.scale()).round_ties_even()
+            }
+        };
+        let tests = Tests { state, format, bounds: state.depth_bounds.map(stored) };
+        (state.depth_test || state.depth_bounds_test || state.stencil_test).then_some(tests)
+    }
+
+    pub fn writes(&self) -> bool {
+        self.state.depth_write
+            || (self.state.stencil_test && self.state.stencil_write_mask != [0; 2])
+    }
+
+    /// Whether a sample that fails now would also fail after any of this draw's pending writes.
+    pub fn failure_is_final(&self) -> bool {
+        !self.state.stencil_test
+            && !self.state.depth_bounds_test
+            && self.state.depth_compare != CompareOp::NOT_EQUAL
+    }
+}
+
+/// The lanes that pass. A compare op's bits say whether it accepts less, equal and greater.
+#[inline(always)]
+fn passing(op: CompareOp, less: u16, equal: u16, greater: u16) -> u16 {
+    let accepts = |bit: i32| ((op.as_raw() >> bit & 1) as u16).wrapping_neg();
+    (less & accepts(0)) | (equal & accepts(1)) | (greater & accepts(2))
+}
+
+#[inline(always)]
+fn stencil_result<S: Simd>(op: StencilOp, stored: I32<S>, reference: i32) -> I32<S> {
+    match op {
+        StencilOp::ZERO => I32::splat(0),
+        StencilOp::REPLACE => I32::splat(reference),
+        StencilOp::INCREMENT_AND_CLAMP => (stored + 1).min(255),
+        StencilOp::DECREMENT_AND_CLAMP => (stored - 1).max(0),
+        StencilOp::INVERT => !stored,
+        StencilOp::INCREMENT_AND_WRAP => stored + 1,
+        StencilOp::DECREMENT_AND_WRAP => stored - 1,
+        _ => stored,
+    }
+}
+
+/// The tests, aimed at one layer and one viewport's depth range.
+#[derive(Clone, Copy)]
+pub struct DepthStencilUnit<'a> {
+    tests: &'a Tests,
+    depth: Option<Plane>,
+    stencil: Option<Plane>,
+    range: [f32; 2],
+}
+
+impl<'a> DepthStencilUnit<'a> {
+    pub fn new(tests: &'a Tests, targets: &Targets, layer: u16, range: [f32; 2]) -> Self {
+        let plane = |target: usize, used: bool| {
+            targets[target].as_ref().filter(|_| used).map(|surface| Plane::new(surface, layer))
+        };
+        let depth = plane(DEPTH_TARGET, tests.state.depth_test || tests.state.depth_bounds_test);
+        DepthStencilUnit {
+            tests,
+            depth,
+            stencil: plane(STENCIL_TARGET, tests.state.stencil_test),
+            range,
+        }
+    }
+
+    /// Returns those of `lanes` that pass. No pixel may come twice among them.
+    #[inline(always)]
+    pub fn run<S: Simd>(
+        &self,
+        at: Footprint,
+        sample: usize,
+        depth: F32<S>,
+        mut lanes: u16,
+        front_facing: u16,
+        may_write: bool,
+    ) -> u16 {
+        let (state, format) = (&self.tests.state, self.tests.format);
+        let mut depth_passes = u16::MAX;
+        // Both sides as floats, which hold every fixed-point depth exactly.
+        let mut depth = depth.clamp(self.range[0], self.range[1]);
+        if let Some(plane) = &self.depth {
+            let stored = match format {
+                DepthFormat::Float => plane.load::<S>(at, sample, 4)[0].as_f32(),
+                DepthFormat::Unorm24 => (plane.load::<S>(at, sample, 4)[0] & 0xFF_FFFF).to_f32(),
+                DepthFormat::Unorm16 => (plane.load::<S>(at, sample, 2)[0] & 0xFFFF).to_f32(),
+            };
+            if format != DepthFormat::Float {
+                depth = (depth * format.scale()).round();
+            }
+            if state.depth_bounds_test {
+                lanes &= (stored.ge(self.tests.bounds[0]) & stored.le(self.tests.bounds[1])).bits();
+            }
+            if state.depth_test {
+                let (less, equal) = (depth.lt(stored).bits(), depth.eq(stored).bits());
+                depth_passes = passing(state.depth_compare, less, equal, !(less | equal));
+            }
+        }
+        if let Some(plane) = &self.stencil {
+            lanes = self.test_stencil::<S>(
+                plane,
+                at,
+                sample,
+                [lanes & front_facing, lanes & !front_facing],
+                depth_passes,
+            );
+        }
+        lanes &= depth_passes;
+        if let Some(plane) = &self.depth
+            && state.depth_write & may_write & (lanes != 0)
+        {
+            let word =
+                if format == DepthFormat::Float { depth.bits() } else { depth.trunc_to_int() };
+            match format {
+                DepthFormat::Unorm16 => plane.store(at, sample, 2, [word; 4], lanes),
+                _ => plane.store(at, sample, 4, [word; 4], lanes),
+            }
+        }
+        lanes
+    }
+
+    /// Tests and updates the lanes of each face, and returns those that pass.
+    #[inline(always)]
+    fn test_stencil<S: Simd>(
+        &self,
+        plane: &Plane,
+        at: Footprint,
+        sample: usize,
+        faces: [u16; 2],
+        depth_passes: u16,
+    ) -> u16 {
+        let state = &self.tests.state;
+        let stored = plane.load::<S>(at, sample, 1)[0] & 0xFF;
+        let (mut passed, mut updated) = (0, stored);
+        for face in 0..2 {
+            if faces[face] == 0 {
+                continue;
+            }
+            let (ops, reference) = (&state.stencil_ops[face], state.stencil_reference[face] as i32);
+            let (compare_mask, write_mask) =
+                (state.stencil_compare_mask[face] as i32, state.stencil_write_mask[face] as i32);
+            let (left, right) = (I32::<S>::splat(reference & compare_mask), stored & compare_mask);
+            let passes = passing(
+                ops.compare,
+                left.lt(right).bits(),
+                left.eq(right).bits(),
+                left.gt(right).bits(),
+            );
+            passed |= faces[face] & passes;
+            for (op, lanes) in [
+                (ops.fail, !passes),
+                (ops.depth_fail, passes & !depth_passes),
+                (ops.pass, passes & depth_passes),
+            ] {
+                let result =
+                    (stencil_result(op, stored, reference) & write_mask) | (stored & !write_mask);
+                updated = Mask::from_bits(faces[face] & lanes).select(result, updated);
+            }
+        }
+        let changed = !updated.eq(stored).bits();
+        if changed != 0 {
+            plane.store(at, sample, 1, [updated; 4], changed);
+        }
+        passed
+    }
+}

@@ -1,0 +1,87 @@
+//! What a draw's state and fragment shader ask of the fragment stage.
+
+use super::color::ColorTarget;
+use super::depth_stencil::Tests;
+use crate::raster::{Framebuffer, SamplePattern};
+use crate::state::{GraphicsState, MAX_COLOR_ATTACHMENTS};
+use scoria_shader::{Register, Shader, slot};
+use smallvec::SmallVec;
+
+/// When depth and stencil are tested, relative to the shader.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TestOrder {
+    Early,
+    /// Early without writing, only to save shading, and then again for real.
+    Both,
+    Late,
+}
+
+pub struct FragmentPlan {
+    pub tests: Option<Tests>,
+    pub order: TestOrder,
+    pub sample_mask: u32,
+    /// Whether running the shader could change anything.
+    pub shades: bool,
+    pub per_sample: bool,
+    /// Occlusion queries count samples before the shader runs.
+    pub counts_early: bool,
+    pub depth_output: Option<Register>,
+    pub sample_mask_output: Option<Register>,
+    pub alpha_to_coverage: Option<Register>,
+    pub colors: SmallVec<[ColorTarget; 1]>,
+}
+
+impl FragmentPlan {
+    pub fn new(
+        state: &GraphicsState,
+        shader: Option<&Shader>,
+        samples: &SamplePattern,
+        framebuffer: &Framebuffer,
+    ) -> Self {
+        let (multisample, tests) =
+            (&state.multisample, Tests::new(&state.depth_stencil, framebuffer));
+        let mut plan = FragmentPlan {
+            tests,
+            order: TestOrder::Early,
+            sample_mask: multisample.sample_mask,
+            shades: false,
+            per_sample: false,
+            counts_early: true,
+            depth_output: None,
+            sample_mask_output: None,
+            alpha_to_coverage: None,
+            colors: SmallVec::new(),
+        };
+        let Some(shader) = shader else { return plan };
+        let modes = &shader.modes;
+        plan.colors.extend(
+            (0..MAX_COLOR_ATTACHMENTS)
+                .filter_map(|index| ColorTarget::new(state, shader, framebuffer, index)),
+        );
+        plan.depth_output = shader.output(slot::DEPTH).filter(|_| !modes.early_fragment_tests);
+        plan.sample_mask_output = shader.output(slot::SAMPLE_MASK);
+        plan.alpha_to_coverage = shader.output(3).filter(|_| multisample.alpha_to_coverage);
+        let asks_for_samples =
+            multisample.min_sample_shading.is_some_and(|share| share * samples.count as f32 > 1.0);
+        plan.per_sample = samples.count > 1 && (modes.per_sample || asks_for_samples);
+
+        let trims_coverage =
+            modes.discards || plan.sample_mask_output.is_some() || plan.alpha_to_coverage.is_some();
+        plan.shades = trims_coverage
+            || modes.has_side_effects
+            || plan.depth_output.is_some()
+            || !plan.colors.is_empty();
+        plan.order = match &plan.tests {
+            _ if modes.early_fragment_tests => TestOrder::Early,
+            Some(_) if modes.has_side_effects || plan.depth_output.is_some() => TestOrder::Late,
+            Some(tests) if trims_coverage && tests.writes() => match tests.failure_is_final() {
+                true => TestOrder::Both,
+                false => TestOrder::Late,
+            },
+            _ => TestOrder::Early,
+        };
+        plan.counts_early =
+            modes.early_fragment_tests || (plan.order == TestOrder::Early && !trims_coverage);
+        plan
+    }
+}

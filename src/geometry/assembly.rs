@@ -1,0 +1,235 @@
+//! Input assembly: which vertices make up each primitive.
+
+use super::jobs::Piece;
+use crate::draw::{Draw, Plan};
+use crate::{DrawCall, IndexBuffer};
+use ash::vk::PrimitiveTopology as Topology;
+use scoria_shader::MAX_PATCH_VERTICES;
+use scoria_simd::LANES;
+use smallvec::SmallVec;
+
+/// Entries in the table that finds a vertex that a job has already met.
+const CACHE_SIZE: usize = 8192;
+
+/// A stretch of a draw between two restarts.
+struct Strip {
+    start: u32,
+    length: u32,
+    /// The draw's count of primitives at the strip's end.
+    primitives_end: u32,
+}
+
+pub struct Assembly {
+    topology: Topology,
+    /// Vertices in the first primitive of a strip, and in each further one.
+    needs: (u32, u32),
+    /// Vertices per primitive, as the next stage sees it.
+    pub corners_each: usize,
+    pub primitive_count: u32,
+    strips: SmallVec<[Strip; 1]>,
+}
+
+impl IndexBuffer {
+    /// Zero beyond the buffer's end.
+    #[inline(always)]
+    fn get(&self, position: usize) -> u32 {
+        match self.index_bytes {
+            1 => self.data.read::<1>(position)[0] as u32,
+            2 => u16::from_le_bytes(self.data.read(2 * position)) as u32,
+            _ => self.data.read_u32(4 * position),
+        }
+    }
+}
+
+impl Assembly {
+    pub fn new(plan: &Plan, call: &DrawCall) -> Self {
+        let (state, shaders) = (&plan.state, &plan.linkage.shaders);
+        let topology = if shaders.tess_control.is_some() {
+            Topology::PATCH_LIST
+        } else {
+            state.input_assembly.topology
+        };
+        let patch = state.tessellation.patch_control_points.clamp(1, MAX_PATCH_VERTICES);
+        let (needs, corners) = match topology {
+            Topology::POINT_LIST => ((1, 1), 1),
+            Topology::LINE_LIST => ((2, 2), 2),
+            Topology::LINE_STRIP => ((2, 1), 2),
+            Topology::TRIANGLE_STRIP | Topology::TRIANGLE_FAN => ((3, 1), 3),
+            Topology::LINE_LIST_WITH_ADJACENCY => ((4, 4), 2),
+            Topology::LINE_STRIP_WITH_ADJACENCY => ((4, 1), 2),
+            Topology::TRIANGLE_LIST_WITH_ADJACENCY => ((6, 6), 3),
+            Topology::TRIANGLE_STRIP_WITH_ADJACENCY => ((6, 2), 3),
+            Topology::PATCH_LIST => ((patch, patch), patch),
+            _ => ((3, 3), 3),
+        };
+        // Only a geometry shader sees adjacent vertices.
+        let corners_each = if shaders.geometry.is_some() { needs.0 } else { corners } as usize;
+        let mut assembly =
+            Assembly { topology, needs, corners_each, primitive_count: 0, strips: SmallVec::new() };
+        let mut start = 0;
+        if let Some(indices) = call.indices.filter(|_| state.input_assembly.primitive_restart) {
+            let restart = u32::MAX >> (32 - 8 * indices.index_bytes);
+            for position in (0..call.count)
+                .filter(|&position| indices.get(call.first as usize + position as usize) == restart)
+            {
+                assembly.add_strip(start, position - start);
+                start = position + 1;
+            }
+        }
+        assembly.add_strip(start, call.count - start);
+        assembly
+    }
+
+    fn add_strip(&mut self, start: u32, length: u32) {
+        self.primitive_count += self.primitives_in(length);
+        self.strips.push(Strip { start, length, primitives_end: self.primitive_count });
+    }
+
+    fn primitives_in(&self, length: u32) -> u32 {
+        length.checked_sub(self.needs.0).map_or(0, |rest| rest / self.needs.1 + 1)
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.strips.iter().map(|strip| strip.length as usize).sum()
+    }
+
+    /// Whether primitives share no positions, and use every one.
+    fn is_plain_list(&self) -> bool {
+        self.needs.0 == self.needs.1 && self.corners_each == self.needs.0 as usize
+    }
+
+    /// Appends the positions, within the draw, of the corners of some primitives.
+    fn positions(&self, mut primitives: std::ops::Range<u32>, positions: &mut Vec<u32>) {
+        for strip in &self.strips
+            [self.strips.partition_point(|strip| strip.primitives_end <= primitives.start)..]
+        {
+            let count = self.primitives_in(strip.length);
+            let (first, end) =
+                (strip.primitives_end - count, primitives.end.min(strip.primitives_end));
+            let within = primitives.start - first..end - first;
+            if self.is_plain_list() {
+                positions.extend(
+                    strip.start + within.start * self.needs.1
+                        ..strip.start + within.end * self.needs.1,
+                );
+            } else {
+                within.for_each(|index| {
+                    self.corners(index, count, |corner| positions.push(strip.start + corner))
+                });
+            }
+            primitives.start = end;
+            if primitives.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Primitive `i` of a strip of `count`, with the provoking vertex first.
+    fn corners(&self, i: u32, count: u32, add: impl FnMut(u32)) {
+        let (first, odd) = (i * self.needs.1, i % 2);
+        let all: [u32; 6] = match self.topology {
+            Topology::TRIANGLE_STRIP => [i, i + 1 + odd, i + 2 - odd, 0, 0, 0],
+            Topology::TRIANGLE_FAN => [i + 1, i + 2, 0, 0, 0, 0],
+            Topology::TRIANGLE_STRIP_WITH_ADJACENCY => {
+                let before = if i == 0 { 1 } else { first - 2 };
+                let after = if i + 1 == count { first + 5 } else { first + 6 };
+                match odd {
+                    0 => [first, before, first + 2, after, first + 4, first + 3],
+                    _ => [first, first + 3, first + 4, after, first + 2, before],
+                }
+            }
+            _ => std::array::from_fn(|corner| first.wrapping_add(corner as u32)),
+        };
+        let (skip, step) = match (self.needs.0, self.corners_each) {
+            (4, 2) => (1, 1),
+            (6, 3) => (0, 2),
+            _ => (0, 1),
+        };
+        all.into_iter().skip(skip).step_by(step).take(self.corners_each).for_each(add);
+    }
+}
+
+/// One piece's vertices, each listed once, and its primitives.
+#[derive(Default)]
+pub struct Assembler {
+    pub vertex_count: usize,
+    /// Each vertex's index and instance, padded to whole vectors.
+    pub vertices: Vec<u32>,
+    pub instances: Vec<u32>,
+    /// Positions in `vertices`, primitive after primitive.
+    pub corners: Vec<u32>,
+    /// Each primitive's number within its instance.
+    pub ids: Vec<u32>,
+    /// Never cleared: an entry counts only if the vertex that it names is the one sought.
+    cache: Vec<u32>,
+}
+
+impl Assembler {
+    pub fn assemble(&mut self, draw: &Draw, piece: &Piece) {
+        let (call, assembly) = (&draw.call, &draw.assembly);
+        self.corners.clear();
+        assembly.positions(piece.primitives.clone(), &mut self.corners);
+        let index_of = |indices: IndexBuffer, index_bytes: u32, position: u32| {
+            IndexBuffer { index_bytes, ..indices }
+                .get(call.first as usize + position as usize)
+                .wrapping_add_signed(call.vertex_offset)
+        };
+        match call.indices {
+            Some(indices @ IndexBuffer { index_bytes: 4, .. }) => {
+                self.share_vertices(|position| index_of(indices, 4, position))
+            }
+            Some(indices) => {
+                self.share_vertices(|position| index_of(indices, indices.index_bytes, position))
+            }
+            None if assembly.is_plain_list() => {
+                self.vertices.clear();
+                self.vertices
+                    .extend(self.corners.iter().map(|position| call.first.wrapping_add(*position)));
+                self.corners.iter_mut().zip(0..).for_each(|(corner, position)| *corner = position);
+            }
+            None => self.share_vertices(|position| call.first.wrapping_add(position)),
+        }
+
+        let (vertices_each, corners_each) = (self.vertices.len(), self.corners.len());
+        self.instances.clear();
+        self.ids.clear();
+        for (copy, instance) in piece.instances.clone().enumerate() {
+            if copy > 0 {
+                self.vertices.extend_from_within(..vertices_each);
+                self.corners.extend_from_within(..corners_each);
+                self.corners[copy * corners_each..]
+                    .iter_mut()
+                    .for_each(|corner| *corner += (copy * vertices_each) as u32);
+            }
+            self.instances.resize(self.vertices.len(), instance);
+            self.ids.extend(piece.primitives.clone());
+        }
+        self.vertex_count = self.vertices.len();
+        self.vertices.resize(self.vertex_count.next_multiple_of(LANES), 0);
+        self.instances.resize(self.vertices.len(), 0);
+    }
+
+    /// Turns `corners` from positions in the draw into positions in `vertices`.
+    #[inline(always)]
+    fn share_vertices(&mut self, index_at: impl Fn(u32) -> u32) {
+        self.cache.resize(CACHE_SIZE, 0);
+        self.vertices.resize(self.corners.len(), 0);
+        let (cache, vertices) = (&mut self.cache[..CACHE_SIZE], &mut self.vertices[..]);
+        let mut count = 0;
+        // Without branches, because hits and misses follow no pattern in real meshes.
+        for corner in &mut self.corners {
+            let index = index_at(*corner);
+            let entry = &mut cache[index as usize % CACHE_SIZE];
+            vertices[count as usize] = index;
+            let candidate = (*entry).min(count);
+            *corner = std::hint::select_unpredictable(
+                vertices[candidate as usize] == index,
+                candidate,
+                count,
+            );
+            *entry = *corner;
+            count += (*corner == count) as u32;
+        }
+        self.vertices.truncate(count as usize);
+    }
+}

@@ -1,0 +1,87 @@
+//! Cuts a list of draws into jobs of similar size: parts of a large draw, or many small ones.
+
+use crate::draw::Draw;
+use std::ops::Range;
+
+/// A job's size, in plain primitives. It must not depend on the number of threads, because it
+/// decides how often a shared vertex is shaded, which statistics queries can see.
+const JOB_SIZE: u64 = 4096;
+/// What starting a draw costs, in the same unit.
+const DRAW_COST: u64 = 24;
+
+/// The same primitives of one or more instances of a draw.
+pub struct Piece {
+    pub draw: usize,
+    pub instances: Range<u32>,
+    pub primitives: Range<u32>,
+}
+
+#[derive(Clone)]
+pub struct Jobs<'a> {
+    draws: &'a [Draw],
+    draw: usize,
+    instance: u32,
+    primitive: u32,
+}
+
+/// A guess at one primitive's cost, and at how much it may grow.
+fn primitive_cost(draw: &Draw) -> u64 {
+    let shaders = &draw.plan.linkage.shaders;
+    match (&shaders.tess_evaluation, &shaders.geometry) {
+        (Some(_), _) => 512,
+        (_, Some(geometry)) => {
+            8 + (geometry.modes.geometry_invocations * geometry.modes.output_vertices) as u64
+        }
+        _ => 1,
+    }
+}
+
+impl<'a> Jobs<'a> {
+    pub fn new(draws: &'a [Draw]) -> Self {
+        Jobs { draws, draw: 0, instance: 0, primitive: 0 }
+    }
+
+    pub fn draws(&self) -> &'a [Draw] {
+        self.draws
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.draw == self.draws.len()
+    }
+
+    /// How many jobs are left, counting no further than `limit`.
+    pub fn count_up_to(&self, limit: usize) -> usize {
+        let (mut rest, mut pieces) = (self.clone(), Vec::new());
+        (0..limit).take_while(|_| rest.next(&mut pieces)).count()
+    }
+
+    /// Replaces `pieces` with the next job's. False when there is none.
+    pub fn next(&mut self, pieces: &mut Vec<Piece>) -> bool {
+        pieces.clear();
+        let mut room = JOB_SIZE;
+        while room > 0 && !self.is_finished() {
+            let draw = &self.draws[self.draw];
+            let (total, cost) = (draw.assembly.primitive_count, primitive_cost(draw));
+            let fitting = (room / cost).max(1) as u32;
+            if total > 0 {
+                let instances = if self.primitive == 0 { (fitting / total).max(1) } else { 1 };
+                let instances = self.instance
+                    ..self.instance + instances.min(draw.call.instance_count - self.instance);
+                let primitives =
+                    self.primitive..self.primitive + fitting.min(total - self.primitive);
+                room = room
+                    .saturating_sub(DRAW_COST + cost * (instances.len() * primitives.len()) as u64);
+                (self.instance, self.primitive) = if primitives.end == total {
+                    (instances.end, 0)
+                } else {
+                    (self.instance, primitives.end)
+                };
+                pieces.push(Piece { draw: self.draw, instances, primitives });
+            }
+            if total == 0 || self.instance == draw.call.instance_count {
+                (self.draw, self.instance) = (self.draw + 1, 0);
+            }
+        }
+        !pieces.is_empty()
+    }
+}

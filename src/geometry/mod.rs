@@ -1,0 +1,176 @@
+//! From draws to binned primitives.
+//!
+//! Draws are cut into jobs of a few thousand primitives, and each job fills one [`Chunk`] on
+//! whichever thread is free. Chunks are numbered, which is how tiles keep the order of submission.
+
+mod assembly;
+mod chunk;
+mod clip;
+mod geometry_stage;
+mod jobs;
+mod records;
+mod setup;
+mod tessellation;
+mod tessellator;
+mod vertex_stage;
+mod viewport;
+
+pub use assembly::Assembly;
+pub use chunk::{Chunk, Primitive, SUBPIXEL_BITS, Source};
+pub use jobs::Jobs;
+pub use viewport::Viewport;
+
+use crate::draw::Draw;
+use crate::raster::{Binner, Framebuffer};
+use crate::{Counters, Statistic};
+use assembly::Assembler;
+use jobs::Piece;
+use parking_lot::Mutex;
+use records::Primitives;
+use scoria_runtime::Runtime;
+use scoria_shader::{Environment, Frame};
+use scoria_simd::{Column, MAX_LANES};
+use setup::Setup;
+use smallvec::SmallVec;
+use vertex_stage::VertexStage;
+
+#[derive(Default)]
+pub struct Worker {
+    pub counters: Counters,
+    assembler: Assembler,
+    frame: Frame,
+    setup: setup::Scratch,
+    binner: Binner,
+    shaded: Primitives,
+    tessellation: tessellation::Scratch,
+    geometry_stage: geometry_stage::Scratch,
+}
+
+/// What every stage of one draw works with.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    runtime: &'a Runtime,
+    draw: &'a Draw,
+}
+
+impl<'a> Context<'a> {
+    fn environment(self) -> Environment<'a> {
+        Environment::new(self.runtime, &self.draw.bindings)
+    }
+}
+
+/// Runs jobs until there are none left or their chunks fill `budget`, and returns the chunks in order.
+pub fn run(
+    runtime: &Runtime,
+    framebuffer: &Framebuffer,
+    jobs: &mut Jobs,
+    workers: &[Mutex<Worker>],
+    spare: &Mutex<Vec<Chunk>>,
+    budget: usize,
+) -> Vec<Chunk> {
+    let (draws, wanted) = (jobs.draws(), jobs.count_up_to(workers.len()));
+    let shared = Mutex::new((jobs, Vec::new(), 0));
+    runtime.pool.share(wanted, &|worker| {
+        let (mut worker, mut pieces) = (workers[worker].lock(), Vec::new());
+        loop {
+            let mut guard = shared.lock();
+            let (jobs, chunks, bytes) = &mut *guard;
+            if *bytes >= budget || !jobs.next(&mut pieces) {
+                return;
+            }
+            let number = chunks.len();
+            chunks.push(Chunk::default());
+            drop(guard);
+
+            let mut chunk = spare.lock().pop().unwrap_or_default();
+            chunk.clear();
+            worker.binner.begin(framebuffer.grid());
+            for piece in &pieces {
+                worker.run_piece(
+                    Context { runtime, draw: &draws[piece.draw] },
+                    framebuffer,
+                    piece,
+                    &mut chunk,
+                );
+            }
+            worker.binner.finish(&mut chunk.bins);
+            let (_, chunks, bytes) = &mut *shared.lock();
+            *bytes += chunk.bytes();
+            chunks[number] = chunk;
+        }
+    });
+    shared.into_inner().1
+}
+
+impl Worker {
+    fn run_piece(
+        &mut self,
+        context: Context,
+        framebuffer: &Framebuffer,
+        piece: &Piece,
+        chunk: &mut Chunk,
+    ) {
+        let (draw, assembler) = (context.draw, &mut self.assembler);
+        let (linkage, shaders) = (&*draw.plan.linkage, &*draw.plan.linkage.shaders);
+        let Some(shader) = shaders.vertex.as_deref() else { return };
+        assembler.assemble(draw, piece);
+        self.counters.count(Statistic::InputPrimitives, assembler.ids.len());
+        self.counters.count(Statistic::VertexInvocations, assembler.vertex_count);
+
+        let mut setup =
+            Setup::new(context, piece.draw, framebuffer, chunk, &mut self.binner, &mut self.setup);
+        let amplifies = shaders.tess_evaluation.is_some() || shaders.geometry.is_some();
+        let stage = VertexStage::new(context, shader, &mut self.frame);
+        self.shaded.reset(draw.assembly.corners_each);
+        for first in (0..assembler.vertex_count).step_by(MAX_LANES) {
+            let count = MAX_LANES.min(assembler.vertex_count - first);
+            stage.run(
+                &mut self.frame,
+                &assembler.vertices[first..],
+                &assembler.instances[first..],
+                count,
+            );
+            if amplifies {
+                self.shaded.append_outputs(shader, &self.frame, count);
+            } else {
+                let zero = Default::default();
+                let column = |register: Option<_>| {
+                    register.map_or(Column::uniform(&zero), |register| self.frame.column(register))
+                };
+                let columns: SmallVec<[Column; 32]> =
+                    linkage.kept.iter().map(|kept| column(kept.register)).collect();
+                setup.add_vertices(&columns, count);
+            }
+        }
+        if !amplifies {
+            return setup.add_primitives(
+                &assembler.corners,
+                draw.assembly.corners_each,
+                &assembler.ids,
+                &mut self.counters,
+            );
+        }
+
+        self.shaded.corners.clone_from(&assembler.corners);
+        self.shaded.ids.clone_from(&assembler.ids);
+        let mut after_tessellation =
+            |primitives: &Primitives, counters: &mut Counters| match shaders.geometry.as_deref() {
+                Some(shader) => {
+                    self.geometry_stage.run(context, shader, primitives, &mut setup, counters)
+                }
+                None => setup.add_records(primitives, counters),
+            };
+        match (shaders.tess_control.as_deref(), shaders.tess_evaluation.as_deref()) {
+            (Some(control), Some(evaluation)) => {
+                self.tessellation.run(
+                    context,
+                    [control, evaluation],
+                    &self.shaded,
+                    &mut self.counters,
+                    after_tessellation,
+                );
+            }
+            _ => after_tessellation(&self.shaded, &mut self.counters),
+        }
+    }
+}

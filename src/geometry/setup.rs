@@ -1,0 +1,440 @@
+//! From shaded vertices to binned primitives: projection, clipping, culling and depth bias.
+
+use super::chunk::Source;
+use super::clip::{self, Outline, Point, outcode};
+use super::records::Primitives;
+use super::{Chunk, Context, Primitive, SUBPIXEL_BITS, Viewport};
+use crate::draw::Plan;
+use crate::linkage::{DEPTH, Linkage, SCREEN_X, SCREEN_Y};
+use crate::raster::{Binner, Framebuffer};
+use crate::{Counters, Statistic};
+use ash::vk;
+use scoria_shader::Interpolation;
+use scoria_simd::{BLOCKS, Block, Column, ColumnMut, I32, LANES, MAX_LANES, Simd, kernel};
+use smallvec::SmallVec;
+
+const POINT_SIZES: [f32; 2] = [1.0, 256.0];
+const LINE_WIDTHS: [f32; 2] = [1.0, 64.0];
+
+#[derive(Default)]
+pub struct Scratch {
+    /// For the vertices that have been added since the last primitives were.
+    outcodes: Vec<u32>,
+    columns: Vec<[Block; BLOCKS]>,
+}
+
+pub struct Setup<'a> {
+    context: Context<'a>,
+    plan: &'a Plan,
+    draw: u32,
+    framebuffer: &'a Framebuffer,
+    chunk: &'a mut Chunk,
+    binner: &'a mut Binner,
+    scratch: &'a mut Scratch,
+    near: Option<f32>,
+    /// The words that sixteen vertices take up.
+    block_words: u32,
+    /// Where the vertices that have outcodes start in the chunk.
+    first_word: u32,
+}
+
+impl<'a> Setup<'a> {
+    pub(super) fn new(
+        context: Context<'a>,
+        draw: usize,
+        framebuffer: &'a Framebuffer,
+        chunk: &'a mut Chunk,
+        binner: &'a mut Binner,
+        scratch: &'a mut Scratch,
+    ) -> Self {
+        let plan = &*context.draw.plan;
+        scratch.outcodes.clear();
+        let (near, first_word) = (clip::near_plane(&plan.state), chunk.vertices.len() as u32);
+        let block_words = 64 * (1 + plan.linkage.kept.len().div_ceil(4)) as u32;
+        Setup {
+            context,
+            plan,
+            draw: draw as u32,
+            framebuffer,
+            chunk,
+            binner,
+            scratch,
+            near,
+            block_words,
+            first_word,
+        }
+    }
+
+    /// Adds `count` vertices, from a column for each of `Linkage::kept`. Only the last call before
+    /// `add_primitives` may end within a vector.
+    pub fn add_vertices(&mut self, columns: &[Column], count: usize) {
+        if let Some(viewport) = self.plan.viewports.first() {
+            self.store_vertices(columns, count, viewport);
+        }
+    }
+
+    fn store_vertices(&mut self, columns: &[Column], count: usize, viewport: &Viewport) {
+        let store = kernel!(self.context.runtime.level, fn<S>(setup: &mut Setup, columns: &[Column], count: usize, viewport: &Viewport) {
+            for block in 0..count.div_ceil(LANES) {
+                setup.store_block::<S>(columns, block, viewport);
+            }
+        });
+        store(self, columns, count, viewport);
+    }
+
+    #[inline(always)]
+    fn store_block<S: Simd>(&mut self, columns: &[Column], block: usize, viewport: &Viewport) {
+        let position = [
+            columns[0].get_f32::<S>(block),
+            columns[1].get_f32(block),
+            columns[2].get_f32(block),
+            columns[3].get_f32(block),
+        ];
+        let (mut codes, linkage) =
+            (clip::outcodes(position, viewport, self.near), &self.plan.linkage);
+        for (distances, first) in [
+            (&linkage.clip_distances, outcode::FIRST_CLIP_DISTANCE),
+            (&linkage.cull_distances, outcode::FIRST_CULL_DISTANCE),
+        ] {
+            for index in 0..distances.len() {
+                codes = codes
+                    | columns[distances[index]]
+                        .get_f32::<S>(block)
+                        .lt(0.0)
+                        .select((first << index) as i32, 0);
+            }
+        }
+        self.scratch.outcodes.extend_from_slice(&codes.to_array());
+
+        let mut plane = viewport.project(position);
+        for first in (0..columns.len() + 4).step_by(4) {
+            for vector in I32::interleave4(plane) {
+                self.chunk.vertices.extend_from_slice(&vector.to_array());
+            }
+            for component in 0..4 {
+                plane[component] = columns[(first + component).min(columns.len() - 1)].get(block);
+            }
+        }
+    }
+
+    /// Stores vertices whose outputs come one by one from `value(vertex, index into kept)`.
+    fn store_scalars(
+        &mut self,
+        count: usize,
+        viewport: &Viewport,
+        value: impl Fn(&Chunk, usize, usize) -> u32,
+    ) {
+        let mut blocks = std::mem::take(&mut self.scratch.columns);
+        blocks.resize(self.plan.linkage.kept.len(), Default::default());
+        let columns: SmallVec<[Column; 32]> = blocks.iter().map(Column::varying).collect();
+        for first in (0..count).step_by(MAX_LANES) {
+            let lanes = MAX_LANES.min(count - first);
+            for (index, &column) in columns.iter().enumerate() {
+                (0..lanes).for_each(|lane| {
+                    ColumnMut(column).set_lane(lane, value(self.chunk, first + lane, index))
+                });
+            }
+            self.store_vertices(&columns, lanes, viewport);
+        }
+        drop(columns);
+        self.scratch.columns = blocks;
+    }
+
+    /// Takes what a tessellation or geometry shader made.
+    pub fn add_records(&mut self, primitives: &Primitives, counters: &mut Counters) {
+        let plan = self.plan;
+        if let Some(viewport) = plan.viewports.first() {
+            self.store_scalars(primitives.vertex_count(), viewport, |_, vertex, index| {
+                primitives.get(vertex, plan.linkage.kept[index].slot)
+            });
+        }
+        self.add_primitives(
+            &primitives.corners,
+            primitives.corners_each,
+            &primitives.ids,
+            counters,
+        );
+    }
+
+    /// Bins primitives whose `corners` number the vertices added since the last call.
+    pub fn add_primitives(
+        &mut self,
+        corners: &[u32],
+        corners_each: usize,
+        ids: &[u32],
+        counters: &mut Counters,
+    ) {
+        if self.plan.viewports.is_empty() {
+            return;
+        }
+        let visible = match corners_each {
+            1 => self.add_each::<1>(corners, ids),
+            2 => self.add_each::<2>(corners, ids),
+            3 => self.add_each::<3>(corners, ids),
+            _ => 0,
+        };
+        counters.count(Statistic::ClippingInvocations, ids.len());
+        counters.count(Statistic::ClippingPrimitives, visible);
+        self.scratch.outcodes.clear();
+        self.first_word = self.chunk.vertices.len() as u32;
+    }
+
+    /// The first word of a vertex, among those that start at `first_word`.
+    #[inline(always)]
+    fn locate(&self, first_word: u32, vertex: u32) -> u32 {
+        first_word + vertex / LANES as u32 * self.block_words + vertex % LANES as u32 * 4
+    }
+
+    /// Returns how many were not wholly outside.
+    fn add_each<const N: usize>(&mut self, corners: &[u32], ids: &[u32]) -> usize {
+        let (plan, mut visible) = (self.plan, 0);
+        let cutting = if N == 3 { outcode::CUTTING } else { outcode::CUTTING | outcode::SIDES };
+        for (corners, &id) in corners.as_chunks::<N>().0.iter().zip(ids) {
+            let (mut all, mut any, mut vertices) = (u32::MAX, 0, [0; N]);
+            for corner in 0..N {
+                let codes = self.scratch.outcodes[corners[corner] as usize];
+                (all, any, vertices[corner]) =
+                    (all & codes, any | codes, self.locate(self.first_word, corners[corner]));
+            }
+            if all & outcode::REJECTING != 0 || any & outcode::NOT_FINITE != 0 {
+                continue;
+            }
+            visible += 1;
+            let Some(source) = self.source(vertices[0], id, N < 3) else { continue };
+            // Vertices were projected for the first viewport.
+            if any & cutting != 0 || source.viewport != 0 {
+                self.add_clipped(&vertices, source);
+            } else if N == 3 && plan.state.rasterization.polygon_mode == vk::PolygonMode::FILL {
+                self.add_triangle([vertices[0], vertices[1 % N], vertices[2 % N]], source);
+            } else {
+                self.add_outline(&vertices, source);
+            }
+        }
+        visible
+    }
+
+    /// `None` for a primitive that names a layer which does not exist.
+    #[inline(always)]
+    fn source(&self, provoking_vertex: u32, id: u32, spills: bool) -> Option<Source> {
+        let (linkage, word) = (&self.plan.linkage, |word| self.chunk.word(provoking_vertex, word));
+        let layer = self.context.draw.view.or(linkage.layer.map(word)).unwrap_or(0);
+        let viewport = linkage
+            .viewport
+            .map(word)
+            .filter(|&index| (index as usize) < self.plan.viewports.len())
+            .unwrap_or(0);
+        // A framebuffer of one layer ignores the shader's choice.
+        let layer = if self.framebuffer.layers == 1 { 0 } else { layer };
+        let id = linkage.primitive_id.map_or(id, word);
+        let source = Source {
+            provoking_vertex,
+            id,
+            draw: self.draw,
+            layer: layer as u16,
+            viewport: viewport as u8,
+            front_facing: true,
+            spills,
+        };
+        (layer < self.framebuffer.layers).then_some(source)
+    }
+
+    #[inline(never)]
+    fn add_clipped(&mut self, vertices: &[u32], source: Source) {
+        let (linkage, viewport) =
+            (&*self.plan.linkage, &self.plan.viewports[source.viewport as usize]);
+        let corners: [u32; 3] = std::array::from_fn(|corner| vertices[corner % vertices.len()]);
+        let mut outline: Outline = (0..vertices.len())
+            .map(|corner| Point {
+                position: std::array::from_fn(|axis| {
+                    self.chunk.float(corners[corner], Linkage::word_of(axis)) as f64
+                }),
+                weights: std::array::from_fn(|other| (other == corner) as u8 as f64),
+            })
+            .collect();
+        let sides = if vertices.len() == 3 { viewport.guard } else { [[-1.0, 1.0]; 2] };
+        let distances = linkage
+            .clip_distances
+            .iter()
+            .map(|&index| self.chunk.corners(corners, Linkage::word_of(index)));
+        outline = clip::clip(outline, sides, self.near, distances);
+        if outline.len() < vertices.len() {
+            return;
+        }
+        let (first_word, outcode_count) =
+            (self.chunk.vertices.len() as u32, self.scratch.outcodes.len());
+        self.store_scalars(outline.len(), viewport, |chunk, point, index| {
+            let (point, values) =
+                (&outline[point], chunk.corners(corners, Linkage::word_of(index)));
+            let mut weights = point.weights;
+            if linkage.kept[index].interpolation == Interpolation::Linear {
+                let w = chunk.corners(corners, Linkage::word_of(3));
+                weights = std::array::from_fn(|corner| {
+                    weights[corner] * w[corner] as f64 / point.position[3]
+                });
+            }
+            let mixed = || {
+                weights
+                    .iter()
+                    .zip(values)
+                    .filter(|(weight, _)| **weight != 0.0)
+                    .map(|(weight, value)| weight * value as f64)
+                    .sum()
+            };
+            (point.position.get(index).copied().unwrap_or_else(mixed) as f32).to_bits()
+        });
+        self.scratch.outcodes.truncate(outcode_count);
+        let clipped: SmallVec<[u32; 8]> =
+            (0..outline.len() as u32).map(|point| self.locate(first_word, point)).collect();
+        self.add_outline(&clipped, source);
+    }
+
+    /// A point, a line or a convex polygon that needs no more clipping.
+    fn add_outline(&mut self, vertices: &[u32], mut source: Source) {
+        let fan = || vertices.windows(2).skip(1).map(|pair| [vertices[0], pair[0], pair[1]]);
+        match (vertices, self.plan.state.rasterization.polygon_mode) {
+            (&[vertex], _) => self.add_point(vertex, source, 0.0),
+            (&[from, to], _) => self.add_line([from, to], source, 0.0),
+            (_, vk::PolygonMode::FILL) => {
+                fan().for_each(|triangle| self.add_triangle(triangle, source))
+            }
+            (_, mode) => {
+                // The largest part speaks for the polygon's facing and slope.
+                let Some(mut largest) = fan()
+                    .map(|part| self.primitive(part, source))
+                    .max_by_key(|part| part.area().abs())
+                else {
+                    return;
+                };
+                if !self.face(&mut largest) {
+                    return;
+                }
+                source.front_facing = largest.source.front_facing;
+                for (index, &vertex) in vertices.iter().enumerate() {
+                    match mode {
+                        vk::PolygonMode::POINT => {
+                            self.add_point(vertex, source, largest.depth_bias)
+                        }
+                        _ => self.add_line(
+                            [vertex, vertices[(index + 1) % vertices.len()]],
+                            source,
+                            largest.depth_bias,
+                        ),
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn primitive(&self, vertices: [u32; 3], source: Source) -> Primitive {
+        let coordinates =
+            |word| self.chunk.corners(vertices, word).map(|bits| bits.to_bits() as i32);
+        Primitive {
+            x: coordinates(SCREEN_X),
+            y: coordinates(SCREEN_Y),
+            vertices,
+            depth_bias: 0.0,
+            is_parallelogram: false,
+            source,
+        }
+    }
+
+    #[inline(always)]
+    fn add_triangle(&mut self, vertices: [u32; 3], source: Source) {
+        let mut triangle = self.primitive(vertices, source);
+        if self.face(&mut triangle) {
+            self.bin(triangle);
+        }
+    }
+
+    /// Gives a triangle its facing and depth bias. False when it is culled.
+    #[inline(always)]
+    fn face(&self, triangle: &mut Primitive) -> bool {
+        let state = &self.plan.state.rasterization;
+        // With y pointing down, a positive area is clockwise.
+        let front_facing = match state.front_face {
+            vk::FrontFace::CLOCKWISE => triangle.area() > 0,
+            _ => triangle.area() < 0,
+        };
+        if state.cull_mode.contains(if front_facing {
+            vk::CullModeFlags::FRONT
+        } else {
+            vk::CullModeFlags::BACK
+        }) {
+            return false;
+        }
+        triangle.source.front_facing = front_facing;
+        if state.depth_bias_enable {
+            triangle.depth_bias = self.depth_bias(triangle);
+        }
+        true
+    }
+
+    fn depth_bias(&self, triangle: &Primitive) -> f32 {
+        let factors = self.plan.state.rasterization.depth_bias;
+        let [dx, dy] = self.chunk.slopes(triangle.vertices, DEPTH, triangle.weight_slopes());
+        let slope = if triangle.area() == 0 { 0.0 } else { dx.abs().max(dy.abs()) };
+        let deepest = self
+            .chunk
+            .corners(triangle.vertices, DEPTH)
+            .into_iter()
+            .fold(0f32, |most, z| most.max(z.abs()));
+        let resolution =
+            self.framebuffer.depth_format.map_or(0.0, |format| format.resolution_at(deepest));
+        let bias = slope * factors.slope + resolution * factors.constant;
+        match factors.clamp {
+            limit if limit > 0.0 => bias.min(limit),
+            limit if limit < 0.0 => bias.max(limit),
+            _ => bias,
+        }
+    }
+
+    fn add_point(&mut self, vertex: u32, source: Source, depth_bias: f32) {
+        let size = self.plan.linkage.point_size.map_or(1.0, |word| self.chunk.float(vertex, word));
+        let radius = (half_in_subpixels(size, POINT_SIZES) + 0.5) as i32;
+        let centre = self.primitive([vertex; 3], source);
+        let ([x, ..], [y, ..]) = (centre.x, centre.y);
+        let (x, y) = ([x - radius, x + radius, x - radius], [y - radius, y - radius, y + radius]);
+        self.bin(Primitive { x, y, depth_bias, is_parallelogram: true, ..centre });
+    }
+
+    /// A rectangle centred on the line.
+    fn add_line(&mut self, [from, to]: [u32; 2], source: Source, depth_bias: f32) {
+        let line = self.primitive([from, to, from], source);
+        let (dx, dy) = ((line.x[1] - line.x[0]) as f64, (line.y[1] - line.y[0]) as f64);
+        let scale = half_in_subpixels(self.plan.state.rasterization.line_width, LINE_WIDTHS) as f64
+            / (dx * dx + dy * dy).sqrt();
+        let widen = |ends: [i32; 3], normal: f64| {
+            let side = (normal * scale).round_ties_even() as i32;
+            [ends[0] - side, ends[1] - side, ends[2] + side]
+        };
+        self.bin(Primitive {
+            x: widen(line.x, -dy),
+            y: widen(line.y, dx),
+            depth_bias,
+            is_parallelogram: true,
+            ..line
+        });
+    }
+
+    #[inline(always)]
+    fn bin(&mut self, mut primitive: Primitive) {
+        let area = primitive.area();
+        let bounds =
+            primitive.bounds(self.plan.samples).intersect(primitive.source.limits(self.plan));
+        if (area == 0) | bounds.is_empty() {
+            return;
+        }
+        if area < 0 {
+            primitive.x.swap(1, 2);
+            primitive.y.swap(1, 2);
+            primitive.vertices.swap(1, 2);
+        }
+        self.binner.add(self.chunk.primitives.len() as u32, &primitive, bounds);
+        self.chunk.primitives.push(primitive);
+    }
+}
+
+fn half_in_subpixels(pixels: f32, [least, most]: [f32; 2]) -> f32 {
+    (if pixels > least { pixels.min(most) } else { least }) * (1 << (SUBPIXEL_BITS - 1)) as f32
+}

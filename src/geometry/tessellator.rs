@@ -1,0 +1,264 @@
+//! The fixed-function tessellator.
+//!
+//! Coordinates are worked out in fixed point, so that `1 - x` is exact and neighbouring patches
+//! agree about their shared edge whichever way they walk it.
+
+use scoria_shader::{Domain, Spacing};
+
+const ONE: u32 = 1 << 23;
+const MAX_LEVEL: f32 = 64.0;
+/// What an inner level of one becomes when some other level is greater.
+const JUST_OVER_ONE: f32 = 1.0 + 1.0 / 16384.0;
+
+#[derive(Clone, Copy)]
+pub struct Rules {
+    pub domain: Domain,
+    pub spacing: Spacing,
+    /// Triangles turn from u towards v.
+    pub positive_area: bool,
+    pub point_mode: bool,
+}
+
+impl Rules {
+    pub fn corners_each(self) -> usize {
+        match self.domain {
+            _ if self.point_mode => 1,
+            Domain::Isolines => 2,
+            _ => 3,
+        }
+    }
+}
+
+/// An edge cut into segments.
+#[derive(Clone, Copy)]
+struct Division {
+    segments: u32,
+    /// Each full segment is one part in this many.
+    level: f32,
+}
+
+impl Division {
+    fn new(level: f32, spacing: Spacing) -> Self {
+        let within = |least: f32, most: f32| if level > least { level.min(most) } else { least };
+        let (level, segments) = match spacing {
+            Spacing::Equal => (within(1.0, MAX_LEVEL).ceil(), within(1.0, MAX_LEVEL).ceil() as u32),
+            Spacing::FractionalEven => {
+                (within(2.0, MAX_LEVEL), (within(2.0, MAX_LEVEL).ceil() as u32).next_multiple_of(2))
+            }
+            Spacing::FractionalOdd => {
+                (within(1.0, MAX_LEVEL - 1.0), within(1.0, MAX_LEVEL - 1.0).ceil() as u32 | 1)
+            }
+        };
+        Division { segments, level }
+    }
+
+    /// Where segment `index` starts. The two short segments lie at or beside the middle.
+    fn position(self, index: u32) -> u32 {
+        let full = |count: f64| (count * ONE as f64 / self.level as f64) as u32;
+        match 2 * index as i32 - self.segments as i32 {
+            _ if index == 0 => 0,
+            1.. => ONE - self.position(self.segments - index),
+            0 => ONE / 2,
+            -1 => ONE / 2 - full(0.5),
+            _ => full(index as f64),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Mesh {
+    pub points: Vec<[f32; 3]>,
+    /// Indices into `points`, primitive after primitive.
+    pub corners: Vec<u32>,
+}
+
+/// The points along each side of a ring, from corner to corner, going the way that has positive area.
+type Ring = Vec<Vec<u32>>;
+
+impl Mesh {
+    pub fn generate(&mut self, rules: Rules, outer: [f32; 4], inner: [f32; 2]) {
+        self.points.clear();
+        self.corners.clear();
+        let (outer, inner) = match rules.domain {
+            Domain::Isolines => (&outer[..2], &inner[..0]),
+            Domain::Triangles => (&outer[..3], &inner[..1]),
+            Domain::Quads => (&outer[..], &inner[..]),
+        };
+        if !outer.iter().all(|&level| level > 0.0) {
+            return;
+        }
+        let divide = |level: f32| Division::new(level, rules.spacing);
+        let is_whole = outer.iter().chain(inner).all(|&level| divide(level).segments == 1);
+        let inner = |index: usize| (!is_whole).then(|| divide(inner[index].max(JUST_OVER_ONE)));
+        match rules.domain {
+            Domain::Isolines => {
+                self.isolines(Division::new(outer[0], Spacing::Equal), divide(outer[1]))
+            }
+            // The sides run v = 0, w = 0, u = 0; and v = 0, u = 1, v = 1, u = 0.
+            Domain::Triangles => self.triangle([1, 2, 0].map(|side| divide(outer[side])), inner(0)),
+            Domain::Quads => {
+                self.quad([1, 2, 3, 0].map(|side| divide(outer[side])), inner(0).zip(inner(1)))
+            }
+        }
+        if rules.point_mode {
+            self.corners.clear();
+            self.corners.extend(0..self.points.len() as u32);
+        } else if rules.domain != Domain::Isolines && !rules.positive_area {
+            self.corners.as_chunks_mut::<3>().0.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        }
+    }
+
+    fn add_point(&mut self, coordinates: [u32; 3]) -> u32 {
+        self.points.push(coordinates.map(|fixed| fixed as f32 / ONE as f32));
+        self.points.len() as u32 - 1
+    }
+
+    /// Makes a ring whose side `s` has `segments(s)` segments, with `point(s, i)` starting each.
+    fn add_ring(
+        &mut self,
+        sides: usize,
+        segments: impl Fn(usize) -> u32,
+        point: impl Fn(usize, u32) -> [u32; 3],
+    ) -> Ring {
+        let mut ring: Ring = (0..sides)
+            .map(|side| (0..segments(side)).map(|i| self.add_point(point(side, i))).collect())
+            .collect();
+        for side in 0..sides {
+            let next_corner = ring[(side + 1) % sides][0];
+            ring[side].push(next_corner);
+        }
+        ring
+    }
+
+    /// Fills the space between two rings.
+    fn stitch(&mut self, outer: &Ring, inner: &Ring) {
+        for (outer, inner) in outer.iter().zip(inner) {
+            let (outer_count, inner_count) = (outer.len() - 1, inner.len() - 1);
+            let (mut o, mut i) = (0, 0);
+            while o < outer_count || i < inner_count {
+                // Whichever segment's middle comes first. The inner side lacks a segment at each end.
+                if i == inner_count
+                    || (o < outer_count
+                        && (2 * o + 1) * (inner_count + 2) <= (2 * i + 3) * outer_count)
+                {
+                    self.corners.extend([outer[o], outer[o + 1], inner[i]]);
+                    o += 1;
+                } else {
+                    self.corners.extend([outer[o], inner[i + 1], inner[i]]);
+                    i += 1;
+                }
+            }
+        }
+    }
+
+    fn isolines(&mut self, lines: Division, along: Division) {
+        for line in 0..lines.segments {
+            for index in 0..=along.segments {
+                let point = self.add_point([along.position(index), lines.position(line), 0]);
+                if index > 0 {
+                    self.corners.extend([point - 1, point]);
+                }
+            }
+        }
+    }
+
+    fn triangle(&mut self, sides: [Division; 3], inner: Option<Division>) {
+        // `along` a side, on the ring whose corners project onto it `inset` from its ends.
+        let point = |side: usize, along: u32, inset: u32| {
+            let third = inset / 3;
+            let mut coordinates = [along - third, 2 * third, ONE - along - third];
+            coordinates.rotate_right(side);
+            coordinates
+        };
+        let mut ring = self.add_ring(
+            3,
+            |side| sides[side].segments,
+            |side, i| point(side, sides[side].position(i), 0),
+        );
+        if let Some(inner) = inner {
+            for depth in 1..=inner.segments / 2 {
+                let (segments, inset) = (inner.segments - 2 * depth, inner.position(depth));
+                let next = match segments {
+                    0 => vec![vec![self.add_point(point(0, inset, inset))]; 3],
+                    _ => self.add_ring(
+                        3,
+                        |_| segments,
+                        |side, i| point(side, inner.position(depth + i), inset),
+                    ),
+                };
+                self.stitch(&ring, &next);
+                ring = next;
+            }
+        }
+        if ring[0].len() == 2 {
+            self.corners.extend(ring.iter().map(|side| side[0]));
+        }
+    }
+
+    fn quad(&mut self, sides: [Division; 4], inner: Option<(Division, Division)>) {
+        let point = |side: usize, i: u32| {
+            let along = sides[side].position(i);
+            [[along, 0, 0], [ONE, along, 0], [ONE - along, ONE, 0], [0, ONE - along, 0]][side]
+        };
+        let outer = self.add_ring(4, |side| sides[side].segments, point);
+        let Some((across, down)) = inner else { return self.corners.extend([0, 1, 2, 0, 2, 3]) };
+        let (first, columns, rows) =
+            (self.points.len() as u32, across.segments - 1, down.segments - 1);
+        let at = |column: u32, row: u32| first + row * columns + column;
+        for row in 0..rows {
+            for column in 0..columns {
+                let here = self.add_point([across.position(column + 1), down.position(row + 1), 0]);
+                if row > 0 && column > 0 {
+                    let opposite = at(column - 1, row - 1);
+                    self.corners.extend([
+                        opposite,
+                        at(column, row - 1),
+                        here,
+                        opposite,
+                        here,
+                        at(column - 1, row),
+                    ]);
+                }
+            }
+        }
+        let inner = vec![
+            (0..columns).map(|column| at(column, 0)).collect(),
+            (0..rows).map(|row| at(columns - 1, row)).collect(),
+            (0..columns).rev().map(|column| at(column, rows - 1)).collect(),
+            (0..rows).rev().map(|row| at(0, row)).collect(),
+        ];
+        self.stitch(&outer, &inner);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn triangles_tile_the_domain_and_all_turn_one_way() {
+        let mut mesh = Mesh::default();
+        for (domain, whole) in [(Domain::Triangles, 1.0), (Domain::Quads, 2.0)] {
+            for spacing in [Spacing::Equal, Spacing::FractionalEven, Spacing::FractionalOdd] {
+                for step in 0..200 {
+                    let level = |salt: u32| 1.0 + (step * salt % 97) as f32 * 0.31;
+                    let rules = Rules { domain, spacing, positive_area: true, point_mode: false };
+                    mesh.generate(rules, [3, 5, 7, 11].map(level), [13, 17].map(level));
+                    let areas = mesh.corners.chunks(3).map(|corners| {
+                        let [a, b, c] =
+                            [0, 1, 2].map(|i| mesh.points[corners[i] as usize].map(f64::from));
+                        (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
+                    });
+                    assert!(
+                        areas.clone().all(|area| area > -1e-9),
+                        "{domain:?} {spacing:?} {step}"
+                    );
+                    assert!(
+                        (areas.sum::<f64>() - whole).abs() < 1e-9,
+                        "{domain:?} {spacing:?} {step}"
+                    );
+                }
+            }
+        }
+    }
+}

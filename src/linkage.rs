@@ -1,0 +1,137 @@
+//! How one set of shaders fits together: which outputs a vertex keeps, and who reads each.
+
+use crate::GraphicsShaders;
+use scoria_shader::{Input, Interpolation, Register, Shader, Slot, slot};
+use std::sync::Arc;
+
+/// A word of a stored vertex, as its distance in words from the vertex's first.
+pub type Word = u32;
+
+/// Vertices are stored sixteen at a time, in planes of four words each, so that a shader's columns
+/// turn into them with a few shuffles and a primitive's words still share cache lines.
+pub const fn word(index: usize) -> Word {
+    (index / 4 * 64 + index % 4) as Word
+}
+
+/// The first plane is the projected position; the shader's own outputs follow it.
+pub const SCREEN_X: Word = word(0);
+pub const SCREEN_Y: Word = word(1);
+pub const DEPTH: Word = word(2);
+pub const INVERSE_W: Word = word(3);
+
+/// An output that is stored with each vertex.
+#[derive(Clone, Copy)]
+pub struct Kept {
+    pub slot: Slot,
+    pub interpolation: Interpolation,
+    /// Where the last stage leaves it, when that is a register.
+    pub register: Option<Register>,
+}
+
+pub struct Linkage {
+    pub shaders: Arc<GraphicsShaders>,
+    /// The vertex shader's registers for each location that it reads.
+    pub attributes: Vec<(u32, [Option<Register>; 4])>,
+    /// The clip-space position comes first.
+    pub kept: Vec<Kept>,
+    pub point_size: Option<Word>,
+    pub layer: Option<Word>,
+    pub viewport: Option<Word>,
+    pub primitive_id: Option<Word>,
+    /// Indices into `kept`, at most eight of each.
+    pub clip_distances: Vec<usize>,
+    pub cull_distances: Vec<usize>,
+    /// The fragment shader's most common inputs, which get a loop of their own.
+    pub perspective: Vec<(Word, Register)>,
+    /// The rest, each with the vertex word that it reads, if any.
+    pub other_inputs: Vec<(Input, Word, Register)>,
+}
+
+impl Linkage {
+    /// `None` without a vertex shader, or with just one of the tessellation stages.
+    pub fn new(shaders: &Arc<GraphicsShaders>) -> Option<Linkage> {
+        let vertex = shaders
+            .vertex
+            .as_deref()
+            .filter(|_| shaders.tess_control.is_some() == shaders.tess_evaluation.is_some())?;
+        let last =
+            shaders.geometry.as_deref().or(shaders.tess_evaluation.as_deref()).unwrap_or(vertex);
+        let mut kept: Vec<Kept> = Vec::new();
+        let mut keep = |slot: Slot, interpolation: Interpolation| {
+            kept.iter().position(|kept| kept.slot == slot).unwrap_or_else(|| {
+                kept.push(Kept { slot, interpolation, register: last.output(slot) });
+                kept.len() - 1
+            })
+        };
+        for component in 0..4 {
+            keep(slot::POSITION + component, Interpolation::Perspective);
+        }
+        let (mut perspective, mut other_inputs) = (Vec::new(), Vec::new());
+        for &(input, register) in shaders.fragment.as_deref().map_or(&[][..], Shader::inputs) {
+            let source = match input {
+                Input::Varying(slot, interpolation) | Input::Corner(slot, interpolation, _) => {
+                    Self::word_of(keep(slot, interpolation))
+                }
+                _ => 0,
+            };
+            match input {
+                Input::Varying(_, Interpolation::Perspective) => {
+                    perspective.push((source, register))
+                }
+                _ => other_inputs.push((input, source, register)),
+            }
+        }
+        let mut if_written = |slot: Slot| {
+            last.modes.written.contains(slot).then(|| keep(slot, Interpolation::Perspective))
+        };
+        let [point_size, layer, viewport, primitive_id] =
+            [slot::POINT_SIZE, slot::LAYER, slot::VIEWPORT, slot::PRIMITIVE_ID]
+                .map(|slot| if_written(slot).map(Self::word_of));
+        let [clip_distances, cull_distances] =
+            [slot::CLIP_DISTANCE, slot::CULL_DISTANCE].map(|first| {
+                (first..first + slot::MAX_DISTANCES).filter_map(&mut if_written).collect()
+            });
+        Some(Linkage {
+            shaders: shaders.clone(),
+            attributes: attributes(vertex),
+            kept,
+            point_size,
+            layer,
+            viewport,
+            primitive_id,
+            clip_distances,
+            cull_distances,
+            perspective,
+            other_inputs,
+        })
+    }
+
+    /// Where `kept[index]` is stored.
+    #[inline(always)]
+    pub const fn word_of(index: usize) -> Word {
+        word(4 + index)
+    }
+
+    pub fn links(&self, shaders: &GraphicsShaders) -> bool {
+        let stages = |s: &GraphicsShaders| {
+            [&s.vertex, &s.tess_control, &s.tess_evaluation, &s.geometry, &s.fragment]
+                .map(|stage| stage.as_ref().map(Arc::as_ptr))
+        };
+        stages(&self.shaders) == stages(shaders)
+    }
+}
+
+fn attributes(vertex: &Shader) -> Vec<(u32, [Option<Register>; 4])> {
+    let mut attributes: Vec<(u32, [Option<Register>; 4])> = Vec::new();
+    for &(input, register) in vertex.inputs() {
+        let Input::Attribute(slot) = input else { continue };
+        let location = slot as u32 / 4;
+        let index =
+            attributes.iter().position(|attribute| attribute.0 == location).unwrap_or_else(|| {
+                attributes.push((location, [None; 4]));
+                attributes.len() - 1
+            });
+        attributes[index].1[slot as usize % 4] = Some(register);
+    }
+    attributes
+}

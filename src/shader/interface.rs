@@ -1,0 +1,208 @@
+//! What a shader and the stage that runs it agree on.
+
+use crate::ir::{Function, Op};
+
+pub const SUBGROUP_SIZE: u32 = 16;
+pub const MIN_SUBGROUP_SIZE: u32 = 4;
+/// One vector, so that a shuffle is one instruction.
+pub const MAX_SUBGROUP_SIZE: u32 = 16;
+pub const MAX_LOCATIONS: u32 = 32;
+pub const MAX_SHARED_BYTES: u32 = 65536;
+pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
+pub const MAX_PATCH_VERTICES: u32 = 32;
+pub const MAX_GEOMETRY_VERTICES: u32 = 256;
+pub const MAX_GEOMETRY_INVOCATIONS: u32 = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stage {
+    Vertex,
+    TessControl,
+    TessEvaluation,
+    Geometry,
+    Fragment,
+    Compute,
+}
+
+/// One 32-bit word of a stage's interface: four for each location, then the built-ins.
+pub type Slot = u8;
+
+/// The first slot of each built-in.
+pub mod slot {
+    use super::Slot;
+
+    pub const POSITION: Slot = 128;
+    pub const POINT_SIZE: Slot = 132;
+    pub const LAYER: Slot = 133;
+    pub const VIEWPORT: Slot = 134;
+    pub const PRIMITIVE_ID: Slot = 135;
+    pub const CLIP_DISTANCE: Slot = 136;
+    pub const CULL_DISTANCE: Slot = 144;
+    pub const MAX_DISTANCES: Slot = 8;
+    pub const TESS_OUTER: Slot = 152;
+    pub const TESS_INNER: Slot = 156;
+    /// Non-zero in a geometry shader's vertex that starts a strip.
+    pub const STARTS_STRIP: Slot = 158;
+    /// How many vertices a geometry shader emitted.
+    pub const EMITTED: Slot = 159;
+    pub const COUNT: usize = 160;
+
+    // A fragment shader has none of the outputs above, so its own share their numbers.
+    pub const SECOND_COLOR: Slot = 128;
+    pub const DEPTH: Slot = 132;
+    pub const SAMPLE_MASK: Slot = 133;
+}
+
+/// Tessellation and geometry shaders see whole primitives, so they exchange vertices through
+/// memory, as records of every slot. A primitive is one record for itself, then one per vertex.
+pub const RECORD_BYTES: usize = slot::COUNT * 4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SlotSet([u64; 3]);
+
+impl SlotSet {
+    pub fn insert(&mut self, slot: Slot) {
+        self.0[slot as usize / 64] |= 1 << (slot % 64);
+    }
+    #[inline]
+    pub fn contains(&self, slot: Slot) -> bool {
+        self.0[slot as usize / 64] >> (slot % 64) & 1 != 0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Interpolation {
+    Perspective,
+    Linear,
+    Flat,
+}
+
+/// A value that the stage supplies. A `u8` is an axis or component unless noted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Input {
+    /// The lane's number in the batch. The executor supplies this one itself.
+    Lane,
+    ViewIndex,
+
+    Attribute(Slot),
+    VertexIndex,
+    InstanceIndex,
+    BaseVertex,
+    BaseInstance,
+    DrawIndex,
+
+    /// Byte offsets of the invocation's primitive among the input and the output records.
+    InputRecords,
+    OutputRecords,
+    InvocationId,
+    PrimitiveId,
+    PatchVertices,
+    TessCoord(u8),
+
+    /// Interpolated at the shading position.
+    Varying(Slot, Interpolation),
+    /// The value at one of the primitive's three corners, for interpolating elsewhere.
+    Corner(Slot, Interpolation, u8),
+    CornerInverseW(u8),
+    /// The screen-space weight of corner 1 or 2 at the shading position.
+    Weight(u8),
+    /// That weight's change per pixel: corner, then axis.
+    WeightSlope(u8, u8),
+    FragCoord(u8),
+    PointCoord(u8),
+    FrontFacing,
+    Layer,
+    ViewportIndex,
+    SampleId,
+    SampleMask,
+    /// Where in the pixel the shader runs: the centre, or its sample.
+    ShadingPosition(u8),
+    CentroidPosition(u8),
+    /// Each sample's position in sixteenths of a pixel, four bits per sample.
+    SamplePattern(u8),
+
+    /// The local invocation index of the batch's first lane.
+    FirstInvocation,
+    WorkgroupId(u8),
+    WorkgroupCount(u8),
+}
+
+impl Input {
+    /// Whether all lanes of a batch always agree.
+    pub(crate) fn is_uniform(self) -> bool {
+        use Input::*;
+        matches!(
+            self,
+            ViewIndex
+                | BaseVertex
+                | BaseInstance
+                | DrawIndex
+                | PatchVertices
+                | Layer
+                | SamplePattern(_)
+                | FirstInvocation
+                | WorkgroupId(_)
+                | WorkgroupCount(_)
+        )
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Triangles,
+    Quads,
+    Isolines,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spacing {
+    Equal,
+    FractionalEven,
+    FractionalOdd,
+}
+
+/// A shader's execution modes, and what its code turned out to do.
+#[derive(Clone, Debug, Default)]
+pub struct Modes {
+    pub written: SlotSet,
+    pub has_side_effects: bool,
+
+    // Either tessellation stage may give these.
+    pub domain: Option<Domain>,
+    pub spacing: Option<Spacing>,
+    pub clockwise: Option<bool>,
+    pub point_mode: bool,
+    /// A patch's vertices, or the most that a geometry shader emits.
+    pub output_vertices: u32,
+
+    pub geometry_invocations: u32,
+    /// 1, 2 or 3: a geometry shader emits points, line strips or triangle strips.
+    pub output_primitive_vertices: u32,
+
+    pub early_fragment_tests: bool,
+    pub per_sample: bool,
+    pub discards: bool,
+
+    pub workgroup_size: [u32; 3],
+    pub shared_bytes: u32,
+    /// Batches of one workgroup take turns, so each needs a frame of its own.
+    pub suspends: bool,
+}
+
+impl Modes {
+    pub fn invocations_per_workgroup(&self) -> usize {
+        self.workgroup_size.iter().map(|&n| n as usize).product()
+    }
+
+    pub(crate) fn observe(&mut self, function: &Function) {
+        for instruction in function.instructions() {
+            match instruction.op {
+                Op::Demote => self.discards = true,
+                Op::Barrier | Op::Yield => self.suspends = true,
+                Op::Store(_) | Op::Atomic(..) | Op::ImageWrite(_) | Op::ImageAtomic(..) => {
+                    self.has_side_effects = true
+                }
+                _ => {}
+            }
+        }
+    }
+}

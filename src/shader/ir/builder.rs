@@ -1,0 +1,313 @@
+//! Builds a function block by block, and simplifies as it goes.
+//!
+//! It folds and shares instructions, drops blocks that nothing reaches, and joins straight runs of
+//! blocks. Callers never make block parameters: they keep values in numbered slots, and the
+//! builder adds a parameter wherever paths disagree about a slot or carry it out of a loop.
+
+use super::slots::{CHUNK, Slots};
+use super::structure::common_dominator;
+use super::{AluOp, Block, Definition, Edge, Function, Instruction, Op, Value, Values};
+use crate::Input;
+use rustc_hash::FxHashMap;
+
+/// A place that has not been built yet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Label(usize);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Forward(Label),
+    /// The header of the innermost open loop.
+    Back,
+}
+
+/// An edge, with the slots as they stood when it was made.
+pub struct Departure(Target, Slots);
+
+struct Arrival {
+    block: usize,
+    edge: usize,
+    slots: Slots,
+}
+
+struct OpenLoop {
+    header: usize,
+    carried: Vec<usize>,
+}
+
+/// Where a computed value was defined; `instruction` is out of range for a parameter.
+#[derive(Clone, Copy, Default)]
+struct Site {
+    block: u32,
+    instruction: u32,
+}
+
+#[derive(Default)]
+pub struct Builder {
+    function: Function,
+    sites: Vec<Site>,
+    constants: FxHashMap<u32, Value>,
+    inputs: FxHashMap<Input, Value>,
+    shared: FxHashMap<(Op, Values), Value>,
+    slots: Slots,
+    arrivals: Vec<Vec<Arrival>>,
+    loops: Vec<OpenLoop>,
+    reachable: bool,
+    dominator: Vec<usize>,
+    dominates_current: Vec<bool>,
+    in_closed_loop: Vec<bool>,
+}
+
+impl Builder {
+    pub fn new(variables: Vec<u32>) -> Self {
+        let mut builder = Builder::default();
+        builder.function.variables = variables;
+        builder.add_value(Definition::Constant(0), Site::default());
+        builder.add_block(0);
+        builder
+    }
+
+    pub fn finish(self) -> Function {
+        self.function
+    }
+
+    /// A measure of the function so far.
+    pub fn size(&self) -> usize {
+        self.function.values.len() + self.function.blocks.len()
+    }
+
+    pub fn is_reachable(&self) -> bool {
+        self.reachable
+    }
+
+    pub fn variable(&mut self, words: u32) -> u32 {
+        self.function.variables.push(words);
+        self.function.variables.len() as u32 - 1
+    }
+
+    pub fn variable_count(&self) -> u32 {
+        self.function.variables.len() as u32
+    }
+
+    pub fn constant(&mut self, bits: u32) -> Value {
+        if let Some(&value) = self.constants.get(&bits) {
+            return value;
+        }
+        let value = self.add_value(Definition::Constant(bits), Site::default());
+        self.constants.insert(bits, value);
+        value
+    }
+
+    pub fn input(&mut self, input: Input) -> Value {
+        if let Some(&value) = self.inputs.get(&input) {
+            return value;
+        }
+        let value = self.add_value(Definition::Input(input), Site::default());
+        self.inputs.insert(input, value);
+        value
+    }
+
+    pub fn constant_of(&self, value: Value) -> Option<u32> {
+        self.function.constant(value)
+    }
+
+    /// The operands of `value`, if `op` made it.
+    pub fn operands_of(&self, value: Value, op: AluOp) -> Option<&[Value]> {
+        let site = self.sites[value.index()];
+        let instruction = self.function.blocks[site.block as usize]
+            .instructions
+            .get(site.instruction as usize)?;
+        (instruction.result == value && instruction.op == Op::Alu(op)).then_some(&instruction.args)
+    }
+
+    /// Adds an instruction as it is, unless the same one already gave its results.
+    pub(super) fn append(&mut self, op: Op, args: &[Value]) -> Values {
+        let results = |first: Value| (first.0..first.0 + op.result_count()).map(Value).collect();
+        let key = op.is_pure().then(|| (op, Values::from_slice(args)));
+        if let Some(&first) = key.as_ref().and_then(|key| self.shared.get(key)) {
+            let block = self.sites[first.index()].block as usize;
+            if self.dominates_current[block] && !self.in_closed_loop[block] {
+                return results(first);
+            }
+        }
+        let block = self.current();
+        let result = Value(self.function.values.len() as u32);
+        let site = Site {
+            block: block as u32,
+            instruction: self.function.blocks[block].instructions.len() as u32,
+        };
+        for _ in 0..op.result_count() {
+            self.add_value(Definition::Computed, site);
+        }
+        self.function.blocks[block].instructions.push(Instruction {
+            op,
+            args: Values::from_slice(args),
+            result,
+        });
+        self.shared.extend(key.map(|key| (key, result)));
+        results(result)
+    }
+
+    pub fn slot(&self, slot: usize) -> Value {
+        self.slots.get(slot)
+    }
+
+    pub fn set_slot(&mut self, slot: usize, value: Value) {
+        self.slots.set(slot, value);
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.arrivals.push(Vec::new());
+        Label(self.arrivals.len() - 1)
+    }
+
+    pub fn depart(&self, target: Target) -> Departure {
+        Departure(target, self.slots.clone())
+    }
+
+    pub fn jump(&mut self, target: Target) {
+        self.leave(None, [self.depart(target)]);
+    }
+
+    pub fn branch(&mut self, condition: Value, if_true: Departure, if_false: Departure) {
+        if let Some(&[inverse, ones]) = self.operands_of(condition, AluOp::Xor)
+            && self.constant_of(ones) == Some(u32::MAX)
+        {
+            return self.branch(inverse, if_false, if_true);
+        }
+        match self.constant_of(condition) {
+            Some(bits) => self.leave(None, [if (bits as i32) < 0 { if_true } else { if_false }]),
+            None => self.leave(Some(condition), [if_true, if_false]),
+        }
+    }
+
+    /// Ends the lanes that are here.
+    pub fn stop(&mut self) {
+        self.reachable = false;
+    }
+
+    pub fn leave<const N: usize>(&mut self, condition: Option<Value>, departures: [Departure; N]) {
+        if !std::mem::take(&mut self.reachable) {
+            return;
+        }
+        let block = self.current();
+        self.function.blocks[block].condition = condition;
+        for (edge, Departure(target, slots)) in departures.into_iter().enumerate() {
+            let built = match target {
+                Target::Back => {
+                    let open = self.loops.last().expect("a back edge lies within its loop");
+                    Edge {
+                        target: open.header,
+                        args: open.carried.iter().map(|&slot| slots.get(slot)).collect(),
+                    }
+                }
+                Target::Forward(label) => {
+                    self.arrivals[label.0].push(Arrival { block, edge, slots });
+                    Edge { target: usize::MAX, args: Vec::new() }
+                }
+            };
+            self.function.blocks[block].edges.push(built);
+        }
+    }
+
+    /// Goes on building at `label`. Returns false, and builds nothing, when no edge leads there.
+    pub fn start(&mut self, label: Label) -> bool {
+        let arrivals = std::mem::take(&mut self.arrivals[label.0]);
+        let Some(first) = arrivals.first() else { return false };
+        self.slots = first.slots.clone();
+        let leaves_loop = arrivals.iter().any(|arrival| self.in_closed_loop[arrival.block]);
+        let previous = self.current();
+        if arrivals.len() == 1
+            && first.block == previous
+            && self.function.blocks[previous].edges.len() == 1
+            && !leaves_loop
+        {
+            self.function.blocks[previous].edges.clear();
+            self.reachable = true;
+            return true;
+        }
+        let dominator =
+            arrivals.iter().fold(first.block, |a, b| common_dominator(&self.dominator, a, b.block));
+        let block = self.add_block(dominator);
+        for arrival in &arrivals {
+            self.function.blocks[arrival.block].edges[arrival.edge].target = block;
+        }
+        for chunk in
+            0..arrivals.iter().map(|arrival| arrival.slots.chunk_count()).max().unwrap_or(0)
+        {
+            if leaves_loop
+                || arrivals.iter().any(|arrival| !arrival.slots.shares_chunk(&first.slots, chunk))
+            {
+                (chunk * CHUNK..(chunk + 1) * CHUNK)
+                    .for_each(|slot| self.merge_slot(slot, &arrivals));
+            }
+        }
+        true
+    }
+
+    fn merge_slot(&mut self, slot: usize, arrivals: &[Arrival]) {
+        let value = self.slots.get(slot);
+        let escapes = self.in_closed_loop[self.sites[value.index()].block as usize];
+        if escapes || arrivals.iter().any(|arrival| arrival.slots.get(slot) != value) {
+            for arrival in arrivals {
+                self.function.blocks[arrival.block].edges[arrival.edge]
+                    .args
+                    .push(arrival.slots.get(slot));
+            }
+            self.add_param(slot);
+        }
+    }
+
+    /// Opens a loop here. `carried` are the slots that one iteration may hand to the next.
+    pub fn begin_loop(&mut self, carried: Vec<usize>) {
+        let entry = self.current();
+        let args = carried.iter().map(|&slot| self.slots.get(slot)).collect();
+        let header = self.add_block(entry);
+        self.function.blocks[entry].edges.push(Edge { target: header, args });
+        for &slot in &carried {
+            self.add_param(slot);
+        }
+        self.loops.push(OpenLoop { header, carried });
+    }
+
+    pub fn end_loop(&mut self) {
+        let header = self.loops.pop().expect("a loop is open").header;
+        self.in_closed_loop[header..].fill(true);
+    }
+
+    fn current(&self) -> usize {
+        self.function.blocks.len() - 1
+    }
+
+    fn add_value(&mut self, definition: Definition, site: Site) -> Value {
+        self.sites.push(site);
+        self.function.add_value(definition)
+    }
+
+    fn add_param(&mut self, slot: usize) {
+        let block = self.current();
+        let param = self
+            .add_value(Definition::Computed, Site { block: block as u32, instruction: u32::MAX });
+        self.function.blocks[block].params.push(param);
+        self.slots.set(slot, param);
+    }
+
+    fn add_block(&mut self, dominator: usize) -> usize {
+        let block = self.function.blocks.len();
+        if let Some(previous) = block.checked_sub(1) {
+            let common = common_dominator(&self.dominator, previous, dominator);
+            for (mut on_path, dominates) in [(previous, false), (dominator, true)] {
+                while on_path != common {
+                    self.dominates_current[on_path] = dominates;
+                    on_path = self.dominator[on_path];
+                }
+            }
+        }
+        self.function.blocks.push(Block::default());
+        self.dominator.push(dominator);
+        self.dominates_current.push(true);
+        self.in_closed_loop.push(false);
+        self.reachable = true;
+        block
+    }
+}

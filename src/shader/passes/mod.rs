@@ -1,0 +1,39 @@
+//! The optimiser, a file per pass. A function prints itself, so any step can be inspected.
+
+mod dead_code;
+mod rebuild;
+mod split_edges;
+mod trip_count;
+mod uniformity;
+mod waits;
+
+pub use split_edges::split_edges;
+pub use uniformity::{Rate, rates};
+pub use waits::yield_in_waits;
+
+use crate::ir::{Function, Op};
+
+/// Promoting exposes loop counters, and unrolling then makes array indices constant.
+const MAX_ROUNDS: usize = 5;
+
+pub fn optimise(mut function: Function) -> Function {
+    for _ in 0..MAX_ROUNDS {
+        let progress;
+        (function, progress) = rebuild::rebuild(&function);
+        dead_code::remove_dead_code(&mut function);
+        let has_variables = function
+            .instructions()
+            .any(|instruction| matches!(instruction.op, Op::LoadVariable(..)));
+        if !progress || (function.blocks.len() == 1 && !has_variables) {
+            break;
+        }
+    }
+    function
+}
+
+/// For a workgroup that fits one batch, whose lanes are in lockstep anyway.
+pub fn remove_barriers(function: &mut Function) {
+    for block in &mut function.blocks {
+        block.instructions.retain(|instruction| instruction.op != Op::Barrier);
+    }
+}

@@ -1,0 +1,234 @@
+//! Copies a function through the builder, which simplifies it. On the way, variables that are
+//! only ever indexed by constants become values, and short counted loops are unrolled.
+
+use super::trip_count::trip_count;
+use crate::ir::{
+    Builder, Definition, Departure, Edge, Function, Instruction, Label, Op, Structure, Target,
+    Value, Values,
+};
+use rustc_hash::FxHashMap;
+
+/// Past this many values, nothing more is unrolled.
+const UNROLL_CEILING: usize = 16384;
+
+/// The new function, and whether anything was promoted or unrolled.
+pub fn rebuild(old: &Function) -> (Function, bool) {
+    let mut builder = Builder::new(old.variables.clone());
+    let mut rebuilder = Rebuilder {
+        old,
+        structure: Structure::of(old),
+        renamed: vec![Value::UNDEFINED; old.values.len()],
+        escapes_after: vec![usize::MAX; old.values.len()],
+        targets: old.blocks.iter().map(|_| Target::Forward(builder.label())).collect(),
+        builder,
+        indexed: vec![false; old.variables.len()],
+        slots: FxHashMap::default(),
+        progress: false,
+    };
+    rebuilder.survey();
+    rebuilder.block(0);
+    rebuilder.blocks(1, old.blocks.len() - 1);
+    (rebuilder.builder.finish(), rebuilder.progress)
+}
+
+/// What a builder slot stands for.
+#[derive(PartialEq, Eq, Hash)]
+enum Held {
+    VariableWord(u32, u32),
+    /// A block parameter on its way along an edge.
+    Argument(Value),
+    /// A value on its way out of its loop.
+    Escaping(Value),
+}
+
+struct Rebuilder<'a> {
+    old: &'a Function,
+    structure: Structure,
+    builder: Builder,
+    renamed: Vec<Value>,
+    /// For a value that is used beyond its loop, that loop's latch.
+    escapes_after: Vec<usize>,
+    /// Where an edge to each old block leads now.
+    targets: Vec<Target>,
+    /// Variables that have to stay in memory.
+    indexed: Vec<bool>,
+    slots: FxHashMap<Held, usize>,
+    progress: bool,
+}
+
+impl Rebuilder<'_> {
+    fn survey(&mut self) {
+        let mut latch_of = vec![usize::MAX; self.old.values.len()];
+        for (index, block) in self.old.blocks.iter().enumerate() {
+            if let Some((_, latch)) = self.structure.loops_around(index).next() {
+                block.definitions().for_each(|value| latch_of[value.index()] = latch);
+            }
+            for value in block.uses().filter(|value| latch_of[value.index()] < index) {
+                self.escapes_after[value.index()] = latch_of[value.index()];
+            }
+        }
+        for instruction in self.old.instructions() {
+            if let Op::LoadVariable(variable, _) | Op::StoreVariable(variable, _) = instruction.op {
+                self.indexed[variable as usize] |= self.old.constant(instruction.args[0]).is_none();
+            }
+        }
+    }
+
+    fn slot(&mut self, held: Held) -> usize {
+        let next = self.slots.len();
+        *self.slots.entry(held).or_insert(next)
+    }
+
+    /// The slot that a load or store comes down to, if its variable is promoted.
+    fn variable_slot(&mut self, instruction: &Instruction) -> Option<usize> {
+        let (Op::LoadVariable(variable, offset) | Op::StoreVariable(variable, offset)) =
+            instruction.op
+        else {
+            return None;
+        };
+        (!self.indexed[variable as usize]).then(|| self.slot(Held::VariableWord(variable, offset)))
+    }
+
+    fn read(&mut self, value: Value, block: usize) -> Value {
+        match self.old.values[value.index()] {
+            _ if value == Value::UNDEFINED => value,
+            Definition::Constant(bits) => self.builder.constant(bits),
+            Definition::Input(input) => self.builder.input(input),
+            Definition::Computed if block > self.escapes_after[value.index()] => {
+                let slot = self.slot(Held::Escaping(value));
+                self.builder.slot(slot)
+            }
+            Definition::Computed => self.renamed[value.index()],
+        }
+    }
+
+    fn define(&mut self, old: Value, new: Value) {
+        self.renamed[old.index()] = new;
+        if self.escapes_after[old.index()] != usize::MAX {
+            let slot = self.slot(Held::Escaping(old));
+            self.builder.set_slot(slot, new);
+        }
+    }
+
+    fn blocks(&mut self, mut index: usize, last: usize) {
+        while index <= last {
+            let latch = self.structure.latch[index];
+            if let Target::Forward(label) = self.targets[index]
+                && self.builder.start(label)
+            {
+                match latch {
+                    Some(latch) => self.whole_loop(index, latch),
+                    None => self.block(index),
+                }
+            }
+            index = latch.unwrap_or(index) + 1;
+        }
+    }
+
+    fn whole_loop(&mut self, header: usize, latch: usize) {
+        let old = self.old;
+        for _ in 0..self.copies_to_make(header, latch) {
+            self.progress = true;
+            let next: Label = self.builder.label();
+            self.iteration(header, latch, Target::Forward(next));
+            if !self.builder.start(next) {
+                return;
+            }
+        }
+        let mut carried: Vec<usize> =
+            (old.blocks[header..=latch].iter().flat_map(|block| &block.instructions))
+                .filter(|instruction| matches!(instruction.op, Op::StoreVariable(..)))
+                .filter_map(|store| self.variable_slot(store))
+                .collect();
+        for back in old.blocks[latch].edges.iter().filter(|edge| edge.target == header) {
+            let changing = old.blocks[header]
+                .params
+                .iter()
+                .zip(&back.args)
+                .filter(|(param, arg)| param != arg);
+            carried.extend(changing.map(|(&param, _)| self.slot(Held::Argument(param))));
+        }
+        carried.sort_unstable();
+        carried.dedup();
+        self.builder.begin_loop(carried);
+        self.iteration(header, latch, Target::Back);
+        self.builder.end_loop();
+    }
+
+    /// How many iterations to unroll: all of them, or none.
+    fn copies_to_make(&mut self, header: usize, latch: usize) -> usize {
+        if self.builder.size() > UNROLL_CEILING {
+            return 0;
+        }
+        let old = self.old;
+        let initial = (old.blocks[header].params.iter())
+            .map(|&param| {
+                let slot = self.slot(Held::Argument(param));
+                self.builder.constant_of(self.builder.slot(slot))
+            })
+            .collect();
+        let outside = |value: Value| {
+            let is_plain = self.escapes_after[value.index()] == usize::MAX
+                && self.renamed[value.index()] != Value::UNDEFINED;
+            old.constant(value).or_else(|| {
+                self.builder.constant_of(self.renamed[value.index()]).filter(|_| is_plain)
+            })
+        };
+        trip_count(&old.blocks[header..=latch], header, initial, outside).unwrap_or(0)
+    }
+
+    fn iteration(&mut self, header: usize, latch: usize, next: Target) {
+        self.targets[header] = next;
+        for block in header + 1..=latch {
+            self.targets[block] = Target::Forward(self.builder.label());
+        }
+        self.block(header);
+        self.blocks(header + 1, latch);
+    }
+
+    fn block(&mut self, index: usize) {
+        let block = &self.old.blocks[index];
+        for &param in &block.params {
+            let slot = self.slot(Held::Argument(param));
+            self.define(param, self.builder.slot(slot));
+            // Emptied, so that later merges find nothing to disagree about.
+            self.builder.set_slot(slot, Value::UNDEFINED);
+        }
+        for instruction in &block.instructions {
+            let args: Values = instruction.args.iter().map(|&arg| self.read(arg, index)).collect();
+            if let Some(slot) = self.variable_slot(instruction) {
+                self.progress = true;
+                match args.get(1) {
+                    Some(&stored) => self.builder.set_slot(slot, stored),
+                    None => self.define(instruction.result, self.builder.slot(slot)),
+                }
+                continue;
+            }
+            let results = self.builder.emit(instruction.op, &args);
+            instruction.results().zip(results).for_each(|(old, new)| self.define(old, new));
+        }
+        let mut departures =
+            block.edges.iter().map(|edge| self.depart(edge, index)).collect::<Vec<_>>().into_iter();
+        match (block.condition, departures.next(), departures.next()) {
+            (Some(condition), Some(if_true), Some(if_false)) => {
+                let condition = self.read(condition, index);
+                self.builder.branch(condition, if_true, if_false);
+            }
+            (_, Some(only), _) => self.builder.leave(None, [only]),
+            _ => self.builder.stop(),
+        }
+    }
+
+    fn depart(&mut self, edge: &Edge, from: usize) -> Departure {
+        let params = &self.old.blocks[edge.target].params;
+        let slots: Vec<usize> =
+            params.iter().map(|&param| self.slot(Held::Argument(param))).collect();
+        for (&slot, &arg) in slots.iter().zip(&edge.args) {
+            let value = self.read(arg, from);
+            self.builder.set_slot(slot, value);
+        }
+        let departure = self.builder.depart(self.targets[edge.target]);
+        slots.into_iter().for_each(|slot| self.builder.set_slot(slot, Value::UNDEFINED));
+        departure
+    }
+}

@@ -1,0 +1,186 @@
+//! Turns an optimised function into a program.
+
+use super::registers::Registers;
+use super::schedule::{Item, link_op, schedule};
+use super::{BasicBlock, Call, Exit, Program, Register, Step};
+use crate::Input;
+use crate::error::{Result, ensure};
+use crate::exec::{ChainKernels, Link, Store, kernel_for};
+use crate::ir::{AluOp, Definition, Function, Op, Resource, Structure, Value};
+use crate::passes::{Rate, rates, split_edges};
+use scoria_simd::{BLOCKS, Level};
+
+/// The most words of registers and indexed variables that one invocation may need.
+const MAX_INVOCATION_WORDS: usize = 1 << 18;
+
+pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> Result<Program> {
+    split_edges(&mut function);
+    let structure = Structure::of(&function);
+    let mut rates = rates(&function, &structure);
+    let schedule = schedule(&mut function, &mut rates);
+    let all_items = || schedule.blocks.iter().flatten().chain(&schedule.prologue);
+
+    let mut reads = vec![0u32; function.values.len()];
+    let conditions = function.blocks.iter().filter_map(|block| block.condition.as_ref());
+    all_items()
+        .flat_map(|item| &item.instruction.args)
+        .chain(conditions)
+        .for_each(|value| reads[value.index()] += 1);
+    let mut passed_on = vec![false; function.values.len()];
+    for pair in
+        schedule.blocks.iter().chain([&schedule.prologue]).flat_map(|items| items.windows(2))
+    {
+        let value = pair[0].instruction.result;
+        if !pair[0].to_param && hands_on(&pair[0], &pair[1], &rates).is_some() {
+            passed_on[value.index()] = reads[value.index()] == 1;
+        }
+    }
+    let mut registers = Registers::allocate(&function, &structure, &schedule, &rates, &passed_on);
+
+    let mut variables = vec![(Register::default(), 0); function.variables.len()];
+    let mut outputs = Vec::new();
+    for instruction in all_items().map(|item| &item.instruction) {
+        match instruction.op {
+            Op::LoadVariable(variable, _) | Op::StoreVariable(variable, _)
+                if variables[variable as usize].1 == 0 =>
+            {
+                let words = function.variables[variable as usize].max(1);
+                variables[variable as usize] = (registers.reserve(true, words as usize), words);
+            }
+            Op::Output(slot) => outputs.push((slot, registers.of(instruction.args[0]))),
+            _ => {}
+        }
+    }
+    ensure!(
+        registers.blocks_used <= MAX_INVOCATION_WORDS * BLOCKS,
+        "the shader needs more than the limit of {} bytes per invocation",
+        MAX_INVOCATION_WORDS * 4
+    );
+
+    let emitter = Emitter { registers: &registers, rates: &rates, level };
+    let mut program = Program {
+        frame_blocks: registers.blocks_used,
+        constants: Vec::new(),
+        prologue: emitter.steps(&schedule.prologue),
+        blocks: (schedule.blocks.iter().zip(&function.blocks).zip(skips(&structure)))
+            .map(|((items, block), skip)| {
+                let exit = match (block.condition, &block.edges[..]) {
+                    (Some(condition), [yes, no]) => {
+                        Exit::Branch(registers.of(condition), [yes.target, no.target])
+                    }
+                    (_, [edge]) => Exit::Jump(edge.target),
+                    _ => Exit::End,
+                };
+                BasicBlock { steps: emitter.steps(items), exit, skip }
+            })
+            .collect(),
+        lane_numbers: None,
+        inputs: Vec::new(),
+        outputs,
+        variables,
+        resources,
+        chains: ChainKernels::new(level),
+    };
+    for (index, &definition) in function.values.iter().enumerate() {
+        match (definition, registers.get(Value(index as u32))) {
+            (Definition::Constant(bits), Some(register)) => {
+                program.constants.push((register, bits))
+            }
+            (Definition::Input(Input::Lane), register) => program.lane_numbers = register,
+            (Definition::Input(input), Some(register)) => program.inputs.push((input, register)),
+            _ => {}
+        }
+    }
+    Ok(program)
+}
+
+/// For each block, the first later one that it does not dominate.
+fn skips(structure: &Structure) -> Vec<usize> {
+    let count = structure.dominator.len();
+    let mut skips = vec![count; count];
+    for block in (0..count).rev() {
+        let mut next = block + 1;
+        while next < count && structure.dominator[next] >= block {
+            next = skips[next];
+        }
+        skips[block] = next;
+    }
+    skips
+}
+
+fn varies(item: &Item, rates: &[Rate]) -> bool {
+    item.instruction.results().next().is_none_or(|result| rates[result.index()] == Rate::Lane)
+}
+
+/// Which of `next`'s operands `item` leaves in the accumulator, when both are links of one chain.
+fn hands_on(item: &Item, next: &Item, rates: &[Rate]) -> Option<usize> {
+    link_op(&item.instruction)
+        .and(link_op(&next.instruction))
+        .filter(|_| varies(item, rates) == varies(next, rates))?;
+    let held = if item.to_param { item.instruction.args[0] } else { item.instruction.result };
+    next.instruction.args.iter().position(|&arg| arg == held)
+}
+
+struct Emitter<'a> {
+    registers: &'a Registers,
+    rates: &'a [Rate],
+    level: Level,
+}
+
+impl Emitter<'_> {
+    fn steps(&self, items: &[Item]) -> Vec<Step> {
+        let mut steps = Vec::new();
+        for (index, item) in items.iter().enumerate() {
+            let (instruction, varies) = (&item.instruction, varies(item, self.rates));
+            if let Some(op) = link_op(instruction) {
+                let held = index
+                    .checked_sub(1)
+                    .and_then(|previous| hands_on(&items[previous], item, self.rates));
+                if !matches!(steps.last(), Some(Step::Chain { varies: open, .. }) if *open == varies)
+                {
+                    steps.push(Step::Chain { links: Vec::new(), varies });
+                }
+                if let Some(Step::Chain { links, .. }) = steps.last_mut() {
+                    self.add_link(links, op, item, held);
+                }
+                continue;
+            }
+            match instruction.op {
+                Op::Output(_) => {}
+                Op::Barrier => steps.push(Step::Barrier),
+                Op::Yield => steps.push(Step::Yield),
+                op => {
+                    let args = instruction.args.iter().map(|&arg| self.registers.of(arg)).collect();
+                    let results =
+                        instruction.results().map(|result| self.registers.of(result)).collect();
+                    let call = Call { op, args, results, varies };
+                    steps.push(Step::Call(kernel_for(&call, self.level), call));
+                }
+            }
+        }
+        steps
+    }
+
+    fn add_link(&self, links: &mut Vec<Link>, op: AluOp, item: &Item, held: Option<usize>) {
+        let store = match self.registers.get(item.instruction.result) {
+            None => Store::Nowhere,
+            Some(register) if item.to_param && register.varies => {
+                Store::ActiveLanes(register.first_block)
+            }
+            Some(register) => Store::AllLanes(register.first_block),
+        };
+        if let Some(previous) = links.last_mut()
+            && (op, held, previous.store) == (AluOp::Copy, Some(0), Store::Nowhere)
+        {
+            previous.store = store;
+            return;
+        }
+        let mut operands = [Register::default(); 3];
+        for (position, &arg) in
+            item.instruction.args.iter().enumerate().filter(|(position, _)| Some(*position) != held)
+        {
+            operands[position] = self.registers.of(arg);
+        }
+        links.push(Link::new(op, operands, held, store));
+    }
+}

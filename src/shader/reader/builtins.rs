@@ -1,0 +1,174 @@
+//! Built-in variables, and the inputs that a fragment shader interpolates for itself.
+
+use super::Reader;
+use super::interface::{Link, Word};
+use super::module::Instruction;
+use super::number::Num;
+use crate::error::{Result, ensure, error};
+use crate::ir::AluOp::*;
+use crate::{Input, Interpolation, Slot, Stage, slot};
+use spirv::{BuiltIn, GlslStd450Op as Glsl};
+
+/// The slot of word `index` of a built-in that passes from one stage to the next.
+pub fn built_in_slot(built_in: BuiltIn, index: u32) -> Option<Slot> {
+    let (first, count) = match built_in {
+        BuiltIn::Position => (slot::POSITION, 4),
+        BuiltIn::PointSize => (slot::POINT_SIZE, 1),
+        BuiltIn::ClipDistance => (slot::CLIP_DISTANCE, slot::MAX_DISTANCES),
+        BuiltIn::CullDistance => (slot::CULL_DISTANCE, slot::MAX_DISTANCES),
+        BuiltIn::Layer => (slot::LAYER, 1),
+        BuiltIn::ViewportIndex => (slot::VIEWPORT, 1),
+        BuiltIn::PrimitiveId => (slot::PRIMITIVE_ID, 1),
+        BuiltIn::TessLevelOuter => (slot::TESS_OUTER, 4),
+        BuiltIn::TessLevelInner => (slot::TESS_INNER, 2),
+        BuiltIn::FragDepth => (slot::DEPTH, 1),
+        BuiltIn::SampleMask => (slot::SAMPLE_MASK, 1),
+        _ => return None,
+    };
+    (index < count as u32).then(|| first + index as Slot)
+}
+
+impl<'a> Reader<'a> {
+    /// Word `index` of a built-in input.
+    pub(super) fn built_in(&mut self, built_in: BuiltIn, index: u32) -> Result<Num<'a>> {
+        let (code, axis, size) = (self.code, index.min(2) as u8, self.options.subgroup_size);
+        self.modes.per_sample |= matches!(built_in, BuiltIn::SampleId | BuiltIn::SamplePosition);
+        let below = |bit: u32| (code.uint(bit) << self.subgroup_lane()).minus(1);
+        let ballot = |bits: Num<'a>| bits & if index == 0 { self.whole_subgroup() } else { 0 };
+        Ok(match built_in {
+            BuiltIn::VertexIndex => code.input(Input::VertexIndex),
+            BuiltIn::InstanceIndex => code.input(Input::InstanceIndex),
+            BuiltIn::BaseVertex => code.input(Input::BaseVertex),
+            BuiltIn::BaseInstance => code.input(Input::BaseInstance),
+            BuiltIn::DrawIndex => code.input(Input::DrawIndex),
+            BuiltIn::ViewIndex if !self.options.view_index_from_device_index => {
+                code.input(Input::ViewIndex)
+            }
+            BuiltIn::ViewIndex | BuiltIn::DeviceIndex | BuiltIn::HelperInvocation => code.uint(0),
+
+            BuiltIn::InvocationId => code.input(Input::InvocationId),
+            BuiltIn::PrimitiveId => code.input(Input::PrimitiveId),
+            BuiltIn::PatchVertices => code.input(Input::PatchVertices),
+            BuiltIn::TessCoord => code.input(Input::TessCoord(axis)),
+
+            BuiltIn::FragCoord => code.input(Input::FragCoord(index.min(3) as u8)),
+            BuiltIn::PointCoord => code.input(Input::PointCoord(axis.min(1))),
+            BuiltIn::FrontFacing => code.input(Input::FrontFacing),
+            BuiltIn::Layer => code.input(Input::Layer),
+            BuiltIn::ViewportIndex => code.input(Input::ViewportIndex),
+            BuiltIn::SampleId => code.input(Input::SampleId),
+            BuiltIn::SamplePosition => code.input(Input::ShadingPosition(axis.min(1))),
+            BuiltIn::SampleMask if index == 0 => code.input(Input::SampleMask),
+            BuiltIn::SampleMask => code.uint(0),
+
+            BuiltIn::NumWorkgroups => code.input(Input::WorkgroupCount(axis)),
+            BuiltIn::WorkgroupId => code.input(Input::WorkgroupId(axis)),
+            BuiltIn::WorkgroupSize => code.uint(self.modes.workgroup_size[axis as usize]),
+            BuiltIn::LocalInvocationIndex => self.local_index(),
+            BuiltIn::LocalInvocationId => self.local_id(axis as usize),
+            BuiltIn::GlobalInvocationId => {
+                let first = code
+                    .input(Input::WorkgroupId(axis))
+                    .times(self.modes.workgroup_size[axis as usize]);
+                first.plus(self.local_id(axis as usize))
+            }
+
+            BuiltIn::SubgroupSize => code.uint(size),
+            BuiltIn::NumSubgroups => {
+                code.uint((self.modes.invocations_per_workgroup() as u32).div_ceil(size))
+            }
+            BuiltIn::SubgroupId => self.local_index().with(UDiv, size),
+            BuiltIn::SubgroupLocalInvocationId => self.subgroup_lane(),
+            BuiltIn::SubgroupEqMask => ballot(code.uint(1) << self.subgroup_lane()),
+            BuiltIn::SubgroupLtMask => ballot(below(1)),
+            BuiltIn::SubgroupLeMask => ballot(below(2)),
+            BuiltIn::SubgroupGeMask => ballot(!below(1)),
+            BuiltIn::SubgroupGtMask => ballot(!below(2)),
+            _ => {
+                return Err(error!(
+                    "the built-in input {built_in:?} is not supported in this stage"
+                ));
+            }
+        })
+    }
+
+    fn local_index(&self) -> Num<'a> {
+        self.code.input(Input::FirstInvocation).plus(self.code.input(Input::Lane))
+    }
+
+    fn local_id(&self, axis: usize) -> Num<'a> {
+        let size = self.modes.workgroup_size.map(|n| n.max(1));
+        // Exact for indices below 1024, and much quicker than dividing.
+        let divided = |by: u32| match by.is_power_of_two() {
+            true => self.local_index() >> by.ilog2(),
+            false => self.local_index().times((1u32 << 20).div_ceil(by)) >> 20,
+        };
+        let step: u32 = size[..axis].iter().product();
+        match (size[axis], size[axis + 1..].iter().product::<u32>()) {
+            (1, _) => self.code.uint(0),
+            (_, 1) => divided(step),
+            (length, _) => divided(step).minus(divided(step * length).times(length)),
+        }
+    }
+
+    /// A fragment input's value, at a position within the pixel or else where its decorations say.
+    pub(super) fn varying(&self, word: &Word, position: Option<[Num<'a>; 2]>) -> Num<'a> {
+        let (code, Link::Slot(slot)) = (self.code, word.link) else { return self.code.uint(0) };
+        let position = position.or_else(|| word.centroid.then(|| self.centroid()));
+        let Some(position) = position.filter(|_| word.interpolation != Interpolation::Flat) else {
+            return code.input(Input::Varying(slot, word.interpolation));
+        };
+        let mut weights = [1, 2].map(|corner| {
+            (0..2).fold(code.input(Input::Weight(corner)), |weight, axis| {
+                let distance = position[axis as usize] - code.input(Input::ShadingPosition(axis));
+                distance.mul_add(code.input(Input::WeightSlope(corner, axis)), weight)
+            })
+        });
+        if word.interpolation == Interpolation::Perspective {
+            let inverse_w = |corner| code.input(Input::CornerInverseW(corner));
+            let first = (weights[0].like(1.0) - weights[0] - weights[1]) * inverse_w(0);
+            weights = [weights[0] * inverse_w(1), weights[1] * inverse_w(2)];
+            let w = (first + weights[0] + weights[1]).reciprocal();
+            weights = weights.map(|weight| weight * w);
+        }
+        let corner = |corner| code.input(Input::Corner(slot, word.interpolation, corner));
+        weights[1]
+            .mul_add(corner(2) - corner(0), weights[0].mul_add(corner(1) - corner(0), corner(0)))
+    }
+
+    fn centroid(&self) -> [Num<'a>; 2] {
+        [0, 1].map(|axis| self.code.input(Input::CentroidPosition(axis)))
+    }
+
+    pub(super) fn interpolate_at(&mut self, instruction: &Instruction, op: Glsl) -> Result<()> {
+        ensure!(self.options.stage == Stage::Fragment, "only a fragment shader can interpolate");
+        let position = match op {
+            Glsl::InterpolateAtSample => {
+                let shift = self.index(instruction.word(5)?)? << 2;
+                [0, 1].map(|axis| {
+                    ((self.code.input(Input::SamplePattern(axis)) >> shift) & 15).unary(SToF) / 16.0
+                })
+            }
+            Glsl::InterpolateAtOffset => match self.operand_numbers(instruction, 5, false)?[..] {
+                [x, y] => [x + 0.5, y + 0.5],
+                _ => return Err(error!("the offset must have two components")),
+            },
+            _ => self.centroid(),
+        };
+        let pointer = self.operand(instruction, 4)?;
+        let words = self
+            .interface
+            .inputs
+            .get(&self.variable_of(pointer)?)
+            .ok_or_else(|| error!("the interpolant is not an input"))?;
+        let offset = self.code.word(pointer.words[1]);
+        let results: super::Nums = (0..self.result_type(instruction)?.words)
+            .map(|word| {
+                self.pick_word(words, offset.plus(4 * word), |word| {
+                    self.varying(word, Some(position))
+                })
+            })
+            .collect();
+        self.define_numbers(instruction, results)
+    }
+}

@@ -1,0 +1,130 @@
+//! The entry point and its execution modes.
+
+use super::Reader;
+use super::module::Instruction;
+use crate::error::{Result, ensure, error};
+use crate::{
+    Domain, MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_PATCH_VERTICES,
+    MAX_WORKGROUP_INVOCATIONS,
+};
+use crate::{Spacing, Stage};
+use spirv::{BuiltIn, Decoration, ExecutionMode as Mode, ExecutionModel, Op};
+
+impl<'a> Reader<'a> {
+    /// The entry function and its interface variables.
+    pub(super) fn find_entry_point(&self, globals: &[Instruction<'a>]) -> Result<(u32, &'a [u32])> {
+        let model = match self.options.stage {
+            Stage::Vertex => ExecutionModel::Vertex,
+            Stage::TessControl => ExecutionModel::TessellationControl,
+            Stage::TessEvaluation => ExecutionModel::TessellationEvaluation,
+            Stage::Geometry => ExecutionModel::Geometry,
+            Stage::Fragment => ExecutionModel::Fragment,
+            Stage::Compute => ExecutionModel::GLCompute,
+        };
+        for entry in globals.iter().filter(|instruction| instruction.op == Op::EntryPoint) {
+            let (name, interface) = entry.string(2);
+            if entry.word(0)? == model as u32 && name == self.options.entry_point.as_bytes() {
+                return Ok((entry.word(1)?, entry.words_from(interface)));
+            }
+        }
+        Err(error!(
+            "the SPIR-V module has no {model:?} entry point named \"{}\"",
+            self.options.entry_point
+        ))
+    }
+
+    pub(super) fn read_modes(&mut self, globals: &[Instruction], entry: u32) -> Result<()> {
+        self.modes.geometry_invocations = 1;
+        for instruction in globals {
+            if matches!(instruction.op, Op::ExecutionMode | Op::ExecutionModeId)
+                && instruction.word(0)? == entry
+            {
+                self.read_mode(instruction).map_err(|cause| instruction.blame(cause))?;
+            }
+        }
+        let modes = &mut self.modes;
+        match self.options.stage {
+            Stage::Compute => self.read_workgroup_size(globals)?,
+            Stage::TessControl | Stage::TessEvaluation => {
+                ensure!(
+                    modes.output_vertices <= MAX_PATCH_VERTICES,
+                    "a patch has more than {MAX_PATCH_VERTICES} vertices"
+                );
+            }
+            Stage::Geometry => {
+                ensure!(
+                    modes.output_primitive_vertices != 0,
+                    "the geometry shader names no output primitive"
+                );
+                ensure!(
+                    modes.output_vertices <= MAX_GEOMETRY_VERTICES,
+                    "a geometry shader emits at most {MAX_GEOMETRY_VERTICES} vertices"
+                );
+                let invocations = 1..=MAX_GEOMETRY_INVOCATIONS;
+                ensure!(
+                    invocations.contains(&modes.geometry_invocations),
+                    "a geometry shader has {invocations:?} invocations"
+                );
+            }
+            Stage::Vertex | Stage::Fragment => {}
+        }
+        Ok(())
+    }
+
+    fn read_mode(&mut self, instruction: &Instruction) -> Result<()> {
+        let word = |index| instruction.word(index);
+        let Some(mode) = Mode::from_u32(word(1)?) else {
+            return Err(error!("unknown execution mode"));
+        };
+        if mode == Mode::LocalSizeId {
+            self.modes.workgroup_size =
+                [self.constant(word(2)?)?, self.constant(word(3)?)?, self.constant(word(4)?)?];
+        }
+        let modes = &mut self.modes;
+        match mode {
+            Mode::LocalSize => modes.workgroup_size = [word(2)?, word(3)?, word(4)?],
+            Mode::EarlyFragmentTests => modes.early_fragment_tests = true,
+            Mode::Triangles => modes.domain = Some(Domain::Triangles),
+            Mode::Quads => modes.domain = Some(Domain::Quads),
+            Mode::Isolines => modes.domain = Some(Domain::Isolines),
+            Mode::SpacingEqual => modes.spacing = Some(Spacing::Equal),
+            Mode::SpacingFractionalEven => modes.spacing = Some(Spacing::FractionalEven),
+            Mode::SpacingFractionalOdd => modes.spacing = Some(Spacing::FractionalOdd),
+            Mode::VertexOrderCw | Mode::VertexOrderCcw => {
+                modes.clockwise = Some(mode == Mode::VertexOrderCw)
+            }
+            Mode::PointMode => modes.point_mode = true,
+            Mode::OutputVertices => modes.output_vertices = word(2)?,
+            Mode::Invocations => modes.geometry_invocations = word(2)?,
+            Mode::OutputPoints => modes.output_primitive_vertices = 1,
+            Mode::OutputLineStrip => modes.output_primitive_vertices = 2,
+            Mode::OutputTriangleStrip => modes.output_primitive_vertices = 3,
+            // The rest are hints, or ask for what is always so.
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A constant that is decorated as the workgroup size overrides the execution mode.
+    fn read_workgroup_size(&mut self, globals: &[Instruction]) -> Result<()> {
+        for constant in globals
+            .iter()
+            .filter(|global| matches!(global.op, Op::ConstantComposite | Op::SpecConstantComposite))
+        {
+            if self.decorations.of(constant.word(1)?).get(Decoration::BuiltIn)
+                == Some(BuiltIn::WorkgroupSize as u32)
+            {
+                for axis in 0..3 {
+                    self.modes.workgroup_size[axis] = self.constant(constant.word(2 + axis)?)?;
+                }
+            }
+        }
+        let size = self.modes.workgroup_size;
+        let invocations = size.iter().fold(1u32, |product, &n| product.saturating_mul(n));
+        ensure!(
+            (1..=MAX_WORKGROUP_INVOCATIONS).contains(&invocations),
+            "a workgroup of {size:?} does not have 1 to {MAX_WORKGROUP_INVOCATIONS} invocations"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,285 @@
+//! Variables, pointers and the layout of what they point at.
+//!
+//! A pointer is a base and a byte offset. The base is an IR variable's number, a resource handle,
+//! or, for a device address, the high half. Where SPIR-V gives no layout, words follow each other.
+
+use super::module::Instruction;
+use super::number::Num;
+use super::types::{Kind, Member, Sequence, Type};
+use super::{Item, MAX_VALUE_WORDS, Reader};
+use crate::MAX_SHARED_BYTES;
+use crate::error::{Result, ensure, error};
+use crate::ir::{self, AluOp, HANDLE_ELEMENT_BITS, Resource, Value};
+use smallvec::smallvec;
+use spirv::{Decoration, Op, StorageClass};
+
+/// What is known about a pointer while reading, beyond its words.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub matrix: MatrixLayout,
+    /// Nothing writes the memory during a draw.
+    pub constant: bool,
+    /// The pointer still has to pick one of an array of descriptors.
+    pub among_descriptors: bool,
+    /// For an interface variable that lives in records: which one.
+    pub record_variable: Option<usize>,
+    /// The vertex whose record that is, once it has been indexed.
+    pub vertex: Option<Value>,
+    /// For an image texel pointer: its index in `Interface::texel_pointers`.
+    pub texel: Option<usize>,
+    pub is_helper_flag: bool,
+}
+
+/// Decorations that a structure's member hands down to the matrices within it.
+#[derive(Clone, Copy, Default)]
+pub struct MatrixLayout {
+    stride: u32,
+    row_major: bool,
+}
+
+impl MatrixLayout {
+    fn of(member: &Member) -> Self {
+        match member.ty.without_arrays().kind {
+            Kind::Sequence(Sequence::Matrix, ..) => MatrixLayout {
+                stride: member.decorations.get(Decoration::MatrixStride).unwrap_or(0),
+                row_major: member.decorations.has(Decoration::RowMajor),
+            },
+            _ => MatrixLayout::default(),
+        }
+    }
+
+    /// The bytes from one element of `sequence` to the next, in an explicit layout.
+    fn stride_of(self, sequence: &Type) -> Result<u32> {
+        match sequence.kind {
+            Kind::Sequence(Sequence::Array, ..) => {
+                sequence.array_stride().ok_or_else(|| error!("an array has no stride"))
+            }
+            Kind::Sequence(kind, ..) if (kind == Sequence::Vector) == self.row_major => {
+                Ok(self.stride)
+            }
+            _ => Ok(sequence.scalar()?.bits() / 8),
+        }
+    }
+}
+
+pub fn has_explicit_layout(class: StorageClass) -> bool {
+    use StorageClass::*;
+    matches!(class, Uniform | StorageBuffer | PushConstant | PhysicalStorageBuffer)
+}
+
+fn member_offset(member: &Member) -> Result<u32> {
+    member.decorations.get(Decoration::Offset).ok_or_else(|| error!("a member has no offset"))
+}
+
+/// Appends the offset and size in bytes of each word of `ty`, in an explicit layout.
+pub fn explicit_words(
+    ty: &Type,
+    matrix: MatrixLayout,
+    offset: u32,
+    words: &mut Vec<(u32, u8)>,
+) -> Result<()> {
+    match &ty.kind {
+        _ if ty.words == 0 => {}
+        Kind::Sequence(_, element, length) => {
+            let stride = matrix.stride_of(ty)?;
+            for index in 0..*length {
+                explicit_words(
+                    element,
+                    matrix,
+                    offset.wrapping_add(index.wrapping_mul(stride)),
+                    words,
+                )?;
+            }
+        }
+        Kind::Struct(members) => {
+            for member in members {
+                explicit_words(
+                    &member.ty,
+                    MatrixLayout::of(member),
+                    offset.wrapping_add(member_offset(member)?),
+                    words,
+                )?;
+            }
+        }
+        _ => {
+            let bytes = (ty.scalar()?.bits() / 8).min(4) as u8;
+            words.extend((0..ty.words).map(|word| (offset.wrapping_add(4 * word), bytes)));
+        }
+    }
+    Ok(())
+}
+
+/// How many descriptors a type takes up.
+fn descriptor_count(ty: &Type) -> u32 {
+    match &ty.kind {
+        Kind::Sequence(Sequence::Array, element, length) => {
+            length.saturating_mul(descriptor_count(element))
+        }
+        _ => 1,
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn handle(&mut self, resource: Resource) -> Result<Value> {
+        let index =
+            self.resources.iter().position(|&known| known == resource).unwrap_or_else(|| {
+                self.resources.push(resource);
+                self.resources.len() - 1
+            });
+        let limit = 1 << (32 - HANDLE_ELEMENT_BITS);
+        ensure!(index < limit, "the shader has more than {limit} bindings");
+        Ok(self.code.uint((index as u32) << HANDLE_ELEMENT_BITS).low)
+    }
+
+    pub(super) fn variable(&mut self, instruction: &Instruction) -> Result<()> {
+        let (class, ty) = self.pointee(&*self.result_type(instruction)?)?;
+        let (mut place, mut offset) = (Place::default(), 0);
+        let base = match class {
+            StorageClass::Function
+            | StorageClass::Private
+            | StorageClass::Input
+            | StorageClass::Output => {
+                ensure!(
+                    ty.words <= MAX_VALUE_WORDS,
+                    "a variable is larger than the limit of {} bytes",
+                    MAX_VALUE_WORDS * 4
+                );
+                let variable = self.builder().variable(ty.words);
+                if let Ok(initializer) = instruction.word(3) {
+                    self.store_variable(variable, &self.item(initializer)?.words);
+                    self.interface.initialized.push(instruction.word(1)?);
+                }
+                self.code.uint(variable).low
+            }
+            // Shared memory always starts as zeros, the only initializer that it may have.
+            StorageClass::Workgroup => {
+                offset = self.modes.shared_bytes;
+                self.modes.shared_bytes = offset.saturating_add(ty.words.saturating_mul(4));
+                // Even a byte takes up a word here.
+                ensure!(
+                    self.modes.shared_bytes <= 4 * MAX_SHARED_BYTES,
+                    "shared memory exceeds the limit of {MAX_SHARED_BYTES} bytes"
+                );
+                self.handle(Resource::Shared)?
+            }
+            StorageClass::PushConstant => {
+                place.constant = true;
+                self.handle(Resource::PushConstants)?
+            }
+            StorageClass::Uniform | StorageClass::StorageBuffer | StorageClass::UniformConstant => {
+                place.constant = class == StorageClass::Uniform
+                    && !ty.without_arrays().decorations.has(Decoration::BufferBlock);
+                place.among_descriptors = true;
+                let decorations = self.decorations.of(instruction.word(1)?);
+                let number = |decoration| decorations.get(decoration).unwrap_or(0);
+                self.handle(Resource::Descriptor {
+                    set: number(Decoration::DescriptorSet),
+                    binding: number(Decoration::Binding),
+                })?
+            }
+            _ => return Err(error!("storage class {class:?} is not supported")),
+        };
+        self.define_at(instruction, smallvec![base, self.code.uint(offset).low], place)
+    }
+
+    pub(super) fn access_chain(&mut self, instruction: &Instruction) -> Result<()> {
+        let pointer = self.operand(instruction, 2)?;
+        let (class, mut ty) = self.pointee(&pointer.ty)?;
+        let (mut place, explicit) = (pointer.place, has_explicit_layout(class));
+        let physical = class == StorageClass::PhysicalStorageBuffer;
+        let (mut base, mut offset) = match physical {
+            true => (self.code.uint(0), self.code.pair(pointer.words[0], pointer.words[1])),
+            false => (self.code.word(pointer.words[0]), self.code.word(pointer.words[1])),
+        };
+        let scaled = |id: u32, stride: u32| -> Result<Num<'a>> {
+            Ok(self.numbers(self.item(id)?, true)?[0].resize(physical, true).times(stride))
+        };
+        let mut indices = instruction.words_from(3);
+        if matches!(instruction.op, Op::PtrAccessChain | Op::InBoundsPtrAccessChain) {
+            let stride = if explicit {
+                pointer.ty.array_stride().unwrap_or(0)
+            } else {
+                ty.words.wrapping_mul(4)
+            };
+            let element = instruction.word(3)?;
+            match stride == 0 && place.among_descriptors {
+                true => base = base.plus(self.index(element)?),
+                false => offset = offset.plus(scaled(element, stride)?),
+            }
+            indices = instruction.words_from(4);
+        }
+        for &index in indices {
+            let next = match &ty.kind {
+                Kind::Sequence(Sequence::Array, element, _) if place.among_descriptors => {
+                    let last = (1u32 << HANDLE_ELEMENT_BITS) - 1;
+                    base = base.plus(
+                        self.index(index)?.times(descriptor_count(element)).with(AluOp::UMin, last),
+                    );
+                    element
+                }
+                Kind::Sequence(_, element, _)
+                    if place.record_variable.is_some() && place.vertex.is_none() =>
+                {
+                    place.vertex = Some(self.index(index)?.low);
+                    element
+                }
+                Kind::Sequence(_, element, _) => {
+                    let stride = if explicit {
+                        place.matrix.stride_of(&ty)?
+                    } else {
+                        element.words.wrapping_mul(4)
+                    };
+                    offset = offset.plus(scaled(index, stride)?);
+                    element
+                }
+                Kind::Struct(members) => {
+                    let member = members
+                        .get(self.constant(index)? as usize)
+                        .ok_or_else(|| error!("there is no such member"))?;
+                    offset = offset.plus(if explicit {
+                        member_offset(member)?
+                    } else {
+                        member.first_word.wrapping_mul(4)
+                    });
+                    (place.matrix, place.among_descriptors) = (MatrixLayout::of(member), false);
+                    &member.ty
+                }
+                _ => return Err(error!("there are too many indices")),
+            };
+            ty = next.clone();
+        }
+        let words = if physical { offset.halves() } else { [base.low, offset.low] };
+        self.define_at(instruction, words.into_iter().collect(), place)
+    }
+
+    pub(super) fn array_length(&mut self, instruction: &Instruction) -> Result<()> {
+        let pointer = self.operand(instruction, 2)?;
+        let (_, ty) = self.pointee(&pointer.ty)?;
+        let Kind::Struct(members) = &ty.kind else {
+            return Err(error!("a structure was expected"));
+        };
+        let member = members
+            .get(instruction.word(3)? as usize)
+            .ok_or_else(|| error!("there is no such member"))?;
+        let start = self.code.word(pointer.words[1]).plus(member_offset(member)?);
+        let size = self.code.word(self.code.emit(ir::Op::BufferSize, &pointer.words[..1])[0]);
+        let length = size
+            .with(AluOp::UMax, start)
+            .minus(start)
+            .with(AluOp::UDiv, MatrixLayout::of(member).stride_of(&member.ty)?);
+        self.define_numbers(instruction, [length])
+    }
+
+    pub(super) fn pointer_difference(&mut self, instruction: &Instruction) -> Result<()> {
+        let (a, b): (&Item, &Item) = (self.operand(instruction, 2)?, self.operand(instruction, 3)?);
+        let ((class, pointee), _) = (self.pointee(&a.ty)?, self.pointee(&b.ty)?);
+        let stride =
+            a.ty.array_stride()
+                .filter(|_| has_explicit_layout(class))
+                .unwrap_or(pointee.words.wrapping_mul(4));
+        let offset_word = (class != StorageClass::PhysicalStorageBuffer) as usize;
+        let bytes =
+            self.code.word(a.words[offset_word]).minus(self.code.word(b.words[offset_word]));
+        self.define_numbers(instruction, [bytes.with(AluOp::SDiv, stride).resize(true, true)])
+    }
+}

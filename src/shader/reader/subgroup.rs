@@ -1,0 +1,161 @@
+//! Subgroup instructions, built from ballots, shuffles and scans.
+
+use super::module::Instruction;
+use super::number::Num;
+use super::types::Scalar;
+use super::{Nums, Reader};
+use crate::Input;
+use crate::error::{Result, ensure, error};
+use crate::ir::AluOp::{self, *};
+use crate::ir::{self, ScanMode, Values};
+use spirv::{GroupOperation, Op};
+
+fn highest_bit(bits: Num) -> Num {
+    bits.like(31).minus(bits.unary(LeadingZeros))
+}
+
+fn lowest_bit(bits: Num) -> Num {
+    highest_bit(bits & bits.like(0).minus(bits))
+}
+
+/// The operation that a scan combines with, and its identity among numbers like `x` of `bits` bits.
+fn scan_operation<'a>(op: Op, x: Num<'a>, bits: u32) -> Option<(AluOp, Num<'a>)> {
+    Some(match op {
+        Op::GroupNonUniformIAdd => (IAdd, x.like(0)),
+        Op::GroupNonUniformFAdd => (FAdd, x.like(0.0)),
+        Op::GroupNonUniformIMul => (IMul, x.like(1)),
+        Op::GroupNonUniformFMul => (FMul, x.like(1.0)),
+        Op::GroupNonUniformSMin => (SMin, x.like((1u64 << (bits - 1)) - 1)),
+        Op::GroupNonUniformUMin => (UMin, x.like(-1)),
+        Op::GroupNonUniformFMin => (FMin, x.like(f64::INFINITY)),
+        Op::GroupNonUniformSMax => (SMax, x.like(u64::MAX << (bits - 1))),
+        Op::GroupNonUniformUMax => (UMax, x.like(0)),
+        Op::GroupNonUniformFMax => (FMax, x.like(f64::NEG_INFINITY)),
+        Op::GroupNonUniformBitwiseAnd | Op::GroupNonUniformLogicalAnd => (And, x.like(-1)),
+        Op::GroupNonUniformBitwiseOr | Op::GroupNonUniformLogicalOr => (Or, x.like(0)),
+        Op::GroupNonUniformBitwiseXor | Op::GroupNonUniformLogicalXor => (Xor, x.like(0)),
+        _ => return None,
+    })
+}
+
+impl<'a> Reader<'a> {
+    /// The invocation's number within its subgroup.
+    pub(super) fn subgroup_lane(&self) -> Num<'a> {
+        self.code.input(Input::Lane) & (self.options.subgroup_size - 1)
+    }
+
+    /// A bit for each invocation of a subgroup. It always fits a ballot's first word.
+    pub(super) fn whole_subgroup(&self) -> u32 {
+        (1 << self.options.subgroup_size) - 1
+    }
+
+    fn ballot(&self, condition: Num) -> Num<'a> {
+        self.code.word(
+            self.code.emit(ir::Op::Ballot(self.options.subgroup_size as u8), &[condition.low])[0],
+        )
+    }
+
+    fn first_active(&self) -> Num<'a> {
+        lowest_bit(self.ballot(self.code.uint(u32::MAX)))
+    }
+
+    fn shuffle(&self, words: &[ir::Value], source: Num<'a>) -> Values {
+        let last = self.options.subgroup_size - 1;
+        let lane = (self.code.input(Input::Lane) & !last) | (source & last);
+        words.iter().map(|&word| self.code.emit(ir::Op::Shuffle, &[word, lane.low])[0]).collect()
+    }
+
+    /// Returns false for an instruction of another kind.
+    pub(super) fn subgroup(&mut self, instruction: &Instruction) -> Result<bool> {
+        if let Some(source) = self.shuffle_source(instruction)? {
+            let words = self.shuffle(&self.operand(instruction, 3)?.words, source);
+            return self.define(instruction, words).map(|()| true);
+        }
+        let (first, lane) = (
+            |index| Ok(self.operand_numbers(instruction, index, false)?[0]),
+            || self.subgroup_lane(),
+        );
+        let result = match instruction.op {
+            Op::GroupNonUniformElect => lane().with(IEq, self.first_active()),
+            Op::GroupNonUniformAll => self.ballot(!first(3)?).with(IEq, 0),
+            Op::GroupNonUniformAny => !self.ballot(first(3)?).with(IEq, 0),
+            Op::GroupNonUniformAllEqual => {
+                let mut item = self.operand(instruction, 3)?.clone();
+                let equal =
+                    if matches!(item.ty.scalar()?, Scalar::Float { .. }) { FEq } else { IEq };
+                let own = self.numbers(&item, false)?;
+                item.words = self.shuffle(&item.words, self.first_active());
+                let pairs = own.into_iter().zip(self.numbers(&item, false)?);
+                self.ballot(
+                    pairs.fold(self.code.uint(0), |differs, (a, b)| !a.with(equal, b) | differs),
+                )
+                .with(IEq, 0)
+            }
+            Op::GroupNonUniformBallot => {
+                let mut words = self.zeros(4);
+                words[0] = self.ballot(first(3)?).low;
+                return self.define(instruction, words).map(|()| true);
+            }
+            Op::GroupNonUniformInverseBallot => ((first(3)? >> lane()) & 1).with(IEq, 1),
+            Op::GroupNonUniformBallotBitExtract => ((first(3)? >> first(4)?) & 1).with(IEq, 1),
+            Op::GroupNonUniformBallotBitCount => {
+                let counted = match scan_mode(instruction.word(3)?)? {
+                    ScanMode::Reduce => self.code.uint(self.whole_subgroup()),
+                    ScanMode::Inclusive => (self.code.uint(2) << lane()).minus(1),
+                    ScanMode::Exclusive => (self.code.uint(1) << lane()).minus(1),
+                };
+                (first(4)? & counted).unary(BitCount)
+            }
+            Op::GroupNonUniformBallotFindLSB => lowest_bit(first(3)? & self.whole_subgroup()),
+            Op::GroupNonUniformBallotFindMSB => highest_bit(first(3)? & self.whole_subgroup()),
+            op if scan_operation(op, self.code.uint(0), 32).is_some() => {
+                return self.scan(instruction).map(|()| true);
+            }
+            _ => return Ok(false),
+        };
+        self.define_numbers(instruction, [result]).map(|()| true)
+    }
+
+    /// For an instruction that reads another invocation's value: which invocation.
+    fn shuffle_source(&self, instruction: &Instruction) -> Result<Option<Num<'a>>> {
+        let (argument, lane) = (|| self.index(instruction.word(4)?), || self.subgroup_lane());
+        Ok(Some(match instruction.op {
+            Op::GroupNonUniformBroadcast | Op::GroupNonUniformShuffle => argument()?,
+            Op::GroupNonUniformBroadcastFirst => self.first_active(),
+            Op::GroupNonUniformShuffleXor => lane() ^ argument()?,
+            Op::GroupNonUniformShuffleUp => lane().minus(argument()?),
+            Op::GroupNonUniformShuffleDown => lane().plus(argument()?),
+            Op::GroupNonUniformQuadBroadcast => (lane() & !3) | argument()?,
+            Op::GroupNonUniformQuadSwap => lane() ^ argument()?.plus(1),
+            _ => return Ok(None),
+        }))
+    }
+
+    fn scan(&mut self, instruction: &Instruction) -> Result<()> {
+        let (mode, size) = (scan_mode(instruction.word(3)?)?, self.options.subgroup_size);
+        let cluster = instruction.word(5).map_or(Ok(size), |id| self.constant(id))?.min(size);
+        ensure!(cluster.is_power_of_two(), "the cluster size is not a power of two");
+        let signed = matches!(instruction.op, Op::GroupNonUniformSMin | Op::GroupNonUniformSMax);
+        let bits = self.operand(instruction, 4)?.ty.scalar()?.bits();
+        let results: Nums = (self.operand_numbers(instruction, 4, signed)?.into_iter())
+            .filter_map(|x| {
+                let (op, identity) = scan_operation(instruction.op, x, bits)?;
+                // The minimum and the maximum pass over NaN.
+                let x = if matches!(op, FMin | FMax) { x.is_nan().select(identity, x) } else { x };
+                let scan = ir::Op::Scan { op, wide: x.is_wide(), mode, cluster: cluster as u8 };
+                let result = self.code.emit(scan, &[x.halves(), identity.halves()].concat());
+                Some(self.code.pair(result[0], result[1]).resize(x.is_wide(), false))
+            })
+            .collect();
+        self.define_numbers(instruction, results)
+    }
+}
+
+fn scan_mode(word: u32) -> Result<ScanMode> {
+    match GroupOperation::from_u32(word) {
+        Some(GroupOperation::Reduce | GroupOperation::ClusteredReduce) => Ok(ScanMode::Reduce),
+        Some(GroupOperation::InclusiveScan) => Ok(ScanMode::Inclusive),
+        Some(GroupOperation::ExclusiveScan) => Ok(ScanMode::Exclusive),
+        _ => Err(error!("group operation {word} is not supported")),
+    }
+}
