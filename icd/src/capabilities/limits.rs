@@ -18,7 +18,7 @@ pub const BUFFER_ALIGNMENT: u64 = 16;
 /// 1, 2, 4 and 8.
 pub const SAMPLE_COUNTS: vk::SampleCountFlags = vk::SampleCountFlags::from_raw(0b1111);
 
-const COMPONENTS: u32 = MAX_LOCATIONS as u32 * 4;
+const COMPONENTS: u32 = MAX_LOCATIONS * 4;
 
 pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_image_dimension1_d: MAX_DIMENSION,
@@ -72,7 +72,7 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_fragment_output_attachments: MAX_COLOR_ATTACHMENTS as u32,
     max_fragment_dual_src_attachments: 1,
     max_fragment_combined_output_resources: MAX_DESCRIPTORS,
-    max_compute_shared_memory_size: MAX_SHARED_BYTES as u32,
+    max_compute_shared_memory_size: MAX_SHARED_BYTES,
     max_compute_work_group_count: [65535; 3],
     max_compute_work_group_invocations: MAX_INVOCATIONS,
     max_compute_work_group_size: [MAX_INVOCATIONS; 3],

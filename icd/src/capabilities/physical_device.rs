@@ -43,7 +43,7 @@ pub fn get_queue_families2(
     _ = enumerate(count, out, queue_families(), |out, family| out.queue_family_properties = family);
 }
 
-/// Three quarters of the machine's memory, and no less than the largest buffer that a shader can use.
+/// Three quarters of the machine's memory, but enough for the largest storage buffer.
 pub fn heap_size() -> u64 {
     static SIZE: LazyLock<u64> = LazyLock::new(|| {
         // SAFETY: `sysconf` has no preconditions.

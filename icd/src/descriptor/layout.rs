@@ -129,7 +129,7 @@ pub fn create(
 ) -> Result {
     if !is_supported(info) {
         let cause = format_args!(
-            "a binding holds at most {MAX_DESCRIPTORS} descriptors or {MAX_INLINE_BLOCK_BYTES} bytes"
+            "a binding exceeds {MAX_DESCRIPTORS} descriptors or {MAX_INLINE_BLOCK_BYTES} bytes"
         );
         return Err(refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause));
     }
