@@ -30,8 +30,7 @@ impl Dispatch<'_> {
     }
 
     pub fn run(&self, runtime: &Runtime, workers: &[Mutex<Worker>]) {
-        let (total, size) =
-            (self.workgroups(), self.shader.modes.invocations_per_workgroup() as u64);
+        let (total, size) = (self.workgroups(), self.shader.modes.invocations_per_workgroup() as u64);
         let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * workers.len() as u64)).max(1);
         let next = AtomicU64::new(0);
         runtime.pool.share(total.min(workers.len() as u64) as usize, &|worker| {
@@ -46,12 +45,7 @@ impl Dispatch<'_> {
 }
 
 impl Worker {
-    fn run(
-        &mut self,
-        dispatch: &Dispatch,
-        runtime: &Runtime,
-        turns: impl Iterator<Item = Range<u64>>,
-    ) {
+    fn run(&mut self, dispatch: &Dispatch, runtime: &Runtime, turns: impl Iterator<Item = Range<u64>>) {
         let (shader, modes) = (dispatch.shader, &dispatch.shader.modes);
         let (size, width) = (modes.invocations_per_workgroup(), shader.batch_lanes());
         let frame_count = if modes.suspends { size.div_ceil(width) } else { 1 };
@@ -76,9 +70,7 @@ impl Worker {
                 for &(input, register) in shader.inputs() {
                     frame.column_mut(register).fill(match input {
                         Input::FirstInvocation => first as u32,
-                        Input::WorkgroupId(axis) => {
-                            dispatch.base[axis as usize].wrapping_add(id[axis as usize] as u32)
-                        }
+                        Input::WorkgroupId(axis) => dispatch.base[axis as usize].wrapping_add(id[axis as usize] as u32),
                         Input::WorkgroupCount(axis) => dispatch.count[axis as usize],
                         _ => 0,
                     });
@@ -87,15 +79,11 @@ impl Worker {
                 self.statuses.push(shader.run(frame, &environment, lanes, lanes));
             }
             // A barrier opens once no batch is still on its way to it.
-            while let Some(&ready) = [Status::Yielded, Status::AtBarrier]
-                .iter()
-                .find(|status| self.statuses.contains(status))
+            while let Some(&ready) =
+                [Status::Yielded, Status::AtBarrier].iter().find(|status| self.statuses.contains(status))
             {
-                for (status, frame) in self
-                    .statuses
-                    .iter_mut()
-                    .zip(&mut *frames)
-                    .filter(|(status, _)| **status == ready)
+                for (status, frame) in
+                    self.statuses.iter_mut().zip(&mut *frames).filter(|(status, _)| **status == ready)
                 {
                     *status = shader.resume(frame, &environment);
                 }

@@ -22,21 +22,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(
-        state: &Arc<GraphicsState>,
-        linkage: Arc<Linkage>,
-        framebuffer: &Framebuffer,
-    ) -> Plan {
+    pub fn new(state: &Arc<GraphicsState>, linkage: Arc<Linkage>, framebuffer: &Framebuffer) -> Plan {
         let samples = SamplePattern::of(framebuffer.samples().unwrap_or(state.multisample.samples));
         let count = if state.rasterization.discard { 0 } else { state.viewport.viewports.len() };
         Plan {
             viewports: (0..count).map(|index| Viewport::new(state, index, framebuffer)).collect(),
-            fragment: FragmentPlan::new(
-                state,
-                linkage.shaders.fragment.as_deref(),
-                samples,
-                framebuffer,
-            ),
+            fragment: FragmentPlan::new(state, linkage.shaders.fragment.as_deref(), samples, framebuffer),
             state: state.clone(),
             linkage,
             samples,

@@ -54,8 +54,7 @@ impl Linkage {
             .vertex
             .as_deref()
             .filter(|_| shaders.tess_control.is_some() == shaders.tess_evaluation.is_some())?;
-        let last =
-            shaders.geometry.as_deref().or(shaders.tess_evaluation.as_deref()).unwrap_or(vertex);
+        let last = shaders.geometry.as_deref().or(shaders.tess_evaluation.as_deref()).unwrap_or(vertex);
         let mut kept: Vec<Kept> = Vec::new();
         let mut keep = |slot: Slot, interpolation: Interpolation| {
             kept.iter().position(|kept| kept.slot == slot).unwrap_or_else(|| {
@@ -75,22 +74,17 @@ impl Linkage {
                 _ => 0,
             };
             match input {
-                Input::Varying(_, Interpolation::Perspective) => {
-                    perspective.push((source, register))
-                }
+                Input::Varying(_, Interpolation::Perspective) => perspective.push((source, register)),
                 _ => other_inputs.push((input, source, register)),
             }
         }
-        let mut if_written = |slot: Slot| {
-            last.modes.written.contains(slot).then(|| keep(slot, Interpolation::Perspective))
-        };
+        let mut if_written =
+            |slot: Slot| last.modes.written.contains(slot).then(|| keep(slot, Interpolation::Perspective));
         let [point_size, layer, viewport, primitive_id] =
             [slot::POINT_SIZE, slot::LAYER, slot::VIEWPORT, slot::PRIMITIVE_ID]
                 .map(|slot| if_written(slot).map(Self::word_of));
-        let [clip_distances, cull_distances] =
-            [slot::CLIP_DISTANCE, slot::CULL_DISTANCE].map(|first| {
-                (first..first + slot::MAX_DISTANCES).filter_map(&mut if_written).collect()
-            });
+        let [clip_distances, cull_distances] = [slot::CLIP_DISTANCE, slot::CULL_DISTANCE]
+            .map(|first| (first..first + slot::MAX_DISTANCES).filter_map(&mut if_written).collect());
         Some(Linkage {
             shaders: shaders.clone(),
             attributes: attributes(vertex),
@@ -126,11 +120,10 @@ fn attributes(vertex: &Shader) -> Vec<(u32, [Option<Register>; 4])> {
     for &(input, register) in vertex.inputs() {
         let Input::Attribute(slot) = input else { continue };
         let location = slot as u32 / 4;
-        let index =
-            attributes.iter().position(|attribute| attribute.0 == location).unwrap_or_else(|| {
-                attributes.push((location, [None; 4]));
-                attributes.len() - 1
-            });
+        let index = attributes.iter().position(|attribute| attribute.0 == location).unwrap_or_else(|| {
+            attributes.push((location, [None; 4]));
+            attributes.len() - 1
+        });
         attributes[index].1[slot as usize % 4] = Some(register);
     }
     attributes

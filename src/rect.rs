@@ -30,18 +30,14 @@ impl Rect {
 
 impl From<vk::Rect2D> for Rect {
     fn from(vk::Rect2D { offset, extent }: vk::Rect2D) -> Rect {
-        let max = [
-            offset.x.saturating_add_unsigned(extent.width),
-            offset.y.saturating_add_unsigned(extent.height),
-        ];
+        let max = [offset.x.saturating_add_unsigned(extent.width), offset.y.saturating_add_unsigned(extent.height)];
         Rect { min: [offset.x, offset.y], max }
     }
 }
 
 impl From<Rect> for vk::Rect2D {
     fn from(Rect { min, max }: Rect) -> vk::Rect2D {
-        let extent =
-            vk::Extent2D { width: (max[0] - min[0]) as u32, height: (max[1] - min[1]) as u32 };
+        let extent = vk::Extent2D { width: (max[0] - min[0]) as u32, height: (max[1] - min[1]) as u32 };
         vk::Rect2D { offset: vk::Offset2D { x: min[0], y: min[1] }, extent }
     }
 }

@@ -56,8 +56,7 @@ impl Renderer {
 
     pub fn begin_pass(&mut self, pass: &Pass) {
         self.end_pass();
-        self.framebuffer =
-            Some(Framebuffer::new(pass, self.runtime.level, self.unrestricted_depth));
+        self.framebuffer = Some(Framebuffer::new(pass, self.runtime.level, self.unrestricted_depth));
     }
 
     /// Finishes the pass's drawing and resolves.
@@ -76,20 +75,9 @@ impl Renderer {
         let Some(framebuffer) = &self.framebuffer else { return };
         for view in framebuffer.views() {
             let assembly = Assembly::new(&plan, &call);
-            self.counters.count(
-                Statistic::InputVertices,
-                assembly.vertex_count() * call.instance_count as usize,
-            );
-            let (bindings, vertex_buffers) =
-                (inputs.bindings.clone(), inputs.vertex_buffers.clone());
-            self.draws.push(Draw {
-                plan: plan.clone(),
-                bindings,
-                vertex_buffers,
-                call,
-                assembly,
-                view,
-            });
+            self.counters.count(Statistic::InputVertices, assembly.vertex_count() * call.instance_count as usize);
+            let (bindings, vertex_buffers) = (inputs.bindings.clone(), inputs.vertex_buffers.clone());
+            self.draws.push(Draw { plan: plan.clone(), bindings, vertex_buffers, call, assembly, view });
         }
         if self.draws.len() >= MAX_WAITING_DRAWS {
             self.flush();
@@ -127,16 +115,9 @@ impl Renderer {
         self.execute(false);
     }
 
-    pub fn dispatch(
-        &mut self,
-        shader: &Shader,
-        bindings: &Bindings,
-        base: [u32; 3],
-        count: [u32; 3],
-    ) {
+    pub fn dispatch(&mut self, shader: &Shader, bindings: &Bindings, base: [u32; 3], count: [u32; 3]) {
         let dispatch = Dispatch { shader, bindings, base, count };
-        let invocations =
-            (dispatch.workgroups() as usize).wrapping_mul(shader.modes.invocations_per_workgroup());
+        let invocations = (dispatch.workgroups() as usize).wrapping_mul(shader.modes.invocations_per_workgroup());
         self.counters.count(Statistic::ComputeInvocations, invocations);
         dispatch.run(&self.runtime, &self.compute_workers);
     }
@@ -158,22 +139,10 @@ impl Renderer {
         let (runtime, draws) = (&*self.runtime, &self.draws[..]);
         let mut jobs = Jobs::new(draws);
         loop {
-            let chunks = geometry::run(
-                runtime,
-                framebuffer,
-                &mut jobs,
-                &self.geometry_workers,
-                &self.spare_chunks,
-                BIN_BUDGET,
-            );
+            let chunks =
+                geometry::run(runtime, framebuffer, &mut jobs, &self.geometry_workers, &self.spare_chunks, BIN_BUDGET);
             let is_last = jobs.is_finished();
-            let scene = raster::Scene {
-                runtime,
-                framebuffer,
-                draws,
-                chunks: &chunks,
-                ends_pass: ends_pass && is_last,
-            };
+            let scene = raster::Scene { runtime, framebuffer, draws, chunks: &chunks, ends_pass: ends_pass && is_last };
             raster::run(&scene, &mut self.tile_lists, &self.tile_workers);
             framebuffer.note_flush();
             self.spare_chunks.get_mut().extend(chunks);

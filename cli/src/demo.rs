@@ -5,9 +5,7 @@ use crate::picture;
 use anyhow::Result;
 use ash::vk::{self, CullModeFlags as Cull, Format, ShaderStageFlags as Stage};
 use glam::{Vec2, Vec3};
-use scoria_client::{
-    Attachment, Binding, Gpu, Image, ImageDesc, Library, Options, State, Target, VertexLayout, Way,
-};
+use scoria_client::{Attachment, Binding, Gpu, Image, ImageDesc, Library, Options, State, Target, VertexLayout, Way};
 use scoria_client::{record, rect, viewport};
 use scoria_vk_ext::depth_clamp_control::{self, DepthClampRangeEXT};
 use std::path::PathBuf;
@@ -51,11 +49,7 @@ const FLOOR: [f32; 8] = [0.0, 0.0, 0.0, 120.0, 0.2, 0.19, 0.2, 0.0];
 pub fn run(args: Args) -> Result<()> {
     let manifest = crate::manifest_or_scoria(args.driver)?;
     // SAFETY: the program has no other thread yet.
-    let library = if args.no_loader {
-        Library::direct(&manifest)
-    } else {
-        unsafe { Library::open(&manifest) }
-    }?;
+    let library = if args.no_loader { Library::direct(&manifest) } else { unsafe { Library::open(&manifest) } }?;
     let options = Options { extensions: &[depth_clamp_control::NAME], ..Options::default() };
     let gpu = Gpu::new(&library, options)?;
 
@@ -67,18 +61,14 @@ pub fn run(args: Args) -> Result<()> {
     println!("{} drew {}", gpu.instance.device_name(), args.output.display());
     println!("  left:   clipped by the near and far planes");
     println!("  middle: clamped to the viewport's depth range, 0 to 1");
-    println!(
-        "  right:  clamped to a user range, {:.2} to {:.2}",
-        range.min_depth_clamp, range.max_depth_clamp
-    );
+    println!("  right:  clamped to a user range, {:.2} to {:.2}", range.min_depth_clamp, range.max_depth_clamp);
     println!("Each view is above its depth buffer, from which its haze is computed.");
     Ok(())
 }
 
 fn user_range() -> DepthClampRangeEXT {
     let [near, far] = PLANES;
-    let [min_depth_clamp, max_depth_clamp] =
-        USER_DISTANCES.map(|d| far / (far - near) * (1.0 - near / d));
+    let [min_depth_clamp, max_depth_clamp] = USER_DISTANCES.map(|d| far / (far - near) * (1.0 - near / d));
     DepthClampRangeEXT { min_depth_clamp, max_depth_clamp }
 }
 
@@ -89,12 +79,8 @@ fn panel(column: u32, row: u32) -> vk::Rect2D {
 /// Draws the three views into multisampled colour and depth images.
 fn draw_panels(gpu: &Gpu) -> Result<(Image, Image)> {
     let attachment = |format| gpu.image(ImageDesc::attachment(format, ROW[0], ROW[1]).samples(4));
-    let (color, depth) =
-        (attachment(Format::R16G16B16A16_SFLOAT)?, attachment(Format::D32_SFLOAT)?);
-    let target = Target::new(
-        &[Attachment::color(&color, [0.0; 4])],
-        Some(Attachment::depth(&depth, 1.0, 0)),
-    );
+    let (color, depth) = (attachment(Format::R16G16B16A16_SFLOAT)?, attachment(Format::D32_SFLOAT)?);
+    let target = Target::new(&[Attachment::color(&color, [0.0; 4])], Some(Attachment::depth(&depth, 1.0, 0)));
 
     let aspect = PANEL[0] as f32 / PANEL[1] as f32;
     let mut uniforms = camera(Vec3::new(0.0, 2.1, 0.2), Vec3::new(0.0, 0.85, -6.0), aspect, PLANES);
@@ -108,18 +94,13 @@ fn draw_panels(gpu: &Gpu) -> Result<(Image, Image)> {
     let shaders = [gpu.wgsl(Stage::VERTEX, source)?, gpu.wgsl(Stage::FRAGMENT, source)?];
     let vec4 = Format::R32G32B32A32_SFLOAT;
     let state = State {
-        vertex_buffers: vec![
-            Mesh::layout(),
-            VertexLayout::per_instance(32, &[(vec4, 0), (vec4, 16)]),
-        ],
+        vertex_buffers: vec![Mesh::layout(), VertexLayout::per_instance(32, &[(vec4, 0), (vec4, 16)])],
         depth_test: Some(vk::CompareOp::LESS_OR_EQUAL),
         ..State::new(&target)
     };
 
     let mut views = Vec::new();
-    for (column, depth_clamp, depth_clamp_range) in
-        [(0, false, None), (1, true, None), (2, true, Some(user_range()))]
-    {
+    for (column, depth_clamp, depth_clamp_range) in [(0, false, None), (1, true, None), (2, true, Some(user_range()))] {
         let (viewports, scissors) = (vec![viewport(panel(column, 0))], vec![panel(column, 0)]);
         let state = State { viewports, scissors, depth_clamp, depth_clamp_range, ..state.clone() };
         views.push(gpu.graphics(Way::DynamicState, &shaders, &bindings, &state)?);
@@ -132,9 +113,7 @@ fn draw_panels(gpu: &Gpu) -> Result<(Image, Image)> {
             for view in &views {
                 cmd.bind(view);
                 // Insides go before outsides, which then win where the clamp makes them tie.
-                for ((mesh, instances), cull) in
-                    [(&floor, Cull::BACK), (&balls, Cull::FRONT), (&balls, Cull::BACK)]
-                {
+                for ((mesh, instances), cull) in [(&floor, Cull::BACK), (&balls, Cull::FRONT), (&balls, Cull::BACK)] {
                     record!(cmd.cmd_set_cull_mode(cull));
                     cmd.bind_vertices(&[mesh.vertices, *instances]);
                     cmd.draw_indexed(&mesh.indices, (instances.size / 32) as u32);
@@ -161,8 +140,7 @@ fn tiles(gpu: &Gpu) -> Result<Image> {
 
 /// Resolves the views into the top row of the picture, and their depth into the bottom row.
 fn composite(gpu: &Gpu, color: &Image, depth: &Image) -> Result<Image> {
-    let picture =
-        gpu.image(ImageDesc::attachment(Format::R8G8B8A8_SRGB, ROW[0], 2 * ROW[1] + GAP))?;
+    let picture = gpu.image(ImageDesc::attachment(Format::R8G8B8A8_SRGB, ROW[0], 2 * ROW[1] + GAP))?;
     let target = Target::new(&[Attachment::color(&picture, [0.9, 0.9, 0.9, 1.0])], None);
     let bindings = gpu.bindings(&[
         Binding::uniform(&gpu.buffer(&PLANES)?),

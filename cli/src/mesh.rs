@@ -36,18 +36,11 @@ impl<'gpu> Mesh<'gpu> {
 
     /// A square from -1 to 1 that faces up.
     pub fn floor(gpu: &'gpu Gpu, segments: u32, repeats: Vec2) -> Result<Self> {
-        Self::surface(gpu, segments, repeats, |u, v| {
-            (Vec3::new(u * 2.0 - 1.0, 0.0, v * 2.0 - 1.0), Vec3::Y)
-        })
+        Self::surface(gpu, segments, repeats, |u, v| (Vec3::new(u * 2.0 - 1.0, 0.0, v * 2.0 - 1.0), Vec3::Y))
     }
 
     /// `2 * segments²` triangles over the unit square, which `point` maps to a position and normal.
-    fn surface(
-        gpu: &'gpu Gpu,
-        segments: u32,
-        repeats: Vec2,
-        point: impl Fn(f32, f32) -> (Vec3, Vec3),
-    ) -> Result<Self> {
+    fn surface(gpu: &'gpu Gpu, segments: u32, repeats: Vec2, point: impl Fn(f32, f32) -> (Vec3, Vec3)) -> Result<Self> {
         let side = segments + 1;
         let mut vertices = Vec::new();
         for index in 0..side * side {
@@ -72,8 +65,6 @@ fn around_y(turns: f32) -> Vec3 {
 /// A view and projection into Vulkan's clip space, then the eye: the start of a uniform block.
 pub fn camera(eye: Vec3, look_at: Vec3, aspect: f32, [near, far]: [f32; 2]) -> Vec<f32> {
     let flip_y = Mat4::from_scale(Vec3::new(1.0, -1.0, 1.0));
-    let matrix = flip_y
-        * Mat4::perspective_rh(0.8, aspect, near, far)
-        * Mat4::look_at_rh(eye, look_at, Vec3::Y);
+    let matrix = flip_y * Mat4::perspective_rh(0.8, aspect, near, far) * Mat4::look_at_rh(eye, look_at, Vec3::Y);
     [&matrix.to_cols_array()[..], &eye.extend(1.0).to_array()].concat()
 }

@@ -29,10 +29,7 @@ impl Binding {
 
     /// The first `range` bytes of a buffer.
     pub fn buffer(kind: Type, buffer: &Buffer, range: u64) -> Self {
-        Self::new(
-            kind,
-            Resource::Buffer(vk::DescriptorBufferInfo { buffer: buffer.handle, offset: 0, range }),
-        )
+        Self::new(kind, Resource::Buffer(vk::DescriptorBufferInfo { buffer: buffer.handle, offset: 0, range }))
     }
 
     pub fn uniform(buffer: &Buffer) -> Self {
@@ -95,19 +92,11 @@ impl Gpu {
         let layout = create!(self, create_pipeline_layout, destroy_pipeline_layout, &layout_info)?;
 
         // A multi-planar image can take a descriptor for each of its three planes.
-        let size = |b: &Binding| vk::DescriptorPoolSize {
-            ty: b.kind,
-            descriptor_count: 3 * b.elements.len() as u32,
-        };
+        let size = |b: &Binding| vk::DescriptorPoolSize { ty: b.kind, descriptor_count: 3 * b.elements.len() as u32 };
         let sizes: Vec<_> = bindings.iter().map(size).collect();
         let pool_info = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
         let info = vk::DescriptorSetAllocateInfo::default()
-            .descriptor_pool(create!(
-                self,
-                create_descriptor_pool,
-                destroy_descriptor_pool,
-                &pool_info
-            )?)
+            .descriptor_pool(create!(self, create_descriptor_pool, destroy_descriptor_pool, &pool_info)?)
             .set_layouts(&set_layouts);
         // SAFETY: the pool is new and was sized for this set.
         let set = unsafe { self.device.allocate_descriptor_sets(&info) }?[0];
@@ -128,11 +117,7 @@ impl Gpu {
                     Type::INPUT_ATTACHMENT => vk::ShaderStageFlags::FRAGMENT,
                     _ => vk::ShaderStageFlags::ALL,
                 });
-            if binding.immutable_samplers {
-                entry.immutable_samplers(&samplers[index])
-            } else {
-                entry
-            }
+            if binding.immutable_samplers { entry.immutable_samplers(&samplers[index]) } else { entry }
         };
         let entries: Vec<_> = bindings.iter().enumerate().map(describe).collect();
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&entries);
@@ -151,11 +136,7 @@ impl Gpu {
                 Resource::Buffer(info) => write.buffer_info(slice::from_ref(info)),
                 Resource::TexelBuffer(view) => write.texel_buffer_view(slice::from_ref(view)),
                 &Resource::Image(image_view, sampler) => {
-                    image = [vk::DescriptorImageInfo {
-                        sampler,
-                        image_view,
-                        image_layout: vk::ImageLayout::GENERAL,
-                    }];
+                    image = [vk::DescriptorImageInfo { sampler, image_view, image_layout: vk::ImageLayout::GENERAL }];
                     write.image_info(&image)
                 }
             };

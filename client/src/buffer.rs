@@ -47,10 +47,7 @@ impl Gpu {
     }
 
     pub fn buffer_view(&self, buffer: &Buffer, format: vk::Format) -> Result<vk::BufferView> {
-        let info = vk::BufferViewCreateInfo::default()
-            .buffer(buffer.handle)
-            .format(format)
-            .range(vk::WHOLE_SIZE);
+        let info = vk::BufferViewCreateInfo::default().buffer(buffer.handle).format(format).range(vk::WHOLE_SIZE);
         Ok(create!(self, create_buffer_view, destroy_buffer_view, &info)?)
     }
 }

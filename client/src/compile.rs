@@ -14,24 +14,15 @@ pub fn wgsl(stage: Stage, source: &str) -> Result<Vec<u32>> {
         Stage::COMPUTE => naga::ShaderStage::Compute,
         _ => bail!("WGSL has no {stage:?} stage"),
     };
-    let mut module =
-        naga::front::wgsl::parse_str(source).map_err(|e| anyhow!(e.emit_to_string(source)))?;
+    let mut module = naga::front::wgsl::parse_str(source).map_err(|e| anyhow!(e.emit_to_string(source)))?;
     module.entry_points.retain(|entry| entry.stage == shader_stage);
-    let entry =
-        module.entry_points.first_mut().with_context(|| format!("no {stage:?} entry point"))?;
+    let entry = module.entry_points.first_mut().with_context(|| format!("no {stage:?} entry point"))?;
     entry.name = "main".into();
-    let info = naga::valid::Validator::new(
-        naga::valid::ValidationFlags::all(),
-        naga::valid::Capabilities::all(),
-    )
-    .validate(&module)
-    .map_err(|e| anyhow!(e.emit_to_string(source)))?;
+    let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::all())
+        .validate(&module)
+        .map_err(|e| anyhow!(e.emit_to_string(source)))?;
     // No flags: clip space stays Vulkan's, and clamping depth stays the driver's job.
-    let options = spv::Options {
-        lang_version: (1, 3),
-        flags: spv::WriterFlags::empty(),
-        ..Default::default()
-    };
+    let options = spv::Options { lang_version: (1, 3), flags: spv::WriterFlags::empty(), ..Default::default() };
     Ok(spv::write_vec(&module, &info, &options, None)?)
 }
 

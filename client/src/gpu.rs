@@ -37,13 +37,10 @@ impl Gpu {
         features.v1_0.robust_buffer_access = options.robust.into();
         features.v1_3.robust_image_access = options.robust.into();
 
-        let priorities: Vec<_> =
-            instance.queue_families().iter().map(|f| vec![1.0; f.queue_count as usize]).collect();
+        let priorities: Vec<_> = instance.queue_families().iter().map(|f| vec![1.0; f.queue_count as usize]).collect();
         let queues: Vec<_> = (0..)
             .zip(&priorities)
-            .map(|(i, p)| {
-                vk::DeviceQueueCreateInfo::default().queue_family_index(i).queue_priorities(p)
-            })
+            .map(|(i, p)| vk::DeviceQueueCreateInfo::default().queue_family_index(i).queue_priorities(p))
             .collect();
         let extensions: Vec<_> = features.extensions.iter().map(|name| name.as_ptr()).collect();
         let mut chain = features.chain();
@@ -52,8 +49,8 @@ impl Gpu {
             .enabled_extension_names(&extensions)
             .push_next(&mut chain);
         // SAFETY: `info` asks only for what the device has said that it offers.
-        let device = unsafe { instance.raw.create_device(instance.physical, &info, None) }
-            .context("cannot create a device")?;
+        let device =
+            unsafe { instance.raw.create_device(instance.physical, &info, None) }.context("cannot create a device")?;
 
         // SAFETY: the registry gives the command this signature.
         let set_depth_clamp_range = unsafe {
@@ -64,8 +61,7 @@ impl Gpu {
         };
         Ok(Self {
             shader_object: ext::shader_object::Device::new(&instance.raw, &device),
-            set_depth_clamp_range: set_depth_clamp_range
-                .filter(|_| features.has(depth_clamp_control::NAME)),
+            set_depth_clamp_range: set_depth_clamp_range.filter(|_| features.has(depth_clamp_control::NAME)),
             device,
             features,
             instance,
@@ -97,18 +93,13 @@ impl Gpu {
     /// Host-visible, coherent memory.
     pub fn allocate(&self, requirements: vk::MemoryRequirements) -> Result<vk::DeviceMemory> {
         // SAFETY: the physical device is the instance's.
-        let memory = unsafe {
-            self.instance.raw.get_physical_device_memory_properties(self.instance.physical)
-        };
+        let memory = unsafe { self.instance.raw.get_physical_device_memory_properties(self.instance.physical) };
         let wanted = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
         let (index, _) = (0..)
             .zip(memory.memory_types_as_slice())
-            .find(|(i, t)| {
-                requirements.memory_type_bits >> i & 1 == 1 && t.property_flags.contains(wanted)
-            })
+            .find(|(i, t)| requirements.memory_type_bits >> i & 1 == 1 && t.property_flags.contains(wanted))
             .context("the device has no host-visible memory for this resource")?;
-        let mut flags =
-            vk::MemoryAllocateFlagsInfo::default().flags(vk::MemoryAllocateFlags::DEVICE_ADDRESS);
+        let mut flags = vk::MemoryAllocateFlagsInfo::default().flags(vk::MemoryAllocateFlags::DEVICE_ADDRESS);
         let info = vk::MemoryAllocateInfo::default()
             .allocation_size(requirements.size)
             .memory_type_index(index)

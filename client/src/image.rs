@@ -134,9 +134,7 @@ impl Gpu {
     pub fn image_without_view(&self, desc: ImageDesc) -> Result<Image> {
         let (image_type, flags) = match desc.view_type {
             vk::ImageViewType::TYPE_3D => (vk::ImageType::TYPE_3D, Default::default()),
-            vk::ImageViewType::CUBE => {
-                (vk::ImageType::TYPE_2D, vk::ImageCreateFlags::CUBE_COMPATIBLE)
-            }
+            vk::ImageViewType::CUBE => (vk::ImageType::TYPE_2D, vk::ImageCreateFlags::CUBE_COMPATIBLE),
             _ => (vk::ImageType::TYPE_2D, Default::default()),
         };
         let info = vk::ImageCreateInfo::default()
@@ -190,23 +188,11 @@ impl Gpu {
     }
 
     /// Fills one aspect of one level from tightly packed texels.
-    pub fn upload<T: Pod>(
-        &self,
-        image: &Image,
-        aspect: Aspect,
-        level: u32,
-        texels: &[T],
-    ) -> Result<()> {
+    pub fn upload<T: Pod>(&self, image: &Image, aspect: Aspect, level: u32, texels: &[T]) -> Result<()> {
         self.scope(|| {
-            let (source, regions) =
-                (self.buffer(texels)?.handle, [image.packed_copy(aspect, level)]);
+            let (source, regions) = (self.buffer(texels)?.handle, [image.packed_copy(aspect, level)]);
             self.run(|cmd| {
-                record!(cmd.cmd_copy_buffer_to_image(
-                    source,
-                    image.handle,
-                    ImageLayout::GENERAL,
-                    &regions
-                ));
+                record!(cmd.cmd_copy_buffer_to_image(source, image.handle, ImageLayout::GENERAL, &regions));
                 cmd.barrier();
             })
         })
@@ -220,12 +206,7 @@ impl Gpu {
             let buffer = self.zeroed_buffer(count * size_of::<T>())?;
             let regions = [image.packed_copy(aspect, level)];
             self.run(|cmd| {
-                record!(cmd.cmd_copy_image_to_buffer(
-                    image.handle,
-                    ImageLayout::GENERAL,
-                    buffer.handle,
-                    &regions
-                ));
+                record!(cmd.cmd_copy_image_to_buffer(image.handle, ImageLayout::GENERAL, buffer.handle, &regions));
                 cmd.barrier();
             })?;
             Ok(buffer.read())

@@ -27,10 +27,9 @@ impl Instance {
             info = info.enabled_layer_names(&layers).enabled_extension_names(&extensions);
         }
         // SAFETY: `info` and what it points at outlive the call.
-        let raw = unsafe { library.entry.create_instance(&info, None) }
-            .context("cannot create a Vulkan 1.3 instance")?;
-        let mut instance =
-            Self { raw, physical: Default::default(), messenger: None, messages: Arc::default() };
+        let raw =
+            unsafe { library.entry.create_instance(&info, None) }.context("cannot create a Vulkan 1.3 instance")?;
+        let mut instance = Self { raw, physical: Default::default(), messenger: None, messages: Arc::default() };
         if validate {
             instance.capture_messages(library)?;
         }

@@ -59,9 +59,7 @@ macro_rules! create {
         // SAFETY: the device is alive, and it is idle when it destroys what it owns.
         #[allow(clippy::macro_metavars_in_unsafe)]
         unsafe {
-            gpu.device
-                .$create(info, None)
-                .inspect(|&handle| gpu.own(move |gpu| gpu.device.$destroy(handle, None)))
+            gpu.device.$create(info, None).inspect(|&handle| gpu.own(move |gpu| gpu.device.$destroy(handle, None)))
         }
     }};
 }

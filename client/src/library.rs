@@ -39,11 +39,9 @@ impl Library {
         let library = open(driver_path(manifest)?.as_os_str())?;
         let mut version = 5;
         // SAFETY: the loader interface gives this symbol this signature.
-        unsafe {
-            library.get::<Negotiate>("vk_icdNegotiateLoaderICDInterfaceVersion")?(&mut version)
-        }
-        .result()
-        .context("the driver refuses version 5 of the loader interface")?;
+        unsafe { library.get::<Negotiate>("vk_icdNegotiateLoaderICDInterfaceVersion")?(&mut version) }
+            .result()
+            .context("the driver refuses version 5 of the loader interface")?;
         Self::from_symbol(library, "vk_icdGetInstanceProcAddr")
     }
 
@@ -72,18 +70,17 @@ impl Library {
 
 fn open(path: &OsStr) -> Result<&'static libloading::Library> {
     // SAFETY: the initialisers of Vulkan loaders and drivers have no preconditions.
-    let library = unsafe { libloading::Library::new(path) }
-        .with_context(|| format!("cannot open {}", path.display()))?;
+    let library =
+        unsafe { libloading::Library::new(path) }.with_context(|| format!("cannot open {}", path.display()))?;
     Ok(Box::leak(Box::new(library)))
 }
 
 /// The library that a driver manifest names. A bare name is left for the dynamic linker to find.
 pub fn driver_path(manifest: &Path) -> Result<PathBuf> {
     let name = manifest.display();
-    let text = std::fs::read_to_string(manifest)
-        .with_context(|| format!("cannot read the driver manifest {name}"))?;
-    let json: serde_json::Value = serde_json::from_str(&text)
-        .with_context(|| format!("the driver manifest {name} is not JSON"))?;
+    let text = std::fs::read_to_string(manifest).with_context(|| format!("cannot read the driver manifest {name}"))?;
+    let json: serde_json::Value =
+        serde_json::from_str(&text).with_context(|| format!("the driver manifest {name} is not JSON"))?;
     let library = json["ICD"]["library_path"]
         .as_str()
         .with_context(|| format!("the driver manifest {name} has no ICD.library_path"))?;
@@ -91,11 +88,7 @@ pub fn driver_path(manifest: &Path) -> Result<PathBuf> {
         return Ok(library.into());
     }
     let path = std::path::absolute(manifest.with_file_name("").join(library))?;
-    ensure!(
-        path.exists(),
-        "{name} names {}, which is missing: is the driver built?",
-        path.display()
-    );
+    ensure!(path.exists(), "{name} names {}, which is missing: is the driver built?", path.display());
     Ok(path)
 }
 

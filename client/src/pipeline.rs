@@ -61,32 +61,19 @@ impl<'a> PipelineDesc<'a> {
 impl Graphics {
     /// Wraps a pipeline that holds `state`.
     pub fn from_pipeline(pipeline: vk::Pipeline, bindings: &Bindings, state: &State) -> Self {
-        Self {
-            way: Way::Pipeline,
-            pipeline,
-            objects: Vec::new(),
-            bindings: *bindings,
-            state: state.clone(),
-        }
+        Self { way: Way::Pipeline, pipeline, objects: Vec::new(), bindings: *bindings, state: state.clone() }
     }
 }
 
 impl Gpu {
     /// `shaders` are in the order of their stages.
-    pub fn graphics(
-        &self,
-        way: Way,
-        shaders: &[Shader],
-        bindings: &Bindings,
-        state: &State,
-    ) -> Result<Graphics> {
+    pub fn graphics(&self, way: Way, shaders: &[Shader], bindings: &Bindings, state: &State) -> Result<Graphics> {
         ensure!(
             way == Way::Pipeline || self.features.has(ash::ext::shader_object::NAME),
             "{} has no VK_EXT_shader_object, whose commands set dynamic state",
             self.instance.device_name()
         );
-        let mut graphics =
-            Graphics { way, ..Graphics::from_pipeline(vk::Pipeline::null(), bindings, state) };
+        let mut graphics = Graphics { way, ..Graphics::from_pipeline(vk::Pipeline::null(), bindings, state) };
         let desc = PipelineDesc::new(shaders, bindings, state);
         match way {
             Way::Pipeline => graphics.pipeline = self.pipeline(&desc)?,
@@ -99,8 +86,7 @@ impl Gpu {
                 for (index, shader) in shaders.iter().enumerate() {
                     let next = shaders.get(index + 1).map_or(Stage::empty(), |next| next.stage);
                     let specialization = shader.specialization();
-                    let info =
-                        shader.object_info(bindings, next).specialization_info(&specialization);
+                    let info = shader.object_info(bindings, next).specialization_info(&specialization);
                     graphics.objects.push((shader.stage, self.shader_objects(&[info])?[0]));
                 }
             }
@@ -112,47 +98,30 @@ impl Gpu {
         self.compute_stage(shader.stage_info(&shader.specialization()), bindings)
     }
 
-    pub fn compute_stage(
-        &self,
-        stage: vk::PipelineShaderStageCreateInfo,
-        bindings: &Bindings,
-    ) -> Result<Compute> {
+    pub fn compute_stage(&self, stage: vk::PipelineShaderStageCreateInfo, bindings: &Bindings) -> Result<Compute> {
         let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(bindings.layout);
         // SAFETY: `info` and what it points at outlive the call.
-        let created =
-            unsafe { self.device.create_compute_pipelines(Default::default(), &[info], None) };
+        let created = unsafe { self.device.create_compute_pipelines(Default::default(), &[info], None) };
         Ok(Compute { pipeline: self.own_pipeline(created)?, bindings: *bindings })
     }
 
     /// Links pipeline libraries into a whole pipeline.
     pub fn link(&self, libraries: &[vk::Pipeline], bindings: &Bindings) -> Result<vk::Pipeline> {
         let mut libraries = vk::PipelineLibraryCreateInfoKHR::default().libraries(libraries);
-        let info = vk::GraphicsPipelineCreateInfo::default()
-            .layout(bindings.layout)
-            .push_next(&mut libraries);
+        let info = vk::GraphicsPipelineCreateInfo::default().layout(bindings.layout).push_next(&mut libraries);
         // SAFETY: `info` and what it points at outlive the call.
-        self.own_pipeline(unsafe {
-            self.device.create_graphics_pipelines(Default::default(), &[info], None)
-        })
+        self.own_pipeline(unsafe { self.device.create_graphics_pipelines(Default::default(), &[info], None) })
     }
 
     pub fn pipeline(&self, desc: &PipelineDesc) -> Result<vk::Pipeline> {
         let state = desc.state;
         let specializations: Vec<_> = desc.shaders.iter().map(Shader::specialization).collect();
-        let stages: Vec<_> = desc
-            .shaders
-            .iter()
-            .zip(&specializations)
-            .map(|(shader, s)| shader.stage_info(s))
-            .collect();
+        let stages: Vec<_> =
+            desc.shaders.iter().zip(&specializations).map(|(shader, s)| shader.stage_info(s)).collect();
 
         let buffers: Vec<_> = (0..)
             .zip(&state.vertex_buffers)
-            .map(|(binding, l)| vk::VertexInputBindingDescription {
-                binding,
-                stride: l.stride,
-                input_rate: l.rate,
-            })
+            .map(|(binding, l)| vk::VertexInputBindingDescription { binding, stride: l.stride, input_rate: l.rate })
             .collect();
         let attributes: Vec<_> = state.vertex_attributes().collect();
         let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
@@ -161,19 +130,17 @@ impl Gpu {
         let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
             .topology(state.topology)
             .primitive_restart_enable(state.primitive_restart);
-        let tessellation = vk::PipelineTessellationStateCreateInfo::default()
-            .patch_control_points(state.patch_control_points);
+        let tessellation =
+            vk::PipelineTessellationStateCreateInfo::default().patch_control_points(state.patch_control_points);
 
-        let mut viewport = vk::PipelineViewportStateCreateInfo::default()
-            .viewports(&state.viewports)
-            .scissors(&state.scissors);
-        let mut clip_control =
-            vk::PipelineViewportDepthClipControlCreateInfoEXT::default().negative_one_to_one(true);
+        let mut viewport =
+            vk::PipelineViewportStateCreateInfo::default().viewports(&state.viewports).scissors(&state.scissors);
+        let mut clip_control = vk::PipelineViewportDepthClipControlCreateInfoEXT::default().negative_one_to_one(true);
         if state.depth_negative_one_to_one {
             viewport = viewport.push_next(&mut clip_control);
         }
-        let mut clamp_control = PipelineViewportDepthClampControlCreateInfoEXT::default()
-            .depth_clamp_mode(state.depth_clamp_mode());
+        let mut clamp_control =
+            PipelineViewportDepthClampControlCreateInfoEXT::default().depth_clamp_mode(state.depth_clamp_mode());
         if let Some(range) = &state.depth_clamp_range {
             clamp_control = clamp_control.depth_clamp_range(range);
             viewport = viewport.push_next(&mut clamp_control);
@@ -215,15 +182,12 @@ impl Gpu {
             Some((render_pass, subpass)) => info.render_pass(render_pass).subpass(subpass),
             None => info.push_next(&mut rendering),
         };
-        let mut library =
-            vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(desc.library_parts);
+        let mut library = vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(desc.library_parts);
         if !desc.library_parts.is_empty() {
             info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut library);
         }
         // SAFETY: `info` and what it points at outlive the call.
-        self.own_pipeline(unsafe {
-            self.device.create_graphics_pipelines(desc.cache, &[info], None)
-        })
+        self.own_pipeline(unsafe { self.device.create_graphics_pipelines(desc.cache, &[info], None) })
     }
 
     fn own_pipeline(

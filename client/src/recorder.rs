@@ -18,9 +18,7 @@ impl Recorder<'_> {
             .src_access_mask(vk::AccessFlags2::MEMORY_WRITE)
             .dst_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS | vk::PipelineStageFlags2::HOST)
             .dst_access_mask(vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE)];
-        record!(
-            self.cmd_pipeline_barrier2(&vk::DependencyInfo::default().memory_barriers(&barrier))
-        );
+        record!(self.cmd_pipeline_barrier2(&vk::DependencyInfo::default().memory_barriers(&barrier)));
     }
 
     /// A full barrier on one image, which leaves it in the `GENERAL` layout.
@@ -34,19 +32,14 @@ impl Recorder<'_> {
             .new_layout(vk::ImageLayout::GENERAL)
             .image(image.handle)
             .subresource_range(image.range())];
-        record!(
-            self.cmd_pipeline_barrier2(
-                &vk::DependencyInfo::default().image_memory_barriers(&barrier)
-            )
-        );
+        record!(self.cmd_pipeline_barrier2(&vk::DependencyInfo::default().image_memory_barriers(&barrier)));
     }
 
     /// Records `draws` inside a dynamic render pass.
     pub fn render(&self, target: &Target, draws: impl FnOnce()) {
         let colors: Vec<_> = target.colors.iter().map(Attachment::info).collect();
         let aspect = |aspect| target.with_aspect(aspect).map(Attachment::info).unwrap_or_default();
-        let (depth, stencil) =
-            (aspect(vk::ImageAspectFlags::DEPTH), aspect(vk::ImageAspectFlags::STENCIL));
+        let (depth, stencil) = (aspect(vk::ImageAspectFlags::DEPTH), aspect(vk::ImageAspectFlags::STENCIL));
         let info = vk::RenderingInfo::default()
             .flags(target.flags)
             .render_area(target.area)
@@ -84,8 +77,7 @@ impl Recorder<'_> {
             Stage::GEOMETRY,
             Stage::FRAGMENT,
         ];
-        let objects = stages
-            .map(|stage| objects.iter().find(|o| o.0 == stage).map(|o| o.1).unwrap_or_default());
+        let objects = stages.map(|stage| objects.iter().find(|o| o.0 == stage).map(|o| o.1).unwrap_or_default());
         // SAFETY: the command buffer is recording, and there is a handle for each stage.
         unsafe { self.gpu.shader_object.cmd_bind_shaders(self.handle, &stages, &objects) };
     }
@@ -100,12 +92,7 @@ impl Recorder<'_> {
     }
 
     pub fn push<T: Pod>(&self, bindings: &Bindings, constants: &[T]) {
-        record!(self.cmd_push_constants(
-            bindings.layout,
-            Stage::ALL,
-            0,
-            bytemuck::cast_slice(constants)
-        ));
+        record!(self.cmd_push_constants(bindings.layout, Stage::ALL, 0, bytemuck::cast_slice(constants)));
     }
 
     pub fn draw(&self, vertices: u32) {
@@ -135,10 +122,7 @@ impl Recorder<'_> {
         filter: vk::Filter,
     ) {
         let corners = |e: vk::Extent3D| {
-            [
-                Default::default(),
-                vk::Offset3D { x: e.width as i32, y: e.height as i32, z: e.depth as i32 },
-            ]
+            [Default::default(), vk::Offset3D { x: e.width as i32, y: e.height as i32, z: e.depth as i32 }]
         };
         let region = vk::ImageBlit {
             src_subresource: source.level(source_level),
@@ -147,14 +131,7 @@ impl Recorder<'_> {
             dst_offsets: corners(destination.extent(destination_level)),
         };
         let layout = vk::ImageLayout::GENERAL;
-        record!(self.cmd_blit_image(
-            source.handle,
-            layout,
-            destination.handle,
-            layout,
-            &[region],
-            filter
-        ));
+        record!(self.cmd_blit_image(source.handle, layout, destination.handle, layout, &[region], filter));
         self.barrier();
     }
 }

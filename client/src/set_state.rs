@@ -76,22 +76,14 @@ impl Recorder<'_> {
             .zip(&state.vertex_buffers)
             .map(|(binding, layout)| {
                 let description = vk::VertexInputBindingDescription2EXT::default();
-                description
-                    .binding(binding)
-                    .stride(layout.stride)
-                    .input_rate(layout.rate)
-                    .divisor(1)
+                description.binding(binding).stride(layout.stride).input_rate(layout.rate).divisor(1)
             })
             .collect();
         let attributes: Vec<_> = state
             .vertex_attributes()
             .map(|a| {
                 let description = vk::VertexInputAttributeDescription2EXT::default();
-                description
-                    .location(a.location)
-                    .binding(a.binding)
-                    .format(a.format)
-                    .offset(a.offset)
+                description.location(a.location).binding(a.binding).format(a.format).offset(a.offset)
             })
             .collect();
         record!(self.cmd_set_primitive_topology(state.topology));
@@ -125,8 +117,7 @@ impl Recorder<'_> {
                 ext.cmd_set_depth_clip_enable(cmd, clip);
             }
             if let Some(set_range) = self.gpu.set_depth_clamp_range {
-                let range =
-                    state.depth_clamp_range.as_ref().map_or(std::ptr::null(), std::ptr::from_ref);
+                let range = state.depth_clamp_range.as_ref().map_or(std::ptr::null(), std::ptr::from_ref);
                 set_range(cmd, state.depth_clamp_mode(), range);
             }
             ext.cmd_set_polygon_mode(cmd, state.polygon_mode);
@@ -147,13 +138,7 @@ impl Recorder<'_> {
         record!(self.cmd_set_stencil_test_enable(state.stencil.is_some()));
         let faces = [vk::StencilFaceFlags::FRONT, vk::StencilFaceFlags::BACK];
         for (face, ops) in faces.into_iter().zip(state.stencil.unwrap_or_default()) {
-            record!(self.cmd_set_stencil_op(
-                face,
-                ops.fail_op,
-                ops.pass_op,
-                ops.depth_fail_op,
-                ops.compare_op
-            ));
+            record!(self.cmd_set_stencil_op(face, ops.fail_op, ops.pass_op, ops.depth_fail_op, ops.compare_op));
             record!(self.cmd_set_stencil_compare_mask(face, ops.compare_mask));
             record!(self.cmd_set_stencil_write_mask(face, ops.write_mask));
             record!(self.cmd_set_stencil_reference(face, ops.reference));

@@ -24,15 +24,10 @@ impl Shader {
     }
 
     pub fn specialization(&self) -> vk::SpecializationInfo<'_> {
-        vk::SpecializationInfo::default()
-            .map_entries(&self.entries)
-            .data(bytemuck::cast_slice(&self.constants))
+        vk::SpecializationInfo::default().map_entries(&self.entries).data(bytemuck::cast_slice(&self.constants))
     }
 
-    pub fn stage_info<'a>(
-        &self,
-        specialization: &'a vk::SpecializationInfo,
-    ) -> vk::PipelineShaderStageCreateInfo<'a> {
+    pub fn stage_info<'a>(&self, specialization: &'a vk::SpecializationInfo) -> vk::PipelineShaderStageCreateInfo<'a> {
         vk::PipelineShaderStageCreateInfo::default()
             .stage(self.stage)
             .module(self.module)
@@ -41,11 +36,7 @@ impl Shader {
     }
 
     /// Describes a shader object that comes before `next_stage`.
-    pub fn object_info<'a>(
-        &'a self,
-        bindings: &'a Bindings,
-        next_stage: Stage,
-    ) -> vk::ShaderCreateInfoEXT<'a> {
+    pub fn object_info<'a>(&'a self, bindings: &'a Bindings, next_stage: Stage) -> vk::ShaderCreateInfoEXT<'a> {
         vk::ShaderCreateInfoEXT::default()
             .stage(self.stage)
             .next_stage(next_stage)
@@ -78,13 +69,7 @@ impl Gpu {
         let create = self.shader_object.fp().create_shaders_ext;
         // SAFETY: `objects` has room for one handle for each of `infos`.
         let result = unsafe {
-            create(
-                self.device.handle(),
-                infos.len() as u32,
-                infos.as_ptr(),
-                std::ptr::null(),
-                objects.as_mut_ptr(),
-            )
+            create(self.device.handle(), infos.len() as u32, infos.as_ptr(), std::ptr::null(), objects.as_mut_ptr())
         };
         for &object in &objects {
             // SAFETY: the device is idle by then, and a null handle is ignored.

@@ -53,8 +53,7 @@ pub struct Blend {
 }
 
 impl Blend {
-    pub const ALPHA: Self =
-        Self::add(vk::BlendFactor::SRC_ALPHA, vk::BlendFactor::ONE_MINUS_SRC_ALPHA);
+    pub const ALPHA: Self = Self::add(vk::BlendFactor::SRC_ALPHA, vk::BlendFactor::ONE_MINUS_SRC_ALPHA);
     pub const ADDITIVE: Self = Self::add(vk::BlendFactor::ONE, vk::BlendFactor::ONE);
 
     pub const fn add(source: vk::BlendFactor, destination: vk::BlendFactor) -> Self {
@@ -115,9 +114,7 @@ pub struct State {
 impl State {
     /// Draws filled triangles over the whole of `target`, with every test off.
     pub fn new(target: &Target) -> Self {
-        let format = |aspect| {
-            target.with_aspect(aspect).map_or_else(Default::default, |a| a.image.desc.format)
-        };
+        let format = |aspect| target.with_aspect(aspect).map_or_else(Default::default, |a| a.image.desc.format);
         Self {
             vertex_buffers: Vec::new(),
             topology: vk::PrimitiveTopology::TRIANGLE_LIST,
@@ -162,14 +159,10 @@ impl State {
         }
     }
 
-    pub(crate) fn vertex_attributes(
-        &self,
-    ) -> impl Iterator<Item = vk::VertexInputAttributeDescription> {
+    pub(crate) fn vertex_attributes(&self) -> impl Iterator<Item = vk::VertexInputAttributeDescription> {
         (0..)
             .zip(&self.vertex_buffers)
-            .flat_map(|(binding, layout)| {
-                layout.attributes.iter().map(move |&attribute| (binding, attribute))
-            })
+            .flat_map(|(binding, layout)| layout.attributes.iter().map(move |&attribute| (binding, attribute)))
             .zip(0..)
             .map(|((binding, (format, offset)), location)| vk::VertexInputAttributeDescription {
                 location,

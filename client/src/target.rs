@@ -17,10 +17,7 @@ impl Attachment {
     }
 
     pub fn color(image: &Image, float32: [f32; 4]) -> Self {
-        Self {
-            clear: Some(vk::ClearValue { color: vk::ClearColorValue { float32 } }),
-            ..Self::loaded(image)
-        }
+        Self { clear: Some(vk::ClearValue { color: vk::ClearColorValue { float32 } }), ..Self::loaded(image) }
     }
 
     pub fn depth(image: &Image, depth: f32, stencil: u32) -> Self {
@@ -33,17 +30,14 @@ impl Attachment {
     }
 
     pub(crate) fn info(&self) -> vk::RenderingAttachmentInfo<'static> {
-        let mut info = vk::RenderingAttachmentInfo::default()
-            .image_view(self.image.view)
-            .image_layout(vk::ImageLayout::GENERAL);
+        let mut info =
+            vk::RenderingAttachmentInfo::default().image_view(self.image.view).image_layout(vk::ImageLayout::GENERAL);
         if let Some(value) = self.clear {
             info = info.load_op(vk::AttachmentLoadOp::CLEAR).clear_value(value);
         }
         if let Some((image, mode)) = self.resolve {
-            info = info
-                .resolve_mode(mode)
-                .resolve_image_view(image.view)
-                .resolve_image_layout(vk::ImageLayout::GENERAL);
+            info =
+                info.resolve_mode(mode).resolve_image_view(image.view).resolve_image_layout(vk::ImageLayout::GENERAL);
         }
         info
     }
@@ -82,8 +76,6 @@ impl Target {
     }
 
     pub(crate) fn with_aspect(&self, aspect: vk::ImageAspectFlags) -> Option<&Attachment> {
-        self.depth_stencil
-            .as_ref()
-            .filter(|attachment| attachment.image.desc.aspects().contains(aspect))
+        self.depth_stencil.as_ref().filter(|attachment| attachment.image.desc.aspects().contains(aspect))
     }
 }

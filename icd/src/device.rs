@@ -47,10 +47,8 @@ impl DeviceContext {
 
     /// Waits for `ready`, for the device to be lost, or for `timeout` nanoseconds.
     pub fn wait_for(&self, timeout: u64, ready: impl Fn() -> bool) -> Result {
-        let deadline = (timeout != u64::MAX)
-            .then(|| Instant::now().checked_add(Duration::from_nanos(timeout)));
-        let in_time =
-            self.waiters.wait(deadline.flatten(), || ready() || self.check_alive().is_err());
+        let deadline = (timeout != u64::MAX).then(|| Instant::now().checked_add(Duration::from_nanos(timeout)));
+        let in_time = self.waiters.wait(deadline.flatten(), || ready() || self.check_alive().is_err());
         self.check_alive()?;
         if in_time { Ok(()) } else { Err(vk::Result::TIMEOUT) }
     }
@@ -74,11 +72,8 @@ pub fn create(
     allocator: Allocator,
     out: &mut vk::Device,
 ) -> Result {
-    let extensions = Enabled::from_names(
-        extensions::DEVICE,
-        info.pp_enabled_extension_names,
-        info.enabled_extension_count,
-    )?;
+    let extensions =
+        Enabled::from_names(extensions::DEVICE, info.pp_enabled_extension_names, info.enabled_extension_count)?;
     features::check(info)?;
     let settings = Settings::from_environment();
     let context = Arc::new(DeviceContext {

@@ -12,14 +12,8 @@ pub struct Framebuffer {
 }
 object!(Framebuffer, vk::Framebuffer);
 
-pub fn create(
-    _: &Device,
-    info: &vk::FramebufferCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::Framebuffer,
-) -> Result {
+pub fn create(_: &Device, info: &vk::FramebufferCreateInfo, allocator: Allocator, out: &mut vk::Framebuffer) -> Result {
     let is_imageless = info.flags.contains(vk::FramebufferCreateFlags::IMAGELESS);
-    let attachments =
-        array(info.p_attachments, if is_imageless { 0 } else { info.attachment_count }).to_vec();
+    let attachments = array(info.p_attachments, if is_imageless { 0 } else { info.attachment_count }).to_vec();
     Framebuffer { attachments, layers: info.layers }.publish(allocator, out)
 }

@@ -19,24 +19,15 @@ impl Drop for Instance {
     }
 }
 
-pub fn create(
-    info: &vk::InstanceCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::Instance,
-) -> Result {
+pub fn create(info: &vk::InstanceCreateInfo, allocator: Allocator, out: &mut vk::Instance) -> Result {
     if info.enabled_layer_count != 0 {
         return Err(refuse(vk::Result::ERROR_LAYER_NOT_PRESENT, "layers need the Vulkan loader"));
     }
-    let extensions = Enabled::from_names(
-        extensions::INSTANCE,
-        info.pp_enabled_extension_names,
-        info.enabled_extension_count,
-    )?;
-    let requested =
-        optional(info.p_application_info).map_or(0, |application| application.api_version);
+    let extensions =
+        Enabled::from_names(extensions::INSTANCE, info.pp_enabled_extension_names, info.enabled_extension_count)?;
+    let requested = optional(info.p_application_info).map_or(0, |application| application.api_version);
     let physical_device = PhysicalDevice { api_version: requested.max(vk::API_VERSION_1_0) };
-    Instance { extensions, physical_device: physical_device.into_handle(allocator)? }
-        .publish(allocator, out)
+    Instance { extensions, physical_device: physical_device.into_handle(allocator)? }.publish(allocator, out)
 }
 
 pub fn destroy(instance: vk::Instance, _: Allocator) {
@@ -53,11 +44,7 @@ pub fn enumerate_layers(count: &mut u32, _: *mut vk::LayerProperties) -> Result 
     Ok(())
 }
 
-pub fn enumerate_physical_devices(
-    instance: &Instance,
-    count: &mut u32,
-    out: *mut vk::PhysicalDevice,
-) -> Result {
+pub fn enumerate_physical_devices(instance: &Instance, count: &mut u32, out: *mut vk::PhysicalDevice) -> Result {
     enumerate(count, out, [instance.physical_device], |out, device| *out = device)
 }
 
@@ -67,7 +54,7 @@ pub fn enumerate_physical_device_groups(
     out: *mut vk::PhysicalDeviceGroupProperties,
 ) -> Result {
     enumerate(count, out, [instance.physical_device], |out, device| {
-        *out = vk::PhysicalDeviceGroupProperties { p_next: out.p_next, ..Default::default() }
-            .physical_devices(&[device]);
+        *out =
+            vk::PhysicalDeviceGroupProperties { p_next: out.p_next, ..Default::default() }.physical_devices(&[device]);
     })
 }

@@ -28,13 +28,7 @@ pub fn create_slot(
     PrivateDataSlot { id: NEXT_ID.fetch_add(1, Ordering::Relaxed) }.publish(allocator, out)
 }
 
-pub fn set(
-    _: &Device,
-    _: vk::ObjectType,
-    object: u64,
-    slot: &PrivateDataSlot,
-    value: u64,
-) -> Result {
+pub fn set(_: &Device, _: vk::ObjectType, object: u64, slot: &PrivateDataSlot, value: u64) -> Result {
     lock(&private_data_of(object).0).insert(slot.id, value);
     Ok(())
 }

@@ -50,20 +50,13 @@ impl Queries {
 
     /// The values of a query that began and ended at these readings.
     pub fn measure(&self, begin: &Counters, end: &Counters) -> impl Iterator<Item = u64> {
-        let samples = (self.kind == vk::QueryType::OCCLUSION)
-            .then(|| end.samples_passed - begin.samples_passed);
-        let chosen =
-            (0..end.statistics.len()).filter(|bit| self.statistics.as_raw() >> bit & 1 != 0);
+        let samples = (self.kind == vk::QueryType::OCCLUSION).then(|| end.samples_passed - begin.samples_passed);
+        let chosen = (0..end.statistics.len()).filter(|bit| self.statistics.as_raw() >> bit & 1 != 0);
         samples.into_iter().chain(chosen.map(|bit| end.statistics[bit] - begin.statistics[bit]))
     }
 
     /// Says whether all the queries were available.
-    pub fn copy_results(
-        &self,
-        context: &DeviceContext,
-        queries: Range<u32>,
-        to: Destination,
-    ) -> Result<bool> {
+    pub fn copy_results(&self, context: &DeviceContext, queries: Range<u32>, to: Destination) -> Result<bool> {
         let width = if to.flags.contains(QueryResultFlags::TYPE_64) { 8 } else { 4 };
         let mut all_available = true;
         for (position, index) in queries.enumerate() {
@@ -75,8 +68,7 @@ impl Queries {
             let is_available = is_available();
             all_available &= is_available;
             let record = to.memory.slice(position as u64 * to.stride, vk::WHOLE_SIZE);
-            let write =
-                |slot: usize, value: u64| record.write(slot * width, &value.to_le_bytes()[..width]);
+            let write = |slot: usize, value: u64| record.write(slot * width, &value.to_le_bytes()[..width]);
             if is_available || to.flags.contains(QueryResultFlags::PARTIAL) {
                 for (slot, value) in values.iter().enumerate() {
                     write(slot, if is_available { value.load(Ordering::Relaxed) } else { 0 });
@@ -137,10 +129,7 @@ pub fn get_results(
     device.context.check_alive()?;
     // SAFETY: by valid usage the application's array has `size` bytes.
     let memory = unsafe { Span::new(data.cast(), size) };
-    let all_available = pool.0.copy_results(
-        &device.context,
-        first..first + count,
-        Destination { memory, stride, flags },
-    )?;
+    let all_available =
+        pool.0.copy_results(&device.context, first..first + count, Destination { memory, stride, flags })?;
     if all_available { Ok(()) } else { Err(vk::Result::NOT_READY) }
 }

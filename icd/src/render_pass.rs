@@ -59,12 +59,7 @@ impl Subpass {
 
     /// The attachments that it uses in other ways than by drawing to them.
     pub fn read_or_resolved(&self) -> impl Iterator<Item = usize> {
-        self.inputs
-            .iter()
-            .chain(&self.resolves)
-            .chain([&self.depth_stencil_resolve])
-            .flatten()
-            .copied()
+        self.inputs.iter().chain(&self.resolves).chain([&self.depth_stencil_resolve]).flatten().copied()
     }
 }
 
@@ -75,18 +70,17 @@ fn reference(attachment: u32) -> Reference {
 /// The two versions of the create info agree in the names of all the members read here.
 macro_rules! read_render_pass {
     ($info:expr) => {{
-        let attachments =
-            array($info.p_attachments, $info.attachment_count).iter().map(|given| AttachmentOps {
-                color_or_depth: Ops { load: given.load_op, store: given.store_op },
-                stencil: Ops { load: given.stencil_load_op, store: given.stencil_store_op },
-                is_shared: given.flags.contains(vk::AttachmentDescriptionFlags::MAY_ALIAS),
-            });
+        let attachments = array($info.p_attachments, $info.attachment_count).iter().map(|given| AttachmentOps {
+            color_or_depth: Ops { load: given.load_op, store: given.store_op },
+            stencil: Ops { load: given.stencil_load_op, store: given.stencil_store_op },
+            is_shared: given.flags.contains(vk::AttachmentDescriptionFlags::MAY_ALIAS),
+        });
         let subpasses = array($info.p_subpasses, $info.subpass_count).iter().map(|given| {
             let inputs = array(given.p_input_attachments, given.input_attachment_count);
             let colors = array(given.p_color_attachments, given.color_attachment_count);
             let resolves = array(given.p_resolve_attachments, given.color_attachment_count);
-            let [inputs, colors, resolves] = [inputs, colors, resolves]
-                .map(|list| list.iter().map(|used| reference(used.attachment)).collect());
+            let [inputs, colors, resolves] =
+                [inputs, colors, resolves].map(|list| list.iter().map(|used| reference(used.attachment)).collect());
             let depth_stencil = optional(given.p_depth_stencil_attachment);
             let depth_stencil = depth_stencil.and_then(|used| reference(used.attachment));
             Subpass { inputs, colors, resolves, depth_stencil, ..Default::default() }
@@ -108,38 +102,22 @@ impl RenderPass {
     }
 }
 
-pub fn create(
-    _: &Device,
-    info: &vk::RenderPassCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::RenderPass,
-) -> Result {
+pub fn create(_: &Device, info: &vk::RenderPassCreateInfo, allocator: Allocator, out: &mut vk::RenderPass) -> Result {
     let mut render_pass = read_render_pass!(info);
     if let Some(multiview) = chained::<vk::RenderPassMultiviewCreateInfo>(info.p_next) {
         let masks = array(multiview.p_view_masks, multiview.subpass_count);
-        render_pass
-            .subpasses
-            .iter_mut()
-            .zip(masks)
-            .for_each(|(subpass, &mask)| subpass.view_mask = mask);
+        render_pass.subpasses.iter_mut().zip(masks).for_each(|(subpass, &mask)| subpass.view_mask = mask);
     }
     render_pass.mark_shared_attachments().publish(allocator, out)
 }
 
-pub fn create2(
-    _: &Device,
-    info: &vk::RenderPassCreateInfo2,
-    allocator: Allocator,
-    out: &mut vk::RenderPass,
-) -> Result {
+pub fn create2(_: &Device, info: &vk::RenderPassCreateInfo2, allocator: Allocator, out: &mut vk::RenderPass) -> Result {
     let mut render_pass = read_render_pass!(info);
-    for (subpass, given) in
-        render_pass.subpasses.iter_mut().zip(array(info.p_subpasses, info.subpass_count))
-    {
+    for (subpass, given) in render_pass.subpasses.iter_mut().zip(array(info.p_subpasses, info.subpass_count)) {
         subpass.view_mask = given.view_mask;
         if let Some(resolve) = chained::<vk::SubpassDescriptionDepthStencilResolve>(given.p_next) {
-            subpass.depth_stencil_resolve = optional(resolve.p_depth_stencil_resolve_attachment)
-                .and_then(|used| reference(used.attachment));
+            subpass.depth_stencil_resolve =
+                optional(resolve.p_depth_stencil_resolve_attachment).and_then(|used| reference(used.attachment));
             subpass.depth_resolve_mode = resolve.depth_resolve_mode;
             subpass.stencil_resolve_mode = resolve.stencil_resolve_mode;
         }

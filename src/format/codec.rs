@@ -25,6 +25,11 @@ impl Numeric {
     pub const fn is_integer(self) -> bool {
         matches!(self, Numeric::Uint | Numeric::Sint)
     }
+
+    #[inline(always)]
+    pub const fn is_scaled(self) -> bool {
+        matches!(self, Numeric::Uscaled | Numeric::Sscaled)
+    }
 }
 
 /// The layout of an uncompressed texel. No channel crosses a 32-bit word.
@@ -70,6 +75,16 @@ impl Codec {
     #[inline(always)]
     pub const fn with_numeric(self, numeric: Numeric) -> Codec {
         Codec { numeric, ..self }
+    }
+
+    /// The codec for a shader that takes texels as integers, or not. Scaled formats serve either way.
+    #[inline(always)]
+    pub const fn for_shader(self, integer: bool) -> Codec {
+        match self.numeric {
+            Numeric::Uscaled if integer => self.with_numeric(Numeric::Uint),
+            Numeric::Sscaled if integer => self.with_numeric(Numeric::Sint),
+            _ => self,
+        }
     }
 
     #[inline(always)]
@@ -156,11 +171,7 @@ impl Codec {
 
     /// [`Self::decode_component`] of several vectors, which share its branches.
     #[inline(always)]
-    pub fn decode_components<S: Simd, const N: usize>(
-        &self,
-        mut words: [I32<S>; N],
-        component: usize,
-    ) -> [I32<S>; N] {
+    pub fn decode_components<S: Simd, const N: usize>(&self, mut words: [I32<S>; N], component: usize) -> [I32<S>; N] {
         let (bits, shift) = (self.bits(component), self.shift(component) as i32 % 32);
         macro_rules! each {
             (|$word:ident| $value:expr) => {
@@ -183,27 +194,21 @@ impl Codec {
                 each!(|word| number::normalize(((word >> shift) & mask).to_f32(), bits).bits())
             }
             Numeric::Snorm => {
-                each!(|word| number::normalize(
-                    (word << (spare - shift)).sar(spare).to_f32(),
-                    bits - 1
-                )
-                .max(-1.0)
-                .bits())
+                each!(|word| number::normalize((word << (spare - shift)).sar(spare).to_f32(), bits - 1)
+                    .max(-1.0)
+                    .bits())
             }
             Numeric::Uscaled => each!(|word| ((word >> shift) & mask).to_f32().bits()),
             Numeric::Sscaled => each!(|word| (word << (spare - shift)).sar(spare).to_f32().bits()),
             Numeric::Uint => each!(|word| (word >> shift) & mask),
             Numeric::Sint => each!(|word| (word << (spare - shift)).sar(spare)),
             Numeric::Float if bits == 9 => {
-                each!(|word| (((word >> shift) & mask).to_f32()
-                    * (((word >> 27) + (127 - 24)) << 23).as_f32())
-                .bits())
+                each!(|word| (((word >> shift) & mask).to_f32() * (((word >> 27) + (127 - 24)) << 23).as_f32()).bits())
             }
             // The unsigned floats are halves without the sign and the lowest bits.
-            Numeric::Float => each!(|word| (((word >> shift) & mask)
-                << (15 - bits.min(15) as i32))
-                .half_to_f32()
-                .bits()),
+            Numeric::Float => {
+                each!(|word| (((word >> shift) & mask) << (15 - bits.min(15) as i32)).half_to_f32().bits())
+            }
         }
         words
     }
@@ -213,8 +218,7 @@ impl Codec {
     pub fn encode<S: Simd>(&self, rgba: [I32<S>; 4]) -> [I32<S>; 4] {
         let mut words = [I32::splat(0); 4];
         if self.has_shared_exponent() {
-            words[0] =
-                number::to_shared_exponent([rgba[0].as_f32(), rgba[1].as_f32(), rgba[2].as_f32()]);
+            words[0] = number::to_shared_exponent([rgba[0].as_f32(), rgba[1].as_f32(), rgba[2].as_f32()]);
             return words;
         }
         for component in 0..4 {
@@ -238,13 +242,9 @@ impl Codec {
         match self.numeric {
             Numeric::Srgb if component < 3 => number::linear_to_srgb8(float).round_to_int(),
             Numeric::Unorm | Numeric::Srgb => (float.clamp(0.0, 1.0) * max as f32).round_to_int(),
-            Numeric::Snorm => {
-                (zero_if_nan(float).clamp(-1.0, 1.0) * signed_max as f32).round_to_int() & max
-            }
+            Numeric::Snorm => (zero_if_nan(float).clamp(-1.0, 1.0) * signed_max as f32).round_to_int() & max,
             Numeric::Uscaled => float.clamp(0.0, max as f32).round_to_int(),
-            Numeric::Sscaled => {
-                zero_if_nan(float).clamp(!signed_max as f32, signed_max as f32).round_to_int() & max
-            }
+            Numeric::Sscaled => zero_if_nan(float).clamp(!signed_max as f32, signed_max as f32).round_to_int() & max,
             Numeric::Uint => value.umin(max),
             Numeric::Sint => value.clamp(!signed_max, signed_max) & max,
             Numeric::Float if bits == 16 => float.to_half(),

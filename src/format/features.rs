@@ -11,15 +11,13 @@ impl Format {
 
     pub fn optimal_features(&self) -> Features {
         let sampled = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::SAMPLED_IMAGE;
-        let filtered =
-            Features::SAMPLED_IMAGE_FILTER_LINEAR | Features::SAMPLED_IMAGE_FILTER_MINMAX;
+        let filtered = Features::SAMPLED_IMAGE_FILTER_LINEAR | Features::SAMPLED_IMAGE_FILTER_MINMAX;
         let blits = Features::BLIT_SRC | Features::BLIT_DST;
         let conversion = Features::MIDPOINT_CHROMA_SAMPLES
             | Features::COSITED_CHROMA_SAMPLES
             | Features::SAMPLED_IMAGE_FILTER_LINEAR
             | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER
             | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER
-            | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT
             | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE;
         match self.kind {
             _ if self.wide_words != 0 => Features::empty(),
@@ -28,10 +26,7 @@ impl Format {
             Kind::Compressed(_) => sampled | filtered | Features::BLIT_SRC,
             Kind::DepthStencil { depth, .. } => {
                 let depth_only = filtered | Features::SAMPLED_IMAGE_DEPTH_COMPARISON;
-                sampled
-                    | blits
-                    | Features::DEPTH_STENCIL_ATTACHMENT
-                    | only_if(depth.is_some(), depth_only)
+                sampled | blits | Features::DEPTH_STENCIL_ATTACHMENT | only_if(depth.is_some(), depth_only)
             }
             Kind::Color | Kind::Interleaved422 => {
                 sampled
@@ -39,10 +34,7 @@ impl Format {
                     | Features::COLOR_ATTACHMENT
                     | Features::STORAGE_IMAGE
                     | WITHOUT_FORMAT
-                    | only_if(
-                        !self.codec.numeric().is_integer(),
-                        filtered | Features::COLOR_ATTACHMENT_BLEND,
-                    )
+                    | only_if(!self.codec.numeric().is_integer(), filtered | Features::COLOR_ATTACHMENT_BLEND)
                     | only_if(self.has_atomics(), Features::STORAGE_IMAGE_ATOMIC)
             }
         }
@@ -68,8 +60,7 @@ impl Format {
 }
 
 const WITHOUT_FORMAT: Features = Features::from_raw(
-    Features::STORAGE_READ_WITHOUT_FORMAT.as_raw()
-        | Features::STORAGE_WRITE_WITHOUT_FORMAT.as_raw(),
+    Features::STORAGE_READ_WITHOUT_FORMAT.as_raw() | Features::STORAGE_WRITE_WITHOUT_FORMAT.as_raw(),
 );
 
 fn only_if(condition: bool, features: Features) -> Features {

@@ -73,8 +73,7 @@ impl Format {
     pub fn of(format: vk::Format) -> Option<&'static Format> {
         let all = Format::all();
         // The formats of Vulkan 1.0 are numbered from one without gaps.
-        let by_position =
-            all.get((format.as_raw() as usize).wrapping_sub(1)).filter(|found| found.vk == format);
+        let by_position = all.get((format.as_raw() as usize).wrapping_sub(1)).filter(|found| found.vk == format);
         by_position.or_else(|| all.iter().rfind(|found| found.vk == format))
     }
 
@@ -98,12 +97,9 @@ impl Format {
     pub fn decoded(&'static self) -> &'static Format {
         let holds_texels = |format: &&Format| {
             format.kind == Kind::Color
-                && (format.codec.bytes(), format.codec.numeric())
-                    == (self.codec.bytes(), self.codec.numeric())
-                && (0..3).all(|c| {
-                    (format.codec.bits(c), format.codec.shift(c))
-                        == (self.codec.bits(c), self.codec.shift(c))
-                })
+                && (format.codec.bytes(), format.codec.numeric()) == (self.codec.bytes(), self.codec.numeric())
+                && (0..3)
+                    .all(|c| (format.codec.bits(c), format.codec.shift(c)) == (self.codec.bits(c), self.codec.shift(c)))
         };
         Format::all().iter().find(holds_texels).unwrap_or(self)
     }
@@ -113,8 +109,7 @@ impl Format {
         matches!(self.kind, Kind::Interleaved422 | Kind::Planar { .. })
             || matches!(
                 self.vk,
-                vk::Format::R10X6G10X6B10X6A10X6_UNORM_4PACK16
-                    | vk::Format::R12X4G12X4B12X4A12X4_UNORM_4PACK16
+                vk::Format::R10X6G10X6B10X6A10X6_UNORM_4PACK16 | vk::Format::R12X4G12X4B12X4A12X4_UNORM_4PACK16
             )
     }
 

@@ -28,27 +28,14 @@ pub unsafe fn load_texels<S: Simd>(base: *const u8, offsets: I32<S>, bytes: usiz
 /// # Safety
 /// Each of those lanes' offsets must have `bytes` writable behind it.
 #[inline(always)]
-pub unsafe fn store_texels<S: Simd>(
-    base: *mut u8,
-    offsets: I32<S>,
-    bytes: usize,
-    words: [I32<S>; 4],
-    lanes: u16,
-) {
-    let words =
-        [words[0].to_array(), words[1].to_array(), words[2].to_array(), words[3].to_array()];
+pub unsafe fn store_texels<S: Simd>(base: *mut u8, offsets: I32<S>, bytes: usize, words: [I32<S>; 4], lanes: u16) {
+    let words = [words[0].to_array(), words[1].to_array(), words[2].to_array(), words[3].to_array()];
     // SAFETY: the caller's promise is the same.
     unsafe { scatter(base, &offsets.to_array(), bytes, &words, lanes) }
 }
 
 /// Scalar code, so every kernel shares one copy.
-unsafe fn scatter(
-    base: *mut u8,
-    offsets: &[u32; 16],
-    bytes: usize,
-    words: &[[u32; 16]; 4],
-    lanes: u16,
-) {
+unsafe fn scatter(base: *mut u8, offsets: &[u32; 16], bytes: usize, words: &[[u32; 16]; 4], lanes: u16) {
     let store = |bytes: usize| {
         let mut rest = lanes;
         while rest != 0 {
@@ -56,10 +43,7 @@ unsafe fn scatter(
             rest &= rest - 1;
             let texel = [words[0][lane], words[1][lane], words[2][lane], words[3][lane]];
             // SAFETY: `texel` has 16 bytes, and the caller vouches for the target.
-            unsafe {
-                base.wrapping_add(offsets[lane] as usize)
-                    .copy_from_nonoverlapping(texel.as_ptr().cast(), bytes)
-            };
+            unsafe { base.wrapping_add(offsets[lane] as usize).copy_from_nonoverlapping(texel.as_ptr().cast(), bytes) };
         }
     };
     // A constant length makes the copy a single store.

@@ -33,17 +33,7 @@ pub(crate) fn srgb8_to_linear<S: Simd>(code: F32<S>) -> F32<S> {
     let x = code * (1.0 / 256.0);
     let curve = polynomial(
         x,
-        [
-            -0.099476,
-            0.46648353,
-            -0.950988,
-            1.1372004,
-            -0.961297,
-            0.8943437,
-            0.48620048,
-            0.035626177,
-            0.00085065427,
-        ],
+        [-0.099476, 0.46648353, -0.950988, 1.1372004, -0.961297, 0.8943437, 0.48620048, 0.035626177, 0.00085065427],
     )
     .min(1.0);
     code.lt(10.5).select_f32(code * (1.0 / (255.0 * 12.92)), curve)
@@ -53,10 +43,7 @@ pub(crate) fn srgb8_to_linear<S: Simd>(code: F32<S>) -> F32<S> {
 #[inline(always)]
 pub(crate) fn linear_to_srgb8<S: Simd>(linear: F32<S>) -> F32<S> {
     let x = linear.clamp(0.0, 1.0);
-    let curve = polynomial(
-        x.sqrt().sqrt(),
-        [-16.372612, 70.44045, -142.88998, 317.46088, 42.082634, -15.723912],
-    );
+    let curve = polynomial(x.sqrt().sqrt(), [-16.372612, 70.44045, -142.88998, 317.46088, 42.082634, -15.723912]);
     x.lt(0.003_130_8).select_f32(x * (255.0 * 12.92), curve)
 }
 
@@ -67,8 +54,7 @@ pub(crate) fn to_unsigned_float<S: Simd>(x: F32<S>, bits: u32) -> I32<S> {
     let infinity = 0x7C00 >> dropped;
     let half = x.clamp(0.0, 65504.0).to_half();
     let rounded = (half + ((1 << (dropped - 1)) - 1) + ((half >> dropped) & 1)) >> dropped;
-    x.is_nan()
-        .select(low_bits(bits), x.eq(f32::INFINITY).select(infinity, rounded.min(infinity - 1)))
+    x.is_nan().select(low_bits(bits), x.eq(f32::INFINITY).select(infinity, rounded.min(infinity - 1)))
 }
 
 /// The specification's "RGB to Shared Exponent Conversion".

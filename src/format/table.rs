@@ -4,14 +4,7 @@ use crate::{Codec, Compression, Compression::*, Format, Kind, Numeric, Numeric::
 use ash::vk::Format as F;
 
 const fn color(vk: F, codec: Codec) -> Format {
-    Format {
-        vk,
-        kind: Kind::Color,
-        codec,
-        block: [1, 1],
-        block_bytes: codec.bytes() as u32,
-        wide_words: 0,
-    }
+    Format { vk, kind: Kind::Color, codec, block: [1, 1], block_bytes: codec.bytes() as u32, wide_words: 0 }
 }
 
 const fn wide(vk: F, channels: u8) -> Format {
@@ -36,12 +29,7 @@ const fn compressed(vk: F, scheme: Compression, channels: u8, numeric: Numeric) 
         Bc6h { .. } => Codec::packed(8, [16, 16, 16, 0], [0, 16, 32, 0], numeric),
         _ => Codec::packed(4, [8, 8, 8, 8 * alpha], [0, 8, 16, 24 * alpha], numeric),
     };
-    Format {
-        kind: Kind::Compressed(scheme),
-        block: [4, 4],
-        block_bytes: scheme.block_bytes(),
-        ..color(vk, codec)
-    }
+    Format { kind: Kind::Compressed(scheme), block: [4, 4], block_bytes: scheme.block_bytes(), ..color(vk, codec) }
 }
 
 const fn astc(vk: F, width: u8, height: u8, numeric: Numeric) -> Format {
@@ -77,10 +65,7 @@ const fn planar(vk: F, bits: u8, planes: u8, chroma_shift: [u32; 2]) -> Format {
         _ => (F::R16_UNORM, F::R16G16_UNORM),
     };
     let chroma = if planes == 2 { pair } else { luma };
-    Format {
-        kind: Kind::Planar { luma, chroma, planes, chroma_shift },
-        ..color(vk, high_bits(1, bits))
-    }
+    Format { kind: Kind::Planar { luma, chroma, planes, chroma_shift }, ..color(vk, high_bits(1, bits)) }
 }
 
 pub(crate) static FORMATS: &[Format] = &[
@@ -143,26 +128,14 @@ pub(crate) static FORMATS: &[Format] = &[
     color(F::A8B8G8R8_SRGB_PACK32, Codec::array(4, 8, Srgb)),
     color(F::A2R10G10B10_UNORM_PACK32, Codec::packed(4, [10, 10, 10, 2], [20, 10, 0, 30], Unorm)),
     color(F::A2R10G10B10_SNORM_PACK32, Codec::packed(4, [10, 10, 10, 2], [20, 10, 0, 30], Snorm)),
-    color(
-        F::A2R10G10B10_USCALED_PACK32,
-        Codec::packed(4, [10, 10, 10, 2], [20, 10, 0, 30], Uscaled),
-    ),
-    color(
-        F::A2R10G10B10_SSCALED_PACK32,
-        Codec::packed(4, [10, 10, 10, 2], [20, 10, 0, 30], Sscaled),
-    ),
+    color(F::A2R10G10B10_USCALED_PACK32, Codec::packed(4, [10, 10, 10, 2], [20, 10, 0, 30], Uscaled)),
+    color(F::A2R10G10B10_SSCALED_PACK32, Codec::packed(4, [10, 10, 10, 2], [20, 10, 0, 30], Sscaled)),
     color(F::A2R10G10B10_UINT_PACK32, Codec::packed(4, [10, 10, 10, 2], [20, 10, 0, 30], Uint)),
     color(F::A2R10G10B10_SINT_PACK32, Codec::packed(4, [10, 10, 10, 2], [20, 10, 0, 30], Sint)),
     color(F::A2B10G10R10_UNORM_PACK32, Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Unorm)),
     color(F::A2B10G10R10_SNORM_PACK32, Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Snorm)),
-    color(
-        F::A2B10G10R10_USCALED_PACK32,
-        Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Uscaled),
-    ),
-    color(
-        F::A2B10G10R10_SSCALED_PACK32,
-        Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Sscaled),
-    ),
+    color(F::A2B10G10R10_USCALED_PACK32, Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Uscaled)),
+    color(F::A2B10G10R10_SSCALED_PACK32, Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Sscaled)),
     color(F::A2B10G10R10_UINT_PACK32, Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Uint)),
     color(F::A2B10G10R10_SINT_PACK32, Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Sint)),
     color(F::R16_UNORM, Codec::array(1, 16, Unorm)),

@@ -49,11 +49,7 @@ fn components_lie_where_the_specification_puts_them() {
         (F::R10X6_UNORM_PACK16, 0xFFC0, [1.0, 0.0, 0.0, 1.0]),
         (F::R16G16_SFLOAT, 0xC000_3800, [0.5, -2.0, 0.0, 1.0]),
         (F::B10G11R11_UFLOAT_PACK32, 0x3C0 | 0x400 << 11 | 0x3DF << 22, [1.0, 2.0, 64512.0, 1.0]),
-        (
-            F::E5B9G9R9_UFLOAT_PACK32,
-            16 << 27 | 256 | 128 << 9 | 1 << 18,
-            [1.0, 0.5, 1.0 / 256.0, 1.0],
-        ),
+        (F::E5B9G9R9_UFLOAT_PACK32, 16 << 27 | 256 | 128 << 9 | 1 << 18, [1.0, 0.5, 1.0 / 256.0, 1.0]),
         (F::X8_D24_UNORM_PACK32, 0xFF_FFFF, [1.0, 0.0, 0.0, 1.0]),
     ] {
         assert_eq!((decode(format, word), encode(format, rgba)), (rgba, word), "{format:?}");
@@ -67,21 +63,9 @@ fn values_out_of_range_are_clamped() {
     assert_eq!(decode(F::R8_SNORM, 0x80)[0], -1.0);
     assert_eq!(encode(F::R8G8B8A8_UNORM, [f32::NAN, -1.0, 2.0, 0.5]), 0x80FF_0000);
     assert_eq!(encode(F::R8G8_SNORM, [f32::NAN, -3.0, 0.0, 0.0]), 0x8100);
-    assert_eq!(
-        encode(F::B10G11R11_UFLOAT_PACK32, [1e9, -1.0, f32::INFINITY, 0.0]),
-        0x7BF | 0x3E0 << 22
-    );
-    assert_eq!(
-        decode(
-            F::E5B9G9R9_UFLOAT_PACK32,
-            encode(F::E5B9G9R9_UFLOAT_PACK32, [1.999, 0.0, 0.0, 0.0])
-        )[0],
-        2.0
-    );
-    assert_eq!(
-        convert(Level::best(), &codec(F::R8G8_SINT), true, [300, -300i32 as u32, 0, 0])[0],
-        0x807F
-    );
+    assert_eq!(encode(F::B10G11R11_UFLOAT_PACK32, [1e9, -1.0, f32::INFINITY, 0.0]), 0x7BF | 0x3E0 << 22);
+    assert_eq!(decode(F::E5B9G9R9_UFLOAT_PACK32, encode(F::E5B9G9R9_UFLOAT_PACK32, [1.999, 0.0, 0.0, 0.0]))[0], 2.0);
+    assert_eq!(convert(Level::best(), &codec(F::R8G8_SINT), true, [300, -300i32 as u32, 0, 0])[0], 0x807F);
 }
 
 #[test]
@@ -116,15 +100,8 @@ fn decoding_survives_a_round_trip_at_every_level() {
                     (values, encoded)
                 );
             }
-            if codec.numeric() != Numeric::Float
-                || !values.iter().any(|&bits| f32::from_bits(bits).is_nan())
-            {
-                let again = convert(
-                    Level::best(),
-                    codec,
-                    false,
-                    convert(Level::best(), codec, true, values),
-                );
+            if codec.numeric() != Numeric::Float || !values.iter().any(|&bits| f32::from_bits(bits).is_nan()) {
+                let again = convert(Level::best(), codec, false, convert(Level::best(), codec, true, values));
                 assert_eq!(again, values, "{:?} {words:x?}", format.vk);
             }
         }
@@ -148,10 +125,7 @@ fn bc_and_etc_blocks_decode() {
     let individual = texels(Compression::Etc2, big_endian(0x8484_841C_0001_0001));
     assert_eq!(individual[..3], [0xFF80_8080, 0xFF8A_8A8A, 0xFF73_7373]);
     // Not opaque: index 2 is transparent, and index 0 adds nothing to the base of 16/31.
-    assert_eq!(
-        texels(Compression::Etc2PunchThrough, big_endian(0x8080_8000_0001_0000))[..2],
-        [0, 0xFF84_8484]
-    );
+    assert_eq!(texels(Compression::Etc2PunchThrough, big_endian(0x8080_8000_0001_0000))[..2], [0, 0xFF84_8484]);
     // Base 100, multiplier 2, table 0; index 7 adds 14 and index 0 takes 3.
     let eac = texels(Compression::EacR { signed: false }, big_endian(0x6420_E000_0000_0000));
     assert_eq!([eac[0] >> 5, eac[1] >> 5], [804 + 14 * 16, 804 - 3 * 16]);
@@ -175,10 +149,7 @@ fn any_bits_decode_without_a_panic() {
         for _ in 0..2000 {
             block = block.wrapping_mul(0x2360_ED05_1FC6_5DA4_4385_DF64_9FCC_F645).wrapping_add(1);
             let decoded = texels(scheme, block ^ block >> 64);
-            assert!(
-                matches!(scheme, Compression::Bc6h { .. })
-                    || decoded.iter().all(|texel| texel >> 32 == 0)
-            );
+            assert!(matches!(scheme, Compression::Bc6h { .. }) || decoded.iter().all(|texel| texel >> 32 == 0));
         }
     }
 }

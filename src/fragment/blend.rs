@@ -10,52 +10,36 @@ pub struct Operands<S: Simd> {
     pub second_source: Color<S>,
     pub destination: Color<S>,
     pub constants: [f32; 4],
-    /// For a fixed-point format with negative values, whose factors need clamping too.
-    pub is_snorm: bool,
 }
 
 /// The factors of components `FIRST` to `END`.
 #[inline(always)]
-fn factors<S: Simd, const FIRST: usize, const END: usize>(
-    factor: BlendFactor,
-    operands: &Operands<S>,
-) -> Color<S> {
+fn factors<S: Simd, const FIRST: usize, const END: usize>(factor: BlendFactor, operands: &Operands<S>) -> Color<S> {
     use BlendFactor as F;
-    let Operands { source, second_source, destination, constants, .. } = *operands;
+    let Operands { source, second_source, destination, constants } = *operands;
     let one = F32::splat(1.0);
     let (mut values, inverted) = match factor {
         F::ZERO => return [F32::splat(0.0); 4],
         F::SRC_COLOR | F::ONE_MINUS_SRC_COLOR => (source, factor == F::ONE_MINUS_SRC_COLOR),
         F::DST_COLOR | F::ONE_MINUS_DST_COLOR => (destination, factor == F::ONE_MINUS_DST_COLOR),
         F::SRC_ALPHA | F::ONE_MINUS_SRC_ALPHA => ([source[3]; 4], factor == F::ONE_MINUS_SRC_ALPHA),
-        F::DST_ALPHA | F::ONE_MINUS_DST_ALPHA => {
-            ([destination[3]; 4], factor == F::ONE_MINUS_DST_ALPHA)
-        }
+        F::DST_ALPHA | F::ONE_MINUS_DST_ALPHA => ([destination[3]; 4], factor == F::ONE_MINUS_DST_ALPHA),
         F::CONSTANT_COLOR | F::ONE_MINUS_CONSTANT_COLOR => {
             let [r, g, b, a] = constants;
-            (
-                [F32::splat(r), F32::splat(g), F32::splat(b), F32::splat(a)],
-                factor == F::ONE_MINUS_CONSTANT_COLOR,
-            )
+            ([F32::splat(r), F32::splat(g), F32::splat(b), F32::splat(a)], factor == F::ONE_MINUS_CONSTANT_COLOR)
         }
         F::CONSTANT_ALPHA | F::ONE_MINUS_CONSTANT_ALPHA => {
             ([F32::splat(constants[3]); 4], factor == F::ONE_MINUS_CONSTANT_ALPHA)
         }
-        F::SRC1_COLOR | F::ONE_MINUS_SRC1_COLOR => {
-            (second_source, factor == F::ONE_MINUS_SRC1_COLOR)
-        }
-        F::SRC1_ALPHA | F::ONE_MINUS_SRC1_ALPHA => {
-            ([second_source[3]; 4], factor == F::ONE_MINUS_SRC1_ALPHA)
-        }
+        F::SRC1_COLOR | F::ONE_MINUS_SRC1_COLOR => (second_source, factor == F::ONE_MINUS_SRC1_COLOR),
+        F::SRC1_ALPHA | F::ONE_MINUS_SRC1_ALPHA => ([second_source[3]; 4], factor == F::ONE_MINUS_SRC1_ALPHA),
         F::SRC_ALPHA_SATURATE if FIRST == 0 => ([source[3].min(one - destination[3]); 4], false),
         _ => return [one; 4],
     };
+    // With signed operands this can reach two. The CTS expects it to stay so, as on other drivers.
     if inverted {
         for component in FIRST..END {
             values[component] = one - values[component];
-            if operands.is_snorm {
-                values[component] = values[component].min(one);
-            }
         }
     }
     values
@@ -68,10 +52,8 @@ fn blend_components<S: Simd, const FIRST: usize, const END: usize>(
     result: &mut Color<S>,
 ) {
     let (source, destination) = (operands.source, operands.destination);
-    let (of_source, of_destination) = (
-        factors::<S, FIRST, END>(source_factor, operands),
-        factors::<S, FIRST, END>(destination_factor, operands),
-    );
+    let (of_source, of_destination) =
+        (factors::<S, FIRST, END>(source_factor, operands), factors::<S, FIRST, END>(destination_factor, operands));
     macro_rules! each {
         (|$i:ident| $value:expr) => {
             for $i in FIRST..END {
@@ -95,11 +77,9 @@ fn blend_components<S: Simd, const FIRST: usize, const END: usize>(
 #[inline(always)]
 pub fn blend<S: Simd>(equation: &ColorBlendEquationEXT, operands: &Operands<S>) -> Color<S> {
     let mut result = operands.source;
-    let color =
-        (equation.color_blend_op, equation.src_color_blend_factor, equation.dst_color_blend_factor);
+    let color = (equation.color_blend_op, equation.src_color_blend_factor, equation.dst_color_blend_factor);
     blend_components::<S, 0, 3>(color, operands, &mut result);
-    let alpha =
-        (equation.alpha_blend_op, equation.src_alpha_blend_factor, equation.dst_alpha_blend_factor);
+    let alpha = (equation.alpha_blend_op, equation.src_alpha_blend_factor, equation.dst_alpha_blend_factor);
     blend_components::<S, 3, 4>(alpha, operands, &mut result);
     result
 }

@@ -35,14 +35,9 @@ fn operand_range(numeric: Numeric) -> Option<[f32; 2]> {
 
 impl ColorTarget {
     /// `None` when the draw leaves attachment `index` as it is.
-    pub fn new(
-        state: &GraphicsState,
-        shader: &Shader,
-        framebuffer: &Framebuffer,
-        index: usize,
-    ) -> Option<Self> {
-        let (codec, blend) =
-            (framebuffer.attachments[index].as_ref()?.surface.format.codec, &state.blend);
+    pub fn new(state: &GraphicsState, shader: &Shader, framebuffer: &Framebuffer, index: usize) -> Option<Self> {
+        let (codec, blend) = (framebuffer.attachments[index].as_ref()?.surface.format.codec, &state.blend);
+        let codec = codec.for_shader(shader.modes.integer_outputs.contains(4 * index as u8));
         let numeric = codec.numeric();
         let mut sources = [4 * index as u8, slot::SECOND_COLOR]
             .map(|first| [0, 1, 2, 3].map(|component| shader.output(first + component)));
@@ -77,8 +72,7 @@ impl ColorTarget {
             constants: operand_range(numeric)
                 .map_or(blend.constants, |[low, high]| blend.constants.map(|c| c.clamp(low, high))),
             logic_op: has_logic.then_some(blend.logic_op),
-            write_mask: (write_mask != codec.write_mask(vk::ColorComponentFlags::RGBA))
-                .then_some(write_mask),
+            write_mask: (write_mask != codec.write_mask(vk::ColorComponentFlags::RGBA)).then_some(write_mask),
         })
     }
 
@@ -86,12 +80,8 @@ impl ColorTarget {
     fn write<S: Simd>(&self, codec: &Codec, plane: &Plane, quads: &Quads, frame: &Frame) {
         let (zero, one, bytes) = (Block::default(), Block::default(), codec.bytes());
         one.fill(codec.one() as u32);
-        let mut columns = [[
-            Column::uniform(&zero),
-            Column::uniform(&zero),
-            Column::uniform(&zero),
-            Column::uniform(&one),
-        ]; 2];
+        let mut columns =
+            [[Column::uniform(&zero), Column::uniform(&zero), Column::uniform(&zero), Column::uniform(&one)]; 2];
         for source in 0..2 {
             for component in 0..4 {
                 if let Some(register) = self.sources[source][component] {
@@ -99,8 +89,7 @@ impl ColorTarget {
                 }
             }
         }
-        let replaces =
-            self.equation.is_none() && self.logic_op.is_none() && self.write_mask.is_none();
+        let replaces = self.equation.is_none() && self.logic_op.is_none() && self.write_mask.is_none();
         for block in 0..quads.blocks() {
             let (at, [r, g, b, a]) = (quads.footprint(block), columns[0]);
             let mut encoded = [r.get::<S>(block), g.get(block), b.get(block), a.get(block)];
@@ -114,13 +103,7 @@ impl ColorTarget {
                     if !replaces {
                         pending = lanes;
                         lanes = quads.take_distinct(block, &mut pending);
-                        words = self.combine(
-                            codec,
-                            &columns,
-                            block,
-                            encoded,
-                            plane.load(at, sample, bytes),
-                        );
+                        words = self.combine(codec, &columns, block, encoded, plane.load(at, sample, bytes));
                     }
                     plane.store(at, sample, bytes, words, lanes);
                 }
@@ -156,7 +139,6 @@ impl ColorTarget {
                 second_source: sources[1],
                 destination: [r.as_f32(), g.as_f32(), b.as_f32(), a.as_f32()],
                 constants: self.constants,
-                is_snorm: codec.numeric() == Numeric::Snorm,
             };
             let [r, g, b, a]: Color<S> = blend::blend(equation, &operands);
             words = codec.encode([r.bits(), g.bits(), b.bits(), a.bits()]);
@@ -166,8 +148,7 @@ impl ColorTarget {
                 words[word] = blend::logic(op, words[word], stored[word]);
             }
             if let Some(mask) = &self.write_mask {
-                words[word] =
-                    (words[word] & mask[word] as i32) | (stored[word] & !mask[word] as i32);
+                words[word] = (words[word] & mask[word] as i32) | (stored[word] & !mask[word] as i32);
             }
         }
         words

@@ -60,26 +60,19 @@ impl Tests {
         let format = framebuffer.depth_format.unwrap_or(DepthFormat::Float);
         // Rounded as depth is, so that a bound admits the very depth that was stored from the same number.
         let stored = |bound: f32| {
-            if format == DepthFormat::Float {
-                bound
-            } else {
-                (bound * format.scale()).round_ties_even()
-            }
+            if format == DepthFormat::Float { bound } else { (bound * format.scale()).round_ties_even() }
         };
         let tests = Tests { state, format, bounds: state.depth_bounds.map(stored) };
         (state.depth_test || state.depth_bounds_test || state.stencil_test).then_some(tests)
     }
 
     pub fn writes(&self) -> bool {
-        self.state.depth_write
-            || (self.state.stencil_test && self.state.stencil_write_mask != [0; 2])
+        self.state.depth_write || (self.state.stencil_test && self.state.stencil_write_mask != [0; 2])
     }
 
     /// Whether a sample that fails now would also fail after any of this draw's pending writes.
     pub fn failure_is_final(&self) -> bool {
-        !self.state.stencil_test
-            && !self.state.depth_bounds_test
-            && self.state.depth_compare != CompareOp::NOT_EQUAL
+        !self.state.stencil_test && !self.state.depth_bounds_test && self.state.depth_compare != CompareOp::NOT_EQUAL
     }
 }
 
@@ -119,12 +112,7 @@ impl<'a> DepthStencilUnit<'a> {
             targets[target].as_ref().filter(|_| used).map(|surface| Plane::new(surface, layer))
         };
         let depth = plane(DEPTH_TARGET, tests.state.depth_test || tests.state.depth_bounds_test);
-        DepthStencilUnit {
-            tests,
-            depth,
-            stencil: plane(STENCIL_TARGET, tests.state.stencil_test),
-            range,
-        }
+        DepthStencilUnit { tests, depth, stencil: plane(STENCIL_TARGET, tests.state.stencil_test), range }
     }
 
     /// Returns those of `lanes` that pass. No pixel may come twice among them.
@@ -160,20 +148,14 @@ impl<'a> DepthStencilUnit<'a> {
             }
         }
         if let Some(plane) = &self.stencil {
-            lanes = self.test_stencil::<S>(
-                plane,
-                at,
-                sample,
-                [lanes & front_facing, lanes & !front_facing],
-                depth_passes,
-            );
+            lanes =
+                self.test_stencil::<S>(plane, at, sample, [lanes & front_facing, lanes & !front_facing], depth_passes);
         }
         lanes &= depth_passes;
         if let Some(plane) = &self.depth
             && state.depth_write & may_write & (lanes != 0)
         {
-            let word =
-                if format == DepthFormat::Float { depth.bits() } else { depth.trunc_to_int() };
+            let word = if format == DepthFormat::Float { depth.bits() } else { depth.trunc_to_int() };
             match format {
                 DepthFormat::Unorm16 => plane.store(at, sample, 2, [word; 4], lanes),
                 _ => plane.store(at, sample, 4, [word; 4], lanes),
@@ -203,20 +185,12 @@ impl<'a> DepthStencilUnit<'a> {
             let (compare_mask, write_mask) =
                 (state.stencil_compare_mask[face] as i32, state.stencil_write_mask[face] as i32);
             let (left, right) = (I32::<S>::splat(reference & compare_mask), stored & compare_mask);
-            let passes = passing(
-                ops.compare,
-                left.lt(right).bits(),
-                left.eq(right).bits(),
-                left.gt(right).bits(),
-            );
+            let passes = passing(ops.compare, left.lt(right).bits(), left.eq(right).bits(), left.gt(right).bits());
             passed |= faces[face] & passes;
-            for (op, lanes) in [
-                (ops.fail, !passes),
-                (ops.depth_fail, passes & !depth_passes),
-                (ops.pass, passes & depth_passes),
-            ] {
-                let result =
-                    (stencil_result(op, stored, reference) & write_mask) | (stored & !write_mask);
+            for (op, lanes) in
+                [(ops.fail, !passes), (ops.depth_fail, passes & !depth_passes), (ops.pass, passes & depth_passes)]
+            {
+                let result = (stencil_result(op, stored, reference) & write_mask) | (stored & !write_mask);
                 updated = Mask::from_bits(faces[face] & lanes).select(result, updated);
             }
         }

@@ -24,8 +24,7 @@ pub struct Interpolant<'a> {
 impl<'a> Interpolant<'a> {
     #[inline(always)]
     pub fn new(chunk: &'a Chunk, primitive: &'a Primitive) -> Self {
-        let (weight_slopes, subpixel) =
-            (primitive.weight_slopes(), 1.0 / (1 << SUBPIXEL_BITS) as f32);
+        let (weight_slopes, subpixel) = (primitive.weight_slopes(), 1.0 / (1 << SUBPIXEL_BITS) as f32);
         Interpolant {
             chunk,
             primitive,
@@ -39,10 +38,8 @@ impl<'a> Interpolant<'a> {
     /// Before clamping. Every user of depth comes through here, so that all get the same bits.
     #[inline(always)]
     pub fn depth<S: Simd>(&self, x: F32<S>, y: F32<S>) -> F32<S> {
-        (x - self.origin[0]).mul_add(
-            self.depth_slopes[0],
-            (y - self.origin[1]).mul_add(self.depth_slopes[1], self.origin_depth),
-        )
+        (x - self.origin[0])
+            .mul_add(self.depth_slopes[0], (y - self.origin[1]).mul_add(self.depth_slopes[1], self.origin_depth))
     }
 
     /// The screen-space weights of corners 1 and 2.
@@ -69,8 +66,7 @@ struct Site<S: Simd> {
 
 #[inline(always)]
 fn sample_position<S: Simd>(selection: &Selection, sample: I32<S>, axis: usize) -> F32<S> {
-    ((I32::splat(selection.plan.samples.packed(axis) as i32) >> (sample << 2)) & 15).to_f32()
-        * (1.0 / 16.0)
+    ((I32::splat(selection.plan.samples.packed(axis) as i32) >> (sample << 2)) & 15).to_f32() * (1.0 / 16.0)
 }
 
 #[inline(always)]
@@ -78,8 +74,7 @@ fn site<S: Simd>(selection: &Selection, quads: &Quads, block: usize) -> Site<S> 
     let mut within_pixel = [F32::splat(0.5); 2];
     if selection.plan.fragment.per_sample {
         let sample = quads.shaded_sample(block);
-        within_pixel =
-            [sample_position(selection, sample, 0), sample_position(selection, sample, 1)];
+        within_pixel = [sample_position(selection, sample, 0), sample_position(selection, sample, 1)];
     }
     let [x, y] = quads.pixels::<S>(block);
     Site { within_pixel, position: [x.to_f32() + within_pixel[0], y.to_f32() + within_pixel[1]] }
@@ -106,10 +101,7 @@ pub(super) fn fill<S: Simd>(selection: &Selection, quads: &Quads, frame: &Frame)
                 let corrected = [weights[0] * inverse_ws[1] * w, weights[1] * inverse_ws[2] * w];
                 for &(word, register) in &linkage.perspective {
                     let column = frame.column_mut(register);
-                    column.set(
-                        block,
-                        own.select(interpolant.mix(word, corrected).bits(), column.0.get(block)),
-                    );
+                    column.set(block, own.select(interpolant.mix(word, corrected).bits(), column.0.get(block)));
                 }
             }
             for &(input, word, register) in &linkage.other_inputs {
@@ -120,17 +112,13 @@ pub(super) fn fill<S: Simd>(selection: &Selection, quads: &Quads, frame: &Frame)
                     }
                     Input::Varying(..) => interpolant.mix(word, weights).bits(),
                     Input::FragCoord(axis @ (0 | 1)) => site.position[axis as usize].bits(),
-                    Input::FragCoord(2) => {
-                        interpolant.depth(site.position[0], site.position[1]).bits()
-                    }
+                    Input::FragCoord(2) => interpolant.depth(site.position[0], site.position[1]).bits(),
                     Input::FragCoord(_) => inverse_w.bits(),
                     // A point's corners 1 and 2 lie along its s and t axes.
                     Input::PointCoord(axis) => weights[axis as usize % 2].bits(),
                     Input::Weight(corner) => weights[(corner as usize + 1) % 2].bits(),
                     Input::ShadingPosition(axis) => site.within_pixel[axis as usize % 2].bits(),
-                    Input::CentroidPosition(axis) => {
-                        centroid(selection, quads, block, axis as usize % 2, &site).bits()
-                    }
+                    Input::CentroidPosition(axis) => centroid(selection, quads, block, axis as usize % 2, &site).bits(),
                     Input::SampleId => quads.shaded_sample(block),
                     Input::SampleMask => sample_mask(quads, block),
                     _ => I32::splat(per_primitive(selection, interpolant, input, word) as i32),
@@ -143,19 +131,12 @@ pub(super) fn fill<S: Simd>(selection: &Selection, quads: &Quads, frame: &Frame)
 }
 
 /// An input that is the same for all of a primitive's fragments.
-fn per_primitive(
-    selection: &Selection,
-    interpolant: &Interpolant,
-    input: Input,
-    word: Word,
-) -> u32 {
+fn per_primitive(selection: &Selection, interpolant: &Interpolant, input: Input, word: Word) -> u32 {
     let (Primitive { vertices, source, .. }, chunk) = (interpolant.primitive, interpolant.chunk);
     match input {
         Input::Corner(_, _, corner) => chunk.word(vertices[corner as usize], word),
         Input::CornerInverseW(corner) => chunk.word(vertices[corner as usize], INVERSE_W),
-        Input::WeightSlope(corner, axis) => {
-            interpolant.weight_slopes[corner as usize - 1][axis as usize].to_bits()
-        }
+        Input::WeightSlope(corner, axis) => interpolant.weight_slopes[corner as usize - 1][axis as usize].to_bits(),
         Input::FrontFacing => (source.front_facing as u32).wrapping_neg(),
         Input::PrimitiveId => source.id,
         Input::Layer => source.layer as u32,
@@ -177,18 +158,11 @@ fn sample_mask<S: Simd>(quads: &Quads, block: usize) -> I32<S> {
 
 /// The first covered sample of a partly covered pixel; otherwise where the shader runs anyway.
 #[inline(always)]
-fn centroid<S: Simd>(
-    selection: &Selection,
-    quads: &Quads,
-    block: usize,
-    axis: usize,
-    site: &Site<S>,
-) -> F32<S> {
+fn centroid<S: Simd>(selection: &Selection, quads: &Quads, block: usize, axis: usize, site: &Site<S>) -> F32<S> {
     let (mut position, mut whole) = (site.within_pixel[axis], u16::MAX);
     for sample in (0..quads.sample_count).rev() {
         let lanes = quads.coverage[sample].0[block];
-        position = Mask::from_bits(lanes)
-            .select_f32(selection.plan.samples.position(sample)[axis], position);
+        position = Mask::from_bits(lanes).select_f32(selection.plan.samples.position(sample)[axis], position);
         whole &= lanes;
     }
     Mask::from_bits(whole).select_f32(site.within_pixel[axis], position)

@@ -57,14 +57,7 @@ pub struct Fragments<'a> {
 
 impl<'a> Fragments<'a> {
     pub fn new(scene: &'a Scene<'a>, targets: &'a Targets, scratch: &'a mut Scratch) -> Self {
-        Fragments {
-            scene,
-            targets,
-            scratch,
-            selection: None,
-            prepared: None,
-            quads: Quads::default(),
-        }
+        Fragments { scene, targets, scratch, selection: None, prepared: None, quads: Quads::default() }
     }
 
     /// Gets ready for the fragments of `source`, and of any primitive that batches with it.
@@ -96,12 +89,7 @@ impl<'a> Fragments<'a> {
 
     /// Takes the 4x4 pixels at `corner`, with a mask of lanes for each sample.
     #[inline(always)]
-    pub fn add_block<S: Simd>(
-        &mut self,
-        interpolant: &Interpolant<'a>,
-        corner: [i32; 2],
-        coverage: &mut [u16],
-    ) {
+    pub fn add_block<S: Simd>(&mut self, interpolant: &Interpolant<'a>, corner: [i32; 2], coverage: &mut [u16]) {
         let selection = self.selected();
         let (plan, pattern) = (&selection.plan.fragment, selection.plan.samples);
         let mut any = 0;
@@ -114,17 +102,10 @@ impl<'a> Fragments<'a> {
                 let [x, y] = pattern.position(sample);
                 let x = I32::<S>::from_array(LANE_X).to_f32() + (corner[0] as f32 + x);
                 let y: F32<S> = I32::from_array(LANE_Y).to_f32() + (corner[1] as f32 + y);
-                let front_facing =
-                    (interpolant.primitive.source.front_facing as u16).wrapping_neg();
+                let front_facing = (interpolant.primitive.source.front_facing as u16).wrapping_neg();
                 let (at, depth) = (Footprint::Block(corner), interpolant.depth(x, y));
-                coverage[sample] = tests.run(
-                    at,
-                    sample,
-                    depth,
-                    coverage[sample],
-                    front_facing,
-                    plan.order == TestOrder::Early,
-                );
+                coverage[sample] =
+                    tests.run(at, sample, depth, coverage[sample], front_facing, plan.order == TestOrder::Early);
             }
             any |= coverage[sample];
         }
@@ -137,10 +118,7 @@ impl<'a> Fragments<'a> {
             }
         }
         if !plan.shades {
-            return self
-                .scratch
-                .counters
-                .count(Statistic::FragmentInvocations, any.count_ones() as usize);
+            return self.scratch.counters.count(Statistic::FragmentInvocations, any.count_ones() as usize);
         }
         if plan.per_sample {
             for sample in 0..coverage.len() {
@@ -175,8 +153,7 @@ impl<'a> Fragments<'a> {
         let (environment, Scratch { frame, counters }) =
             (Environment::new(self.scene.runtime, &draw.bindings), &mut *self.scratch);
         let is_prepared = |other: &Draw| {
-            Arc::ptr_eq(&other.bindings, &draw.bindings)
-                && Arc::ptr_eq(&other.plan.linkage, &draw.plan.linkage)
+            Arc::ptr_eq(&other.bindings, &draw.bindings) && Arc::ptr_eq(&other.plan.linkage, &draw.plan.linkage)
         };
         if !self.prepared.replace(draw).is_some_and(is_prepared) {
             shader.prepare(frame, &environment);
@@ -198,12 +175,7 @@ impl<'a> Fragments<'a> {
         }
         for target in &selection.plan.fragment.colors {
             if let Some(surface) = &self.targets[target.index] {
-                (target.kernel)(
-                    target,
-                    &footprint::Plane::new(surface, selection.source.layer),
-                    &self.quads,
-                    frame,
-                );
+                (target.kernel)(target, &footprint::Plane::new(surface, selection.source.layer), &self.quads, frame);
             }
         }
         self.quads.start_next_batch();

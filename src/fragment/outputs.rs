@@ -8,20 +8,14 @@ use scoria_simd::{F32, LANES, Mask, Simd};
 
 /// Narrows the batch's coverage to the samples that get written, and counts them.
 #[inline(always)]
-pub(super) fn settle_coverage<S: Simd>(
-    selection: &Selection,
-    quads: &mut Quads,
-    frame: &Frame,
-) -> u32 {
+pub(super) fn settle_coverage<S: Simd>(selection: &Selection, quads: &mut Quads, frame: &Frame) -> u32 {
     let (plan, kept) = (&selection.plan.fragment, frame.covered());
     let mut passed = 0;
     for sample in 0..quads.sample_count {
         for block in 0..quads.blocks() {
             let mut lanes = quads.coverage[sample].0[block] & kept.0[block];
             if let Some(mask) = plan.sample_mask_output {
-                lanes &= (frame.column(mask).get::<S>(block) << (31 - sample as i32))
-                    .is_negative()
-                    .bits();
+                lanes &= (frame.column(mask).get::<S>(block) << (31 - sample as i32)).is_negative().bits();
             }
             if let Some(alpha) = plan.alpha_to_coverage {
                 lanes &= frame
@@ -58,13 +52,9 @@ fn test_late<S: Simd>(
         index += 1;
         if span.end > block * LANES {
             let own = u16::MAX << span.start.saturating_sub(block * LANES);
-            depth = Mask::from_bits(own)
-                .select_f32(interpolant.depth(x.to_f32() + dx, y.to_f32() + dy), depth);
-            front_facing = if interpolant.primitive.source.front_facing {
-                front_facing | own
-            } else {
-                front_facing & !own
-            };
+            depth = Mask::from_bits(own).select_f32(interpolant.depth(x.to_f32() + dx, y.to_f32() + dy), depth);
+            front_facing =
+                if interpolant.primitive.source.front_facing { front_facing | own } else { front_facing & !own };
         }
     }
     if let Some(output) = selection.plan.fragment.depth_output {

@@ -38,8 +38,7 @@ impl FragmentPlan {
         samples: &SamplePattern,
         framebuffer: &Framebuffer,
     ) -> Self {
-        let (multisample, tests) =
-            (&state.multisample, Tests::new(&state.depth_stencil, framebuffer));
+        let (multisample, tests) = (&state.multisample, Tests::new(&state.depth_stencil, framebuffer));
         let mut plan = FragmentPlan {
             tests,
             order: TestOrder::Early,
@@ -54,23 +53,17 @@ impl FragmentPlan {
         };
         let Some(shader) = shader else { return plan };
         let modes = &shader.modes;
-        plan.colors.extend(
-            (0..MAX_COLOR_ATTACHMENTS)
-                .filter_map(|index| ColorTarget::new(state, shader, framebuffer, index)),
-        );
+        plan.colors
+            .extend((0..MAX_COLOR_ATTACHMENTS).filter_map(|index| ColorTarget::new(state, shader, framebuffer, index)));
         plan.depth_output = shader.output(slot::DEPTH).filter(|_| !modes.early_fragment_tests);
         plan.sample_mask_output = shader.output(slot::SAMPLE_MASK);
         plan.alpha_to_coverage = shader.output(3).filter(|_| multisample.alpha_to_coverage);
-        let asks_for_samples =
-            multisample.min_sample_shading.is_some_and(|share| share * samples.count as f32 > 1.0);
+        let asks_for_samples = multisample.min_sample_shading.is_some_and(|share| share * samples.count as f32 > 1.0);
         plan.per_sample = samples.count > 1 && (modes.per_sample || asks_for_samples);
 
-        let trims_coverage =
-            modes.discards || plan.sample_mask_output.is_some() || plan.alpha_to_coverage.is_some();
-        plan.shades = trims_coverage
-            || modes.has_side_effects
-            || plan.depth_output.is_some()
-            || !plan.colors.is_empty();
+        let trims_coverage = modes.discards || plan.sample_mask_output.is_some() || plan.alpha_to_coverage.is_some();
+        plan.shades =
+            trims_coverage || modes.has_side_effects || plan.depth_output.is_some() || !plan.colors.is_empty();
         plan.order = match &plan.tests {
             _ if modes.early_fragment_tests => TestOrder::Early,
             Some(_) if modes.has_side_effects || plan.depth_output.is_some() => TestOrder::Late,
@@ -80,8 +73,7 @@ impl FragmentPlan {
             },
             _ => TestOrder::Early,
         };
-        plan.counts_early =
-            modes.early_fragment_tests || (plan.order == TestOrder::Early && !trims_coverage);
+        plan.counts_early = modes.early_fragment_tests || (plan.order == TestOrder::Early && !trims_coverage);
         plan
     }
 }

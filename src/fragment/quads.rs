@@ -74,19 +74,12 @@ impl<'a> Quads<'a> {
 
     /// Queues the covered quads of a block. `coverage` starts at sample `first_sample`.
     #[inline(always)]
-    pub fn add(
-        &mut self,
-        interpolant: &Interpolant<'a>,
-        [x, y]: [i32; 2],
-        coverage: &[u16],
-        first_sample: usize,
-    ) {
+    pub fn add(&mut self, interpolant: &Interpolant<'a>, [x, y]: [i32; 2], coverage: &[u16], first_sample: usize) {
         let (first, mut len) = (self.len, self.len % BATCH);
         for quad in 0..4 {
             let mut covered = 0;
             for sample in 0..coverage.len() {
-                covered |=
-                    (coverage[sample] as u32 >> (4 * quad) & 15) << (4 * (first_sample + sample));
+                covered |= (coverage[sample] as u32 >> (4 * quad) & 15) << (4 * (first_sample + sample));
             }
             // Written either way, and kept by moving on: a branch here would be unpredictable.
             self.corners[len] = ((y + (quad & 2)) << 16 | (x + 2 * (quad & 1))) as u32;
@@ -96,10 +89,7 @@ impl<'a> Quads<'a> {
         }
         self.len = len;
         if len > first
-            && !self
-                .runs
-                .last()
-                .is_some_and(|run| std::ptr::eq(run.interpolant.primitive, interpolant.primitive))
+            && !self.runs.last().is_some_and(|run| std::ptr::eq(run.interpolant.primitive, interpolant.primitive))
         {
             self.runs.push(Run { interpolant: *interpolant, first });
         }
@@ -118,8 +108,7 @@ impl<'a> Quads<'a> {
         for block in 0..self.blocks() {
             let bits = self.sample_bits::<S>(block);
             for sample in 0..sample_count {
-                self.coverage[sample].0[block] =
-                    (bits << (31 - 4 * sample as i32)).is_negative().bits();
+                self.coverage[sample].0[block] = (bits << (31 - 4 * sample as i32)).is_negative().bits();
                 any.0[block] |= self.coverage[sample].0[block];
             }
         }
@@ -168,8 +157,7 @@ impl<'a> Quads<'a> {
             for later in (1..4).rev() {
                 let mut clashes = false;
                 for earlier in 0..later {
-                    clashes |=
-                        (corners[earlier] == corners[later]) & (quad(earlier) & quad(later) != 0);
+                    clashes |= (corners[earlier] == corners[later]) & (quad(earlier) & quad(later) != 0);
                 }
                 taken &= if clashes { (1 << (4 * later)) - 1 } else { u16::MAX };
             }

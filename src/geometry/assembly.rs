@@ -44,11 +44,8 @@ impl IndexBuffer {
 impl Assembly {
     pub fn new(plan: &Plan, call: &DrawCall) -> Self {
         let (state, shaders) = (&plan.state, &plan.linkage.shaders);
-        let topology = if shaders.tess_control.is_some() {
-            Topology::PATCH_LIST
-        } else {
-            state.input_assembly.topology
-        };
+        let topology =
+            if shaders.tess_control.is_some() { Topology::PATCH_LIST } else { state.input_assembly.topology };
         let patch = state.tessellation.patch_control_points.clamp(1, MAX_PATCH_VERTICES);
         let (needs, corners) = match topology {
             Topology::POINT_LIST => ((1, 1), 1),
@@ -64,13 +61,12 @@ impl Assembly {
         };
         // Only a geometry shader sees adjacent vertices.
         let corners_each = if shaders.geometry.is_some() { needs.0 } else { corners } as usize;
-        let mut assembly =
-            Assembly { topology, needs, corners_each, primitive_count: 0, strips: SmallVec::new() };
+        let mut assembly = Assembly { topology, needs, corners_each, primitive_count: 0, strips: SmallVec::new() };
         let mut start = 0;
         if let Some(indices) = call.indices.filter(|_| state.input_assembly.primitive_restart) {
             let restart = u32::MAX >> (32 - 8 * indices.index_bytes);
-            for position in (0..call.count)
-                .filter(|&position| indices.get(call.first as usize + position as usize) == restart)
+            for position in
+                (0..call.count).filter(|&position| indices.get(call.first as usize + position as usize) == restart)
             {
                 assembly.add_strip(start, position - start);
                 start = position + 1;
@@ -100,22 +96,14 @@ impl Assembly {
 
     /// Appends the positions, within the draw, of the corners of some primitives.
     fn positions(&self, mut primitives: std::ops::Range<u32>, positions: &mut Vec<u32>) {
-        for strip in &self.strips
-            [self.strips.partition_point(|strip| strip.primitives_end <= primitives.start)..]
-        {
+        for strip in &self.strips[self.strips.partition_point(|strip| strip.primitives_end <= primitives.start)..] {
             let count = self.primitives_in(strip.length);
-            let (first, end) =
-                (strip.primitives_end - count, primitives.end.min(strip.primitives_end));
+            let (first, end) = (strip.primitives_end - count, primitives.end.min(strip.primitives_end));
             let within = primitives.start - first..end - first;
             if self.is_plain_list() {
-                positions.extend(
-                    strip.start + within.start * self.needs.1
-                        ..strip.start + within.end * self.needs.1,
-                );
+                positions.extend(strip.start + within.start * self.needs.1..strip.start + within.end * self.needs.1);
             } else {
-                within.for_each(|index| {
-                    self.corners(index, count, |corner| positions.push(strip.start + corner))
-                });
+                within.for_each(|index| self.corners(index, count, |corner| positions.push(strip.start + corner)));
             }
             primitives.start = end;
             if primitives.is_empty() {
@@ -178,13 +166,10 @@ impl Assembler {
             Some(indices @ IndexBuffer { index_bytes: 4, .. }) => {
                 self.share_vertices(|position| index_of(indices, 4, position))
             }
-            Some(indices) => {
-                self.share_vertices(|position| index_of(indices, indices.index_bytes, position))
-            }
+            Some(indices) => self.share_vertices(|position| index_of(indices, indices.index_bytes, position)),
             None if assembly.is_plain_list() => {
                 self.vertices.clear();
-                self.vertices
-                    .extend(self.corners.iter().map(|position| call.first.wrapping_add(*position)));
+                self.vertices.extend(self.corners.iter().map(|position| call.first.wrapping_add(*position)));
                 self.corners.iter_mut().zip(0..).for_each(|(corner, position)| *corner = position);
             }
             None => self.share_vertices(|position| call.first.wrapping_add(position)),
@@ -222,11 +207,7 @@ impl Assembler {
             let entry = &mut cache[index as usize % CACHE_SIZE];
             vertices[count as usize] = index;
             let candidate = (*entry).min(count);
-            *corner = std::hint::select_unpredictable(
-                vertices[candidate as usize] == index,
-                candidate,
-                count,
-            );
+            *corner = std::hint::select_unpredictable(vertices[candidate as usize] == index, candidate, count);
             *entry = *corner;
             count += (*corner == count) as u32;
         }

@@ -45,11 +45,7 @@ impl Primitive {
     #[inline(always)]
     pub fn outline(&self) -> [[i32; 2]; 4] {
         let (x, y) = (self.x, self.y);
-        let third = if self.is_parallelogram {
-            [x[1] + x[2] - x[0], y[1] + y[2] - y[0]]
-        } else {
-            [x[2], y[2]]
-        };
+        let third = if self.is_parallelogram { [x[1] + x[2] - x[0], y[1] + y[2] - y[0]] } else { [x[2], y[2]] };
         [[x[0], y[0]], [x[1], y[1]], third, [x[2], y[2]]]
     }
 
@@ -59,10 +55,8 @@ impl Primitive {
         let [a, b, c, d] = self.outline();
         let mut bounds = Rect::default();
         for axis in 0..2 {
-            let (min, max) = (
-                a[axis].min(b[axis]).min(c[axis]).min(d[axis]),
-                a[axis].max(b[axis]).max(c[axis]).max(d[axis]),
-            );
+            let (min, max) =
+                (a[axis].min(b[axis]).min(c[axis]).min(d[axis]), a[axis].max(b[axis]).max(c[axis]).max(d[axis]));
             bounds.min[axis] = ((min - samples.extent[1] - 1) >> SUBPIXEL_BITS) + 1;
             bounds.max[axis] = ((max - samples.extent[0] - 1) >> SUBPIXEL_BITS) + 1;
         }
@@ -95,9 +89,7 @@ impl Chunk {
     }
 
     pub fn bytes(&self) -> usize {
-        self.vertices.capacity() * 4
-            + self.primitives.capacity() * size_of::<Primitive>()
-            + self.bins.bytes()
+        self.vertices.capacity() * 4 + self.primitives.capacity() * size_of::<Primitive>() + self.bins.bytes()
     }
 
     #[inline(always)]
@@ -118,12 +110,7 @@ impl Chunk {
 
     /// How a word changes per pixel across a primitive, along x and y.
     #[inline(always)]
-    pub fn slopes(
-        &self,
-        vertices: [u32; 3],
-        word: Word,
-        [first, second]: [[f32; 2]; 2],
-    ) -> [f32; 2] {
+    pub fn slopes(&self, vertices: [u32; 3], word: Word, [first, second]: [[f32; 2]; 2]) -> [f32; 2] {
         let [a, b, c] = self.corners(vertices, word);
         [(b - a) * first[0] + (c - a) * second[0], (b - a) * first[1] + (c - a) * second[1]]
     }

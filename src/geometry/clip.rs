@@ -31,24 +31,16 @@ pub fn near_plane(state: &GraphicsState) -> Option<f32> {
 
 /// The outcodes that follow from a clip-space position.
 #[inline(always)]
-pub fn outcodes<S: Simd>(
-    [x, y, z, w]: [F32<S>; 4],
-    viewport: &Viewport,
-    near: Option<f32>,
-) -> I32<S> {
-    let mut codes =
-        x.lt(-w).select(1, 0) | x.gt(w).select(2, 0) | y.lt(-w).select(4, 0) | y.gt(w).select(8, 0);
+pub fn outcodes<S: Simd>([x, y, z, w]: [F32<S>; 4], viewport: &Viewport, near: Option<f32>) -> I32<S> {
+    let mut codes = x.lt(-w).select(1, 0) | x.gt(w).select(2, 0) | y.lt(-w).select(4, 0) | y.gt(w).select(8, 0);
     if let Some(near) = near {
         codes = codes | z.lt(w * near).select(0x10, 0) | z.gt(w).select(0x20, 0);
     }
     let [[left, right], [top, bottom]] = viewport.guard;
-    let beyond =
-        x.lt(w * left) | x.gt(w * right) | y.lt(w * top) | y.gt(w * bottom) | w.lt(LEAST_W);
+    let beyond = x.lt(w * left) | x.gt(w * right) | y.lt(w * top) | y.gt(w * bottom) | w.lt(LEAST_W);
     // Any infinity or NaN makes the sum NaN.
     let not_finite = x.mul_add(0.0, y.mul_add(0.0, z.mul_add(0.0, w * 0.0))).is_nan();
-    codes
-        | beyond.select(outcode::GUARD_BAND as i32, 0)
-        | not_finite.select(outcode::NOT_FINITE as i32, 0)
+    codes | beyond.select(outcode::GUARD_BAND as i32, 0) | not_finite.select(outcode::NOT_FINITE as i32, 0)
 }
 
 /// A point of a primitive: its clip-space position, and the weight of each original corner.
@@ -76,22 +68,13 @@ pub fn clip(
         }
     };
     let depth = near.map(|near| [near, 1.0]);
-    for (axis, [low, high]) in
-        depth.map(|range| (2, range)).into_iter().chain(sides.into_iter().enumerate())
-    {
+    for (axis, [low, high]) in depth.map(|range| (2, range)).into_iter().chain(sides.into_iter().enumerate()) {
         cut_to(&|point| point.position[axis] - point.position[3] * low as f64);
         cut_to(&|point| point.position[3] * high as f64 - point.position[axis]);
     }
     cut_to(&|point| point.position[3] - LEAST_W as f64);
     for at_corners in distances {
-        cut_to(&|point| {
-            point
-                .weights
-                .iter()
-                .zip(at_corners)
-                .map(|(weight, distance)| weight * distance as f64)
-                .sum()
-        });
+        cut_to(&|point| point.weights.iter().zip(at_corners).map(|(weight, distance)| weight * distance as f64).sum());
     }
     outline
 }

@@ -27,10 +27,8 @@ impl Scratch {
         setup: &mut Setup,
         counters: &mut Counters,
     ) {
-        let (each, room) =
-            (shader.modes.geometry_invocations as usize, shader.modes.output_vertices as usize);
-        let (total, width) =
-            (primitives.ids.len() * each, MAX_LANES.min(MAX_OUTPUT_RECORDS / (room + 1)));
+        let (each, room) = (shader.modes.geometry_invocations as usize, shader.modes.output_vertices as usize);
+        let (total, width) = (primitives.ids.len() * each, MAX_LANES.min(MAX_OUTPUT_RECORDS / (room + 1)));
         counters.count(Statistic::GeometryInvocations, total);
         let mut environment = context.environment();
         shader.prepare(&mut self.frame, &environment);
@@ -39,10 +37,9 @@ impl Scratch {
             primitives.gather(first_primitive..(first + lanes).div_ceil(each), &mut self.inputs);
             self.outputs.resize(self.outputs.len().max(lanes * (room + 1)), EMPTY_RECORD);
             fill_inputs(shader, &self.frame, lanes, |input, lane| match input {
-                Input::InputRecords => primitive_offset(
-                    (first + lane) / each - first_primitive,
-                    primitives.corners_each,
-                ),
+                Input::InputRecords => {
+                    primitive_offset((first + lane) / each - first_primitive, primitives.corners_each)
+                }
                 Input::OutputRecords => primitive_offset(lane, room),
                 Input::InvocationId => ((first + lane) % each) as u32,
                 Input::PrimitiveId => primitives.ids[(first + lane) / each],
@@ -52,26 +49,15 @@ impl Scratch {
             // SAFETY: neither vector is touched until the batch has run.
             (environment.input_records, environment.output_records) =
                 unsafe { (span_of(&mut self.inputs), span_of(&mut self.outputs)) };
-            shader.run(
-                &mut self.frame,
-                &environment,
-                LaneMask::first(lanes),
-                LaneMask::first(lanes),
-            );
+            shader.run(&mut self.frame, &environment, LaneMask::first(lanes), LaneMask::first(lanes));
 
             self.emitted.reset(shader.modes.output_primitive_vertices as usize);
-            let Some(counts) =
-                shader.output(slot::EMITTED).map(|register| self.frame.column(register))
-            else {
+            let Some(counts) = shader.output(slot::EMITTED).map(|register| self.frame.column(register)) else {
                 continue;
             };
             for (lane, records) in self.outputs.chunks(room + 1).take(lanes).enumerate() {
                 let count = room.min(counts.lane(lane) as usize);
-                add_strips(
-                    &mut self.emitted,
-                    &records[1..=count],
-                    primitives.ids[(first + lane) / each],
-                );
+                add_strips(&mut self.emitted, &records[1..=count], primitives.ids[(first + lane) / each]);
             }
             counters.count(Statistic::GeometryPrimitives, self.emitted.ids.len());
             setup.add_records(&self.emitted, counters);
@@ -87,9 +73,9 @@ fn add_strips(primitives: &mut Primitives, vertices: &[Record], id: u32) {
         primitives.records.extend_from_slice(strip);
         for i in 0..(strip.len() + 1).saturating_sub(corners_each) as u32 {
             let odd = if corners_each == 3 { i % 2 } else { 0 };
-            primitives.corners.extend(
-                [i, i + 1 + odd, i + 2 - odd][..corners_each].iter().map(|corner| first + corner),
-            );
+            primitives
+                .corners
+                .extend([i, i + 1 + odd, i + 2 - odd][..corners_each].iter().map(|corner| first + corner));
             primitives.ids.push(id);
         }
     }

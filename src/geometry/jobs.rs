@@ -29,9 +29,7 @@ fn primitive_cost(draw: &Draw) -> u64 {
     let shaders = &draw.plan.linkage.shaders;
     match (&shaders.tess_evaluation, &shaders.geometry) {
         (Some(_), _) => 512,
-        (_, Some(geometry)) => {
-            8 + (geometry.modes.geometry_invocations * geometry.modes.output_vertices) as u64
-        }
+        (_, Some(geometry)) => 8 + (geometry.modes.geometry_invocations * geometry.modes.output_vertices) as u64,
         _ => 1,
     }
 }
@@ -65,17 +63,11 @@ impl<'a> Jobs<'a> {
             let fitting = (room / cost).max(1) as u32;
             if total > 0 {
                 let instances = if self.primitive == 0 { (fitting / total).max(1) } else { 1 };
-                let instances = self.instance
-                    ..self.instance + instances.min(draw.call.instance_count - self.instance);
-                let primitives =
-                    self.primitive..self.primitive + fitting.min(total - self.primitive);
-                room = room
-                    .saturating_sub(DRAW_COST + cost * (instances.len() * primitives.len()) as u64);
-                (self.instance, self.primitive) = if primitives.end == total {
-                    (instances.end, 0)
-                } else {
-                    (self.instance, primitives.end)
-                };
+                let instances = self.instance..self.instance + instances.min(draw.call.instance_count - self.instance);
+                let primitives = self.primitive..self.primitive + fitting.min(total - self.primitive);
+                room = room.saturating_sub(DRAW_COST + cost * (instances.len() * primitives.len()) as u64);
+                (self.instance, self.primitive) =
+                    if primitives.end == total { (instances.end, 0) } else { (self.instance, primitives.end) };
                 pieces.push(Piece { draw: self.draw, instances, primitives });
             }
             if total == 0 || self.instance == draw.call.instance_count {

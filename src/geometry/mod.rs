@@ -86,12 +86,7 @@ pub fn run(
             chunk.clear();
             worker.binner.begin(framebuffer.grid());
             for piece in &pieces {
-                worker.run_piece(
-                    Context { runtime, draw: &draws[piece.draw] },
-                    framebuffer,
-                    piece,
-                    &mut chunk,
-                );
+                worker.run_piece(Context { runtime, draw: &draws[piece.draw] }, framebuffer, piece, &mut chunk);
             }
             worker.binner.finish(&mut chunk.bins);
             let (_, chunks, bytes) = &mut *shared.lock();
@@ -103,13 +98,7 @@ pub fn run(
 }
 
 impl Worker {
-    fn run_piece(
-        &mut self,
-        context: Context,
-        framebuffer: &Framebuffer,
-        piece: &Piece,
-        chunk: &mut Chunk,
-    ) {
+    fn run_piece(&mut self, context: Context, framebuffer: &Framebuffer, piece: &Piece, chunk: &mut Chunk) {
         let (draw, assembler) = (context.draw, &mut self.assembler);
         let (linkage, shaders) = (&*draw.plan.linkage, &*draw.plan.linkage.shaders);
         let Some(shader) = shaders.vertex.as_deref() else { return };
@@ -117,19 +106,13 @@ impl Worker {
         self.counters.count(Statistic::InputPrimitives, assembler.ids.len());
         self.counters.count(Statistic::VertexInvocations, assembler.vertex_count);
 
-        let mut setup =
-            Setup::new(context, piece.draw, framebuffer, chunk, &mut self.binner, &mut self.setup);
+        let mut setup = Setup::new(context, piece.draw, framebuffer, chunk, &mut self.binner, &mut self.setup);
         let amplifies = shaders.tess_evaluation.is_some() || shaders.geometry.is_some();
         let stage = VertexStage::new(context, shader, &mut self.frame);
         self.shaded.reset(draw.assembly.corners_each);
         for first in (0..assembler.vertex_count).step_by(MAX_LANES) {
             let count = MAX_LANES.min(assembler.vertex_count - first);
-            stage.run(
-                &mut self.frame,
-                &assembler.vertices[first..],
-                &assembler.instances[first..],
-                count,
-            );
+            stage.run(&mut self.frame, &assembler.vertices[first..], &assembler.instances[first..], count);
             if amplifies {
                 self.shaded.append_outputs(shader, &self.frame, count);
             } else {
@@ -137,8 +120,7 @@ impl Worker {
                 let column = |register: Option<_>| {
                     register.map_or(Column::uniform(&zero), |register| self.frame.column(register))
                 };
-                let columns: SmallVec<[Column; 32]> =
-                    linkage.kept.iter().map(|kept| column(kept.register)).collect();
+                let columns: SmallVec<[Column; 32]> = linkage.kept.iter().map(|kept| column(kept.register)).collect();
                 setup.add_vertices(&columns, count);
             }
         }
@@ -155,9 +137,7 @@ impl Worker {
         self.shaded.ids.clone_from(&assembler.ids);
         let mut after_tessellation =
             |primitives: &Primitives, counters: &mut Counters| match shaders.geometry.as_deref() {
-                Some(shader) => {
-                    self.geometry_stage.run(context, shader, primitives, &mut setup, counters)
-                }
+                Some(shader) => self.geometry_stage.run(context, shader, primitives, &mut setup, counters),
                 None => setup.add_records(primitives, counters),
             };
         match (shaders.tess_control.as_deref(), shaders.tess_evaluation.as_deref()) {

@@ -47,9 +47,7 @@ impl Primitives {
     /// Lays some primitives out as a shader reads them: a record for each, then one for each corner.
     pub fn gather(&self, primitives: std::ops::Range<usize>, into: &mut Vec<Record>) {
         into.clear();
-        for corners in
-            self.corners.chunks(self.corners_each).take(primitives.end).skip(primitives.start)
-        {
+        for corners in self.corners.chunks(self.corners_each).take(primitives.end).skip(primitives.start) {
             into.push(EMPTY_RECORD);
             into.extend(corners.iter().map(|&corner| self.records[corner as usize]));
         }
@@ -68,12 +66,7 @@ pub fn primitive_offset(primitive: usize, vertices: usize) -> u32 {
 }
 
 /// Gives each of `lanes` lanes its `value(input, lane)` of every input.
-pub fn fill_inputs(
-    shader: &Shader,
-    frame: &Frame,
-    lanes: usize,
-    value: impl Fn(Input, usize) -> u32,
-) {
+pub fn fill_inputs(shader: &Shader, frame: &Frame, lanes: usize, value: impl Fn(Input, usize) -> u32) {
     for &(input, register) in shader.inputs() {
         let column = frame.column_mut(register);
         match column.0.is_uniform() {

@@ -51,18 +51,7 @@ impl<'a> Setup<'a> {
         scratch.outcodes.clear();
         let (near, first_word) = (clip::near_plane(&plan.state), chunk.vertices.len() as u32);
         let block_words = 64 * (1 + plan.linkage.kept.len().div_ceil(4)) as u32;
-        Setup {
-            context,
-            plan,
-            draw: draw as u32,
-            framebuffer,
-            chunk,
-            binner,
-            scratch,
-            near,
-            block_words,
-            first_word,
-        }
+        Setup { context, plan, draw: draw as u32, framebuffer, chunk, binner, scratch, near, block_words, first_word }
     }
 
     /// Adds `count` vertices, from a column for each of `Linkage::kept`. Only the last call before
@@ -90,18 +79,14 @@ impl<'a> Setup<'a> {
             columns[2].get_f32(block),
             columns[3].get_f32(block),
         ];
-        let (mut codes, linkage) =
-            (clip::outcodes(position, viewport, self.near), &self.plan.linkage);
+        let (mut codes, linkage) = (clip::outcodes(position, viewport, self.near), &self.plan.linkage);
         for (distances, first) in [
             (&linkage.clip_distances, outcode::FIRST_CLIP_DISTANCE),
             (&linkage.cull_distances, outcode::FIRST_CULL_DISTANCE),
         ] {
             for index in 0..distances.len() {
-                codes = codes
-                    | columns[distances[index]]
-                        .get_f32::<S>(block)
-                        .lt(0.0)
-                        .select((first << index) as i32, 0);
+                codes =
+                    codes | columns[distances[index]].get_f32::<S>(block).lt(0.0).select((first << index) as i32, 0);
             }
         }
         self.scratch.outcodes.extend_from_slice(&codes.to_array());
@@ -118,21 +103,14 @@ impl<'a> Setup<'a> {
     }
 
     /// Stores vertices whose outputs come one by one from `value(vertex, index into kept)`.
-    fn store_scalars(
-        &mut self,
-        count: usize,
-        viewport: &Viewport,
-        value: impl Fn(&Chunk, usize, usize) -> u32,
-    ) {
+    fn store_scalars(&mut self, count: usize, viewport: &Viewport, value: impl Fn(&Chunk, usize, usize) -> u32) {
         let mut blocks = std::mem::take(&mut self.scratch.columns);
         blocks.resize(self.plan.linkage.kept.len(), Default::default());
         let columns: SmallVec<[Column; 32]> = blocks.iter().map(Column::varying).collect();
         for first in (0..count).step_by(MAX_LANES) {
             let lanes = MAX_LANES.min(count - first);
             for (index, &column) in columns.iter().enumerate() {
-                (0..lanes).for_each(|lane| {
-                    ColumnMut(column).set_lane(lane, value(self.chunk, first + lane, index))
-                });
+                (0..lanes).for_each(|lane| ColumnMut(column).set_lane(lane, value(self.chunk, first + lane, index)));
             }
             self.store_vertices(&columns, lanes, viewport);
         }
@@ -148,22 +126,11 @@ impl<'a> Setup<'a> {
                 primitives.get(vertex, plan.linkage.kept[index].slot)
             });
         }
-        self.add_primitives(
-            &primitives.corners,
-            primitives.corners_each,
-            &primitives.ids,
-            counters,
-        );
+        self.add_primitives(&primitives.corners, primitives.corners_each, &primitives.ids, counters);
     }
 
     /// Bins primitives whose `corners` number the vertices added since the last call.
-    pub fn add_primitives(
-        &mut self,
-        corners: &[u32],
-        corners_each: usize,
-        ids: &[u32],
-        counters: &mut Counters,
-    ) {
+    pub fn add_primitives(&mut self, corners: &[u32], corners_each: usize, ids: &[u32], counters: &mut Counters) {
         if self.plan.viewports.is_empty() {
             return;
         }
@@ -218,11 +185,8 @@ impl<'a> Setup<'a> {
     fn source(&self, provoking_vertex: u32, id: u32, spills: bool) -> Option<Source> {
         let (linkage, word) = (&self.plan.linkage, |word| self.chunk.word(provoking_vertex, word));
         let layer = self.context.draw.view.or(linkage.layer.map(word)).unwrap_or(0);
-        let viewport = linkage
-            .viewport
-            .map(word)
-            .filter(|&index| (index as usize) < self.plan.viewports.len())
-            .unwrap_or(0);
+        let viewport =
+            linkage.viewport.map(word).filter(|&index| (index as usize) < self.plan.viewports.len()).unwrap_or(0);
         // A framebuffer of one layer ignores the shader's choice.
         let layer = if self.framebuffer.layers == 1 { 0 } else { layer };
         let id = linkage.primitive_id.map_or(id, word);
@@ -240,37 +204,28 @@ impl<'a> Setup<'a> {
 
     #[inline(never)]
     fn add_clipped(&mut self, vertices: &[u32], source: Source) {
-        let (linkage, viewport) =
-            (&*self.plan.linkage, &self.plan.viewports[source.viewport as usize]);
+        let (linkage, viewport) = (&*self.plan.linkage, &self.plan.viewports[source.viewport as usize]);
         let corners: [u32; 3] = std::array::from_fn(|corner| vertices[corner % vertices.len()]);
         let mut outline: Outline = (0..vertices.len())
             .map(|corner| Point {
-                position: std::array::from_fn(|axis| {
-                    self.chunk.float(corners[corner], Linkage::word_of(axis)) as f64
-                }),
+                position: std::array::from_fn(|axis| self.chunk.float(corners[corner], Linkage::word_of(axis)) as f64),
                 weights: std::array::from_fn(|other| (other == corner) as u8 as f64),
             })
             .collect();
         let sides = if vertices.len() == 3 { viewport.guard } else { [[-1.0, 1.0]; 2] };
-        let distances = linkage
-            .clip_distances
-            .iter()
-            .map(|&index| self.chunk.corners(corners, Linkage::word_of(index)));
+        let distances =
+            linkage.clip_distances.iter().map(|&index| self.chunk.corners(corners, Linkage::word_of(index)));
         outline = clip::clip(outline, sides, self.near, distances);
         if outline.len() < vertices.len() {
             return;
         }
-        let (first_word, outcode_count) =
-            (self.chunk.vertices.len() as u32, self.scratch.outcodes.len());
+        let (first_word, outcode_count) = (self.chunk.vertices.len() as u32, self.scratch.outcodes.len());
         self.store_scalars(outline.len(), viewport, |chunk, point, index| {
-            let (point, values) =
-                (&outline[point], chunk.corners(corners, Linkage::word_of(index)));
+            let (point, values) = (&outline[point], chunk.corners(corners, Linkage::word_of(index)));
             let mut weights = point.weights;
             if linkage.kept[index].interpolation == Interpolation::Linear {
                 let w = chunk.corners(corners, Linkage::word_of(3));
-                weights = std::array::from_fn(|corner| {
-                    weights[corner] * w[corner] as f64 / point.position[3]
-                });
+                weights = std::array::from_fn(|corner| weights[corner] * w[corner] as f64 / point.position[3]);
             }
             let mixed = || {
                 weights
@@ -294,14 +249,11 @@ impl<'a> Setup<'a> {
         match (vertices, self.plan.state.rasterization.polygon_mode) {
             (&[vertex], _) => self.add_point(vertex, source, 0.0),
             (&[from, to], _) => self.add_line([from, to], source, 0.0),
-            (_, vk::PolygonMode::FILL) => {
-                fan().for_each(|triangle| self.add_triangle(triangle, source))
-            }
+            (_, vk::PolygonMode::FILL) => fan().for_each(|triangle| self.add_triangle(triangle, source)),
             (_, mode) => {
                 // The largest part speaks for the polygon's facing and slope.
-                let Some(mut largest) = fan()
-                    .map(|part| self.primitive(part, source))
-                    .max_by_key(|part| part.area().abs())
+                let Some(mut largest) =
+                    fan().map(|part| self.primitive(part, source)).max_by_key(|part| part.area().abs())
                 else {
                     return;
                 };
@@ -311,14 +263,10 @@ impl<'a> Setup<'a> {
                 source.front_facing = largest.source.front_facing;
                 for (index, &vertex) in vertices.iter().enumerate() {
                     match mode {
-                        vk::PolygonMode::POINT => {
-                            self.add_point(vertex, source, largest.depth_bias)
+                        vk::PolygonMode::POINT => self.add_point(vertex, source, largest.depth_bias),
+                        _ => {
+                            self.add_line([vertex, vertices[(index + 1) % vertices.len()]], source, largest.depth_bias)
                         }
-                        _ => self.add_line(
-                            [vertex, vertices[(index + 1) % vertices.len()]],
-                            source,
-                            largest.depth_bias,
-                        ),
                     }
                 }
             }
@@ -327,8 +275,7 @@ impl<'a> Setup<'a> {
 
     #[inline(always)]
     fn primitive(&self, vertices: [u32; 3], source: Source) -> Primitive {
-        let coordinates =
-            |word| self.chunk.corners(vertices, word).map(|bits| bits.to_bits() as i32);
+        let coordinates = |word| self.chunk.corners(vertices, word).map(|bits| bits.to_bits() as i32);
         Primitive {
             x: coordinates(SCREEN_X),
             y: coordinates(SCREEN_Y),
@@ -356,11 +303,7 @@ impl<'a> Setup<'a> {
             vk::FrontFace::CLOCKWISE => triangle.area() > 0,
             _ => triangle.area() < 0,
         };
-        if state.cull_mode.contains(if front_facing {
-            vk::CullModeFlags::FRONT
-        } else {
-            vk::CullModeFlags::BACK
-        }) {
+        if state.cull_mode.contains(if front_facing { vk::CullModeFlags::FRONT } else { vk::CullModeFlags::BACK }) {
             return false;
         }
         triangle.source.front_facing = front_facing;
@@ -374,13 +317,8 @@ impl<'a> Setup<'a> {
         let factors = self.plan.state.rasterization.depth_bias;
         let [dx, dy] = self.chunk.slopes(triangle.vertices, DEPTH, triangle.weight_slopes());
         let slope = if triangle.area() == 0 { 0.0 } else { dx.abs().max(dy.abs()) };
-        let deepest = self
-            .chunk
-            .corners(triangle.vertices, DEPTH)
-            .into_iter()
-            .fold(0f32, |most, z| most.max(z.abs()));
-        let resolution =
-            self.framebuffer.depth_format.map_or(0.0, |format| format.resolution_at(deepest));
+        let deepest = self.chunk.corners(triangle.vertices, DEPTH).into_iter().fold(0f32, |most, z| most.max(z.abs()));
+        let resolution = self.framebuffer.depth_format.map_or(0.0, |format| format.resolution_at(deepest));
         let bias = slope * factors.slope + resolution * factors.constant;
         match factors.clamp {
             limit if limit > 0.0 => bias.min(limit),
@@ -408,20 +346,13 @@ impl<'a> Setup<'a> {
             let side = (normal * scale).round_ties_even() as i32;
             [ends[0] - side, ends[1] - side, ends[2] + side]
         };
-        self.bin(Primitive {
-            x: widen(line.x, -dy),
-            y: widen(line.y, dx),
-            depth_bias,
-            is_parallelogram: true,
-            ..line
-        });
+        self.bin(Primitive { x: widen(line.x, -dy), y: widen(line.y, dx), depth_bias, is_parallelogram: true, ..line });
     }
 
     #[inline(always)]
     fn bin(&mut self, mut primitive: Primitive) {
         let area = primitive.area();
-        let bounds =
-            primitive.bounds(self.plan.samples).intersect(primitive.source.limits(self.plan));
+        let bounds = primitive.bounds(self.plan.samples).intersect(primitive.source.limits(self.plan));
         if (area == 0) | bounds.is_empty() {
             return;
         }

@@ -45,9 +45,7 @@ impl Division {
             Spacing::FractionalEven => {
                 (within(2.0, MAX_LEVEL), (within(2.0, MAX_LEVEL).ceil() as u32).next_multiple_of(2))
             }
-            Spacing::FractionalOdd => {
-                (within(1.0, MAX_LEVEL - 1.0), within(1.0, MAX_LEVEL - 1.0).ceil() as u32 | 1)
-            }
+            Spacing::FractionalOdd => (within(1.0, MAX_LEVEL - 1.0), within(1.0, MAX_LEVEL - 1.0).ceil() as u32 | 1),
         };
         Division { segments, level }
     }
@@ -91,14 +89,10 @@ impl Mesh {
         let is_whole = outer.iter().chain(inner).all(|&level| divide(level).segments == 1);
         let inner = |index: usize| (!is_whole).then(|| divide(inner[index].max(JUST_OVER_ONE)));
         match rules.domain {
-            Domain::Isolines => {
-                self.isolines(Division::new(outer[0], Spacing::Equal), divide(outer[1]))
-            }
+            Domain::Isolines => self.isolines(Division::new(outer[0], Spacing::Equal), divide(outer[1])),
             // The sides run v = 0, w = 0, u = 0; and v = 0, u = 1, v = 1, u = 0.
             Domain::Triangles => self.triangle([1, 2, 0].map(|side| divide(outer[side])), inner(0)),
-            Domain::Quads => {
-                self.quad([1, 2, 3, 0].map(|side| divide(outer[side])), inner(0).zip(inner(1)))
-            }
+            Domain::Quads => self.quad([1, 2, 3, 0].map(|side| divide(outer[side])), inner(0).zip(inner(1))),
         }
         if rules.point_mode {
             self.corners.clear();
@@ -120,9 +114,8 @@ impl Mesh {
         segments: impl Fn(usize) -> u32,
         point: impl Fn(usize, u32) -> [u32; 3],
     ) -> Ring {
-        let mut ring: Ring = (0..sides)
-            .map(|side| (0..segments(side)).map(|i| self.add_point(point(side, i))).collect())
-            .collect();
+        let mut ring: Ring =
+            (0..sides).map(|side| (0..segments(side)).map(|i| self.add_point(point(side, i))).collect()).collect();
         for side in 0..sides {
             let next_corner = ring[(side + 1) % sides][0];
             ring[side].push(next_corner);
@@ -137,9 +130,7 @@ impl Mesh {
             let (mut o, mut i) = (0, 0);
             while o < outer_count || i < inner_count {
                 // Whichever segment's middle comes first. The inner side lacks a segment at each end.
-                if i == inner_count
-                    || (o < outer_count
-                        && (2 * o + 1) * (inner_count + 2) <= (2 * i + 3) * outer_count)
+                if i == inner_count || (o < outer_count && (2 * o + 1) * (inner_count + 2) <= (2 * i + 3) * outer_count)
                 {
                     self.corners.extend([outer[o], outer[o + 1], inner[i]]);
                     o += 1;
@@ -170,21 +161,13 @@ impl Mesh {
             coordinates.rotate_right(side);
             coordinates
         };
-        let mut ring = self.add_ring(
-            3,
-            |side| sides[side].segments,
-            |side, i| point(side, sides[side].position(i), 0),
-        );
+        let mut ring = self.add_ring(3, |side| sides[side].segments, |side, i| point(side, sides[side].position(i), 0));
         if let Some(inner) = inner {
             for depth in 1..=inner.segments / 2 {
                 let (segments, inset) = (inner.segments - 2 * depth, inner.position(depth));
                 let next = match segments {
                     0 => vec![vec![self.add_point(point(0, inset, inset))]; 3],
-                    _ => self.add_ring(
-                        3,
-                        |_| segments,
-                        |side, i| point(side, inner.position(depth + i), inset),
-                    ),
+                    _ => self.add_ring(3, |_| segments, |side, i| point(side, inner.position(depth + i), inset)),
                 };
                 self.stitch(&ring, &next);
                 ring = next;
@@ -202,22 +185,14 @@ impl Mesh {
         };
         let outer = self.add_ring(4, |side| sides[side].segments, point);
         let Some((across, down)) = inner else { return self.corners.extend([0, 1, 2, 0, 2, 3]) };
-        let (first, columns, rows) =
-            (self.points.len() as u32, across.segments - 1, down.segments - 1);
+        let (first, columns, rows) = (self.points.len() as u32, across.segments - 1, down.segments - 1);
         let at = |column: u32, row: u32| first + row * columns + column;
         for row in 0..rows {
             for column in 0..columns {
                 let here = self.add_point([across.position(column + 1), down.position(row + 1), 0]);
                 if row > 0 && column > 0 {
                     let opposite = at(column - 1, row - 1);
-                    self.corners.extend([
-                        opposite,
-                        at(column, row - 1),
-                        here,
-                        opposite,
-                        here,
-                        at(column - 1, row),
-                    ]);
+                    self.corners.extend([opposite, at(column, row - 1), here, opposite, here, at(column - 1, row)]);
                 }
             }
         }
@@ -245,18 +220,11 @@ mod tests {
                     let rules = Rules { domain, spacing, positive_area: true, point_mode: false };
                     mesh.generate(rules, [3, 5, 7, 11].map(level), [13, 17].map(level));
                     let areas = mesh.corners.chunks(3).map(|corners| {
-                        let [a, b, c] =
-                            [0, 1, 2].map(|i| mesh.points[corners[i] as usize].map(f64::from));
+                        let [a, b, c] = [0, 1, 2].map(|i| mesh.points[corners[i] as usize].map(f64::from));
                         (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
                     });
-                    assert!(
-                        areas.clone().all(|area| area > -1e-9),
-                        "{domain:?} {spacing:?} {step}"
-                    );
-                    assert!(
-                        (areas.sum::<f64>() - whole).abs() < 1e-9,
-                        "{domain:?} {spacing:?} {step}"
-                    );
+                    assert!(areas.clone().all(|area| area > -1e-9), "{domain:?} {spacing:?} {step}");
+                    assert!((areas.sum::<f64>() - whole).abs() < 1e-9, "{domain:?} {spacing:?} {step}");
                 }
             }
         }

@@ -29,36 +29,22 @@ impl<'a> VertexStage<'a> {
         let (draw, environment) = (context.draw, context.environment());
         shader.prepare(frame, &environment);
         let fetches = draw.plan.linkage.attributes.iter().map(|&(location, registers)| {
-            let missing = Fetch {
-                data: Span::EMPTY,
-                stride: 0,
-                codec: Codec::RGBA32_FLOAT,
-                instance_divisor: None,
-                registers,
-            };
+            let missing =
+                Fetch { data: Span::EMPTY, stride: 0, codec: Codec::RGBA32_FLOAT, instance_divisor: None, registers };
             Self::find_attribute(context, location, registers).unwrap_or(missing)
         });
         VertexStage { context, environment, shader, fetches: fetches.collect() }
     }
 
-    fn find_attribute(
-        context: Context,
-        location: u32,
-        registers: [Option<Register>; 4],
-    ) -> Option<Fetch> {
+    fn find_attribute(context: Context, location: u32, registers: [Option<Register>; 4]) -> Option<Fetch> {
         let input = &context.draw.plan.state.vertex_input;
         // Three or four 64-bit components spill into a second location.
-        let at = |location: u32| {
-            input.attributes.iter().find(|attribute| attribute.location == location)
-        };
+        let at = |location: u32| input.attributes.iter().find(|attribute| attribute.location == location);
         let attribute = at(location).or_else(|| at(location.checked_sub(1)?))?;
-        let (format, skipped) =
-            (Format::of(attribute.format)?, 4 * (location - attribute.location));
+        let (format, skipped) = (Format::of(attribute.format)?, 4 * (location - attribute.location));
         let codec = match format.wide_words {
             0 if skipped == 0 => format.codec,
-            words if words as u32 > skipped => {
-                Codec::array((words - skipped as u8).min(4), 32, Numeric::Uint)
-            }
+            words if words as u32 > skipped => Codec::array((words - skipped as u8).min(4), 32, Numeric::Uint),
             _ => return None,
         };
         let buffer = context.draw.vertex_buffers.get(attribute.binding as usize)?;
@@ -82,12 +68,7 @@ impl<'a> VertexStage<'a> {
     }
 
     #[inline(always)]
-    fn fill_inputs<S: Simd>(
-        &self,
-        frame: &Frame,
-        vertices: &[[u32; LANES]],
-        instances: &[[u32; LANES]],
-    ) {
+    fn fill_inputs<S: Simd>(&self, frame: &Frame, vertices: &[[u32; LANES]], instances: &[[u32; LANES]]) {
         let (draw, call) = (self.context.draw, &self.context.draw.call);
         for &(input, register) in self.shader.inputs() {
             let column = frame.column_mut(register);
@@ -117,8 +98,7 @@ impl<'a> VertexStage<'a> {
                     None => I32::<S>::from_array(vertices[block]),
                     Some(1) => I32::from_array(instances[block]) + call.first_instance as i32,
                     Some(divisor) => {
-                        let steps = instances[block]
-                            .map(|instance| instance.checked_div(divisor).unwrap_or(0));
+                        let steps = instances[block].map(|instance| instance.checked_div(divisor).unwrap_or(0));
                         I32::from_array(steps) + call.first_instance as i32
                     }
                 };
@@ -126,9 +106,7 @@ impl<'a> VertexStage<'a> {
                 for component in 0..4 {
                     if let Some(register) = fetch.registers[component] {
                         let word = words[fetch.codec.word_of(component)];
-                        frame
-                            .column_mut(register)
-                            .set(block, fetch.codec.decode_component(word, component));
+                        frame.column_mut(register).set(block, fetch.codec.decode_component(word, component));
                     }
                 }
             }
@@ -145,9 +123,7 @@ impl Fetch {
             return [I32::splat(0); 4];
         };
         // Gathers reach 2 GiB, and the product must not wrap.
-        let reachable = (last_offset.min(i32::MAX as usize) as u32)
-            .checked_div(self.stride)
-            .unwrap_or(u32::MAX);
+        let reachable = (last_offset.min(i32::MAX as usize) as u32).checked_div(self.stride).unwrap_or(u32::MAX);
         if elements.ule(reachable as i32).all() {
             // SAFETY: every element lies within the buffer.
             return unsafe { load_texels(self.data.start(), elements * self.stride as i32, bytes) };
@@ -163,11 +139,6 @@ impl Fetch {
                 words[word][lane] = u32::from_le_bytes(texel.as_chunks().0[word]);
             }
         }
-        [
-            I32::from_array(words[0]),
-            I32::from_array(words[1]),
-            I32::from_array(words[2]),
-            I32::from_array(words[3]),
-        ]
+        [I32::from_array(words[0]), I32::from_array(words[1]), I32::from_array(words[2]), I32::from_array(words[3])]
     }
 }

@@ -41,9 +41,7 @@ impl Viewport {
             [a.min(b).max(-GUARD_RADII), a.max(b).min(GUARD_RADII)]
         });
         // The pixels whose centres are inside.
-        let edge = |sign: f32| {
-            [0, 1].map(|axis| (centre[axis] + sign * radius[axis].abs() - 0.5).ceil() as i32)
-        };
+        let edge = |sign: f32| [0, 1].map(|axis| (centre[axis] + sign * radius[axis].abs() - 0.5).ceil() as i32);
         let scissor = state
             .viewport
             .scissors
@@ -66,8 +64,7 @@ impl Viewport {
         let mut screen = [x, y];
         for axis in 0..2 {
             let subpixels = (screen[axis] * inverse_w).mul_add(self.scale[axis], self.offset[axis]);
-            screen[axis] =
-                subpixels.clamp(GUARD_PIXELS[0] * SUBPIXELS, GUARD_PIXELS[1] * SUBPIXELS);
+            screen[axis] = subpixels.clamp(GUARD_PIXELS[0] * SUBPIXELS, GUARD_PIXELS[1] * SUBPIXELS);
         }
         // A true division, so that a vertex on the far plane lands exactly on it.
         let depth = (z / w).mul_add(self.scale[2], self.offset[2]);
@@ -76,11 +73,7 @@ impl Viewport {
 }
 
 /// Depth clamping, followed by range adjustment, as one interval.
-fn depth_range(
-    state: &GraphicsState,
-    [near, far]: [f32; 2],
-    framebuffer: &Framebuffer,
-) -> [f32; 2] {
+fn depth_range(state: &GraphicsState, [near, far]: [f32; 2], framebuffer: &Framebuffer) -> [f32; 2] {
     let clamp = match state.rasterization.depth_clamp {
         true => state.viewport.depth_clamp_range.unwrap_or([near.min(far), near.max(far)]),
         false => [f32::NEG_INFINITY, f32::INFINITY],

@@ -19,11 +19,7 @@ impl Grid {
             return Grid::default();
         }
         let Rect { min, max } = tiles_of(area);
-        Grid {
-            first: min,
-            columns: max[0] - min[0],
-            count: ((max[0] - min[0]) * (max[1] - min[1])) as usize,
-        }
+        Grid { first: min, columns: max[0] - min[0], count: ((max[0] - min[0]) * (max[1] - min[1])) as usize }
     }
 
     #[inline(always)]
@@ -32,11 +28,8 @@ impl Grid {
     }
 
     pub fn tile_area(&self, tile: u32) -> Rect {
-        let min = [
-            self.first[0] + tile as i32 % self.columns,
-            self.first[1] + tile as i32 / self.columns,
-        ]
-        .map(|n| n << TILE_BITS);
+        let min = [self.first[0] + tile as i32 % self.columns, self.first[1] + tile as i32 / self.columns]
+            .map(|n| n << TILE_BITS);
         Rect { min, max: min.map(|n| n + TILE_SIZE) }
     }
 }
@@ -109,15 +102,9 @@ impl Binner {
         let can_miss = tiles.max[0] - tiles.min[0] > 1 && tiles.max[1] - tiles.min[1] > 1;
         for row in tiles.min[1]..tiles.max[1] {
             for column in tiles.min[0]..tiles.max[0] {
-                let edge = |i: usize| {
-                    Edge::new(
-                        outline[i],
-                        outline[(i + 1) % 4],
-                        [column << TILE_BITS, row << TILE_BITS],
-                    )
-                };
-                if !can_miss || (0..4).all(|i| edge(i).range(0, TILE_SIZE << SUBPIXEL_BITS)[1] >= 0)
-                {
+                let edge =
+                    |i: usize| Edge::new(outline[i], outline[(i + 1) % 4], [column << TILE_BITS, row << TILE_BITS]);
+                if !can_miss || (0..4).all(|i| edge(i).range(0, TILE_SIZE << SUBPIXEL_BITS)[1] >= 0) {
                     self.entries.push((self.grid.number(column, row), index));
                 }
             }
@@ -144,10 +131,7 @@ impl Binner {
         bins.primitives.resize(total as usize, 0);
         for run in runs() {
             let next = &mut self.counts[run[0].0 as usize];
-            bins.primitives[*next as usize..]
-                .iter_mut()
-                .zip(run)
-                .for_each(|(slot, entry)| *slot = entry.1);
+            bins.primitives[*next as usize..].iter_mut().zip(run).for_each(|(slot, entry)| *slot = entry.1);
             *next += run.len() as u32;
         }
         bins.groups.iter().for_each(|group| self.counts[group.tile as usize] = 0);
@@ -172,14 +156,8 @@ impl TileLists {
         }
         self.starts.clear();
         self.starts.resize(grid.count + 1, 0);
-        chunks
-            .iter()
-            .flat_map(|chunk| &chunk.bins.groups)
-            .for_each(|group| self.starts[group.tile as usize] += 1);
-        self.tiles.extend(
-            (0..grid.count as u32)
-                .filter(|&tile| keep_empty_tiles || self.starts[tile as usize] != 0),
-        );
+        chunks.iter().flat_map(|chunk| &chunk.bins.groups).for_each(|group| self.starts[group.tile as usize] += 1);
+        self.tiles.extend((0..grid.count as u32).filter(|&tile| keep_empty_tiles || self.starts[tile as usize] != 0));
         // Each entry becomes its tile's end, and filling from the back walks it down to the start.
         let mut total = 0;
         for start in &mut self.starts {

@@ -8,17 +8,10 @@ use crate::rect::Rect;
 use scoria_simd::{I32, Level, Simd, kernel};
 
 /// The lanes of a block's first 0 to 4 columns, and rows.
-const FIRST_LANES: [[u16; 5]; 2] =
-    [[0, 0x0505, 0x0F0F, 0x5F5F, 0xFFFF], [0, 0x0033, 0x00FF, 0x33FF, 0xFFFF]];
+const FIRST_LANES: [[u16; 5]; 2] = [[0, 0x0505, 0x0F0F, 0x5F5F, 0xFFFF], [0, 0x0033, 0x00FF, 0x33FF, 0xFFFF]];
 
 /// Sends what some of a chunk's primitives cover within `tile` on to the fragment stage.
-pub fn rasterize<'a>(
-    level: Level,
-    fragments: &mut Fragments<'a>,
-    chunk: &'a Chunk,
-    mut indices: &[u32],
-    tile: Rect,
-) {
+pub fn rasterize<'a>(level: Level, fragments: &mut Fragments<'a>, chunk: &'a Chunk, mut indices: &[u32], tile: Rect) {
     macro_rules! kernel_for {
         ($edges:literal, $samples:expr) => {
             kernel!(level, fn<'b, S>(fragments: &mut Fragments<'b>, chunk: &'b Chunk, indices: &[u32], limits: Rect) -> usize {
@@ -34,8 +27,7 @@ pub fn rasterize<'a>(
             (false, 4) => kernel_for!(3, 4),
             _ => kernel_for!(4, MAX_SAMPLES),
         };
-        indices = &indices
-            [kernel(fragments, chunk, indices, tile.intersect(first.source.limits(plan)))..];
+        indices = &indices[kernel(fragments, chunk, indices, tile.intersect(first.source.limits(plan)))..];
     }
 }
 
@@ -94,8 +86,7 @@ fn rasterize_one<'a, S: Simd, const EDGES: usize, const SAMPLES: usize>(
     let mut at_samples = [[0; SAMPLES]; EDGES];
     for i in 0..EDGES {
         edges[i] = Edge::new(outline[i], outline[(i + 1) % EDGES], origin);
-        across_block[i] =
-            I32::from_array(LANE_X) * edges[i].step[0] + I32::from_array(LANE_Y) * edges[i].step[1];
+        across_block[i] = I32::from_array(LANE_X) * edges[i].step[0] + I32::from_array(LANE_Y) * edges[i].step[1];
         for sample in 0..samples {
             at_samples[i][sample] = edges[i].at(pattern.subpixels(sample));
         }
@@ -105,8 +96,7 @@ fn rasterize_one<'a, S: Simd, const EDGES: usize, const SAMPLES: usize>(
     let mut extremes = [[0; 2]; EDGES];
     if is_large {
         for i in 0..EDGES {
-            extremes[i] =
-                edges[i].range(pattern.extent[0], (3 << SUBPIXEL_BITS) + pattern.extent[1]);
+            extremes[i] = edges[i].range(pattern.extent[0], (3 << SUBPIXEL_BITS) + pattern.extent[1]);
         }
     }
 
@@ -117,13 +107,9 @@ fn rasterize_one<'a, S: Simd, const EDGES: usize, const SAMPLES: usize>(
             let (mut least, mut greatest) = (I32::<S>::splat(0), I32::<S>::splat(0));
             for i in 0..EDGES {
                 let steps = I32::iota() * (4 * edges[i].step[0]) + 4 * row * edges[i].step[1];
-                (least, greatest) =
-                    (least | (steps + extremes[i][0]), greatest | (steps + extremes[i][1]));
+                (least, greatest) = (least | (steps + extremes[i][0]), greatest | (steps + extremes[i][1]));
             }
-            (touched, filled) = (
-                touched & !greatest.is_negative().bits() as u32,
-                !least.is_negative().bits() as u32,
-            );
+            (touched, filled) = (touched & !greatest.is_negative().bits() as u32, !least.is_negative().bits() as u32);
         }
         let y = origin[1] + 4 * row;
         let rows = lanes_within(bounds, 1, y);

@@ -49,15 +49,9 @@ impl Framebuffer {
         attachments.iter_mut().zip(&pass.colors).for_each(|(target, color)| *target = *color);
         (attachments[DEPTH_TARGET], attachments[STENCIL_TARGET]) = (pass.depth, pass.stencil);
         let mut area = Rect::of_size(MAX_SIZE, MAX_SIZE).intersect(pass.area.into());
-        let mut layers = if pass.view_mask == 0 {
-            pass.layers.min(MAX_LAYERS)
-        } else {
-            pass.view_mask.ilog2() + 1
-        };
+        let mut layers = if pass.view_mask == 0 { pass.layers.min(MAX_LAYERS) } else { pass.view_mask.ilog2() + 1 };
         for attachment in attachments.iter().flatten() {
-            for surface in
-                attachment.resolve.iter().map(|resolve| &resolve.0).chain([&attachment.surface])
-            {
+            for surface in attachment.resolve.iter().map(|resolve| &resolve.0).chain([&attachment.surface]) {
                 area = area.intersect(Rect::of_size(surface.width, surface.height));
                 layers = layers.min(surface.layers);
             }
@@ -70,8 +64,7 @@ impl Framebuffer {
             view_mask: pass.view_mask,
             attachments,
             depth_format,
-            holds_any_depth: unrestricted_depth
-                && depth_format.is_none_or(|format| format == DepthFormat::Float),
+            holds_any_depth: unrestricted_depth && depth_format.is_none_or(|format| format == DepthFormat::Float),
             clears: Vec::new(),
             has_flushed: false,
         };
@@ -103,11 +96,7 @@ impl Framebuffer {
 
     /// Those of `layers` that the pass renders to; with multiview, its views instead.
     fn active_layers(&self, layers: Range<u32>) -> impl Iterator<Item = u32> {
-        let layers = if self.view_mask == 0 {
-            layers.start..layers.end.min(self.layers)
-        } else {
-            0..self.layers
-        };
+        let layers = if self.view_mask == 0 { layers.start..layers.end.min(self.layers) } else { 0..self.layers };
         layers.filter(|layer| self.view_mask == 0 || self.view_mask >> layer & 1 != 0)
     }
 
@@ -136,8 +125,7 @@ impl Framebuffer {
     /// Whether a flush has work even in tiles that no primitive reaches.
     pub fn touches_every_tile(&self, ends_pass: bool) -> bool {
         !self.clears.is_empty()
-            || (ends_pass
-                && self.attachments.iter().flatten().any(|attachment| attachment.resolve.is_some()))
+            || (ends_pass && self.attachments.iter().flatten().any(|attachment| attachment.resolve.is_some()))
     }
 
     pub fn note_flush(&mut self) {
@@ -147,8 +135,7 @@ impl Framebuffer {
 
     /// Applies the pending clears to one tile's `area`, and says where its pixels are.
     pub fn begin_tile(&self, area: Rect, ends_pass: bool, transient: &mut Vec<Block>) -> Targets {
-        let mut targets =
-            self.attachments.map(|attachment| attachment.map(|attachment| attachment.surface));
+        let mut targets = self.attachments.map(|attachment| attachment.map(|attachment| attachment.surface));
         if ends_pass && !self.has_flushed && self.layers == 1 {
             self.keep_in_cache(&mut targets, area, transient);
         }
@@ -164,12 +151,10 @@ impl Framebuffer {
 
     /// When one flush is the whole pass, a transient attachment can be the same memory for every tile.
     fn keep_in_cache(&self, targets: &mut Targets, area: Rect, memory: &mut Vec<Block>) {
-        let is_transient =
-            |target: usize| self.attachments[target].is_some_and(|attachment| attachment.transient);
+        let is_transient = |target: usize| self.attachments[target].is_some_and(|attachment| attachment.transient);
         let row_pitch = |surface: &Surface| TILE_SIZE as usize * surface.format.codec.bytes();
         // An odd number of cache lines, so that a pixel's samples fall in different cache sets.
-        let sample_pitch =
-            |surface: &Surface| row_pitch(surface) * TILE_SIZE as usize + 3 * size_of::<Block>();
+        let sample_pitch = |surface: &Surface| row_pitch(surface) * TILE_SIZE as usize + 3 * size_of::<Block>();
         let size = |surface: &Surface| sample_pitch(surface) * surface.samples as usize;
         let total: usize = (0..TARGETS)
             .filter(|&target| is_transient(target))
@@ -186,8 +171,7 @@ impl Framebuffer {
             .filter_map(|(_, surface)| surface.as_mut())
         {
             (surface.row_pitch, surface.sample_pitch) = (row_pitch(surface), sample_pitch(surface));
-            surface.base =
-                next.wrapping_sub(y * surface.row_pitch + x * surface.format.codec.bytes());
+            surface.base = next.wrapping_sub(y * surface.row_pitch + x * surface.format.codec.bytes());
             next = next.wrapping_add(size(surface));
         }
     }
@@ -197,9 +181,8 @@ impl Framebuffer {
             if let (Some((target, mode)), Some(source)) =
                 (attachment.as_ref().and_then(|attachment| attachment.resolve.as_ref()), source)
             {
-                self.active_layers(0..self.layers).for_each(|layer| {
-                    resolve_rect(self.level, source, target, area.into(), layer, *mode)
-                });
+                self.active_layers(0..self.layers)
+                    .for_each(|layer| resolve_rect(self.level, source, target, area.into(), layer, *mode));
             }
         }
     }

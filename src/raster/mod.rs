@@ -59,22 +59,14 @@ pub fn run(scene: &Scene, lists: &mut TileLists, workers: &[Mutex<Worker>]) {
         let mut fragments = Fragments::new(scene, &targets, fragments);
         for group in groups {
             let chunk = &scene.chunks[group.chunk as usize];
-            coverage::rasterize(
-                scene.runtime.level,
-                &mut fragments,
-                chunk,
-                chunk.bins.primitives(group),
-                area,
-            );
+            coverage::rasterize(scene.runtime.level, &mut fragments, chunk, chunk.bins.primitives(group), area);
         }
         fragments.finish();
         if scene.ends_pass {
             framebuffer.resolve_tile(&targets, area);
         }
     };
-    if scene.chunks.is_empty()
-        && lists.len() * (framebuffer.layers as usize) < 2 * PLAIN_TILES_PER_THREAD
-    {
+    if scene.chunks.is_empty() && lists.len() * (framebuffer.layers as usize) < 2 * PLAIN_TILES_PER_THREAD {
         (0..lists.len()).for_each(|index| draw_tile(index, 0));
     } else {
         scene.runtime.pool.for_each(lists.len(), draw_tile);

@@ -16,16 +16,7 @@ impl SamplePattern {
             SamplePattern::from_sixteenths(&[[8, 8]]),
             SamplePattern::from_sixteenths(&[[12, 12], [4, 4]]),
             SamplePattern::from_sixteenths(&[[6, 2], [14, 6], [2, 10], [10, 14]]),
-            SamplePattern::from_sixteenths(&[
-                [9, 5],
-                [7, 11],
-                [13, 9],
-                [5, 3],
-                [3, 13],
-                [1, 7],
-                [11, 15],
-                [15, 1],
-            ]),
+            SamplePattern::from_sixteenths(&[[9, 5], [7, 11], [13, 9], [5, 3], [3, 13], [1, 7], [11, 15], [15, 1]]),
         ];
         &PATTERNS[count.clamp(1, MAX_SAMPLES as u32).ilog2() as usize]
     }
@@ -33,11 +24,8 @@ impl SamplePattern {
     const fn from_sixteenths(samples: &[[i32; 2]]) -> Self {
         // Each standard pattern has one sample in each of `count` equal rows and columns.
         let margin = 128 / samples.len() as i32;
-        let mut pattern = SamplePattern {
-            positions: [[128; 2]; MAX_SAMPLES],
-            count: samples.len(),
-            extent: [margin, 256 - margin],
-        };
+        let mut pattern =
+            SamplePattern { positions: [[128; 2]; MAX_SAMPLES], count: samples.len(), extent: [margin, 256 - margin] };
         let mut index = 0;
         while index < samples.len() {
             pattern.positions[index] = [samples[index][0] * 16, samples[index][1] * 16];
@@ -60,9 +48,6 @@ impl SamplePattern {
 
     /// One axis of every sample, in sixteenths, four bits each.
     pub fn packed(&self, axis: usize) -> u32 {
-        self.positions
-            .iter()
-            .rev()
-            .fold(0, |bits, position| bits << 4 | (position[axis] as u32 / 16))
+        self.positions.iter().rev().fold(0, |bits, position| bits << 4 | (position[axis] as u32 / 16))
     }
 }

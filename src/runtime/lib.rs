@@ -23,11 +23,7 @@ pub struct Runtime {
 
 impl Runtime {
     pub fn new(settings: Settings) -> Self {
-        Runtime {
-            level: settings.level,
-            pool: Pool::new(settings.threads),
-            addresses: AddressSpace::default(),
-        }
+        Runtime { level: settings.level, pool: Pool::new(settings.threads), addresses: AddressSpace::default() }
     }
 }
 

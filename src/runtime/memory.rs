@@ -35,9 +35,7 @@ impl Allocation {
         if len >= Self::HUGE_PAGE {
             // A tile touches one page per row, which overwhelms the TLB with small pages.
             // SAFETY: the range is ours, and the advice changes no contents.
-            unsafe {
-                libc::madvise(start.cast(), len & !(Self::HUGE_PAGE - 1), libc::MADV_HUGEPAGE)
-            };
+            unsafe { libc::madvise(start.cast(), len & !(Self::HUGE_PAGE - 1), libc::MADV_HUGEPAGE) };
         }
         Some(Allocation { block, layout, span: Span { start, len } })
     }
@@ -100,17 +98,13 @@ impl Span {
     #[inline(always)]
     pub fn slice(self, offset: u64, len: u64) -> Span {
         let offset = offset.min(self.len as u64) as usize;
-        Span {
-            start: self.start.wrapping_add(offset),
-            len: len.min((self.len - offset) as u64) as usize,
-        }
+        Span { start: self.start.wrapping_add(offset), len: len.min((self.len - offset) as u64) as usize }
     }
 
     /// The address of `len` bytes at `offset`, if they all lie within this span.
     #[inline(always)]
     pub fn at(self, offset: usize, len: usize) -> Option<*mut u8> {
-        (offset.checked_add(len)? <= self.len && self.len != 0)
-            .then(|| self.start.wrapping_add(offset))
+        (offset.checked_add(len)? <= self.len && self.len != 0).then(|| self.start.wrapping_add(offset))
     }
 
     /// Zeros when out of bounds.
@@ -145,10 +139,7 @@ mod tests {
         let tail = allocation.span().slice(12, u64::MAX);
         tail.write(0, &[1, 0, 0, 0]);
         tail.write(1, &[9; 4]);
-        assert_eq!(
-            (tail.len(), allocation.span().read_u32(12), tail.read_u32(usize::MAX)),
-            (4, 1, 0)
-        );
+        assert_eq!((tail.len(), allocation.span().read_u32(12), tail.read_u32(usize::MAX)), (4, 1, 0));
         assert!(allocation.span().slice(17, 4).is_empty());
         assert!(Allocation::new(usize::MAX / 2).is_none());
     }

@@ -72,9 +72,7 @@ impl Pool {
         };
         while helpers.len() < workers - 1 {
             let shared = self.shared.clone();
-            let Ok(helper) = std::thread::Builder::new()
-                .name("scoria-worker".into())
-                .spawn(move || shared.help())
+            let Ok(helper) = std::thread::Builder::new().name("scoria-worker".into()).spawn(move || shared.help())
             else {
                 break;
             };
@@ -130,9 +128,8 @@ impl Shared {
         loop {
             spin_while(|| self.generation.load(Ordering::Relaxed) == seen);
             let mut board = self.board.lock();
-            self.posted.wait_while(&mut board, |board| {
-                !board.closing && self.generation.load(Ordering::Relaxed) == seen
-            });
+            self.posted
+                .wait_while(&mut board, |board| !board.closing && self.generation.load(Ordering::Relaxed) == seen);
             if board.closing {
                 return;
             }
@@ -156,10 +153,7 @@ mod tests {
     #[test]
     fn every_item_runs_once_and_a_panic_reaches_the_caller() {
         let pool = Pool::new(4);
-        assert!(
-            catch_unwind(AssertUnwindSafe(|| pool.for_each(64, |item, _| assert_ne!(item, 40))))
-                .is_err()
-        );
+        assert!(catch_unwind(AssertUnwindSafe(|| pool.for_each(64, |item, _| assert_ne!(item, 40)))).is_err());
         for count in 0..200 {
             let sum = AtomicUsize::new(0);
             pool.for_each(count, |item, _| _ = sum.fetch_add(item + 1, Ordering::Relaxed));

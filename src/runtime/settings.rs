@@ -25,9 +25,7 @@ impl Settings {
 fn variable<T>(name: &str, parse: fn(&str) -> Result<T, String>) -> Option<T> {
     let value = std::env::var_os(name).filter(|value| !value.is_empty())?;
     let value = value.to_string_lossy();
-    parse(value.trim())
-        .map_err(|good| crate::report(format_args!("ignoring {name}={value}: use {good}")))
-        .ok()
+    parse(value.trim()).map_err(|good| crate::report(format_args!("ignoring {name}={value}: use {good}"))).ok()
 }
 
 fn parse_threads(value: &str) -> Result<usize, String> {

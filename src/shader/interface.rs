@@ -164,6 +164,7 @@ pub enum Spacing {
 #[derive(Clone, Debug, Default)]
 pub struct Modes {
     pub written: SlotSet,
+    pub integer_outputs: SlotSet,
     pub has_side_effects: bool,
 
     // Either tessellation stage may give these.
@@ -198,9 +199,7 @@ impl Modes {
             match instruction.op {
                 Op::Demote => self.discards = true,
                 Op::Barrier | Op::Yield => self.suspends = true,
-                Op::Store(_) | Op::Atomic(..) | Op::ImageWrite(_) | Op::ImageAtomic(..) => {
-                    self.has_side_effects = true
-                }
+                Op::Store(_) | Op::Atomic(..) | Op::ImageWrite(_) | Op::ImageAtomic(..) => self.has_side_effects = true,
                 _ => {}
             }
         }

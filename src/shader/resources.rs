@@ -29,8 +29,7 @@ unsafe impl Send for Descriptor {}
 unsafe impl Sync for Descriptor {}
 
 impl Descriptor {
-    pub const NULL: Descriptor =
-        Descriptor { buffer: Span::EMPTY, view: std::ptr::null(), sampler: std::ptr::null() };
+    pub const NULL: Descriptor = Descriptor { buffer: Span::EMPTY, view: std::ptr::null(), sampler: std::ptr::null() };
 }
 
 /// Where one binding's descriptors lie in a set.
@@ -74,10 +73,7 @@ impl Bindings {
             let set = self.sets.get(set as usize)?.as_deref()?;
             let slot = match set.slots.get(binding as usize) {
                 Some(slot) if slot.binding == binding => slot,
-                _ => {
-                    &set.slots
-                        [set.slots.binary_search_by_key(&binding, |slot| slot.binding).ok()?]
-                }
+                _ => &set.slots[set.slots.binary_search_by_key(&binding, |slot| slot.binding).ok()?],
             };
             if element >= slot.count {
                 return None;

@@ -25,20 +25,12 @@ macro_rules! on_halves {
 /// Two rows of four pixels as two quads.
 #[inline(always)]
 pub(crate) unsafe fn load_tile_rows(at: *const u8, pitch: usize) -> __m256i {
-    unsafe {
-        _mm256_permute4x64_epi64::<0xD8>(_mm256_loadu2_m128i(at.add(pitch).cast(), at.cast()))
-    }
+    unsafe { _mm256_permute4x64_epi64::<0xD8>(_mm256_loadu2_m128i(at.add(pitch).cast(), at.cast())) }
 }
 
 #[inline(always)]
 pub(crate) unsafe fn store_tile_rows(at: *mut u8, pitch: usize, quads: __m256i) {
-    unsafe {
-        _mm256_storeu2_m128i(
-            at.add(pitch).cast(),
-            at.cast(),
-            _mm256_permute4x64_epi64::<0xD8>(quads),
-        )
-    }
+    unsafe { _mm256_storeu2_m128i(at.add(pitch).cast(), at.cast(), _mm256_permute4x64_epi64::<0xD8>(quads)) }
 }
 
 #[inline(always)]
@@ -48,12 +40,7 @@ pub(crate) unsafe fn load_pairs(low: *const u8, high: *const u8) -> __m128i {
 
 #[inline(always)]
 pub(crate) unsafe fn load_quad_pair(first: *const u8, second: *const u8, pitch: usize) -> __m256i {
-    unsafe {
-        _mm256_setr_m128i(
-            load_pairs(first, first.add(pitch)),
-            load_pairs(second, second.add(pitch)),
-        )
-    }
+    unsafe { _mm256_setr_m128i(load_pairs(first, first.add(pitch)), load_pairs(second, second.add(pitch))) }
 }
 
 /// Transposes the 4x4 matrix in each 128-bit part.
@@ -157,8 +144,7 @@ impl Simd for Avx2 {
             unsafe {
                 let low = float(_mm256_permutevar8x32_epi32(a[0], index[half]));
                 let high = float(_mm256_permutevar8x32_epi32(a[1], index[half]));
-                result[half] =
-                    int(_mm256_blendv_ps(low, high, float(_mm256_slli_epi32::<28>(index[half]))));
+                result[half] = int(_mm256_blendv_ps(low, high, float(_mm256_slli_epi32::<28>(index[half]))));
             }
         }
         result
@@ -170,14 +156,9 @@ impl Simd for Avx2 {
         for half in 0..2 {
             let [a, b, c, d] = transpose([v[0][half], v[1][half], v[2][half], v[3][half]]);
             unsafe {
-                result[2 * half] = [
-                    _mm256_permute2x128_si256::<0x20>(a, b),
-                    _mm256_permute2x128_si256::<0x20>(c, d),
-                ];
-                result[2 * half + 1] = [
-                    _mm256_permute2x128_si256::<0x31>(a, b),
-                    _mm256_permute2x128_si256::<0x31>(c, d),
-                ];
+                result[2 * half] = [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x20>(c, d)];
+                result[2 * half + 1] =
+                    [_mm256_permute2x128_si256::<0x31>(a, b), _mm256_permute2x128_si256::<0x31>(c, d)];
             }
         }
         result
@@ -186,10 +167,7 @@ impl Simd for Avx2 {
     #[inline(always)]
     unsafe fn gather(base: *const u8, offsets: V) -> V {
         unsafe {
-            [
-                _mm256_i32gather_epi32::<1>(base.cast(), offsets[0]),
-                _mm256_i32gather_epi32::<1>(base.cast(), offsets[1]),
-            ]
+            [_mm256_i32gather_epi32::<1>(base.cast(), offsets[0]), _mm256_i32gather_epi32::<1>(base.cast(), offsets[1])]
         }
     }
 
@@ -202,10 +180,8 @@ impl Simd for Avx2 {
                 at[lane] = base.wrapping_add(offsets[half * 8 + lane] as usize);
             }
             unsafe {
-                let a =
-                    float(_mm256_setr_m128i(load_pairs(at[0], at[1]), load_pairs(at[4], at[5])));
-                let b =
-                    float(_mm256_setr_m128i(load_pairs(at[2], at[3]), load_pairs(at[6], at[7])));
+                let a = float(_mm256_setr_m128i(load_pairs(at[0], at[1]), load_pairs(at[4], at[5])));
+                let b = float(_mm256_setr_m128i(load_pairs(at[2], at[3]), load_pairs(at[6], at[7])));
                 result[0][half] = int(_mm256_shuffle_ps::<0x88>(a, b));
                 result[1][half] = int(_mm256_shuffle_ps::<0xDD>(a, b));
             }
@@ -222,10 +198,8 @@ impl Simd for Avx2 {
         for half in 0..2 {
             let mut rows = [result[0][0]; 4];
             for i in 0..4 {
-                let (low, high) =
-                    (offsets[half * 8 + i] as usize, offsets[half * 8 + i + 4] as usize);
-                rows[i] =
-                    unsafe { _mm256_loadu2_m128i(base.add(high).cast(), base.add(low).cast()) };
+                let (low, high) = (offsets[half * 8 + i] as usize, offsets[half * 8 + i + 4] as usize);
+                rows[i] = unsafe { _mm256_loadu2_m128i(base.add(high).cast(), base.add(low).cast()) };
             }
             let columns = transpose(rows);
             for i in 0..4 {

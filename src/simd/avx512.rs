@@ -5,9 +5,7 @@
 
 use crate::avx2::{load_pairs, load_quad_pair, load_tile_rows, store_tile_rows};
 use crate::{LANES, Simd};
-use std::arch::x86_64::{
-    __m512i as V, _mm512_castps_si512 as int, _mm512_castsi512_ps as float, *,
-};
+use std::arch::x86_64::{__m512i as V, _mm512_castps_si512 as int, _mm512_castsi512_ps as float, *};
 use std::mem::transmute;
 
 #[derive(Clone, Copy)]
@@ -112,10 +110,8 @@ impl Simd for Avx512 {
     fn interleave4(v: [V; 4]) -> [V; 4] {
         let [a, b, c, d] = transpose(v);
         unsafe {
-            let (ab0, ab1) =
-                (_mm512_shuffle_i32x4::<0x44>(a, b), _mm512_shuffle_i32x4::<0xEE>(a, b));
-            let (cd0, cd1) =
-                (_mm512_shuffle_i32x4::<0x44>(c, d), _mm512_shuffle_i32x4::<0xEE>(c, d));
+            let (ab0, ab1) = (_mm512_shuffle_i32x4::<0x44>(a, b), _mm512_shuffle_i32x4::<0xEE>(a, b));
+            let (cd0, cd1) = (_mm512_shuffle_i32x4::<0x44>(c, d), _mm512_shuffle_i32x4::<0xEE>(c, d));
             [
                 _mm512_shuffle_i32x4::<0x88>(ab0, cd0),
                 _mm512_shuffle_i32x4::<0xDD>(ab0, cd0),
@@ -139,15 +135,9 @@ impl Simd for Avx512 {
                 let mut pairs = [_mm_setzero_si128(); 4];
                 for quad in 0..4 {
                     let lane = 4 * quad + 2 * row;
-                    pairs[quad] = load_pairs(
-                        base.add(offsets[lane] as usize),
-                        base.add(offsets[lane + 1] as usize),
-                    );
+                    pairs[quad] = load_pairs(base.add(offsets[lane] as usize), base.add(offsets[lane + 1] as usize));
                 }
-                rows[row] = join(
-                    _mm256_setr_m128i(pairs[0], pairs[1]),
-                    _mm256_setr_m128i(pairs[2], pairs[3]),
-                );
+                rows[row] = join(_mm256_setr_m128i(pairs[0], pairs[1]), _mm256_setr_m128i(pairs[2], pairs[3]));
             }
             let (a, b) = (float(rows[0]), float(rows[1]));
             [int(_mm512_shuffle_ps::<0x88>(a, b)), int(_mm512_shuffle_ps::<0xDD>(a, b))]
@@ -162,10 +152,8 @@ impl Simd for Avx512 {
         let mut rows = [Self::splat(0); 4];
         for i in 0..4 {
             unsafe {
-                let low = _mm256_loadu2_m128i(
-                    base.add(offsets[i + 4] as usize).cast(),
-                    base.add(offsets[i] as usize).cast(),
-                );
+                let low =
+                    _mm256_loadu2_m128i(base.add(offsets[i + 4] as usize).cast(), base.add(offsets[i] as usize).cast());
                 let high = _mm256_loadu2_m128i(
                     base.add(offsets[i + 12] as usize).cast(),
                     base.add(offsets[i + 8] as usize).cast(),

@@ -49,9 +49,7 @@ macro_rules! lanewise {
 unsafe fn gather_words<const N: usize>(base: *const u8, offsets: V) -> [V; N] {
     std::array::from_fn(|word| {
         // SAFETY: the caller vouches for `N` words at each offset.
-        each(|lane| unsafe {
-            base.add(offsets[lane] as usize + 4 * word).cast::<u32>().read_unaligned()
-        })
+        each(|lane| unsafe { base.add(offsets[lane] as usize + 4 * word).cast::<u32>().read_unaligned() })
     })
 }
 
@@ -155,8 +153,7 @@ impl Simd for Baseline {
         let mut v = [0; LANES];
         for pixel in 0..LANES {
             let (x, y) = (pixel % 4, pixel / 4);
-            v[tile_lane(x, y)] =
-                unsafe { at.add(y * pitch + x * 4).cast::<u32>().read_unaligned() };
+            v[tile_lane(x, y)] = unsafe { at.add(y * pitch + x * 4).cast::<u32>().read_unaligned() };
         }
         v
     }

@@ -19,9 +19,7 @@ impl Level {
                 ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
             }
             if has!("avx2" "fma" "f16c" "bmi1" "bmi2" "lzcnt" "popcnt") {
-                return Level(
-                    1 + has!("avx512f" "avx512bw" "avx512dq" "avx512vl" "avx512cd") as u8,
-                );
+                return Level(1 + has!("avx512f" "avx512bw" "avx512dq" "avx512vl" "avx512cd") as u8);
             }
         }
         Level::BASELINE

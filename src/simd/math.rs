@@ -20,15 +20,8 @@ pub fn exp2<S: Simd>(x: F32<S>) -> F32<S> {
     let capped = F32::splat(128.0).min(x);
     let whole = capped.round();
     let f = capped - whole;
-    let terms = [
-        0.000_153_533_6,
-        0.001_339_887_5,
-        0.009_618_437,
-        0.055_503_324,
-        0.240_226_48,
-        std::f32::consts::LN_2,
-        1.0,
-    ];
+    let terms =
+        [0.000_153_533_6, 0.001_339_887_5, 0.009_618_437, 0.055_503_324, 0.240_226_48, std::f32::consts::LN_2, 1.0];
     let scale = whole.trunc_to_int() << 23;
     x.lt(-126.0).select_f32(0.0, (polynomial(f, terms).bits() + scale).as_f32())
 }
@@ -55,10 +48,7 @@ pub fn log2<S: Simd>(x: F32<S>) -> F32<S> {
     if is_normal.all() {
         return result;
     }
-    let special = x
-        .abs()
-        .lt(f32::MIN_POSITIVE)
-        .select_f32(f32::NEG_INFINITY, x.gt(0.0).select_f32(x, f32::NAN));
+    let special = x.abs().lt(f32::MIN_POSITIVE).select_f32(f32::NEG_INFINITY, x.gt(0.0).select_f32(x, f32::NAN));
     is_normal.select_f32(result, special)
 }
 
@@ -69,9 +59,7 @@ fn reduced_sine<S: Simd>(x: F32<S>, half_turns: F32<S>, odd: F32<S>) -> F32<S> {
     // The reduction breaks down for huge arguments; the result must stay in [-1, 1] all the same.
     let r = F32::splat(-1.58).max(F32::splat(1.58).min(r));
     let z = r * r;
-    let sine = (polynomial(z, [2.607_043_6e-6, -0.000_198_103_25, 0.008_333_079, -0.166_666_6])
-        * z)
-        .mul_add(r, r);
+    let sine = (polynomial(z, [2.607_043_6e-6, -0.000_198_103_25, 0.008_333_079, -0.166_666_6]) * z).mul_add(r, r);
     (sine.bits() ^ (odd.trunc_to_int() << 31)).as_f32()
 }
 
@@ -92,15 +80,8 @@ pub fn atan<S: Simd>(x: F32<S>) -> F32<S> {
     let steep = x.abs().gt(1.0);
     let t = steep.select_f32(F32::splat(1.0) / x.abs(), x.abs());
     let z = t * t;
-    let terms = [
-        -0.004_909_777_5,
-        0.025_035_191,
-        -0.060_609_434,
-        0.099_954_33,
-        -0.140_503_67,
-        0.199_756_07,
-        -0.333_324_64,
-    ];
+    let terms =
+        [-0.004_909_777_5, 0.025_035_191, -0.060_609_434, 0.099_954_33, -0.140_503_67, 0.199_756_07, -0.333_324_64];
     let angle = (polynomial(z, terms) * z).mul_add(t, t);
     let angle = steep.select_f32(F32::splat(FRAC_PI_2) - angle, angle);
     (angle.bits() | (x.bits() & i32::MIN)).as_f32()

@@ -3,8 +3,7 @@ use crate::{F32, I32, LANES, Level, Mask, kernel, math};
 type Lanes = [u32; LANES];
 
 fn random_lanes(seed: &mut u64) -> Lanes {
-    const EDGES: [f32; 10] =
-        [0.0, -0.0, 0.5, -1.5, 2.5, 65520.0, 6e-8, 2147483648.0, f32::INFINITY, f32::NAN];
+    const EDGES: [f32; 10] = [0.0, -0.0, 0.5, -1.5, 2.5, 65520.0, 6e-8, 2147483648.0, f32::INFINITY, f32::NAN];
     std::array::from_fn(|_| {
         *seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         let bits = (*seed >> 32) as u32;
@@ -68,12 +67,7 @@ fn every_level_matches_the_baseline() {
         let expected = every_operation(Level::BASELINE, a, b, c);
         for level in Level::available() {
             for (index, result) in every_operation(level, a, b, c).iter().enumerate() {
-                assert_eq!(
-                    *result,
-                    expected[index],
-                    "{} operation {index} of {a:x?} {b:x?}",
-                    level.name()
-                );
+                assert_eq!(*result, expected[index], "{} operation {index} of {a:x?} {b:x?}", level.name());
             }
         }
     }
@@ -96,10 +90,7 @@ fn transcendentals_are_accurate() {
         let ulp = f32::EPSILON as f64;
         assert!((exp2 / x.exp2() - 1.0).abs() < ulp, "exp2({x})");
         assert!((log2 - x.abs().log2()).abs() <= 2.0 * ulp * log2.abs(), "log2({x})");
-        assert!(
-            (sin - x.sin()).abs() < 2.0 * ulp && (cos - x.cos()).abs() < 2.0 * ulp,
-            "sin or cos({x})"
-        );
+        assert!((sin - x.sin()).abs() < 2.0 * ulp && (cos - x.cos()).abs() < 2.0 * ulp, "sin or cos({x})");
         assert!((atan / x.atan() - 1.0).abs() < 3.0 * ulp, "atan({x})");
     }
     assert_eq!(all(0.0), [1.0, f32::NEG_INFINITY, 0.0, 1.0, 0.0]);

@@ -254,8 +254,7 @@ impl<S: Simd> I32<S> {
     pub unsafe fn gather_2x2(base: *const u8, pitch: usize, offsets: &Block) -> [Self; 4] {
         // SAFETY: nothing writes to the block while this borrow lives.
         let offsets = unsafe { &*offsets.lanes().as_ptr().cast() };
-        let ([a, b], [c, d]) =
-            unsafe { (S::gather2(base, offsets), S::gather2(base.add(pitch), offsets)) };
+        let ([a, b], [c, d]) = unsafe { (S::gather2(base, offsets), S::gather2(base.add(pitch), offsets)) };
         [I32(a), I32(b), I32(c), I32(d)]
     }
     /// # Safety

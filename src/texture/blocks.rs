@@ -22,11 +22,7 @@ thread_local! {
 ///
 /// # Safety
 /// The positions of `lanes` must be within the chain.
-pub(crate) unsafe fn load(
-    chain: &Chain,
-    position: &[[u32; LANES]; 4],
-    lanes: u16,
-) -> [[u32; LANES]; 2] {
+pub(crate) unsafe fn load(chain: &Chain, position: &[[u32; LANES]; 4], lanes: u16) -> [[u32; LANES]; 2] {
     let mut words = [[0; LANES]; 2];
     let Some(scheme) = chain.format.compression() else { return words };
     let ([width, height], bytes) = (chain.format.block, chain.format.block_bytes);
@@ -36,8 +32,7 @@ pub(crate) unsafe fn load(
             let offset = start + y / height * row_pitch + x / width * bytes;
             // SAFETY: the texel exists, so its block does.
             let bits = unsafe { scheme.read_block(chain.base.add(offset as usize)) };
-            let hash =
-                (bits as u64 ^ (bits >> 64) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56;
+            let hash = (bits as u64 ^ (bits >> 64) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56;
             let entry = &mut cache[hash as usize % CACHED_BLOCKS];
             if entry.key != Some((scheme, bits)) {
                 scheme.decode(bits, &mut entry.texels);

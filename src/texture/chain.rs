@@ -52,9 +52,7 @@ impl Chain {
             slice_pitches: [0; LANES],
         };
         let levels = std::iter::once(first).chain(further).take(LANES);
-        for (index, level) in
-            levels.take_while(|level| level.width != 0 && level.layers != 0).enumerate()
-        {
+        for (index, level) in levels.take_while(|level| level.width != 0 && level.layers != 0).enumerate() {
             chain.offsets[index] = (level.base.addr() - first.base.addr()) as u32;
             chain.row_pitches[index] = level.row_pitch as u32;
             chain.slice_pitches[index] = level.layer_pitch as u32;
@@ -76,11 +74,7 @@ impl Chain {
     /// A table's entry for each lane's level.
     #[inline(always)]
     pub fn by_level<S: Simd>(&self, table: &[u32; LANES], level: I32<S>) -> I32<S> {
-        if self.levels == 1 {
-            I32::splat(table[0] as i32)
-        } else {
-            I32::from_array(*table).permute(level)
-        }
+        if self.levels == 1 { I32::splat(table[0] as i32) } else { I32::from_array(*table).permute(level) }
     }
 
     /// The offset of a level's layer or slice.
@@ -106,8 +100,7 @@ impl Chain {
     #[inline(always)]
     pub unsafe fn load<S: Simd>(&self, at: Position<S>, lanes: u16) -> [I32<S>; 4] {
         if self.is_compressed() {
-            let position =
-                [at.x.to_array(), at.y.to_array(), at.start.to_array(), at.row_pitch.to_array()];
+            let position = [at.x.to_array(), at.y.to_array(), at.start.to_array(), at.row_pitch.to_array()];
             // SAFETY: the caller's promise is the same.
             let [low, high] = unsafe { blocks::load(self, &position, lanes) };
             return [I32::from_array(low), I32::from_array(high), I32::splat(0), I32::splat(0)];

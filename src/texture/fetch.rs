@@ -8,12 +8,7 @@ use scoria_simd::{Column, ColumnMut, I32, LaneMask, Level, Mask, Simd, kernel};
 
 /// A block's texels, and which of them exist. The others are moved to one that does.
 #[inline(always)]
-fn locate<S: Simd>(
-    chain: &Chain,
-    op: &TextureOp,
-    args: &TextureArgs,
-    block: usize,
-) -> (Position<S>, Mask<S>) {
+fn locate<S: Simd>(chain: &Chain, op: &TextureOp, args: &TextureArgs, block: usize) -> (Position<S>, Mask<S>) {
     let level = args.lod.get::<S>(block);
     let mut inside = level.ult(chain.levels as i32);
     let level = inside.select(level, 0);
@@ -39,15 +34,7 @@ fn locate<S: Simd>(
     if chain.samples > 1 {
         start = start + inside.select(sample, 0) * chain.sample_pitch as i32;
     }
-    (
-        Position {
-            x: at[0],
-            y: at[1],
-            start,
-            row_pitch: chain.by_level(&chain.row_pitches, level),
-        },
-        inside,
-    )
+    (Position { x: at[0], y: at[1], start, row_pitch: chain.by_level(&chain.row_pitches, level) }, inside)
 }
 
 /// The view must have texels.
@@ -83,14 +70,7 @@ pub(crate) fn fetch(
     })(view, op, args, lanes, out)
 }
 
-pub fn write(
-    level: Level,
-    view: &ImageView,
-    op: &TextureOp,
-    args: &TextureArgs,
-    lanes: LaneMask,
-    texel: &[Column; 4],
-) {
+pub fn write(level: Level, view: &ImageView, op: &TextureOp, args: &TextureArgs, lanes: LaneMask, texel: &[Column; 4]) {
     if view.chain.levels == 0 || view.chain.is_compressed() {
         return;
     }
@@ -101,7 +81,7 @@ pub fn write(
             }
             let (position, inside) = locate::<S>(chain, op, args, block);
             let rgba = [texel[0].get(block), texel[1].get(block), texel[2].get(block), texel[3].get(block)];
-            let (words, written) = (chain.codec.encode(rgba), lanes.0[block] & inside.bits());
+            let (words, written) = (chain.codec.for_shader(op.integer).encode(rgba), lanes.0[block] & inside.bits());
             // SAFETY: `locate` keeps every lane within the chain.
             unsafe { store_texels(chain.base, chain.offset(position), chain.codec.bytes(), words, written) };
         }
@@ -123,14 +103,12 @@ pub fn texel_address(
     };
     let level = below(args.lod, true, chain.levels)?;
     let size = view.size(level as u32);
-    let [x, y, z] =
-        [0, 1, 2].map(|axis| below(args.coords[axis], axis < op.dim.axes(), size[axis]));
+    let [x, y, z] = [0, 1, 2].map(|axis| below(args.coords[axis], axis < op.dim.axes(), size[axis]));
     let slice = z? + below(args.layer, op.arrayed || op.dim == Dim::Cube, chain.layers)?;
     let offset = chain.offsets[level] as usize
         + slice * chain.slice_pitches[level] as usize
         + below(args.sample, true, chain.samples)? * chain.sample_pitch as usize
         + y? * chain.row_pitches[level] as usize
         + x? * bytes;
-    (chain.codec.bytes() == bytes && !chain.is_compressed())
-        .then(|| chain.base.wrapping_add(offset))
+    (chain.codec.bytes() == bytes && !chain.is_compressed()).then(|| chain.base.wrapping_add(offset))
 }

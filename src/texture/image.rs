@@ -22,12 +22,7 @@ pub struct ImageDesc {
 
 impl ImageDesc {
     /// An optimal 2D image of one level, layer and sample.
-    pub fn new(
-        format: &'static Format,
-        width: u32,
-        height: u32,
-        usage: vk::ImageUsageFlags,
-    ) -> Self {
+    pub fn new(format: &'static Format, width: u32, height: u32, usage: vk::ImageUsageFlags) -> Self {
         ImageDesc {
             format,
             image_type: vk::ImageType::TYPE_2D,
@@ -46,9 +41,7 @@ impl ImageDesc {
     fn has_decoded_copy(&self) -> bool {
         self.format.compression().is_some()
             && self.usage.contains(vk::ImageUsageFlags::SAMPLED)
-            && !self
-                .usage
-                .intersects(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT)
+            && !self.usage.intersects(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT)
     }
 }
 
@@ -76,18 +69,14 @@ impl Image {
         if !desc.extent.iter().all(|&size| within(size, MAX_DIMENSION)) {
             return Err("an image's width, height and depth must be from 1 to 16384");
         }
-        if !within(desc.levels, MAX_LEVELS)
-            || !within(desc.layers, MAX_LAYERS)
-            || !within(desc.samples, MAX_SAMPLES)
-        {
+        if !within(desc.levels, MAX_LEVELS) || !within(desc.layers, MAX_LAYERS) || !within(desc.samples, MAX_SAMPLES) {
             return Err("an image must have 1 to 15 levels, 1 to 2048 layers and 1 to 8 samples");
         }
         if desc.extent[2] > 1 && (desc.layers > 1 || desc.image_type != vk::ImageType::TYPE_3D) {
             return Err("only a 3D image with one layer can have a depth above 1");
         }
         let planes = (0..desc.format.plane_count()).map(|index| desc.format.plane(index));
-        let mut planes: Vec<_> =
-            planes.map(|plane| PlaneLayout::new(desc, plane.format, plane.shift)).collect();
+        let mut planes: Vec<_> = planes.map(|plane| PlaneLayout::new(desc, plane.format, plane.shift)).collect();
         if desc.has_decoded_copy() {
             planes.push(PlaneLayout::new(desc, desc.format.decoded(), [0; 2]));
         }
@@ -174,8 +163,7 @@ impl Image {
 impl PlaneLayout {
     /// Every step is monotonic, because a smaller image must never need more memory.
     fn new(desc: &ImageDesc, format: &'static Format, shift: [u32; 2]) -> Self {
-        let attachment =
-            vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
+        let attachment = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
         // The rasterizer reads and rewrites whole 4x4 blocks.
         let padding = if desc.usage.intersects(attachment) { 4 } else { 1 };
         let mut size = 0;
@@ -189,8 +177,7 @@ impl PlaneLayout {
                 samples: desc.samples,
                 ..Surface::empty(format)
             };
-            let [columns, rows] =
-                surface.blocks().map(|count| count.next_multiple_of(padding) as usize);
+            let [columns, rows] = surface.blocks().map(|count| count.next_multiple_of(padding) as usize);
             surface.row_pitch = (columns * format.block_bytes as usize).next_multiple_of(4);
             if desc.tiling != vk::ImageTiling::LINEAR {
                 surface.row_pitch = spread_over_cache(surface.row_pitch, 512);
@@ -200,8 +187,7 @@ impl PlaneLayout {
                 surface.sample_pitch = spread_over_cache(surface.sample_pitch, 4096);
             }
             surface.layer_pitch = surface.sample_pitch * desc.samples as usize;
-            size += (surface.layer_pitch * surface.layers as usize)
-                .next_multiple_of(Image::ALIGNMENT as usize);
+            size += (surface.layer_pitch * surface.layers as usize).next_multiple_of(Image::ALIGNMENT as usize);
             surface
         };
         let levels = (0..desc.levels).map(&mut level_layout).collect();

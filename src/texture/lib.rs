@@ -57,6 +57,11 @@ pub fn read(
         (_, Some(sampler)) => sample::Job::new(level, view, sampler, op, args).run(lanes, out),
         (_, None) => write_zeros(op, out),
     }
+    if op.integer && view.chain.codec.numeric().is_scaled() {
+        for column in (0..4).filter(|&component| op.uses(component)).map(|component| out[component]) {
+            lanes.lanes().for_each(|lane| column.set_lane(lane, f32::from_bits(column.0.lane(lane)) as i32 as u32));
+        }
+    }
 }
 
 fn write_zeros(op: &TextureOp, out: &[ColumnMut; 4]) {

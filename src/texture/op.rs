@@ -51,6 +51,9 @@ pub struct TextureOp {
     pub compare: bool,
     pub offset: bool,
     pub min_lod: bool,
+    /// The shader's texels are integers. For a scaled format, whose values are floats, the
+    /// specification leaves that undefined; here the whole numbers that it stores are converted.
+    pub integer: bool,
     /// A bit for each result that is used. The other results are not written.
     pub components: u8,
 }
@@ -65,6 +68,7 @@ impl TextureOp {
             compare: false,
             offset: false,
             min_lod: false,
+            integer: false,
             components: 0xF,
         }
     }

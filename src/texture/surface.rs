@@ -44,9 +44,7 @@ impl Surface {
     pub fn at(&self, x: u32, y: u32, layer: u32, sample: u32) -> *mut u8 {
         self.base
             .wrapping_add(layer as usize * self.layer_pitch + sample as usize * self.sample_pitch)
-            .wrapping_add(
-                y as usize * self.row_pitch + x as usize * self.format.block_bytes as usize,
-            )
+            .wrapping_add(y as usize * self.row_pitch + x as usize * self.format.block_bytes as usize)
     }
 
     /// Width and height in texel blocks.

@@ -24,13 +24,7 @@ impl ViewDesc {
             .aspect_mask(format.aspects())
             .level_count(vk::REMAINING_MIP_LEVELS)
             .layer_count(vk::REMAINING_ARRAY_LAYERS);
-        ViewDesc {
-            view_type,
-            format,
-            components: vk::ComponentMapping::default(),
-            range,
-            conversion: None,
-        }
+        ViewDesc { view_type, format, components: vk::ComponentMapping::default(), range, conversion: None }
     }
 }
 
@@ -57,18 +51,12 @@ impl ImageView {
         let (range, image_format) = (desc.range, image.desc().format);
         let volume = desc.view_type == vk::ImageViewType::TYPE_3D;
         let layers_of = |surface: Surface| {
-            if volume {
-                surface
-            } else {
-                surface.with_layers(range.base_array_layer, range.layer_count)
-            }
+            if volume { surface } else { surface.with_layers(range.base_array_layer, range.layer_count) }
         };
         let plane = |plane: usize| layers_of(image.plane_surface(plane, range.base_mip_level));
         let decodes_alike = desc.format.compression() == image_format.compression();
         let level = |level: u32| match image.decoded_surface(level) {
-            Some(decoded) if decodes_alike => {
-                layers_of(Surface { format: desc.format.decoded(), ..decoded })
-            }
+            Some(decoded) if decodes_alike => layers_of(Surface { format: desc.format.decoded(), ..decoded }),
             _ => layers_of(reinterpret(image.surface(range.aspect_mask, level), desc.format)),
         };
         // Block counts, plane sizes and the slices of a volume do not halve as a chain's levels do.
@@ -103,11 +91,7 @@ impl ImageView {
         }
         if first.format.kind == Kind::Interleaved422 {
             // The chain's texels are whole blocks; only the conversion can split them.
-            view.chain.codec = Codec::array(
-                1,
-                8 * first.format.block_bytes as u8 / 4,
-                first.format.codec.numeric(),
-            );
+            view.chain.codec = Codec::array(1, 8 * first.format.block_bytes as u8 / 4, first.format.codec.numeric());
         }
         view.sources = resolve_swizzle(components, has, view.chain.codec.one());
         view
@@ -115,17 +99,10 @@ impl ImageView {
 
     /// A texel buffer.
     pub fn of_buffer(memory: Span, format: &'static Format) -> ImageView {
-        let texels =
-            (memory.len() / format.block_bytes as usize).min(MAX_TEXEL_BUFFER_ELEMENTS as usize);
+        let texels = (memory.len() / format.block_bytes as usize).min(MAX_TEXEL_BUFFER_ELEMENTS as usize);
         let width = if format.kind == Kind::Color { texels as u32 } else { 0 };
-        let surface = Surface {
-            base: memory.start(),
-            width,
-            height: 1,
-            layers: 1,
-            samples: 1,
-            ..Surface::empty(format)
-        };
+        let surface =
+            Surface { base: memory.start(), width, height: 1, layers: 1, samples: 1, ..Surface::empty(format) };
         ImageView::of_chain(Chain::new(surface, std::iter::empty(), false), format, [surface; 2])
     }
 
@@ -146,11 +123,7 @@ impl ImageView {
 
     /// Zeros for a level that the view lacks.
     pub fn size(&self, level: u32) -> [u32; 3] {
-        if level < self.chain.levels {
-            self.chain.size.map(|size| (size >> level).max(1))
-        } else {
-            [0; 3]
-        }
+        if level < self.chain.levels { self.chain.size.map(|size| (size >> level).max(1)) } else { [0; 3] }
     }
 
     /// Each face of a cube counts.
@@ -174,12 +147,7 @@ fn reinterpret(surface: Surface, format: &'static Format) -> Surface {
         Kind::DepthStencil { .. } | Kind::Planar { .. } => surface,
         _ if format.block_bytes != surface.format.block_bytes => Surface::empty(format),
         _ if format.block == surface.format.block => Surface { format, ..surface },
-        _ => Surface {
-            format,
-            width: width * format.block[0],
-            height: height * format.block[1],
-            ..surface
-        },
+        _ => Surface { format, width: width * format.block[0], height: height * format.block[1], ..surface },
     }
 }
 

@@ -1,7 +1,8 @@
-//! Y′CbCr conversion. Chroma is always reconstructed explicitly, texel by texel; range expansion
-//! and model conversion are one affine map, so they can follow the filter.
+//! Y′CbCr conversion. Range expansion and model conversion are one affine map, so they can follow
+//! the filter.
 
 use crate::Surface;
+use crate::sample::{split, steps};
 use ash::vk::{self, SamplerYcbcrModelConversion as Model};
 use scoria_format::{Codec, Format, Kind, load_texels};
 use scoria_simd::{F32, I32, LANES, Level, Simd, kernel};
@@ -14,6 +15,8 @@ pub struct YcbcrConversion {
     /// In x and y.
     pub chroma_offsets: [vk::ChromaLocation; 2],
     pub chroma_filter: vk::Filter,
+    /// Chroma is reconstructed for each texel and then filtered, not sampled at the coordinates.
+    pub explicit: bool,
 }
 
 pub(crate) struct Ycbcr {
@@ -36,12 +39,7 @@ impl Channel {
     fn new(surface: Surface, component: usize, shift: [u32; 2]) -> Option<Channel> {
         let codec = surface.format.codec;
         let (bits, position) = (codec.bits(component) as u8, codec.shift(component) as u8);
-        let codec = Codec::packed(
-            codec.bytes() as u8,
-            [bits, 0, 0, 0],
-            [position, 0, 0, 0],
-            codec.numeric(),
-        );
+        let codec = Codec::packed(codec.bytes() as u8, [bits, 0, 0, 0], [position, 0, 0, 0], codec.numeric());
         (bits != 0).then_some(Channel { surface, codec, shift })
     }
 }
@@ -63,12 +61,7 @@ impl Ycbcr {
                 // Each half of a block has its G in the same place.
                 let (bits, position) = (format.codec.bits(1) as u8, format.codec.shift(1) as u8);
                 let half = format.block_bytes as u8 / 2;
-                let codec = Codec::packed(
-                    half,
-                    [bits, 0, 0, 0],
-                    [position, 0, 0, 0],
-                    format.codec.numeric(),
-                );
+                let codec = Codec::packed(half, [bits, 0, 0, 0], [position, 0, 0, 0], format.codec.numeric());
                 let luma = Channel { surface: plane, codec, shift: [0; 2] };
                 [Channel::new(pairs, 0, [1, 0]), Some(luma), Channel::new(pairs, 2, [1, 0]), None]
             }
@@ -82,12 +75,17 @@ impl Ycbcr {
         self.channels.map(|channel| channel.is_some())
     }
 
-    /// A channel's float bits at each x, y and layer.
+    /// Whether a channel is sampled once, at the coordinates, instead of texel by texel.
+    pub fn is_implicit(&self, channel: usize) -> bool {
+        !self.conversion.explicit && self.channels[channel].is_some_and(|channel| channel.shift != [0; 2])
+    }
+
+    /// A channel's float bits at each x and y, which are floats in full-size texels, and layer.
     pub fn load(&self, level: Level, channel: usize, position: &[[u32; LANES]; 3]) -> [u32; LANES] {
         let Some(channel) = &self.channels[channel] else { return [0; LANES] };
         kernel!(level, fn<S>(channel: &Channel, conversion: &YcbcrConversion, at: &[[u32; LANES]; 3]) -> [u32; LANES] {
-            let columns = reconstruct::<S>(channel, conversion, 0, I32::from_array(at[0]));
-            let rows = reconstruct::<S>(channel, conversion, 1, I32::from_array(at[1]));
+            let columns = reconstruct::<S>(channel, conversion, 0, I32::from_array(at[0]).as_f32());
+            let rows = reconstruct::<S>(channel, conversion, 1, I32::from_array(at[1]).as_f32());
             let Surface { base, row_pitch, layer_pitch, layers, .. } = channel.surface;
             let start = I32::<S>::from_array(at[2]).umin(layers as i32 - 1) * layer_pitch as i32;
             let mut sum = F32::splat(0.0);
@@ -106,22 +104,19 @@ impl Ycbcr {
     }
 }
 
-/// The two samples along an axis that make the value at `index`, with their weights.
+/// The two samples along an axis that make the value at `position`, with their weights.
 #[inline(always)]
 fn reconstruct<S: Simd>(
     channel: &Channel,
     conversion: &YcbcrConversion,
     axis: usize,
-    index: I32<S>,
+    position: F32<S>,
 ) -> [(I32<S>, F32<S>); 2] {
     let last = [channel.surface.width, channel.surface.height][axis] as i32 - 1;
-    // In quarters of a sample.
-    let position = if channel.shift[axis] == 0 || conversion.chroma_filter != vk::Filter::LINEAR {
-        (index >> channel.shift[axis] as i32) << 2
-    } else {
-        (index << 1) - (conversion.chroma_offsets[axis] == vk::ChromaLocation::MIDPOINT) as i32
-    };
-    let (low, fraction) = (position.sar(2), (position & 3).to_f32() * 0.25);
+    let (subsampled, linear) = (channel.shift[axis] != 0, conversion.chroma_filter == vk::Filter::LINEAR);
+    let cosited = subsampled && conversion.chroma_offsets[axis] == vk::ChromaLocation::COSITED_EVEN;
+    let position = position.mul_add(if subsampled { 0.5 } else { 1.0 }, if cosited && linear { 0.25 } else { 0.0 });
+    let (low, fraction) = split(steps(position.clamp(0.0, last as f32 + 0.5), (linear as u16).wrapping_neg()));
     [(low.clamp(0, last), F32::splat(1.0) - fraction), ((low + 1).clamp(0, last), fraction)]
 }
 
@@ -146,7 +141,6 @@ fn matrix(conversion: &YcbcrConversion, bits: u32) -> [[f32; 4]; 3] {
         _ => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
     };
     model.map(|[cr, y, cb]| {
-        [cr * chroma[0], y * luma[0], cb * chroma[0], (cr + cb) * chroma[1] + y * luma[1]]
-            .map(|value| value as f32)
+        [cr * chroma[0], y * luma[0], cb * chroma[0], (cr + cb) * chroma[1] + y * luma[1]].map(|value| value as f32)
     })
 }

@@ -6,49 +6,34 @@ use crate::row;
 use ash::vk;
 use scoria_format::{Codec, Numeric, normalize};
 use scoria_runtime::Runtime;
-use scoria_simd::{
-    BLOCKS, Block, Column, ColumnMut, F32, I32, LANES, LaneMask, Level, MAX_LANES, Simd, kernel,
-};
-use scoria_texture::{
-    Access, Dim, Image, ImageView, Lod, Sampler, Surface, TextureArgs, TextureOp, ViewDesc,
-};
+use scoria_simd::{BLOCKS, Block, Column, ColumnMut, F32, I32, LANES, LaneMask, Level, MAX_LANES, Simd, kernel};
+use scoria_texture::{Access, Dim, Image, ImageView, Lod, Sampler, Surface, TextureArgs, TextureOp, ViewDesc};
 use std::ops::Range;
 
 /// Sampling a texel takes about as long as copying so many bytes.
 const TEXEL_COST: usize = 32;
 
-pub fn blit_image(
-    runtime: &Runtime,
-    source: &Image,
-    target: &Image,
-    region: &vk::ImageBlit,
-    filter: vk::Filter,
-) {
+pub fn blit_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk::ImageBlit, filter: vk::Filter) {
     let (from, to) = (&region.src_subresource, &region.dst_subresource);
     for aspect in aspects(from.aspect_mask) {
-        let (read, written) =
-            (source.surface(aspect, from.mip_level), target.surface(aspect, to.mip_level));
+        let (read, written) = (source.surface(aspect, from.mip_level), target.surface(aspect, to.mip_level));
         if written.format.block != [1, 1] || written.format.wide_words != 0 {
             continue;
         }
-        let (from_edges, to_edges) =
-            (edges(source, from, &region.src_offsets), edges(target, to, &region.dst_offsets));
+        let (from_edges, to_edges) = (edges(source, from, &region.src_offsets), edges(target, to, &region.dst_offsets));
         let size = [written.width, written.height, written.layers];
         let axes = [0, 1, 2].map(|axis| Mapping::new(from_edges[axis], to_edges[axis], size[axis]));
         if axes.iter().any(|axis| axis.targets.is_empty()) {
             continue;
         }
-        let shrunk_by = |factor: u32| {
-            exact_source(&read, &axes, factor).filter(|_| read.format == written.format)
-        };
+        let shrunk_by = |factor: u32| exact_source(&read, &axes, factor).filter(|_| read.format == written.format);
         let [columns, rows, layers] = axes.each_ref().map(|axis| axis.targets.clone());
         let written = part(&written, &[columns.clone(), rows.clone(), layers.clone()]);
         if let Some(read) = shrunk_by(1) {
             copy_blocks(runtime, read, written);
             continue;
         }
-        let halves = shrunk_by(2)
-            .filter(|read| filter == vk::Filter::LINEAR && can_halve(read.format.codec));
+        let halves = shrunk_by(2).filter(|read| filter == vk::Filter::LINEAR && can_halve(read.format.codec));
         let range = vk::ImageSubresourceRange {
             aspect_mask: aspect,
             base_mip_level: from.mip_level,
@@ -57,46 +42,25 @@ pub fn blit_image(
             layer_count: vk::REMAINING_ARRAY_LAYERS,
         };
         let volume = is_volume(source);
-        let view_type =
-            if volume { vk::ImageViewType::TYPE_3D } else { vk::ImageViewType::TYPE_2D_ARRAY };
-        let op =
-            TextureOp::new(Access::Sample(Lod::Explicit), if volume { Dim::D3 } else { Dim::D2 });
+        let view_type = if volume { vk::ImageViewType::TYPE_3D } else { vk::ImageViewType::TYPE_2D_ARRAY };
+        let op = TextureOp::new(Access::Sample(Lod::Explicit), if volume { Dim::D3 } else { Dim::D2 });
         let blit = Blit {
             level: runtime.level,
-            view: ImageView::new(
-                source,
-                &ViewDesc { range, ..ViewDesc::whole(view_type, source.desc().format) },
-            ),
-            sampler: Sampler {
-                mag_filter: filter,
-                min_filter: filter,
-                unnormalized: true,
-                ..Sampler::default()
-            },
+            view: ImageView::new(source, &ViewDesc { range, ..ViewDesc::whole(view_type, source.desc().format) }),
+            sampler: Sampler { mag_filter: filter, min_filter: filter, unnormalized: true, ..Sampler::default() },
             op: TextureOp { arrayed: !volume, ..op },
             axes,
             target: written,
         };
-        for_each_band(
-            runtime,
-            written.layers,
-            written.height,
-            written.width as usize * TEXEL_COST,
-            |layer, rows| {
-                let done = halves
-                    .map_or(0, |read| halve(runtime.level, &read, &written, layer, rows.clone()));
-                blit.sample(layer, rows, done..written.width);
-            },
-        );
+        for_each_band(runtime, written.layers, written.height, written.width as usize * TEXEL_COST, |layer, rows| {
+            let done = halves.map_or(0, |read| halve(runtime.level, &read, &written, layer, rows.clone()));
+            blit.sample(layer, rows, done..written.width);
+        });
     }
 }
 
 /// A region's two edges along x, y, and z or the layers.
-fn edges(
-    image: &Image,
-    layers: &vk::ImageSubresourceLayers,
-    corners: &[vk::Offset3D; 2],
-) -> [[i64; 2]; 3] {
+fn edges(image: &Image, layers: &vk::ImageSubresourceLayers, corners: &[vk::Offset3D; 2]) -> [[i64; 2]; 3] {
     let first = layers.base_array_layer as i64;
     let end = (first + layers.layer_count as i64).min(image.desc().layers as i64);
     let z = if is_volume(image) { corners.map(|corner| corner.z as i64) } else { [first, end] };
@@ -116,10 +80,8 @@ impl Mapping {
     fn new(source: [i64; 2], target: [i64; 2], target_size: u32) -> Mapping {
         let clamp = |edge: i64| edge.clamp(0, target_size as i64) as u32;
         let targets = clamp(target[0].min(target[1]))..clamp(target[0].max(target[1]));
-        let (from_length, to_length) =
-            ((source[1] - source[0]) as f64, (target[1] - target[0]) as f64);
-        let start =
-            source[0] as f64 + (targets.start as i64 - target[0]) as f64 * from_length / to_length;
+        let (from_length, to_length) = ((source[1] - source[0]) as f64, (target[1] - target[0]) as f64);
+        let start = source[0] as f64 + (targets.start as i64 - target[0]) as f64 * from_length / to_length;
         Mapping { targets, start, scale: from_length / to_length }
     }
 
@@ -132,23 +94,14 @@ impl Mapping {
 
 fn part(surface: &Surface, [columns, rows, layers]: &[Range<u32>; 3]) -> Surface {
     let base = surface.at(columns.start, rows.start, layers.start, 0);
-    Surface {
-        base,
-        width: columns.len() as u32,
-        height: rows.len() as u32,
-        layers: layers.len() as u32,
-        ..*surface
-    }
+    Surface { base, width: columns.len() as u32, height: rows.len() as u32, layers: layers.len() as u32, ..*surface }
 }
 
 /// The source region, if each target texel covers exactly `factor` by `factor` of its texels.
 fn exact_source(source: &Surface, axes: &[Mapping; 3], factor: u32) -> Option<Surface> {
     let range = |axis: &Mapping, factor: u32, size: u32| {
         let end = axis.start + (axis.targets.len() as u32 * factor) as f64;
-        let exact = axis.scale == factor as f64
-            && axis.start.fract() == 0.0
-            && axis.start >= 0.0
-            && end <= size as f64;
+        let exact = axis.scale == factor as f64 && axis.start.fract() == 0.0 && axis.start >= 0.0 && end <= size as f64;
         exact.then_some(axis.start as u32..end as u32)
     };
     let ranges = [
@@ -192,27 +145,13 @@ impl Blit {
         for first in columns.clone().step_by(MAX_LANES) {
             let count = ((columns.end - first) as usize).min(MAX_LANES);
             for lane in 0..count {
-                ColumnMut(args.coords[0])
-                    .set_lane(lane, self.axes[0].coordinate(first + lane as u32).to_bits());
+                ColumnMut(args.coords[0]).set_lane(lane, self.axes[0].coordinate(first + lane as u32).to_bits());
             }
             for row in rows.clone() {
                 y.fill(self.axes[1].coordinate(row).to_bits());
                 let lanes = LaneMask::first(count);
-                scoria_texture::read(
-                    self.level,
-                    &self.view,
-                    Some(&self.sampler),
-                    &self.op,
-                    &args,
-                    lanes,
-                    &out,
-                );
-                store(
-                    &self.target.format.codec,
-                    &rgba,
-                    self.target.at(first, row, layer, 0),
-                    count,
-                );
+                scoria_texture::read(self.level, &self.view, Some(&self.sampler), &self.op, &args, lanes, &out);
+                store(&self.target.format.codec, &rgba, self.target.at(first, row, layer, 0), count);
             }
         }
     }

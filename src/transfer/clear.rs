@@ -26,9 +26,7 @@ impl Clear {
         let codec = &format.codec;
         if codec.numeric() == Numeric::Uint {
             // A clear casts to the narrower type, where `encode` would clamp.
-            value = std::array::from_fn(|component| {
-                value[component] & ((1u64 << codec.bits(component)) - 1) as u32
-            });
+            value = std::array::from_fn(|component| value[component] & ((1u64 << codec.bits(component)) - 1) as u32);
         }
         let texel = kernel!(level, fn<S>(codec: &Codec, value: [u32; 4]) -> [u32; 4] {
             let mut rgba = [I32::<S>::splat(0); 4];
@@ -78,12 +76,7 @@ impl Clear {
 }
 
 /// `value` is RGBA in float or integer bits.
-pub fn clear_color_image(
-    runtime: &Runtime,
-    image: &Image,
-    value: [u32; 4],
-    range: &vk::ImageSubresourceRange,
-) {
+pub fn clear_color_image(runtime: &Runtime, image: &Image, value: [u32; 4], range: &vk::ImageSubresourceRange) {
     clear_aspect(runtime, image, vk::ImageAspectFlags::COLOR, value, range);
 }
 
@@ -93,13 +86,7 @@ pub fn clear_depth_stencil_image(
     value: vk::ClearDepthStencilValue,
     range: &vk::ImageSubresourceRange,
 ) {
-    clear_aspect(
-        runtime,
-        image,
-        vk::ImageAspectFlags::DEPTH,
-        [value.depth.to_bits(), 0, 0, 0],
-        range,
-    );
+    clear_aspect(runtime, image, vk::ImageAspectFlags::DEPTH, [value.depth.to_bits(), 0, 0, 0], range);
     clear_aspect(runtime, image, vk::ImageAspectFlags::STENCIL, [value.stencil, 0, 0, 0], range);
 }
 

@@ -7,23 +7,13 @@ use scoria_format::Format;
 use scoria_runtime::{Runtime, Span};
 use scoria_texture::{Image, Surface};
 
-pub fn copy_buffer_to_image(
-    runtime: &Runtime,
-    buffer: Span,
-    image: &Image,
-    region: &vk::BufferImageCopy,
-) {
+pub fn copy_buffer_to_image(runtime: &Runtime, buffer: Span, image: &Image, region: &vk::BufferImageCopy) {
     let target = image_side(image, region);
     copy_blocks(runtime, buffer_side(buffer, &target, region), target);
     decode_region(runtime, image, &region.image_subresource, region.image_offset, &target);
 }
 
-pub fn copy_image_to_buffer(
-    runtime: &Runtime,
-    image: &Image,
-    buffer: Span,
-    region: &vk::BufferImageCopy,
-) {
+pub fn copy_image_to_buffer(runtime: &Runtime, image: &Image, buffer: Span, region: &vk::BufferImageCopy) {
     let source = image_side(image, region);
     copy_blocks(runtime, source, buffer_side(buffer, &source, region));
 }
@@ -31,21 +21,9 @@ pub fn copy_image_to_buffer(
 pub fn copy_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk::ImageCopy) {
     let (from, to, extent) = (&region.src_subresource, &region.dst_subresource, region.extent);
     for (from_aspect, to_aspect) in aspects(from.aspect_mask).zip(aspects(to.aspect_mask)) {
-        let read = window(
-            source,
-            source.surface(from_aspect, from.mip_level),
-            from,
-            region.src_offset,
-            extent.depth,
-        );
+        let read = window(source, source.surface(from_aspect, from.mip_level), from, region.src_offset, extent.depth);
         let read = crop(read, extent.width, extent.height);
-        let written = window(
-            target,
-            target.surface(to_aspect, to.mip_level),
-            to,
-            region.dst_offset,
-            read.layers,
-        );
+        let written = window(target, target.surface(to_aspect, to.mip_level), to, region.dst_offset, read.layers);
         // The extent is in the source's texels; the target gets as many blocks.
         let ([columns, rows], block) = (read.blocks(), written.format.block);
         let written = crop(written, columns * block[0], rows * block[1]);
@@ -57,21 +35,15 @@ pub fn copy_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk
 fn image_side(image: &Image, region: &vk::BufferImageCopy) -> Surface {
     let (layers, extent) = (&region.image_subresource, region.image_extent);
     let level = image.surface(layers.aspect_mask, layers.mip_level);
-    crop(
-        window(image, level, layers, region.image_offset, extent.depth),
-        extent.width,
-        extent.height,
-    )
+    crop(window(image, level, layers, region.image_offset, extent.depth), extent.width, extent.height)
 }
 
 /// The buffer's counterpart of `texels`; empty when the buffer is too short for it.
 fn buffer_side(buffer: Span, texels: &Surface, region: &vk::BufferImageCopy) -> Surface {
     let Format { block, block_bytes, .. } = *texels.format;
     let given_or = |given: u32, default: u32| if given != 0 { given } else { default };
-    let row_blocks =
-        given_or(region.buffer_row_length, region.image_extent.width).div_ceil(block[0]);
-    let layer_rows =
-        given_or(region.buffer_image_height, region.image_extent.height).div_ceil(block[1]);
+    let row_blocks = given_or(region.buffer_row_length, region.image_extent.width).div_ceil(block[0]);
+    let layer_rows = given_or(region.buffer_image_height, region.image_extent.height).div_ceil(block[1]);
     let row_pitch = row_blocks as u128 * block_bytes as u128;
     let layer_pitch = row_pitch * layer_rows as u128;
     let [columns, rows] = texels.blocks();
@@ -97,31 +69,17 @@ pub(crate) fn copy_blocks(runtime: &Runtime, source: Surface, target: Surface) {
         return;
     }
     let [columns, rows] = [0, 1].map(|axis| source.blocks()[axis].min(target.blocks()[axis]));
-    let (length, samples) =
-        ((columns * target.format.block_bytes) as usize, source.samples.min(target.samples));
+    let (length, samples) = ((columns * target.format.block_bytes) as usize, source.samples.min(target.samples));
     let depth24 = target.format.vk == vk::Format::X8_D24_UNORM_PACK32;
-    for_each_band(
-        runtime,
-        source.layers.min(target.layers),
-        rows,
-        length * samples as usize,
-        |layer, rows| {
-            for sample in 0..samples {
-                for y in rows.clone() {
-                    let (from, to) =
-                        (source.at(0, y, layer, sample), target.at(0, y, layer, sample));
-                    // SAFETY: both surfaces have this row, with at least `length` bytes.
-                    unsafe {
-                        if depth24 {
-                            copy_depth24(from, to, length)
-                        } else {
-                            to.copy_from(from, length)
-                        }
-                    }
-                }
+    for_each_band(runtime, source.layers.min(target.layers), rows, length * samples as usize, |layer, rows| {
+        for sample in 0..samples {
+            for y in rows.clone() {
+                let (from, to) = (source.at(0, y, layer, sample), target.at(0, y, layer, sample));
+                // SAFETY: both surfaces have this row, with at least `length` bytes.
+                unsafe { if depth24 { copy_depth24(from, to, length) } else { to.copy_from(from, length) } }
             }
-        },
-    );
+        }
+    });
 }
 
 /// The top byte of a texel is undefined in a buffer, but the depth test relies on its being zero.

@@ -38,15 +38,10 @@ fn decode(runtime: &Runtime, blocks: &Surface, texels: &Surface) {
         for row in rows {
             for column in 0..columns {
                 // SAFETY: the block is within its surface.
-                scheme.decode(
-                    unsafe { scheme.read_block(blocks.at(column, row, layer, 0)) },
-                    &mut block,
-                );
+                scheme.decode(unsafe { scheme.read_block(blocks.at(column, row, layer, 0)) }, &mut block);
                 let (x, y) = (column * width, row * height);
                 let visible = width.min(texels.width.saturating_sub(x)) as usize;
-                for (line, y) in
-                    block.0.chunks(width as usize).zip(y..texels.height.min(y + height))
-                {
+                for (line, y) in block.0.chunks(width as usize).zip(y..texels.height.min(y + height)) {
                     let (line, at) = (&line[..visible], texels.at(x, y, layer, 0));
                     // SAFETY: the line is cut to the surface, whose texels have 2, 4 or 8 bytes.
                     unsafe {
@@ -65,8 +60,6 @@ fn decode(runtime: &Runtime, blocks: &Surface, texels: &Surface) {
 unsafe fn store_line<const BYTES: usize>(line: &[u64], at: *mut u8) {
     for (index, texel) in line.iter().enumerate() {
         // SAFETY: the caller vouches for `BYTES` per texel.
-        unsafe {
-            at.add(index * BYTES).copy_from_nonoverlapping(texel.to_le_bytes().as_ptr(), BYTES)
-        };
+        unsafe { at.add(index * BYTES).copy_from_nonoverlapping(texel.to_le_bytes().as_ptr(), BYTES) };
     }
 }

@@ -10,9 +10,7 @@ pub(crate) const BYTES_PER_TASK: usize = 256 << 10;
 
 /// Each aspect of a mask.
 pub(crate) fn aspects(mask: vk::ImageAspectFlags) -> impl Iterator<Item = vk::ImageAspectFlags> {
-    (0..u32::BITS)
-        .map(|bit| vk::ImageAspectFlags::from_raw(1 << bit))
-        .filter(move |&aspect| mask.contains(aspect))
+    (0..u32::BITS).map(|bit| vk::ImageAspectFlags::from_raw(1 << bit)).filter(move |&aspect| mask.contains(aspect))
 }
 
 pub(crate) fn is_volume(image: &Image) -> bool {
@@ -79,8 +77,5 @@ pub(crate) fn clip(rect: vk::Rect2D, surface: &Surface) -> [Range<u32>; 2] {
         let clamp = |edge: i64| edge.clamp(0, size as i64) as u32;
         clamp(start as i64)..clamp(start as i64 + length as i64)
     };
-    [
-        range(rect.offset.x, rect.extent.width, surface.width),
-        range(rect.offset.y, rect.extent.height, surface.height),
-    ]
+    [range(rect.offset.x, rect.extent.width, surface.width), range(rect.offset.y, rect.extent.height, surface.height)]
 }

@@ -12,23 +12,10 @@ use scoria_texture::{Image, Surface};
 pub fn resolve_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk::ImageResolve) {
     let (from, to, extent) = (&region.src_subresource, &region.dst_subresource, region.extent);
     for aspect in aspects(from.aspect_mask) {
-        let read = window(
-            source,
-            source.surface(aspect, from.mip_level),
-            from,
-            region.src_offset,
-            extent.depth,
-        );
+        let read = window(source, source.surface(aspect, from.mip_level), from, region.src_offset, extent.depth);
         let read = crop(read, extent.width, extent.height);
-        let written = window(
-            target,
-            target.surface(aspect, to.mip_level),
-            to,
-            region.dst_offset,
-            extent.depth,
-        );
-        let mode =
-            if aspect == vk::ImageAspectFlags::COLOR { Mode::AVERAGE } else { Mode::SAMPLE_ZERO };
+        let written = window(target, target.surface(aspect, to.mip_level), to, region.dst_offset, extent.depth);
+        let mode = if aspect == vk::ImageAspectFlags::COLOR { Mode::AVERAGE } else { Mode::SAMPLE_ZERO };
         let row_cost = (read.width * read.format.block_bytes * read.samples) as usize;
         for_each_band(runtime, read.layers, read.height, row_cost, |layer, rows| {
             resolve_rect(runtime.level, &read, &written, band_rect(read.width, rows), layer, mode);
@@ -49,18 +36,10 @@ struct Row {
 
 /// Resolves those texels of `rect` that both surfaces have. Integers have no average, and take
 /// sample zero instead. sRGB samples are averaged as linear values.
-pub fn resolve_rect(
-    level: Level,
-    source: &Surface,
-    target: &Surface,
-    rect: vk::Rect2D,
-    layer: u32,
-    mode: Mode,
-) {
+pub fn resolve_rect(level: Level, source: &Surface, target: &Surface, rect: vk::Rect2D, layer: u32, mode: Mode) {
     let codec = source.format.codec;
-    let plain = |surface: &Surface| {
-        surface.format.block == [1, 1] && surface.format.block_bytes as usize == codec.bytes()
-    };
+    let plain =
+        |surface: &Surface| surface.format.block == [1, 1] && surface.format.block_bytes as usize == codec.bytes();
     if layer >= source.layers.min(target.layers) || !plain(source) || !plain(target) {
         return;
     }
@@ -108,14 +87,12 @@ fn average_bytes<S: Simd>(row: &Row) {
                 let bytes = I32::<S>::load(row.source.add(sample * row.sample_pitch + done));
                 (even, odd) = (even + (bytes & EVEN_BYTES), odd + ((bytes >> 8) & EVEN_BYTES));
             }
-            (((even >> shift) & EVEN_BYTES) | (((odd >> shift) & EVEN_BYTES) << 8))
-                .store(row.target.add(done));
+            (((even >> shift) & EVEN_BYTES) | (((odd >> shift) & EVEN_BYTES) << 8)).store(row.target.add(done));
             done += 4 * LANES;
         }
         for byte in done..length {
-            let sum: usize = (0..row.samples)
-                .map(|sample| *row.source.add(sample * row.sample_pitch + byte) as usize)
-                .sum();
+            let sum: usize =
+                (0..row.samples).map(|sample| *row.source.add(sample * row.sample_pitch + byte) as usize).sum();
             *row.target.add(byte) = ((sum + row.samples / 2) >> shift) as u8;
         }
     }
@@ -140,9 +117,7 @@ fn reduce<S: Simd>(row: &Row) {
         if !equal.all() {
             let mut rgba = words;
             for sample in 0..row.samples {
-                let values = codec.decode(unsafe {
-                    row::load::<S>(at.add(sample * row.sample_pitch), bytes, count)
-                });
+                let values = codec.decode(unsafe { row::load::<S>(at.add(sample * row.sample_pitch), bytes, count) });
                 for component in 0..4 {
                     rgba[component] = combine(row, sample, rgba[component], values[component]);
                 }

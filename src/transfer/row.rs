@@ -52,18 +52,10 @@ pub(crate) unsafe fn store<S: Simd>(at: *mut u8, bytes: usize, count: usize, wor
                 let is_low = (I32::<S>::iota() & 1).eq(0);
                 for half in 0..2 {
                     let texel = (I32::iota() >> 1) + 8 * half as i32;
-                    is_low
-                        .select(words[0].permute(texel), words[1].permute(texel))
-                        .store(at.add(64 * half));
+                    is_low.select(words[0].permute(texel), words[1].permute(texel)).store(at.add(64 * half));
                 }
             }
-            _ => store_texels(
-                at,
-                I32::iota() * bytes as i32,
-                bytes,
-                words,
-                u16::MAX >> (LANES - count),
-            ),
+            _ => store_texels(at, I32::iota() * bytes as i32, bytes, words, u16::MAX >> (LANES - count)),
         }
     }
 }

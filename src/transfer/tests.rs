@@ -6,9 +6,7 @@ use scoria_simd::Level;
 use scoria_texture::{Image, ImageDesc, Surface, ViewDesc};
 
 fn on_every_level(test: impl Fn(&Runtime)) {
-    Level::available()
-        .into_iter()
-        .for_each(|level| test(&Runtime::new(Settings { threads: 3, level })));
+    Level::available().into_iter().for_each(|level| test(&Runtime::new(Settings { threads: 3, level })));
 }
 
 fn buffer(bytes: &[u8]) -> Allocation {
@@ -22,9 +20,7 @@ fn contents(buffer: &Allocation) -> Vec<u8> {
 }
 
 fn noise(length: usize) -> Vec<u8> {
-    (0..length as u32)
-        .map(|index| (index.wrapping_mul(index + 7).wrapping_mul(0x9E37_79B9) >> 24) as u8)
-        .collect()
+    (0..length as u32).map(|index| (index.wrapping_mul(index + 7).wrapping_mul(0x9E37_79B9) >> 24) as u8).collect()
 }
 
 fn desc(format: F, width: u32, height: u32) -> ImageDesc {
@@ -46,11 +42,7 @@ impl Texture {
         let image = Image::new(&desc).unwrap();
         let memory = Allocation::new(image.size(None) as usize).unwrap();
         assert!(image.bind(None, memory.span()));
-        Texture {
-            image,
-            memory,
-            aspect: if desc.format.has_depth() { Aspect::DEPTH } else { Aspect::COLOR },
-        }
+        Texture { image, memory, aspect: if desc.format.has_depth() { Aspect::DEPTH } else { Aspect::COLOR } }
     }
 
     fn with(runtime: &Runtime, desc: ImageDesc, bytes: &[u8]) -> Texture {
@@ -69,9 +61,7 @@ impl Texture {
     }
 
     fn layers(&self) -> vk::ImageSubresourceLayers {
-        vk::ImageSubresourceLayers::default()
-            .aspect_mask(self.aspect)
-            .layer_count(vk::REMAINING_ARRAY_LAYERS)
+        vk::ImageSubresourceLayers::default().aspect_mask(self.aspect).layer_count(vk::REMAINING_ARRAY_LAYERS)
     }
 
     fn surface(&self) -> Surface {
@@ -80,22 +70,12 @@ impl Texture {
 
     fn read(&self, runtime: &Runtime) -> Vec<u8> {
         let (surface, [columns, rows]) = (self.surface(), self.surface().blocks());
-        let buffer = buffer(&vec![
-            0;
-            (columns * rows * surface.layers * surface.format.block_bytes)
-                as usize
-        ]);
+        let buffer = buffer(&vec![0; (columns * rows * surface.layers * surface.format.block_bytes) as usize]);
         copy_image_to_buffer(runtime, &self.image, buffer.span(), &self.whole());
         contents(&buffer)
     }
 
-    fn blit_to(
-        &self,
-        runtime: &Runtime,
-        desc: ImageDesc,
-        filter: vk::Filter,
-        mirrored: bool,
-    ) -> Vec<u8> {
+    fn blit_to(&self, runtime: &Runtime, desc: ImageDesc, filter: vk::Filter, mirrored: bool) -> Vec<u8> {
         let target = Texture::new(desc);
         let corners = |[x, y, z]: [u32; 3]| [corner(0, 0, 0), corner(x as i32, y as i32, z as i32)];
         let mut region = vk::ImageBlit {
@@ -118,9 +98,7 @@ fn buffers_fill_and_copy() {
         let (source, target) = (buffer(&noise(700_001)), buffer(&[0; 700_010]));
         fill_buffer(runtime, target.span(), 0x0403_0201);
         copy_buffer(runtime, source.span(), target.span().slice(4, vk::WHOLE_SIZE));
-        assert!(
-            contents(&target) == [&[1, 2, 3, 4], &noise(700_001)[..], &[2, 3, 4, 0, 0]].concat()
-        );
+        assert!(contents(&target) == [&[1, 2, 3, 4], &noise(700_001)[..], &[2, 3, 4, 0, 0]].concat());
     });
 }
 
@@ -129,20 +107,13 @@ fn buffer_addressing_follows_row_length_and_image_height() {
     on_every_level(|runtime| {
         let texture = Texture::new(ImageDesc { layers: 2, ..desc(F::R8_UINT, 3, 2) });
         let region = texture.whole().buffer_offset(1).buffer_row_length(4).buffer_image_height(3);
-        let region = region.image_offset(corner(1, 0, 0)).image_extent(vk::Extent3D {
-            width: 2,
-            height: 2,
-            depth: 1,
-        });
+        let region = region.image_offset(corner(1, 0, 0)).image_extent(vk::Extent3D { width: 2, height: 2, depth: 1 });
         let counting: Vec<u8> = (0..19).collect();
         copy_buffer_to_image(runtime, buffer(&counting[..18]).span(), &texture.image, &region);
         assert_eq!(texture.read(runtime), [0; 12], "the buffer is a byte short");
         copy_buffer_to_image(runtime, buffer(&counting).span(), &texture.image, &region);
         assert_eq!(texture.read(runtime), [0, 1, 2, 0, 5, 6, 0, 13, 14, 0, 17, 18]);
-        assert_eq!(
-            Texture::with(runtime, desc(F::D24_UNORM_S8_UINT, 1, 1), &[1, 2, 3, 4]).read(runtime),
-            [1, 2, 3, 0]
-        );
+        assert_eq!(Texture::with(runtime, desc(F::D24_UNORM_S8_UINT, 1, 1), &[1, 2, 3, 4]).read(runtime), [1, 2, 3, 0]);
     });
 }
 
@@ -150,29 +121,15 @@ fn buffer_addressing_follows_row_length_and_image_height() {
 fn layers_copy_to_slices_and_texels_to_blocks() {
     on_every_level(|runtime| {
         let (red, blue) = ([0, 0xF8, 0, 0, 0, 0, 0, 0], [0x1F, 0, 0, 0, 0, 0, 0, 0]);
-        let source = Texture::with(
-            runtime,
-            ImageDesc { layers: 2, ..desc(F::R32G32_UINT, 1, 1) },
-            &[red, blue].concat(),
-        );
-        let volume = |format| ImageDesc {
-            image_type: vk::ImageType::TYPE_3D,
-            extent: [5, 1, 2],
-            ..desc(format, 1, 1)
-        };
+        let source =
+            Texture::with(runtime, ImageDesc { layers: 2, ..desc(F::R32G32_UINT, 1, 1) }, &[red, blue].concat());
+        let volume = |format| ImageDesc { image_type: vk::ImageType::TYPE_3D, extent: [5, 1, 2], ..desc(format, 1, 1) };
         let target = Texture::new(volume(F::BC1_RGB_UNORM_BLOCK));
-        let region = vk::ImageCopy::default()
-            .src_subresource(source.layers())
-            .dst_subresource(target.layers());
-        let region = region.dst_offset(corner(4, 0, 0)).extent(vk::Extent3D {
-            width: 1,
-            height: 1,
-            depth: 2,
-        });
+        let region = vk::ImageCopy::default().src_subresource(source.layers()).dst_subresource(target.layers());
+        let region = region.dst_offset(corner(4, 0, 0)).extent(vk::Extent3D { width: 1, height: 1, depth: 2 });
         copy_image(runtime, &source.image, &target.image, &region);
         assert_eq!(target.read(runtime), [[0; 8], red, [0; 8], blue].concat());
-        let decoded =
-            target.blit_to(runtime, volume(F::R8G8B8A8_UNORM), vk::Filter::NEAREST, false);
+        let decoded = target.blit_to(runtime, volume(F::R8G8B8A8_UNORM), vk::Filter::NEAREST, false);
         assert_eq!([&decoded[16..20], &decoded[36..]], [[255, 0, 0, 255], [0, 0, 255, 255]]);
     });
 }
@@ -187,24 +144,16 @@ fn clears_convert_their_value_and_keep_to_their_rectangle() {
             (F::D32_SFLOAT, [2f32.to_bits(); 4], &[0, 0, 0, 0x40]),
         ] {
             let texture = Texture::new(desc(format, 101, 2));
-            let rect = vk::Rect2D {
-                offset: vk::Offset2D { x: 1, y: 1 },
-                extent: vk::Extent2D { width: 99, height: 9 },
-            };
-            Clear::new(runtime.level, texture.surface().format, value).fill(
-                &texture.surface(),
-                rect,
-                0,
-            );
+            let rect =
+                vk::Rect2D { offset: vk::Offset2D { x: 1, y: 1 }, extent: vk::Extent2D { width: 99, height: 9 } };
+            Clear::new(runtime.level, texture.surface().format, value).fill(&texture.surface(), rect, 0);
             assert_eq!(
                 texture.read(runtime),
                 [vec![0; 102 * texel.len()], texel.repeat(99), vec![0; texel.len()]].concat()
             );
         }
         let mut texture = Texture::new(ImageDesc { layers: 2, ..desc(F::D16_UNORM_S8_UINT, 1, 1) });
-        let range = ViewDesc::whole(vk::ImageViewType::TYPE_2D, texture.image.desc().format)
-            .range
-            .base_array_layer(1);
+        let range = ViewDesc::whole(vk::ImageViewType::TYPE_2D, texture.image.desc().format).range.base_array_layer(1);
         clear_depth_stencil_image(
             runtime,
             &texture.image,
@@ -221,8 +170,7 @@ fn clears_convert_their_value_and_keep_to_their_rectangle() {
 fn resolve_modes() {
     use vk::ResolveModeFlags as Mode;
     on_every_level(|runtime| {
-        let halves =
-            [0x3C00u16, 0x4000, 0x4200, 0x4600, 0x4200].map(|half| half.to_le_bytes().repeat(4));
+        let halves = [0x3C00u16, 0x4000, 0x4200, 0x4600, 0x4200].map(|half| half.to_le_bytes().repeat(4));
         let depths = [0.5f32, 0.25, 1.0, 0.75].map(|depth| depth.to_le_bytes().to_vec());
         let bytes = |count| [40, 255, 0, 11].map(|byte| vec![byte; count]);
         for (format, mode, samples, expected) in [
@@ -234,15 +182,10 @@ fn resolve_modes() {
             (F::R16G16B16A16_SFLOAT, Mode::AVERAGE, &halves[..4], halves[4].clone()),
             (F::D32_SFLOAT, Mode::MIN, &depths, depths[1].clone()),
         ] {
-            let (source, target) = (
-                Texture::new(ImageDesc { samples: 4, ..desc(format, 19, 1) }),
-                Texture::new(desc(format, 19, 1)),
-            );
+            let (source, target) =
+                (Texture::new(ImageDesc { samples: 4, ..desc(format, 19, 1) }), Texture::new(desc(format, 19, 1)));
             for (index, sample) in samples.iter().enumerate() {
-                source
-                    .memory
-                    .span()
-                    .write(index * source.surface().sample_pitch, &sample.repeat(19));
+                source.memory.span().write(index * source.surface().sample_pitch, &sample.repeat(19));
             }
             resolve_rect(
                 runtime.level,
@@ -261,27 +204,12 @@ fn resolve_modes() {
 fn blits_scale_mirror_and_convert() {
     on_every_level(|runtime| {
         let source = Texture::with(runtime, desc(F::R8_UNORM, 2, 1), &[0, 200]);
-        assert_eq!(
-            source.blit_to(runtime, desc(F::R8_UNORM, 4, 1), vk::Filter::LINEAR, false),
-            [0, 50, 150, 200]
-        );
-        assert_eq!(
-            source.blit_to(runtime, desc(F::R8_UNORM, 4, 1), vk::Filter::NEAREST, true),
-            [200, 200, 0, 0]
-        );
-        assert_eq!(
-            source.blit_to(runtime, desc(F::R8_UNORM, 2, 1), vk::Filter::LINEAR, false),
-            [0, 200]
-        );
-        assert_eq!(
-            source.blit_to(runtime, desc(F::B8G8R8A8_UNORM, 1, 1), vk::Filter::LINEAR, false),
-            [0, 0, 100, 255]
-        );
+        assert_eq!(source.blit_to(runtime, desc(F::R8_UNORM, 4, 1), vk::Filter::LINEAR, false), [0, 50, 150, 200]);
+        assert_eq!(source.blit_to(runtime, desc(F::R8_UNORM, 4, 1), vk::Filter::NEAREST, true), [200, 200, 0, 0]);
+        assert_eq!(source.blit_to(runtime, desc(F::R8_UNORM, 2, 1), vk::Filter::LINEAR, false), [0, 200]);
+        assert_eq!(source.blit_to(runtime, desc(F::B8G8R8A8_UNORM, 1, 1), vk::Filter::LINEAR, false), [0, 0, 100, 255]);
         let integers = Texture::with(runtime, desc(F::R16_SINT, 2, 1), &[0, 1, 0xFE, 0xFF]);
-        assert_eq!(
-            integers.blit_to(runtime, desc(F::R8_SINT, 2, 1), vk::Filter::NEAREST, false),
-            [127, 0xFE]
-        );
+        assert_eq!(integers.blit_to(runtime, desc(F::R8_SINT, 2, 1), vk::Filter::NEAREST, false), [127, 0xFE]);
     });
 }
 
@@ -291,9 +219,8 @@ fn halving_gives_the_bits_of_the_sampler() {
     on_every_level(|runtime| {
         for format in [F::B8G8R8A8_UNORM, F::R8G8B8A8_SRGB, F::A2B10G10R10_UNORM_PACK32] {
             let source = Texture::with(runtime, desc(format, 300, 6), &noise(300 * 6 * 4));
-            let [plain, mirrored] = [false, true].map(|mirrored| {
-                source.blit_to(runtime, desc(format, 150, 3), vk::Filter::LINEAR, mirrored)
-            });
+            let [plain, mirrored] = [false, true]
+                .map(|mirrored| source.blit_to(runtime, desc(format, 150, 3), vk::Filter::LINEAR, mirrored));
             assert!(plain.chunks(4).eq(mirrored.chunks(4).rev()), "{format:?}");
         }
     });

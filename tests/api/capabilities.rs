@@ -11,8 +11,7 @@ fn it_is_an_uncertified_cpu_device_named_scoria() -> Result<()> {
     assert!(gpu.instance.device_name().starts_with("Scoria"));
     assert_eq!(properties.device_type, vk::PhysicalDeviceType::CPU);
     assert!(properties.api_version >= vk::API_VERSION_1_3);
-    let version =
-        gpu.instance.properties2::<vk::PhysicalDeviceDriverProperties>().conformance_version;
+    let version = gpu.instance.properties2::<vk::PhysicalDeviceDriverProperties>().conformance_version;
     assert_eq!([version.major, version.minor, version.subminor, version.patch], [0; 4]);
     Ok(())
 }
@@ -41,15 +40,8 @@ fn only_sparse_protected_capture_replay_and_multi_device_features_are_missing() 
     let gpu = gpu_with(Options { robust: true, ..Options::default() });
     let Features { v1_0, v1_1, v1_2, v1_3, .. } = &gpu.features;
     let listing = format!("{v1_0:#?}{v1_1:#?}{v1_2:#?}{v1_3:#?}");
-    let excused = [
-        "sparse",
-        "residency",
-        "resource_min_lod",
-        "protected",
-        "capture_replay",
-        "multi_device",
-        "astc_hdr",
-    ];
+    let excused =
+        ["sparse", "residency", "resource_min_lod", "protected", "capture_replay", "multi_device", "astc_hdr"];
     let missing: Vec<_> = (listing.lines().filter_map(|line| line.trim().strip_suffix(": 0,")))
         .filter(|feature| !excused.iter().any(|word| feature.contains(word)))
         .collect();
@@ -94,8 +86,7 @@ fn graphics_compute_and_transfer_families_each_have_working_queues() -> Result<(
     type Flags = vk::QueueFlags;
     let gpu = gpu();
     let families = gpu.instance.queue_families();
-    let kinds: Vec<_> =
-        families.iter().map(|f| f.queue_flags & (Flags::GRAPHICS | Flags::COMPUTE)).collect();
+    let kinds: Vec<_> = families.iter().map(|f| f.queue_flags & (Flags::GRAPHICS | Flags::COMPUTE)).collect();
     if has("three queue families", families.len() == 3) {
         assert_eq!(kinds, [Flags::GRAPHICS | Flags::COMPUTE, Flags::COMPUTE, Flags::empty()]);
         assert!(families.iter().any(|family| family.queue_count > 1));
@@ -104,11 +95,7 @@ fn graphics_compute_and_transfer_families_each_have_working_queues() -> Result<(
         for index in 0..properties.queue_count {
             let (source, copy) = (gpu.buffer(&[family, index, 7])?, gpu.zeroed_buffer(12)?);
             let commands = gpu.record_with(family, &Default::default(), |cmd| {
-                record!(cmd.cmd_copy_buffer(
-                    source.handle,
-                    copy.handle,
-                    &[vk::BufferCopy::default().size(12)]
-                ));
+                record!(cmd.cmd_copy_buffer(source.handle, copy.handle, &[vk::BufferCopy::default().size(12)]));
                 cmd.barrier();
             })?;
             gpu.submit(gpu.queue(family, index), commands)?;

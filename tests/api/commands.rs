@@ -8,12 +8,9 @@ const COUNT_UP: &str = "layout(binding = 0) buffer B { uint n; }; void main() { 
 fn a_command_buffer_runs_each_time_it_is_submitted_until_it_is_recorded_again() -> Result<()> {
     let gpu = gpu();
     let counter = gpu.buffer(&[0u32])?;
-    let compute = gpu.compute(
-        &shader(&gpu, Stage::COMPUTE, COUNT_UP)?,
-        &gpu.bindings(&[Binding::storage(&counter)])?,
-    )?;
-    let info = vk::CommandPoolCreateInfo::default()
-        .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
+    let compute =
+        gpu.compute(&shader(&gpu, Stage::COMPUTE, COUNT_UP)?, &gpu.bindings(&[Binding::storage(&counter)])?)?;
+    let info = vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
     let pool = create!(&gpu, create_command_pool, destroy_command_pool, &info)?;
     let handle = call!(gpu.allocate_command_buffers(
         &vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1)
@@ -33,10 +30,8 @@ fn a_command_buffer_runs_each_time_it_is_submitted_until_it_is_recorded_again() 
 fn a_secondary_runs_in_its_place_as_often_as_it_is_named() -> Result<()> {
     let gpu = gpu();
     let counter = gpu.buffer(&[0u32])?;
-    let compute = gpu.compute(
-        &shader(&gpu, Stage::COMPUTE, COUNT_UP)?,
-        &gpu.bindings(&[Binding::storage(&counter)])?,
-    )?;
+    let compute =
+        gpu.compute(&shader(&gpu, Stage::COMPUTE, COUNT_UP)?, &gpu.bindings(&[Binding::storage(&counter)])?)?;
     let inheritance = vk::CommandBufferInheritanceInfo::default();
     let begin = vk::CommandBufferBeginInfo::default()
         .flags(vk::CommandBufferUsageFlags::SIMULTANEOUS_USE)
@@ -65,8 +60,7 @@ fn secondaries_draw_inside_the_primarys_pass() -> Result<()> {
         .inheritance_info(&inheritance);
     let mut secondaries = Vec::new();
     for (way, (left, color)) in Way::ALL.into_iter().zip([(0.0, RED), (3.0, GREEN), (6.0, BLUE)]) {
-        let (graphics, buffer) =
-            (canvas.graphics(way)?, gpu.buffer(&quad(left, 0.0, 8.0, 8.0).color(color).0)?);
+        let (graphics, buffer) = (canvas.graphics(way)?, gpu.buffer(&quad(left, 0.0, 8.0, 8.0).color(color).0)?);
         secondaries.push(gpu.record_with(0, &begin, |cmd| {
             cmd.bind(&graphics);
             cmd.bind_vertices(&[buffer]);

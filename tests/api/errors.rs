@@ -9,10 +9,7 @@ const SHADER: &str = "
     void main() { for (uint i = 0; i < values[0]; i++) values[i + 1] = i * 3; }";
 
 fn assert_usable(gpu: &Gpu) -> Result<()> {
-    assert_eq!(
-        evaluate::<u32>(gpu, "uint", 3, "uint f(uint i) { return i * i; }", &[])?,
-        [0, 1, 4]
-    );
+    assert_eq!(evaluate::<u32>(gpu, "uint", 3, "uint f(uint i) { return i * i; }", &[])?, [0, 1, 4]);
     Ok(())
 }
 
@@ -55,16 +52,11 @@ fn malformed_spirv_is_refused() -> Result<()> {
         let bindings = gpu.bindings(&[Binding::storage(&gpu.zeroed_buffer(4)?)])?;
         let good = shader(&gpu, Stage::COMPUTE, SHADER)?;
         for (fault, code) in &modules {
-            let error =
-                compute_pipeline(&gpu, code, &bindings).err().and_then(|e| e.downcast().ok());
+            let error = compute_pipeline(&gpu, code, &bindings).err().and_then(|e| e.downcast().ok());
             assert_eq!(error, Some(vk::Result::ERROR_INVALID_SHADER_NV), "a pipeline with {fault}");
             let info = good.object_info(&bindings, Stage::empty()).code(bytemuck::cast_slice(code));
             let error = gpu.shader_objects(&[info]).err().and_then(|e| e.downcast().ok());
-            assert_eq!(
-                error,
-                Some(vk::Result::ERROR_INITIALIZATION_FAILED),
-                "a shader object with {fault}"
-            );
+            assert_eq!(error, Some(vk::Result::ERROR_INITIALIZATION_FAILED), "a shader object with {fault}");
         }
         assert_usable(&gpu)
     })?;
@@ -103,10 +95,8 @@ fn a_missing_entry_point_is_named() -> Result<()> {
     require!(testing_scoria());
     let messages = in_child_process(&[], || {
         let gpu = unvalidated_gpu();
-        let (shader, specialization) =
-            (shader(&gpu, Stage::COMPUTE, "void main() {}")?, Default::default());
-        let pipeline = gpu
-            .compute_stage(shader.stage_info(&specialization).name(c"absent"), &gpu.bindings(&[])?);
+        let (shader, specialization) = (shader(&gpu, Stage::COMPUTE, "void main() {}")?, Default::default());
+        let pipeline = gpu.compute_stage(shader.stage_info(&specialization).name(c"absent"), &gpu.bindings(&[])?);
         assert_eq!(vulkan_error(pipeline), vk::Result::ERROR_INVALID_SHADER_NV);
         assert_usable(&gpu)
     })?;
@@ -128,33 +118,24 @@ fn unknown_extensions_and_features_are_named() -> Result<()> {
         let mut protected = vk::PhysicalDeviceVulkan11Features::default().protected_memory(true);
         // SAFETY: all that the calls point at outlives them, and they create nothing.
         let errors = unsafe {
-            let device =
-                |info| gpu.instance.raw.create_device(gpu.instance.physical, &info, None).err();
+            let device = |info| gpu.instance.raw.create_device(gpu.instance.physical, &info, None).err();
             [
                 library
                     .entry
-                    .create_instance(
-                        &vk::InstanceCreateInfo::default().enabled_extension_names(&unknown),
-                        None,
-                    )
+                    .create_instance(&vk::InstanceCreateInfo::default().enabled_extension_names(&unknown), None)
                     .err(),
                 device(info.enabled_extension_names(&unknown)),
                 device(info.enabled_features(&sparse)),
                 device(info.push_next(&mut protected)),
             ]
         };
-        let (extension, feature) =
-            (vk::Result::ERROR_EXTENSION_NOT_PRESENT, vk::Result::ERROR_FEATURE_NOT_PRESENT);
+        let (extension, feature) = (vk::Result::ERROR_EXTENSION_NOT_PRESENT, vk::Result::ERROR_FEATURE_NOT_PRESENT);
         assert_eq!(errors, [extension, extension, feature, feature].map(Some));
         assert_usable(&gpu)
     })?;
     let causes = ["vkextmadeup", "vkextmadeup", "sparsebinding", "protectedmemory"];
-    let names =
-        |(message, cause): (&String, &str)| message.to_lowercase().replace('_', "").contains(cause);
-    assert!(
-        messages.len() == causes.len() && messages.iter().zip(causes).all(names),
-        "{messages:#?}"
-    );
+    let names = |(message, cause): (&String, &str)| message.to_lowercase().replace('_', "").contains(cause);
+    assert!(messages.len() == causes.len() && messages.iter().zip(causes).all(names), "{messages:#?}");
     Ok(())
 }
 
@@ -165,17 +146,13 @@ fn an_impossible_allocation_is_out_of_memory() -> Result<()> {
     let messages = in_child_process(&[], || {
         let gpu = unvalidated_gpu();
         for size in sizes {
-            let memory =
-                gpu.allocate(vk::MemoryRequirements { size, alignment: 1, memory_type_bits: !0 });
+            let memory = gpu.allocate(vk::MemoryRequirements { size, alignment: 1, memory_type_bits: !0 });
             assert_eq!(vulkan_error(memory), vk::Result::ERROR_OUT_OF_DEVICE_MEMORY);
         }
         assert_usable(&gpu)
     })?;
     let names = |(message, size): (&String, u64)| message.contains(&size.to_string());
-    assert!(
-        messages.len() == sizes.len() && messages.iter().zip(sizes).all(names),
-        "{messages:#?}"
-    );
+    assert!(messages.len() == sizes.len() && messages.iter().zip(sizes).all(names), "{messages:#?}");
     Ok(())
 }
 

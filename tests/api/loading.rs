@@ -11,17 +11,11 @@ fn assert_draws(gpu: &Gpu) -> Result<()> {
 #[test]
 fn it_exports_only_the_loader_interface() -> Result<()> {
     require!(testing_scoria());
-    let output = Command::new("nm")
-        .args(["--dynamic", "--defined-only"])
-        .arg(driver_path(&manifest())?)
-        .output()?;
+    let output = Command::new("nm").args(["--dynamic", "--defined-only"]).arg(driver_path(&manifest())?).output()?;
     let listing = String::from_utf8(output.stdout)?;
     let symbols: Vec<_> = listing.lines().filter_map(|line| line.split(' ').next_back()).collect();
-    let expected = [
-        "vk_icdGetInstanceProcAddr",
-        "vk_icdGetPhysicalDeviceProcAddr",
-        "vk_icdNegotiateLoaderICDInterfaceVersion",
-    ];
+    let expected =
+        ["vk_icdGetInstanceProcAddr", "vk_icdGetPhysicalDeviceProcAddr", "vk_icdNegotiateLoaderICDInterfaceVersion"];
     assert_eq!(symbols, expected);
     Ok(())
 }
@@ -58,10 +52,7 @@ fn it_draws_without_a_loader_and_maps_no_executable_memory() -> Result<()> {
         for way in Way::ALL {
             canvas.draw_with(&canvas.graphics(way)?, &everything())?.assert_covers(|_, _| true);
         }
-        assert_eq!(
-            evaluate::<u32>(&gpu, "uint", 2, "uint f(uint i) { return i + 5; }", &[])?,
-            [5, 6]
-        );
+        assert_eq!(evaluate::<u32>(&gpu, "uint", 2, "uint f(uint i) { return i + 5; }", &[])?, [5, 6]);
         assert_eq!(executable()?, before);
         Ok(())
     })?;
@@ -81,15 +72,8 @@ fn a_bad_setting_gets_one_warning_that_lists_the_good_values() -> Result<()> {
     ];
     for (variable, value, words) in settings {
         let messages = in_child_process(&[(variable, value)], || assert_draws(&gpu()))?;
-        assert_eq!(
-            messages.len(),
-            usize::from(!words.is_empty()),
-            "{variable}={value}: {messages:?}"
-        );
-        assert!(
-            words.iter().all(|word| messages[0].contains(word)),
-            "{variable}={value}: {messages:?}"
-        );
+        assert_eq!(messages.len(), usize::from(!words.is_empty()), "{variable}={value}: {messages:?}");
+        assert!(words.iter().all(|word| messages[0].contains(word)), "{variable}={value}: {messages:?}");
     }
     Ok(())
 }
@@ -98,8 +82,7 @@ fn a_bad_setting_gets_one_warning_that_lists_the_good_values() -> Result<()> {
 fn commands_of_extensions_that_are_not_enabled_do_not_resolve() -> Result<()> {
     let gpu = gpu();
     let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
-    let (instance, info) =
-        (&gpu.instance, vk::DeviceCreateInfo::default().queue_create_infos(&queues));
+    let (instance, info) = (&gpu.instance, vk::DeviceCreateInfo::default().queue_create_infos(&queues));
     // SAFETY: the device lives only in this block, and makes nothing.
     let resolved = unsafe {
         let device = instance.raw.create_device(instance.physical, &info, None)?;
@@ -109,9 +92,7 @@ fn commands_of_extensions_that_are_not_enabled_do_not_resolve() -> Result<()> {
             c"vkCreateShadersEXT",
             c"vkNoSuchCommand",
         ];
-        let resolved = names.map(|name| {
-            instance.raw.get_device_proc_addr(device.handle(), name.as_ptr()).is_some()
-        });
+        let resolved = names.map(|name| instance.raw.get_device_proc_addr(device.handle(), name.as_ptr()).is_some());
         device.destroy_device(None);
         resolved
     };

@@ -10,16 +10,8 @@ fn each_library_gives_only_its_own_part_of_the_state() -> Result<()> {
     let canvas = Canvas::with_depth(&gpu, Format::D32_SFLOAT, 0.5, 0)?;
     let base = || canvas.state.clone();
     let parts = [
-        (
-            Part::VERTEX_INPUT_INTERFACE,
-            0..0,
-            State { topology: vk::PrimitiveTopology::TRIANGLE_STRIP, ..base() },
-        ),
-        (
-            Part::PRE_RASTERIZATION_SHADERS,
-            0..1,
-            State { scissors: vec![rect(0, 0, 8, 3)], ..base() },
-        ),
+        (Part::VERTEX_INPUT_INTERFACE, 0..0, State { topology: vk::PrimitiveTopology::TRIANGLE_STRIP, ..base() }),
+        (Part::PRE_RASTERIZATION_SHADERS, 0..1, State { scissors: vec![rect(0, 0, 8, 3)], ..base() }),
         (Part::FRAGMENT_SHADER, 1..2, State { depth_test: Some(vk::CompareOp::LESS), ..base() }),
         (
             Part::FRAGMENT_OUTPUT_INTERFACE,
@@ -34,11 +26,7 @@ fn each_library_gives_only_its_own_part_of_the_state() -> Result<()> {
             ..PipelineDesc::new(&canvas.shaders[stages], &canvas.bindings, &state)
         })?);
     }
-    let linked = Graphics::from_pipeline(
-        gpu.link(&libraries, &canvas.bindings)?,
-        &canvas.bindings,
-        &canvas.state,
-    );
+    let linked = Graphics::from_pipeline(gpu.link(&libraries, &canvas.bindings)?, &canvas.bindings, &canvas.state);
     let strip = vertices(&[(0.0, 0.0), (0.0, 8.0), (8.0, 0.0), (8.0, 8.0)]).ramp(0.0, 1.0);
     canvas.draw_with(&linked, &strip)?.assert(|x, y| if x < 4 && y < 3 { GREEN } else { NONE });
     Ok(())
@@ -51,10 +39,7 @@ fn dynamic_state_outlasts_binds_of_pipelines_that_leave_it_dynamic() -> Result<(
     let dynamic = &[vk::DynamicState::SCISSOR];
     let pipeline = |write_mask| {
         let state = State { write_mask, ..canvas.state.clone() };
-        gpu.pipeline(&PipelineDesc {
-            dynamic,
-            ..PipelineDesc::new(&canvas.shaders, &canvas.bindings, &state)
-        })
+        gpu.pipeline(&PipelineDesc { dynamic, ..PipelineDesc::new(&canvas.shaders, &canvas.bindings, &state) })
     };
     let pipelines = [pipeline(vk::ColorComponentFlags::R)?, pipeline(vk::ColorComponentFlags::A)?];
     let buffer = gpu.buffer(&everything().0)?;
@@ -101,15 +86,10 @@ fn a_cache_has_the_standard_header_and_ignores_foreign_data() -> Result<()> {
             destroy_pipeline_cache,
             &vk::PipelineCacheCreateInfo::default().initial_data(&data)
         )?;
-        let pipeline = gpu.pipeline(&PipelineDesc {
-            cache,
-            ..PipelineDesc::new(&canvas.shaders, &canvas.bindings, &canvas.state)
-        })?;
+        let pipeline = gpu
+            .pipeline(&PipelineDesc { cache, ..PipelineDesc::new(&canvas.shaders, &canvas.bindings, &canvas.state) })?;
         canvas
-            .draw_with(
-                &Graphics::from_pipeline(pipeline, &canvas.bindings, &canvas.state),
-                &everything(),
-            )?
+            .draw_with(&Graphics::from_pipeline(pipeline, &canvas.bindings, &canvas.state), &everything())?
             .assert_covers(|_, _| true);
         data = call!(gpu.get_pipeline_cache_data(cache))?;
         assert_eq!(data[..32], header);

@@ -3,10 +3,7 @@ use vk::{QueryPipelineStatisticFlags as Statistic, QueryResultFlags as Results, 
 
 /// A pool of two queries that the host has reset.
 fn pool(gpu: &Gpu, kind: QueryType, statistics: Statistic) -> Result<vk::QueryPool> {
-    let info = vk::QueryPoolCreateInfo::default()
-        .query_type(kind)
-        .query_count(2)
-        .pipeline_statistics(statistics);
+    let info = vk::QueryPoolCreateInfo::default().query_type(kind).query_count(2).pipeline_statistics(statistics);
     let pool = create!(gpu, create_query_pool, destroy_query_pool, &info)?;
     call!(gpu.reset_query_pool(pool, 0, 2));
     Ok(pool)
@@ -67,10 +64,8 @@ fn statistics_count_each_stage() -> Result<()> {
     let pool = pool(&gpu, QueryType::PIPELINE_STATISTICS, statistics)?;
     let canvas = Canvas::new(&gpu)?;
     let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
-    let compute = gpu.compute(
-        &shader(&gpu, Stage::COMPUTE, "layout(local_size_x = 5) in; void main() {}")?,
-        &canvas.bindings,
-    )?;
+    let compute =
+        gpu.compute(&shader(&gpu, Stage::COMPUTE, "layout(local_size_x = 5) in; void main() {}")?, &canvas.bindings)?;
     gpu.run(|cmd| {
         record!(cmd.cmd_begin_query(pool, 1, Default::default()));
         cmd.render(&canvas.target, || {
@@ -93,9 +88,7 @@ fn timestamps_do_not_go_backwards() -> Result<()> {
     let gpu = gpu();
     let pool = pool(&gpu, QueryType::TIMESTAMP, Statistic::empty())?;
     for query in 0..2 {
-        gpu.run(|cmd| {
-            record!(cmd.cmd_write_timestamp2(vk::PipelineStageFlags2::ALL_COMMANDS, pool, query))
-        })?;
+        gpu.run(|cmd| record!(cmd.cmd_write_timestamp2(vk::PipelineStageFlags2::ALL_COMMANDS, pool, query)))?;
     }
     let ([first], [second]) = (result(&gpu, pool, 0)?, result(&gpu, pool, 1)?);
     assert!(first <= second && second > 0, "{first} {second}");

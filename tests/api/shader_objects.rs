@@ -8,28 +8,20 @@ fn binary_of(gpu: &Gpu, object: vk::ShaderEXT) -> Result<Vec<u8>> {
 }
 
 /// Creates the canvas's two stages in one call, from binaries if there are any.
-fn create(
-    canvas: &Canvas,
-    flags: vk::ShaderCreateFlagsEXT,
-    binaries: &[Vec<u8>],
-) -> Result<Graphics> {
+fn create(canvas: &Canvas, flags: vk::ShaderCreateFlagsEXT, binaries: &[Vec<u8>]) -> Result<Graphics> {
     // Binary code must be aligned to 16 bytes.
-    let aligned: Vec<_> =
-        binaries.iter().map(|bytes| bytes.chunks(16).map(padded).collect::<Vec<u128>>()).collect();
+    let aligned: Vec<_> = binaries.iter().map(|bytes| bytes.chunks(16).map(padded).collect::<Vec<u128>>()).collect();
     let specializations: Vec<_> = canvas.shaders.iter().map(Shader::specialization).collect();
     let infos = [(0, Stage::FRAGMENT), (1, Stage::empty())].map(|(index, next)| {
         let info = canvas.shaders[index].object_info(&canvas.bindings, next).flags(flags);
         match aligned.get(index) {
-            Some(code) => info
-                .code_type(vk::ShaderCodeTypeEXT::BINARY)
-                .code(&bytemuck::cast_slice(code)[..binaries[index].len()]),
+            Some(code) => {
+                info.code_type(vk::ShaderCodeTypeEXT::BINARY).code(&bytemuck::cast_slice(code)[..binaries[index].len()])
+            }
             None => info.specialization_info(&specializations[index]),
         }
     });
-    let objects = [Stage::VERTEX, Stage::FRAGMENT]
-        .into_iter()
-        .zip(canvas.gpu.shader_objects(&infos)?)
-        .collect();
+    let objects = [Stage::VERTEX, Stage::FRAGMENT].into_iter().zip(canvas.gpu.shader_objects(&infos)?).collect();
     Ok(Graphics {
         way: Way::ShaderObjects,
         objects,
@@ -72,24 +64,15 @@ fn foreign_and_damaged_binaries_are_incompatible() -> Result<()> {
         let canvas = Canvas::new(&gpu)?;
         let good = binaries(&gpu, &create(&canvas, Default::default(), &[])?)?;
         let length = good[0].len();
-        let flipped =
-            |at: usize| table(length as u32, |i| good[0][i as usize] ^ u8::from(i as usize == at));
+        let flipped = |at: usize| table(length as u32, |i| good[0][i as usize] ^ u8::from(i as usize == at));
         let spirv = bytemuck::cast_slice(&canvas.shaders[0].code).to_vec();
-        let faults: [_; FAULTS] = [
-            flipped(0),
-            flipped(length / 2),
-            flipped(length - 1),
-            good[0][..length - 4].into(),
-            vec![7; 3],
-            spirv,
-        ];
+        let faults: [_; FAULTS] =
+            [flipped(0), flipped(length / 2), flipped(length - 1), good[0][..length - 4].into(), vec![7; 3], spirv];
         for bad in faults {
             let created = create(&canvas, Default::default(), &[bad, good[1].clone()]);
             assert_eq!(vulkan_error(created), vk::Result::INCOMPATIBLE_SHADER_BINARY_EXT);
         }
-        canvas
-            .draw_with(&create(&canvas, Default::default(), &good)?, &everything())?
-            .assert_covers(|_, _| true);
+        canvas.draw_with(&create(&canvas, Default::default(), &good)?, &everything())?.assert_covers(|_, _| true);
         Ok(())
     })?;
     assert_eq!(messages.len(), FAULTS, "{messages:#?}");
@@ -102,9 +85,7 @@ fn objects_and_pipelines_replace_each_other() -> Result<()> {
     let mut canvas = Canvas::new(&gpu)?;
     canvas.fragment("layout(constant_id = 0) const int N = 0;", "color = tint * N;")?;
     let mut draws = Vec::new();
-    for (column, way) in
-        (0..).zip([Way::ShaderObjects, Way::Pipeline, Way::DynamicState, Way::ShaderObjects])
-    {
+    for (column, way) in (0..).zip([Way::ShaderObjects, Way::Pipeline, Way::DynamicState, Way::ShaderObjects]) {
         canvas.shaders[1] = canvas.shaders[1].specialized(&[column + 1]);
         canvas.state.scissors = vec![rect(2 * column as i32, 0, 2, 8)];
         draws.push(canvas.graphics(way)?);
@@ -126,11 +107,8 @@ fn a_compute_object_dispatches() -> Result<()> {
     let gpu = gpu();
     let buffer = gpu.buffer(&[0u32])?;
     let bindings = gpu.bindings(&[Binding::storage(&buffer)])?;
-    let shader = shader(
-        &gpu,
-        Stage::COMPUTE,
-        "layout(binding = 0) buffer B { uint n; }; void main() { atomicAdd(n, 2); }",
-    )?;
+    let shader =
+        shader(&gpu, Stage::COMPUTE, "layout(binding = 0) buffer B { uint n; }; void main() { atomicAdd(n, 2); }")?;
     let objects = gpu.shader_objects(&[shader.object_info(&bindings, Stage::empty())])?;
     gpu.run(|cmd| {
         // SAFETY: the command buffer is recording, and there is one object for the one stage.

@@ -11,12 +11,7 @@ fn fence(gpu: &Gpu, flags: vk::FenceCreateFlags) -> Result<vk::Fence> {
 
 fn semaphore(gpu: &Gpu, kind: vk::SemaphoreType) -> Result<vk::Semaphore> {
     let mut kind = vk::SemaphoreTypeCreateInfo::default().semaphore_type(kind);
-    Ok(create!(
-        gpu,
-        create_semaphore,
-        destroy_semaphore,
-        &vk::SemaphoreCreateInfo::default().push_next(&mut kind)
-    )?)
+    Ok(create!(gpu, create_semaphore, destroy_semaphore, &vk::SemaphoreCreateInfo::default().push_next(&mut kind))?)
 }
 
 /// A semaphore, and the value to wait for or to signal if it is a timeline.
@@ -31,13 +26,9 @@ fn submit(
     fence: vk::Fence,
 ) -> Result<()> {
     let info = |&(semaphore, value): &Point| {
-        vk::SemaphoreSubmitInfo::default()
-            .semaphore(semaphore)
-            .value(value)
-            .stage_mask(ALL_COMMANDS)
+        vk::SemaphoreSubmitInfo::default().semaphore(semaphore).value(value).stage_mask(ALL_COMMANDS)
     };
-    let [waits, signals] =
-        [waits, signals].map(|points| points.iter().map(info).collect::<Vec<_>>());
+    let [waits, signals] = [waits, signals].map(|points| points.iter().map(info).collect::<Vec<_>>());
     let commands = [vk::CommandBufferSubmitInfo::default().command_buffer(commands)];
     let submit = vk::SubmitInfo2::default()
         .wait_semaphore_infos(&waits)
@@ -71,29 +62,14 @@ fn fences_are_waited_for_singly_or_together_and_reset() -> Result<()> {
 #[test]
 fn a_submission_waits_for_a_timeline_value_that_the_host_signals_later() -> Result<()> {
     let gpu = gpu();
-    let (timeline, done) =
-        (semaphore(&gpu, vk::SemaphoreType::TIMELINE)?, fence(&gpu, Default::default())?);
+    let (timeline, done) = (semaphore(&gpu, vk::SemaphoreType::TIMELINE)?, fence(&gpu, Default::default())?);
     let buffer = gpu.buffer(&[1u32, 0])?;
-    submit(
-        &gpu,
-        gpu.queue(0, 0),
-        &[(timeline, 5)],
-        pass_on(&gpu, 0, &buffer, 0)?,
-        &[(timeline, 9)],
-        done,
-    )?;
+    submit(&gpu, gpu.queue(0, 0), &[(timeline, 5)], pass_on(&gpu, 0, &buffer, 0)?, &[(timeline, 9)], done)?;
 
     let signal =
-        |value| {
-            call!(gpu.signal_semaphore(
-                &vk::SemaphoreSignalInfo::default().semaphore(timeline).value(value)
-            ))
-        };
+        |value| call!(gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(timeline).value(value)));
     let wait = |timeout| {
-        call!(gpu.wait_semaphores(
-            &vk::SemaphoreWaitInfo::default().semaphores(&[timeline]).values(&[9]),
-            timeout
-        ))
+        call!(gpu.wait_semaphores(&vk::SemaphoreWaitInfo::default().semaphores(&[timeline]).values(&[9]), timeout))
     };
     signal(4)?;
     let early = (wait(5_000_000), call!(gpu.get_fence_status(done)));
@@ -127,25 +103,10 @@ fn a_waiting_queue_does_not_hold_up_the_one_it_waits_for() -> Result<()> {
     let family = families.iter().position(|family| family.queue_count > 1);
     require!(family.is_some());
     let family = family.unwrap() as u32;
-    let (timeline, buffer) =
-        (semaphore(&gpu, vk::SemaphoreType::TIMELINE)?, gpu.buffer(&[7u32, 0, 0])?);
+    let (timeline, buffer) = (semaphore(&gpu, vk::SemaphoreType::TIMELINE)?, gpu.buffer(&[7u32, 0, 0])?);
     let none = vk::Fence::null();
-    submit(
-        &gpu,
-        gpu.queue(family, 0),
-        &[(timeline, 1)],
-        pass_on(&gpu, family, &buffer, 1)?,
-        &[],
-        none,
-    )?;
-    submit(
-        &gpu,
-        gpu.queue(family, 1),
-        &[],
-        pass_on(&gpu, family, &buffer, 0)?,
-        &[(timeline, 1)],
-        none,
-    )?;
+    submit(&gpu, gpu.queue(family, 0), &[(timeline, 1)], pass_on(&gpu, family, &buffer, 1)?, &[], none)?;
+    submit(&gpu, gpu.queue(family, 1), &[], pass_on(&gpu, family, &buffer, 0)?, &[(timeline, 1)], none)?;
     call!(gpu.device_wait_idle())?;
     assert_eq!(buffer.read::<u32>(), [7; 3]);
     Ok(())
@@ -155,25 +116,16 @@ fn a_waiting_queue_does_not_hold_up_the_one_it_waits_for() -> Result<()> {
 fn events_are_set_and_reset_by_the_host_and_the_device() -> Result<()> {
     type Stages = vk::PipelineStageFlags;
     let gpu = gpu();
-    let [by_host, by_device, cleared] = [(); 3].map(|()| {
-        create!(&gpu, create_event, destroy_event, &vk::EventCreateInfo::default()).unwrap()
-    });
-    let status =
-        || [by_host, by_device, cleared].map(|event| call!(gpu.get_event_status(event)).unwrap());
+    let [by_host, by_device, cleared] =
+        [(); 3].map(|()| create!(&gpu, create_event, destroy_event, &vk::EventCreateInfo::default()).unwrap());
+    let status = || [by_host, by_device, cleared].map(|event| call!(gpu.get_event_status(event)).unwrap());
     call!(gpu.set_event(by_host))?;
     call!(gpu.set_event(cleared))?;
     assert_eq!(status(), [true, false, true]);
     gpu.run(|cmd| {
         record!(cmd.cmd_wait_events(&[by_host], Stages::HOST, Stages::TRANSFER, &[], &[], &[]));
         record!(cmd.cmd_set_event(by_device, Stages::TRANSFER));
-        record!(cmd.cmd_wait_events(
-            &[by_device],
-            Stages::TRANSFER,
-            Stages::TRANSFER,
-            &[],
-            &[],
-            &[]
-        ));
+        record!(cmd.cmd_wait_events(&[by_device], Stages::TRANSFER, Stages::TRANSFER, &[], &[], &[]));
         record!(cmd.cmd_reset_event2(cleared, ALL_COMMANDS));
     })?;
     call!(gpu.reset_event(by_host))?;

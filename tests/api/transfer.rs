@@ -26,8 +26,11 @@ fn buffers_are_filled_updated_and_copied() -> Result<()> {
         record!(cmd.cmd_fill_buffer(source.handle, 4, vk::WHOLE_SIZE, 0x0505_0505));
         record!(cmd.cmd_update_buffer(source.handle, 0, &[1, 2, 3, 4]));
         cmd.barrier();
-        let regions = [(1, 0, 4), (11, 7, 2)]
-            .map(|(src_offset, dst_offset, size)| vk::BufferCopy { src_offset, dst_offset, size });
+        let regions = [(1, 0, 4), (11, 7, 2)].map(|(src_offset, dst_offset, size)| vk::BufferCopy {
+            src_offset,
+            dst_offset,
+            size,
+        });
         record!(cmd.cmd_copy_buffer(source.handle, copy.handle, &regions));
     })?;
     assert_eq!(copy.read::<u8>(), [2, 3, 4, 5, 9, 9, 9, 5, 0, 9]);
@@ -37,8 +40,7 @@ fn buffers_are_filled_updated_and_copied() -> Result<()> {
 #[test]
 fn a_buffer_copy_follows_its_pitches_into_a_level_and_layers() -> Result<()> {
     let gpu = gpu();
-    let image =
-        gpu.texture(ImageDesc::texture(Format::R8_UNORM, 10, 6).levels(2).array(3), &[0u8; 180])?;
+    let image = gpu.texture(ImageDesc::texture(Format::R8_UNORM, 10, 6).levels(2).array(3), &[0u8; 180])?;
     let source = gpu.buffer(&table(64, |i| i as u8))?;
     let region = vk::BufferImageCopy {
         buffer_offset: 4,
@@ -48,9 +50,7 @@ fn a_buffer_copy_follows_its_pitches_into_a_level_and_layers() -> Result<()> {
         image_offset: offset(2, 1, 0),
         image_extent: extent(3, 2, 1),
     };
-    run(&gpu, |cmd| {
-        record!(cmd.cmd_copy_buffer_to_image(source.handle, image.handle, GENERAL, &[region]))
-    })?;
+    run(&gpu, |cmd| record!(cmd.cmd_copy_buffer_to_image(source.handle, image.handle, GENERAL, &[region])))?;
     let expected = table(45, |i| match (i % 5, i / 5 % 3, i / 15) {
         (x @ 2.., y @ 1.., layer @ 1..) => (4 + (x - 2) + 7 * (y - 1) + 21 * (layer - 1)) as u8,
         _ => 0,
@@ -62,23 +62,15 @@ fn a_buffer_copy_follows_its_pitches_into_a_level_and_layers() -> Result<()> {
 #[test]
 fn an_image_copy_keeps_bits_from_slices_to_layers_of_another_format() -> Result<()> {
     let gpu = gpu();
-    let volume = gpu.texture(
-        ImageDesc::texture(Format::R32_UINT, 4, 4).volume(4),
-        &table(64, |i| i * 0x0103_0507),
-    )?;
+    let volume = gpu.texture(ImageDesc::texture(Format::R32_UINT, 4, 4).volume(4), &table(64, |i| i * 0x0103_0507))?;
     let layers = gpu.image(ImageDesc::texture(Format::B8G8R8A8_SRGB, 2, 2).array(2))?;
     let region = vk::ImageCopy::default()
         .src_subresource(volume.level(0))
         .src_offset(offset(1, 2, 1))
         .dst_subresource(layers.level(0))
         .extent(extent(2, 2, 2));
-    run(&gpu, |cmd| {
-        record!(cmd.cmd_copy_image(volume.handle, GENERAL, layers.handle, GENERAL, &[region]))
-    })?;
-    assert_eq!(
-        gpu.pixels::<u32>(&layers)?,
-        [25, 26, 29, 30, 41, 42, 45, 46].map(|i| i * 0x0103_0507)
-    );
+    run(&gpu, |cmd| record!(cmd.cmd_copy_image(volume.handle, GENERAL, layers.handle, GENERAL, &[region])))?;
+    assert_eq!(gpu.pixels::<u32>(&layers)?, [25, 26, 29, 30, 41, 42, 45, 46].map(|i| i * 0x0103_0507));
     Ok(())
 }
 
@@ -100,14 +92,7 @@ fn blits_scale_filter_convert_and_mirror() -> Result<()> {
         dst_offsets: [offset(3, 0, 0), offset(1, 1, 1)],
     };
     run(&gpu, |cmd| {
-        record!(cmd.cmd_blit_image(
-            source.handle,
-            GENERAL,
-            wide.handle,
-            GENERAL,
-            &[mirror],
-            vk::Filter::NEAREST
-        ))
+        record!(cmd.cmd_blit_image(source.handle, GENERAL, wide.handle, GENERAL, &[mirror], vk::Filter::NEAREST))
     })?;
     assert_eq!(gpu.pixels::<f32>(&wide)?, [0.0, 1.0, 0.0, 1.0]);
     Ok(())
@@ -127,14 +112,8 @@ fn a_colour_clear_encodes_its_value_in_its_range_alone() -> Result<()> {
     ] {
         let image = gpu.texture(ImageDesc::texture(format, 3, 1).array(3), &[7u32; 9])?;
         let range = image.range().base_array_layer(1).layer_count(vk::REMAINING_ARRAY_LAYERS);
-        run(&gpu, |cmd| {
-            record!(cmd.cmd_clear_color_image(image.handle, GENERAL, &value, &[range]))
-        })?;
-        assert_eq!(
-            gpu.pixels::<u32>(&image)?,
-            table(9, |i| if i < 3 { 7 } else { bits }),
-            "{format:?}"
-        );
+        run(&gpu, |cmd| record!(cmd.cmd_clear_color_image(image.handle, GENERAL, &value, &[range])))?;
+        assert_eq!(gpu.pixels::<u32>(&image)?, table(9, |i| if i < 3 { 7 } else { bits }), "{format:?}");
     }
     Ok(())
 }
@@ -144,27 +123,15 @@ fn depth_and_stencil_are_cleared_and_copied_apart() -> Result<()> {
     let gpu = gpu();
     let image = gpu.image(ImageDesc::texture(Format::D24_UNORM_S8_UINT, 3, 1))?;
     let clear = |aspect, depth, stencil| {
-        let (value, range) =
-            (vk::ClearDepthStencilValue { depth, stencil }, image.range().aspect_mask(aspect));
-        run(&gpu, |cmd| {
-            record!(cmd.cmd_clear_depth_stencil_image(image.handle, GENERAL, &value, &[range]))
-        })
+        let (value, range) = (vk::ClearDepthStencilValue { depth, stencil }, image.range().aspect_mask(aspect));
+        run(&gpu, |cmd| record!(cmd.cmd_clear_depth_stencil_image(image.handle, GENERAL, &value, &[range])))
     };
-    let depths = || {
-        gpu.download::<u32>(&image, Aspect::DEPTH, 0)
-            .map(|z| table(3, |i| z[i as usize] & 0xff_ffff))
-    };
+    let depths = || gpu.download::<u32>(&image, Aspect::DEPTH, 0).map(|z| table(3, |i| z[i as usize] & 0xff_ffff));
     gpu.upload(&image, Aspect::STENCIL, 0, &[1u8, 2, 3])?;
     clear(Aspect::DEPTH, 1.0, 9)?;
-    assert_eq!(
-        (depths()?, gpu.download(&image, Aspect::STENCIL, 0)?),
-        (vec![0xff_ffff; 3], vec![1u8, 2, 3])
-    );
+    assert_eq!((depths()?, gpu.download(&image, Aspect::STENCIL, 0)?), (vec![0xff_ffff; 3], vec![1u8, 2, 3]));
     gpu.upload(&image, Aspect::DEPTH, 0, &[4u32, 5, 6])?;
     clear(Aspect::STENCIL, 0.0, 9)?;
-    assert_eq!(
-        (depths()?, gpu.download(&image, Aspect::STENCIL, 0)?),
-        (vec![4, 5, 6], vec![9u8; 3])
-    );
+    assert_eq!((depths()?, gpu.download(&image, Aspect::STENCIL, 0)?), (vec![4, 5, 6], vec![9u8; 3]));
     Ok(())
 }

@@ -8,10 +8,7 @@ const DESTINATION: Color = [0.2, 0.4, 1.0, 0.8];
 const CONSTANT: Color = [0.5, 0.7, 0.25, 0.1];
 
 fn canvas_over(gpu: &Gpu, format: Format, destination: Color) -> Result<Canvas<'_>> {
-    Canvas::on(
-        gpu,
-        Target::new(&[Attachment::color(&gpu.image(canvas_desc(format))?, destination)], None),
-    )
+    Canvas::on(gpu, Target::new(&[Attachment::color(&gpu.image(canvas_desc(format))?, destination)], None))
 }
 
 /// The specification's table of factors, in the order of the enum.
@@ -19,8 +16,7 @@ fn factors() -> Vec<Color> {
     let with_complement = |color: Color| [color, color.map(|c| 1.0 - c)];
     let alpha = |color: Color| [color[3]; 4];
     let saturate = SOURCE[3].min(1.0 - DESTINATION[3]);
-    let paired =
-        [NONE, SOURCE, DESTINATION, alpha(SOURCE), alpha(DESTINATION), CONSTANT, alpha(CONSTANT)];
+    let paired = [NONE, SOURCE, DESTINATION, alpha(SOURCE), alpha(DESTINATION), CONSTANT, alpha(CONSTANT)];
     (paired.into_iter().flat_map(with_complement))
         .chain([[saturate, saturate, saturate, 1.0]])
         .chain([SOURCE_1, alpha(SOURCE_1)].into_iter().flat_map(with_complement))
@@ -40,13 +36,9 @@ fn every_factor_on_both_sides_with_dual_sources() -> Result<()> {
         let factors = factors();
         for source in 0..factors.len() {
             let destination = (source + 7) % factors.len();
-            canvas.state.blend = Some(Blend::add(
-                Factor::from_raw(source as i32),
-                Factor::from_raw(destination as i32),
-            ));
-            let sum: Color = from_fn(|c| {
-                SOURCE[c] * factors[source][c] + DESTINATION[c] * factors[destination][c]
-            });
+            canvas.state.blend =
+                Some(Blend::add(Factor::from_raw(source as i32), Factor::from_raw(destination as i32)));
+            let sum: Color = from_fn(|c| SOURCE[c] * factors[source][c] + DESTINATION[c] * factors[destination][c]);
             let expected = if format == FLOAT4 { sum } else { sum.map(|c| c.min(1.0)) };
             assert_close(
                 &canvas.draw(&everything().color(SOURCE))?.at(3, 5),
@@ -82,9 +74,7 @@ fn srgb_blends_in_linear_light() -> Result<()> {
     let mut canvas = canvas_over(&gpu, Format::R8G8B8A8_SRGB, [0.0, 1.0, 0.0, 1.0])?;
     canvas.state.blend = Some(Blend::ALPHA);
     let half = 1.055 * 0.5f32.powf(1.0 / 2.4) - 0.055;
-    canvas
-        .draw(&everything().color([1.0, 0.0, 0.0, 0.5]))?
-        .assert_near(1.0 / 255.0, |_, _| [half, half, 0.0, 0.75]);
+    canvas.draw(&everything().color([1.0, 0.0, 0.0, 0.5]))?.assert_near(1.0 / 255.0, |_, _| [half, half, 0.0, 0.75]);
     Ok(())
 }
 
@@ -119,24 +109,8 @@ fn every_logic_operation() -> Result<()> {
     let (s, d) = (0b1100_1100u8, 0b1010_1010u8);
     let unorm = |bits: u8| [f32::from(bits) / 255.0; 4];
     let mut canvas = canvas_over(&gpu, Format::R8G8B8A8_UNORM, unorm(d))?;
-    let results = [
-        0,
-        s & d,
-        s & !d,
-        s,
-        !s & d,
-        d,
-        s ^ d,
-        s | d,
-        !(s | d),
-        !(s ^ d),
-        !d,
-        s | !d,
-        !s,
-        !s | d,
-        !(s & d),
-        !0,
-    ];
+    let results =
+        [0, s & d, s & !d, s, !s & d, d, s ^ d, s | d, !(s | d), !(s ^ d), !d, s | !d, !s, !s | d, !(s & d), !0];
     for (op, result) in (0..).zip(results) {
         canvas.state.logic_op = Some(vk::LogicOp::from_raw(op));
         canvas.draw(&everything().color(unorm(s)))?.assert(|_, _| unorm(result));

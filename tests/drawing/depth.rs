@@ -1,9 +1,7 @@
 //! The rules about depth that `depth_cross` does not reach.
 
 use crate::support::*;
-use scoria_vk_ext::depth_clamp_control::{
-    self, DepthClampModeEXT as Mode, DepthClampRangeEXT as Range,
-};
+use scoria_vk_ext::depth_clamp_control::{self, DepthClampModeEXT as Mode, DepthClampRangeEXT as Range};
 use vk::CompareOp;
 
 const RANGE: Range = Range { min_depth_clamp: 0.3, max_depth_clamp: 0.6 };
@@ -16,12 +14,7 @@ fn canvas(gpu: &Gpu, format: Format, clear: f32) -> Result<Canvas<'_>> {
 
 #[track_caller]
 fn assert_depth(canvas: &Canvas, expected: impl Fn(u32, u32) -> f32) -> Result<()> {
-    assert_close(
-        &canvas.stored(Aspect::DEPTH)?,
-        &table(SIZE * SIZE, |i| expected(i % SIZE, i / SIZE)),
-        1e-6,
-        "depth",
-    );
+    assert_close(&canvas.stored(Aspect::DEPTH)?, &table(SIZE * SIZE, |i| expected(i % SIZE, i / SIZE)), 1e-6, "depth");
     Ok(())
 }
 
@@ -29,10 +22,8 @@ fn assert_depth(canvas: &Canvas, expected: impl Fn(u32, u32) -> f32) -> Result<(
 fn each_comparison_passes_what_its_name_says() -> Result<()> {
     let gpu = gpu();
     let mut canvas = canvas(&gpu, Format::D32_SFLOAT, 0.5)?;
-    let columns = quad(0.0, 0.0, 1.0, 8.0)
-        .depth(0.25)
-        .and(quad(1.0, 0.0, 2.0, 8.0))
-        .and(quad(2.0, 0.0, 3.0, 8.0).depth(0.75));
+    let columns =
+        quad(0.0, 0.0, 1.0, 8.0).depth(0.25).and(quad(1.0, 0.0, 2.0, 8.0)).and(quad(2.0, 0.0, 3.0, 8.0).depth(0.75));
     // The bits of the enum are less, equal and greater.
     for op in 0..8 {
         canvas.state.depth_test = Some(CompareOp::from_raw(op));
@@ -59,8 +50,7 @@ fn the_nearer_of_two_crossing_planes_shows_in_either_order() -> Result<()> {
     let gpu = gpu();
     let mut canvas = canvas(&gpu, Format::D16_UNORM, 1.0)?;
     canvas.state.depth_test = Some(CompareOp::LESS);
-    let (rising, falling) =
-        (everything().ramp(0.0, 1.0).color(RED), everything().ramp(1.0, 0.0).color(BLUE));
+    let (rising, falling) = (everything().ramp(0.0, 1.0).color(RED), everything().ramp(1.0, 0.0).color(BLUE));
     for shape in [rising.clone().and(falling.clone()), falling.and(rising)] {
         canvas.draw(&shape)?.assert(|x, _| if x < 4 { RED } else { BLUE });
     }
@@ -90,9 +80,7 @@ fn constant_bias_is_in_units_of_the_format() -> Result<()> {
 fn the_bias_clamp_limits_a_bias_of_its_own_sign() -> Result<()> {
     let gpu = gpu();
     let mut canvas = canvas(&gpu, Format::D32_SFLOAT, 1.0)?;
-    for (slope, clamp, bias) in
-        [(4.0, 0.01, 0.01), (4.0, -0.01, 0.125), (-4.0, -0.01, -0.01), (-4.0, 0.0, -0.125)]
-    {
+    for (slope, clamp, bias) in [(4.0, 0.01, 0.01), (4.0, -0.01, 0.125), (-4.0, -0.01, -0.01), (-4.0, 0.0, -0.125)] {
         canvas.state.depth_bias = Some(DepthBias { constant: 0.0, slope, clamp });
         canvas.draw(&everything().ramp(0.25, 0.5))?;
         assert_depth(&canvas, |x, _| 0.25 + center(x) / 32.0 + bias)?;
@@ -109,22 +97,17 @@ fn the_clamp_range_is_copied_at_the_call_and_null_in_viewport_mode() -> Result<(
     canvas.state.depth_clamp = true;
     for ways in [&[Way::DynamicState], &[Way::ShaderObjects]] {
         canvas.ways = ways;
-        canvas.record(
-            &quad(0.0, 0.0, 8.0, 4.0).and(quad(0.0, 4.0, 8.0, 8.0)).ramp(0.0, 1.0),
-            |cmd| {
-                let mut range = RANGE;
-                // SAFETY: the command buffer is recording, and `range` outlives the call.
-                unsafe { set_range(cmd.handle, Mode::USER_DEFINED_RANGE, &range) };
-                *std::hint::black_box(&mut range) = Range::default();
-                cmd.draw(6);
-                // SAFETY: this mode needs no range.
-                unsafe { set_range(cmd.handle, Mode::VIEWPORT_RANGE, std::ptr::null()) };
-                record!(cmd.cmd_draw(6, 1, 6, 0));
-            },
-        )?;
-        assert_depth(&canvas, |x, y| {
-            if y < 4 { (center(x) / 8.0).clamp(0.3, 0.6) } else { center(x) / 8.0 }
+        canvas.record(&quad(0.0, 0.0, 8.0, 4.0).and(quad(0.0, 4.0, 8.0, 8.0)).ramp(0.0, 1.0), |cmd| {
+            let mut range = RANGE;
+            // SAFETY: the command buffer is recording, and `range` outlives the call.
+            unsafe { set_range(cmd.handle, Mode::USER_DEFINED_RANGE, &range) };
+            *std::hint::black_box(&mut range) = Range::default();
+            cmd.draw(6);
+            // SAFETY: this mode needs no range.
+            unsafe { set_range(cmd.handle, Mode::VIEWPORT_RANGE, std::ptr::null()) };
+            record!(cmd.cmd_draw(6, 1, 6, 0));
         })?;
+        assert_depth(&canvas, |x, y| if y < 4 { (center(x) / 8.0).clamp(0.3, 0.6) } else { center(x) / 8.0 })?;
     }
     Ok(())
 }
@@ -137,10 +120,7 @@ fn a_pipeline_without_a_range_undoes_the_one_before() -> Result<()> {
     canvas.state.depth_clamp = true;
     canvas.ways = &[Way::Pipeline];
     let ranged = State { depth_clamp_range: Some(RANGE), ..canvas.state.clone() };
-    canvas.draw_each(&[
-        (&ranged, &everything().depth(0.9)),
-        (&canvas.state, &quad(0.0, 0.0, 4.0, 8.0).depth(0.9)),
-    ])?;
+    canvas.draw_each(&[(&ranged, &everything().depth(0.9)), (&canvas.state, &quad(0.0, 0.0, 4.0, 8.0).depth(0.9))])?;
     assert_depth(&canvas, |x, _| if x < 4 { 0.9 } else { 0.6 })
 }
 
@@ -162,10 +142,7 @@ fn points_and_lines_are_clipped_or_clamped_too() -> Result<()> {
         canvas.draw(&shape)?.assert_covers(|x, y| y == 0 && (2..6).contains(&x));
         canvas.state.depth_clamp = true;
         canvas.draw(&shape)?;
-        assert_depth(
-            &canvas,
-            |x, y| if y == 0 { (center(x) / 4.0 - 0.5).clamp(0.3, 0.6) } else { 1.0 },
-        )?;
+        assert_depth(&canvas, |x, y| if y == 0 { (center(x) / 4.0 - 0.5).clamp(0.3, 0.6) } else { 1.0 })?;
     }
     Ok(())
 }

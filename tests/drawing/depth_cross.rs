@@ -54,9 +54,7 @@ impl Fragment {
             Self::WritesDepth => ("", write),
             Self::WritesDepthAfterEarlyTests => ("layout(early_fragment_tests) in;", write),
         };
-        format!(
-            "{layout} layout(location = 0) out float color; void main() {{ color = 1.0; {write} }}"
-        )
+        format!("{layout} layout(location = 0) out float color; void main() {{ color = 1.0; {write} }}")
     }
 }
 
@@ -70,12 +68,7 @@ struct Device {
 impl Device {
     /// The `minDepth` and `maxDepth` of each viewport.
     fn viewports(self) -> [[f32; 2]; 4] {
-        [
-            [0.0, 1.0],
-            [0.25, 0.75],
-            [0.9, 0.1],
-            if self.unrestricted { [-0.5, 1.5] } else { [0.7, 0.7] },
-        ]
+        [[0.0, 1.0], [0.25, 0.75], [0.9, 0.1], if self.unrestricted { [-0.5, 1.5] } else { [0.7, 0.7] }]
     }
 
     /// None, narrower than the viewports, and wider than most of them.
@@ -113,8 +106,8 @@ impl Case {
                     for switches in 0..16 {
                         let [clamp, negative_one_to_one, bias, bounds] =
                             [0, 1, 2, 3].map(|bit| switches >> bit & 1 == 1);
-                        let compare = [CompareOp::ALWAYS, CompareOp::LESS, CompareOp::GREATER]
-                            [(cases.len() + turn) % 3];
+                        let compare =
+                            [CompareOp::ALWAYS, CompareOp::LESS, CompareOp::GREATER][(cases.len() + turn) % 3];
                         cases.push(Self {
                             clamp,
                             clip,
@@ -133,10 +126,9 @@ impl Case {
     }
 
     fn state(&self, device: Device, target: &Target, top: u32) -> State {
-        let scissors =
-            table(4, |index| rect(0, (top + index * VIEWPORT_ROWS) as i32, WIDTH, VIEWPORT_ROWS));
-        let viewports = (scissors.iter().zip(device.viewports()))
-            .map(|(&area, [n, f])| viewport(area).min_depth(n).max_depth(f));
+        let scissors = table(4, |index| rect(0, (top + index * VIEWPORT_ROWS) as i32, WIDTH, VIEWPORT_ROWS));
+        let viewports =
+            (scissors.iter().zip(device.viewports())).map(|(&area, [n, f])| viewport(area).min_depth(n).max_depth(f));
         State {
             topology: vk::PrimitiveTopology::TRIANGLE_STRIP,
             viewports: viewports.collect(),
@@ -144,26 +136,17 @@ impl Case {
             depth_clamp: self.clamp,
             depth_clip: self.clip,
             depth_negative_one_to_one: self.negative_one_to_one,
-            depth_clamp_range: self.user_range.map(|[min_depth_clamp, max_depth_clamp]| {
-                DepthClampRangeEXT { min_depth_clamp, max_depth_clamp }
-            }),
-            depth_bias: self
-                .bias
-                .then_some(DepthBias { slope: SLOPE_FACTOR, ..DepthBias::default() }),
+            depth_clamp_range: self
+                .user_range
+                .map(|[min_depth_clamp, max_depth_clamp]| DepthClampRangeEXT { min_depth_clamp, max_depth_clamp }),
+            depth_bias: self.bias.then_some(DepthBias { slope: SLOPE_FACTOR, ..DepthBias::default() }),
             depth_bounds: self.bounds.then_some(BOUNDS),
             depth_test: Some(self.compare),
             ..State::new(target)
         }
     }
 
-    fn expected(
-        &self,
-        device: Device,
-        encoding: Encoding,
-        [n, f]: [f32; 2],
-        x: u32,
-        stored: f32,
-    ) -> Expected {
+    fn expected(&self, device: Device, encoding: Encoding, [n, f]: [f32; 2], x: u32, stored: f32) -> Expected {
         let normalized = center(x) * RAMP_STEP - 1.6;
         let near_plane = if self.negative_one_to_one { -1.0 } else { 0.0 };
         let clipped = self.clip.unwrap_or(!self.clamp) && !(near_plane..=1.0).contains(&normalized);
@@ -171,8 +154,7 @@ impl Case {
             return Expected::Rejected;
         }
 
-        let (scale, offset) =
-            if self.negative_one_to_one { ((f - n) / 2.0, (f + n) / 2.0) } else { (f - n, n) };
+        let (scale, offset) = if self.negative_one_to_one { ((f - n) / 2.0, (f + n) / 2.0) } else { (f - n, n) };
         let mut z = normalized * scale + offset;
         if self.bias {
             z += SLOPE_FACTOR * (RAMP_STEP * scale).abs();
@@ -238,11 +220,9 @@ impl Encoding {
 
     fn download(self, gpu: &Gpu, image: &Image) -> Result<Vec<f32>> {
         Ok(match self {
-            Self::Unorm16 => gpu
-                .download(image, Aspect::DEPTH, 0)?
-                .into_iter()
-                .map(|z: u16| f32::from(z) / 65535.0)
-                .collect(),
+            Self::Unorm16 => {
+                gpu.download(image, Aspect::DEPTH, 0)?.into_iter().map(|z: u16| f32::from(z) / 65535.0).collect()
+            }
             Self::Unorm24 => (gpu.download(image, Aspect::DEPTH, 0)?.into_iter())
                 .map(|z: u32| (z & Self::MAX_24) as f32 / Self::MAX_24 as f32)
                 .collect(),
@@ -256,28 +236,20 @@ fn check(gpu: &Gpu, device: Device, format: Format, way: Way, cases: &[Case]) ->
     let (encoding, height) = (Encoding::of(format), cases.len() as u32 * CASE_ROWS);
     let color = gpu.image(ImageDesc::attachment(Format::R8_UNORM, WIDTH, height))?;
     let depth = gpu.image(ImageDesc::attachment(format, WIDTH, height))?;
-    encoding.upload(
-        gpu,
-        &depth,
-        &table(WIDTH * height, |i| STORED[(i / WIDTH % VIEWPORT_ROWS) as usize]),
-    )?;
+    encoding.upload(gpu, &depth, &table(WIDTH * height, |i| STORED[(i / WIDTH % VIEWPORT_ROWS) as usize]))?;
     let target = Target::new(&[Attachment::color(&color, NONE)], Some(Attachment::loaded(&depth)));
 
     let bindings = gpu.bindings(&[])?;
     let mut shaders = HashMap::new();
     for fragment in Fragment::ALL {
-        shaders.insert(
-            fragment,
-            [shader(gpu, Stage::VERTEX, RAMP)?, shader(gpu, Stage::FRAGMENT, &fragment.source())?],
-        );
+        shaders
+            .insert(fragment, [shader(gpu, Stage::VERTEX, RAMP)?, shader(gpu, Stage::FRAGMENT, &fragment.source())?]);
     }
     let mut draws: Vec<Graphics> = Vec::new();
     for (index, case) in cases.iter().enumerate() {
         let state = case.state(device, &target, index as u32 * CASE_ROWS);
         // Where state is dynamic, it alone changes from one draw to the next.
-        let reusable = draws
-            .last()
-            .filter(|_| way != Way::Pipeline && cases[index - 1].fragment == case.fragment);
+        let reusable = draws.last().filter(|_| way != Way::Pipeline && cases[index - 1].fragment == case.fragment);
         draws.push(match reusable {
             Some(last) => Graphics { state, ..last.clone() },
             None => gpu.graphics(way, &shaders[&case.fragment], &bindings, &state)?,
@@ -331,9 +303,7 @@ fn cross(device: Device) -> Result<()> {
         for (turn, format) in FORMATS.into_iter().enumerate() {
             if supports(&gpu, format, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT) {
                 let mut cases = Case::all(device, clips, turn);
-                cases.retain(|case| {
-                    (bounds || !case.bounds) && (user_range || case.user_range.is_none())
-                });
+                cases.retain(|case| (bounds || !case.bounds) && (user_range || case.user_range.is_none()));
                 for way in Way::ALL {
                     gpu.scope(|| check(&gpu, device, format, way, &cases))?;
                 }

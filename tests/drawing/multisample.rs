@@ -12,24 +12,16 @@ fn locations(samples: u32) -> &'static [(u8, u8)] {
 
 fn sample_counts(gpu: &Gpu) -> impl Iterator<Item = u32> {
     let supported = gpu.instance.properties().limits.framebuffer_color_sample_counts.as_raw();
-    [2, 4, 8]
-        .into_iter()
-        .filter(move |samples| has(&format!("{samples} samples"), supported & samples != 0))
+    [2, 4, 8].into_iter().filter(move |samples| has(&format!("{samples} samples"), supported & samples != 0))
 }
 
 fn canvas(gpu: &Gpu, samples: u32) -> Result<Canvas<'_>> {
     let color = Attachment::color(&gpu.image(canvas_desc(FLOAT4).samples(samples))?, NONE);
-    Canvas::on(
-        gpu,
-        Target::new(&[color.resolved(&gpu.image(canvas_desc(FLOAT4))?, Resolve::AVERAGE)], None),
-    )
+    Canvas::on(gpu, Target::new(&[color.resolved(&gpu.image(canvas_desc(FLOAT4))?, Resolve::AVERAGE)], None))
 }
 
 fn samples_of(canvas: &Canvas) -> Result<Binding> {
-    Ok(Binding::combined(
-        canvas.target.colors[0].image.view,
-        canvas.gpu.sampler(&Default::default())?,
-    ))
+    Ok(Binding::combined(canvas.target.colors[0].image.view, canvas.gpu.sampler(&Default::default())?))
 }
 
 #[test]
@@ -42,10 +34,7 @@ fn coverage_is_of_the_standard_locations() -> Result<()> {
             let inside = |&(sx, sy): &(u8, u8)| {
                 x as f32 + f32::from(sx) / 16.0 < right && y as f32 + f32::from(sy) / 16.0 < bottom
             };
-            locations(samples)
-                .iter()
-                .rev()
-                .fold(0u32, |mask, location| mask << 1 | u32::from(inside(location)))
+            locations(samples).iter().rev().fold(0u32, |mask, location| mask << 1 | u32::from(inside(location)))
         };
         canvas
             .draw(&quad(0.0, 0.0, right, bottom))?
@@ -70,9 +59,7 @@ fn masks_and_alpha_remove_samples() -> Result<()> {
     let gpu = gpu();
     let mut canvas = canvas(&gpu, 4)?;
     canvas.state.alpha_to_coverage = true;
-    canvas
-        .draw(&everything().and(quad(0.0, 0.0, 4.0, 8.0).color([5.0, 5.0, 5.0, 0.0])))?
-        .assert_covers(|_, _| true);
+    canvas.draw(&everything().and(quad(0.0, 0.0, 4.0, 8.0).color([5.0, 5.0, 5.0, 0.0])))?.assert_covers(|_, _| true);
     canvas.state.alpha_to_coverage = false;
     canvas.state.alpha_to_one = true;
     canvas.draw(&everything().color([1.0, 1.0, 1.0, 0.25]))?.assert_covers(|_, _| true);
@@ -87,11 +74,11 @@ fn sample_shading_runs_at_each_sample() -> Result<()> {
     let gpu = gpu();
     for samples in sample_counts(&gpu) {
         let mut canvas = canvas(&gpu, samples)?;
-        canvas
-            .fragment("", "color = vec4(gl_SamplePosition, fract(gl_FragCoord.x), gl_SampleID);")?;
+        canvas.fragment("", "color = vec4(gl_SamplePosition, fract(gl_FragCoord.x), gl_SampleID);")?;
         canvas.draw(&everything())?;
         let image = samples_of(&canvas)?;
-        let source = "layout(binding = 1) uniform sampler2DMS s; vec4 f(uint i) { return texelFetch(s, ivec2(5, 2), int(i)); }";
+        let source =
+            "layout(binding = 1) uniform sampler2DMS s; vec4 f(uint i) { return texelFetch(s, ivec2(5, 2), int(i)); }";
         let expected = table(samples, |i| {
             let (x, y) = locations(samples)[i as usize];
             [x, y, x, 16 * i as u8].map(|sixteenths| f32::from(sixteenths) / 16.0)
@@ -107,8 +94,7 @@ fn a_pipeline_can_ask_for_sample_shading() -> Result<()> {
     let mut canvas = canvas(&gpu, 4)?;
     let counter = gpu.buffer(&[0u32])?;
     canvas.bindings = gpu.bindings(&[Binding::storage(&counter)])?;
-    canvas
-        .fragment("layout(binding = 0) buffer B { uint n; };", "atomicAdd(n, 1); color = tint;")?;
+    canvas.fragment("layout(binding = 0) buffer B { uint n; };", "atomicAdd(n, 1); color = tint;")?;
     canvas.state.min_sample_shading = Some(1.0);
     canvas.ways = &[Way::Pipeline];
     canvas.draw(&everything())?.assert_covers(|_, _| true);
@@ -122,8 +108,7 @@ fn the_resolve_command_averages() -> Result<()> {
     let mut canvas = canvas(&gpu, 4)?;
     canvas.fragment("", "color = vec4(gl_SampleID);")?;
     canvas.draw(&everything())?;
-    let (source, resolved) =
-        (canvas.target.colors[0].image, gpu.texture(canvas_desc(FLOAT4), &[NONE; 64])?);
+    let (source, resolved) = (canvas.target.colors[0].image, gpu.texture(canvas_desc(FLOAT4), &[NONE; 64])?);
     let region = vk::ImageResolve::default()
         .src_subresource(source.level(0))
         .dst_subresource(resolved.level(0))
@@ -142,45 +127,27 @@ fn depth_and_stencil_resolve_in_each_mode() -> Result<()> {
     let gpu = gpu();
     let supported: vk::PhysicalDeviceDepthStencilResolveProperties = gpu.instance.properties2();
     // The samples have the stencil values 3, 1, 8 and 4, and a tenth of those as depth.
-    for (mode, value) in
-        [(Resolve::SAMPLE_ZERO, 3), (Resolve::MIN, 1), (Resolve::MAX, 8), (Resolve::AVERAGE, 4)]
-    {
+    for (mode, value) in [(Resolve::SAMPLE_ZERO, 3), (Resolve::MIN, 1), (Resolve::MAX, 8), (Resolve::AVERAGE, 4)] {
         let (stencil, modes) = match mode {
             Resolve::AVERAGE => (false, supported.supported_depth_resolve_modes),
-            _ => (
-                true,
-                supported.supported_depth_resolve_modes & supported.supported_stencil_resolve_modes,
-            ),
+            _ => (true, supported.supported_depth_resolve_modes & supported.supported_stencil_resolve_modes),
         };
         if !has(&format!("the resolve mode {mode:?}"), modes.contains(mode)) {
             continue;
         }
-        let desc =
-            canvas_desc(if stencil { Format::D32_SFLOAT_S8_UINT } else { Format::D32_SFLOAT });
+        let desc = canvas_desc(if stencil { Format::D32_SFLOAT_S8_UINT } else { Format::D32_SFLOAT });
         let resolved = gpu.image(desc)?;
-        let depth =
-            Attachment::depth(&gpu.image(desc.samples(4))?, 1.0, 0).resolved(&resolved, mode);
+        let depth = Attachment::depth(&gpu.image(desc.samples(4))?, 1.0, 0).resolved(&resolved, mode);
         let canvas = Canvas::on(&gpu, Target::new(&canvas(&gpu, 4)?.target.colors, Some(depth)))?;
         let draws = [(1, 3), (2, 1), (4, 8), (8, 4)].map(|(sample_mask, value)| {
-            let replace = vk::StencilOpState::default()
-                .compare_op(vk::CompareOp::ALWAYS)
-                .pass_op(vk::StencilOp::REPLACE);
+            let replace =
+                vk::StencilOpState::default().compare_op(vk::CompareOp::ALWAYS).pass_op(vk::StencilOp::REPLACE);
             let stencil = stencil.then_some([replace.write_mask(0xff).reference(value); 2]);
-            let state = State {
-                sample_mask,
-                stencil,
-                depth_test: Some(vk::CompareOp::ALWAYS),
-                ..canvas.state.clone()
-            };
+            let state = State { sample_mask, stencil, depth_test: Some(vk::CompareOp::ALWAYS), ..canvas.state.clone() };
             (state, everything().depth(value as f32 / 10.0))
         });
         canvas.draw_each(&draws.each_ref().map(|(state, shape)| (state, shape)))?;
-        assert_close(
-            &gpu.download(&resolved, Aspect::DEPTH, 0)?,
-            &[f32::from(value) / 10.0; 64],
-            1e-6,
-            mode,
-        );
+        assert_close(&gpu.download(&resolved, Aspect::DEPTH, 0)?, &[f32::from(value) / 10.0; 64], 1e-6, mode);
         if stencil {
             assert_eq!(gpu.download::<u8>(&resolved, Aspect::STENCIL, 0)?, [value; 64], "{mode:?}");
         }

@@ -21,8 +21,7 @@ fn a_pixel_on_a_shared_edge_is_covered_once() -> Result<()> {
         (-1.0, 0.0),
         (-1.0, -1.0),
     ];
-    let fan =
-        vertices(&[(3.5, 3.5)]).and(vertices(&rim.map(|(x, y)| (3.5 + 5.0 * x, 3.5 + 5.0 * y))));
+    let fan = vertices(&[(3.5, 3.5)]).and(vertices(&rim.map(|(x, y)| (3.5 + 5.0 * x, 3.5 + 5.0 * y))));
     canvas.draw(&fan)?.assert_covers(|_, _| true);
     Ok(())
 }
@@ -51,10 +50,8 @@ fn a_mesh_over_many_tiles_covers_each_pixel_once() -> Result<()> {
         let jitter = |k: u32| ((x * 31 + y * 17) * k % 13) as f32 / 50.0;
         ((x as f32 + jitter(3)) / 8.0 - 1.0, (y as f32 + jitter(5)) / 8.0 - 1.0)
     };
-    let cell = |i: u32| {
-        [(0, 0), (0, 1), (1, 0), (1, 0), (0, 1), (1, 1)]
-            .map(|(dx, dy)| point(i % 80 + dx, i / 80 + dy))
-    };
+    let cell =
+        |i: u32| [(0, 0), (0, 1), (1, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| point(i % 80 + dx, i / 80 + dy));
     let pixels = canvas.draw(&vertices(table(6400, cell).as_flattened()).color([0.2; 4]))?;
     assert_eq!(pixels.0.iter().position(|&pixel| pixel != [0.2; 4]), None);
     Ok(())
@@ -88,9 +85,7 @@ fn strips_keep_their_winding_and_restart() -> Result<()> {
     let ladder = vertices(&table(10, |i| ((i / 2 * 2) as f32, (i % 2 * 8) as f32)));
     let indices = [0, 1, 2, 3, 4, 5, u32::MAX, 6, 7, 8, 9];
     let wide = (gpu.buffer(&indices)?, vk::IndexType::UINT32);
-    for (buffer, index_type) in
-        [wide, (gpu.buffer(&indices.map(|i| i as u16))?, vk::IndexType::UINT16)]
-    {
+    for (buffer, index_type) in [wide, (gpu.buffer(&indices.map(|i| i as u16))?, vk::IndexType::UINT16)] {
         let pixels = canvas.record(&ladder, |cmd| {
             record!(cmd.cmd_bind_index_buffer(buffer.handle, 0, index_type));
             record!(cmd.cmd_draw_indexed(11, 1, 0, 0, 0));
@@ -123,9 +118,7 @@ fn lines_have_their_width_and_interpolate_along_their_length() -> Result<()> {
     for (width, rows) in [(1.0, 3..4), (3.0, 2..5)] {
         canvas.state.line_width = width;
         let line = vertices(&[(0.0, 3.5), (8.0, 3.5)]).colors(&[NONE, WHITE]);
-        canvas
-            .draw(&line)?
-            .assert_near(1e-3, |x, y| if rows.contains(&y) { [center(x) / 8.0; 4] } else { NONE });
+        canvas.draw(&line)?.assert_near(1e-3, |x, y| if rows.contains(&y) { [center(x) / 8.0; 4] } else { NONE });
     }
     canvas.state.line_width = 1.0;
     canvas.state.topology = Topology::LINE_STRIP;
@@ -159,9 +152,7 @@ fn viewports_place_and_flip_and_scissors_cut() -> Result<()> {
     let mut canvas = Canvas::new(&gpu)?;
     canvas.state.viewports = vec![viewport(rect(2, 8, 4, 8)).height(-8.0)];
     canvas.state.scissors = vec![rect(3, 0, 5, 7)];
-    canvas
-        .draw(&quad(-8.0, -8.0, 16.0, 3.0))?
-        .assert_covers(|x, y| (3..6).contains(&x) && (5..7).contains(&y));
+    canvas.draw(&quad(-8.0, -8.0, 16.0, 3.0))?.assert_covers(|x, y| (3..6).contains(&x) && (5..7).contains(&y));
     canvas.state.rasterizer_discard = true;
     // A pipeline that discards may have no fragment shader.
     canvas.ways = &[Way::DynamicState, Way::ShaderObjects];
@@ -176,13 +167,12 @@ fn huge_triangles_and_those_behind_the_eye_are_clipped() -> Result<()> {
     canvas.draw(&vertices(&[(-4e4, 4.0), (4.0, 8e4), (4e4, 4.0)]))?.assert_covers(|_, y| y >= 4);
 
     // A floor at y = 1 from w = 4 to w = -4, whose colour is its w. It shows where 1 / w is 0.25 to 1.
-    let floor =
-        [(-64.0, 4.0), (64.0, 4.0), (0.0, -4.0)].map(|(x, w)| [[x, 1.0, w / 2.0, w], [w; 4]]);
+    let floor = [(-64.0, 4.0), (64.0, 4.0), (0.0, -4.0)].map(|(x, w)| [[x, 1.0, w / 2.0, w], [w; 4]]);
     for clamp in [false, true] {
         canvas.state.depth_clamp = clamp;
-        canvas.draw(&Shape(floor.into()))?.assert_near(1e-2, |_, y| {
-            if y >= 5 { [1.0 / (center(y) / 4.0 - 1.0); 4] } else { NONE }
-        });
+        canvas
+            .draw(&Shape(floor.into()))?
+            .assert_near(1e-2, |_, y| if y >= 5 { [1.0 / (center(y) / 4.0 - 1.0); 4] } else { NONE });
     }
     Ok(())
 }
@@ -192,10 +182,7 @@ fn clip_distances_cut_and_cull_distances_drop() -> Result<()> {
     let gpu = gpu();
     let mut canvas = Canvas::new(&gpu)?;
     let distances = "gl_ClipDistance[0] = position.x + 0.5; gl_ClipDistance[1] = 0.5 - position.x; gl_CullDistance[0] = position.y + 0.25;";
-    canvas.shade(
-        Stage::VERTEX,
-        &VERTEX.replace("tint = color;", &format!("tint = color; {distances}")),
-    )?;
+    canvas.shade(Stage::VERTEX, &VERTEX.replace("tint = color;", &format!("tint = color; {distances}")))?;
     // The second quad has vertices on both sides of the cull plane, so all of it stays.
     let quads = quad(0.0, 0.0, 8.0, 1.0).and(quad(0.0, 2.0, 8.0, 8.0));
     canvas.draw(&quads)?.assert_covers(|x, y| (2..6).contains(&x) && y >= 2);

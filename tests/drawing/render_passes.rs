@@ -6,8 +6,7 @@ use crate::support::*;
 fn a_pass_clears_only_its_area_and_loads_what_was_there() -> Result<()> {
     let gpu = gpu();
     let image = gpu.texture(canvas_desc(FLOAT4), &[RED; 64])?;
-    let cleared =
-        Target { area: rect(1, 2, 3, 4), ..Target::new(&[Attachment::color(&image, BLUE)], None) };
+    let cleared = Target { area: rect(1, 2, 3, 4), ..Target::new(&[Attachment::color(&image, BLUE)], None) };
     gpu.run(|cmd| cmd.render(&cleared, || {}))?;
     let canvas = Canvas::on(&gpu, Target::new(&[Attachment::loaded(&image)], None))?;
     canvas.draw(&quad(0.0, 5.0, 8.0, 8.0))?.assert(|x, y| match (x, y) {
@@ -24,11 +23,7 @@ fn a_clear_inside_a_pass_comes_between_its_draws() -> Result<()> {
     let mut canvas = Canvas::with_depth(&gpu, Format::D32_SFLOAT, 1.0, 0)?;
     canvas.state.depth_test = Some(vk::CompareOp::LESS);
     let clear = |aspect_mask, attachment: Attachment, rect| {
-        let what = vk::ClearAttachment {
-            aspect_mask,
-            color_attachment: 0,
-            clear_value: attachment.clear.unwrap(),
-        };
+        let what = vk::ClearAttachment { aspect_mask, color_attachment: 0, clear_value: attachment.clear.unwrap() };
         (what, vk::ClearRect { rect, base_array_layer: 0, layer_count: 1 })
     };
     let image = &canvas.target.colors[0].image;
@@ -59,14 +54,10 @@ fn a_clear_inside_a_pass_comes_between_its_draws() -> Result<()> {
 fn a_resumed_pass_does_not_clear_again() -> Result<()> {
     let gpu = gpu();
     let canvas = Canvas::new(&gpu)?;
-    let (graphics, buffer) = (
-        canvas.graphics(Way::Pipeline)?,
-        gpu.buffer(&quad(0.0, 0.0, 2.0, 8.0).and(quad(6.0, 0.0, 8.0, 8.0)).0)?,
-    );
+    let (graphics, buffer) =
+        (canvas.graphics(Way::Pipeline)?, gpu.buffer(&quad(0.0, 0.0, 2.0, 8.0).and(quad(6.0, 0.0, 8.0, 8.0)).0)?);
     gpu.run(|cmd| {
-        for (flags, first) in
-            [(vk::RenderingFlags::SUSPENDING, 0), (vk::RenderingFlags::RESUMING, 6)]
-        {
+        for (flags, first) in [(vk::RenderingFlags::SUSPENDING, 0), (vk::RenderingFlags::RESUMING, 6)] {
             cmd.render(&Target { flags, ..canvas.target.clone() }, || {
                 cmd.bind(&graphics);
                 cmd.bind_vertices(&[buffer]);
@@ -88,15 +79,10 @@ fn two_subpasses(gpu: &Gpu, images: &[Image; 3]) -> Result<vk::RenderPass> {
             .final_layout(GENERAL)
     });
     attachments[1].load_op = vk::AttachmentLoadOp::DONT_CARE;
-    let references =
-        [0, 1, 2].map(|attachment| [vk::AttachmentReference { attachment, layout: GENERAL }]);
+    let references = [0, 1, 2].map(|attachment| [vk::AttachmentReference { attachment, layout: GENERAL }]);
     let subpasses = [
-        vk::SubpassDescription::default()
-            .color_attachments(&references[0])
-            .resolve_attachments(&references[1]),
-        vk::SubpassDescription::default()
-            .input_attachments(&references[1])
-            .color_attachments(&references[2]),
+        vk::SubpassDescription::default().color_attachments(&references[0]).resolve_attachments(&references[1]),
+        vk::SubpassDescription::default().input_attachments(&references[1]).color_attachments(&references[2]),
     ];
     let dependencies = [vk::SubpassDependency::default()
         .dst_subpass(1)
@@ -104,10 +90,8 @@ fn two_subpasses(gpu: &Gpu, images: &[Image; 3]) -> Result<vk::RenderPass> {
         .src_access_mask(vk::AccessFlags::COLOR_ATTACHMENT_WRITE)
         .dst_stage_mask(vk::PipelineStageFlags::FRAGMENT_SHADER)
         .dst_access_mask(vk::AccessFlags::INPUT_ATTACHMENT_READ)];
-    let info = vk::RenderPassCreateInfo::default()
-        .attachments(&attachments)
-        .subpasses(&subpasses)
-        .dependencies(&dependencies);
+    let info =
+        vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses).dependencies(&dependencies);
     Ok(create!(gpu, create_render_pass, destroy_render_pass, &info)?)
 }
 
@@ -124,8 +108,8 @@ fn an_imageless_framebuffer_takes_its_views_when_the_pass_begins() -> Result<()>
 fn draw_two_subpasses(imageless: bool) -> Result<()> {
     let gpu = gpu();
     let desc = canvas_desc(FLOAT4);
-    let images = [desc.samples(4), desc.also(vk::ImageUsageFlags::INPUT_ATTACHMENT), desc]
-        .map(|desc| gpu.image(desc).unwrap());
+    let images =
+        [desc.samples(4), desc.also(vk::ImageUsageFlags::INPUT_ATTACHMENT), desc].map(|desc| gpu.image(desc).unwrap());
     let render_pass = two_subpasses(&gpu, &images)?;
     let views = images.map(|image| image.view);
     let descriptions = images.map(|image| {
@@ -136,26 +120,17 @@ fn draw_two_subpasses(imageless: bool) -> Result<()> {
             .layer_count(1)
             .view_formats(&[FLOAT4])
     });
-    let mut descriptions =
-        vk::FramebufferAttachmentsCreateInfo::default().attachment_image_infos(&descriptions);
-    let info = vk::FramebufferCreateInfo::default()
-        .render_pass(render_pass)
-        .width(SIZE)
-        .height(SIZE)
-        .layers(1);
+    let mut descriptions = vk::FramebufferAttachmentsCreateInfo::default().attachment_image_infos(&descriptions);
+    let info = vk::FramebufferCreateInfo::default().render_pass(render_pass).width(SIZE).height(SIZE).layers(1);
     let info = match imageless {
-        true => info
-            .flags(vk::FramebufferCreateFlags::IMAGELESS)
-            .attachment_count(3)
-            .push_next(&mut descriptions),
+        true => info.flags(vk::FramebufferCreateFlags::IMAGELESS).attachment_count(3).push_next(&mut descriptions),
         false => info.attachments(&views),
     };
     let framebuffer = create!(&gpu, create_framebuffer, destroy_framebuffer, &info)?;
 
     let first = Canvas::on(&gpu, Target::cleared(&images[0]))?;
     let mut second = Canvas::on(&gpu, Target::cleared(&images[2]))?;
-    second.bindings =
-        gpu.bindings(&[Binding::image(vk::DescriptorType::INPUT_ATTACHMENT, &images[1])])?;
+    second.bindings = gpu.bindings(&[Binding::image(vk::DescriptorType::INPUT_ATTACHMENT, &images[1])])?;
     second.fragment(
         "layout(binding = 0, input_attachment_index = 0) uniform subpassInput before;",
         "color = 2.0 * subpassLoad(before);",
@@ -200,14 +175,9 @@ fn draw_two_subpasses(imageless: bool) -> Result<()> {
 fn a_vertex_shader_picks_the_layer() -> Result<()> {
     let gpu = gpu();
     let mut canvas = Canvas::on(&gpu, Target::cleared(&gpu.image(canvas_desc(FLOAT4).array(3))?))?;
-    canvas.shade(
-        Stage::VERTEX,
-        &VERTEX.replace("tint = color;", "tint = color; gl_Layer = gl_InstanceIndex;"),
-    )?;
+    canvas.shade(Stage::VERTEX, &VERTEX.replace("tint = color;", "tint = color; gl_Layer = gl_InstanceIndex;"))?;
     canvas.fragment("", "color = tint * gl_Layer;")?;
-    canvas
-        .record(&everything(), |cmd| record!(cmd.cmd_draw(6, 2, 0, 1)))?
-        .assert(|_, y| [(y / SIZE) as f32; 4]);
+    canvas.record(&everything(), |cmd| record!(cmd.cmd_draw(6, 2, 0, 1)))?.assert(|_, y| [(y / SIZE) as f32; 4]);
     Ok(())
 }
 
@@ -217,10 +187,8 @@ fn multiview_draws_and_clears_the_views_of_its_mask() -> Result<()> {
     let image = gpu.texture(canvas_desc(FLOAT4).array(3), &[RED; 3 * 64])?;
     let mut canvas = Canvas::on(&gpu, Target { view_mask: 0b101, ..Target::cleared(&image) })?;
     canvas.ways = &[Way::Pipeline, Way::DynamicState];
-    canvas.shade(
-        Stage::VERTEX,
-        &VERTEX.replace("tint = color;", "tint = color; gl_Position.x += 0.5 * gl_ViewIndex;"),
-    )?;
+    canvas
+        .shade(Stage::VERTEX, &VERTEX.replace("tint = color;", "tint = color; gl_Position.x += 0.5 * gl_ViewIndex;"))?;
     canvas.fragment("", "color = tint + gl_ViewIndex;")?;
     canvas.draw(&quad(0.0, 0.0, 2.0, 8.0))?.assert(|x, y| match (y / SIZE, x) {
         (0, 0..2) => WHITE,

@@ -50,14 +50,12 @@ fn attributes_are_converted_and_filled_out_to_four_components() -> Result<()> {
 fn offsets_reach_the_indices_and_the_attributes() -> Result<()> {
     let gpu = gpu();
     let inputs = "layout(location = 0) in int by_vertex; layout(location = 1) in uint by_instance;";
-    let mut canvas =
-        grid(&gpu, inputs, "vec4(by_vertex, by_instance, gl_BaseVertex, gl_BaseInstance)")?;
+    let mut canvas = grid(&gpu, inputs, "vec4(by_vertex, by_instance, gl_BaseVertex, gl_BaseInstance)")?;
     canvas.state.vertex_buffers = vec![
         VertexLayout::per_vertex(4, &[(Format::R16_SINT, 2)]),
         VertexLayout::per_instance(1, &[(Format::R8_UINT, 0)]),
     ];
-    let buffers =
-        [gpu.buffer(&table(8, |i| [99, -(i as i16)]))?, gpu.buffer(&table(8, |i| 10 * i as u8))?];
+    let buffers = [gpu.buffer(&table(8, |i| [99, -(i as i16)]))?, gpu.buffer(&table(8, |i| 10 * i as u8))?];
     let indices = gpu.buffer(&[0u16, 0, 7, 3, 4, 0])?;
     let pixels = canvas.record(&everything(), |cmd| {
         cmd.bind_vertices(&buffers);
@@ -91,11 +89,8 @@ fn indirect_draws_take_their_arguments_and_count_from_buffers() -> Result<()> {
         })
     };
     draw(&|cmd| record!(cmd.cmd_draw_indirect(arguments, 0, 4, 20)))?.assert(stairs(4, false));
-    draw(&|cmd| record!(cmd.cmd_draw_indexed_indirect(arguments, 0, 4, 20)))?
-        .assert(stairs(4, true));
-    draw(&|cmd| record!(cmd.cmd_draw_indirect_count(arguments, 0, count, 4, 4, 20)))?
-        .assert(stairs(2, false));
-    draw(&|cmd| record!(cmd.cmd_draw_indexed_indirect_count(arguments, 0, count, 0, 3, 20)))?
-        .assert(stairs(3, true));
+    draw(&|cmd| record!(cmd.cmd_draw_indexed_indirect(arguments, 0, 4, 20)))?.assert(stairs(4, true));
+    draw(&|cmd| record!(cmd.cmd_draw_indirect_count(arguments, 0, count, 4, 4, 20)))?.assert(stairs(2, false));
+    draw(&|cmd| record!(cmd.cmd_draw_indexed_indirect_count(arguments, 0, count, 0, 3, 20)))?.assert(stairs(3, true));
     Ok(())
 }

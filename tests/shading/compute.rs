@@ -15,10 +15,7 @@ fn each_invocation_of_a_3d_dispatch_runs_once_with_its_ids() -> Result<()> {
                 digits(gl_WorkGroupID), digits(gl_LocalInvocationID), gl_LocalInvocationIndex, digits(gl_NumWorkGroups));
         }";
     let ids = gpu.zeroed_buffer(720 * 16)?;
-    let compute = gpu.compute(
-        &shader(&gpu, Stage::COMPUTE, source)?,
-        &gpu.bindings(&[Binding::storage(&ids)])?,
-    )?;
+    let compute = gpu.compute(&shader(&gpu, Stage::COMPUTE, source)?, &gpu.bindings(&[Binding::storage(&ids)])?)?;
     let groups = gpu.buffer(&[0u32, 4, 2, 3])?;
     gpu.run(|cmd| {
         cmd.dispatch(&compute, [4, 2, 3]);
@@ -29,8 +26,7 @@ fn each_invocation_of_a_3d_dispatch_runs_once_with_its_ids() -> Result<()> {
     let expected = table(720, |i| {
         let (x, y, z) = (i % 12, i / 12 % 10, i / 120);
         let (lx, ly, lz) = (x % 3, y % 5, z % 2);
-        [x / 3 + y / 5 * 10 + z / 2 * 100, lx + ly * 10 + lz * 100, lx + 3 * ly + 15 * lz, 324]
-            .map(|once| 2 * once)
+        [x / 3 + y / 5 * 10 + z / 2 * 100, lx + ly * 10 + lz * 100, lx + 3 * ly + 15 * lz, 324].map(|once| 2 * once)
     });
     assert_eq!(ids.read::<[u32; 4]>(), expected);
     Ok(())
@@ -55,14 +51,9 @@ fn barriers_in_a_loop_order_a_prefix_sum_at_every_workgroup_size() -> Result<()>
     let shader = shader(&gpu, Stage::COMPUTE, source)?;
     for size in [1, 7, 64, 300, 1024] {
         let values = gpu.buffer(&table(size * 9, |i| i))?;
-        let compute = gpu
-            .compute(&shader.specialized(&[size]), &gpu.bindings(&[Binding::storage(&values)])?)?;
+        let compute = gpu.compute(&shader.specialized(&[size]), &gpu.bindings(&[Binding::storage(&values)])?)?;
         gpu.run(|cmd| cmd.dispatch(&compute, [9, 1, 1]))?;
-        assert_eq!(
-            values.read::<u32>(),
-            table(size * 9, |i| (i - i % size..=i).sum::<u32>()),
-            "size {size}"
-        );
+        assert_eq!(values.read::<u32>(), table(size * 9, |i| (i - i % size..=i).sum::<u32>()), "size {size}");
     }
     Ok(())
 }
@@ -87,10 +78,7 @@ fn atomics_lose_no_update_between_workgroups() -> Result<()> {
             atomicOr(bits, 1u << i % 20);
         }";
     let buffer = gpu.zeroed_buffer(4 * 10_006)?;
-    let image = gpu.texture(
-        ImageDesc::texture(Format::R32_UINT, 1, 1).also(vk::ImageUsageFlags::STORAGE),
-        &[0u32],
-    )?;
+    let image = gpu.texture(ImageDesc::texture(Format::R32_UINT, 1, 1).also(vk::ImageUsageFlags::STORAGE), &[0u32])?;
     dispatch(
         &gpu,
         source,

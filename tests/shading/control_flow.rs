@@ -61,9 +61,12 @@ fn switch_cases_fall_through_and_continue_a_loop() -> Result<()> {
             return x;
         }";
     assert_computes(source, |i| {
-        (i..i + 3).fold(0, |x, n| {
-            if n % 7 == 2 { x } else { 2 * (x + [11, 1100, 0, 1000, 10, 10, 1100][n as usize % 7]) }
-        })
+        (i..i + 3).fold(
+            0,
+            |x, n| {
+                if n % 7 == 2 { x } else { 2 * (x + [11, 1100, 0, 1000, 10, 10, 1100][n as usize % 7]) }
+            },
+        )
     })
 }
 
@@ -159,12 +162,8 @@ fn phis_swap_at_once_and_pointers_are_selected() -> Result<()> {
     let gpu = gpu();
     let buffers = [gpu.zeroed_buffer(24)?, gpu.zeroed_buffer(24)?];
     let bindings = gpu.bindings(&buffers.each_ref().map(Binding::storage))?;
-    let compute =
-        gpu.compute(&gpu.shader(Stage::COMPUTE, &compile::assemble(source)?)?, &bindings)?;
+    let compute = gpu.compute(&gpu.shader(Stage::COMPUTE, &compile::assemble(source)?)?, &bindings)?;
     gpu.run(|cmd| cmd.dispatch(&compute, [1, 1, 1]))?;
-    assert_eq!(
-        buffers.map(|buffer| buffer.read::<u32>()),
-        [[1, 0, 3, 0, 5, 0], [0, 2, 0, 4, 0, 6]]
-    );
+    assert_eq!(buffers.map(|buffer| buffer.read::<u32>()), [[1, 0, 3, 0, 5, 0], [0, 2, 0, 4, 0, 6]]);
     Ok(())
 }

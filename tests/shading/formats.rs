@@ -35,30 +35,13 @@ fn plain_formats() -> Result<()> {
         (Format::R8G8_SSCALED, 0x05fd, [-3.0, 5.0, 0.0, 1.0]),
         (Format::R8G8B8A8_SRGB, 0x33ff_0abc, [0.5029, 0.00304, 1.0, 0.2]),
         (Format::R16G16B16_SFLOAT, 0x3555_c000_3c00, [1.0, -2.0, 0.33325, 1.0]),
-        (
-            Format::A2R10G10B10_UNORM_PACK32,
-            1 << 30 | 1023 << 20 | 341,
-            [1.0, 0.0, 1.0 / 3.0, 1.0 / 3.0],
-        ),
-        (
-            Format::B10G11R11_UFLOAT_PACK32,
-            (14 << 5) << 22 | (16 << 6 | 32) << 11 | 15 << 6,
-            [1.0, 3.0, 0.5, 1.0],
-        ),
-        (
-            Format::E5B9G9R9_UFLOAT_PACK32,
-            17 << 27 | 384 << 18 | 64 << 9 | 128,
-            [1.0, 0.5, 3.0, 1.0],
-        ),
+        (Format::A2R10G10B10_UNORM_PACK32, 1 << 30 | 1023 << 20 | 341, [1.0, 0.0, 1.0 / 3.0, 1.0 / 3.0]),
+        (Format::B10G11R11_UFLOAT_PACK32, (14 << 5) << 22 | (16 << 6 | 32) << 11 | 15 << 6, [1.0, 3.0, 0.5, 1.0]),
+        (Format::E5B9G9R9_UFLOAT_PACK32, 17 << 27 | 384 << 18 | 64 << 9 | 128, [1.0, 0.5, 3.0, 1.0]),
     ];
     for (format, bits, expected) in texels {
         if supports(&gpu, format, SAMPLED) {
-            assert_close(
-                &decode(&gpu, format, 1, &bits.to_le_bytes())?[0],
-                &expected,
-                2e-3,
-                format,
-            );
+            assert_close(&decode(&gpu, format, 1, &bits.to_le_bytes())?[0], &expected, 2e-3, format);
         }
     }
     Ok(())
@@ -69,9 +52,7 @@ fn plain_formats() -> Result<()> {
 fn every_colour_format_is_drawn_to_and_sampled() -> Result<()> {
     let gpu = gpu();
     let sampler = gpu.sampler(&Default::default())?;
-    for format in (Format::R4G4_UNORM_PACK8.as_raw()..=Format::E5B9G9R9_UFLOAT_PACK32.as_raw())
-        .map(Format::from_raw)
-    {
+    for format in (Format::R4G4_UNORM_PACK8.as_raw()..=Format::E5B9G9R9_UFLOAT_PACK32.as_raw()).map(Format::from_raw) {
         let name = format!("{format:?}");
         let (channels, kind) = name.split_once('_').unwrap();
         // Shaders need an extension to read 64-bit texels, and scaled formats are for reading.
@@ -81,11 +62,8 @@ fn every_colour_format_is_drawn_to_and_sampled() -> Result<()> {
         {
             continue;
         }
-        let prefix = [("UINT", "u"), ("SINT", "i"), ("", "")]
-            .into_iter()
-            .find(|pair| kind.starts_with(pair.0))
-            .unwrap()
-            .1;
+        let prefix =
+            [("UINT", "u"), ("SINT", "i"), ("", "")].into_iter().find(|pair| kind.starts_with(pair.0)).unwrap().1;
         let image = gpu.image(canvas_desc(format))?;
         let mut canvas = Canvas::on(&gpu, Target::cleared(&image))?;
         let bits = format!(
@@ -103,19 +81,9 @@ fn every_colour_format_is_drawn_to_and_sampled() -> Result<()> {
         let source = format!(
             "layout(binding = 1) uniform {prefix}sampler2D s; vec4 f(uint i) {{ return texelFetch(s, ivec2(i, 5), 0); }}"
         );
-        let texels = evaluate::<Color>(
-            &gpu,
-            "vec4",
-            SIZE,
-            &source,
-            &[Binding::combined(image.view, sampler)],
-        )?;
+        let texels = evaluate::<Color>(&gpu, "vec4", SIZE, &source, &[Binding::combined(image.view, sampler)])?;
         let channel = |x: u32, c: usize| {
-            if channels.contains(&"RGBA"[c..=c]) {
-                ((x + 3) >> c & 1) as f32
-            } else {
-                f32::from(c == 3)
-            }
+            if channels.contains(&"RGBA"[c..=c]) { ((x + 3) >> c & 1) as f32 } else { f32::from(c == 3) }
         };
         assert_eq!(texels, table(SIZE, |x| std::array::from_fn(|c| channel(x, c))), "{format:?}");
     }
@@ -123,20 +91,10 @@ fn every_colour_format_is_drawn_to_and_sampled() -> Result<()> {
 }
 
 #[track_caller]
-fn assert_block(
-    gpu: &Gpu,
-    format: Format,
-    block: &[u8],
-    expected: impl Fn(u32, u32) -> Color,
-) -> Result<()> {
+fn assert_block(gpu: &Gpu, format: Format, block: &[u8], expected: impl Fn(u32, u32) -> Color) -> Result<()> {
     if supports(gpu, format, SAMPLED) {
         let expected = table(16, |i| expected(i % 4, i / 4));
-        assert_close(
-            decode(gpu, format, 4, block)?.as_flattened(),
-            expected.as_flattened(),
-            1.5 / 255.0,
-            format,
-        );
+        assert_close(decode(gpu, format, 4, block)?.as_flattened(), expected.as_flattened(), 1.5 / 255.0, format);
     }
     Ok(())
 }
@@ -153,9 +111,7 @@ fn bc_blocks() -> Result<()> {
     // Red and blue end points, and the indices 0 to 3 in each row.
     let bc1 = [0x00, 0xf8, 0x1f, 0x00, 0xe4, 0xe4, 0xe4, 0xe4];
     let towards_blue = |x: u32| [0.0, 1.0, 1.0 / 3.0, 2.0 / 3.0][x as usize];
-    assert_block(&gpu, Format::BC1_RGB_UNORM_BLOCK, &bc1, |x, _| {
-        [1.0 - towards_blue(x), 0.0, towards_blue(x), 1.0]
-    })?;
+    assert_block(&gpu, Format::BC1_RGB_UNORM_BLOCK, &bc1, |x, _| [1.0 - towards_blue(x), 0.0, towards_blue(x), 1.0])?;
     let swapped = [0x1f, 0x00, 0x00, 0xf8, 0xe4, 0xe4, 0xe4, 0xe4];
     assert_block(&gpu, Format::BC1_RGBA_UNORM_BLOCK, &swapped, |x, _| {
         [BLUE, RED, [0.5, 0.0, 0.5, 1.0], NONE][x as usize]
@@ -163,8 +119,7 @@ fn bc_blocks() -> Result<()> {
 
     // End points of 1 and 0, and the indices 0 to 7 twice.
     let bc4 = &pack([(8, 255), (8, 0)].into_iter().chain((0..16).map(|i| (3, i % 8))))[..8];
-    let level =
-        |x: u32, y: u32| [7.0, 0.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0][(y % 2 * 4 + x) as usize] / 7.0;
+    let level = |x: u32, y: u32| [7.0, 0.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0][(y % 2 * 4 + x) as usize] / 7.0;
     assert_block(&gpu, Format::BC4_UNORM_BLOCK, bc4, |x, y| [level(x, y), 0.0, 0.0, 1.0])?;
     assert_block(&gpu, Format::BC3_UNORM_BLOCK, &[bc4, &bc1].concat(), |x, y| {
         [1.0 - towards_blue(x), 0.0, towards_blue(x), level(x, y)]
@@ -172,13 +127,9 @@ fn bc_blocks() -> Result<()> {
 
     // Mode 6, from transparent black to white, with the indices 0 to 15. The first has three bits.
     let end_points = [(7, 0), (7, 127)].repeat(4).into_iter().chain([(1, 0), (1, 1)]);
-    let bc7 = pack(
-        [(7, 1 << 6)].into_iter().chain(end_points).chain([(3, 0)]).chain((1..16).map(|i| (4, i))),
-    );
+    let bc7 = pack([(7, 1 << 6)].into_iter().chain(end_points).chain([(3, 0)]).chain((1..16).map(|i| (4, i))));
     let weights = [0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64u8];
-    assert_block(&gpu, Format::BC7_UNORM_BLOCK, &bc7, |x, y| {
-        [f32::from(weights[(y * 4 + x) as usize]) / 64.0; 4]
-    })
+    assert_block(&gpu, Format::BC7_UNORM_BLOCK, &bc7, |x, y| [f32::from(weights[(y * 4 + x) as usize]) / 64.0; 4])
 }
 
 #[test]
@@ -187,17 +138,7 @@ fn a_bc6h_block_keeps_values_above_one() -> Result<()> {
     let format = Format::BC6H_UFLOAT_BLOCK;
     require!(supports(&gpu, format, SAMPLED));
     // The mode with one region and ten-bit end points. All the indices are 0 but the last.
-    let block = pack([
-        (5, 3),
-        (10, 495),
-        (10, 0),
-        (10, 1023),
-        (10, 0),
-        (10, 495),
-        (10, 0),
-        (59, 0),
-        (4, 15),
-    ]);
+    let block = pack([(5, 3), (10, 495), (10, 0), (10, 1023), (10, 0), (10, 495), (10, 0), (59, 0), (4, 15)]);
     // 495 unquantises to 495 * 64 + 32, and 31/64 of that is 0x3c00, the half float 1.
     let texels = decode(&gpu, format, 4, &block)?;
     assert_eq!([texels[0], texels[15]], [[1.0, 0.0, 65504.0, 1.0], GREEN]);
@@ -211,11 +152,8 @@ fn etc2_and_eac_blocks() -> Result<()> {
     // Indices run down the columns, and each column has 0 to 3.
     let etc2 = [0x82, 0x46, 0x2a, 0b0000_0100, 0xcc, 0xcc, 0xaa, 0xaa];
     assert_block(&gpu, Format::ETC2_R8G8B8_UNORM_BLOCK, &etc2, |x, y| {
-        let (base, modifiers) = if x < 2 {
-            ([0x88, 0x44, 0x22], [2, 8, -2, -8])
-        } else {
-            ([0x22, 0x66, 0xaa], [5, 17, -5, -17])
-        };
+        let (base, modifiers) =
+            if x < 2 { ([0x88, 0x44, 0x22], [2, 8, -2, -8]) } else { ([0x22, 0x66, 0xaa], [5, 17, -5, -17]) };
         let [r, g, b] = base.map(|channel: i16| f32::from(channel + modifiers[y as usize]) / 255.0);
         [r, g, b, 1.0]
     })?;
@@ -224,26 +162,19 @@ fn etc2_and_eac_blocks() -> Result<()> {
     let eac = [100, 0x40, 0x05, 0x39, 0x77, 0x05, 0x39, 0x77];
     let modifiers = [-3, -6, -9, -15, 2, 5, 8, 14i16];
     assert_block(&gpu, Format::EAC_R11_UNORM_BLOCK, &eac, |x, y| {
-        [
-            f32::from(100 * 8 + 4 + modifiers[(x % 2 * 4 + y) as usize] * 4 * 8) / 2047.0,
-            0.0,
-            0.0,
-            1.0,
-        ]
+        [f32::from(100 * 8 + 4 + modifiers[(x % 2 * 4 + y) as usize] * 4 * 8) / 2047.0, 0.0, 0.0, 1.0]
     })
 }
 
 #[test]
 fn astc_blocks() -> Result<()> {
     let gpu = gpu();
-    let void_extent =
-        pack([(64, 0xffff_ffff_ffff_fdfc), (16, 0xffff), (16, 0x3333), (16, 0), (16, 0x9999)]);
+    let void_extent = pack([(64, 0xffff_ffff_ffff_fdfc), (16, 0xffff), (16, 0x3333), (16, 0), (16, 0x9999)]);
     assert_block(&gpu, Format::ASTC_4X4_UNORM_BLOCK, &void_extent, |_, _| [1.0, 0.2, 0.0, 0.6])?;
 
     // A 4x4 grid of two-bit weights, one partition, and direct RGB end points from red to cyan.
     // Weights are stored from the top bit down, and each row has 0 to 3.
-    let header =
-        pack([(11, 0x42), (2, 0), (4, 8), (8, 255), (8, 0), (8, 0), (8, 255), (8, 0), (8, 255)]);
+    let header = pack([(11, 0x42), (2, 0), (4, 8), (8, 255), (8, 0), (8, 0), (8, 255), (8, 0), (8, 255)]);
     let block = (u128::from_le_bytes(header) | 0xe4e4_e4e4u128.reverse_bits()).to_le_bytes();
     assert_block(&gpu, Format::ASTC_4X4_UNORM_BLOCK, &block, |x, _| {
         let weight = [0.0, 21.0, 43.0, 64.0][x as usize] / 64.0;
@@ -275,22 +206,17 @@ fn a_two_plane_image_is_converted_from_ycbcr() -> Result<()> {
         .format_properties(format)
         .optimal_tiling_features
         .contains(vk::FormatFeatureFlags::MIDPOINT_CHROMA_SAMPLES);
-    let location =
-        if midpoint { vk::ChromaLocation::MIDPOINT } else { vk::ChromaLocation::COSITED_EVEN };
+    let location = if midpoint { vk::ChromaLocation::MIDPOINT } else { vk::ChromaLocation::COSITED_EVEN };
     let info = vk::SamplerYcbcrConversionCreateInfo::default()
         .format(format)
         .ycbcr_model(vk::SamplerYcbcrModelConversion::YCBCR_709)
         .ycbcr_range(vk::SamplerYcbcrRange::ITU_NARROW)
         .x_chroma_offset(location)
         .y_chroma_offset(location);
-    let conversion =
-        create!(&gpu, create_sampler_ycbcr_conversion, destroy_sampler_ycbcr_conversion, &info)?;
+    let conversion = create!(&gpu, create_sampler_ycbcr_conversion, destroy_sampler_ycbcr_conversion, &info)?;
     let conversion = vk::SamplerYcbcrConversionInfo::default().conversion(conversion);
     let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
-    let sampler = vk::SamplerCreateInfo::default()
-        .address_mode_u(edge)
-        .address_mode_v(edge)
-        .address_mode_w(edge);
+    let sampler = vk::SamplerCreateInfo::default().address_mode_u(edge).address_mode_v(edge).address_mode_w(edge);
     let (view, sampler) = (
         gpu.view(&image.view_info().push_next(&mut { conversion }))?,
         gpu.sampler(&sampler.push_next(&mut { conversion }))?,
@@ -300,8 +226,7 @@ fn a_two_plane_image_is_converted_from_ycbcr() -> Result<()> {
     let expected = luma
         .map(|y| (f32::from(y) - 16.0) / 219.0)
         .map(|y| [y + 1.5748 * cr, y - 0.18732 * cb - 0.46812 * cr, y + 1.8556 * cb, 1.0]);
-    let texels =
-        fetch(&gpu, 2, Binding { immutable_samplers: true, ..Binding::combined(view, sampler) })?;
+    let texels = fetch(&gpu, 2, Binding { immutable_samplers: true, ..Binding::combined(view, sampler) })?;
     assert_close(texels.as_flattened(), expected.as_flattened(), 1.0 / 255.0, format);
     Ok(())
 }

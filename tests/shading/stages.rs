@@ -29,13 +29,9 @@ fn a_geometry_shader_turns_points_into_strips_in_each_invocation() -> Result<()>
         }";
     canvas.shade(Stage::GEOMETRY, &format!("{TINTS} {geometry}"))?;
     canvas.fragment("", "color = tint * gl_PrimitiveID;")?;
-    canvas.draw(&vertices(&[(0.0, 0.0), (0.0, 2.0), (0.0, 4.0)]))?.assert(|x, y| {
-        if y < 6 && x % 2 == 0 && x / 2 <= y / 2 {
-            [(y / 2 * 10 + y % 2 + 1) as f32; 4]
-        } else {
-            NONE
-        }
-    });
+    canvas
+        .draw(&vertices(&[(0.0, 0.0), (0.0, 2.0), (0.0, 4.0)]))?
+        .assert(|x, y| if y < 6 && x % 2 == 0 && x / 2 <= y / 2 { [(y / 2 * 10 + y % 2 + 1) as f32; 4] } else { NONE });
     Ok(())
 }
 
@@ -105,9 +101,7 @@ fn patch() -> Shape {
 #[test]
 fn a_quad_domain_is_covered_once_at_any_level_and_spacing() -> Result<()> {
     let gpu = gpu();
-    for (spacing, level) in
-        [("equal", 1.0), ("equal", 7.0), ("fractional_odd", 4.3), ("fractional_even", 64.0)]
-    {
+    for (spacing, level) in [("equal", 1.0), ("equal", 7.0), ("fractional_odd", 4.3), ("fractional_even", 64.0)] {
         let body = "tint = vec4(sum.b, tints[0].g, tints[1].b, p.x);";
         let mut canvas = tessellated(&gpu, &format!("quads, {spacing}_spacing"), level, body)?;
         canvas.state.blend = Some(Blend::ADDITIVE);
@@ -122,8 +116,7 @@ fn a_triangle_domain_has_the_winding_it_asks_for() -> Result<()> {
     let gpu = gpu();
     // The domain's origin is at the upper left, as is the framebuffer's, so the windings agree.
     for (winding, front_facing) in [("ccw", true), ("cw", false)] {
-        let mut canvas =
-            tessellated(&gpu, &format!("triangles, {winding}"), 5.0, "p *= 8.25 / 8;")?;
+        let mut canvas = tessellated(&gpu, &format!("triangles, {winding}"), 5.0, "p *= 8.25 / 8;")?;
         canvas.state.cull_mode = vk::CullModeFlags::BACK;
         canvas.draw(&patch())?.assert_covers(|x, y| front_facing && x + y < 8);
     }
@@ -133,11 +126,8 @@ fn a_triangle_domain_has_the_winding_it_asks_for() -> Result<()> {
 #[test]
 fn isolines_and_point_mode_give_lines_and_points() -> Result<()> {
     let gpu = gpu();
-    tessellated(&gpu, "isolines", 4.0, "p.y += 0.5;")?
-        .draw(&patch())?
-        .assert_covers(|_, y| y % 2 == 0);
-    let points =
-        tessellated(&gpu, "quads, point_mode", 3.0, "p = p * 0.75 + 0.5; gl_PointSize = 1;")?;
+    tessellated(&gpu, "isolines", 4.0, "p.y += 0.5;")?.draw(&patch())?.assert_covers(|_, y| y % 2 == 0);
+    let points = tessellated(&gpu, "quads, point_mode", 3.0, "p = p * 0.75 + 0.5; gl_PointSize = 1;")?;
     points.draw(&patch())?.assert_covers(|x, y| x % 2 == 0 && y % 2 == 0);
     Ok(())
 }

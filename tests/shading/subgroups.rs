@@ -22,20 +22,12 @@ fn assert_subgroups(gpu: &Gpu, body: &str, expected: impl Fn(usize, &[u32]) -> u
     let inputs = table(size * 3, |i| (i * i + 3) % 29);
     let values = gpu.buffer(&inputs)?;
     let (shader, specialization) = (shader(gpu, Stage::COMPUTE, &source)?, Default::default());
-    let mut required = vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo::default()
-        .required_subgroup_size(size);
-    let stage = shader
-        .stage_info(&specialization)
-        .flags(vk::PipelineShaderStageCreateFlags::REQUIRE_FULL_SUBGROUPS);
-    let compute = gpu.compute_stage(
-        stage.push_next(&mut required),
-        &gpu.bindings(&[Binding::storage(&values)])?,
-    )?;
+    let mut required = vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo::default().required_subgroup_size(size);
+    let stage = shader.stage_info(&specialization).flags(vk::PipelineShaderStageCreateFlags::REQUIRE_FULL_SUBGROUPS);
+    let compute = gpu.compute_stage(stage.push_next(&mut required), &gpu.bindings(&[Binding::storage(&values)])?)?;
     gpu.run(|cmd| cmd.dispatch(&compute, [1, 1, 1]))?;
-    let expected: Vec<_> = inputs
-        .chunks(size as usize)
-        .flat_map(|xs| table(size, |lane| expected(lane as usize, xs)))
-        .collect();
+    let expected: Vec<_> =
+        inputs.chunks(size as usize).flat_map(|xs| table(size, |lane| expected(lane as usize, xs))).collect();
     assert_eq!(values.read::<u32>(), expected, "{body}");
     Ok(())
 }
@@ -44,18 +36,12 @@ fn assert_subgroups(gpu: &Gpu, body: &str, expected: impl Fn(usize, &[u32]) -> u
 fn reductions_and_scans() -> Result<()> {
     let gpu = gpu();
     assert_subgroups(&gpu, "result = subgroupAdd(x);", |_, xs| xs.iter().sum())?;
-    assert_subgroups(&gpu, "result = subgroupExclusiveAdd(x);", |lane, xs| {
-        xs[..lane].iter().sum()
-    })?;
+    assert_subgroups(&gpu, "result = subgroupExclusiveAdd(x);", |lane, xs| xs[..lane].iter().sum())?;
     assert_subgroups(&gpu, "result = uint(subgroupInclusiveMax(float(x)));", |lane, xs| {
         *xs[..=lane].iter().max().unwrap()
     })?;
-    assert_subgroups(&gpu, "result = uint(subgroupAdd(uint64_t(x) << 31) >> 31);", |_, xs| {
-        xs.iter().sum()
-    })?;
-    assert_subgroups(&gpu, "result = subgroupClusteredXor(x, 2);", |lane, xs| {
-        xs[lane] ^ xs[lane ^ 1]
-    })
+    assert_subgroups(&gpu, "result = uint(subgroupAdd(uint64_t(x) << 31) >> 31);", |_, xs| xs.iter().sum())?;
+    assert_subgroups(&gpu, "result = subgroupClusteredXor(x, 2);", |lane, xs| xs[lane] ^ xs[lane ^ 1])
 }
 
 #[test]
@@ -64,16 +50,12 @@ fn shuffles_and_quads() -> Result<()> {
     assert_subgroups(&gpu, "result = subgroupShuffle(x, x % gl_SubgroupSize);", |lane, xs| {
         xs[xs[lane] as usize % xs.len()]
     })?;
-    assert_subgroups(
-        &gpu,
-        "uint up = subgroupShuffleUp(x, 1); if (lane > 0) result = up;",
-        |lane, xs| if lane > 0 { xs[lane - 1] } else { 0 },
-    )?;
-    assert_subgroups(
-        &gpu,
-        "result = subgroupQuadSwapDiagonal(x) + 100 * subgroupQuadBroadcast(x, 1);",
-        |lane, xs| xs[lane ^ 3] + 100 * xs[lane & !3 | 1],
-    )
+    assert_subgroups(&gpu, "uint up = subgroupShuffleUp(x, 1); if (lane > 0) result = up;", |lane, xs| {
+        if lane > 0 { xs[lane - 1] } else { 0 }
+    })?;
+    assert_subgroups(&gpu, "result = subgroupQuadSwapDiagonal(x) + 100 * subgroupQuadBroadcast(x, 1);", |lane, xs| {
+        xs[lane ^ 3] + 100 * xs[lane & !3 | 1]
+    })
 }
 
 #[test]
@@ -100,8 +82,7 @@ fn vertex_and_fragment_shaders_have_subgroups() -> Result<()> {
     let properties: vk::PhysicalDeviceSubgroupProperties = gpu.instance.properties2();
     let mut canvas = Canvas::new(&gpu)?;
     if has("subgroups in all stages", properties.supported_stages.contains(Stage::ALL_GRAPHICS)) {
-        let agree =
-            "tint = color * float(subgroupAdd(1) == subgroupBallotBitCount(subgroupBallot(true)));";
+        let agree = "tint = color * float(subgroupAdd(1) == subgroupBallotBitCount(subgroupBallot(true)));";
         canvas.shade(Stage::VERTEX, &VERTEX.replace("tint = color;", agree))?;
     }
     canvas.fragment("", "color = tint * vec4(subgroupQuadSwapHorizontal(gl_FragCoord.x), subgroupQuadSwapVertical(gl_FragCoord.y), 0, 1);")?;

@@ -14,17 +14,9 @@ fn integer_and_bit_operations() -> Result<()> {
     assert_computes(source, |i| {
         let x = i.wrapping_mul(0x9e37_79b1);
         let (msb, lsb) = if x == 0 { (!0, !0) } else { (x.ilog2(), x.trailing_zeros()) };
-        let signed =
-            [(x as i32) << 18 >> 23, x as i32 >> 7, x as i32 / (i as i32 + 1)].map(|v| v as u32);
+        let signed = [(x as i32) << 18 >> 23, x as i32 >> 7, x as i32 / (i as i32 + 1)].map(|v| v as u32);
         let high = (u64::from(x).pow(2) >> 32) as u32;
-        let terms = [
-            x.count_ones(),
-            msb.wrapping_mul(3),
-            lsb.wrapping_mul(5),
-            x.reverse_bits(),
-            x % (i + 1),
-            high,
-        ];
+        let terms = [x.count_ones(), msb.wrapping_mul(3), lsb.wrapping_mul(5), x.reverse_bits(), x % (i + 1), high];
         terms.into_iter().chain(signed).fold(0, u32::wrapping_add)
     })
 }
@@ -54,13 +46,7 @@ fn float_functions_meet_the_specifications_precision() -> Result<()> {
         "layout(binding = 1) buffer B {{ float xs[]; }};
         float f(uint i) {{ float x = xs[i / 12]; return float[]({expressions})[i % 12]; }}"
     );
-    let results = evaluate::<f32>(
-        &gpu,
-        "float",
-        80 * 12,
-        &source,
-        &[Binding::storage(&gpu.buffer(&inputs)?)],
-    )?;
+    let results = evaluate::<f32>(&gpu, "float", 80 * 12, &source, &[Binding::storage(&gpu.buffer(&inputs)?)])?;
     for (&x, results) in inputs.iter().zip(results.chunks(12)) {
         for ((expression, reference, error), &result) in functions.iter().zip(results) {
             let exact = reference(x.into());
@@ -80,38 +66,21 @@ fn matrices_follow_their_layout() -> Result<()> {
         layout(binding = 1) uniform U { mat2 columns; layout(row_major) mat2 rows; };
         vec2 f(uint i) { return vec2[](columns * vec2(1, 10), rows * vec2(1, 10), (columns * rows)[1], inverse(columns)[0], rows[i / 4])[i]; }";
     let matrix = [1.0f32, 2.0, 0.0, 0.0, 3.0, 4.0, 0.0, 0.0];
-    let results = evaluate::<[f32; 2]>(
-        &gpu,
-        "vec2",
-        5,
-        source,
-        &[Binding::uniform(&gpu.buffer(&[matrix; 2])?)],
-    )?;
-    assert_close(
-        results.as_flattened(),
-        &[31.0, 42.0, 21.0, 43.0, 14.0, 20.0, -2.0, 1.0, 2.0, 4.0],
-        1e-5,
-        "products",
-    );
+    let results = evaluate::<[f32; 2]>(&gpu, "vec2", 5, source, &[Binding::uniform(&gpu.buffer(&[matrix; 2])?)])?;
+    assert_close(results.as_flattened(), &[31.0, 42.0, 21.0, 43.0, 14.0, 20.0, -2.0, 1.0, 2.0, 4.0], 1e-5, "products");
     Ok(())
 }
 
 #[test]
 fn narrow_integers_wrap_and_are_stored_beside_their_neighbours() -> Result<()> {
     let gpu = gpu();
-    let bytes = evaluate::<i8>(
-        &gpu,
-        "int8_t",
-        255,
-        "int8_t f(uint i) { return int8_t(i) * int8_t(37) / int8_t(3); }",
-        &[],
-    )?;
+    let bytes =
+        evaluate::<i8>(&gpu, "int8_t", 255, "int8_t f(uint i) { return int8_t(i) * int8_t(37) / int8_t(3); }", &[])?;
     assert_eq!(bytes, table(255, |i| (i as i8).wrapping_mul(37) / 3));
     let source = "
         layout(binding = 1) buffer B { int8_t bytes[]; };
         uint16_t f(uint i) { return uint16_t(bytes[i]) * 999us >> 2; }";
-    let shorts =
-        evaluate::<u16>(&gpu, "uint16_t", 251, source, &[Binding::storage(&gpu.buffer(&bytes)?)])?;
+    let shorts = evaluate::<u16>(&gpu, "uint16_t", 251, source, &[Binding::storage(&gpu.buffer(&bytes)?)])?;
     assert_eq!(shorts, table(251, |i| (bytes[i as usize] as u16).wrapping_mul(999) >> 2));
     Ok(())
 }
@@ -123,10 +92,7 @@ fn half_floats_are_computed_and_stored_in_sixteen_bits() -> Result<()> {
     let expected = [[0xbc00, 0], [0xb800, 0x7800], [0, 0x7c00], [0x3800, 0x7c00]];
     let results = evaluate::<[u16; 2]>(&gpu, "f16vec2", 4, source, &[])?;
     // An overflow gives infinity or the greatest finite value, as the rounding mode is not fixed.
-    assert_eq!(
-        table(4, |i| results[i as usize].map(|bits| if bits == 0x7bff { 0x7c00 } else { bits })),
-        expected
-    );
+    assert_eq!(table(4, |i| results[i as usize].map(|bits| if bits == 0x7bff { 0x7c00 } else { bits })), expected);
     Ok(())
 }
 

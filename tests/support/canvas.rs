@@ -35,14 +35,7 @@ pub fn vertices(points: &[(f32, f32)]) -> Shape {
 
 /// Two front-facing triangles.
 pub fn quad(left: f32, top: f32, right: f32, bottom: f32) -> Shape {
-    vertices(&[
-        (left, top),
-        (left, bottom),
-        (right, top),
-        (right, top),
-        (left, bottom),
-        (right, bottom),
-    ])
+    vertices(&[(left, top), (left, bottom), (right, top), (right, top), (left, bottom), (right, bottom)])
 }
 
 pub fn everything() -> Shape {
@@ -119,10 +112,7 @@ impl<'gpu> Canvas<'gpu> {
             state: State { vertex_buffers, ..State::new(&target) },
             target,
             bindings: gpu.bindings(&[])?,
-            shaders: vec![
-                shader(gpu, Stage::VERTEX, VERTEX)?,
-                shader(gpu, Stage::FRAGMENT, FRAGMENT)?,
-            ],
+            shaders: vec![shader(gpu, Stage::VERTEX, VERTEX)?, shader(gpu, Stage::FRAGMENT, FRAGMENT)?],
             ways: &Way::ALL,
         })
     }
@@ -137,10 +127,8 @@ impl<'gpu> Canvas<'gpu> {
 
     /// Replaces the fragment shader with one whose `main` sets `color`, and may read `tint`.
     pub fn fragment(&mut self, declarations: &str, body: &str) -> Result<()> {
-        let source = FRAGMENT.replace(
-            "void main() { color = tint; }",
-            &format!("{declarations}\nvoid main() {{ {body} }}"),
-        );
+        let source =
+            FRAGMENT.replace("void main() { color = tint; }", &format!("{declarations}\nvoid main() {{ {body} }}"));
         self.shade(Stage::FRAGMENT, &source)
     }
 
@@ -203,12 +191,7 @@ impl<'gpu> Canvas<'gpu> {
     fn in_each_way(&self, draw: impl Fn(Way) -> Result<Pixels>) -> Result<Pixels> {
         let first = self.gpu.scope(|| draw(self.ways[0]))?;
         for &way in &self.ways[1..] {
-            assert_eq!(
-                self.gpu.scope(|| draw(way))?,
-                first,
-                "{way:?} differs from {:?}",
-                self.ways[0]
-            );
+            assert_eq!(self.gpu.scope(|| draw(way))?, first, "{way:?} differs from {:?}", self.ways[0]);
         }
         Ok(first)
     }
@@ -227,11 +210,7 @@ impl Pixels {
     pub fn of(gpu: &Gpu, image: &Image) -> Result<Self> {
         Ok(Self(match image.desc.format {
             FLOAT4 => gpu.pixels(image)?,
-            _ => gpu
-                .pixels::<[u8; 4]>(image)?
-                .iter()
-                .map(|p| p.map(|c| f32::from(c) / 255.0))
-                .collect(),
+            _ => gpu.pixels::<[u8; 4]>(image)?.iter().map(|p| p.map(|c| f32::from(c) / 255.0)).collect(),
         }))
     }
 
@@ -243,12 +222,7 @@ impl Pixels {
     pub fn assert_near(&self, tolerance: f32, expected: impl Fn(u32, u32) -> Color) {
         for (index, pixel) in (0..).zip(&self.0) {
             let (x, y) = (index % SIZE, index / SIZE);
-            assert_close(
-                pixel,
-                &expected(x, y),
-                tolerance,
-                format_args!("\n{}pixel ({x}, {y})", self.sketch()),
-            );
+            assert_close(pixel, &expected(x, y), tolerance, format_args!("\n{}pixel ({x}, {y})", self.sketch()));
         }
     }
 

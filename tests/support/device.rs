@@ -38,13 +38,8 @@ pub static LOADER: LazyLock<Library> = LazyLock::new(|| {
 
 /// Chromium ships the layer without a manifest. Gives the directory of the one written for it.
 fn write_layer_manifest() -> Result<PathBuf> {
-    let library =
-        path_from("SCORIA_TEST_LAYER", "/usr/lib/chromium/libVkLayer_khronos_validation.so");
-    anyhow::ensure!(
-        library.exists(),
-        "no validation layer at {}: run scripts/test",
-        library.display()
-    );
+    let library = path_from("SCORIA_TEST_LAYER", "/usr/lib/chromium/libVkLayer_khronos_validation.so");
+    anyhow::ensure!(library.exists(), "no validation layer at {}: run scripts/test", library.display());
     let json = serde_json::json!({
         "file_format_version": "1.2.0",
         "layer": {
@@ -106,26 +101,18 @@ impl Drop for Validated {
 /// Runs `body` alone in a new process, and gives the driver's messages from its stderr.
 ///
 /// The child is the current test again, and ends in its first call of this function.
-pub fn in_child_process(
-    variables: &[(&str, &str)],
-    body: impl FnOnce() -> Result<()>,
-) -> Result<Vec<String>> {
+pub fn in_child_process(variables: &[(&str, &str)], body: impl FnOnce() -> Result<()>) -> Result<Vec<String>> {
     const CHILD: &str = "SCORIA_TEST_CHILD";
     if env::var_os(CHILD).is_some() {
         body().unwrap();
         process::exit(0);
     }
     let output = process::Command::new(env::current_exe()?)
-        .args([
-            "--exact",
-            "--nocapture",
-            thread::current().name().expect("a test's thread has its name"),
-        ])
+        .args(["--exact", "--nocapture", thread::current().name().expect("a test's thread has its name")])
         .env(CHILD, "1")
         .envs(variables.iter().copied())
         .output()?;
-    let (stdout, stderr) =
-        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let (stdout, stderr) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
     assert!(stdout.contains("running 1 test"), "the child did not find the test:\n{stdout}");
     assert!(output.status.success(), "the child ended with {}:\n{stderr}", output.status);
     Ok(stderr.lines().filter_map(|line| Some(line.strip_prefix("scoria: ")?.into())).collect())

@@ -37,8 +37,7 @@ pub fn table<T>(count: u32, f: impl FnMut(u32) -> T) -> Vec<T> {
 
 #[track_caller]
 pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32, what: impl std::fmt::Debug) {
-    let close = actual.len() == expected.len()
-        && actual.iter().zip(expected).all(|(a, e)| (a - e).abs() <= tolerance);
+    let close = actual.len() == expected.len() && actual.iter().zip(expected).all(|(a, e)| (a - e).abs() <= tolerance);
     assert!(close, "{what:?}: got {actual:?}, expected {expected:?} within {tolerance}");
 }
 

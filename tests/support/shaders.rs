@@ -22,10 +22,8 @@ pub fn spirv(stage: Stage, source: &str) -> Result<Vec<u32>> {
     if let Some(code) = CACHE.lock().unwrap().get(&key) {
         return Ok(code.clone());
     }
-    let extensions: String = EXTENSIONS
-        .split_whitespace()
-        .map(|name| format!("#extension GL_{name} : enable\n"))
-        .collect();
+    let extensions: String =
+        EXTENSIONS.split_whitespace().map(|name| format!("#extension GL_{name} : enable\n")).collect();
     let code = compile::glsl(stage, &format!("#version 460\n{extensions}#line 1\n{source}"))?;
     CACHE.lock().unwrap().insert(key, code.clone());
     Ok(code)
@@ -42,13 +40,7 @@ pub fn dispatch(gpu: &Gpu, source: &str, bindings: &[Binding], groups: [u32; 3])
 
 /// Calls the GLSL function `f(uint i)` of `source` in `count` invocations of one workgroup.
 /// `f` returns `glsl_type`, which has the layout of `T`. `inputs` take the bindings from 1.
-pub fn evaluate<T: Pod>(
-    gpu: &Gpu,
-    glsl_type: &str,
-    count: u32,
-    source: &str,
-    inputs: &[Binding],
-) -> Result<Vec<T>> {
+pub fn evaluate<T: Pod>(gpu: &Gpu, glsl_type: &str, count: u32, source: &str, inputs: &[Binding]) -> Result<Vec<T>> {
     let results = gpu.zeroed_buffer(count as usize * size_of::<T>())?;
     let source = format!(
         "layout(local_size_x = {count}) in;
@@ -65,10 +57,6 @@ pub fn evaluate<T: Pod>(
 #[track_caller]
 pub fn assert_computes(source: &str, expected: impl FnMut(u32) -> u32) -> Result<()> {
     const COUNT: u32 = 301;
-    assert_eq!(
-        evaluate::<u32>(&gpu(), "uint", COUNT, source, &[])?,
-        table(COUNT, expected),
-        "{source}"
-    );
+    assert_eq!(evaluate::<u32>(&gpu(), "uint", COUNT, source, &[])?, table(COUNT, expected), "{source}");
     Ok(())
 }

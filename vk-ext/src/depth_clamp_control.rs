@@ -11,8 +11,7 @@ const NUMBER: i32 = 583;
 pub const NAME: &CStr = c"VK_EXT_depth_clamp_control";
 pub const SPEC_VERSION: u32 = 1;
 
-pub const DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT: vk::DynamicState =
-    vk::DynamicState::from_raw(extension_enum(NUMBER, 0));
+pub const DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT: vk::DynamicState = vk::DynamicState::from_raw(extension_enum(NUMBER, 0));
 
 /// `p_depth_clamp_range` may be null unless the mode is `USER_DEFINED_RANGE`.
 #[allow(non_camel_case_types)]
@@ -78,8 +77,7 @@ impl PhysicalDeviceDepthClampControlFeaturesEXT<'_> {
 
 // SAFETY: the structure is `repr(C)` and starts with `s_type` and `p_next`.
 unsafe impl TaggedStructure for PhysicalDeviceDepthClampControlFeaturesEXT<'_> {
-    const STRUCTURE_TYPE: vk::StructureType =
-        vk::StructureType::from_raw(extension_enum(NUMBER, 0));
+    const STRUCTURE_TYPE: vk::StructureType = vk::StructureType::from_raw(extension_enum(NUMBER, 0));
 }
 // SAFETY: the registry lists this structure in `structextends`.
 unsafe impl vk::ExtendsPhysicalDeviceFeatures2 for PhysicalDeviceDepthClampControlFeaturesEXT<'_> {}
@@ -123,14 +121,10 @@ impl<'a> PipelineViewportDepthClampControlCreateInfoEXT<'a> {
 
 // SAFETY: the structure is `repr(C)` and starts with `s_type` and `p_next`.
 unsafe impl TaggedStructure for PipelineViewportDepthClampControlCreateInfoEXT<'_> {
-    const STRUCTURE_TYPE: vk::StructureType =
-        vk::StructureType::from_raw(extension_enum(NUMBER, 1));
+    const STRUCTURE_TYPE: vk::StructureType = vk::StructureType::from_raw(extension_enum(NUMBER, 1));
 }
 // SAFETY: the registry lists this structure in `structextends`.
-unsafe impl vk::ExtendsPipelineViewportStateCreateInfo
-    for PipelineViewportDepthClampControlCreateInfoEXT<'_>
-{
-}
+unsafe impl vk::ExtendsPipelineViewportStateCreateInfo for PipelineViewportDepthClampControlCreateInfoEXT<'_> {}
 
 #[cfg(test)]
 mod tests {

@@ -21,19 +21,13 @@ impl Driver {
             "scoria" => crate::manifest_or_scoria(None)?,
             "lavapipe" => {
                 let stem = "/usr/share/vulkan/icd.d/lvp_icd";
-                let paths =
-                    [&*format!("{stem}.json"), &format!("{stem}.{}.json", std::env::consts::ARCH)];
+                let paths = [&*format!("{stem}.json"), &format!("{stem}.{}.json", std::env::consts::ARCH)];
                 installed(&paths, "mesa-vulkan-drivers")?
             }
-            "swiftshader" => {
-                installed(&["/usr/lib/chromium/vk_swiftshader_icd.json"], "chromium-common")?
-            }
+            "swiftshader" => installed(&["/usr/lib/chromium/vk_swiftshader_icd.json"], "chromium-common")?,
             path => {
                 let known = Self::KNOWN.join(", ");
-                ensure!(
-                    Path::new(path).is_file(),
-                    "{path} is neither a manifest nor one of {known}"
-                );
+                ensure!(Path::new(path).is_file(), "{path} is neither a manifest nor one of {known}");
                 path.into()
             }
         };

@@ -12,19 +12,11 @@ fn simd_levels() -> Vec<&'static str> {
     let detected = {
         use std::is_x86_feature_detected as has;
         let avx2 = has!("avx2") && has!("fma") && has!("f16c");
-        [
-            avx2 && has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl"),
-            avx2,
-            true,
-        ]
+        [avx2 && has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl"), avx2, true]
     };
     #[cfg(not(target_arch = "x86_64"))]
     let detected = [false, false, true];
-    ["avx512", "avx2", "baseline"]
-        .into_iter()
-        .zip(detected)
-        .filter_map(|(level, has)| has.then_some(level))
-        .collect()
+    ["avx512", "avx2", "baseline"].into_iter().zip(detected).filter_map(|(level, has)| has.then_some(level)).collect()
 }
 
 pub fn check(scenes: &[&Scene], driver: &Driver, shrink: u32) -> Result<Verdict> {
@@ -34,9 +26,7 @@ pub fn check(scenes: &[&Scene], driver: &Driver, shrink: u32) -> Result<Verdict>
     for scene in scenes {
         let mut first = None;
         let mut different = Vec::new();
-        for (level, threads) in
-            levels.iter().flat_map(|&level| THREADS.map(|threads| (level, threads)))
-        {
+        for (level, threads) in levels.iter().flat_map(|&level| THREADS.map(|threads| (level, threads))) {
             let env = [("SCORIA_SIMD", level), ("SCORIA_THREADS", threads)];
             let (_, output) = run_child(scene, driver, 1, shrink, &env)?;
             match &first {

@@ -48,10 +48,8 @@ pub struct Args {
 }
 
 fn scene_parser() -> impl TypedValueParser<Value = &'static Scene> {
-    PossibleValuesParser::new(
-        SCENES.iter().map(|scene| PossibleValue::new(scene.name).help(scene.work)),
-    )
-    .try_map(|name| SCENES.iter().find(|scene| scene.name == name).ok_or("no such scene"))
+    PossibleValuesParser::new(SCENES.iter().map(|scene| PossibleValue::new(scene.name).help(scene.work)))
+        .try_map(|name| SCENES.iter().find(|scene| scene.name == name).ok_or("no such scene"))
 }
 
 pub fn run(mut args: Args) -> Result<Verdict> {
@@ -64,8 +62,7 @@ pub fn run(mut args: Args) -> Result<Verdict> {
     }
     let drivers = args.drivers.iter().map(|name| Driver::find(name)).collect::<Result<Vec<_>>>()?;
     if let Some(directory) = &args.save {
-        std::fs::create_dir_all(directory)
-            .with_context(|| format!("cannot create {}", directory.display()))?;
+        std::fs::create_dir_all(directory).with_context(|| format!("cannot create {}", directory.display()))?;
     }
     match &drivers[..] {
         [driver] if args.in_process => run_in_process(&args, driver),
@@ -95,13 +92,7 @@ fn save(args: &Args, scene: &Scene, driver: &Driver, output: &Output) -> Result<
 }
 
 /// Runs a scene in a child process, and gives its median time in milliseconds and its result.
-fn run_child(
-    scene: &Scene,
-    driver: &Driver,
-    rounds: u32,
-    shrink: u32,
-    env: &[(&str, &str)],
-) -> Result<(f64, Output)> {
+fn run_child(scene: &Scene, driver: &Driver, rounds: u32, shrink: u32, env: &[(&str, &str)]) -> Result<(f64, Output)> {
     let result = tempfile::NamedTempFile::new()?;
     let child = Command::new(std::env::current_exe()?)
         .args(["bench", "--in-process", scene.name])
@@ -138,19 +129,12 @@ fn compare(args: &Args, drivers: &[Driver]) -> Result<Verdict> {
         args.rounds, drivers[0].name
     );
     let names = drivers.iter().map(|driver| driver.name.clone());
-    print_row(
-        "scene",
-        names.clone().chain(names.skip(1).map(|name| format!("vs {name}"))),
-        "results",
-    );
+    print_row("scene", names.clone().chain(names.skip(1).map(|name| format!("vs {name}"))), "results");
 
     let mut all_agree = true;
     let mut ratios = Vec::new();
     for scene in &args.scenes {
-        let runs = drivers
-            .iter()
-            .map(|driver| measure(args, scene, driver))
-            .collect::<Result<Vec<_>>>()?;
+        let runs = drivers.iter().map(|driver| measure(args, scene, driver)).collect::<Result<Vec<_>>>()?;
         let mut disagreements = Vec::new();
         for (driver, (_, output)) in drivers.iter().zip(&runs) {
             save(args, scene, driver, output)?;
@@ -181,9 +165,7 @@ fn print_means(ratios: &[(Kind, Vec<f64>)], drivers: usize) {
     println!("\ngeometric means");
     for (kind, label) in [(Kind::Throughput, "throughput"), (Kind::Latency, "latency")] {
         let rows: Vec<_> = ratios.iter().filter(|row| row.0 == kind).map(|row| &row.1).collect();
-        let mean = |column: usize| {
-            (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp()
-        };
+        let mean = |column: usize| (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp();
         if !rows.is_empty() {
             let means = (0..drivers - 1).map(|column| format!("{:.2}x", mean(column)));
             print_row(label, std::iter::repeat_n(String::new(), drivers).chain(means), "");

@@ -40,16 +40,11 @@ impl Output {
         ensure!(self.values.len() == other.values.len(), "the sizes differ");
         let pairs = self.values.iter().zip(&other.values);
         if self.floats {
-            let close =
-                |a: f32, b: f32| (a - b).abs() <= FLOAT_TOLERANCE * a.abs().min(b.abs()).max(1.0);
-            let wrong = pairs
-                .filter(|&(&a, &b)| !close(f32::from_ne_bytes(a), f32::from_ne_bytes(b)))
-                .count();
+            let close = |a: f32, b: f32| (a - b).abs() <= FLOAT_TOLERANCE * a.abs().min(b.abs()).max(1.0);
+            let wrong = pairs.filter(|&(&a, &b)| !close(f32::from_ne_bytes(a), f32::from_ne_bytes(b))).count();
             ensure!(wrong == 0, "{wrong} floats");
         } else {
-            let wrong = pairs
-                .filter(|(a, b)| (0..4).any(|c| a[c].abs_diff(b[c]) > CHANNEL_TOLERANCE))
-                .count();
+            let wrong = pairs.filter(|(a, b)| (0..4).any(|c| a[c].abs_diff(b[c]) > CHANNEL_TOLERANCE)).count();
             let percent = 100.0 * wrong as f64 / self.values.len() as f64;
             ensure!(percent <= OUTLIER_PERCENT, "{percent:.1}% of pixels");
         }
@@ -62,10 +57,8 @@ impl Output {
             return crate::picture::save(path, self.width, &self.values);
         }
         let floats = self.values.iter().map(|&bytes| f32::from_ne_bytes(bytes));
-        let (least, greatest) =
-            floats.clone().fold((f32::MAX, f32::MIN), |(a, b), x| (a.min(x), b.max(x)));
-        let grey: Vec<_> =
-            floats.map(|x| [((x - least) / (greatest - least) * 255.0) as u8; 4]).collect();
+        let (least, greatest) = floats.clone().fold((f32::MAX, f32::MIN), |(a, b), x| (a.min(x), b.max(x)));
+        let grey: Vec<_> = floats.map(|x| [((x - least) / (greatest - least) * 255.0) as u8; 4]).collect();
         crate::picture::save(path, self.width, &grey)
     }
 
@@ -76,13 +69,8 @@ impl Output {
 
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = std::fs::read(path)?;
-        let (&[floats, width], values) =
-            bytes.as_chunks().0.split_first_chunk().context("the result is cut short")?;
-        Ok(Self {
-            floats: floats != [0; 4],
-            width: u32::from_ne_bytes(width),
-            values: values.into(),
-        })
+        let (&[floats, width], values) = bytes.as_chunks().0.split_first_chunk().context("the result is cut short")?;
+        Ok(Self { floats: floats != [0; 4], width: u32::from_ne_bytes(width), values: values.into() })
     }
 }
 
@@ -93,10 +81,7 @@ mod tests {
     #[test]
     fn pictures_agree_but_for_rounding_and_a_few_outliers() {
         let with = |count: usize, green: u8| {
-            Output::pixels(
-                100,
-                (0..100).map(|i| [0, if i < count { green } else { 0 }, 0, 0]).collect(),
-            )
+            Output::pixels(100, (0..100).map(|i| [0, if i < count { green } else { 0 }, 0, 0]).collect())
         };
         assert!(with(100, 8).agrees_with(&with(0, 0)).is_ok());
         assert!(with(1, 255).agrees_with(&with(0, 0)).is_ok());

@@ -13,21 +13,15 @@ use std::process::{Command, Stdio};
 pub fn for_each_case(deqp: &Path, mut visit: impl FnMut(&str)) -> Result<()> {
     let cache = cache_path(deqp)?;
     if !cache.exists() {
-        eprintln!(
-            "Listing the cases of {}. This is done once, and may take minutes.",
-            deqp.display()
-        );
-        list(deqp, &cache)
-            .with_context(|| format!("cannot list the cases of {}", deqp.display()))?;
+        eprintln!("Listing the cases of {}. This is done once, and may take minutes.", deqp.display());
+        list(deqp, &cache).with_context(|| format!("cannot list the cases of {}", deqp.display()))?;
     }
     let mut name = String::new();
     for line in BufReader::new(File::open(&cache)?).lines() {
         let line = line?;
         let (shared, rest) = line
             .split_once(' ')
-            .and_then(|(shared, rest)| {
-                Some((shared.parse().ok().filter(|&n| name.is_char_boundary(n))?, rest))
-            })
+            .and_then(|(shared, rest)| Some((shared.parse().ok().filter(|&n| name.is_char_boundary(n))?, rest)))
             .with_context(|| format!("{} is damaged: delete it", cache.display()))?;
         name.replace_range(shared.., rest);
         visit(&name);
@@ -57,21 +51,14 @@ fn list(deqp: &Path, cache: &Path) -> Result<()> {
     let mut child = Command::new(deqp)
         .current_dir(deqp.with_file_name(""))
         .arg("--deqp-runmode=stdout-caselist")
-        .arg(format!(
-            "--deqp-log-filename={}",
-            std::path::absolute(scratch.path().join("log.qpa"))?.display()
-        ))
+        .arg(format!("--deqp-log-filename={}", std::path::absolute(scratch.path().join("log.qpa"))?.display()))
         .stdout(Stdio::piped())
         .spawn()?;
     let mut out = BufWriter::new(File::create(&draft)?);
     let mut previous = String::new();
     for line in BufReader::new(child.stdout.take().context("no output")?).lines() {
         if let Some(name) = line?.strip_prefix("TEST: ") {
-            let shared = previous
-                .bytes()
-                .zip(name.bytes())
-                .take_while(|(a, b)| a == b && a.is_ascii())
-                .count();
+            let shared = previous.bytes().zip(name.bytes()).take_while(|(a, b)| a == b && a.is_ascii()).count();
             writeln!(out, "{shared} {}", &name[shared..])?;
             name.clone_into(&mut previous);
         }

@@ -9,7 +9,7 @@ mod selection;
 
 use crate::Verdict;
 use anyhow::{Context, Result, ensure};
-use results::{Change, Statuses};
+use results::{Baseline, Change};
 use selection::{Selection, Shard};
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
@@ -95,11 +95,9 @@ fn run_cases(args: Args) -> Result<Verdict> {
 
     // Everything that can be wrong is found before the cases are listed, which may take minutes.
     let baseline = match (&args.baseline, &args.driver) {
-        (Some(path), _) => results::read(path)?,
-        (None, None) => {
-            results::read(&scoria_client::project_root()?.join("cts_runs/expected-failures.csv"))?
-        }
-        (None, Some(_)) => Statuses::new(),
+        (Some(path), _) => Baseline::read(path)?,
+        (None, None) => Baseline::read(&scoria_client::project_root()?.join("cts_runs/expected-failures.csv"))?,
+        (None, Some(_)) => Baseline::default(),
     };
     let manifest = std::path::absolute(crate::manifest_or_scoria(args.driver.clone())?)?;
     scoria_client::driver_path(&manifest)?;
@@ -107,13 +105,12 @@ fn run_cases(args: Args) -> Result<Verdict> {
         Some(directory) => directory.clone(),
         None => scoria_client::project_root()?.join("target/cts"),
     };
-    std::fs::create_dir_all(&output)
-        .with_context(|| format!("cannot create {}", output.display()))?;
+    std::fs::create_dir_all(&output).with_context(|| format!("cannot create {}", output.display()))?;
 
     let cases = selected()?;
     println!("Running {} cases on {}", cases.len(), manifest.display());
     let run = runner::run(&deqp, &manifest, cases, &baseline, &output, &args.runner)?;
-    let changes = results::changes_from_baseline(&run, &baseline);
+    let changes = baseline.changes(&run);
     report::write_files(&output, &run, &changes)?;
     report::print_groups(&run);
     report::print_changes(&changes, "the baseline");
@@ -131,8 +128,7 @@ fn find_deqp(path: Option<&Path>) -> Result<PathBuf> {
 
 fn compare(old: &Path, new: &Path) -> Result<Verdict> {
     let (old, new) = (results::read(old)?, results::read(new)?);
-    let common: Vec<_> =
-        old.iter().filter_map(|(case, &was)| Some((case, was, *new.get(case)?))).collect();
+    let common: Vec<_> = old.iter().filter_map(|(case, &was)| Some((case, was, *new.get(case)?))).collect();
     ensure!(!common.is_empty(), "the two runs have no case in common");
     println!(
         "{} cases are in both runs, {} only in the old one and {} only in the new one.",
@@ -140,10 +136,8 @@ fn compare(old: &Path, new: &Path) -> Result<Verdict> {
         old.len() - common.len(),
         new.len() - common.len()
     );
-    let changes: Vec<_> = common
-        .into_iter()
-        .filter_map(|(case, was, now)| Change::between(case, Some(was), now))
-        .collect();
+    let changes: Vec<_> =
+        common.into_iter().filter_map(|(case, was, now)| Change::between(case, Some(was), now)).collect();
     report::print_changes(&changes, "the old run");
     Ok(Verdict::passed_if(changes.is_empty()))
 }

@@ -12,14 +12,12 @@ use std::path::Path;
 pub fn print_groups(run: &RunnerResults) {
     let results = run.sorted_results();
     let (Some(first), Some(last)) = (results.first(), results.last()) else { return };
-    let shared =
-        first.test.split('.').zip(last.test.split('.')).take_while(|(a, b)| a == b).count();
+    let shared = first.test.split('.').zip(last.test.split('.')).take_while(|(a, b)| a == b).count();
     let mut groups = BTreeMap::<&str, [usize; 4]>::new();
     let mut total = [0; 4];
     for result in &results {
         let case = &result.test;
-        let end =
-            case.match_indices('.').take(shared + 1).last().map_or(case.len(), |(dot, _)| dot);
+        let end = case.match_indices('.').take(shared + 1).last().map_or(case.len(), |(dot, _)| dot);
         let column = match own_status(result.status) {
             Status::Skip => 2,
             Status::ExpectedFail => 3,
@@ -29,12 +27,8 @@ pub fn print_groups(run: &RunnerResults) {
         total[column] += 1;
     }
     let width = groups.keys().map(|group| group.len()).max().unwrap_or(0);
-    println!(
-        "\n{:width$} {:>8} {:>8} {:>12} {:>14}",
-        "group", "pass", "fail", "unsupported", "expected fail"
-    );
-    for (group, [pass, fail, unsupported, expected]) in groups.into_iter().chain([("total", total)])
-    {
+    println!("\n{:width$} {:>8} {:>8} {:>12} {:>14}", "group", "pass", "fail", "unsupported", "expected fail");
+    for (group, [pass, fail, unsupported, expected]) in groups.into_iter().chain([("total", total)]) {
         println!("{group:width$} {pass:>8} {fail:>8} {unsupported:>12} {expected:>14}");
     }
 }
@@ -71,9 +65,7 @@ pub fn write_files(directory: &Path, run: &RunnerResults, changes: &[Change]) ->
     };
     write("results.csv", &|file| run.write_results(file))?;
     write("failures.csv", &|file| {
-        Ok(changes
-            .iter()
-            .try_for_each(|change| writeln!(file, "{},{}", change.case, change.now))?)
+        Ok(changes.iter().try_for_each(|change| writeln!(file, "{},{}", change.case, change.now))?)
     })?;
     write("junit.xml", &|file| write_junit(file, run, changes))
 }
@@ -81,30 +73,23 @@ pub fn write_files(directory: &Path, run: &RunnerResults, changes: &[Change]) ->
 /// Unlike deqp-runner's own report, this marks unsupported cases as skipped, and has a failure for
 /// exactly the cases that fail the run.
 fn write_junit(out: &mut impl Write, run: &RunnerResults, changes: &[Change]) -> Result<()> {
-    let escape = |text: &str| {
-        text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-    };
+    let escape =
+        |text: &str| text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
     let mut cases = String::new();
     let mut skipped = 0;
     for result in run.sorted_results() {
-        let outcome =
-            match (changes.binary_search_by(|change| change.case.cmp(&result.test)), result.status)
-            {
-                (Ok(index), _) => {
-                    format!(r#"<failure message="{}"/>"#, escape(&changes[index].describe()))
-                }
-                (_, Status::Skip) => r#"<skipped message="not supported"/>"#.into(),
-                (_, status) if is_failure(status) => {
-                    r#"<skipped message="expected to fail"/>"#.into()
-                }
-                _ => String::new(),
-            };
+        let outcome = match (changes.binary_search_by(|change| change.case.cmp(&result.test)), result.status) {
+            (Ok(index), _) => {
+                format!(r#"<failure message="{}"/>"#, escape(&changes[index].describe()))
+            }
+            (_, Status::Skip) => r#"<skipped message="not supported"/>"#.into(),
+            (_, status) if is_failure(status) => r#"<skipped message="expected to fail"/>"#.into(),
+            _ => String::new(),
+        };
         skipped += usize::from(outcome.starts_with("<skipped"));
         let (group, name) = result.test.rsplit_once('.').unwrap_or(("", &result.test));
         let (group, name, time) = (escape(group), escape(name), result.duration);
-        cases += &format!(
-            "<testcase classname=\"{group}\" name=\"{name}\" time=\"{time:.3}\">{outcome}</testcase>\n"
-        );
+        cases += &format!("<testcase classname=\"{group}\" name=\"{name}\" time=\"{time:.3}\">{outcome}</testcase>\n");
     }
     let (tests, failures) = (run.tests.len(), changes.len());
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;

@@ -1,8 +1,10 @@
 //! deqp-runner's `CASE,STATUS` files, and what counts as a change.
 
 use super::lists;
+use super::selection::pattern_regex;
 use anyhow::{Context, Result, ensure};
 use deqp_runner::{RunnerResults, RunnerStatus as Status};
+use regex::Regex;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -14,16 +16,11 @@ pub fn read(path: &Path) -> Result<Statuses> {
     let mut statuses = Statuses::new();
     lists::for_each_line(&path, |line| {
         let mut fields = line.split(',').map(str::trim);
-        let (case, status) = fields
-            .next()
-            .zip(fields.next())
-            .with_context(|| format!("`{line}` is not CASE,STATUS"))?;
+        let (case, status) =
+            fields.next().zip(fields.next()).with_context(|| format!("`{line}` is not CASE,STATUS"))?;
         let status = own_status(status.parse()?);
         let earlier = statuses.insert(case.into(), status);
-        ensure!(
-            earlier.is_none_or(|earlier| earlier == status),
-            "{case} already has another status"
-        );
+        ensure!(earlier.is_none_or(|earlier| earlier == status), "{case} already has another status");
         Ok(())
     })?;
     Ok(statuses)
@@ -56,10 +53,7 @@ impl Change {
         let same = match (was, now) {
             (None, now) => !is_failure(now),
             (Some(Status::ExpectedFail), other) | (Some(other), Status::ExpectedFail) => {
-                matches!(
-                    other,
-                    Status::ExpectedFail | Status::Fail | Status::Crash | Status::Timeout
-                )
+                matches!(other, Status::ExpectedFail | Status::Fail | Status::Crash | Status::Timeout)
             }
             (Some(was), now) => was == now,
         };
@@ -74,11 +68,35 @@ impl Change {
     }
 }
 
-/// Sorted by case.
-pub fn changes_from_baseline(run: &RunnerResults, baseline: &Statuses) -> Vec<Change> {
-    (run.sorted_results().into_iter())
-        .filter_map(|result| {
-            Change::between(&result.test, baseline.get(&result.test).copied(), result.status)
-        })
-        .collect()
+/// What a run is held to. A line with a `*` allows its status for the cases that match it.
+#[derive(Default)]
+pub struct Baseline {
+    exact: Statuses,
+    patterns: Vec<(Regex, Status)>,
+}
+
+impl Baseline {
+    pub fn read(path: &Path) -> Result<Self> {
+        let (patterns, exact): (Statuses, _) = read(path)?.into_iter().partition(|(case, _)| case.contains('*'));
+        let compile = |(pattern, status): (String, Status)| Ok((Regex::new(&pattern_regex(&pattern))?, status));
+        Ok(Baseline { exact, patterns: patterns.into_iter().map(compile).collect::<Result<_>>()? })
+    }
+
+    /// The status that a case must have, or that a pattern lets it have.
+    pub fn status_of(&self, case: &str) -> Option<Status> {
+        let by_pattern = || self.patterns.iter().find(|(pattern, _)| pattern.is_match(case)).map(|entry| entry.1);
+        self.exact.get(case).copied().or_else(by_pattern)
+    }
+
+    pub fn is_allowed_by_pattern(&self, case: &str) -> bool {
+        !self.exact.contains_key(case) && self.status_of(case).is_some()
+    }
+
+    /// Sorted by case.
+    pub fn changes(&self, run: &RunnerResults) -> Vec<Change> {
+        (run.sorted_results().into_iter())
+            .filter(|result| is_failure(result.status) || self.exact.contains_key(&result.test))
+            .filter_map(|result| Change::between(&result.test, self.status_of(&result.test), result.status))
+            .collect()
+    }
 }

@@ -1,11 +1,10 @@
 //! Driving deqp-runner, which runs cases in parallel and carries on after crashes and hangs.
 
-use super::results::{Statuses, is_failure};
+use super::results::{Baseline, is_failure, own_status};
 use anyhow::Result;
 use deqp_runner::deqp_command::DeqpCommand;
 use deqp_runner::{
-    CommandLineRunOptions, RunnerResult, RunnerResults, TestCase, TestCommand, TestConfiguration,
-    TestGroups,
+    CommandLineRunOptions, RunnerResult, RunnerResults, TestCase, TestCommand, TestConfiguration, TestGroups,
 };
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -37,7 +36,7 @@ pub fn run(
     deqp: &Path,
     manifest: &Path,
     cases: Vec<String>,
-    baseline: &Statuses,
+    baseline: &Baseline,
     output: &Path,
     options: &Options,
 ) -> Result<RunnerResults> {
@@ -45,21 +44,15 @@ pub fn run(
     if cases.is_empty() {
         return Ok(RunnerResults::new());
     }
-    let jobs = options
-        .jobs
-        .map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
+    let jobs = options.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
     let mut config = configure(output, jobs, options.timeout)?;
     for variable in ["VK_ICD_FILENAMES", "VK_DRIVER_FILES"] {
         config.env.insert(variable.into(), manifest.display().to_string());
     }
     // Knowing the expected failures saves it from running their batches again.
-    for (case, &status) in baseline.iter().filter(|(_, status)| is_failure(**status)) {
-        config.baseline.record_result(RunnerResult {
-            test: case.clone(),
-            status,
-            duration: 0.0,
-            subtest: false,
-        });
+    let expected = cases.iter().filter_map(|case| Some((case, baseline.status_of(case)?)));
+    for (case, status) in expected.filter(|(_, status)| is_failure(*status)) {
+        config.baseline.record_result(RunnerResult { test: case.clone(), status, duration: 0.0, subtest: false });
     }
 
     let mut args = vec!["-c".into(), LAUNCHER.into(), deqp.display().to_string()];
@@ -69,22 +62,27 @@ pub fn run(
         }
     }
     args.extend(options.deqp_arguments.iter().cloned());
-    let command = DeqpCommand {
-        deqp: "/bin/sh".into(),
-        args,
-        vk_device_ids: Vec::new(),
-        config,
-        qpa_to_xml: None,
-    };
+    let command = DeqpCommand { deqp: "/bin/sh".into(), args, vk_device_ids: Vec::new(), config, qpa_to_xml: None };
 
     // deqp-runner would shuffle the cases. Neighbours are faster together: deqp-vk takes seconds to
     // build the tree of some groups, and builds only those that a batch reaches.
     let batch = cases.len().div_ceil(jobs).min(options.batch as usize);
-    let batches = cases.chunks(batch).map(|cases| {
-        (&command as &dyn TestCommand, cases.iter().cloned().map(TestCase::Named).collect())
-    });
+    // A pass that a baseline's pattern covers makes it run the batch again, so those cases go apart.
+    let (expected, others): (Vec<String>, Vec<String>) =
+        cases.into_iter().partition(|case| baseline.is_allowed_by_pattern(case));
+    let batches = others
+        .chunks(batch)
+        .chain(expected.chunks(batch))
+        .map(|cases| (&command as &dyn TestCommand, cases.iter().cloned().map(TestCase::Named).collect()));
     let groups = TestGroups { multi: batches.collect(), single: Vec::new() };
-    deqp_runner::parallel_test(Progress { line: Vec::new(), shown: Instant::now() }, groups)
+    let run = deqp_runner::parallel_test(Progress { line: Vec::new(), shown: Instant::now() }, groups)?;
+    let mut results = RunnerResults::new();
+    for result in run.sorted_results() {
+        let is_allowed = baseline.is_allowed_by_pattern(&result.test);
+        let status = if is_allowed { own_status(result.status) } else { result.status };
+        results.record_result(RunnerResult { test: result.test.clone(), status, ..*result });
+    }
+    Ok(results)
 }
 
 fn configure(output: &Path, jobs: usize, timeout: u32) -> Result<TestConfiguration> {

@@ -11,12 +11,9 @@ const PACKAGE: &str = "dEQP-VK.";
 
 /// The name and file of each subset in `cts_runs/`.
 pub fn subsets() -> BTreeMap<String, PathBuf> {
-    let files =
-        scoria_client::project_root().ok().and_then(|root| root.join("cts_runs").read_dir().ok());
+    let files = scoria_client::project_root().ok().and_then(|root| root.join("cts_runs").read_dir().ok());
     (files.into_iter().flatten().flatten())
-        .filter_map(|file| {
-            Some((file.file_name().to_str()?.strip_suffix(".txt")?.into(), file.path()))
-        })
+        .filter_map(|file| Some((file.file_name().to_str()?.strip_suffix(".txt")?.into(), file.path())))
         .collect()
 }
 
@@ -32,19 +29,17 @@ impl Pattern {
     /// `PATTERN` or `PATTERN 1/N`.
     fn parse(line: &str, source: usize) -> Result<Self> {
         let (text, fraction) = line.split_once(char::is_whitespace).unwrap_or((line, "1/1"));
-        let one_in =
-            fraction.trim().strip_prefix("1/").and_then(|n| n.parse().ok()).filter(|&n| n > 0);
-        let one_in =
-            one_in.with_context(|| format!("`{line}` is not a pattern, or a pattern and 1/N"))?;
+        let one_in = fraction.trim().strip_prefix("1/").and_then(|n| n.parse().ok()).filter(|&n| n > 0);
+        let one_in = one_in.with_context(|| format!("`{line}` is not a pattern, or a pattern and 1/N"))?;
         Ok(Self { text: text.into(), one_in, source })
     }
+}
 
-    /// `*` is any text, the package's name may be left out, and a group stands for all its cases.
-    fn regex(&self) -> String {
-        let whole = self.text.starts_with("dEQP-") || self.text.starts_with('*');
-        let text = if whole { self.text.clone() } else { format!("{PACKAGE}{}", self.text) };
-        format!(r"^{}(\.|$)", regex::escape(text.trim_end_matches('.')).replace(r"\*", ".*"))
-    }
+/// `*` is any text, the package's name may be left out, and a group stands for all its cases.
+pub fn pattern_regex(pattern: &str) -> String {
+    let whole = pattern.starts_with("dEQP-") || pattern.starts_with('*');
+    let text = if whole { pattern.into() } else { format!("{PACKAGE}{pattern}") };
+    format!(r"^{}(\.|$)", regex::escape(text.trim_end_matches('.')).replace(r"\*", ".*"))
 }
 
 pub struct Selection {
@@ -58,8 +53,7 @@ impl Selection {
         let (mut patterns, mut named) = (Vec::new(), Vec::new());
         let subsets = subsets();
         for (source, name) in names.iter().enumerate() {
-            let mut add =
-                |line: &str| Pattern::parse(line, source).map(|pattern| patterns.push(pattern));
+            let mut add = |line: &str| Pattern::parse(line, source).map(|pattern| patterns.push(pattern));
             match subsets.get(name) {
                 Some(path) => lists::for_each_line(path, add)?,
                 None if name.contains('/') && Path::new(name).is_file() => {
@@ -78,10 +72,7 @@ impl Selection {
                     patterns.push(Pattern::parse(name, source)?);
                 } else if !name.starts_with("GROUP: ") {
                     let is_case = name.starts_with(PACKAGE) && !name.contains(char::is_whitespace);
-                    ensure!(
-                        is_case,
-                        "`{name}` is neither a case, which starts with {PACKAGE}, nor a pattern with *"
-                    );
+                    ensure!(is_case, "`{name}` is neither a case, which starts with {PACKAGE}, nor a pattern with *");
                     named.push(name.to_owned());
                 }
                 Ok(())
@@ -93,12 +84,10 @@ impl Selection {
 
     /// About one in `sample` of the selected cases, sorted.
     pub fn cases(&self, deqp: &Path, sample: u32, seed: u64) -> Result<Vec<String>> {
-        let drawn = |case: &str, one_in: u32| {
-            lot(case, seed).is_multiple_of(u64::from(sample) * u64::from(one_in))
-        };
+        let drawn = |case: &str, one_in: u32| lot(case, seed).is_multiple_of(u64::from(sample) * u64::from(one_in));
         let mut cases: Vec<_> = self.named.iter().filter(|case| drawn(case, 1)).cloned().collect();
         if !self.patterns.is_empty() {
-            let regexes = RegexSet::new(self.patterns.iter().map(Pattern::regex))?;
+            let regexes = RegexSet::new(self.patterns.iter().map(|pattern| pattern_regex(&pattern.text)))?;
             let mut used = vec![false; self.patterns.len()];
             catalogue::for_each_case(deqp, |case| {
                 // deqp-vk also has an experimental package, some of whose cases hang on purpose.
@@ -109,9 +98,7 @@ impl Selection {
                 for index in regexes.matches(case) {
                     let pattern = &self.patterns[index];
                     used[index] = true;
-                    if decided.replace(pattern.source) != Some(pattern.source)
-                        && drawn(case, pattern.one_in)
-                    {
+                    if decided.replace(pattern.source) != Some(pattern.source) && drawn(case, pattern.one_in) {
                         cases.push(case.into());
                     }
                 }
@@ -119,16 +106,10 @@ impl Selection {
             if let Some(index) = used.iter().position(|used| !used) {
                 let subsets = subsets().into_keys().collect::<Vec<_>>().join(", ");
                 let pattern = &self.patterns[index].text;
-                bail!(
-                    "`{pattern}` matches no case in {}, and is not a subset ({subsets})",
-                    deqp.display()
-                );
+                bail!("`{pattern}` matches no case in {}, and is not a subset ({subsets})", deqp.display());
             }
         }
-        ensure!(
-            !cases.is_empty(),
-            "the sample holds no case: use a smaller --sample or another --seed"
-        );
+        ensure!(!cases.is_empty(), "the sample holds no case: use a smaller --sample or another --seed");
         cases.sort_unstable();
         cases.dedup();
         Ok(cases)
@@ -161,9 +142,7 @@ impl FromStr for Shard {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         text.split_once('/')
-            .and_then(|(index, count)| {
-                Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
-            })
+            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }))
             .filter(|shard| (1..=shard.count).contains(&shard.index))
             .ok_or("expected I/N, with I from 1 to N")
     }
@@ -171,10 +150,8 @@ impl FromStr for Shard {
 
 #[test]
 fn seeds_draw_independent_samples_of_the_right_size() {
-    let drawn =
-        |index: u32, seed| lot(&format!("dEQP-VK.group.case_{index}"), seed).is_multiple_of(20);
-    let count =
-        |seeds: &[u64]| (0..40_000).filter(|&i| seeds.iter().all(|&seed| drawn(i, seed))).count();
+    let drawn = |index: u32, seed| lot(&format!("dEQP-VK.group.case_{index}"), seed).is_multiple_of(20);
+    let count = |seeds: &[u64]| (0..40_000).filter(|&i| seeds.iter().all(|&seed| drawn(i, seed))).count();
     // Five standard deviations about 2,000 and about 100.
     assert!((1780..2220).contains(&count(&[0])) && (1780..2220).contains(&count(&[1])));
     assert!((50..150).contains(&count(&[0, 1])));

@@ -3,8 +3,7 @@ use std::collections::HashSet;
 
 #[test]
 fn every_scene_has_the_same_bits_at_each_thread_count_and_simd_level() {
-    let text =
-        expect(0, scoria().args(["bench", "--identity", "--shrink=4", "-d"]).arg(manifest()));
+    let text = expect(0, scoria().args(["bench", "--identity", "--shrink=4", "-d"]).arg(manifest()));
     assert_eq!(text.matches(" identical\n").count(), 11, "{text}");
 }
 
@@ -17,8 +16,7 @@ fn every_scene_draws_something_and_is_compared() {
     assert_eq!(text.matches("x agree\n").count(), 11, "{text}");
     assert_says(&text, &["\nthroughput ", "\nlatency "]);
 
-    let files: Vec<_> =
-        pictures.path().read_dir().unwrap().map(|file| file.unwrap().path()).collect();
+    let files: Vec<_> = pictures.path().read_dir().unwrap().map(|file| file.unwrap().path()).collect();
     assert_eq!(files.len(), 11);
     for file in files {
         let colors: HashSet<_> = read_png(&file).1.into_iter().collect();

@@ -29,13 +29,8 @@ impl Sandbox {
 
     fn cts(&self, arguments: &[&str]) -> Command {
         let mut command = scoria();
-        command
-            .env("DEQP_VK", MOCK)
-            .env("XDG_CACHE_HOME", self.0.path())
-            .env("MOCK_STATE", self.0.path());
-        command
-            .args(["cts", "--driver", &self.path("driver.json"), "--output", &self.path("out")])
-            .args(arguments);
+        command.env("DEQP_VK", MOCK).env("XDG_CACHE_HOME", self.0.path()).env("MOCK_STATE", self.0.path());
+        command.args(["cts", "--driver", &self.path("driver.json"), "--output", &self.path("out")]).args(arguments);
         command
     }
 
@@ -74,27 +69,17 @@ fn a_seed_fixes_the_sample_and_shards_partition_it() {
     let whole = sample(&["--seed=7"]);
     assert!((60..140).contains(&whole.len()), "{}", whole.len());
     assert_ne!(whole, sample(&["--seed=8"]));
-    let mut shards =
-        ["1/3", "2/3", "3/3"].map(|shard| sample(&["--seed=7", "--shard", shard])).concat();
+    let mut shards = ["1/3", "2/3", "3/3"].map(|shard| sample(&["--seed=7", "--shard", shard])).concat();
     shards.sort();
     assert_eq!(shards, whole);
-    assert_says(
-        &expect(0, &mut sandbox.cts(&["api.info.pass", "--shard=2/2"])),
-        &["Running 0 cases"],
-    );
+    assert_says(&expect(0, &mut sandbox.cts(&["api.info.pass", "--shard=2/2"])), &["Running 0 cases"]);
 }
 
 #[test]
 fn a_clean_run_is_counted_by_group_and_reaches_the_driver() {
     let sandbox = Sandbox::new();
-    let text = expect(
-        0,
-        &mut sandbox.cts(&["api.info", "odd.noisy", "odd.manifest", "--", "--deqp-extra"]),
-    );
-    assert_says(
-        &text,
-        &["dEQP-VK.api 2 0 1 0\n", "dEQP-VK.odd 2 0 0 0\n", "total 4 0 1 0\n", "No change"],
-    );
+    let text = expect(0, &mut sandbox.cts(&["api.info", "odd.noisy", "odd.manifest", "--", "--deqp-extra"]));
+    assert_says(&text, &["dEQP-VK.api 2 0 1 0\n", "dEQP-VK.odd 2 0 0 0\n", "total 4 0 1 0\n", "No change"]);
     assert_says(&sandbox.read("invocation"), &[&sandbox.path("driver.json"), "--deqp-extra"]);
     assert_says(&sandbox.read("out/junit.xml"), &[r#"tests="5" failures="0" skipped="1""#]);
     assert_eq!(sandbox.read("out/failures.csv"), "");
@@ -105,14 +90,10 @@ fn crashes_and_hangs_cost_only_their_own_case() {
     let sandbox = Sandbox::new();
     let text = expect(1, &mut sandbox.cts(&["bad", "--timeout=3", "--jobs=1"]));
     assert_says(&text, &["total 2 3 0 0\n", "Crash: dEQP-VK.bad.b_crash"]);
-    let failures =
-        "dEQP-VK.bad.a_fail,Fail\ndEQP-VK.bad.b_crash,Crash\ndEQP-VK.bad.d_hang,Timeout\n";
+    let failures = "dEQP-VK.bad.a_fail,Fail\ndEQP-VK.bad.b_crash,Crash\ndEQP-VK.bad.d_hang,Timeout\n";
     assert_eq!(sandbox.read("out/failures.csv"), failures);
     assert_says(&sandbox.read("out/results.csv"), &["bad.c_pass,Pass,", "bad.e_pass,Pass,"]);
-    assert_says(
-        &sandbox.read("out/junit.xml"),
-        &[r#"failures="3""#, r#"<failure message="Timeout"/>"#],
-    );
+    assert_says(&sandbox.read("out/junit.xml"), &[r#"failures="3""#, r#"<failure message="Timeout"/>"#]);
 }
 
 #[test]
@@ -130,18 +111,23 @@ fn any_change_from_the_baseline_fails_the_run() {
         ("no.such_case", "Pass", 1, "Pass -> Missing"),
     ] {
         let file = sandbox.write("baseline", format!("dEQP-VK.{case},{baseline}\n"));
-        assert_says(
-            &expect(status, &mut sandbox.cts(&["--caselist", &file, "--baseline", &file])),
-            &[phrase],
-        );
+        assert_says(&expect(status, &mut sandbox.cts(&["--caselist", &file, "--baseline", &file])), &[phrase]);
     }
+}
+
+#[test]
+fn a_pattern_in_the_baseline_allows_one_status() {
+    let sandbox = Sandbox::new();
+    let baseline = sandbox.write("baseline", "dEQP-VK.bad.*,Fail\n");
+    let text = expect(0, &mut sandbox.cts(&["bad.a_fail", "bad.c_pass", "--baseline", &baseline]));
+    assert_says(&text, &["total 1 0 0 1\n"]);
+    assert_says(&expect(1, &mut sandbox.cts(&["bad.b_crash", "--baseline", &baseline])), &["Fail -> Crash"]);
 }
 
 #[test]
 fn the_expected_failures_are_a_baseline() {
     let baseline = concat!(env!("CARGO_MANIFEST_DIR"), "/../cts_runs/expected-failures.csv");
-    let text =
-        expect(0, &mut Sandbox::new().cts(&["api.driver_properties", "--baseline", baseline]));
+    let text = expect(0, &mut Sandbox::new().cts(&["api.driver_properties", "--baseline", baseline]));
     assert_says(&text, &["total 0 0 0 1\n"]);
 }
 
@@ -151,8 +137,7 @@ fn files_from_any_editor_read_as_clean_ones() {
     let clean = "dEQP-VK.bad.a_fail,Fail\ndEQP-VK.bad.c_pass,Pass\n";
     let messy = "dEQP-VK.bad.a_fail , Fail # café\r\n\r\n# dEQP-VK.bad.b_crash\r\n\tdEQP-VK.bad.c_pass,Pass";
     let marked = format!("\u{feff}{messy}");
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let encodings: [Vec<u8>; 8] = [
         clean.into(),
         messy.into(),
@@ -174,32 +159,18 @@ fn files_from_any_editor_read_as_clean_ones() {
 fn runs_are_compared_case_by_case() {
     let sandbox = Sandbox::new();
     expect(0, &mut sandbox.cts(&["api.info"]));
-    let compare = |status, old: &str| {
-        expect(status, scoria().args(["cts", "compare", old, &sandbox.path("out")]))
-    };
-    assert_says(
-        &compare(0, &sandbox.path("out/results.csv")),
-        &["3 cases are in both", "No change"],
-    );
-    let old = sandbox.write(
-        "old",
-        "dEQP-VK.api.info.pass,Crash,1\ndEQP-VK.api.info.warn,Warn,1\ndEQP-VK.gone,Pass,1\n",
-    );
-    assert_says(
-        &compare(1, &old),
-        &["1 only in the old", "run: 1\n", "Crash -> Pass: dEQP-VK.api.info.pass"],
-    );
-    assert_says(
-        &compare(2, &sandbox.write("other", "dEQP-VK.gone,Pass\n")),
-        &["no case in common"],
-    );
+    let compare = |status, old: &str| expect(status, scoria().args(["cts", "compare", old, &sandbox.path("out")]));
+    assert_says(&compare(0, &sandbox.path("out/results.csv")), &["3 cases are in both", "No change"]);
+    let old =
+        sandbox.write("old", "dEQP-VK.api.info.pass,Crash,1\ndEQP-VK.api.info.warn,Warn,1\ndEQP-VK.gone,Pass,1\n");
+    assert_says(&compare(1, &old), &["1 only in the old", "run: 1\n", "Crash -> Pass: dEQP-VK.api.info.pass"]);
+    assert_says(&compare(2, &sandbox.write("other", "dEQP-VK.gone,Pass\n")), &["no case in common"]);
 }
 
 #[test]
 fn mistakes_are_named() {
     let sandbox = Sandbox::new();
-    let (empty, prose) =
-        (sandbox.write("empty", "# nothing\n"), sandbox.write("prose", "\nsome words\n"));
+    let (empty, prose) = (sandbox.write("empty", "# nothing\n"), sandbox.write("prose", "\nsome words\n"));
     let status = sandbox.write("status", "dEQP-VK.bad.a_fail,Broken\n");
     let mistakes: [(&[&str], &[&str]); 11] = [
         (&["api", "--deqp", "/no/such/deqp-vk"], &["no deqp-vk at /no/such/deqp-vk"]),

@@ -21,10 +21,7 @@ unsafe extern "system" fn negotiate(version: *mut u32) -> vk::Result {
 }
 
 #[unsafe(export_name = "vk_icdGetInstanceProcAddr")]
-unsafe extern "system" fn instance_proc_addr(
-    instance: vk::Instance,
-    name: *const c_char,
-) -> vk::PFN_vkVoidFunction {
+unsafe extern "system" fn instance_proc_addr(instance: vk::Instance, name: *const c_char) -> vk::PFN_vkVoidFunction {
     // From interface version 7 on, the loader may ask here for the other two exports.
     match &*string(name) {
         "vk_icdNegotiateLoaderICDInterfaceVersion" => Some(erase(negotiate as *const ())),

@@ -74,9 +74,7 @@ pub trait Object: Sized + 'static {
     fn into_handle(self, allocator: Allocator) -> Result<Self::Handle> {
         let kind = Self::Handle::TYPE;
         let scope = match kind {
-            vk::ObjectType::INSTANCE | vk::ObjectType::PHYSICAL_DEVICE => {
-                vk::SystemAllocationScope::INSTANCE
-            }
+            vk::ObjectType::INSTANCE | vk::ObjectType::PHYSICAL_DEVICE => vk::SystemAllocationScope::INSTANCE,
             vk::ObjectType::DEVICE | vk::ObjectType::QUEUE => vk::SystemAllocationScope::DEVICE,
             _ => vk::SystemAllocationScope::OBJECT,
         };

@@ -18,11 +18,7 @@ pub fn bytes<'a>(start: *const c_void, len: usize) -> &'a [u8] {
 
 fn sized_array<'a, T>(start: *const T, len: usize) -> &'a [T] {
     // SAFETY: valid usage.
-    if len == 0 || start.is_null() {
-        &[]
-    } else {
-        unsafe { std::slice::from_raw_parts(start, len) }
-    }
+    if len == 0 || start.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(start, len) } }
 }
 
 pub fn array_mut<'a, T>(start: *mut T, count: u32) -> &'a mut [T] {

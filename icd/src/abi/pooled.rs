@@ -42,16 +42,11 @@ impl<T: Object> Pooled<T> {
     }
 
     pub fn free(&mut self, handles: &[T::Handle]) {
-        handles
-            .iter()
-            .filter(|handle| self.handles.remove(&handle.as_raw()))
-            .for_each(|&handle| T::release(handle));
+        handles.iter().filter(|handle| self.handles.remove(&handle.as_raw())).for_each(|&handle| T::release(handle));
     }
 
     pub fn clear(&mut self) {
-        std::mem::take(&mut self.handles)
-            .into_iter()
-            .for_each(|handle| T::release(Handle::from_raw(handle)));
+        std::mem::take(&mut self.handles).into_iter().for_each(|handle| T::release(Handle::from_raw(handle)));
     }
 }
 

@@ -116,11 +116,7 @@ pub const DEVICE: &[Extension] = extensions![
 pub struct Enabled(Vec<&'static CStr>);
 
 impl Enabled {
-    pub fn from_names(
-        table: &[Extension],
-        names: *const *const c_char,
-        count: u32,
-    ) -> Result<Self> {
+    pub fn from_names(table: &[Extension], names: *const *const c_char, count: u32) -> Result<Self> {
         let find = |&name| {
             let name = string(name);
             let found = table.iter().find(|known| known.name.to_bytes() == name.as_bytes());
@@ -141,11 +137,7 @@ pub fn lists(table: &[Extension], name: &CStr) -> bool {
     table.iter().any(|extension| extension.name == name)
 }
 
-pub fn enumerate_instance(
-    layer: *const c_char,
-    count: &mut u32,
-    out: *mut vk::ExtensionProperties,
-) -> Result {
+pub fn enumerate_instance(layer: *const c_char, count: &mut u32, out: *mut vk::ExtensionProperties) -> Result {
     enumerate_table(INSTANCE, layer, count, out)
 }
 

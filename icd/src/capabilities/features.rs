@@ -300,12 +300,8 @@ fn locate(
 
 fn locate_in_chain(next: *const c_void) -> impl Iterator<Item = (&'static Feature, *const c_void)> {
     chain(next).flat_map(|(s_type, structure)| {
-        let core = (s_type == vk::PhysicalDeviceFeatures2::STRUCTURE_TYPE).then(|| {
-            locate(
-                CORE,
-                structure.wrapping_byte_add(offset_of!(vk::PhysicalDeviceFeatures2, features)),
-            )
-        });
+        let core = (s_type == vk::PhysicalDeviceFeatures2::STRUCTURE_TYPE)
+            .then(|| locate(CORE, structure.wrapping_byte_add(offset_of!(vk::PhysicalDeviceFeatures2, features))));
         let rows = CHAINED.iter().filter(move |row| row.0 == s_type);
         core.into_iter().chain(rows.map(move |row| locate(row.1, structure))).flatten()
     })
@@ -328,10 +324,8 @@ pub fn get2(_: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures2) {
 /// Fails if a device is asked for a feature that it lacks.
 pub fn check(info: &vk::DeviceCreateInfo) -> Result {
     let core = if info.p_enabled_features.is_null() { &[] } else { CORE };
-    let mut requests =
-        locate(core, info.p_enabled_features.cast()).chain(locate_in_chain(info.p_next));
-    match requests.find(|&(feature, at)| !feature.supported && read::<vk::Bool32>(at) != vk::FALSE)
-    {
+    let mut requests = locate(core, info.p_enabled_features.cast()).chain(locate_in_chain(info.p_next));
+    match requests.find(|&(feature, at)| !feature.supported && read::<vk::Bool32>(at) != vk::FALSE) {
         Some((feature, _)) => {
             let cause = format_args!("the feature {} is not supported", camel_case(feature.name));
             Err(refuse(vk::Result::ERROR_FEATURE_NOT_PRESENT, cause))

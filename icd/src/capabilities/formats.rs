@@ -4,15 +4,12 @@ use super::limits::{MAX_EXTENT_3D, SAMPLE_COUNTS};
 use crate::Result;
 use crate::abi::{chained, chained_mut};
 use crate::resource::image::combined_usage;
-use ash::vk::{
-    self, FormatFeatureFlags2 as Features, ImageCreateFlags as Create, ImageUsageFlags as Usage,
-};
+use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Create, ImageUsageFlags as Usage};
 use scoria_vk::format::{Format, Kind};
 use scoria_vk::texture::{MAX_DIMENSION, MAX_LAYERS, MAX_RESOURCE_SIZE};
 
-const ATTACHMENT: Features = Features::from_raw(
-    Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw(),
-);
+const ATTACHMENT: Features =
+    Features::from_raw(Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw());
 
 /// Each usage needs one of its features.
 const USAGES: [(Usage, Features); 8] = [
@@ -35,19 +32,13 @@ fn features(format: vk::Format) -> [Features; 3] {
 
 pub fn get_properties(_: vk::PhysicalDevice, format: vk::Format, out: &mut vk::FormatProperties) {
     [out.linear_tiling_features, out.optimal_tiling_features, out.buffer_features] =
-        features(format)
-            .map(|wide| vk::FormatFeatureFlags::from_raw(wide.as_raw() as u32 & 0x7FFF_FFFF));
+        features(format).map(|wide| vk::FormatFeatureFlags::from_raw(wide.as_raw() as u32 & 0x7FFF_FFFF));
 }
 
-pub fn get_properties2(
-    device: vk::PhysicalDevice,
-    format: vk::Format,
-    out: &mut vk::FormatProperties2,
-) {
+pub fn get_properties2(device: vk::PhysicalDevice, format: vk::Format, out: &mut vk::FormatProperties2) {
     get_properties(device, format, &mut out.format_properties);
     if let Some(out) = chained_mut::<vk::FormatProperties3>(out.p_next) {
-        [out.linear_tiling_features, out.optimal_tiling_features, out.buffer_features] =
-            features(format);
+        [out.linear_tiling_features, out.optimal_tiling_features, out.buffer_features] = features(format);
     }
 }
 
@@ -83,12 +74,8 @@ fn image_properties(
     let is_2d = image_type == vk::ImageType::TYPE_2D;
     if features.is_empty()
         || USAGES.iter().any(|&(wanted, needs)| usage.contains(wanted) && !usable.intersects(needs))
-        || flags.intersects(
-            Create::SPARSE_BINDING
-                | Create::SPARSE_RESIDENCY
-                | Create::SPARSE_ALIASED
-                | Create::PROTECTED,
-        )
+        || flags
+            .intersects(Create::SPARSE_BINDING | Create::SPARSE_RESIDENCY | Create::SPARSE_ALIASED | Create::PROTECTED)
         || format.is_ycbcr() && !is_2d
     {
         return None;
@@ -111,10 +98,7 @@ fn image_properties(
     })
 }
 
-fn answer(
-    properties: Option<vk::ImageFormatProperties>,
-    out: &mut vk::ImageFormatProperties,
-) -> Result {
+fn answer(properties: Option<vk::ImageFormatProperties>, out: &mut vk::ImageFormatProperties) -> Result {
     *out = properties.unwrap_or_default();
     properties.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED)
 }

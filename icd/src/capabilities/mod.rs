@@ -9,5 +9,4 @@ pub mod properties;
 
 use ash::vk;
 
-pub const API_VERSION: u32 =
-    vk::make_api_version(0, 1, 3, vk::api_version_patch(vk::HEADER_VERSION_COMPLETE));
+pub const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::api_version_patch(vk::HEADER_VERSION_COMPLETE));

@@ -14,11 +14,8 @@ object!(PhysicalDevice, vk::PhysicalDevice);
 /// Graphics comes first, because some clients look no further.
 pub fn queue_families() -> [vk::QueueFamilyProperties; 3] {
     use vk::QueueFlags as Can;
-    let families = [
-        (Can::GRAPHICS | Can::COMPUTE | Can::TRANSFER, 4),
-        (Can::COMPUTE | Can::TRANSFER, 2),
-        (Can::TRANSFER, 2),
-    ];
+    let families =
+        [(Can::GRAPHICS | Can::COMPUTE | Can::TRANSFER, 4), (Can::COMPUTE | Can::TRANSFER, 2), (Can::TRANSFER, 2)];
     families.map(|(queue_flags, queue_count)| vk::QueueFamilyProperties {
         queue_flags,
         queue_count,
@@ -27,19 +24,11 @@ pub fn queue_families() -> [vk::QueueFamilyProperties; 3] {
     })
 }
 
-pub fn get_queue_families(
-    _: &PhysicalDevice,
-    count: &mut u32,
-    out: *mut vk::QueueFamilyProperties,
-) {
+pub fn get_queue_families(_: &PhysicalDevice, count: &mut u32, out: *mut vk::QueueFamilyProperties) {
     _ = enumerate(count, out, queue_families(), |out, family| *out = family);
 }
 
-pub fn get_queue_families2(
-    _: &PhysicalDevice,
-    count: &mut u32,
-    out: *mut vk::QueueFamilyProperties2,
-) {
+pub fn get_queue_families2(_: &PhysicalDevice, count: &mut u32, out: *mut vk::QueueFamilyProperties2) {
     _ = enumerate(count, out, queue_families(), |out, family| out.queue_family_properties = family);
 }
 
@@ -47,8 +36,7 @@ pub fn get_queue_families2(
 pub fn heap_size() -> u64 {
     static SIZE: LazyLock<u64> = LazyLock::new(|| {
         // SAFETY: `sysconf` has no preconditions.
-        let (pages, page_size) =
-            unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+        let (pages, page_size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
         (pages.max(0) as u64 / 4 * 3 * page_size.max(0) as u64).max(1 << 31)
     });
     *SIZE
@@ -58,17 +46,11 @@ pub fn get_memory_properties(_: &PhysicalDevice, out: &mut vk::PhysicalDeviceMem
     use vk::MemoryPropertyFlags as Is;
     let property_flags = Is::DEVICE_LOCAL | Is::HOST_VISIBLE | Is::HOST_COHERENT | Is::HOST_CACHED;
     *out = vk::PhysicalDeviceMemoryProperties::default()
-        .memory_heaps(&[vk::MemoryHeap {
-            size: heap_size(),
-            flags: vk::MemoryHeapFlags::DEVICE_LOCAL,
-        }])
+        .memory_heaps(&[vk::MemoryHeap { size: heap_size(), flags: vk::MemoryHeapFlags::DEVICE_LOCAL }])
         .memory_types(&[vk::MemoryType { property_flags, heap_index: 0 }]);
 }
 
-pub fn get_memory_properties2(
-    device: &PhysicalDevice,
-    out: &mut vk::PhysicalDeviceMemoryProperties2,
-) {
+pub fn get_memory_properties2(device: &PhysicalDevice, out: &mut vk::PhysicalDeviceMemoryProperties2) {
     get_memory_properties(device, &mut out.memory_properties);
 }
 
@@ -85,8 +67,7 @@ pub fn get_external_buffer_properties(
     info: &vk::PhysicalDeviceExternalBufferInfo,
     out: &mut vk::ExternalBufferProperties,
 ) {
-    out.external_memory_properties =
-        vk::ExternalMemoryProperties::default().compatible_handle_types(info.handle_type);
+    out.external_memory_properties = vk::ExternalMemoryProperties::default().compatible_handle_types(info.handle_type);
 }
 
 pub fn get_external_fence_properties(

@@ -47,9 +47,7 @@ pub fn shaders(
         let shader = object.map(|object| object.shader.clone());
         if stage == vk::ShaderStageFlags::COMPUTE {
             buffer.bound.compute_shader = shader;
-        } else if let Some(slot) =
-            stage_slot(Arc::make_mut(&mut buffer.bound.graphics.shaders), stage)
-        {
+        } else if let Some(slot) = stage_slot(Arc::make_mut(&mut buffer.bound.graphics.shaders), stage) {
             *slot = shader;
             // No command sets this, so an earlier pipeline's value would linger.
             if buffer.bound.graphics.state.multisample.min_sample_shading.is_some() {
@@ -142,29 +140,17 @@ pub fn push_constants(
     }
 }
 
-pub fn index_buffer(
-    buffer: &mut CommandBuffer,
-    indices: vk::Buffer,
-    offset: u64,
-    kind: vk::IndexType,
-) {
+pub fn index_buffer(buffer: &mut CommandBuffer, indices: vk::Buffer, offset: u64, kind: vk::IndexType) {
     index_buffer2(buffer, indices, offset, vk::WHOLE_SIZE, kind);
 }
 
-pub fn index_buffer2(
-    buffer: &mut CommandBuffer,
-    indices: vk::Buffer,
-    offset: u64,
-    size: u64,
-    kind: vk::IndexType,
-) {
+pub fn index_buffer2(buffer: &mut CommandBuffer, indices: vk::Buffer, offset: u64, size: u64, kind: vk::IndexType) {
     let index_bytes = match kind {
         vk::IndexType::UINT8_KHR => 1,
         vk::IndexType::UINT16 => 2,
         _ => 4,
     };
-    buffer.bound.indices =
-        Some(IndexBuffer { data: Buffer::range(indices, offset, size), index_bytes });
+    buffer.bound.indices = Some(IndexBuffer { data: Buffer::range(indices, offset, size), index_bytes });
 }
 
 pub fn vertex_buffers(
@@ -191,11 +177,8 @@ pub fn vertex_buffers2(
     let spans = Arc::make_mut(&mut buffer.bound.graphics.vertex_buffers);
     spans.resize(spans.len().max(first + buffers.len()), Span::EMPTY);
     for (index, &source) in buffers.iter().enumerate() {
-        spans[first + index] = Buffer::range(
-            source,
-            offsets[index],
-            sizes.get(index).copied().unwrap_or(vk::WHOLE_SIZE),
-        );
+        spans[first + index] =
+            Buffer::range(source, offsets[index], sizes.get(index).copied().unwrap_or(vk::WHOLE_SIZE));
     }
     for (index, &stride) in strides.iter().enumerate() {
         buffer.state().vertex_input.strides[first + index] = stride as u16;

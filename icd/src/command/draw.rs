@@ -13,13 +13,7 @@ impl CommandBuffer {
     }
 }
 
-pub fn draw(
-    buffer: &mut CommandBuffer,
-    count: u32,
-    instance_count: u32,
-    first: u32,
-    first_instance: u32,
-) {
+pub fn draw(buffer: &mut CommandBuffer, count: u32, instance_count: u32, first: u32, first_instance: u32) {
     let call = DrawCall { count, instance_count, first, first_instance, ..Default::default() };
     buffer.record(Command::Draw(buffer.bound.graphics.clone(), call));
 }
@@ -64,14 +58,7 @@ pub fn draw_indirect<const INDEXED: bool>(
     count: u32,
     stride: u32,
 ) {
-    record_indirect(
-        buffer,
-        INDEXED,
-        Buffer::range(records, offset, vk::WHOLE_SIZE),
-        None,
-        count,
-        stride,
-    );
+    record_indirect(buffer, INDEXED, Buffer::range(records, offset, vk::WHOLE_SIZE), None, count, stride);
 }
 
 pub fn draw_indirect_count<const INDEXED: bool>(
@@ -84,45 +71,21 @@ pub fn draw_indirect_count<const INDEXED: bool>(
     stride: u32,
 ) {
     let records = Buffer::range(records, offset, vk::WHOLE_SIZE);
-    record_indirect(
-        buffer,
-        INDEXED,
-        records,
-        Some(Buffer::range(count, count_offset, 4)),
-        max_count,
-        stride,
-    );
+    record_indirect(buffer, INDEXED, records, Some(Buffer::range(count, count_offset, 4)), max_count, stride);
 }
 
 pub fn dispatch(buffer: &mut CommandBuffer, x: u32, y: u32, z: u32) {
     dispatch_base(buffer, 0, 0, 0, x, y, z);
 }
 
-pub fn dispatch_base(
-    buffer: &mut CommandBuffer,
-    base_x: u32,
-    base_y: u32,
-    base_z: u32,
-    x: u32,
-    y: u32,
-    z: u32,
-) {
+pub fn dispatch_base(buffer: &mut CommandBuffer, base_x: u32, base_y: u32, base_z: u32, x: u32, y: u32, z: u32) {
     let Some(shader) = buffer.bound.compute_shader.clone() else { return };
     let bindings = buffer.bound.compute_bindings.clone();
-    buffer.record(Command::Dispatch {
-        shader,
-        bindings,
-        base: [base_x, base_y, base_z],
-        count: [x, y, z],
-    });
+    buffer.record(Command::Dispatch { shader, bindings, base: [base_x, base_y, base_z], count: [x, y, z] });
 }
 
 pub fn dispatch_indirect(buffer: &mut CommandBuffer, counts: vk::Buffer, offset: u64) {
     let Some(shader) = buffer.bound.compute_shader.clone() else { return };
     let bindings = buffer.bound.compute_bindings.clone();
-    buffer.record(Command::DispatchIndirect {
-        shader,
-        bindings,
-        count: Buffer::range(counts, offset, 12),
-    });
+    buffer.record(Command::DispatchIndirect { shader, bindings, count: Buffer::range(counts, offset, 12) });
 }

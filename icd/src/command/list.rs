@@ -60,12 +60,9 @@ pub struct IndirectDraw {
 impl IndirectDraw {
     /// Reads the draws from memory.
     pub fn calls(&self) -> impl Iterator<Item = DrawCall> {
-        let count =
-            self.count.map_or(self.max_count, |count| count.read_u32(0).min(self.max_count));
+        let count = self.count.map_or(self.max_count, |count| count.read_u32(0).min(self.max_count));
         (0..count).map(|draw_index| {
-            let word = |index: usize| {
-                self.records.read_u32(draw_index as usize * self.stride as usize + 4 * index)
-            };
+            let word = |index: usize| self.records.read_u32(draw_index as usize * self.stride as usize + 4 * index);
             let (vertex_offset, first_instance) = match self.indices {
                 Some(_) => (word(3) as i32, word(4)),
                 None => (0, word(3)),

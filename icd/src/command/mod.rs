@@ -48,13 +48,7 @@ struct Bound {
 
 impl CommandBuffer {
     fn new(context: Arc<DeviceContext>) -> Self {
-        CommandBuffer {
-            context,
-            open: Recording::default(),
-            finished: None,
-            bound: Bound::default(),
-            status: Ok(()),
-        }
+        CommandBuffer { context, open: Recording::default(), finished: None, bound: Bound::default(), status: Ok(()) }
     }
 
     pub fn recording(&self) -> Arc<Recording> {
@@ -99,11 +93,7 @@ pub fn reset(buffer: &mut CommandBuffer, flags: vk::CommandBufferResetFlags) -> 
     Ok(())
 }
 
-pub fn execute_commands(
-    buffer: &mut CommandBuffer,
-    count: u32,
-    secondaries: *const vk::CommandBuffer,
-) {
+pub fn execute_commands(buffer: &mut CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {
     for &secondary in array(secondaries, count) {
         buffer.record(Command::Execute(CommandBuffer::get(secondary).recording()));
     }

@@ -11,12 +11,7 @@ pub struct CommandPool {
 }
 object!(CommandPool, vk::CommandPool);
 
-pub fn create(
-    _: &Device,
-    _: &vk::CommandPoolCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::CommandPool,
-) -> Result {
+pub fn create(_: &Device, _: &vk::CommandPoolCreateInfo, allocator: Allocator, out: &mut vk::CommandPool) -> Result {
     CommandPool { buffers: Pooled::new(allocator) }.publish(allocator, out)
 }
 
@@ -30,21 +25,12 @@ pub fn trim(_: &Device, pool: &mut CommandPool, _: vk::CommandPoolTrimFlags) {
     pool.buffers.iter_mut().for_each(|buffer| buffer.open.commands.shrink_to_fit());
 }
 
-pub fn allocate_buffers(
-    device: &Device,
-    info: &vk::CommandBufferAllocateInfo,
-    out: *mut vk::CommandBuffer,
-) -> Result {
+pub fn allocate_buffers(device: &Device, info: &vk::CommandBufferAllocateInfo, out: *mut vk::CommandBuffer) -> Result {
     let pool = CommandPool::get_mut(info.command_pool);
     let out = array_mut(out, info.command_buffer_count);
     pool.buffers.allocate(out, |_| Ok(CommandBuffer::new(device.context.clone())))
 }
 
-pub fn free_buffers(
-    _: &Device,
-    pool: &mut CommandPool,
-    count: u32,
-    buffers: *const vk::CommandBuffer,
-) {
+pub fn free_buffers(_: &Device, pool: &mut CommandPool, count: u32, buffers: *const vk::CommandBuffer) {
     pool.buffers.free(array(buffers, count));
 }

@@ -15,12 +15,7 @@ pub fn end(buffer: &mut CommandBuffer, pool: &QueryPool, query: u32) {
     buffer.record(Command::EndQuery(pool.0.clone(), query));
 }
 
-pub fn write_timestamp<Stage>(
-    buffer: &mut CommandBuffer,
-    _: Ignored<Stage>,
-    pool: &QueryPool,
-    query: u32,
-) {
+pub fn write_timestamp<Stage>(buffer: &mut CommandBuffer, _: Ignored<Stage>, pool: &QueryPool, query: u32) {
     buffer.record(Command::WriteTimestamp(pool.0.clone(), query));
 }
 

@@ -28,15 +28,10 @@ impl RenderPassInstance {
     /// `None` when the attachment does not have the aspect.
     fn attachment(&self, index: usize, aspect: Aspect, is_first_use: bool) -> Option<Attachment> {
         let description = &self.render_pass.attachments[index];
-        let ops = if aspect == Aspect::STENCIL {
-            description.stencil
-        } else {
-            description.color_or_depth
-        };
+        let ops = if aspect == Aspect::STENCIL { description.stencil } else { description.color_or_depth };
         Some(Attachment {
             surface: ImageView::get(self.views[index]).surface(aspect)?,
-            clear: (is_first_use && ops.clears())
-                .then(|| clear_words(&self.clear_values[index], aspect)),
+            clear: (is_first_use && ops.clears()).then(|| clear_words(&self.clear_values[index], aspect)),
             transient: ops.is_transient() && !description.is_shared,
             resolve: None,
         })
@@ -47,27 +42,20 @@ impl RenderPassInstance {
         let [color, depth, stencil] = [Aspect::COLOR, Aspect::DEPTH, Aspect::STENCIL]
             .map(|aspect| self.attachment(index, aspect, true).filter(|used| used.clear.is_some()));
         color.or(depth).or(stencil)?;
-        Some(Pass {
-            colors: color.map(Some).into_iter().collect(),
-            depth,
-            stencil,
-            ..self.empty_pass(view_mask)
-        })
+        Some(Pass { colors: color.map(Some).into_iter().collect(), depth, stencil, ..self.empty_pass(view_mask) })
     }
 
     fn drawing_pass(&self, subpass: &Subpass) -> Pass {
         let views = subpass.view_mask.max(1);
-        let attachment =
-            |index: Option<usize>, aspect, resolve: Option<usize>, mode: ResolveModeFlags| {
-                let is_first_use = self.loaded_views[index?] & views == 0;
-                let resolve = resolve.filter(|_| !mode.is_empty());
-                let target =
-                    resolve.and_then(|index| ImageView::get(self.views[index]).surface(aspect));
-                Some(Attachment {
-                    resolve: target.map(|target| (target, mode)),
-                    ..self.attachment(index?, aspect, is_first_use)?
-                })
-            };
+        let attachment = |index: Option<usize>, aspect, resolve: Option<usize>, mode: ResolveModeFlags| {
+            let is_first_use = self.loaded_views[index?] & views == 0;
+            let resolve = resolve.filter(|_| !mode.is_empty());
+            let target = resolve.and_then(|index| ImageView::get(self.views[index]).surface(aspect));
+            Some(Attachment {
+                resolve: target.map(|target| (target, mode)),
+                ..self.attachment(index?, aspect, is_first_use)?
+            })
+        };
         let colors = subpass.colors.iter().enumerate().map(|(location, &index)| {
             let resolve = subpass.resolves.get(location).copied().flatten();
             let mode = ImageView::get(self.views[index?]).color_resolve_mode();
@@ -77,12 +65,7 @@ impl RenderPassInstance {
         Pass {
             colors: colors.collect(),
             depth: attachment(depth_stencil, Aspect::DEPTH, resolve, subpass.depth_resolve_mode),
-            stencil: attachment(
-                depth_stencil,
-                Aspect::STENCIL,
-                resolve,
-                subpass.stencil_resolve_mode,
-            ),
+            stencil: attachment(depth_stencil, Aspect::STENCIL, resolve, subpass.stencil_resolve_mode),
             ..self.empty_pass(subpass.view_mask)
         }
     }
@@ -92,16 +75,13 @@ impl RenderPassInstance {
         self.next_subpass += 1;
         let views = subpass.view_mask.max(1);
         // A colour resolve overwrites all that a clear would write.
-        for (resolve, _) in
-            subpass.resolves.iter().zip(&subpass.colors).filter(|pair| pair.1.is_some())
-        {
+        for (resolve, _) in subpass.resolves.iter().zip(&subpass.colors).filter(|pair| pair.1.is_some()) {
             if let Some(index) = resolve.filter(|_| !subpass.inputs.contains(resolve)) {
                 self.loaded_views[index] |= views;
             }
         }
         // The subpass itself can clear only what it draws to, and only in all of its views.
-        let partly_loaded: Vec<_> =
-            subpass.drawn().filter(|&index| self.loaded_views[index] & views != 0).collect();
+        let partly_loaded: Vec<_> = subpass.drawn().filter(|&index| self.loaded_views[index] & views != 0).collect();
         for index in subpass.read_or_resolved().chain(partly_loaded) {
             let new_views = views & !self.loaded_views[index];
             self.loaded_views[index] |= views;
@@ -116,26 +96,15 @@ impl RenderPassInstance {
     }
 }
 
-pub fn begin<Contents>(
-    buffer: &mut CommandBuffer,
-    info: &vk::RenderPassBeginInfo,
-    _: Ignored<Contents>,
-) {
-    let (render_pass, framebuffer) =
-        (RenderPass::get(info.render_pass), Framebuffer::get(info.framebuffer));
+pub fn begin<Contents>(buffer: &mut CommandBuffer, info: &vk::RenderPassBeginInfo, _: Ignored<Contents>) {
+    let (render_pass, framebuffer) = (RenderPass::get(info.render_pass), Framebuffer::get(info.framebuffer));
     let views = match chained::<vk::RenderPassAttachmentBeginInfo>(info.p_next) {
-        Some(given) if given.attachment_count != 0 => {
-            array(given.p_attachments, given.attachment_count)
-        }
+        Some(given) if given.attachment_count != 0 => array(given.p_attachments, given.attachment_count),
         _ => &framebuffer.attachments,
     };
     // The array of clear values is ignored, and may be dangling, when nothing is cleared.
-    let clears = render_pass
-        .attachments
-        .iter()
-        .any(|ops| ops.color_or_depth.clears() || ops.stencil.clears());
-    let mut clear_values =
-        array(info.p_clear_values, if clears { info.clear_value_count } else { 0 }).to_vec();
+    let clears = render_pass.attachments.iter().any(|ops| ops.color_or_depth.clears() || ops.stencil.clears());
+    let mut clear_values = array(info.p_clear_values, if clears { info.clear_value_count } else { 0 }).to_vec();
     clear_values.resize(views.len(), Default::default());
     let instance = buffer.bound.render_pass.insert(RenderPassInstance {
         render_pass,
@@ -156,11 +125,7 @@ pub fn next_subpass(buffer: &mut CommandBuffer, _: vk::SubpassContents) {
     }
 }
 
-pub fn next_subpass2(
-    buffer: &mut CommandBuffer,
-    begin: &vk::SubpassBeginInfo,
-    _: &vk::SubpassEndInfo,
-) {
+pub fn next_subpass2(buffer: &mut CommandBuffer, begin: &vk::SubpassBeginInfo, _: &vk::SubpassEndInfo) {
     next_subpass(buffer, begin.contents);
 }
 

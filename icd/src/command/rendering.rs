@@ -44,8 +44,7 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
         view_mask: info.view_mask,
         colors: colors.iter().map(|given| attachment(given, Aspect::COLOR)).collect(),
         depth: optional(info.p_depth_attachment).and_then(|given| attachment(given, Aspect::DEPTH)),
-        stencil: optional(info.p_stencil_attachment)
-            .and_then(|given| attachment(given, Aspect::STENCIL)),
+        stencil: optional(info.p_stencil_attachment).and_then(|given| attachment(given, Aspect::STENCIL)),
     })));
 }
 

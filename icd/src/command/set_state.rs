@@ -53,19 +53,11 @@ pub fn vertex_input(
     }
     input.attributes.clear();
     for attribute in array(attributes, attribute_count) {
-        let &vk::VertexInputAttributeDescription2EXT { location, binding, format, offset, .. } =
-            attribute;
-        let by_instance = bindings.iter().find(|other| {
-            other.binding == binding && other.input_rate == vk::VertexInputRate::INSTANCE
-        });
+        let &vk::VertexInputAttributeDescription2EXT { location, binding, format, offset, .. } = attribute;
+        let by_instance =
+            bindings.iter().find(|other| other.binding == binding && other.input_rate == vk::VertexInputRate::INSTANCE);
         let instance_divisor = by_instance.map(|binding| binding.divisor);
-        input.attributes.push(VertexAttribute {
-            location,
-            binding,
-            format,
-            offset,
-            instance_divisor,
-        });
+        input.attributes.push(VertexAttribute { location, binding, format, offset, instance_divisor });
     }
 }
 
@@ -91,11 +83,7 @@ pub fn all_scissors(buffer: &mut CommandBuffer, count: u32, values: *const vk::R
     buffer.state().viewport.scissors = SmallVec::from_slice(array(values, count));
 }
 
-pub fn depth_clamp_range(
-    buffer: &mut CommandBuffer,
-    mode: DepthClampModeEXT,
-    range: *const DepthClampRangeEXT,
-) {
+pub fn depth_clamp_range(buffer: &mut CommandBuffer, mode: DepthClampModeEXT, range: *const DepthClampRangeEXT) {
     buffer.state().viewport.depth_clamp_range = state::depth_clamp_range(mode, range);
 }
 
@@ -121,9 +109,7 @@ pub fn depth_bounds(buffer: &mut CommandBuffer, min: f32, max: f32) {
 }
 
 fn set_faces<T: Copy>(values: &mut [T; 2], faces: vk::StencilFaceFlags, value: T) {
-    for (slot, face) in
-        values.iter_mut().zip([vk::StencilFaceFlags::FRONT, vk::StencilFaceFlags::BACK])
-    {
+    for (slot, face) in values.iter_mut().zip([vk::StencilFaceFlags::FRONT, vk::StencilFaceFlags::BACK]) {
         if faces.contains(face) {
             *slot = value;
         }
@@ -138,11 +124,7 @@ pub fn stencil_ops(
     depth_fail: vk::StencilOp,
     compare: vk::CompareOp,
 ) {
-    set_faces(
-        &mut buffer.state().depth_stencil.stencil_ops,
-        faces,
-        StencilOps { fail, pass, depth_fail, compare },
-    );
+    set_faces(&mut buffer.state().depth_stencil.stencil_ops, faces, StencilOps { fail, pass, depth_fail, compare });
 }
 
 pub fn stencil_compare_mask(buffer: &mut CommandBuffer, faces: vk::StencilFaceFlags, mask: u32) {
@@ -162,45 +144,19 @@ fn set_attachments<T>(slots: &mut [T], first: u32, values: impl Iterator<Item = 
 }
 
 pub fn blend_enable(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Bool32) {
-    set_attachments(
-        &mut buffer.state().blend.enable,
-        first,
-        array(values, count).iter().map(|&value| value != 0),
-    );
+    set_attachments(&mut buffer.state().blend.enable, first, array(values, count).iter().map(|&value| value != 0));
 }
 
-pub fn blend_equations(
-    buffer: &mut CommandBuffer,
-    first: u32,
-    count: u32,
-    values: *const vk::ColorBlendEquationEXT,
-) {
-    set_attachments(
-        &mut buffer.state().blend.equations,
-        first,
-        array(values, count).iter().copied(),
-    );
+pub fn blend_equations(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorBlendEquationEXT) {
+    set_attachments(&mut buffer.state().blend.equations, first, array(values, count).iter().copied());
 }
 
-pub fn color_write_masks(
-    buffer: &mut CommandBuffer,
-    first: u32,
-    count: u32,
-    values: *const vk::ColorComponentFlags,
-) {
-    set_attachments(
-        &mut buffer.state().blend.write_masks,
-        first,
-        array(values, count).iter().copied(),
-    );
+pub fn color_write_masks(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorComponentFlags) {
+    set_attachments(&mut buffer.state().blend.write_masks, first, array(values, count).iter().copied());
 }
 
 pub fn color_write_enable(buffer: &mut CommandBuffer, count: u32, values: *const vk::Bool32) {
-    set_attachments(
-        &mut buffer.state().blend.write_disable,
-        0,
-        array(values, count).iter().map(|&value| value == 0),
-    );
+    set_attachments(&mut buffer.state().blend.write_disable, 0, array(values, count).iter().map(|&value| value == 0));
 }
 
 pub fn blend_constants(buffer: &mut CommandBuffer, constants: &[f32; 4]) {

@@ -51,12 +51,7 @@ pub fn wait_events(
     wait_events2(buffer, count, events, std::ptr::null());
 }
 
-pub fn wait_events2(
-    buffer: &mut CommandBuffer,
-    count: u32,
-    events: *const vk::Event,
-    _: *const vk::DependencyInfo,
-) {
+pub fn wait_events2(buffer: &mut CommandBuffer, count: u32, events: *const vk::Event, _: *const vk::DependencyInfo) {
     for &event in array(events, count) {
         buffer.record(Command::WaitEvent(Event::get(event).signal.clone()));
     }

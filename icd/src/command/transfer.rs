@@ -18,8 +18,7 @@ impl CommandBuffer {
         run: impl Fn(&Runtime, &Region) + Send + Sync + 'static,
     ) {
         let regions = SmallVec::<[Region; 1]>::from_slice(array(regions, count));
-        let transfer =
-            move |runtime: &Runtime| regions.iter().for_each(|region| run(runtime, region));
+        let transfer = move |runtime: &Runtime| regions.iter().for_each(|region| run(runtime, region));
         self.record(Command::Transfer(Box::new(transfer)));
     }
 }
@@ -50,22 +49,14 @@ macro_rules! buffer_image_regions {
     };
 }
 
-pub fn update_buffer(
-    buffer: &mut CommandBuffer,
-    target: &Buffer,
-    offset: u64,
-    size: u64,
-    data: *const c_void,
-) {
+pub fn update_buffer(buffer: &mut CommandBuffer, target: &Buffer, offset: u64, size: u64, data: *const c_void) {
     let (target, data) = (target.span, bytes(data, size as usize).to_vec());
     buffer.record(Command::Transfer(Box::new(move |_| target.write(offset as usize, &data))));
 }
 
 pub fn fill_buffer(buffer: &mut CommandBuffer, target: &Buffer, offset: u64, size: u64, word: u32) {
     let target = target.span.slice(offset, size);
-    buffer.record(Command::Transfer(Box::new(move |runtime| {
-        transfer::fill_buffer(runtime, target, word)
-    })));
+    buffer.record(Command::Transfer(Box::new(move |runtime| transfer::fill_buffer(runtime, target, word))));
 }
 
 pub fn copy_buffer(
@@ -108,14 +99,7 @@ pub fn copy_buffer_to_image(
 pub fn copy_buffer_to_image2(buffer: &mut CommandBuffer, info: &vk::CopyBufferToImageInfo2) {
     let regions = buffer_image_regions!(info);
     let (source, target) = (Buffer::get(info.src_buffer), Image::get(info.dst_image));
-    copy_buffer_to_image(
-        buffer,
-        source,
-        target,
-        info.dst_image_layout,
-        info.region_count,
-        regions.as_ptr(),
-    );
+    copy_buffer_to_image(buffer, source, target, info.dst_image_layout, info.region_count, regions.as_ptr());
 }
 
 pub fn copy_image_to_buffer(
@@ -135,14 +119,7 @@ pub fn copy_image_to_buffer(
 pub fn copy_image_to_buffer2(buffer: &mut CommandBuffer, info: &vk::CopyImageToBufferInfo2) {
     let regions = buffer_image_regions!(info);
     let (source, target) = (Image::get(info.src_image), Buffer::get(info.dst_buffer));
-    copy_image_to_buffer(
-        buffer,
-        source,
-        info.src_image_layout,
-        target,
-        info.region_count,
-        regions.as_ptr(),
-    );
+    copy_image_to_buffer(buffer, source, info.src_image_layout, target, info.region_count, regions.as_ptr());
 }
 
 pub fn copy_image(
@@ -154,16 +131,13 @@ pub fn copy_image(
     count: u32,
     regions: *const vk::ImageCopy,
 ) {
-    buffer.record_regions(count, regions, |runtime, region| {
-        transfer::copy_image(runtime, &source.0, &target.0, region)
-    });
+    buffer
+        .record_regions(count, regions, |runtime, region| transfer::copy_image(runtime, &source.0, &target.0, region));
 }
 
 pub fn copy_image2(buffer: &mut CommandBuffer, info: &vk::CopyImageInfo2) {
-    let regions = original_regions!(
-        info,
-        ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent }
-    );
+    let regions =
+        original_regions!(info, ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent });
     let (source, target) = (Image::get(info.src_image), Image::get(info.dst_image));
     let (from, to) = (info.src_image_layout, info.dst_image_layout);
     copy_image(buffer, source, from, target, to, info.region_count, regions.as_ptr());
@@ -185,10 +159,7 @@ pub fn blit_image(
 }
 
 pub fn blit_image2(buffer: &mut CommandBuffer, info: &vk::BlitImageInfo2) {
-    let regions = original_regions!(
-        info,
-        ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }
-    );
+    let regions = original_regions!(info, ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets });
     let (source, target) = (Image::get(info.src_image), Image::get(info.dst_image));
     let (from, to) = (info.src_image_layout, info.dst_image_layout);
     blit_image(buffer, source, from, target, to, info.region_count, regions.as_ptr(), info.filter);
@@ -209,10 +180,8 @@ pub fn resolve_image(
 }
 
 pub fn resolve_image2(buffer: &mut CommandBuffer, info: &vk::ResolveImageInfo2) {
-    let regions = original_regions!(
-        info,
-        ImageResolve { src_subresource, src_offset, dst_subresource, dst_offset, extent }
-    );
+    let regions =
+        original_regions!(info, ImageResolve { src_subresource, src_offset, dst_subresource, dst_offset, extent });
     let (source, target) = (Image::get(info.src_image), Image::get(info.dst_image));
     let (from, to) = (info.src_image_layout, info.dst_image_layout);
     resolve_image(buffer, source, from, target, to, info.region_count, regions.as_ptr());
@@ -226,10 +195,7 @@ pub fn clear_color_image(
     count: u32,
     ranges: *const vk::ImageSubresourceRange,
 ) {
-    let value = super::rendering::clear_words(
-        &vk::ClearValue { color: *color },
-        vk::ImageAspectFlags::COLOR,
-    );
+    let value = super::rendering::clear_words(&vk::ClearValue { color: *color }, vk::ImageAspectFlags::COLOR);
     buffer.record_regions(count, ranges, move |runtime, range| {
         transfer::clear_color_image(runtime, &image.0, value, range)
     });

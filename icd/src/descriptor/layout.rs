@@ -51,35 +51,25 @@ impl SetLayout {
     }
 
     fn new(info: &vk::DescriptorSetLayoutCreateInfo) -> SetLayout {
-        let mut given: Vec<_> = array(info.p_bindings, info.binding_count)
-            .iter()
-            .filter(|binding| binding.descriptor_count != 0)
-            .collect();
+        let mut given: Vec<_> =
+            array(info.p_bindings, info.binding_count).iter().filter(|binding| binding.descriptor_count != 0).collect();
         given.sort_unstable_by_key(|binding| binding.binding);
-        let (mut bindings, mut slots, mut dynamic_descriptors) =
-            (Vec::new(), Vec::new(), Vec::new());
+        let (mut bindings, mut slots, mut dynamic_descriptors) = (Vec::new(), Vec::new(), Vec::new());
         let (mut first, mut first_byte) = (0, 0);
         for given in given {
             let (kind, size) = (given.descriptor_type, given.descriptor_count);
-            let has_sampler =
-                matches!(kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER);
+            let has_sampler = matches!(kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER);
             let binding = Binding {
                 number: given.binding,
                 kind,
                 size,
                 first_descriptor: first,
                 first_byte,
-                immutable_samplers: array(
-                    given.p_immutable_samplers,
-                    if has_sampler { size } else { 0 },
-                )
-                .to_vec(),
+                immutable_samplers: array(given.p_immutable_samplers, if has_sampler { size } else { 0 }).to_vec(),
             };
             let count = if binding.is_inline() { 1 } else { size };
-            let is_dynamic = matches!(
-                kind,
-                DescriptorType::UNIFORM_BUFFER_DYNAMIC | DescriptorType::STORAGE_BUFFER_DYNAMIC
-            );
+            let is_dynamic =
+                matches!(kind, DescriptorType::UNIFORM_BUFFER_DYNAMIC | DescriptorType::STORAGE_BUFFER_DYNAMIC);
             let first_dynamic = is_dynamic.then_some(dynamic_descriptors.len() as u32);
             slots.push(BindingSlot { binding: binding.number, first, count, first_dynamic });
             if is_dynamic {
@@ -89,8 +79,7 @@ impl SetLayout {
             first_byte += if binding.is_inline() { size } else { 0 };
             bindings.push(binding);
         }
-        let has_variable_count =
-            variable_binding(info).is_some_and(|binding| binding.descriptor_count != 0);
+        let has_variable_count = variable_binding(info).is_some_and(|binding| binding.descriptor_count != 0);
         SetLayout { bindings, slots: slots.into(), has_variable_count, dynamic_descriptors }
     }
 }
@@ -99,9 +88,8 @@ fn variable_binding<'a>(
     info: &vk::DescriptorSetLayoutCreateInfo<'a>,
 ) -> Option<&'a vk::DescriptorSetLayoutBinding<'a>> {
     let flags = chained::<vk::DescriptorSetLayoutBindingFlagsCreateInfo>(info.p_next)?;
-    let is_variable = |flags: &vk::DescriptorBindingFlags| {
-        flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT)
-    };
+    let is_variable =
+        |flags: &vk::DescriptorBindingFlags| flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT);
     array(info.p_bindings, info.binding_count)
         .get(array(flags.p_binding_flags, flags.binding_count).iter().position(is_variable)?)
 }
@@ -110,8 +98,7 @@ fn variable_binding<'a>(
 fn is_supported(info: &vk::DescriptorSetLayoutCreateInfo) -> bool {
     let bindings = array(info.p_bindings, info.binding_count);
     bindings.iter().all(|binding| binding.descriptor_count <= max_size(binding))
-        && bindings.iter().map(|binding| u64::from(binding.descriptor_count)).sum::<u64>()
-            <= u32::MAX.into()
+        && bindings.iter().map(|binding| u64::from(binding.descriptor_count)).sum::<u64>() <= u32::MAX.into()
 }
 
 fn max_size(binding: &vk::DescriptorSetLayoutBinding) -> u32 {
@@ -128,23 +115,15 @@ pub fn create(
     out: &mut vk::DescriptorSetLayout,
 ) -> Result {
     if !is_supported(info) {
-        let cause = format_args!(
-            "a binding exceeds {MAX_DESCRIPTORS} descriptors or {MAX_INLINE_BLOCK_BYTES} bytes"
-        );
+        let cause = format_args!("a binding exceeds {MAX_DESCRIPTORS} descriptors or {MAX_INLINE_BLOCK_BYTES} bytes");
         return Err(refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause));
     }
     DescriptorSetLayout(Arc::new(SetLayout::new(info))).publish(allocator, out)
 }
 
-pub fn get_support(
-    _: &Device,
-    info: &vk::DescriptorSetLayoutCreateInfo,
-    out: &mut vk::DescriptorSetLayoutSupport,
-) {
+pub fn get_support(_: &Device, info: &vk::DescriptorSetLayoutCreateInfo, out: &mut vk::DescriptorSetLayoutSupport) {
     out.supported = is_supported(info).into();
-    if let Some(out) =
-        chained_mut::<vk::DescriptorSetVariableDescriptorCountLayoutSupport>(out.p_next)
-    {
+    if let Some(out) = chained_mut::<vk::DescriptorSetVariableDescriptorCountLayoutSupport>(out.p_next) {
         out.max_variable_descriptor_count = variable_binding(info).map_or(0, max_size);
     }
 }

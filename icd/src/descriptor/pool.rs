@@ -19,8 +19,7 @@ pub fn create(
     allocator: Allocator,
     out: &mut vk::DescriptorPool,
 ) -> Result {
-    DescriptorPool { max_sets: info.max_sets as usize, sets: Pooled::new(allocator) }
-        .publish(allocator, out)
+    DescriptorPool { max_sets: info.max_sets as usize, sets: Pooled::new(allocator) }.publish(allocator, out)
 }
 
 pub fn reset(_: &Device, pool: &mut DescriptorPool, _: vk::DescriptorPoolResetFlags) -> Result {
@@ -28,11 +27,7 @@ pub fn reset(_: &Device, pool: &mut DescriptorPool, _: vk::DescriptorPoolResetFl
     Ok(())
 }
 
-pub fn allocate_sets(
-    _: &Device,
-    info: &vk::DescriptorSetAllocateInfo,
-    out: *mut vk::DescriptorSet,
-) -> Result {
+pub fn allocate_sets(_: &Device, info: &vk::DescriptorSetAllocateInfo, out: *mut vk::DescriptorSet) -> Result {
     let pool = DescriptorPool::get_mut(info.descriptor_pool);
     let counts = chained::<vk::DescriptorSetVariableDescriptorCountAllocateInfo>(info.p_next)
         .map_or(&[][..], |counts| array(counts.p_descriptor_counts, counts.descriptor_set_count));
@@ -44,19 +39,11 @@ pub fn allocate_sets(
             // Applications find the end of a pool this way, so there is no message.
             return Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY);
         }
-        DescriptorSet::new(
-            &DescriptorSetLayout::get(layouts[index]).0,
-            counts.get(index).copied().unwrap_or(0),
-        )
+        DescriptorSet::new(&DescriptorSetLayout::get(layouts[index]).0, counts.get(index).copied().unwrap_or(0))
     })
 }
 
-pub fn free_sets(
-    _: &Device,
-    pool: &mut DescriptorPool,
-    count: u32,
-    sets: *const vk::DescriptorSet,
-) -> Result {
+pub fn free_sets(_: &Device, pool: &mut DescriptorPool, count: u32, sets: *const vk::DescriptorSet) -> Result {
     pool.sets.free(array(sets, count));
     Ok(())
 }

@@ -69,9 +69,7 @@ enum Source {
 impl Source {
     fn of(kind: DescriptorType) -> Source {
         match kind {
-            DescriptorType::UNIFORM_TEXEL_BUFFER | DescriptorType::STORAGE_TEXEL_BUFFER => {
-                Source::TexelBuffer
-            }
+            DescriptorType::UNIFORM_TEXEL_BUFFER | DescriptorType::STORAGE_TEXEL_BUFFER => Source::TexelBuffer,
             DescriptorType::UNIFORM_BUFFER
             | DescriptorType::STORAGE_BUFFER
             | DescriptorType::UNIFORM_BUFFER_DYNAMIC
@@ -85,29 +83,22 @@ impl Source {
 impl DescriptorSet {
     pub fn new(layout: &Arc<SetLayout>, variable_count: u32) -> Result<DescriptorSet> {
         let (descriptors, inline_bytes) = layout.bindings.last().map_or((0, 0), |last| {
-            let size =
-                if layout.has_variable_count { variable_count.min(last.size) } else { last.size };
+            let size = if layout.has_variable_count { variable_count.min(last.size) } else { last.size };
             let (descriptors, bytes) = if last.is_inline() { (1, size) } else { (size, 0) };
             (last.first_descriptor + descriptors, last.first_byte + bytes)
         });
         let descriptor_bytes = descriptors as usize * size_of::<Descriptor>();
-        let memory =
-            Allocation::new(descriptor_bytes + inline_bytes as usize).ok_or_else(|| {
-                let cause = format_args!("no room for a set of {descriptors} descriptors");
-                refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause)
-            })?;
+        let memory = Allocation::new(descriptor_bytes + inline_bytes as usize).ok_or_else(|| {
+            let cause = format_args!("no room for a set of {descriptors} descriptors");
+            refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause)
+        })?;
         let bound = BoundSet {
             slots: layout.slots.clone(),
             descriptors: memory.span().slice(0, descriptor_bytes as u64),
             dynamic_buffers: Default::default(),
         };
         let inline_bytes = memory.span().slice(descriptor_bytes as u64, vk::WHOLE_SIZE);
-        let set = DescriptorSet {
-            layout: layout.clone(),
-            bound: Arc::new(bound),
-            inline_bytes,
-            _memory: memory,
-        };
+        let set = DescriptorSet { layout: layout.clone(), bound: Arc::new(bound), inline_bytes, _memory: memory };
         for binding in &layout.bindings {
             for (index, sampler) in (binding.first_descriptor..).zip(binding.immutable_samplers()) {
                 set.put(index, Descriptor { sampler, ..Descriptor::NULL });
@@ -159,20 +150,14 @@ impl DescriptorSet {
     }
 
     fn copy(&self, source: &DescriptorSet, copy: &vk::CopyDescriptorSet) -> Option<()> {
-        let (from, to) =
-            (source.layout.binding(copy.src_binding)?, self.layout.binding(copy.dst_binding)?);
+        let (from, to) = (source.layout.binding(copy.src_binding)?, self.layout.binding(copy.dst_binding)?);
         for index in 0..copy.descriptor_count {
-            let (from_element, to_element) =
-                (copy.src_array_element + index, copy.dst_array_element + index);
+            let (from_element, to_element) = (copy.src_array_element + index, copy.dst_array_element + index);
             if to.is_inline() {
                 let byte = source.inline_bytes.read::<1>((from.first_byte + from_element) as usize);
                 self.inline_bytes.write((to.first_byte + to_element) as usize, &byte);
             } else {
-                self.replace(
-                    to,
-                    to_element,
-                    source.descriptor(from.first_descriptor + from_element),
-                );
+                self.replace(to, to_element, source.descriptor(from.first_descriptor + from_element));
             }
         }
         Some(())
@@ -184,11 +169,7 @@ impl DescriptorSet {
         if self.layout.bindings.iter().map(shape).eq(earlier.layout.bindings.iter().map(shape)) {
             for binding in &self.layout.bindings {
                 for element in 0..binding.size {
-                    self.replace(
-                        binding,
-                        element,
-                        earlier.descriptor(binding.first_descriptor + element),
-                    );
+                    self.replace(binding, element, earlier.descriptor(binding.first_descriptor + element));
                 }
             }
         }
@@ -199,12 +180,11 @@ impl DescriptorSet {
         if self.layout.dynamic_descriptors.is_empty() {
             return self.bound.clone();
         }
-        let buffers =
-            self.layout.dynamic_descriptors.iter().zip(offsets).map(|(&index, offset)| {
-                let range = self.descriptor(index).buffer;
-                // SAFETY: by valid usage the moved range is still within its buffer.
-                unsafe { Span::new(range.start().wrapping_add(offset as usize), range.len()) }
-            });
+        let buffers = self.layout.dynamic_descriptors.iter().zip(offsets).map(|(&index, offset)| {
+            let range = self.descriptor(index).buffer;
+            // SAFETY: by valid usage the moved range is still within its buffer.
+            unsafe { Span::new(range.start().wrapping_add(offset as usize), range.len()) }
+        });
         Arc::new(BoundSet {
             slots: self.bound.slots.clone(),
             descriptors: self.bound.descriptors,
@@ -222,10 +202,8 @@ fn read_descriptor(binding: &Binding, source: *const c_void) -> Descriptor {
             if binding.kind != DescriptorType::SAMPLER {
                 descriptor.view = ImageView::address(info.image_view);
             }
-            if matches!(
-                binding.kind,
-                DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER
-            ) && binding.immutable_samplers.is_empty()
+            if matches!(binding.kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER)
+                && binding.immutable_samplers.is_empty()
             {
                 descriptor.sampler = Sampler::address(info.sampler);
             }

@@ -32,8 +32,7 @@ pub fn create(
     allocator: Allocator,
     out: &mut vk::DescriptorUpdateTemplate,
 ) -> Result {
-    let entries =
-        array(info.p_descriptor_update_entries, info.descriptor_update_entry_count).to_vec();
+    let entries = array(info.p_descriptor_update_entries, info.descriptor_update_entry_count).to_vec();
     UpdateTemplate { entries, bind_point: info.pipeline_bind_point }.publish(allocator, out)
 }
 

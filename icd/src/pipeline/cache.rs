@@ -54,12 +54,7 @@ pub fn get_data(_: &Device, _: &PipelineCache, size: &mut usize, out: *mut c_voi
     write_blob(size, out, &[numbers.as_flattened(), &driver_uuid()].concat())
 }
 
-pub fn merge(
-    _: &Device,
-    target: &PipelineCache,
-    count: u32,
-    sources: *const vk::PipelineCache,
-) -> Result {
+pub fn merge(_: &Device, target: &PipelineCache, count: u32, sources: *const vk::PipelineCache) -> Result {
     for &source in array(sources, count) {
         let shaders = lock(&PipelineCache::get(source).shaders).clone();
         lock(&target.shaders).extend(shaders);

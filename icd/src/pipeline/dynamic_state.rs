@@ -6,8 +6,7 @@ use scoria_vk::state::{Field, Fields};
 use scoria_vk_ext::depth_clamp_control::DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT;
 
 pub fn dynamic_fields(info: *const vk::PipelineDynamicStateCreateInfo) -> Fields {
-    let states = optional(info)
-        .map_or(&[][..], |info| array(info.p_dynamic_states, info.dynamic_state_count));
+    let states = optional(info).map_or(&[][..], |info| array(info.p_dynamic_states, info.dynamic_state_count));
     states.iter().fold(Fields::NONE, |fields, &state| fields | fields_of(state))
 }
 

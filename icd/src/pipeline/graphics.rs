@@ -15,12 +15,8 @@ use std::sync::Arc;
 const VERTEX_INPUT: Fields = Fields::of(&[Field::VertexAttributes, Field::VertexStrides]);
 const INPUT_ASSEMBLY: Fields = Fields::of(&[Field::Topology, Field::PrimitiveRestart]);
 const TESSELLATION: Fields = Fields::of(&[Field::PatchControlPoints, Field::DomainOrigin]);
-const VIEWPORT: Fields = Fields::of(&[
-    Field::Viewports,
-    Field::Scissors,
-    Field::DepthNegativeOneToOne,
-    Field::DepthClampRange,
-]);
+const VIEWPORT: Fields =
+    Fields::of(&[Field::Viewports, Field::Scissors, Field::DepthNegativeOneToOne, Field::DepthClampRange]);
 const RASTERIZATION: Fields = Fields::of(&[
     Field::Discard,
     Field::DepthClamp,
@@ -33,8 +29,7 @@ const RASTERIZATION: Fields = Fields::of(&[
     Field::LineWidth,
 ]);
 const SAMPLE_SHADING: Fields = Fields::of(&[Field::SampleShading]);
-const COVERAGE: Fields =
-    Fields::of(&[Field::Samples, Field::SampleMask, Field::AlphaToCoverage, Field::AlphaToOne]);
+const COVERAGE: Fields = Fields::of(&[Field::Samples, Field::SampleMask, Field::AlphaToCoverage, Field::AlphaToOne]);
 const DEPTH_STENCIL: Fields = Fields::of(&[
     Field::DepthTest,
     Field::DepthWrite,
@@ -64,17 +59,12 @@ pub struct GraphicsPipeline {
 }
 
 impl GraphicsPipeline {
-    pub(super) fn new(
-        info: &vk::GraphicsPipelineCreateInfo,
-        creation: &mut Creation,
-    ) -> Result<Self> {
+    pub(super) fn new(info: &vk::GraphicsPipelineCreateInfo, creation: &mut Creation) -> Result<Self> {
         let libraries = chained::<vk::PipelineLibraryCreateInfoKHR>(info.p_next)
             .map_or(&[][..], |info| array(info.p_libraries, info.library_count));
         let parts = match chained::<vk::GraphicsPipelineLibraryCreateInfoEXT>(info.p_next) {
             Some(library) => library.flags,
-            None if creation.flags.contains(Flags::LIBRARY) || !libraries.is_empty() => {
-                Parts::empty()
-            }
+            None if creation.flags.contains(Flags::LIBRARY) || !libraries.is_empty() => Parts::empty(),
             None => Parts::from_raw(!0),
         };
         let mut pipeline = GraphicsPipeline::default();
@@ -116,8 +106,7 @@ impl GraphicsPipeline {
         creation: &mut Creation,
     ) -> Result<Self> {
         let dynamic = dynamic_fields(info.p_dynamic_state);
-        let mut reader =
-            Reader { values: GraphicsState::default(), present: Fields::NONE, dynamic };
+        let mut reader = Reader { values: GraphicsState::default(), present: Fields::NONE, dynamic };
         if parts.contains(Parts::PRE_RASTERIZATION_SHADERS) {
             reader.read(RASTERIZATION, info.p_rasterization_state, state::read_rasterization);
             discards = reader.values.rasterization.discard && !dynamic.contains(Field::Discard);
@@ -151,15 +140,10 @@ impl GraphicsPipeline {
             }
             if parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
                 reader.read(COVERAGE, info.p_multisample_state, state::read_coverage);
-                reader.read(
-                    BLEND,
-                    only_if(outputs.color, info.p_color_blend_state),
-                    state::read_blend,
-                );
+                reader.read(BLEND, only_if(outputs.color, info.p_color_blend_state), state::read_blend);
             }
         }
-        let state =
-            PartialState { values: Arc::new(reader.values), given: reader.present - dynamic };
+        let state = PartialState { values: Arc::new(reader.values), given: reader.present - dynamic };
         Ok(GraphicsPipeline { shaders: Arc::new(shaders), state })
     }
 }
@@ -195,12 +179,7 @@ struct Reader {
 
 impl Reader {
     /// Makes `fields` part of the pipeline. They keep their defaults when `info` is null.
-    fn read<T>(
-        &mut self,
-        fields: Fields,
-        info: *const T,
-        read: fn(&T, Fields, &mut GraphicsState),
-    ) {
+    fn read<T>(&mut self, fields: Fields, info: *const T, read: fn(&T, Fields, &mut GraphicsState)) {
         self.present = self.present | fields;
         if !self.dynamic.contains_all(fields)
             && let Some(info) = optional(info)
@@ -233,15 +212,11 @@ impl Outputs {
             // The formats come with another library.
             return Outputs { color: false, depth_stencil: true };
         }
-        let rendering =
-            chained::<vk::PipelineRenderingCreateInfo>(info.p_next).copied().unwrap_or_default();
+        let rendering = chained::<vk::PipelineRenderingCreateInfo>(info.p_next).copied().unwrap_or_default();
         let is_used = |format: &vk::Format| *format != vk::Format::UNDEFINED;
         Outputs {
-            color: array(rendering.p_color_attachment_formats, rendering.color_attachment_count)
-                .iter()
-                .any(is_used),
-            depth_stencil: is_used(&rendering.depth_attachment_format)
-                || is_used(&rendering.stencil_attachment_format),
+            color: array(rendering.p_color_attachment_formats, rendering.color_attachment_count).iter().any(is_used),
+            depth_stencil: is_used(&rendering.depth_attachment_format) || is_used(&rendering.stencil_attachment_format),
         }
     }
 }

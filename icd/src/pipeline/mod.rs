@@ -30,10 +30,7 @@ pub enum Pipeline {
 object!(Pipeline, vk::Pipeline);
 
 /// `None` for a stage that is not one of the graphics pipeline's.
-pub fn stage_slot(
-    shaders: &mut GraphicsShaders,
-    stage: vk::ShaderStageFlags,
-) -> Option<&mut Option<Arc<Shader>>> {
+pub fn stage_slot(shaders: &mut GraphicsShaders, stage: vk::ShaderStageFlags) -> Option<&mut Option<Arc<Shader>>> {
     match stage {
         vk::ShaderStageFlags::VERTEX => Some(&mut shaders.vertex),
         vk::ShaderStageFlags::TESSELLATION_CONTROL => Some(&mut shaders.tess_control),
@@ -56,14 +53,9 @@ struct Creation<'a> {
 
 impl Creation<'_> {
     /// `index` is the stage's position in the create info.
-    fn compile(
-        &mut self,
-        index: usize,
-        stage: &vk::PipelineShaderStageCreateInfo,
-    ) -> Result<Arc<Shader>> {
+    fn compile(&mut self, index: usize, stage: &vk::PipelineShaderStageCreateInfo) -> Result<Arc<Shader>> {
         let start = Instant::now();
-        let source =
-            Source::from_stage(stage, self.flags.contains(Flags::VIEW_INDEX_FROM_DEVICE_INDEX))?;
+        let source = Source::from_stage(stage, self.flags.contains(Flags::VIEW_INDEX_FROM_DEVICE_INDEX))?;
         let compile = || match self.flags.contains(Flags::FAIL_ON_PIPELINE_COMPILE_REQUIRED) {
             true => Err(vk::Result::PIPELINE_COMPILE_REQUIRED),
             false => source.compile(self.device, vk::Result::ERROR_INVALID_SHADER_NV),
@@ -83,10 +75,7 @@ impl Creation<'_> {
 
 fn feedback(start: Instant, was_cached: bool) -> vk::PipelineCreationFeedback {
     let hit = if was_cached { Feedback::APPLICATION_PIPELINE_CACHE_HIT } else { Feedback::empty() };
-    vk::PipelineCreationFeedback {
-        flags: Feedback::VALID | hit,
-        duration: start.elapsed().as_nanos() as u64,
-    }
+    vk::PipelineCreationFeedback { flags: Feedback::VALID | hit, duration: start.elapsed().as_nanos() as u64 }
 }
 
 /// What the two kinds of create info have in common.
@@ -133,23 +122,12 @@ pub fn create<Info: CreateInfo>(
         let (next, flags) = info.next_and_flags();
         let flags = chained::<vk::PipelineCreateFlags2CreateInfoKHR>(next)
             .map_or(Flags::from_raw(flags.as_raw().into()), |wide| wide.flags);
-        let wanted =
-            chained::<vk::PipelineCreationFeedbackCreateInfo>(next).copied().unwrap_or_default();
-        let stage_feedback = array_mut(
-            wanted.p_pipeline_stage_creation_feedbacks,
-            wanted.pipeline_stage_creation_feedback_count,
-        );
+        let wanted = chained::<vk::PipelineCreationFeedbackCreateInfo>(next).copied().unwrap_or_default();
+        let stage_feedback =
+            array_mut(wanted.p_pipeline_stage_creation_feedbacks, wanted.pipeline_stage_creation_feedback_count);
         stage_feedback.fill(Default::default());
-        let mut creation = Creation {
-            device,
-            cache,
-            flags,
-            stage_feedback,
-            compiled_any: false,
-            found_any: false,
-        };
-        let result =
-            info.build(&mut creation).and_then(|pipeline| pipeline.publish(allocator, out));
+        let mut creation = Creation { device, cache, flags, stage_feedback, compiled_any: false, found_any: false };
+        let result = info.build(&mut creation).and_then(|pipeline| pipeline.publish(allocator, out));
         if let Some(out) = optional_mut(wanted.p_pipeline_creation_feedback) {
             *out = feedback(start, creation.found_any && !creation.compiled_any);
         }

@@ -29,16 +29,7 @@ impl ShaderObject {
         } else {
             let error = vk::Result::ERROR_INITIALIZATION_FAILED;
             let module = shader_module::parse(code, error)?;
-            (
-                Source::new(
-                    module,
-                    info.stage,
-                    info.p_name,
-                    info.p_specialization_info,
-                    info.p_next,
-                ),
-                error,
-            )
+            (Source::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next), error)
         };
         Ok(ShaderObject { shader: source.compile(device, error)?, source })
     }

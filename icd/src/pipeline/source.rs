@@ -37,28 +37,20 @@ impl Source {
             stage,
             entry_point: string(entry_point).into_owned(),
             specialization: optional(specialization).map(read_constants).unwrap_or_default(),
-            subgroup_size: required
-                .map_or(SUBGROUP_SIZE, |required| required.required_subgroup_size),
+            subgroup_size: required.map_or(SUBGROUP_SIZE, |required| required.required_subgroup_size),
             view_index_from_device_index: false,
         }
     }
 
-    pub fn from_stage(
-        info: &vk::PipelineShaderStageCreateInfo,
-        view_index_from_device_index: bool,
-    ) -> Result<Source> {
+    pub fn from_stage(info: &vk::PipelineShaderStageCreateInfo, view_index_from_device_index: bool) -> Result<Source> {
         let module = match (ShaderModule::optional(info.module), chained(info.p_next)) {
             (Some(module), _) => module.0.clone(),
             (None, Some(inline)) => parse_info(inline)?,
             (None, None) => {
-                return Err(refuse(
-                    vk::Result::ERROR_INVALID_SHADER_NV,
-                    "a stage has no shader module",
-                ));
+                return Err(refuse(vk::Result::ERROR_INVALID_SHADER_NV, "a stage has no shader module"));
             }
         };
-        let source =
-            Source::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next);
+        let source = Source::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next);
         Ok(Source { view_index_from_device_index, ..source })
     }
 
@@ -84,14 +76,9 @@ impl Source {
         };
         // Constant folding must not depend on the application's rounding mode.
         let _mode = DefaultFloatMode::enter();
-        Shader::compile(&self.module, &options, device.context.runtime.level).map(Arc::new).map_err(
-            |cause| {
-                refuse(
-                    error,
-                    format_args!("{:?} shader \"{}\": {cause}", self.stage, self.entry_point),
-                )
-            },
-        )
+        Shader::compile(&self.module, &options, device.context.runtime.level)
+            .map(Arc::new)
+            .map_err(|cause| refuse(error, format_args!("{:?} shader \"{}\": {cause}", self.stage, self.entry_point)))
     }
 
     /// Equal exactly for equal sources.
@@ -103,12 +90,8 @@ impl Source {
             self.specialization.len() as u32,
             self.entry_point.len() as u32,
         ];
-        let constants = self
-            .specialization
-            .iter()
-            .flat_map(|&(id, value)| [id, value as u32, (value >> 32) as u32]);
-        let mut bytes: Vec<u8> =
-            head.into_iter().chain(constants).flat_map(u32::to_le_bytes).collect();
+        let constants = self.specialization.iter().flat_map(|&(id, value)| [id, value as u32, (value >> 32) as u32]);
+        let mut bytes: Vec<u8> = head.into_iter().chain(constants).flat_map(u32::to_le_bytes).collect();
         bytes.extend(self.entry_point.as_bytes());
         bytes.extend(self.module.words().iter().flat_map(|word| word.to_le_bytes()));
         bytes
@@ -116,8 +99,7 @@ impl Source {
 
     fn decode(mut bytes: &[u8]) -> Option<Source> {
         let mut word = || Some(u32::from_le_bytes(*bytes.split_off(..4)?.first_chunk()?));
-        let [stage, subgroup_size, view_index, constants, name_len] =
-            [word()?, word()?, word()?, word()?, word()?];
+        let [stage, subgroup_size, view_index, constants, name_len] = [word()?, word()?, word()?, word()?, word()?];
         let constant = |_| Some((word()?, u64::from(word()?) | u64::from(word()?) << 32));
         let specialization = (0..constants).map(constant).collect::<Option<_>>()?;
         let entry_point = str::from_utf8(bytes.split_off(..name_len as usize)?).ok()?.to_owned();
@@ -139,9 +121,8 @@ impl Source {
 
     /// Fails with the cause.
     pub fn from_binary(binary: &[u8]) -> std::result::Result<Source, &'static str> {
-        let rest = binary
-            .strip_prefix(&binary_header()[..])
-            .ok_or("the shader binary is from another driver or version")?;
+        let rest =
+            binary.strip_prefix(&binary_header()[..]).ok_or("the shader binary is from another driver or version")?;
         let intact = rest.split_first_chunk().filter(|(sum, body)| **sum == checksum(body));
         intact.and_then(|(_, body)| Source::decode(body)).ok_or("the shader binary is damaged")
     }
@@ -151,10 +132,7 @@ fn read_constants(info: &vk::SpecializationInfo) -> Vec<(u32, u64)> {
     let data = bytes(info.p_data, info.data_size);
     let constant = |entry: &vk::SpecializationMapEntry| {
         let value = data.get(entry.offset as usize..)?.get(..entry.size.min(8))?;
-        Some((
-            entry.constant_id,
-            value.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte)),
-        ))
+        Some((entry.constant_id, value.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte))))
     };
     array(info.p_map_entries, info.map_entry_count).iter().filter_map(constant).collect()
 }

@@ -5,83 +5,48 @@
 use crate::abi::{array, chained, optional};
 use ash::vk;
 use scoria_vk::state::{
-    DepthBias, DepthStencil, Field, Fields, GraphicsState, InputAssembly, Rasterization,
-    StencilOps, VertexAttribute,
+    DepthBias, DepthStencil, Field, Fields, GraphicsState, InputAssembly, Rasterization, StencilOps, VertexAttribute,
 };
 use scoria_vk_ext::depth_clamp_control::{
     DepthClampModeEXT, DepthClampRangeEXT, PipelineViewportDepthClampControlCreateInfoEXT,
 };
 
 /// The range is read only in the mode that has one.
-pub fn depth_clamp_range(
-    mode: DepthClampModeEXT,
-    range: *const DepthClampRangeEXT,
-) -> Option<[f32; 2]> {
+pub fn depth_clamp_range(mode: DepthClampModeEXT, range: *const DepthClampRangeEXT) -> Option<[f32; 2]> {
     let range = (mode == DepthClampModeEXT::USER_DEFINED_RANGE).then(|| optional(range))??;
     Some([range.min_depth_clamp, range.max_depth_clamp])
 }
 
-pub fn read_vertex_input(
-    info: &vk::PipelineVertexInputStateCreateInfo,
-    _: Fields,
-    state: &mut GraphicsState,
-) {
+pub fn read_vertex_input(info: &vk::PipelineVertexInputStateCreateInfo, _: Fields, state: &mut GraphicsState) {
     let bindings = array(info.p_vertex_binding_descriptions, info.vertex_binding_description_count);
     let divisors = chained::<vk::PipelineVertexInputDivisorStateCreateInfoKHR>(info.p_next)
-        .map_or(&[][..], |info| {
-            array(info.p_vertex_binding_divisors, info.vertex_binding_divisor_count)
-        });
+        .map_or(&[][..], |info| array(info.p_vertex_binding_divisors, info.vertex_binding_divisor_count));
     for binding in bindings {
         state.vertex_input.strides[binding.binding as usize] = binding.stride as u16;
     }
-    for attribute in
-        array(info.p_vertex_attribute_descriptions, info.vertex_attribute_description_count)
-    {
+    for attribute in array(info.p_vertex_attribute_descriptions, info.vertex_attribute_description_count) {
         let &vk::VertexInputAttributeDescription { location, binding, format, offset } = attribute;
-        let by_instance = bindings.iter().any(|other| {
-            other.binding == binding && other.input_rate == vk::VertexInputRate::INSTANCE
-        });
+        let by_instance =
+            bindings.iter().any(|other| other.binding == binding && other.input_rate == vk::VertexInputRate::INSTANCE);
         let divisor = divisors.iter().find(|divisor| divisor.binding == binding);
         let instance_divisor = by_instance.then(|| divisor.map_or(1, |divisor| divisor.divisor));
-        state.vertex_input.attributes.push(VertexAttribute {
-            location,
-            binding,
-            format,
-            offset,
-            instance_divisor,
-        });
+        state.vertex_input.attributes.push(VertexAttribute { location, binding, format, offset, instance_divisor });
     }
 }
 
-pub fn read_input_assembly(
-    info: &vk::PipelineInputAssemblyStateCreateInfo,
-    _: Fields,
-    state: &mut GraphicsState,
-) {
-    state.input_assembly = InputAssembly {
-        topology: info.topology,
-        primitive_restart: info.primitive_restart_enable != 0,
-    };
+pub fn read_input_assembly(info: &vk::PipelineInputAssemblyStateCreateInfo, _: Fields, state: &mut GraphicsState) {
+    state.input_assembly =
+        InputAssembly { topology: info.topology, primitive_restart: info.primitive_restart_enable != 0 };
 }
 
-pub fn read_tessellation(
-    info: &vk::PipelineTessellationStateCreateInfo,
-    _: Fields,
-    state: &mut GraphicsState,
-) {
+pub fn read_tessellation(info: &vk::PipelineTessellationStateCreateInfo, _: Fields, state: &mut GraphicsState) {
     state.tessellation.patch_control_points = info.patch_control_points;
-    if let Some(origin) =
-        chained::<vk::PipelineTessellationDomainOriginStateCreateInfo>(info.p_next)
-    {
+    if let Some(origin) = chained::<vk::PipelineTessellationDomainOriginStateCreateInfo>(info.p_next) {
         state.tessellation.domain_origin = origin.domain_origin;
     }
 }
 
-pub fn read_viewport(
-    info: &vk::PipelineViewportStateCreateInfo,
-    dynamic: Fields,
-    state: &mut GraphicsState,
-) {
+pub fn read_viewport(info: &vk::PipelineViewportStateCreateInfo, dynamic: Fields, state: &mut GraphicsState) {
     let state = &mut state.viewport;
     if !dynamic.contains(Field::Viewports) {
         state.viewports = array(info.p_viewports, info.viewport_count).into();
@@ -95,16 +60,11 @@ pub fn read_viewport(
     if !dynamic.contains(Field::DepthClampRange)
         && let Some(clamp) = chained::<PipelineViewportDepthClampControlCreateInfoEXT>(info.p_next)
     {
-        state.depth_clamp_range =
-            depth_clamp_range(clamp.depth_clamp_mode, clamp.p_depth_clamp_range);
+        state.depth_clamp_range = depth_clamp_range(clamp.depth_clamp_mode, clamp.p_depth_clamp_range);
     }
 }
 
-pub fn read_rasterization(
-    info: &vk::PipelineRasterizationStateCreateInfo,
-    _: Fields,
-    state: &mut GraphicsState,
-) {
+pub fn read_rasterization(info: &vk::PipelineRasterizationStateCreateInfo, _: Fields, state: &mut GraphicsState) {
     let clip = chained::<vk::PipelineRasterizationDepthClipStateCreateInfoEXT>(info.p_next);
     state.rasterization = Rasterization {
         discard: info.rasterizer_discard_enable != 0,
@@ -123,20 +83,11 @@ pub fn read_rasterization(
     };
 }
 
-pub fn read_sample_shading(
-    info: &vk::PipelineMultisampleStateCreateInfo,
-    _: Fields,
-    state: &mut GraphicsState,
-) {
-    state.multisample.min_sample_shading =
-        (info.sample_shading_enable != 0).then_some(info.min_sample_shading);
+pub fn read_sample_shading(info: &vk::PipelineMultisampleStateCreateInfo, _: Fields, state: &mut GraphicsState) {
+    state.multisample.min_sample_shading = (info.sample_shading_enable != 0).then_some(info.min_sample_shading);
 }
 
-pub fn read_coverage(
-    info: &vk::PipelineMultisampleStateCreateInfo,
-    dynamic: Fields,
-    state: &mut GraphicsState,
-) {
+pub fn read_coverage(info: &vk::PipelineMultisampleStateCreateInfo, dynamic: Fields, state: &mut GraphicsState) {
     let state = &mut state.multisample;
     state.samples = info.rasterization_samples.as_raw();
     if !dynamic.contains(Field::SampleMask)
@@ -148,11 +99,7 @@ pub fn read_coverage(
     state.alpha_to_one = info.alpha_to_one_enable != 0;
 }
 
-pub fn read_depth_stencil(
-    info: &vk::PipelineDepthStencilStateCreateInfo,
-    _: Fields,
-    state: &mut GraphicsState,
-) {
+pub fn read_depth_stencil(info: &vk::PipelineDepthStencilStateCreateInfo, _: Fields, state: &mut GraphicsState) {
     let faces = [&info.front, &info.back];
     state.depth_stencil = DepthStencil {
         depth_test: info.depth_test_enable != 0,
@@ -173,13 +120,8 @@ pub fn read_depth_stencil(
     };
 }
 
-pub fn read_blend(
-    info: &vk::PipelineColorBlendStateCreateInfo,
-    dynamic: Fields,
-    state: &mut GraphicsState,
-) {
-    const PER_ATTACHMENT: Fields =
-        Fields::of(&[Field::BlendEnable, Field::BlendEquations, Field::ColorWriteMasks]);
+pub fn read_blend(info: &vk::PipelineColorBlendStateCreateInfo, dynamic: Fields, state: &mut GraphicsState) {
+    const PER_ATTACHMENT: Fields = Fields::of(&[Field::BlendEnable, Field::BlendEquations, Field::ColorWriteMasks]);
     let state = &mut state.blend;
     state.logic_op_enable = info.logic_op_enable != 0;
     state.logic_op = info.logic_op;
@@ -201,10 +143,6 @@ pub fn read_blend(
         && let Some(writes) = chained::<vk::PipelineColorWriteCreateInfoEXT>(info.p_next)
     {
         let enables = array(writes.p_color_write_enables, writes.attachment_count);
-        state
-            .write_disable
-            .iter_mut()
-            .zip(enables)
-            .for_each(|(disable, &enable)| *disable = enable == 0);
+        state.write_disable.iter_mut().zip(enables).for_each(|(disable, &enable)| *disable = enable == 0);
     }
 }

@@ -12,12 +12,7 @@ pub struct Event {
 }
 object!(Event, vk::Event);
 
-pub fn create(
-    _: &Device,
-    _: &vk::EventCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::Event,
-) -> Result {
+pub fn create(_: &Device, _: &vk::EventCreateInfo, allocator: Allocator, out: &mut vk::Event) -> Result {
     Event { signal: Signal::new(0) }.publish(allocator, out)
 }
 

@@ -12,12 +12,7 @@ pub struct Fence {
 }
 object!(Fence, vk::Fence);
 
-pub fn create(
-    _: &Device,
-    info: &vk::FenceCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::Fence,
-) -> Result {
+pub fn create(_: &Device, info: &vk::FenceCreateInfo, allocator: Allocator, out: &mut vk::Fence) -> Result {
     let signalled = info.flags.contains(vk::FenceCreateFlags::SIGNALED);
     Fence { signal: Signal::new(signalled.into()) }.publish(allocator, out)
 }
@@ -32,16 +27,8 @@ pub fn get_status(device: &Device, fence: &Fence) -> Result {
     if fence.signal.value() != 0 { Ok(()) } else { Err(vk::Result::NOT_READY) }
 }
 
-pub fn wait(
-    device: &Device,
-    count: u32,
-    fences: *const vk::Fence,
-    all: bool,
-    timeout: u64,
-) -> Result {
+pub fn wait(device: &Device, count: u32, fences: *const vk::Fence, all: bool, timeout: u64) -> Result {
     let fences = array(fences, count);
     let signalled = |&fence: &vk::Fence| Fence::get(fence).signal.value() != 0;
-    device.context.wait_for(timeout, || {
-        if all { fences.iter().all(signalled) } else { fences.iter().any(signalled) }
-    })
+    device.context.wait_for(timeout, || if all { fences.iter().all(signalled) } else { fences.iter().any(signalled) })
 }

@@ -123,8 +123,7 @@ impl Inbox {
                 }
             }
             let completed = self.completed.value();
-            self.idle
-                .wait(None, || self.submitted.load(Ordering::Acquire) > completed || closing());
+            self.idle.wait(None, || self.submitted.load(Ordering::Acquire) > completed || closing());
         }
         Ok(())
     }
@@ -144,17 +143,10 @@ fn raise_step(semaphore: vk::Semaphore, value: u64) -> Step {
     Step::Raise(semaphore.signal.clone(), semaphore.value_to_raise(value))
 }
 
-pub fn submit(
-    queue: &Queue,
-    count: u32,
-    batches: *const vk::SubmitInfo,
-    fence: Option<&Fence>,
-) -> Result {
+pub fn submit(queue: &Queue, count: u32, batches: *const vk::SubmitInfo, fence: Option<&Fence>) -> Result {
     queue.enqueue(fence, |steps| {
         for batch in array(batches, count) {
-            let values = chained::<vk::TimelineSemaphoreSubmitInfo>(batch.p_next)
-                .copied()
-                .unwrap_or_default();
+            let values = chained::<vk::TimelineSemaphoreSubmitInfo>(batch.p_next).copied().unwrap_or_default();
             let with_values = |semaphores, count, values, value_count| {
                 let values = array(values, value_count).iter().copied().chain(std::iter::repeat(0));
                 array(semaphores, count).iter().copied().zip(values)
@@ -166,12 +158,7 @@ pub fn submit(
                 values.wait_semaphore_value_count,
             );
             steps.extend(waits.map(|(semaphore, value)| wait_step(semaphore, value)));
-            steps.extend(
-                array(batch.p_command_buffers, batch.command_buffer_count)
-                    .iter()
-                    .copied()
-                    .map(run_step),
-            );
+            steps.extend(array(batch.p_command_buffers, batch.command_buffer_count).iter().copied().map(run_step));
             let raises = with_values(
                 batch.p_signal_semaphores,
                 batch.signal_semaphore_count,
@@ -183,12 +170,7 @@ pub fn submit(
     })
 }
 
-pub fn submit2(
-    queue: &Queue,
-    count: u32,
-    batches: *const vk::SubmitInfo2,
-    fence: Option<&Fence>,
-) -> Result {
+pub fn submit2(queue: &Queue, count: u32, batches: *const vk::SubmitInfo2, fence: Option<&Fence>) -> Result {
     queue.enqueue(fence, |steps| {
         for batch in array(batches, count) {
             let waits = array(batch.p_wait_semaphore_infos, batch.wait_semaphore_info_count);

@@ -45,15 +45,9 @@ impl<'a> Replayer<'a> {
                 renderer.end_pass();
             }
             Command::Draw(inputs, call) => renderer.draw(inputs, *call),
-            Command::DrawIndirect(inputs, draws) => {
-                draws.calls().for_each(|call| renderer.draw(inputs, call))
-            }
-            &Command::ClearAttachment(target, value, rect) => {
-                renderer.clear_attachment(target, value, rect)
-            }
-            Command::Dispatch { shader, bindings, base, count } => {
-                renderer.dispatch(shader, bindings, *base, *count)
-            }
+            Command::DrawIndirect(inputs, draws) => draws.calls().for_each(|call| renderer.draw(inputs, call)),
+            &Command::ClearAttachment(target, value, rect) => renderer.clear_attachment(target, value, rect),
+            Command::Dispatch { shader, bindings, base, count } => renderer.dispatch(shader, bindings, *base, *count),
             Command::DispatchIndirect { shader, bindings, count } => {
                 renderer.dispatch(shader, bindings, [0; 3], [0, 4, 8].map(|at| count.read_u32(at)));
             }
@@ -71,11 +65,9 @@ impl<'a> Replayer<'a> {
             }
             &Command::EndQuery(ref pool, index) => {
                 let at_end = renderer.counters();
-                let is_it =
-                    |query: &ActiveQuery| Arc::ptr_eq(&query.pool, pool) && query.index == index;
+                let is_it = |query: &ActiveQuery| Arc::ptr_eq(&query.pool, pool) && query.index == index;
                 let position = self.active_queries.iter().position(is_it);
-                let at_begin = position
-                    .map_or(at_end, |position| self.active_queries.swap_remove(position).at_begin);
+                let at_begin = position.map_or(at_end, |position| self.active_queries.swap_remove(position).at_begin);
                 self.finish_query(pool, index, pool.measure(&at_begin, &at_end));
             }
             Command::WriteTimestamp(pool, index) => {
@@ -83,9 +75,7 @@ impl<'a> Replayer<'a> {
                 self.finish_query(pool, *index, iter::once(timestamp()));
             }
             Command::ResetQueries(pool, queries) => pool.reset(queries.clone()),
-            Command::CopyQueryResults(pool, queries, to) => {
-                _ = pool.copy_results(context, queries.clone(), *to)?
-            }
+            Command::CopyQueryResults(pool, queries, to) => _ = pool.copy_results(context, queries.clone(), *to)?,
             Command::Execute(secondary) => self.run(secondary)?,
         }
         Ok(())

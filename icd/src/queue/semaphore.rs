@@ -21,18 +21,11 @@ impl Semaphore {
     }
 
     pub fn value_to_raise(&self, given: u64) -> u64 {
-        self.binary_signals
-            .as_ref()
-            .map_or(given, |count| count.fetch_add(1, Ordering::Relaxed) + 1)
+        self.binary_signals.as_ref().map_or(given, |count| count.fetch_add(1, Ordering::Relaxed) + 1)
     }
 }
 
-pub fn create(
-    _: &Device,
-    info: &vk::SemaphoreCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::Semaphore,
-) -> Result {
+pub fn create(_: &Device, info: &vk::SemaphoreCreateInfo, allocator: Allocator, out: &mut vk::Semaphore) -> Result {
     let semaphore = match chained::<vk::SemaphoreTypeCreateInfo>(info.p_next) {
         Some(kind) if kind.semaphore_type == vk::SemaphoreType::TIMELINE => {
             Semaphore { signal: Signal::new(kind.initial_value), binary_signals: None }
@@ -58,10 +51,6 @@ pub fn wait(device: &Device, info: &vk::SemaphoreWaitInfo, timeout: u64) -> Resu
     let reached = |(&semaphore, &value)| Semaphore::get(semaphore).signal.value() >= value;
     device.context.wait_for(timeout, || {
         let mut waits = semaphores.iter().zip(values);
-        if info.flags.contains(vk::SemaphoreWaitFlags::ANY) {
-            waits.any(reached)
-        } else {
-            waits.all(reached)
-        }
+        if info.flags.contains(vk::SemaphoreWaitFlags::ANY) { waits.any(reached) } else { waits.all(reached) }
     })
 }

@@ -34,8 +34,7 @@ impl Thread {
         unsafe {
             libc::pthread_attr_init(attributes.as_mut_ptr());
             libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK_BYTES);
-            let error =
-                libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), start, body.cast());
+            let error = libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), start, body.cast());
             libc::pthread_attr_destroy(attributes.as_mut_ptr());
             if error != 0 {
                 drop(Box::from_raw(body));

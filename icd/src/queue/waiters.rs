@@ -50,12 +50,7 @@ impl Waiters {
             }
             *sleepers += 1;
             sleepers = match left {
-                Some(left) => {
-                    self.changed
-                        .wait_timeout(sleepers, left)
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .0
-                }
+                Some(left) => self.changed.wait_timeout(sleepers, left).unwrap_or_else(PoisonError::into_inner).0,
                 None => self.changed.wait(sleepers).unwrap_or_else(PoisonError::into_inner),
             };
             *sleepers -= 1;

@@ -23,15 +23,9 @@ impl Buffer {
     }
 }
 
-pub fn create(
-    _: &Device,
-    info: &vk::BufferCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::Buffer,
-) -> Result {
+pub fn create(_: &Device, info: &vk::BufferCreateInfo, allocator: Allocator, out: &mut vk::Buffer) -> Result {
     if info.size > heap_size() {
-        let cause =
-            format_args!("a buffer of {} bytes exceeds the heap of {}", info.size, heap_size());
+        let cause = format_args!("a buffer of {} bytes exceeds the heap of {}", info.size, heap_size());
         return Err(refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause));
     }
     Buffer { size: info.size, span: Span::EMPTY }.publish(allocator, out)
@@ -41,22 +35,11 @@ pub fn get_requirements(_: &Device, buffer: &Buffer, out: &mut vk::MemoryRequire
     *out = memory::requirements(buffer.size, BUFFER_ALIGNMENT);
 }
 
-pub fn get_requirements2(
-    _: &Device,
-    info: &vk::BufferMemoryRequirementsInfo2,
-    out: &mut vk::MemoryRequirements2,
-) {
-    memory::write_requirements(
-        out,
-        memory::requirements(Buffer::get(info.buffer).size, BUFFER_ALIGNMENT),
-    );
+pub fn get_requirements2(_: &Device, info: &vk::BufferMemoryRequirementsInfo2, out: &mut vk::MemoryRequirements2) {
+    memory::write_requirements(out, memory::requirements(Buffer::get(info.buffer).size, BUFFER_ALIGNMENT));
 }
 
-pub fn predict_requirements(
-    _: &Device,
-    info: &vk::DeviceBufferMemoryRequirements,
-    out: &mut vk::MemoryRequirements2,
-) {
+pub fn predict_requirements(_: &Device, info: &vk::DeviceBufferMemoryRequirements, out: &mut vk::MemoryRequirements2) {
     let size = optional(info.p_create_info).map_or(0, |info| info.size);
     memory::write_requirements(out, memory::requirements(size, BUFFER_ALIGNMENT));
 }
@@ -72,12 +55,7 @@ pub fn bind_memory(_: &Device, buffer: &mut Buffer, memory: &DeviceMemory, offse
 
 pub fn bind_memory2(device: &Device, count: u32, infos: *const vk::BindBufferMemoryInfo) -> Result {
     array(infos, count).iter().try_for_each(|info| {
-        bind_memory(
-            device,
-            Buffer::get_mut(info.buffer),
-            DeviceMemory::get(info.memory),
-            info.memory_offset,
-        )
+        bind_memory(device, Buffer::get_mut(info.buffer), DeviceMemory::get(info.memory), info.memory_offset)
     })
 }
 

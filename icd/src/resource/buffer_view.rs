@@ -18,13 +18,7 @@ impl BufferView {
     }
 }
 
-pub fn create(
-    _: &Device,
-    info: &vk::BufferViewCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::BufferView,
-) -> Result {
+pub fn create(_: &Device, info: &vk::BufferViewCreateInfo, allocator: Allocator, out: &mut vk::BufferView) -> Result {
     let memory = Buffer::range(info.buffer, info.offset, info.range);
-    BufferView(texture::ImageView::of_buffer(memory, known_format(info.format)?))
-        .publish(allocator, out)
+    BufferView(texture::ImageView::of_buffer(memory, known_format(info.format)?)).publish(allocator, out)
 }

@@ -15,12 +15,8 @@ object!(Image, vk::Image);
 type Plane = Option<vk::ImageAspectFlags>;
 
 /// The usage of all aspects together.
-pub fn combined_usage(
-    usage: vk::ImageUsageFlags,
-    next: *const std::ffi::c_void,
-) -> vk::ImageUsageFlags {
-    chained::<vk::ImageStencilUsageCreateInfo>(next)
-        .map_or(usage, |stencil| usage | stencil.stencil_usage)
+pub fn combined_usage(usage: vk::ImageUsageFlags, next: *const std::ffi::c_void) -> vk::ImageUsageFlags {
+    chained::<vk::ImageStencilUsageCreateInfo>(next).map_or(usage, |stencil| usage | stencil.stencil_usage)
 }
 
 impl Image {
@@ -36,9 +32,7 @@ impl Image {
             usage: combined_usage(info.usage, info.p_next),
             flags: info.flags,
         };
-        texture::Image::new(&desc)
-            .map(Image)
-            .map_err(|cause| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause))
+        texture::Image::new(&desc).map(Image).map_err(|cause| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause))
     }
 
     fn requirements(&self, plane: Plane) -> vk::MemoryRequirements {
@@ -48,27 +42,16 @@ impl Image {
     /// The application's choice of a plane is ignored unless the planes have memory of their own.
     fn if_disjoint(&self, plane: Plane) -> Plane {
         let desc = self.0.desc();
-        plane.filter(|_| {
-            desc.flags.contains(vk::ImageCreateFlags::DISJOINT) && desc.format.is_ycbcr()
-        })
+        plane.filter(|_| desc.flags.contains(vk::ImageCreateFlags::DISJOINT) && desc.format.is_ycbcr())
     }
 
     fn bind(&self, plane: Plane, memory: &DeviceMemory, offset: u64) -> Result {
         let (plane, span) = (self.if_disjoint(plane), memory.tail(offset));
-        if self.0.bind(plane, span) {
-            Ok(())
-        } else {
-            Err(memory::too_small("an image", self.0.size(plane), span))
-        }
+        if self.0.bind(plane, span) { Ok(()) } else { Err(memory::too_small("an image", self.0.size(plane), span)) }
     }
 }
 
-pub fn create(
-    _: &Device,
-    info: &vk::ImageCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::Image,
-) -> Result {
+pub fn create(_: &Device, info: &vk::ImageCreateInfo, allocator: Allocator, out: &mut vk::Image) -> Result {
     Image::new(info)?.publish(allocator, out)
 }
 
@@ -76,21 +59,12 @@ pub fn get_requirements(_: &Device, image: &Image, out: &mut vk::MemoryRequireme
     *out = image.requirements(None);
 }
 
-pub fn get_requirements2(
-    _: &Device,
-    info: &vk::ImageMemoryRequirementsInfo2,
-    out: &mut vk::MemoryRequirements2,
-) {
-    let plane = chained::<vk::ImagePlaneMemoryRequirementsInfo>(info.p_next)
-        .map(|plane| plane.plane_aspect);
+pub fn get_requirements2(_: &Device, info: &vk::ImageMemoryRequirementsInfo2, out: &mut vk::MemoryRequirements2) {
+    let plane = chained::<vk::ImagePlaneMemoryRequirementsInfo>(info.p_next).map(|plane| plane.plane_aspect);
     memory::write_requirements(out, Image::get(info.image).requirements(plane));
 }
 
-pub fn predict_requirements(
-    _: &Device,
-    info: &vk::DeviceImageMemoryRequirements,
-    out: &mut vk::MemoryRequirements2,
-) {
+pub fn predict_requirements(_: &Device, info: &vk::DeviceImageMemoryRequirements, out: &mut vk::MemoryRequirements2) {
     let requirements = match optional(info.p_create_info).map(Image::new) {
         Some(Ok(image)) => image.requirements(Some(info.plane_aspect)),
         // The call cannot fail, so an impossible image needs an impossible allocation.
@@ -105,18 +79,12 @@ pub fn bind_memory(_: &Device, image: &Image, memory: &DeviceMemory, offset: u64
 
 pub fn bind_memory2(_: &Device, count: u32, infos: *const vk::BindImageMemoryInfo) -> Result {
     array(infos, count).iter().try_for_each(|info| {
-        let plane =
-            chained::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|plane| plane.plane_aspect);
+        let plane = chained::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|plane| plane.plane_aspect);
         Image::get(info.image).bind(plane, DeviceMemory::get(info.memory), info.memory_offset)
     })
 }
 
-pub fn get_layout(
-    _: &Device,
-    image: &Image,
-    subresource: &vk::ImageSubresource,
-    out: &mut vk::SubresourceLayout,
-) {
+pub fn get_layout(_: &Device, image: &Image, subresource: &vk::ImageSubresource, out: &mut vk::SubresourceLayout) {
     *out = image.0.subresource_layout(*subresource);
 }
 
@@ -129,11 +97,7 @@ pub fn get_layout2(
     get_layout(device, image, &subresource.image_subresource, &mut out.subresource_layout);
 }
 
-pub fn predict_layout(
-    device: &Device,
-    info: &vk::DeviceImageSubresourceInfoKHR,
-    out: &mut vk::SubresourceLayout2KHR,
-) {
+pub fn predict_layout(device: &Device, info: &vk::DeviceImageSubresourceInfoKHR, out: &mut vk::SubresourceLayout2KHR) {
     match (optional(info.p_create_info).map(Image::new), optional(info.p_subresource)) {
         (Some(Ok(image)), Some(subresource)) => get_layout2(device, &image, subresource, out),
         _ => out.subresource_layout = Default::default(),

@@ -32,12 +32,7 @@ impl ImageView {
     }
 }
 
-pub fn create(
-    _: &Device,
-    info: &vk::ImageViewCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::ImageView,
-) -> Result {
+pub fn create(_: &Device, info: &vk::ImageViewCreateInfo, allocator: Allocator, out: &mut vk::ImageView) -> Result {
     let conversion = chained::<vk::SamplerYcbcrConversionInfo>(info.p_next)
         .and_then(|info| YcbcrConversion::optional(info.conversion));
     let desc = ViewDesc {

@@ -43,8 +43,7 @@ pub fn write_requirements(out: &mut vk::MemoryRequirements2, requirements: vk::M
 }
 
 pub fn too_small(resource: &str, needed: u64, memory: Span) -> vk::Result {
-    let cause =
-        format_args!("{resource} of {needed} bytes is bound to {} bytes of memory", memory.len());
+    let cause = format_args!("{resource} of {needed} bytes is bound to {} bytes of memory", memory.len());
     refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause)
 }
 

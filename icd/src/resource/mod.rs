@@ -15,9 +15,6 @@ use scoria_vk::format::Format;
 
 fn known_format(format: vk::Format) -> Result<&'static Format> {
     Format::of(format).ok_or_else(|| {
-        refuse(
-            vk::Result::ERROR_FORMAT_NOT_SUPPORTED,
-            format_args!("the format {format:?} is not supported"),
-        )
+        refuse(vk::Result::ERROR_FORMAT_NOT_SUPPORTED, format_args!("the format {format:?} is not supported"))
     })
 }

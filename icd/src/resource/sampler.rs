@@ -16,12 +16,7 @@ impl Sampler {
     }
 }
 
-pub fn create(
-    _: &Device,
-    info: &vk::SamplerCreateInfo,
-    allocator: Allocator,
-    out: &mut vk::Sampler,
-) -> Result {
+pub fn create(_: &Device, info: &vk::SamplerCreateInfo, allocator: Allocator, out: &mut vk::Sampler) -> Result {
     let reduction = chained::<vk::SamplerReductionModeCreateInfo>(info.p_next);
     let sampler = texture::Sampler {
         mag_filter: info.mag_filter,
@@ -35,8 +30,7 @@ pub fn create(
         compare: info.compare_op,
         border: texture::Sampler::standard_border(info.border_color),
         unnormalized: info.unnormalized_coordinates != 0,
-        reduction: reduction
-            .map_or(vk::SamplerReductionMode::WEIGHTED_AVERAGE, |info| info.reduction_mode),
+        reduction: reduction.map_or(vk::SamplerReductionMode::WEIGHTED_AVERAGE, |info| info.reduction_mode),
     };
     Sampler(sampler).publish(allocator, out)
 }

@@ -18,12 +18,7 @@ pub fn get_format_properties(
     *count = 0;
 }
 
-pub fn enumerate_none<Parent, Subject, Item>(
-    _: Ignored<Parent>,
-    _: Ignored<Subject>,
-    count: &mut u32,
-    _: *mut Item,
-) {
+pub fn enumerate_none<Parent, Subject, Item>(_: Ignored<Parent>, _: Ignored<Subject>, count: &mut u32, _: *mut Item) {
     *count = 0;
 }
 

@@ -21,6 +21,7 @@ pub fn create(
         components: info.components,
         chroma_offsets: [info.x_chroma_offset, info.y_chroma_offset],
         chroma_filter: info.chroma_filter,
+        explicit: info.force_explicit_reconstruction != vk::FALSE,
     };
     YcbcrConversion(conversion).publish(allocator, out)
 }

@@ -13,10 +13,7 @@ use ash::vk;
 use std::sync::Arc;
 
 unsafe extern "system" {
-    fn vk_icdGetInstanceProcAddr(
-        instance: vk::Instance,
-        name: *const std::ffi::c_char,
-    ) -> vk::PFN_vkVoidFunction;
+    fn vk_icdGetInstanceProcAddr(instance: vk::Instance, name: *const std::ffi::c_char) -> vk::PFN_vkVoidFunction;
 }
 
 /// A device with two graphics queues. Its children are left to the end of the process.
@@ -33,9 +30,7 @@ impl Gpu {
         let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
         let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0; 2])];
         unsafe {
-            let entry = ash::Entry::from_static_fn(ash::StaticFn {
-                get_instance_proc_addr: vk_icdGetInstanceProcAddr,
-            });
+            let entry = ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr: vk_icdGetInstanceProcAddr });
             let info = vk::InstanceCreateInfo::default().application_info(&application);
             let instance = entry.create_instance(&info, None).unwrap();
             let physical_device = instance.enumerate_physical_devices().unwrap()[0];
@@ -56,8 +51,7 @@ impl Gpu {
     fn buffer(&self) -> (vk::Buffer, *mut [u32; 64]) {
         let device = &self.device;
         unsafe {
-            let buffer =
-                device.create_buffer(&vk::BufferCreateInfo::default().size(256), None).unwrap();
+            let buffer = device.create_buffer(&vk::BufferCreateInfo::default().size(256), None).unwrap();
             let memory = self.memory(device.get_buffer_memory_requirements(buffer));
             device.bind_buffer_memory(buffer, memory, 0).unwrap();
             (buffer, device.map_memory(memory, 0, 256, Default::default()).unwrap().cast())
@@ -65,9 +59,7 @@ impl Gpu {
     }
 
     fn record(&self, commands: impl FnOnce(vk::CommandBuffer)) -> vk::CommandBuffer {
-        let info = vk::CommandBufferAllocateInfo::default()
-            .command_pool(self.pool)
-            .command_buffer_count(1);
+        let info = vk::CommandBufferAllocateInfo::default().command_pool(self.pool).command_buffer_count(1);
         unsafe {
             let buffer = self.device.allocate_command_buffers(&info).unwrap()[0];
             self.device.begin_command_buffer(buffer, &Default::default()).unwrap();

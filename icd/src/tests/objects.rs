@@ -13,16 +13,10 @@ fn impossible_requests_get_their_errors() {
         assert_eq!(error, Some(vk::Result::ERROR_EXTENSION_NOT_PRESENT));
 
         let info = vk::MemoryAllocateInfo::default().allocation_size(1 << 60);
-        assert_eq!(
-            gpu.device.allocate_memory(&info, None),
-            Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)
-        );
+        assert_eq!(gpu.device.allocate_memory(&info, None), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
 
         let info = vk::ShaderModuleCreateInfo::default().code(&[1, 2, 3, 4, 5]);
-        assert_eq!(
-            gpu.device.create_shader_module(&info, None),
-            Err(vk::Result::ERROR_INVALID_SHADER_NV)
-        );
+        assert_eq!(gpu.device.create_shader_module(&info, None), Err(vk::Result::ERROR_INVALID_SHADER_NV));
         assert_eq!(gpu.device.device_wait_idle(), Ok(()));
     }
 }
@@ -30,12 +24,7 @@ fn impossible_requests_get_their_errors() {
 #[test]
 fn a_failed_batch_returns_all_that_it_took_from_the_allocator() {
     static ROOM: AtomicIsize = AtomicIsize::new(3);
-    extern "system" fn allocate(
-        _: *mut c_void,
-        size: usize,
-        _: usize,
-        _: vk::SystemAllocationScope,
-    ) -> *mut c_void {
+    extern "system" fn allocate(_: *mut c_void, size: usize, _: usize, _: vk::SystemAllocationScope) -> *mut c_void {
         if ROOM.load(Ordering::Relaxed) == 0 {
             return std::ptr::null_mut();
         }
@@ -46,8 +35,7 @@ fn a_failed_batch_returns_all_that_it_took_from_the_allocator() {
         ROOM.fetch_add(1, Ordering::Relaxed);
         unsafe { libc::free(block) }
     }
-    let callbacks =
-        vk::AllocationCallbacks::default().pfn_allocation(Some(allocate)).pfn_free(Some(free));
+    let callbacks = vk::AllocationCallbacks::default().pfn_allocation(Some(allocate)).pfn_free(Some(free));
     let gpu = Gpu::new();
     unsafe {
         let pool = gpu.device.create_command_pool(&Default::default(), Some(&callbacks)).unwrap();
@@ -96,9 +84,6 @@ fn a_library_follows_no_pointer_outside_its_parts() {
         render_pass: vk::RenderPass::from_raw(8),
         ..Default::default()
     };
-    let info =
-        info.vertex_input_state(&input).input_assembly_state(&assembly).push_next(&mut parts);
-    assert!(
-        unsafe { gpu.device.create_graphics_pipelines(Default::default(), &[info], None) }.is_ok()
-    );
+    let info = info.vertex_input_state(&input).input_assembly_state(&assembly).push_next(&mut parts);
+    assert!(unsafe { gpu.device.create_graphics_pipelines(Default::default(), &[info], None) }.is_ok());
 }

@@ -5,20 +5,13 @@ use ash::vk;
 
 impl Gpu {
     fn timeline(&self) -> vk::Semaphore {
-        let mut kind =
-            vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
+        let mut kind = vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
         let info = vk::SemaphoreCreateInfo::default().push_next(&mut kind);
         unsafe { self.device.create_semaphore(&info, None).unwrap() }
     }
 
     /// Runs `buffer` when `timeline` reaches `turn`, then raises it by one.
-    fn submit_in_turn(
-        &self,
-        queue: usize,
-        buffer: vk::CommandBuffer,
-        timeline: vk::Semaphore,
-        turn: u64,
-    ) {
+    fn submit_in_turn(&self, queue: usize, buffer: vk::CommandBuffer, timeline: vk::Semaphore, turn: u64) {
         let at = |value| [vk::SemaphoreSubmitInfo::default().semaphore(timeline).value(value)];
         let (waits, signals) = (at(turn), at(turn + 1));
         let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(buffer)];
@@ -26,9 +19,7 @@ impl Gpu {
             .wait_semaphore_infos(&waits)
             .command_buffer_infos(&buffers)
             .signal_semaphore_infos(&signals);
-        unsafe {
-            self.device.queue_submit2(self.queues[queue], &[batch], vk::Fence::null()).unwrap()
-        }
+        unsafe { self.device.queue_submit2(self.queues[queue], &[batch], vk::Fence::null()).unwrap() }
     }
 
     fn wait(&self, timeline: vk::Semaphore, value: u64, timeout: u64) -> crate::Result {
@@ -44,16 +35,13 @@ fn waits_may_be_submitted_before_their_signals() {
     let (device, timeline, (buffer, words)) = (&gpu.device, gpu.timeline(), gpu.buffer());
     unsafe {
         let region = vk::BufferCopy { src_offset: 0, dst_offset: 4, size: 4 };
-        let copy =
-            gpu.record(|commands| device.cmd_copy_buffer(commands, buffer, buffer, &[region]));
+        let copy = gpu.record(|commands| device.cmd_copy_buffer(commands, buffer, buffer, &[region]));
         let fill = gpu.record(|commands| device.cmd_fill_buffer(commands, buffer, 0, 4, 77));
         gpu.submit_in_turn(0, copy, timeline, 2);
         gpu.submit_in_turn(1, fill, timeline, 1);
         assert_eq!(gpu.wait(timeline, 1, 1_000_000), Err(vk::Result::TIMEOUT));
         assert_eq!(words.read()[..2], [0, 0]);
-        device
-            .signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(timeline).value(1))
-            .unwrap();
+        device.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(timeline).value(1)).unwrap();
         assert_eq!(gpu.wait(timeline, 3, u64::MAX), Ok(()));
         assert_eq!(words.read()[..2], [77, 77]);
     }
@@ -78,10 +66,7 @@ fn a_panic_on_a_queue_wakes_every_waiter() {
 fn a_panic_in_a_call_loses_the_device() {
     let gpu = Gpu::new();
     unsafe {
-        assert_eq!(
-            gpu.device.get_fence_status(vk::Fence::null()),
-            Err(vk::Result::ERROR_DEVICE_LOST)
-        );
+        assert_eq!(gpu.device.get_fence_status(vk::Fence::null()), Err(vk::Result::ERROR_DEVICE_LOST));
         assert_eq!(gpu.device.device_wait_idle(), Err(vk::Result::ERROR_DEVICE_LOST));
     }
 }
@@ -90,8 +75,7 @@ fn a_panic_in_a_call_loses_the_device() {
 fn an_unavailable_query_writes_only_its_availability() {
     let gpu = Gpu::new();
     let (device, timeline) = (&gpu.device, gpu.timeline());
-    let info =
-        vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::OCCLUSION).query_count(2);
+    let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::OCCLUSION).query_count(2);
     let mut results = [[9u32; 2]; 2];
     unsafe {
         let pool = device.create_query_pool(&info, None).unwrap();
@@ -103,10 +87,7 @@ fn an_unavailable_query_writes_only_its_availability() {
         gpu.submit_in_turn(0, commands, timeline, 0);
         device.device_wait_idle().unwrap();
         let flags = vk::QueryResultFlags::WITH_AVAILABILITY;
-        assert_eq!(
-            device.get_query_pool_results(pool, 0, &mut results, flags),
-            Err(vk::Result::NOT_READY)
-        );
+        assert_eq!(device.get_query_pool_results(pool, 0, &mut results, flags), Err(vk::Result::NOT_READY));
     }
     assert_eq!(results, [[0, 1], [9, 0]]);
 }

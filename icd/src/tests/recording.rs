@@ -16,10 +16,8 @@ impl Gpu {
             .array_layers(3)
             .samples(vk::SampleCountFlags::TYPE_1)
             .usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::INPUT_ATTACHMENT);
-        let range = vk::ImageSubresourceRange::default()
-            .aspect_mask(vk::ImageAspectFlags::COLOR)
-            .level_count(1)
-            .layer_count(3);
+        let range =
+            vk::ImageSubresourceRange::default().aspect_mask(vk::ImageAspectFlags::COLOR).level_count(1).layer_count(3);
         unsafe {
             let image = self.device.create_image(&info, None).unwrap();
             let memory = self.memory(self.device.get_image_memory_requirements(image));
@@ -37,14 +35,11 @@ impl Gpu {
     /// view mask and, if it draws there, whether it clears and whether the contents are transient.
     fn lower(&self, subpasses: &[vk::SubpassDescription2]) -> Vec<(u32, Option<(bool, bool)>)> {
         let device = &self.device;
-        let attachments = [vk::AttachmentDescription2::default()
-            .format(FORMAT)
-            .load_op(Load::CLEAR)
-            .store_op(Store::DONT_CARE)];
+        let attachments =
+            [vk::AttachmentDescription2::default().format(FORMAT).load_op(Load::CLEAR).store_op(Store::DONT_CARE)];
         let (views, clears) = ([self.color_view()], [vk::ClearValue::default()]);
         let recording = self.recording(|commands| unsafe {
-            let info =
-                vk::RenderPassCreateInfo2::default().attachments(&attachments).subpasses(subpasses);
+            let info = vk::RenderPassCreateInfo2::default().attachments(&attachments).subpasses(subpasses);
             let render_pass = device.create_render_pass2(&info, None).unwrap();
             let info = vk::FramebufferCreateInfo::default().attachments(&views).layers(1);
             let framebuffer = device.create_framebuffer(&info, None).unwrap();
@@ -53,13 +48,10 @@ impl Gpu {
                 .framebuffer(framebuffer)
                 .clear_values(&clears);
             device.cmd_begin_render_pass(commands, &info, Default::default());
-            (1..subpasses.len())
-                .for_each(|_| device.cmd_next_subpass(commands, Default::default()));
+            (1..subpasses.len()).for_each(|_| device.cmd_next_subpass(commands, Default::default()));
             device.cmd_end_render_pass(commands);
         });
-        let color = |pass: &Pass| {
-            pass.colors.first()?.map(|color| (color.clear.is_some(), color.transient))
-        };
+        let color = |pass: &Pass| pass.colors.first()?.map(|color| (color.clear.is_some(), color.transient));
         let passes = recording.commands.iter().filter_map(|command| match command {
             Command::BeginPass(pass) => Some((pass.view_mask, color(pass))),
             _ => None,
@@ -112,25 +104,16 @@ fn writes_run_on_into_the_next_binding_and_offsets_go_in_binding_order() {
     let (device, (buffer, words)) = (&gpu.device, gpu.buffer());
     let kind = vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC;
     let bindings = [(9, 1), (4, 0), (2, 2)].map(|(number, count)| {
-        vk::DescriptorSetLayoutBinding::default()
-            .binding(number)
-            .descriptor_type(kind)
-            .descriptor_count(count)
+        vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(kind).descriptor_count(count)
     });
     let ranges = [16, 32, 48].map(|range| vk::DescriptorBufferInfo { buffer, offset: 0, range });
     let recording = gpu.recording(|commands| unsafe {
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
         let layouts = [device.create_descriptor_set_layout(&info, None).unwrap()];
-        let pool = device
-            .create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1), None)
-            .unwrap();
-        let info =
-            vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
+        let pool = device.create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1), None).unwrap();
+        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
         let sets = device.allocate_descriptor_sets(&info).unwrap();
-        assert_eq!(
-            device.allocate_descriptor_sets(&info),
-            Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY)
-        );
+        assert_eq!(device.allocate_descriptor_sets(&info), Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY));
         let write = vk::WriteDescriptorSet::default()
             .dst_set(sets[0])
             .dst_binding(2)
@@ -140,24 +123,14 @@ fn writes_run_on_into_the_next_binding_and_offsets_go_in_binding_order() {
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&layouts);
         let layout = device.create_pipeline_layout(&info, None).unwrap();
         device.destroy_descriptor_set_layout(layouts[0], None);
-        device.cmd_bind_descriptor_sets(
-            commands,
-            vk::PipelineBindPoint::GRAPHICS,
-            layout,
-            0,
-            &sets,
-            &[64, 0, 128],
-        );
+        device.cmd_bind_descriptor_sets(commands, vk::PipelineBindPoint::GRAPHICS, layout, 0, &sets, &[64, 0, 128]);
         device.cmd_draw(commands, 3, 1, 0, 0);
     });
     let set = draws(&recording)[0].bindings.sets[0].clone().unwrap();
     let slots: Vec<_> = set.slots.iter().map(|slot| (slot.binding, slot.first_dynamic)).collect();
     assert_eq!(slots, [(2, Some(0)), (9, Some(2))]);
     assert_eq!(set.descriptors.len(), 3 * size_of::<Descriptor>());
-    let ranges: Vec<_> = set
-        .dynamic_buffers
-        .iter()
-        .map(|span| (span.start().addr() - words.addr(), span.len()))
-        .collect();
+    let ranges: Vec<_> =
+        set.dynamic_buffers.iter().map(|span| (span.start().addr() - words.addr(), span.len())).collect();
     assert_eq!(ranges, [(64, 16), (0, 32), (128, 48)]);
 }

@@ -2,8 +2,7 @@
 
 use super::{Texels, pack_rgba8};
 
-const INTENSITIES: [[i32; 2]; 8] =
-    [[2, 8], [5, 17], [9, 29], [13, 42], [18, 60], [24, 80], [33, 106], [47, 183]];
+const INTENSITIES: [[i32; 2]; 8] = [[2, 8], [5, 17], [9, 29], [13, 42], [18, 60], [24, 80], [33, 106], [47, 183]];
 const DISTANCES: [i32; 8] = [3, 6, 11, 16, 23, 32, 41, 64];
 /// The positive half of each EAC table; entry i of the negative half is one below its negation.
 const EAC_MODIFIERS: [[i32; 4]; 16] = [
@@ -50,21 +49,18 @@ pub(super) fn color(block: u64, punch_through: bool) -> Texels {
     let flag = block.bits(33, 33) == 1;
     let transparent = punch_through && !flag;
     let base = [63, 55, 47].map(|top| block.bits(top, top - 4));
-    let second: [i32; 3] =
-        std::array::from_fn(|c| base[c] + (block.bits(58 - 8 * c, 56 - 8 * c) << 29 >> 29));
+    let second: [i32; 3] = std::array::from_fn(|c| base[c] + (block.bits(58 - 8 * c, 56 - 8 * c) << 29 >> 29));
     let sub_blocks = |colors: [[i32; 3]; 2]| {
         [0, 1].map(|half| {
             let [small, large] = INTENSITIES[block.bits(39 - 3 * half, 37 - 3 * half) as usize];
-            [if transparent { 0 } else { small }, large, -small, -large]
-                .map(|offset| opaque(colors[half], offset))
+            [if transparent { 0 } else { small }, large, -small, -large].map(|offset| opaque(colors[half], offset))
         })
     };
     // A second colour that overflows selects one of the modes that ETC2 added.
     let palettes = match second.iter().position(|value| !(0..32).contains(value)) {
-        _ if !flag && !punch_through => sub_blocks(
-            [63, 59]
-                .map(|top| [top, top - 8, top - 16].map(|top| widen(block.bits(top, top - 3), 4))),
-        ),
+        _ if !flag && !punch_through => {
+            sub_blocks([63, 59].map(|top| [top, top - 8, top - 16].map(|top| widen(block.bits(top, top - 3), 4))))
+        }
         None => sub_blocks([base, second].map(|color| color.map(|value| widen(value, 5)))),
         Some(0) => [t_palette(block); 2],
         Some(1) => [h_palette(block); 2],
@@ -80,8 +76,7 @@ pub(super) fn color(block: u64, punch_through: bool) -> Texels {
 }
 
 fn t_palette(block: Block) -> [u64; 4] {
-    let first =
-        [block.bits(60, 59) << 2 | block.bits(57, 56), block.bits(55, 52), block.bits(51, 48)];
+    let first = [block.bits(60, 59) << 2 | block.bits(57, 56), block.bits(55, 52), block.bits(51, 48)];
     let second = [block.bits(47, 44), block.bits(43, 40), block.bits(39, 36)];
     let [first, second] = [first, second].map(|color| color.map(|value| widen(value, 4)));
     let distance = DISTANCES[(block.bits(35, 34) << 1 | block.bits(32, 32)) as usize];
@@ -92,15 +87,9 @@ fn h_palette(block: Block) -> [u64; 4] {
     let green = block.bits(58, 56) << 1 | block.bits(52, 52);
     let first = [block.bits(62, 59), green, block.bits(51, 51) << 3 | block.bits(49, 47)];
     let second = [block.bits(46, 43), block.bits(42, 39), block.bits(38, 35)];
-    let distance = DISTANCES
-        [(block.bits(34, 34) << 2 | block.bits(32, 32) << 1) as usize | (first >= second) as usize];
+    let distance = DISTANCES[(block.bits(34, 34) << 2 | block.bits(32, 32) << 1) as usize | (first >= second) as usize];
     let [first, second] = [first, second].map(|color| color.map(|value| widen(value, 4)));
-    [
-        opaque(first, distance),
-        opaque(first, -distance),
-        opaque(second, distance),
-        opaque(second, -distance),
-    ]
+    [opaque(first, distance), opaque(first, -distance), opaque(second, distance), opaque(second, -distance)]
 }
 
 fn planar(block: Block) -> Texels {
@@ -113,12 +102,7 @@ fn planar(block: Block) -> Texels {
     .map(|[r, g, b]| [widen(r, 6), widen(g, 7), widen(b, 6)]);
     std::array::from_fn(|texel| {
         let (x, y) = (texel as i32 % 4, texel as i32 / 4);
-        opaque(
-            [0, 1, 2].map(|c| {
-                (x * (right[c] - origin[c]) + y * (below[c] - origin[c]) + 4 * origin[c] + 2) >> 2
-            }),
-            0,
-        )
+        opaque([0, 1, 2].map(|c| (x * (right[c] - origin[c]) + y * (below[c] - origin[c]) + 4 * origin[c] + 2) >> 2), 0)
     })
 }
 

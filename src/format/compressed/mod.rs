@@ -34,11 +34,7 @@ impl Default for DecodedBlock {
 impl Compression {
     pub const fn block_bytes(self) -> u32 {
         use Compression::*;
-        if matches!(self, Bc1 | Bc4 { .. } | Etc2 | Etc2PunchThrough | EacR { .. }) {
-            8
-        } else {
-            16
-        }
+        if matches!(self, Bc1 | Bc4 { .. } | Etc2 | Etc2PunchThrough | EacR { .. }) { 8 } else { 16 }
     }
 
     /// A block as a little-endian number.
@@ -63,20 +59,14 @@ impl Compression {
             Compression::Bc2 => bc::rgba8(bcdec_rs::bc2, block),
             Compression::Bc3 => bc::rgba8(bcdec_rs::bc3, block),
             Compression::Bc4 { signed } => bc::channel(low, signed),
-            Compression::Bc5 { signed } => {
-                join(bc::channel(low, signed), bc::channel(high, signed), 16)
-            }
+            Compression::Bc5 { signed } => join(bc::channel(low, signed), bc::channel(high, signed), 16),
             Compression::Bc6h { signed } => bc::halves(block, signed),
             Compression::Bc7 => bc::rgba8(bcdec_rs::bc7, block),
             Compression::Etc2 => etc::color(low, false),
             Compression::Etc2PunchThrough => etc::color(low, true),
-            Compression::Etc2Alpha => {
-                join(etc::color(high, false).map(|texel| texel & 0xFF_FFFF), etc::alpha(low), 24)
-            }
+            Compression::Etc2Alpha => join(etc::color(high, false).map(|texel| texel & 0xFF_FFFF), etc::alpha(low), 24),
             Compression::EacR { signed } => etc::channel(low, signed),
-            Compression::EacRg { signed } => {
-                join(etc::channel(low, signed), etc::channel(high, signed), 16)
-            }
+            Compression::EacRg { signed } => join(etc::channel(low, signed), etc::channel(high, signed), 16),
             Compression::Astc { width, height, srgb } => {
                 return astc::decode(block, [width as usize, height as usize], srgb, &mut out.0);
             }

@@ -15,10 +15,7 @@ pub fn in_memory(call: &Call, batch: &mut Batch) {
             let offset = batch.column(call.args[1]).lane(lane).wrapping_add(window.bias);
             let update = Update::new(op, bytes, batch, &call.args[2..], lane);
             // SAFETY: `at` checked the bounds.
-            let old = window
-                .span
-                .at(offset as usize, bytes)
-                .map(|at| unsafe { update.apply(at, window.private) });
+            let old = window.span.at(offset as usize, bytes).map(|at| unsafe { update.apply(at, window.private) });
             batch.set_pair(&call.results, lane, old.unwrap_or(0));
         }
     }
@@ -30,14 +27,9 @@ pub fn in_image(call: &Call, batch: &mut Batch) {
     each_image(call, batch, lanes, |view, _, args, lanes| {
         for lane in lanes.lanes() {
             let update = Update::new(op, 4, batch, &call.args[TEXTURE_ARGS..], lane);
-            let texel =
-                view.and_then(|view| scoria_texture::texel_address(view, &texture, args, lane, 4));
+            let texel = view.and_then(|view| scoria_texture::texel_address(view, &texture, args, lane, 4));
             // SAFETY: `texel_address` checked the bounds and the size.
-            batch.set_pair(
-                &call.results,
-                lane,
-                texel.map_or(0, |at| unsafe { update.apply(at, false) }),
-            );
+            batch.set_pair(&call.results, lane, texel.map_or(0, |at| unsafe { update.apply(at, false) }));
         }
     });
 }
@@ -65,9 +57,7 @@ impl Update {
             AtomicOp::Load => None,
             AtomicOp::Exchange => Some(self.operand),
             AtomicOp::CompareExchange => (old == self.comparator).then_some(self.operand),
-            AtomicOp::Combine(op) if self.wide => {
-                Some(WideOp::Alu(op).scalar(old, self.operand, 0))
-            }
+            AtomicOp::Combine(op) if self.wide => Some(WideOp::Alu(op).scalar(old, self.operand, 0)),
             AtomicOp::Combine(op) => Some(op.scalar(old as u32, self.operand as u32, 0) as u64),
         }
     }
@@ -87,9 +77,7 @@ impl Update {
                     unsafe { at.write_unaligned(next(old).unwrap_or(old)) };
                     old
                 } else {
-                    unsafe { <$atomic>::from_ptr(at) }
-                        .fetch_update(SeqCst, SeqCst, next)
-                        .unwrap_or_else(|old| old)
+                    unsafe { <$atomic>::from_ptr(at) }.fetch_update(SeqCst, SeqCst, next).unwrap_or_else(|old| old)
                 }
             }};
         }

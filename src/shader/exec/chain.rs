@@ -80,11 +80,8 @@ impl Link {
         let [accumulated, b, c] = operands;
         let wanted = Form { op, held: position, others_vary: [b.varies, c.varies] };
         let first = TABLE.1[op as usize] as usize;
-        let form = first
-            + TABLE.0[first..]
-                .iter()
-                .position(|form| *form == wanted)
-                .expect("every form is in the table");
+        let form =
+            first + TABLE.0[first..].iter().position(|form| *form == wanted).expect("every form is in the table");
         Link {
             form: form as u8,
             load: held.is_none().then_some(accumulated),
@@ -121,19 +118,13 @@ macro_rules! each_vector {
 
 #[inline(always)]
 #[allow(clippy::modulo_one)]
-fn apply<S: Simd, const N: usize, const FORM: usize>(
-    values: &mut [I32<S>; N],
-    link: &Link,
-    group: Group,
-) {
+fn apply<S: Simd, const N: usize, const FORM: usize>(values: &mut [I32<S>; N], link: &Link, group: Group) {
     let form = const { TABLE.0[FORM] };
     let arity = const { TABLE.0[FORM].op.arity() };
     each_vector!(N, i, {
         let a = values[i];
-        let b =
-            if arity > 1 { group.block(link.operands[0], form.others_vary[0], i).get() } else { a };
-        let c =
-            if arity > 2 { group.block(link.operands[1], form.others_vary[1], i).get() } else { a };
+        let b = if arity > 1 { group.block(link.operands[0], form.others_vary[0], i).get() } else { a };
+        let c = if arity > 2 { group.block(link.operands[1], form.others_vary[1], i).get() } else { a };
         let [a, b, c] = match const { TABLE.0[FORM].held } {
             0 => [a, b, c],
             1 => [b, a, c],
@@ -153,9 +144,7 @@ fn run_group<S: Simd, const N: usize>(links: &[Link], group: Group) {
             Some(Register { first_block, varies: true }) => {
                 each_vector!(N, i, values[i] = group.block(first_block, true, i).get())
             }
-            Some(Register { first_block, varies: false }) => {
-                values = [group.block(first_block, false, 0).get(); N]
-            }
+            Some(Register { first_block, varies: false }) => values = [group.block(first_block, false, 0).get(); N],
         }
         seq!(FORM in 0..160 {
             match link.form {
@@ -167,10 +156,7 @@ fn run_group<S: Simd, const N: usize>(links: &[Link], group: Group) {
             (Store::Nowhere, _) => {}
             (Store::ActiveLanes(register), Some(active)) => each_vector!(N, i, {
                 let block = group.block(register, true, i);
-                block.set(
-                    Mask::from_bits(active.0[(group.first + i) % BLOCKS])
-                        .select(values[i], block.get()),
-                );
+                block.set(Mask::from_bits(active.0[(group.first + i) % BLOCKS]).select(values[i], block.get()));
             }),
             (Store::AllLanes(register) | Store::ActiveLanes(register), _) => {
                 each_vector!(N, i, group.block(register, true, i).set(values[i]))
@@ -225,13 +211,7 @@ impl ChainKernels {
     /// # Safety
     /// `registers` must be a frame that holds every register that the links name.
     #[inline(always)]
-    pub unsafe fn run(
-        &self,
-        links: &[Link],
-        registers: *const Block,
-        lanes: Option<LaneMask>,
-        alone: bool,
-    ) {
+    pub unsafe fn run(&self, links: &[Link], registers: *const Block, lanes: Option<LaneMask>, alone: bool) {
         let Some(lanes) = lanes else { return self.groups[0](links, registers, 0, None) };
         let active = (!alone).then_some(&lanes);
         let span = lanes.block_span();

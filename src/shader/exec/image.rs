@@ -30,10 +30,7 @@ pub fn each_image(
         dy: three(16),
     };
     while let Some((first, alike)) = take_alike(&mut lanes, &[arg(0), arg(1)]) {
-        let (view, sampler) = (
-            batch.descriptor(arg(0).lane(first)).view,
-            batch.descriptor(arg(1).lane(first)).sampler,
-        );
+        let (view, sampler) = (batch.descriptor(arg(0).lane(first)).view, batch.descriptor(arg(1).lane(first)).sampler);
         // SAFETY: a descriptor's pointers are null, or point at objects that outlive the command.
         unsafe { body(view.as_ref(), sampler.as_ref(), &args, alike) };
     }
@@ -41,19 +38,10 @@ pub fn each_image(
 
 pub fn read(call: &Call, batch: &mut Batch) {
     let Op::Texture(op) = call.op else { return };
-    let results: [ColumnMut; 4] =
-        std::array::from_fn(|index| batch.column_mut(call.results[index]));
+    let results: [ColumnMut; 4] = std::array::from_fn(|index| batch.column_mut(call.results[index]));
     each_image(call, batch, batch.lanes, |view, sampler, args, lanes| {
         let read = |out: &[ColumnMut; 4]| match view {
-            Some(view) => scoria_texture::read(
-                batch.environment.runtime.level,
-                view,
-                sampler,
-                &op,
-                args,
-                lanes,
-                out,
-            ),
+            Some(view) => scoria_texture::read(batch.environment.runtime.level, view, sampler, &op, args, lanes, out),
             None => out.iter().for_each(|column| column.fill(0)),
         };
         if lanes == batch.lanes {
@@ -87,9 +75,6 @@ pub fn query(call: &Call, batch: &mut Batch) {
             let [width, height, depth] = view.size(batch.column(call.args[1]).lane(lane));
             [width, height, depth, view.layers(), view.levels(), view.samples()]
         });
-        call.results
-            .iter()
-            .zip(answers)
-            .for_each(|(&result, answer)| batch.set_result(result, lane, answer));
+        call.results.iter().zip(answers).for_each(|(&result, answer)| batch.set_result(result, lane, answer));
     }
 }

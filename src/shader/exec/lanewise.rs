@@ -36,9 +36,7 @@ pub fn kernel(op: AluOp, level: Level) -> Kernel {
 pub fn wide(call: &Call, batch: &mut Batch) {
     let Op::Wide(op) = call.op else { return };
     for lane in batch.lanes.lanes() {
-        let operand = |index: usize| {
-            call.args.get(2 * index..2 * index + 2).map_or(0, |pair| batch.pair(pair, lane))
-        };
+        let operand = |index: usize| call.args.get(2 * index..2 * index + 2).map_or(0, |pair| batch.pair(pair, lane));
         batch.set_pair(&call.results, lane, op.scalar(operand(0), operand(1), operand(2)));
     }
 }

@@ -41,12 +41,7 @@ impl Batch<'_> {
 
     /// Takes from `lanes` those that address the same memory as the first.
     #[inline(always)]
-    pub(super) fn next_window(
-        &self,
-        call: &Call,
-        access: Access,
-        lanes: &mut LaneMask,
-    ) -> Option<Window> {
+    pub(super) fn next_window(&self, call: &Call, access: Access, lanes: &mut LaneMask) -> Option<Window> {
         let bases = self.column(call.args[0]);
         let (first, alike) = take_alike(lanes, &[bases])?;
         if access.physical {
@@ -72,17 +67,14 @@ impl Batch<'_> {
         rest: &mut LaneMask,
     ) -> Window {
         let halves = [call.args[1], call.args[0]];
-        let address =
-            |lane: usize| self.pair(&halves, lane).wrapping_add(access.displacement as u64);
+        let address = |lane: usize| self.pair(&halves, lane).wrapping_add(access.displacement as u64);
         let offset_in = |span: Span, lane: usize| address(lane).wrapping_sub(span.start() as u64);
         if offset_in(self.last_allocation.get(), first) >= self.last_allocation.get().len() as u64 {
             self.last_allocation.set(self.environment.runtime.addresses.find(address(first)));
         }
         let allocation = self.last_allocation.get();
-        let span = allocation
-            .slice(offset_in(allocation, first).saturating_sub(MAX_WINDOW / 2), MAX_WINDOW);
-        let reach =
-            if span.len() as u64 == MAX_WINDOW { MAX_WINDOW - 16 } else { span.len() as u64 };
+        let span = allocation.slice(offset_in(allocation, first).saturating_sub(MAX_WINDOW / 2), MAX_WINDOW);
+        let reach = if span.len() as u64 == MAX_WINDOW { MAX_WINDOW - 16 } else { span.len() as u64 };
         let outside = alike.lanes().filter(|&lane| lane != first && offset_in(span, lane) >= reach);
         let outside = outside.fold(0, |bits, lane| bits | 1 << lane);
         *rest = LaneMask::from_bits(rest.bits() | outside);
@@ -154,9 +146,7 @@ fn load_uniform<S: Simd>(call: &Call, batch: &Batch) {
     let Some(window) = batch.next_window(call, access, &mut LaneMask::first(1)) else { return };
     let offset = batch.column(call.args[1]).lane(0).wrapping_add(window.bias) as usize;
     for (index, &result) in call.results.iter().enumerate() {
-        batch
-            .column_mut(result)
-            .set(0, I32::<S>::splat(window.span.read_u32(offset + 4 * index) as i32));
+        batch.column_mut(result).set(0, I32::<S>::splat(window.span.read_u32(offset + 4 * index) as i32));
     }
 }
 
@@ -172,18 +162,13 @@ impl<S: Simd> Addresses<S> {
     #[inline(always)]
     fn new(column: Column, window: &Window, block: usize) -> Self {
         let first = column.block(block).lanes()[0].get().wrapping_add(window.bias) as usize;
-        Addresses {
-            offsets: column.get(block) + window.bias as i32,
-            first,
-            inactive: !window.lanes.0[block],
-        }
+        Addresses { offsets: column.get(block) + window.bias as i32, first, inactive: !window.lanes.0[block] }
     }
 
     /// Whether the active lanes lie `stride` bytes apart.
     #[inline(always)]
     fn step_by(&self, stride: usize) -> bool {
-        self.offsets.eq(I32::iota() * stride as i32 + self.first as i32).bits() | self.inactive
-            == u16::MAX
+        self.offsets.eq(I32::iota() * stride as i32 + self.first as i32).bits() | self.inactive == u16::MAX
     }
 }
 
@@ -218,13 +203,7 @@ fn load_words<S: Simd, const N: usize>(call: &Call, batch: &Batch) {
                 let reach = 4 * N.next_power_of_two();
                 let inside = addresses.offsets.ule(span.len().wrapping_sub(reach) as i32);
                 if span.len() < reach || inside.bits() | addresses.inactive != u16::MAX {
-                    access_lanes(
-                        call,
-                        batch,
-                        access,
-                        &window,
-                        one_block(block, !addresses.inactive),
-                    );
+                    access_lanes(call, batch, access, &window, one_block(block, !addresses.inactive));
                     continue;
                 }
                 let offsets = inside.select(addresses.offsets, 0);
@@ -239,10 +218,7 @@ fn load_words<S: Simd, const N: usize>(call: &Call, batch: &Batch) {
             }
             for i in 0..N {
                 let kept = Mask::from_bits(addresses.inactive);
-                results[i].set(
-                    block,
-                    if whole { words[i] } else { kept.select(results[i].0.get(block), words[i]) },
-                );
+                results[i].set(block, if whole { words[i] } else { kept.select(results[i].0.get(block), words[i]) });
             }
         }
     }
@@ -271,13 +247,7 @@ fn store_words<S: Simd, const N: usize>(call: &Call, batch: &Batch) {
                     }
                 }
                 _ if addresses.inactive == u16::MAX => {}
-                _ => access_lanes(
-                    call,
-                    batch,
-                    access,
-                    &window,
-                    one_block(block, !addresses.inactive),
-                ),
+                _ => access_lanes(call, batch, access, &window, one_block(block, !addresses.inactive)),
             }
         }
     }

@@ -34,13 +34,7 @@ pub struct Environment<'a> {
 
 impl<'a> Environment<'a> {
     pub fn new(runtime: &'a Runtime, bindings: &'a Bindings) -> Self {
-        Environment {
-            runtime,
-            bindings,
-            shared: Span::EMPTY,
-            input_records: Span::EMPTY,
-            output_records: Span::EMPTY,
-        }
+        Environment { runtime, bindings, shared: Span::EMPTY, input_records: Span::EMPTY, output_records: Span::EMPTY }
     }
 }
 
@@ -105,13 +99,7 @@ impl Shader {
     }
 
     /// Runs a batch whose inputs are in place. Lanes outside `covered` are helpers.
-    pub fn run(
-        &self,
-        frame: &mut Frame,
-        environment: &Environment,
-        lanes: LaneMask,
-        covered: LaneMask,
-    ) -> Status {
+    pub fn run(&self, frame: &mut Frame, environment: &Environment, lanes: LaneMask, covered: LaneMask) -> Status {
         frame.waiting[0] = lanes;
         (frame.position, frame.unfinished, frame.covered) = ((0, 0), lanes, covered);
         self.resume(frame, environment)
@@ -127,9 +115,7 @@ impl Shader {
                 continue;
             }
             let alone = lanes.bits() == frame.unfinished.bits();
-            for (position, step) in
-                block.steps.iter().enumerate().skip(std::mem::take(&mut first_step))
-            {
+            for (position, step) in block.steps.iter().enumerate().skip(std::mem::take(&mut first_step)) {
                 if let Some(status) = batch.run(step, lanes, alone) {
                     frame.position = (index, position + 1);
                     return status;
@@ -141,16 +127,13 @@ impl Shader {
             };
             index += 1;
             match block.exit {
-                Exit::End => {
-                    frame.unfinished = LaneMask::from_bits(frame.unfinished.bits() & !lanes.bits())
-                }
+                Exit::End => frame.unfinished = LaneMask::from_bits(frame.unfinished.bits() & !lanes.bits()),
                 Exit::Jump(target) => {
                     send(target, lanes.bits());
                     index = index.min(target);
                 }
                 Exit::Branch(condition, [yes, no]) => {
-                    let taken =
-                        self.program.chains.true_lanes(batch.column(condition)) & lanes.bits();
+                    let taken = self.program.chains.true_lanes(batch.column(condition)) & lanes.bits();
                     send(yes, taken);
                     send(no, lanes.bits() & !taken);
                 }
@@ -189,33 +172,16 @@ pub fn kernel_for(call: &Call, level: Level) -> Kernel {
         Op::ImageQuery => image::query,
         Op::Ballot(_) | Op::Shuffle | Op::IsHelper => subgroup::kernel(call.op, level),
         Op::Scan { .. } => subgroup::scan,
-        Op::Demote => |_, batch| {
-            batch.covered = LaneMask::from_bits(batch.covered.bits() & !batch.lanes.bits())
-        },
+        Op::Demote => |_, batch| batch.covered = LaneMask::from_bits(batch.covered.bits() & !batch.lanes.bits()),
         Op::Fence => |_, _| std::sync::atomic::fence(std::sync::atomic::Ordering::AcqRel),
         Op::Barrier | Op::Yield | Op::Output(_) => unreachable!("{:?} is not a call", call.op),
     }
 }
 
 impl<'a> Batch<'a> {
-    fn new(
-        program: &'a Program,
-        registers: &'a [Block],
-        environment: &'a Environment,
-        covered: LaneMask,
-    ) -> Self {
-        assert!(
-            registers.len() >= program.frame_blocks,
-            "the frame was not prepared for this shader"
-        );
-        Batch {
-            program,
-            registers,
-            environment,
-            lanes: LaneMask::EMPTY,
-            covered,
-            last_allocation: Cell::default(),
-        }
+    fn new(program: &'a Program, registers: &'a [Block], environment: &'a Environment, covered: LaneMask) -> Self {
+        assert!(registers.len() >= program.frame_blocks, "the frame was not prepared for this shader");
+        Batch { program, registers, environment, lanes: LaneMask::EMPTY, covered, last_allocation: Cell::default() }
     }
 
     /// `alone` says that no other lane is waiting elsewhere. A status means: suspend.
@@ -224,12 +190,7 @@ impl<'a> Batch<'a> {
         match step {
             // SAFETY: `new` checked that the frame holds every register of the program.
             Step::Chain { links, varies } => unsafe {
-                self.program.chains.run(
-                    links,
-                    self.registers.as_ptr(),
-                    varies.then_some(lanes),
-                    alone,
-                );
+                self.program.chains.run(links, self.registers.as_ptr(), varies.then_some(lanes), alone);
             },
             Step::Call(kernel, call) => {
                 self.lanes = if call.varies { lanes } else { LaneMask::first(1) };
@@ -244,12 +205,7 @@ impl<'a> Batch<'a> {
     #[inline(always)]
     fn column(&self, register: Register) -> Column<'a> {
         // SAFETY: `new` checked that the frame holds every register of the program.
-        unsafe {
-            Column::from_raw(
-                self.registers.as_ptr().add(register.first_block as usize),
-                register.blocks() - 1,
-            )
-        }
+        unsafe { Column::from_raw(self.registers.as_ptr().add(register.first_block as usize), register.blocks() - 1) }
     }
 
     #[inline(always)]
@@ -268,8 +224,7 @@ impl<'a> Batch<'a> {
 
     /// One lane of the 64-bit value in the first two of `registers`.
     fn pair(&self, registers: &[Register], lane: usize) -> u64 {
-        self.column(registers[0]).lane(lane) as u64
-            | (self.column(registers[1]).lane(lane) as u64) << 32
+        self.column(registers[0]).lane(lane) as u64 | (self.column(registers[1]).lane(lane) as u64) << 32
     }
 
     fn set_pair(&self, registers: &[Register], lane: usize, value: u64) {
@@ -285,11 +240,7 @@ impl<'a> Batch<'a> {
 
     #[inline(always)]
     fn resource(&self, handle: u32) -> Resource {
-        self.program
-            .resources
-            .get((handle >> HANDLE_ELEMENT_BITS) as usize)
-            .copied()
-            .unwrap_or(Resource::Null)
+        self.program.resources.get((handle >> HANDLE_ELEMENT_BITS) as usize).copied().unwrap_or(Resource::Null)
     }
 
     #[inline(always)]

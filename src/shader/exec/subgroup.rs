@@ -37,9 +37,7 @@ pub fn scan(call: &Call, batch: &mut Batch) {
     };
     let span = batch.lanes.block_span();
     for first in (span.start * LANES..span.end * LANES).step_by(cluster as usize) {
-        let members = LaneMask::from_bits(
-            batch.lanes.bits() & LaneMask::first(cluster as usize).bits() << first,
-        );
+        let members = LaneMask::from_bits(batch.lanes.bits() & LaneMask::first(cluster as usize).bits() << first);
         let identity = batch.pair(&call.args[2..], first);
         let mut total = None;
         for lane in members.lanes() {

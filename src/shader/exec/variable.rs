@@ -18,12 +18,8 @@ pub fn kernel(op: Op, level: Level) -> Kernel {
 #[inline(always)]
 fn word<'a>(batch: &Batch<'a>, variable: u32, offset: u32) -> Option<ColumnMut<'a>> {
     let (first, words) = batch.program.variables[variable as usize];
-    (offset / 4 < words).then(|| {
-        batch.column_mut(Register {
-            first_block: first.first_block + offset / 4 * BLOCKS as u32,
-            ..first
-        })
-    })
+    (offset / 4 < words)
+        .then(|| batch.column_mut(Register { first_block: first.first_block + offset / 4 * BLOCKS as u32, ..first }))
 }
 
 #[inline(always)]
@@ -44,9 +40,7 @@ fn load<S: Simd>(call: &Call, batch: &Batch) {
     for block in batch.lanes.block_span() {
         let index = (offsets.get::<S>(block) + displacement as i32) >> 2;
         let inside = index.ult(words as i32);
-        let at =
-            (inside.select(index, 0) * MAX_LANES as i32 + I32::iota() + (block * LANES) as i32)
-                << 2;
+        let at = (inside.select(index, 0) * MAX_LANES as i32 + I32::iota() + (block * LANES) as i32) << 2;
         // SAFETY: every lane reads its own part of one of the variable's registers.
         result.set(block, inside.select(unsafe { I32::gather(base, at) }, 0));
     }
@@ -61,11 +55,8 @@ fn store<S: Simd>(call: &Call, batch: &Batch) {
             return;
         };
         for block in batch.lanes.block_span() {
-            target.set(
-                block,
-                Mask::<S>::from_bits(batch.lanes.0[block])
-                    .select(values.get(block), target.0.get(block)),
-            );
+            target
+                .set(block, Mask::<S>::from_bits(batch.lanes.0[block]).select(values.get(block), target.0.get(block)));
         }
         return;
     }

@@ -114,9 +114,7 @@ impl Builder {
     /// The operands of `value`, if `op` made it.
     pub fn operands_of(&self, value: Value, op: AluOp) -> Option<&[Value]> {
         let site = self.sites[value.index()];
-        let instruction = self.function.blocks[site.block as usize]
-            .instructions
-            .get(site.instruction as usize)?;
+        let instruction = self.function.blocks[site.block as usize].instructions.get(site.instruction as usize)?;
         (instruction.result == value && instruction.op == Op::Alu(op)).then_some(&instruction.args)
     }
 
@@ -132,18 +130,11 @@ impl Builder {
         }
         let block = self.current();
         let result = Value(self.function.values.len() as u32);
-        let site = Site {
-            block: block as u32,
-            instruction: self.function.blocks[block].instructions.len() as u32,
-        };
+        let site = Site { block: block as u32, instruction: self.function.blocks[block].instructions.len() as u32 };
         for _ in 0..op.result_count() {
             self.add_value(Definition::Computed, site);
         }
-        self.function.blocks[block].instructions.push(Instruction {
-            op,
-            args: Values::from_slice(args),
-            result,
-        });
+        self.function.blocks[block].instructions.push(Instruction { op, args: Values::from_slice(args), result });
         self.shared.extend(key.map(|key| (key, result)));
         results(result)
     }
@@ -196,10 +187,7 @@ impl Builder {
             let built = match target {
                 Target::Back => {
                     let open = self.loops.last().expect("a back edge lies within its loop");
-                    Edge {
-                        target: open.header,
-                        args: open.carried.iter().map(|&slot| slots.get(slot)).collect(),
-                    }
+                    Edge { target: open.header, args: open.carried.iter().map(|&slot| slots.get(slot)).collect() }
                 }
                 Target::Forward(label) => {
                     self.arrivals[label.0].push(Arrival { block, edge, slots });
@@ -226,20 +214,14 @@ impl Builder {
             self.reachable = true;
             return true;
         }
-        let dominator =
-            arrivals.iter().fold(first.block, |a, b| common_dominator(&self.dominator, a, b.block));
+        let dominator = arrivals.iter().fold(first.block, |a, b| common_dominator(&self.dominator, a, b.block));
         let block = self.add_block(dominator);
         for arrival in &arrivals {
             self.function.blocks[arrival.block].edges[arrival.edge].target = block;
         }
-        for chunk in
-            0..arrivals.iter().map(|arrival| arrival.slots.chunk_count()).max().unwrap_or(0)
-        {
-            if leaves_loop
-                || arrivals.iter().any(|arrival| !arrival.slots.shares_chunk(&first.slots, chunk))
-            {
-                (chunk * CHUNK..(chunk + 1) * CHUNK)
-                    .for_each(|slot| self.merge_slot(slot, &arrivals));
+        for chunk in 0..arrivals.iter().map(|arrival| arrival.slots.chunk_count()).max().unwrap_or(0) {
+            if leaves_loop || arrivals.iter().any(|arrival| !arrival.slots.shares_chunk(&first.slots, chunk)) {
+                (chunk * CHUNK..(chunk + 1) * CHUNK).for_each(|slot| self.merge_slot(slot, &arrivals));
             }
         }
         true
@@ -250,9 +232,7 @@ impl Builder {
         let escapes = self.in_closed_loop[self.sites[value.index()].block as usize];
         if escapes || arrivals.iter().any(|arrival| arrival.slots.get(slot) != value) {
             for arrival in arrivals {
-                self.function.blocks[arrival.block].edges[arrival.edge]
-                    .args
-                    .push(arrival.slots.get(slot));
+                self.function.blocks[arrival.block].edges[arrival.edge].args.push(arrival.slots.get(slot));
             }
             self.add_param(slot);
         }
@@ -286,8 +266,7 @@ impl Builder {
 
     fn add_param(&mut self, slot: usize) {
         let block = self.current();
-        let param = self
-            .add_value(Definition::Computed, Site { block: block as u32, instruction: u32::MAX });
+        let param = self.add_value(Definition::Computed, Site { block: block as u32, instruction: u32::MAX });
         self.function.blocks[block].params.push(param);
         self.slots.set(slot, param);
     }

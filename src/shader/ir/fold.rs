@@ -34,21 +34,15 @@ impl Builder {
                 if alu.class() == Class::Commutative && self.constant_of(args[0]).is_some() {
                     args.swap(0, 1);
                 }
-                if let Some(value) =
-                    (op == Op::Alu(alu)).then(|| self.simplify(alu, &args)).flatten()
-                {
+                if let Some(value) = (op == Op::Alu(alu)).then(|| self.simplify(alu, &args)).flatten() {
                     return smallvec![value];
                 }
             }
             Op::Wide(wide) => {
                 if let Some(words) = self.constants_of::<6>(&args) {
-                    let [a, b, c] =
-                        [0, 2, 4].map(|i| words[i] as u64 | (words[i + 1] as u64) << 32);
+                    let [a, b, c] = [0, 2, 4].map(|i| words[i] as u64 | (words[i + 1] as u64) << 32);
                     let result = wide.scalar(a, b, c);
-                    return smallvec![
-                        self.constant(result as u32),
-                        self.constant((result >> 32) as u32)
-                    ];
+                    return smallvec![self.constant(result as u32), self.constant((result >> 32) as u32)];
                 }
             }
             Op::LoadVariable(_, displacement) | Op::StoreVariable(_, displacement) => {
@@ -102,19 +96,14 @@ impl Builder {
                     _ => None,
                 },
             },
-            [a, b, c] if op == Fma && self.constant_of(b) == Some(ONE) => {
-                Some(self.emit(Op::Exact(FAdd), &[a, c])[0])
-            }
+            [a, b, c] if op == Fma && self.constant_of(b) == Some(ONE) => Some(self.emit(Op::Exact(FAdd), &[a, c])[0]),
             _ => None,
         }
     }
 
     fn simplify_with_constant(&mut self, op: AluOp, a: Value, k: u32) -> Option<Value> {
         Some(match (op, k) {
-            (IAdd | Or | Xor | Shl | Shr | Sar, 0)
-            | (IMul | UDiv | SDiv, 1)
-            | (And, u32::MAX)
-            | (FMul, ONE) => a,
+            (IAdd | Or | Xor | Shl | Shr | Sar, 0) | (IMul | UDiv | SDiv, 1) | (And, u32::MAX) | (FMul, ONE) => a,
             (IMul | And, 0) | (Or, u32::MAX) => self.constant(k),
             (ISub, _) => self.alu_with(IAdd, a, k.wrapping_neg()),
             (IMul, _) if k.is_power_of_two() => self.alu_with(Shl, a, k.ilog2()),

@@ -160,9 +160,7 @@ impl Op {
     pub fn has_effect(self) -> bool {
         use Op::*;
         match self {
-            StoreVariable(..) | Store(_) | Atomic(..) | Fence | ImageWrite(_) | ImageAtomic(..) => {
-                true
-            }
+            StoreVariable(..) | Store(_) | Atomic(..) | Fence | ImageWrite(_) | ImageAtomic(..) => true,
             Demote | Barrier | Yield | Output(_) => true,
             _ => false,
         }
@@ -176,8 +174,7 @@ impl Op {
             Load(access) => access.count as u32,
             Texture(_) => 4,
             ImageQuery => 6,
-            StoreVariable(..) | Store(_) | Fence | ImageWrite(_) | Demote | Barrier | Yield
-            | Output(_) => 0,
+            StoreVariable(..) | Store(_) | Fence | ImageWrite(_) | Demote | Barrier | Yield | Output(_) => 0,
         }
     }
 
@@ -277,13 +274,7 @@ impl fmt::Display for Function {
             writeln!(f, "block{index}({}):", list(&block.params))?;
             for instruction in &block.instructions {
                 let results: Values = instruction.results().collect();
-                writeln!(
-                    f,
-                    "  [{}] = {:?} {}",
-                    list(&results),
-                    instruction.op,
-                    list(&instruction.args)
-                )?;
+                writeln!(f, "  [{}] = {:?} {}", list(&results), instruction.op, list(&instruction.args))?;
             }
             if let Some(condition) = block.condition {
                 writeln!(f, "  if {}", list(&[condition]))?;

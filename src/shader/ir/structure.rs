@@ -23,8 +23,7 @@ impl Structure {
                 } else if dominator[edge.target] == usize::MAX {
                     dominator[edge.target] = index;
                 } else {
-                    dominator[edge.target] =
-                        common_dominator(&dominator, dominator[edge.target], index);
+                    dominator[edge.target] = common_dominator(&dominator, dominator[edge.target], index);
                 }
             }
         }
@@ -42,17 +41,13 @@ impl Structure {
     /// The loops around a block, innermost first, each as its header and latch.
     pub fn loops_around(&self, block: usize) -> impl Iterator<Item = (usize, usize)> {
         // A header's dominator is the block that enters the loop.
-        std::iter::successors(self.innermost[block], |&header| {
-            self.innermost[self.dominator[header]]
-        })
-        .filter_map(|header| Some((header, self.latch[header]?)))
+        std::iter::successors(self.innermost[block], |&header| self.innermost[self.dominator[header]])
+            .filter_map(|header| Some((header, self.latch[header]?)))
     }
 
     /// The outermost loop that holds block `inside` and not block `outside`.
     pub fn loop_between(&self, inside: usize, outside: usize) -> Option<(usize, usize)> {
-        self.loops_around(inside)
-            .take_while(|&(header, latch)| !(header..=latch).contains(&outside))
-            .last()
+        self.loops_around(inside).take_while(|&(header, latch)| !(header..=latch).contains(&outside)).last()
     }
 }
 

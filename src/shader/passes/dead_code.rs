@@ -11,18 +11,13 @@ enum Source {
 
 pub fn remove_dead_code(function: &mut Function) {
     let live = live_values(function);
-    let keep: Vec<Vec<bool>> = function
-        .blocks
-        .iter()
-        .map(|block| block.params.iter().map(|param| live[param.index()]).collect())
-        .collect();
+    let keep: Vec<Vec<bool>> =
+        function.blocks.iter().map(|block| block.params.iter().map(|param| live[param.index()]).collect()).collect();
     for block in &mut function.blocks {
         block.params.retain(|param| live[param.index()]);
         block.instructions.retain_mut(|instruction| {
-            let used = instruction
-                .results()
-                .enumerate()
-                .fold(0, |bits, (i, value)| bits | (live[value.index()] as u8) << i);
+            let used =
+                instruction.results().enumerate().fold(0, |bits, (i, value)| bits | (live[value.index()] as u8) << i);
             if let Op::Texture(op) = &mut instruction.op {
                 op.components = used;
             }
@@ -44,9 +39,7 @@ fn live_values(function: &Function) -> Vec<bool> {
             sources[param.index()] = Source::Param(index, position);
         }
         for (position, instruction) in block.instructions.iter().enumerate() {
-            instruction
-                .results()
-                .for_each(|result| sources[result.index()] = Source::Instruction(index, position));
+            instruction.results().for_each(|result| sources[result.index()] = Source::Instruction(index, position));
             if instruction.op.has_effect() {
                 wanted.extend(&instruction.args);
             }
@@ -61,12 +54,8 @@ fn live_values(function: &Function) -> Vec<bool> {
         }
         match sources[value.index()] {
             Source::Nowhere => {}
-            Source::Param(block, position) => {
-                wanted.extend(arriving[block].iter().map(|args| args[position]))
-            }
-            Source::Instruction(block, position) => {
-                wanted.extend(&function.blocks[block].instructions[position].args)
-            }
+            Source::Param(block, position) => wanted.extend(arriving[block].iter().map(|args| args[position])),
+            Source::Instruction(block, position) => wanted.extend(&function.blocks[block].instructions[position].args),
         }
     }
     live

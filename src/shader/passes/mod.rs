@@ -21,9 +21,7 @@ pub fn optimise(mut function: Function) -> Function {
         let progress;
         (function, progress) = rebuild::rebuild(&function);
         dead_code::remove_dead_code(&mut function);
-        let has_variables = function
-            .instructions()
-            .any(|instruction| matches!(instruction.op, Op::LoadVariable(..)));
+        let has_variables = function.instructions().any(|instruction| matches!(instruction.op, Op::LoadVariable(..)));
         if !progress || (function.blocks.len() == 1 && !has_variables) {
             break;
         }

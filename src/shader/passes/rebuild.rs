@@ -3,8 +3,7 @@
 
 use super::trip_count::trip_count;
 use crate::ir::{
-    Builder, Definition, Departure, Edge, Function, Instruction, Label, Op, Structure, Target,
-    Value, Values,
+    Builder, Definition, Departure, Edge, Function, Instruction, Label, Op, Structure, Target, Value, Values,
 };
 use rustc_hash::FxHashMap;
 
@@ -81,9 +80,7 @@ impl Rebuilder<'_> {
 
     /// The slot that a load or store comes down to, if its variable is promoted.
     fn variable_slot(&mut self, instruction: &Instruction) -> Option<usize> {
-        let (Op::LoadVariable(variable, offset) | Op::StoreVariable(variable, offset)) =
-            instruction.op
-        else {
+        let (Op::LoadVariable(variable, offset) | Op::StoreVariable(variable, offset)) = instruction.op else {
             return None;
         };
         (!self.indexed[variable as usize]).then(|| self.slot(Held::VariableWord(variable, offset)))
@@ -135,17 +132,12 @@ impl Rebuilder<'_> {
                 return;
             }
         }
-        let mut carried: Vec<usize> =
-            (old.blocks[header..=latch].iter().flat_map(|block| &block.instructions))
-                .filter(|instruction| matches!(instruction.op, Op::StoreVariable(..)))
-                .filter_map(|store| self.variable_slot(store))
-                .collect();
+        let mut carried: Vec<usize> = (old.blocks[header..=latch].iter().flat_map(|block| &block.instructions))
+            .filter(|instruction| matches!(instruction.op, Op::StoreVariable(..)))
+            .filter_map(|store| self.variable_slot(store))
+            .collect();
         for back in old.blocks[latch].edges.iter().filter(|edge| edge.target == header) {
-            let changing = old.blocks[header]
-                .params
-                .iter()
-                .zip(&back.args)
-                .filter(|(param, arg)| param != arg);
+            let changing = old.blocks[header].params.iter().zip(&back.args).filter(|(param, arg)| param != arg);
             carried.extend(changing.map(|(&param, _)| self.slot(Held::Argument(param))));
         }
         carried.sort_unstable();
@@ -168,11 +160,9 @@ impl Rebuilder<'_> {
             })
             .collect();
         let outside = |value: Value| {
-            let is_plain = self.escapes_after[value.index()] == usize::MAX
-                && self.renamed[value.index()] != Value::UNDEFINED;
-            old.constant(value).or_else(|| {
-                self.builder.constant_of(self.renamed[value.index()]).filter(|_| is_plain)
-            })
+            let is_plain =
+                self.escapes_after[value.index()] == usize::MAX && self.renamed[value.index()] != Value::UNDEFINED;
+            old.constant(value).or_else(|| self.builder.constant_of(self.renamed[value.index()]).filter(|_| is_plain))
         };
         trip_count(&old.blocks[header..=latch], header, initial, outside).unwrap_or(0)
     }
@@ -207,8 +197,7 @@ impl Rebuilder<'_> {
             let results = self.builder.emit(instruction.op, &args);
             instruction.results().zip(results).for_each(|(old, new)| self.define(old, new));
         }
-        let mut departures =
-            block.edges.iter().map(|edge| self.depart(edge, index)).collect::<Vec<_>>().into_iter();
+        let mut departures = block.edges.iter().map(|edge| self.depart(edge, index)).collect::<Vec<_>>().into_iter();
         match (block.condition, departures.next(), departures.next()) {
             (Some(condition), Some(if_true), Some(if_false)) => {
                 let condition = self.read(condition, index);
@@ -221,8 +210,7 @@ impl Rebuilder<'_> {
 
     fn depart(&mut self, edge: &Edge, from: usize) -> Departure {
         let params = &self.old.blocks[edge.target].params;
-        let slots: Vec<usize> =
-            params.iter().map(|&param| self.slot(Held::Argument(param))).collect();
+        let slots: Vec<usize> = params.iter().map(|&param| self.slot(Held::Argument(param))).collect();
         for (&slot, &arg) in slots.iter().zip(&edge.args) {
             let value = self.read(arg, from);
             self.builder.set_slot(slot, value);

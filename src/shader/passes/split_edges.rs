@@ -26,10 +26,7 @@ pub fn split_edges(function: &mut Function) {
             edge.target = moved_to[edge.target];
             if split {
                 let to_added = Edge { target: moved_to[index] + 1 + added.len(), args: Vec::new() };
-                added.push(Block {
-                    edges: smallvec![std::mem::replace(edge, to_added)],
-                    ..Block::default()
-                });
+                added.push(Block { edges: smallvec![std::mem::replace(edge, to_added)], ..Block::default() });
             }
         }
         function.blocks.push(block);

@@ -23,16 +23,13 @@ pub fn trip_count(
     let back_edge = blocks.last()?.edges.iter().find(|edge| edge.target == header)?;
     let mut known: FxHashMap<Value, Option<u32>> =
         blocks.iter().flat_map(Block::definitions).map(|value| (value, None)).collect();
-    let look_up = |known: &FxHashMap<_, _>, value: Value| {
-        known.get(&value).copied().unwrap_or_else(|| outside(value))
-    };
+    let look_up = |known: &FxHashMap<_, _>, value: Value| known.get(&value).copied().unwrap_or_else(|| outside(value));
     for trip in 1..=MAX_TRIPS.min(MAX_UNROLLED_INSTRUCTIONS / size + 1) {
         known.extend(blocks[0].params.iter().copied().zip(params));
         for block in blocks {
             for instruction in &block.instructions {
                 let Some(op) = instruction.op.as_alu() else { continue };
-                let arg =
-                    |i: usize| instruction.args.get(i).map_or(Some(0), |&arg| look_up(&known, arg));
+                let arg = |i: usize| instruction.args.get(i).map_or(Some(0), |&arg| look_up(&known, arg));
                 let result = (|| Some(op.scalar(arg(0)?, arg(1)?, arg(2)?)))();
                 known.insert(instruction.result, result);
             }

@@ -34,12 +34,10 @@ pub fn rates(function: &Function, structure: &Structure) -> Vec<Rate> {
                     Op::Load(_) => Rate::Batch,
                     _ => Rate::Lane,
                 };
-                let rate =
-                    instruction.args.iter().fold(floor, |rate, arg| rate.max(rates[arg.index()]));
+                let rate = instruction.args.iter().fold(floor, |rate, arg| rate.max(rates[arg.index()]));
                 instruction.results().for_each(|result| raise(&mut rates, result.index(), rate));
             }
-            let splits =
-                block.condition.is_some_and(|condition| rates[condition.index()] == Rate::Lane);
+            let splits = block.condition.is_some_and(|condition| rates[condition.index()] == Rate::Lane);
             splits_before[index + 1] = splits_before[index] + splits as usize;
             for edge in &block.edges {
                 for (param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
@@ -53,8 +51,7 @@ pub fn rates(function: &Function, structure: &Structure) -> Vec<Rate> {
         for (index, block) in function.blocks.iter().enumerate() {
             for edge in block.edges.iter().filter(|edge| structure.latch[edge.target].is_none()) {
                 let left_loop = structure.loop_between(index, edge.target);
-                let start = structure.dominator[edge.target]
-                    .min(left_loop.map_or(index, |(header, _)| header));
+                let start = structure.dominator[edge.target].min(left_loop.map_or(index, |(header, _)| header));
                 if splits_before[edge.target] > splits_before[start] {
                     function.blocks[edge.target]
                         .params

@@ -16,9 +16,7 @@ pub fn yield_in_waits(function: &mut Function) -> bool {
         // The second round follows values around the back edge.
         for block in blocks.iter().chain(blocks) {
             for instruction in &block.instructions {
-                if is_atomic(instruction.op)
-                    || instruction.args.iter().any(|arg| tainted.contains(arg))
-                {
+                if is_atomic(instruction.op) || instruction.args.iter().any(|arg| tainted.contains(arg)) {
                     tainted.extend(instruction.results());
                 }
             }
@@ -30,13 +28,9 @@ pub fn yield_in_waits(function: &mut Function) -> bool {
                 }
             }
         }
-        if blocks
-            .iter()
-            .any(|block| block.condition.is_some_and(|condition| tainted.contains(&condition)))
-        {
+        if blocks.iter().any(|block| block.condition.is_some_and(|condition| tainted.contains(&condition))) {
             found = true;
-            let pause =
-                Instruction { op: Op::Yield, args: Default::default(), result: Value::UNDEFINED };
+            let pause = Instruction { op: Op::Yield, args: Default::default(), result: Value::UNDEFINED };
             function.blocks[latch].instructions.push(pause);
         }
     }

@@ -22,14 +22,9 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
 
     let mut reads = vec![0u32; function.values.len()];
     let conditions = function.blocks.iter().filter_map(|block| block.condition.as_ref());
-    all_items()
-        .flat_map(|item| &item.instruction.args)
-        .chain(conditions)
-        .for_each(|value| reads[value.index()] += 1);
+    all_items().flat_map(|item| &item.instruction.args).chain(conditions).for_each(|value| reads[value.index()] += 1);
     let mut passed_on = vec![false; function.values.len()];
-    for pair in
-        schedule.blocks.iter().chain([&schedule.prologue]).flat_map(|items| items.windows(2))
-    {
+    for pair in schedule.blocks.iter().chain([&schedule.prologue]).flat_map(|items| items.windows(2)) {
         let value = pair[0].instruction.result;
         if !pair[0].to_param && hands_on(&pair[0], &pair[1], &rates).is_some() {
             passed_on[value.index()] = reads[value.index()] == 1;
@@ -41,9 +36,7 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
     let mut outputs = Vec::new();
     for instruction in all_items().map(|item| &item.instruction) {
         match instruction.op {
-            Op::LoadVariable(variable, _) | Op::StoreVariable(variable, _)
-                if variables[variable as usize].1 == 0 =>
-            {
+            Op::LoadVariable(variable, _) | Op::StoreVariable(variable, _) if variables[variable as usize].1 == 0 => {
                 let words = function.variables[variable as usize].max(1);
                 variables[variable as usize] = (registers.reserve(true, words as usize), words);
             }
@@ -65,9 +58,7 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
         blocks: (schedule.blocks.iter().zip(&function.blocks).zip(skips(&structure)))
             .map(|((items, block), skip)| {
                 let exit = match (block.condition, &block.edges[..]) {
-                    (Some(condition), [yes, no]) => {
-                        Exit::Branch(registers.of(condition), [yes.target, no.target])
-                    }
+                    (Some(condition), [yes, no]) => Exit::Branch(registers.of(condition), [yes.target, no.target]),
                     (_, [edge]) => Exit::Jump(edge.target),
                     _ => Exit::End,
                 };
@@ -83,9 +74,7 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
     };
     for (index, &definition) in function.values.iter().enumerate() {
         match (definition, registers.get(Value(index as u32))) {
-            (Definition::Constant(bits), Some(register)) => {
-                program.constants.push((register, bits))
-            }
+            (Definition::Constant(bits), Some(register)) => program.constants.push((register, bits)),
             (Definition::Input(Input::Lane), register) => program.lane_numbers = register,
             (Definition::Input(input), Some(register)) => program.inputs.push((input, register)),
             _ => {}
@@ -133,11 +122,8 @@ impl Emitter<'_> {
         for (index, item) in items.iter().enumerate() {
             let (instruction, varies) = (&item.instruction, varies(item, self.rates));
             if let Some(op) = link_op(instruction) {
-                let held = index
-                    .checked_sub(1)
-                    .and_then(|previous| hands_on(&items[previous], item, self.rates));
-                if !matches!(steps.last(), Some(Step::Chain { varies: open, .. }) if *open == varies)
-                {
+                let held = index.checked_sub(1).and_then(|previous| hands_on(&items[previous], item, self.rates));
+                if !matches!(steps.last(), Some(Step::Chain { varies: open, .. }) if *open == varies) {
                     steps.push(Step::Chain { links: Vec::new(), varies });
                 }
                 if let Some(Step::Chain { links, .. }) = steps.last_mut() {
@@ -151,8 +137,7 @@ impl Emitter<'_> {
                 Op::Yield => steps.push(Step::Yield),
                 op => {
                     let args = instruction.args.iter().map(|&arg| self.registers.of(arg)).collect();
-                    let results =
-                        instruction.results().map(|result| self.registers.of(result)).collect();
+                    let results = instruction.results().map(|result| self.registers.of(result)).collect();
                     let call = Call { op, args, results, varies };
                     steps.push(Step::Call(kernel_for(&call, self.level), call));
                 }
@@ -164,9 +149,7 @@ impl Emitter<'_> {
     fn add_link(&self, links: &mut Vec<Link>, op: AluOp, item: &Item, held: Option<usize>) {
         let store = match self.registers.get(item.instruction.result) {
             None => Store::Nowhere,
-            Some(register) if item.to_param && register.varies => {
-                Store::ActiveLanes(register.first_block)
-            }
+            Some(register) if item.to_param && register.varies => Store::ActiveLanes(register.first_block),
             Some(register) => Store::AllLanes(register.first_block),
         };
         if let Some(previous) = links.last_mut()
@@ -176,8 +159,7 @@ impl Emitter<'_> {
             return;
         }
         let mut operands = [Register::default(); 3];
-        for (position, &arg) in
-            item.instruction.args.iter().enumerate().filter(|(position, _)| Some(*position) != held)
+        for (position, &arg) in item.instruction.args.iter().enumerate().filter(|(position, _)| Some(*position) != held)
         {
             operands[position] = self.registers.of(arg);
         }

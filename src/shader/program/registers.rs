@@ -32,9 +32,8 @@ impl Registers {
         passed_on: &[bool],
     ) -> Self {
         let lifetimes = lifetimes(function, structure, schedule, rates);
-        let mut order: Vec<usize> = (0..lifetimes.len())
-            .filter(|&value| lifetimes[value].end != 0 && !passed_on[value])
-            .collect();
+        let mut order: Vec<usize> =
+            (0..lifetimes.len()).filter(|&value| lifetimes[value].end != 0 && !passed_on[value]).collect();
         order.sort_by_key(|&value| lifetimes[value].start);
         let mut registers = Registers { assigned: vec![None; lifetimes.len()], blocks_used: 0 };
         let mut busy = BinaryHeap::new();
@@ -49,8 +48,7 @@ impl Registers {
                 free[register.varies as usize].push(register);
             }
             let varies = rates[value] == Rate::Lane;
-            let register =
-                free[varies as usize].pop().unwrap_or_else(|| registers.reserve(varies, 1));
+            let register = free[varies as usize].pop().unwrap_or_else(|| registers.reserve(varies, 1));
             registers.assigned[value] = Some(register);
             busy.push(Reverse((lifetimes[value].end, value as u32)));
         }
@@ -73,12 +71,7 @@ impl Registers {
     }
 }
 
-fn lifetimes(
-    function: &Function,
-    structure: &Structure,
-    schedule: &Schedule,
-    rates: &[Rate],
-) -> Vec<Lifetime> {
+fn lifetimes(function: &Function, structure: &Structure, schedule: &Schedule, rates: &[Rate]) -> Vec<Lifetime> {
     let mut starts = vec![2];
     for items in &schedule.blocks {
         starts.push(starts[starts.len() - 1] + 2 * (items.len() + 1));
@@ -101,17 +94,11 @@ fn lifetimes(
         };
     };
     for instruction in schedule.prologue.iter().map(|item| &item.instruction) {
-        instruction
-            .args
-            .iter()
-            .copied()
-            .chain(instruction.results())
-            .for_each(|value| touch(value, 0));
+        instruction.args.iter().copied().chain(instruction.results()).for_each(|value| touch(value, 0));
     }
     for (index, items) in schedule.blocks.iter().enumerate() {
-        let read_until = |home: usize, time: usize| {
-            structure.loop_between(index, home).map_or(time, |(_, latch)| starts[latch + 1])
-        };
+        let read_until =
+            |home: usize, time: usize| structure.loop_between(index, home).map_or(time, |(_, latch)| starts[latch + 1]);
         for (position, item) in items.iter().enumerate() {
             let (instruction, time) = (&item.instruction, starts[index] + 2 * position);
             let read = match instruction.op {
@@ -120,17 +107,12 @@ fn lifetimes(
                 // A kernel may write a result before it has read every argument.
                 _ => time + 1,
             };
-            instruction
-                .args
-                .iter()
-                .for_each(|&arg| touch(arg, read.max(read_until(homes[arg.index()], read))));
+            instruction.args.iter().for_each(|&arg| touch(arg, read.max(read_until(homes[arg.index()], read))));
             for result in instruction.results() {
                 touch(result, time + 1);
                 if !item.to_param {
                     homes[result.index()] = index;
-                } else if let Some((header, _)) =
-                    structure.loop_between(index, homes[result.index()])
-                {
+                } else if let Some((header, _)) = structure.loop_between(index, homes[result.index()]) {
                     touch(result, starts[header]);
                 }
             }

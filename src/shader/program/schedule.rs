@@ -41,9 +41,7 @@ pub fn schedule(function: &mut Function, rates: &mut Vec<Rate>) -> Schedule {
         let mut copies = Vec::new();
         for edge in function.blocks[index].edges.clone() {
             let params = function.blocks[edge.target].params.clone();
-            for (&param, mut arg) in
-                params.iter().zip(edge.args).filter(|(param, arg)| *param != arg)
-            {
+            for (&param, mut arg) in params.iter().zip(edge.args).filter(|(param, arg)| *param != arg) {
                 // The copies happen one by one, so one parameter must not be read from another.
                 if edge.target <= index && params.contains(&arg) {
                     let saved = function.add_value(Definition::Computed);
@@ -60,9 +58,7 @@ pub fn schedule(function: &mut Function, rates: &mut Vec<Rate>) -> Schedule {
     }
     // Loads first, so that the arithmetic on them makes few, long chains.
     let prologue = &mut schedule.prologue;
-    prologue.sort_by_key(|item| {
-        item.instruction.args.iter().any(|&arg| function.constant(arg).is_none())
-    });
+    prologue.sort_by_key(|item| item.instruction.args.iter().any(|&arg| function.constant(arg).is_none()));
     schedule
 }
 
@@ -77,18 +73,12 @@ impl BlockScheduler<'_> {
         instruction.results().next().map_or(Rate::Lane, |result| self.rates[result.index()])
     }
 
-    fn run(
-        mut self,
-        instructions: Vec<Instruction>,
-        copies: Vec<Instruction>,
-        prologue: &mut Vec<Item>,
-    ) -> Vec<Item> {
+    fn run(mut self, instructions: Vec<Instruction>, copies: Vec<Instruction>, prologue: &mut Vec<Item>) -> Vec<Item> {
         // Uniform work goes as early as it can, so that it does not break up the chains.
         let mut pinned = FxHashSet::default();
         let mut rest = Vec::new();
         for instruction in instructions {
-            let movable = instruction.op.is_pure()
-                && !instruction.args.iter().any(|arg| pinned.contains(arg));
+            let movable = instruction.op.is_pure() && !instruction.args.iter().any(|arg| pinned.contains(arg));
             match self.rate(&instruction) {
                 Rate::Draw => prologue.push(plain(instruction)),
                 Rate::Batch if movable => self.items.push(plain(instruction)),
@@ -122,18 +112,13 @@ impl BlockScheduler<'_> {
             return;
         }
         let mut readers: FxHashMap<Value, u32> = FxHashMap::default();
-        run.iter()
-            .flat_map(|link| &link.args)
-            .for_each(|&arg| *readers.entry(arg).or_default() += 1);
+        run.iter().flat_map(|link| &link.args).for_each(|&arg| *readers.entry(arg).or_default() += 1);
         let copied: FxHashSet<Value> = copies.iter().map(|copy| copy.args[0]).collect();
         let is_inner = |value: &Value| {
-            self.use_counts[value.index()] == 1
-                && (readers.contains_key(value) || copied.contains(value))
+            self.use_counts[value.index()] == 1 && (readers.contains_key(value) || copied.contains(value))
         };
-        let roots: Vec<Value> =
-            run.iter().map(|link| link.result).filter(|value| !is_inner(value)).collect();
-        let mut waiting: FxHashMap<Value, Instruction> =
-            run.into_iter().map(|link| (link.result, link)).collect();
+        let roots: Vec<Value> = run.iter().map(|link| link.result).filter(|value| !is_inner(value)).collect();
+        let mut waiting: FxHashMap<Value, Instruction> = run.into_iter().map(|link| (link.result, link)).collect();
         for root in roots {
             self.emit_expression(root, &mut waiting, &mut readers);
         }
@@ -142,8 +127,7 @@ impl BlockScheduler<'_> {
             self.emit_expression(copy.args[0], &mut waiting, &mut readers);
             let still_read = readers.get(&copy.result).is_some_and(|&count| count > 0);
             let is_late = still_read || self.rate(&copy) != Rate::Lane;
-            if is_late { &mut late } else { &mut self.items }
-                .push(Item { instruction: copy, to_param: true });
+            if is_late { &mut late } else { &mut self.items }.push(Item { instruction: copy, to_param: true });
         }
         late.sort_by_key(|item| self.rate(&item.instruction) != Rate::Lane);
         self.items.extend(late);
@@ -158,9 +142,8 @@ impl BlockScheduler<'_> {
         let mut stack: SmallVec<[Value; 16]> = smallvec![root];
         while let Some(&value) = stack.last() {
             // The oldest operand first: in a running sum, that keeps just one term alive.
-            let operand = waiting
-                .get(&value)
-                .and_then(|link| link.args.iter().filter(|arg| waiting.contains_key(arg)).min());
+            let operand =
+                waiting.get(&value).and_then(|link| link.args.iter().filter(|arg| waiting.contains_key(arg)).min());
             if let Some(&operand) = operand {
                 stack.push(operand);
                 continue;

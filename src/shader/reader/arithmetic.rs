@@ -58,9 +58,7 @@ fn formula(op: Op) -> Option<(usize, Formula)> {
         }),
         Op::DPdx | Op::DPdxFine | Op::DPdxCoarse => (1, |x| x[0].unary(Ddx)),
         Op::DPdy | Op::DPdyFine | Op::DPdyCoarse => (1, |x| x[0].unary(Ddy)),
-        Op::Fwidth | Op::FwidthFine | Op::FwidthCoarse => {
-            (1, |x| x[0].unary(Ddx).abs() + x[0].unary(Ddy).abs())
-        }
+        Op::Fwidth | Op::FwidthFine | Op::FwidthCoarse => (1, |x| x[0].unary(Ddx).abs() + x[0].unary(Ddy).abs()),
 
         Op::SNegate => (1, |x| x[0].like(0).minus(x[0])),
         Op::IAdd => (2, |x| x[0].plus(x[1])),
@@ -133,17 +131,14 @@ impl<'a> Reader<'a> {
         count: usize,
         signed: bool,
     ) -> Result<Vec<Nums<'a>>> {
-        let operands: Vec<Nums> = (first..first + count)
-            .map(|i| self.operand_numbers(instruction, i, signed))
-            .collect::<Result<_>>()?;
+        let operands: Vec<Nums> =
+            (first..first + count).map(|i| self.operand_numbers(instruction, i, signed)).collect::<Result<_>>()?;
         let length = operands[0].len();
         ensure!(
             operands.iter().all(|operand| operand.len() == length || operand.len() == 1),
             "the operands differ in length"
         );
-        Ok((0..length)
-            .map(|i| operands.iter().map(|operand| operand[i % operand.len()]).collect())
-            .collect())
+        Ok((0..length).map(|i| operands.iter().map(|operand| operand[i % operand.len()]).collect()).collect())
     }
 
     /// Returns false for an instruction of another kind.
@@ -151,22 +146,13 @@ impl<'a> Reader<'a> {
         let signed = is_signed(instruction.op);
         let numbers = |index| self.operand_numbers(instruction, index, signed);
         let results: Nums = match instruction.op {
-            op if let Some((count, formula)) = formula(op) => self
-                .by_component(instruction, 2, count, signed)?
-                .iter()
-                .map(|operands| formula(operands))
-                .collect(),
-            Op::Any => [numbers(2)?.into_iter().fold(self.code.uint(0), |any, x| x | any)]
-                .into_iter()
-                .collect(),
-            Op::All => [numbers(2)?.into_iter().fold(self.code.uint(u32::MAX), |all, x| x & all)]
-                .into_iter()
-                .collect(),
+            op if let Some((count, formula)) = formula(op) => {
+                self.by_component(instruction, 2, count, signed)?.iter().map(|operands| formula(operands)).collect()
+            }
+            Op::Any => [numbers(2)?.into_iter().fold(self.code.uint(0), |any, x| x | any)].into_iter().collect(),
+            Op::All => [numbers(2)?.into_iter().fold(self.code.uint(u32::MAX), |all, x| x & all)].into_iter().collect(),
             Op::Dot => [dot(numbers(2)?, numbers(3)?)].into_iter().collect(),
-            Op::MatrixTimesVector
-            | Op::VectorTimesMatrix
-            | Op::MatrixTimesMatrix
-            | Op::OuterProduct => {
+            Op::MatrixTimesVector | Op::VectorTimesMatrix | Op::MatrixTimesMatrix | Op::OuterProduct => {
                 let (left, right) = (numbers(2)?, numbers(3)?);
                 let rows = match instruction.op {
                     Op::VectorTimesMatrix => 1,
@@ -189,13 +175,9 @@ impl<'a> Reader<'a> {
             | Op::ConvertPtrToU
             | Op::ConvertUToPtr => {
                 let to = self.result_type(instruction)?.scalar()?;
-                let rounding =
-                    self.decorations.of(instruction.word(1)?).get(Decoration::FPRoundingMode);
+                let rounding = self.decorations.of(instruction.word(1)?).get(Decoration::FPRoundingMode);
                 let toward_zero = rounding == Some(FPRoundingMode::RTZ as u32);
-                numbers(2)?
-                    .into_iter()
-                    .map(|x| convert(instruction.op, x, to, toward_zero))
-                    .collect()
+                numbers(2)?.into_iter().map(|x| convert(instruction.op, x, to, toward_zero)).collect()
             }
             Op::IAddCarry | Op::ISubBorrow | Op::UMulExtended | Op::SMulExtended => {
                 let bits = self.operand(instruction, 2)?.ty.scalar()?.bits();
@@ -217,17 +199,14 @@ impl<'a> Reader<'a> {
         let vector = |index: usize, signed: bool| -> Result<Nums<'a>> {
             let mut numbers = self.operand_numbers(instruction, index, signed)?;
             if let [packed] = numbers[..] {
-                numbers = (0..4u32)
-                    .map(|i| (packed << (24 - 8 * i)).with(if signed { Sar } else { Shr }, 24))
-                    .collect();
+                numbers =
+                    (0..4u32).map(|i| (packed << (24 - 8 * i)).with(if signed { Sar } else { Shr }, 24)).collect();
             }
             Ok(numbers.into_iter().map(|x| x.resize(bits == 64, signed)).collect())
         };
-        let products = vector(2, signed)?
-            .into_iter()
-            .zip(vector(3, matches!(instruction.op, Op::SDot | Op::SDotAccSat))?);
-        let sum = products
-            .fold(self.code.uint(0).resize(bits == 64, false), |sum, (a, b)| sum.plus(a.times(b)));
+        let products =
+            vector(2, signed)?.into_iter().zip(vector(3, matches!(instruction.op, Op::SDot | Op::SDotAccSat))?);
+        let sum = products.fold(self.code.uint(0).resize(bits == 64, false), |sum, (a, b)| sum.plus(a.times(b)));
         if matches!(instruction.op, Op::SDot | Op::UDot | Op::SUDot) {
             return Ok(sum);
         }
@@ -270,8 +249,7 @@ fn convert(op: Op, x: Num<'_>, to: Scalar, toward_zero: bool) -> Num<'_> {
         Op::ConvertUToF => x.resize(wide, false).unary(UToF),
         Op::FConvert if wide => to_f64(),
         Op::FConvert if to.bits() == 16 && toward_zero => {
-            let nearest =
-                if x.is_wide() { x.convert(WideOp::F64ToHalf).low_half() } else { x.unary(ToHalf) };
+            let nearest = if x.is_wide() { x.convert(WideOp::F64ToHalf).low_half() } else { x.unary(ToHalf) };
             let rounded = nearest.unary(FromHalf);
             let rounded = if x.is_wide() { rounded.convert(WideOp::F32ToF64) } else { rounded };
             nearest.plus(rounded.abs().gt(x.abs())).unary(FromHalf)

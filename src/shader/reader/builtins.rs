@@ -41,9 +41,7 @@ impl<'a> Reader<'a> {
             BuiltIn::BaseVertex => code.input(Input::BaseVertex),
             BuiltIn::BaseInstance => code.input(Input::BaseInstance),
             BuiltIn::DrawIndex => code.input(Input::DrawIndex),
-            BuiltIn::ViewIndex if !self.options.view_index_from_device_index => {
-                code.input(Input::ViewIndex)
-            }
+            BuiltIn::ViewIndex if !self.options.view_index_from_device_index => code.input(Input::ViewIndex),
             BuiltIn::ViewIndex | BuiltIn::DeviceIndex | BuiltIn::HelperInvocation => code.uint(0),
 
             BuiltIn::InvocationId => code.input(Input::InvocationId),
@@ -67,16 +65,12 @@ impl<'a> Reader<'a> {
             BuiltIn::LocalInvocationIndex => self.local_index(),
             BuiltIn::LocalInvocationId => self.local_id(axis as usize),
             BuiltIn::GlobalInvocationId => {
-                let first = code
-                    .input(Input::WorkgroupId(axis))
-                    .times(self.modes.workgroup_size[axis as usize]);
+                let first = code.input(Input::WorkgroupId(axis)).times(self.modes.workgroup_size[axis as usize]);
                 first.plus(self.local_id(axis as usize))
             }
 
             BuiltIn::SubgroupSize => code.uint(size),
-            BuiltIn::NumSubgroups => {
-                code.uint((self.modes.invocations_per_workgroup() as u32).div_ceil(size))
-            }
+            BuiltIn::NumSubgroups => code.uint((self.modes.invocations_per_workgroup() as u32).div_ceil(size)),
             BuiltIn::SubgroupId => self.local_index().with(UDiv, size),
             BuiltIn::SubgroupLocalInvocationId => self.subgroup_lane(),
             BuiltIn::SubgroupEqMask => ballot(code.uint(1) << self.subgroup_lane()),
@@ -85,9 +79,7 @@ impl<'a> Reader<'a> {
             BuiltIn::SubgroupGeMask => ballot(!below(1)),
             BuiltIn::SubgroupGtMask => ballot(!below(2)),
             _ => {
-                return Err(error!(
-                    "the built-in input {built_in:?} is not supported in this stage"
-                ));
+                return Err(error!("the built-in input {built_in:?} is not supported in this stage"));
             }
         })
     }
@@ -132,8 +124,7 @@ impl<'a> Reader<'a> {
             weights = weights.map(|weight| weight * w);
         }
         let corner = |corner| code.input(Input::Corner(slot, word.interpolation, corner));
-        weights[1]
-            .mul_add(corner(2) - corner(0), weights[0].mul_add(corner(1) - corner(0), corner(0)))
+        weights[1].mul_add(corner(2) - corner(0), weights[0].mul_add(corner(1) - corner(0), corner(0)))
     }
 
     fn centroid(&self) -> [Num<'a>; 2] {
@@ -145,9 +136,7 @@ impl<'a> Reader<'a> {
         let position = match op {
             Glsl::InterpolateAtSample => {
                 let shift = self.index(instruction.word(5)?)? << 2;
-                [0, 1].map(|axis| {
-                    ((self.code.input(Input::SamplePattern(axis)) >> shift) & 15).unary(SToF) / 16.0
-                })
+                [0, 1].map(|axis| ((self.code.input(Input::SamplePattern(axis)) >> shift) & 15).unary(SToF) / 16.0)
             }
             Glsl::InterpolateAtOffset => match self.operand_numbers(instruction, 5, false)?[..] {
                 [x, y] => [x + 0.5, y + 0.5],
@@ -163,11 +152,7 @@ impl<'a> Reader<'a> {
             .ok_or_else(|| error!("the interpolant is not an input"))?;
         let offset = self.code.word(pointer.words[1]);
         let results: super::Nums = (0..self.result_type(instruction)?.words)
-            .map(|word| {
-                self.pick_word(words, offset.plus(4 * word), |word| {
-                    self.varying(word, Some(position))
-                })
-            })
+            .map(|word| self.pick_word(words, offset.plus(4 * word), |word| self.varying(word, Some(position))))
             .collect();
         self.define_numbers(instruction, results)
     }

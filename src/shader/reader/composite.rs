@@ -33,30 +33,22 @@ impl Reader<'_> {
                 let Item { words, place, .. } = operand(2)?.clone();
                 return self.define_at(instruction, words, place).map(|()| true);
             }
-            Op::CompositeConstruct
-            | Op::ConstantComposite
-            | Op::SpecConstantComposite
-            | Op::SampledImage => {
-                let (mut words, limit) =
-                    (Values::new(), self.result_type(instruction)?.words as usize);
+            Op::CompositeConstruct | Op::ConstantComposite | Op::SpecConstantComposite | Op::SampledImage => {
+                let (mut words, limit) = (Values::new(), self.result_type(instruction)?.words as usize);
                 for &part in instruction.words_from(2) {
                     let part = &self.item(part)?.words;
                     // A combined image's own sampler gives way to the one that comes with it.
-                    words.extend(
-                        part.iter().copied().take(if instruction.op == Op::SampledImage {
-                            1
-                        } else {
-                            usize::MAX
-                        }),
-                    );
+                    words.extend(part.iter().copied().take(if instruction.op == Op::SampledImage {
+                        1
+                    } else {
+                        usize::MAX
+                    }));
                     ensure!(words.len() <= limit, "the result does not fit its type");
                 }
                 words
             }
             Op::Image => operand(2)?.words.iter().copied().take(1).collect(),
-            Op::CompositeExtract => {
-                operand(2)?.words[part_words(&operand(2)?.ty, instruction.words_from(3))?].into()
-            }
+            Op::CompositeExtract => operand(2)?.words[part_words(&operand(2)?.ty, instruction.words_from(3))?].into(),
             Op::CompositeInsert => {
                 let (part, mut words) = (&operand(2)?.words, operand(3)?.words.clone());
                 let range = part_words(&operand(3)?.ty, instruction.words_from(4))?;
@@ -65,42 +57,34 @@ impl Reader<'_> {
                 words
             }
             Op::VectorShuffle => {
-                let all: Vec<&[Value]> =
-                    components(operand(2)?)?.chain(components(operand(3)?)?).collect();
-                let pick =
-                    |&index: &u32| all.get(index as usize).unwrap_or(&all[0]).iter().copied();
+                let all: Vec<&[Value]> = components(operand(2)?)?.chain(components(operand(3)?)?).collect();
+                let pick = |&index: &u32| all.get(index as usize).unwrap_or(&all[0]).iter().copied();
                 instruction.words_from(4).iter().flat_map(pick).collect()
             }
             Op::VectorExtractDynamic => {
                 let index = self.index(instruction.word(3)?)?;
                 let mut words = self.zeros(operand(2)?.ty.scalar()?.words());
                 for (component, position) in components(operand(2)?)?.zip(0u32..) {
-                    words =
-                        self.select_words(index.with(AluOp::IEq, position).low, component, &words);
+                    words = self.select_words(index.with(AluOp::IEq, position).low, component, &words);
                 }
                 words
             }
             Op::VectorInsertDynamic => {
                 let (new, index) = (&operand(3)?.words, self.index(instruction.word(4)?)?);
-                let pick = |(old, position): (_, u32)| {
-                    self.select_words(index.with(AluOp::IEq, position).low, new, old)
-                };
+                let pick =
+                    |(old, position): (_, u32)| self.select_words(index.with(AluOp::IEq, position).low, new, old);
                 components(operand(2)?)?.zip(0..).flat_map(pick).collect()
             }
             Op::Transpose => {
                 let ((columns, rows), all) =
                     (operand(2)?.ty.matrix_shape()?, components(operand(2)?)?.collect::<Vec<_>>());
-                (0..rows * columns)
-                    .flat_map(|i| all[i % columns * rows + i / columns].iter().copied())
-                    .collect()
+                (0..rows * columns).flat_map(|i| all[i % columns * rows + i / columns].iter().copied()).collect()
             }
             Op::Select => {
                 let (conditions, yes, no) = (&operand(2)?.words, operand(3)?, &operand(4)?.words);
                 let each = (yes.words.len() / conditions.len().max(1)).max(1);
                 let parts = conditions.iter().zip(yes.words.chunks(each).zip(no.chunks(each)));
-                let words = parts
-                    .flat_map(|(&condition, (yes, no))| self.select_words(condition, yes, no))
-                    .collect();
+                let words = parts.flat_map(|(&condition, (yes, no))| self.select_words(condition, yes, no)).collect();
                 return self.define_at(instruction, words, yes.place).map(|()| true);
             }
             Op::Bitcast => self.bitcast(operand(2)?, &*self.result_type(instruction)?)?,
@@ -110,10 +94,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn select_words(&self, condition: Value, yes: &[Value], no: &[Value]) -> Values {
-        yes.iter()
-            .zip(no)
-            .map(|(&yes, &no)| self.builder().alu(AluOp::Select, &[condition, yes, no]))
-            .collect()
+        yes.iter().zip(no).map(|(&yes, &no)| self.builder().alu(AluOp::Select, &[condition, yes, no])).collect()
     }
 
     fn bitcast(&self, from: &Item, to: &Type) -> Result<Values> {
@@ -133,10 +114,7 @@ impl Reader<'_> {
             words.flat_map(split).collect()
         } else {
             let join = |parts: &[Value]| {
-                let shifted = parts
-                    .iter()
-                    .zip(0u32..)
-                    .map(|(&part, i)| self.code.word(part) << (i * from_bits));
+                let shifted = parts.iter().zip(0u32..).map(|(&part, i)| self.code.word(part) << (i * from_bits));
                 shifted.fold(self.code.uint(0), |all, part| part | all).low
             };
             from.words.chunks((to_bits / from_bits) as usize).map(join).collect()

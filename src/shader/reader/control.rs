@@ -30,18 +30,11 @@ impl Activation<'_, '_> {
 impl<'a> Reader<'a> {
     /// Builds a call of `function` here, and returns its result.
     pub(super) fn inline(&mut self, function: u32, arguments: &[Item]) -> Result<Values> {
-        let instructions = *self
-            .functions
-            .get(&function)
-            .ok_or_else(|| error!("%{function} is not a function"))?;
+        let instructions = *self.functions.get(&function).ok_or_else(|| error!("%{function} is not a function"))?;
         ensure!(!self.call_stack.contains(&function), "function %{function} calls itself");
-        ensure!(
-            self.call_stack.len() < MAX_CALL_DEPTH,
-            "calls nest more than {MAX_CALL_DEPTH} deep"
-        );
+        ensure!(self.call_stack.len() < MAX_CALL_DEPTH, "calls nest more than {MAX_CALL_DEPTH} deep");
         self.spend(instructions.len())?;
-        let parameters =
-            instructions.iter().filter(|instruction| instruction.op == Op::FunctionParameter);
+        let parameters = instructions.iter().filter(|instruction| instruction.op == Op::FunctionParameter);
         ensure!(
             parameters.clone().count() == arguments.len(),
             "function %{function} gets the wrong number of arguments"
@@ -49,8 +42,7 @@ impl<'a> Reader<'a> {
         for (parameter, argument) in parameters.zip(arguments) {
             self.define_at(parameter, argument.words.clone(), argument.place)?;
         }
-        let blocks =
-            ordered_blocks(instructions, |selector| self.selector_words(instructions, selector))?;
+        let blocks = ordered_blocks(instructions, |selector| self.selector_words(instructions, selector))?;
         let result_words = self.result_type(&instructions[0])?.words;
         let mut builder = self.builder();
         let mut activation = Activation {
@@ -91,11 +83,9 @@ impl<'a> Reader<'a> {
 
     /// A switch's literals are as wide as its selector, whose instruction has not been read yet.
     fn selector_words(&self, function: &[Instruction], selector: u32) -> usize {
-        let local =
-            function.iter().filter(|instruction| instruction.operands.get(1) == Some(&selector));
+        let local = function.iter().filter(|instruction| instruction.operands.get(1) == Some(&selector));
         let ty = local.filter_map(|instruction| self.types.get(&instruction.operands[0])).next();
-        ty.or(self.items.get(&selector).map(|item| &item.ty))
-            .map_or(1, |ty| ty.words.clamp(1, 2) as usize)
+        ty.or(self.items.get(&selector).map(|item| &item.ty)).map_or(1, |ty| ty.words.clamp(1, 2) as usize)
     }
 
     fn block(&mut self, activation: &mut Activation, position: usize) -> Result<()> {
@@ -116,34 +106,25 @@ impl<'a> Reader<'a> {
     }
 
     fn call(&mut self, instruction: &Instruction) -> Result<()> {
-        let arguments: Vec<Item> = instruction
-            .words_from(3)
-            .iter()
-            .map(|&id| self.item(id).cloned())
-            .collect::<Result<_>>()?;
+        let arguments: Vec<Item> =
+            instruction.words_from(3).iter().map(|&id| self.item(id).cloned()).collect::<Result<_>>()?;
         let result = self.inline(instruction.word(2)?, &arguments)?;
         self.define(instruction, result)
     }
 
     fn phi_variable(&mut self, activation: &mut Activation, phi: &Instruction) -> Result<u32> {
         let words = self.result_type(phi)?.words;
-        Ok(*activation
-            .phi_variables
-            .entry(phi.word(1)?)
-            .or_insert_with(|| self.builder().variable(words)))
+        Ok(*activation.phi_variables.entry(phi.word(1)?).or_insert_with(|| self.builder().variable(words)))
     }
 
     fn terminator(&mut self, activation: &mut Activation, position: usize) -> Result<()> {
         let blocks = activation.blocks;
         let SourceBlock { label, terminator, ref successors, .. } = blocks[position];
         for successor in successors {
-            for phi in blocks[activation.labels[successor].0]
-                .body
-                .iter()
-                .filter(|instruction| instruction.op == Op::Phi)
+            for phi in
+                blocks[activation.labels[successor].0].body.iter().filter(|instruction| instruction.op == Op::Phi)
             {
-                if let Some(pair) = phi.words_from(2).chunks_exact(2).find(|pair| pair[1] == label)
-                {
+                if let Some(pair) = phi.words_from(2).chunks_exact(2).find(|pair| pair[1] == label) {
                     let variable = self.phi_variable(activation, phi)?;
                     self.store_variable(variable, &self.item(pair[0])?.words);
                 }
@@ -161,10 +142,7 @@ impl<'a> Reader<'a> {
             }
             Op::Return | Op::ReturnValue => {
                 if terminator.op == Op::ReturnValue {
-                    self.store_variable(
-                        activation.result_variable,
-                        &self.operand(terminator, 0)?.words,
-                    );
+                    self.store_variable(activation.result_variable, &self.operand(terminator, 0)?.words);
                 }
                 self.builder().jump(Target::Forward(activation.exit));
             }
@@ -193,9 +171,8 @@ impl<'a> Reader<'a> {
         ensure!(width == selector.bits() as usize / 32, "the selector is not a scalar");
         for cases in successors.chunk_by(|a, b| a[width] == b[width]) {
             let literal = |case: &[u32]| (case[0] as u64 | (case[width - 1] as u64) << 32) & mask;
-            let matches = cases.iter().fold(self.code.uint(0), |any, case| {
-                selector.with(AluOp::IEq, literal(case)) | any
-            });
+            let matches =
+                cases.iter().fold(self.code.uint(0), |any, case| selector.with(AluOp::IEq, literal(case)) | any);
             let next = self.builder().label();
             self.branch(matches.low, target(cases[0][width]), Target::Forward(next));
             self.builder().start(next);

@@ -40,16 +40,13 @@ impl Decorations {
         match instruction.op {
             Op::Decorate | Op::MemberDecorate => {
                 let is_member = instruction.op == Op::MemberDecorate;
-                let target =
-                    (instruction.word(0)?, is_member.then(|| instruction.word(1)).transpose()?);
+                let target = (instruction.word(0)?, is_member.then(|| instruction.word(1)).transpose()?);
                 let at = 1 + is_member as usize;
                 self.add(target, &[(instruction.word(at)?, instruction.word(at + 1).unwrap_or(0))]);
             }
             Op::GroupDecorate | Op::GroupMemberDecorate => {
                 let group = self.of(instruction.word(0)?).clone();
-                for target in instruction
-                    .words_from(1)
-                    .chunks(1 + (instruction.op == Op::GroupMemberDecorate) as usize)
+                for target in instruction.words_from(1).chunks(1 + (instruction.op == Op::GroupMemberDecorate) as usize)
                 {
                     self.add((target[0], target.get(1).copied()), &group.0);
                 }

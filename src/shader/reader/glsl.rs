@@ -21,9 +21,12 @@ fn pow<'a>(x: Num<'a>, y: Num<'a>) -> Num<'a> {
         // Specular exponents and the like: a few multiplications are quicker, and more exact.
         Some(power @ 1.0..=256.0) if power.fract() == 0.0 => {
             let power = power as u32;
-            (0..power.ilog2()).rev().fold(x, |so_far, bit| {
-                if power >> bit & 1 != 0 { so_far * so_far * x } else { so_far * so_far }
-            })
+            (0..power.ilog2()).rev().fold(
+                x,
+                |so_far, bit| {
+                    if power >> bit & 1 != 0 { so_far * so_far * x } else { so_far * so_far }
+                },
+            )
         }
         _ => (x.unary(Log2) * y).unary(Exp2),
     }
@@ -71,8 +74,7 @@ fn frexp(x: Num) -> (Num, Num) {
     let field = (2 * bias as u64 + 1) << mantissa_bits;
     let is_subnormal = (x & field).with(IEq, 0);
     let normal = is_subnormal.select(x * 2f64.powi(64), x);
-    let exponent =
-        ((normal & field) >> mantissa_bits).low_half().minus(bias - 1).minus(is_subnormal & 64);
+    let exponent = ((normal & field) >> mantissa_bits).low_half().minus(bias - 1).minus(is_subnormal & 64);
     let significand = (normal & !field) | ((bias as u64 - 1) << mantissa_bits);
     let is_special = x.with(FEq, 0.0) | (x & field).with(IEq, field);
     (is_special.select(x, significand), (exponent & !is_special).resize(true, true))
@@ -167,29 +169,21 @@ fn determinant<'a>(matrix: &[Num<'a>]) -> Num<'a> {
         return *only;
     }
     let term = |row: usize| matrix[row] * determinant(&minor(matrix, 0, row));
-    (1..matrix.len().isqrt())
-        .fold(term(0), |sum, row| if row % 2 == 0 { sum + term(row) } else { sum - term(row) })
+    (1..matrix.len().isqrt()).fold(term(0), |sum, row| if row % 2 == 0 { sum + term(row) } else { sum - term(row) })
 }
 
 fn inverse<'a>(matrix: &[Num<'a>]) -> Nums<'a> {
     let (size, scale) = (matrix.len().isqrt(), determinant(matrix).reciprocal());
     let element = |column: usize, row: usize| {
-        determinant(&minor(matrix, row, column))
-            * if (row + column).is_multiple_of(2) { scale } else { -scale }
+        determinant(&minor(matrix, row, column)) * if (row + column).is_multiple_of(2) { scale } else { -scale }
     };
     (0..matrix.len()).map(|i| element(i / size, i % size)).collect()
 }
 
 /// For the instructions that pack or unpack normalized integers: their width, and whether they are signed.
 fn packing(op: Glsl) -> (u32, bool) {
-    let narrow = matches!(
-        op,
-        Glsl::PackSnorm4x8 | Glsl::PackUnorm4x8 | Glsl::UnpackSnorm4x8 | Glsl::UnpackUnorm4x8
-    );
-    let signed = matches!(
-        op,
-        Glsl::PackSnorm4x8 | Glsl::PackSnorm2x16 | Glsl::UnpackSnorm4x8 | Glsl::UnpackSnorm2x16
-    );
+    let narrow = matches!(op, Glsl::PackSnorm4x8 | Glsl::PackUnorm4x8 | Glsl::UnpackSnorm4x8 | Glsl::UnpackUnorm4x8);
+    let signed = matches!(op, Glsl::PackSnorm4x8 | Glsl::PackSnorm2x16 | Glsl::UnpackSnorm4x8 | Glsl::UnpackSnorm2x16);
     (if narrow { 8 } else { 16 }, signed)
 }
 
@@ -204,8 +198,7 @@ impl<'a> Reader<'a> {
             .get(&instruction.word(2)?)
             .ok_or_else(|| error!("the instruction set was not imported"))?
         {
-            let op = Glsl::from_u32(instruction.word(3)?)
-                .ok_or_else(|| error!("unknown GLSL.std.450 instruction"))?;
+            let op = Glsl::from_u32(instruction.word(3)?).ok_or_else(|| error!("unknown GLSL.std.450 instruction"))?;
             self.glsl(instruction, op)?;
         }
         Ok(true)
@@ -235,8 +228,7 @@ impl<'a> Reader<'a> {
                 let results = match formula(op) {
                     Some((count, formula)) => {
                         use Glsl::*;
-                        let signed =
-                            matches!(op, SAbs | SSign | SMin | SMax | SClamp | FindSMsb | Ldexp);
+                        let signed = matches!(op, SAbs | SSign | SMin | SMax | SClamp | FindSMsb | Ldexp);
                         self.by_component(instruction, 4, count, signed)?
                             .iter()
                             .map(|operands| formula(operands))
@@ -256,19 +248,12 @@ impl<'a> Reader<'a> {
         let scale = ((1u32 << (bits - signed as u32)) - 1) as f64;
         Ok(match op {
             Glsl::Length => one(length(&x)),
-            Glsl::Distance => {
-                one(length(&x.iter().zip(operand(1)?).map(|(&a, b)| a - b).collect::<Nums>()))
-            }
-            Glsl::Normalize => {
-                x.iter().map(|&component| component * length(&x).reciprocal()).collect()
-            }
+            Glsl::Distance => one(length(&x.iter().zip(operand(1)?).map(|(&a, b)| a - b).collect::<Nums>())),
+            Glsl::Normalize => x.iter().map(|&component| component * length(&x).reciprocal()).collect(),
             Glsl::Cross => {
                 let y = operand(1)?;
                 ensure!(x.len() == 3 && y.len() == 3, "the operands must have three components");
-                [(1, 2), (2, 0), (0, 1)]
-                    .into_iter()
-                    .map(|(i, j)| x[i] * y[j] - y[i] * x[j])
-                    .collect()
+                [(1, 2), (2, 0), (0, 1)].into_iter().map(|(i, j)| x[i] * y[j] - y[i] * x[j]).collect()
             }
             Glsl::FaceForward => {
                 let facing = dot(operand(2)?, operand(1)?).lt(0.0);
@@ -276,10 +261,7 @@ impl<'a> Reader<'a> {
             }
             Glsl::Reflect => {
                 let twice = dot(operand(1)?, x.clone()) * 2.0;
-                x.iter()
-                    .zip(operand(1)?)
-                    .map(|(&incident, normal)| incident - twice * normal)
-                    .collect()
+                x.iter().zip(operand(1)?).map(|(&incident, normal)| incident - twice * normal).collect()
             }
             Glsl::Refract => {
                 let (cosine, mut eta) = (dot(operand(1)?, x.clone()), operand(2)?[0]);
@@ -288,8 +270,7 @@ impl<'a> Reader<'a> {
                 }
                 let k = eta.like(1.0) - eta * eta * (eta.like(1.0) - cosine * cosine);
                 let bent = |(&incident, normal)| {
-                    k.lt(0.0)
-                        .select(k.like(0.0), eta * incident - (eta * cosine + k.sqrt()) * normal)
+                    k.lt(0.0).select(k.like(0.0), eta * incident - (eta * cosine + k.sqrt()) * normal)
                 };
                 x.iter().zip(operand(1)?).map(bent).collect()
             }
@@ -306,22 +287,14 @@ impl<'a> Reader<'a> {
                 let field = |x: Num<'a>| match op {
                     Glsl::PackHalf2x16 => x.unary(ToHalf),
                     _ => {
-                        (x.clamp(-(signed as i32) as f64, 1.0) * scale).unary(Round).unary(FToS)
-                            & ((1u32 << bits) - 1)
+                        (x.clamp(-(signed as i32) as f64, 1.0) * scale).unary(Round).unary(FToS) & ((1u32 << bits) - 1)
                     }
                 };
-                one(x
-                    .iter()
-                    .zip(0u32..)
-                    .fold(self.code.uint(0), |packed, (&x, i)| (field(x) << (i * bits)) | packed))
+                one(x.iter().zip(0u32..).fold(self.code.uint(0), |packed, (&x, i)| (field(x) << (i * bits)) | packed))
             }
-            Glsl::UnpackHalf2x16 => {
-                [x[0], x[0] >> 16].into_iter().map(|half| half.unary(FromHalf)).collect()
-            }
-            Glsl::UnpackSnorm4x8
-            | Glsl::UnpackUnorm4x8
-            | Glsl::UnpackSnorm2x16
-            | Glsl::UnpackUnorm2x16 => (1..=32 / bits)
+            Glsl::UnpackHalf2x16 => [x[0], x[0] >> 16].into_iter().map(|half| half.unary(FromHalf)).collect(),
+            Glsl::UnpackSnorm4x8 | Glsl::UnpackUnorm4x8 | Glsl::UnpackSnorm2x16 | Glsl::UnpackUnorm2x16 => (1..=32
+                / bits)
                 .map(|i| (x[0] << (32 - i * bits)).with(if signed { Sar } else { Shr }, 32 - bits))
                 .map(|field| (field.unary(SToF) / scale).with(FMax, -1.0))
                 .collect(),

@@ -33,11 +33,7 @@ struct Request {
 
 impl Request {
     fn set(&mut self, first: usize, numbers: &[Num]) {
-        numbers
-            .iter()
-            .take(3)
-            .enumerate()
-            .for_each(|(i, number)| self.args[first + i] = number.low);
+        numbers.iter().take(3).enumerate().for_each(|(i, number)| self.args[first + i] = number.low);
     }
 }
 
@@ -99,21 +95,11 @@ impl<'a> Reader<'a> {
                 | ImageSampleProjDrefExplicitLod
                 | ImageDrefGather
         );
-        let (image, mut coords) =
-            (self.operand(instruction, 2)?, self.operand_numbers(instruction, 3, true)?);
-        let mut reference = if compare {
-            self.operand_numbers(instruction, 4, false)?[0]
-        } else {
-            self.code.uint(0)
-        };
+        let (image, mut coords) = (self.operand(instruction, 2)?, self.operand_numbers(instruction, 3, true)?);
+        let mut reference = if compare { self.operand_numbers(instruction, 4, false)?[0] } else { self.code.uint(0) };
         if projective {
-            let q = *coords
-                .get(dimension(image_type(image)?)?.1)
-                .ok_or_else(|| error!("a coordinate is missing"))?;
-            coords
-                .iter_mut()
-                .chain(compare.then_some(&mut reference))
-                .for_each(|coord| *coord = *coord / q);
+            let q = *coords.get(dimension(image_type(image)?)?.1).ok_or_else(|| error!("a coordinate is missing"))?;
+            coords.iter_mut().chain(compare.then_some(&mut reference)).for_each(|coord| *coord = *coord / q);
         }
         let mut request = self.request(image_type(image)?, &image.words, access, &coords)?;
         request.op.compare = compare;
@@ -133,27 +119,12 @@ impl<'a> Reader<'a> {
             None => self.code.emit(ir::Op::Texture(request.op), &request.args),
         };
         let (code, count) = (self.code, self.result_type(instruction)?.component_count()?);
-        self.define_numbers(instruction, texel.iter().take(count).map(|&word| code.word(word)))
-            .map(|()| true)
+        self.define_numbers(instruction, texel.iter().take(count).map(|&word| code.word(word))).map(|()| true)
     }
 
-    fn request(
-        &self,
-        image: ImageType,
-        handles: &[Value],
-        access: Access,
-        coords: &[Num<'a>],
-    ) -> Result<Request> {
+    fn request(&self, image: ImageType, handles: &[Value], access: Access, coords: &[Num<'a>]) -> Result<Request> {
         let (dim, mut count) = dimension(image)?;
-        let op = TextureOp {
-            access,
-            dim,
-            arrayed: image.arrayed,
-            compare: false,
-            offset: false,
-            min_lod: false,
-            components: 0xF,
-        };
+        let op = TextureOp { arrayed: image.arrayed, integer: image.integer, ..TextureOp::new(access, dim) };
         let mut request = Request { op, args: self.zeros(ARGS), offsets: None };
         request.args[..handles.len()].copy_from_slice(handles);
         let mut coords: Nums = coords.into();
@@ -176,11 +147,9 @@ impl<'a> Reader<'a> {
         let Some((&mask, ids)) = words.split_first() else { return Ok(()) };
         let (mask, mut ids) = (Operands::from_bits_truncate(mask), ids.iter());
         let mut next = |flag: Operands| match mask.contains(flag) {
-            true => ids
-                .next()
-                .ok_or_else(|| error!("an image operand is missing"))
-                .and_then(|&id| self.item(id))
-                .map(Some),
+            true => {
+                ids.next().ok_or_else(|| error!("an image operand is missing")).and_then(|&id| self.item(id)).map(Some)
+            }
             false => Ok(None),
         };
         let is_sample = matches!(request.op.access, Access::Sample(_));
@@ -195,28 +164,23 @@ impl<'a> Reader<'a> {
             if let Some(item) = next(flag)? {
                 request.set(
                     first,
-                    &self.numbers(item, true)?
-                        [..if first == LOD { 1 } else { item.ty.component_count()? }],
+                    &self.numbers(item, true)?[..if first == LOD { 1 } else { item.ty.component_count()? }],
                 );
-                request.op.access =
-                    lod.filter(|_| is_sample).map_or(request.op.access, Access::Sample);
+                request.op.access = lod.filter(|_| is_sample).map_or(request.op.access, Access::Sample);
             }
         }
         if let Some(offsets) = next(Operands::CONST_OFFSETS)? {
             let scalar = offsets.ty.without_arrays().scalar()?;
             ensure!(offsets.words.len() == 8 && scalar.words() == 1, "a gather takes four offsets");
             let widen = |word: Value| self.code.widen(scalar, &[word], true).low;
-            request.offsets = Some(
-                offsets.words.chunks(2).map(|pair| [widen(pair[0]), widen(pair[1])]).collect(),
-            );
+            request.offsets = Some(offsets.words.chunks(2).map(|pair| [widen(pair[0]), widen(pair[1])]).collect());
         }
         for (flag, first) in [(Operands::SAMPLE, SAMPLE), (Operands::MIN_LOD, MIN_LOD)] {
             if let Some(item) = next(flag)? {
                 request.set(first, &self.numbers(item, true)?[..1]);
             }
         }
-        request.op.offset =
-            mask.intersects(Operands::CONST_OFFSET | Operands::OFFSET | Operands::CONST_OFFSETS);
+        request.op.offset = mask.intersects(Operands::CONST_OFFSET | Operands::OFFSET | Operands::CONST_OFFSETS);
         request.op.min_lod = mask.contains(Operands::MIN_LOD);
         Ok(())
     }
@@ -231,20 +195,15 @@ impl<'a> Reader<'a> {
         )?;
         self.image_operands(&mut request, instruction.words_from(3))?;
         let texel = self.numbers(texel, texel.ty.scalar()?.is_signed())?;
-        request.args.extend(
-            (0..4).map(|i| texel.get(i).map_or(Value::UNDEFINED, |component| component.low)),
-        );
+        request.args.extend((0..4).map(|i| texel.get(i).map_or(Value::UNDEFINED, |component| component.low)));
         self.code.emit(ir::Op::ImageWrite(request.op), &request.args);
         Ok(())
     }
 
     fn texel_pointer(&mut self, instruction: &Instruction) -> Result<()> {
         let pointer = self.operand(instruction, 2)?.clone();
-        let image = Item {
-            ty: self.pointee(&pointer.ty)?.1,
-            words: self.transfer(&pointer, None)?,
-            place: Place::default(),
-        };
+        let image =
+            Item { ty: self.pointee(&pointer.ty)?.1, words: self.transfer(&pointer, None)?, place: Place::default() };
         let mut request = self.request(
             image_type(&image)?,
             &image.words,
@@ -260,29 +219,17 @@ impl<'a> Reader<'a> {
     fn query_image(&mut self, instruction: &Instruction) -> Result<()> {
         let (item, code) = (self.operand(instruction, 2)?, self.code);
         let image = image_type(item)?;
-        let level = if instruction.op == Op::ImageQuerySizeLod {
-            self.index(instruction.word(3)?)?
-        } else {
-            code.uint(0)
-        };
-        let answers: Nums = code
-            .emit(ir::Op::ImageQuery, &[item.words[0], level.low])
-            .iter()
-            .map(|&word| code.word(word))
-            .collect();
+        let level =
+            if instruction.op == Op::ImageQuerySizeLod { self.index(instruction.word(3)?)? } else { code.uint(0) };
+        let answers: Nums =
+            code.emit(ir::Op::ImageQuery, &[item.words[0], level.low]).iter().map(|&word| code.word(word)).collect();
         let results: Nums = match (instruction.op, dimension(image)?) {
             (Op::ImageQueryLevels, _) => answers[4..5].into(),
             (Op::ImageQuerySamples, _) => answers[5..].into(),
-            (_, (Dim::Cube, _)) => answers[..2]
-                .iter()
-                .copied()
-                .chain(image.arrayed.then(|| answers[3].with(AluOp::UDiv, 6)))
-                .collect(),
-            (_, (_, count)) => answers[..count]
-                .iter()
-                .copied()
-                .chain(image.arrayed.then_some(answers[3]))
-                .collect(),
+            (_, (Dim::Cube, _)) => {
+                answers[..2].iter().copied().chain(image.arrayed.then(|| answers[3].with(AluOp::UDiv, 6))).collect()
+            }
+            (_, (_, count)) => answers[..count].iter().copied().chain(image.arrayed.then_some(answers[3])).collect(),
         };
         self.define_numbers(instruction, results)
     }

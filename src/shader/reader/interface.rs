@@ -63,12 +63,7 @@ struct Allocator {
 }
 
 impl Allocator {
-    fn decorated(
-        &mut self,
-        ty: &Type,
-        decorations: &DecorationList,
-        mut template: Word,
-    ) -> Result<()> {
+    fn decorated(&mut self, ty: &Type, decorations: &DecorationList, mut template: Word) -> Result<()> {
         self.location = decorations.get(Decoration::Location).unwrap_or(self.location);
         template.centroid |= decorations.has(Decoration::Centroid);
         template.per_sample |= decorations.has(Decoration::Sample);
@@ -81,13 +76,11 @@ impl Allocator {
         let Some(built_in) = decorations.get(Decoration::BuiltIn) else {
             return self.located(ty, decorations.get(Decoration::Component).unwrap_or(0), template);
         };
-        let built_in =
-            BuiltIn::from_u32(built_in).ok_or_else(|| error!("unknown built-in {built_in}"))?;
+        let built_in = BuiltIn::from_u32(built_in).ok_or_else(|| error!("unknown built-in {built_in}"))?;
         template.per_patch |= matches!(built_in, BuiltIn::TessLevelOuter | BuiltIn::TessLevelInner);
         template.scalar = ty.without_arrays().scalar()?;
         self.words.extend((0..ty.words).map(|index| {
-            let slot =
-                built_in_slot(built_in, index).filter(|_| (self.passes_between_stages)(built_in));
+            let slot = built_in_slot(built_in, index).filter(|_| (self.passes_between_stages)(built_in));
             Word { link: slot.map_or(Link::Supplied(built_in, index), Link::Slot), ..template }
         }));
         Ok(())
@@ -99,9 +92,9 @@ impl Allocator {
             Kind::Sequence(Sequence::Array | Sequence::Matrix, element, length) => {
                 (0..*length).try_for_each(|_| self.located(element, component, template))
             }
-            Kind::Struct(members) => members
-                .iter()
-                .try_for_each(|member| self.decorated(&member.ty, &member.decorations, template)),
+            Kind::Struct(members) => {
+                members.iter().try_for_each(|member| self.decorated(&member.ty, &member.decorations, template))
+            }
             _ => {
                 let first = self.location as u64 * 4 + component as u64;
                 let limit = if self.first_slot == 0 { MAX_LOCATIONS } else { 1 };
@@ -112,16 +105,9 @@ impl Allocator {
                 );
                 let scalar = ty.scalar()?;
                 let is_interpolated = matches!(scalar, Scalar::Float { bits: 16 | 32 });
-                let interpolation =
-                    if is_interpolated { template.interpolation } else { Interpolation::Flat };
-                let slots =
-                    (0..ty.words).map(|word| self.first_slot + (first as u32 + word) as Slot);
-                self.words.extend(slots.map(|slot| Word {
-                    link: Link::Slot(slot),
-                    scalar,
-                    interpolation,
-                    ..template
-                }));
+                let interpolation = if is_interpolated { template.interpolation } else { Interpolation::Flat };
+                let slots = (0..ty.words).map(|word| self.first_slot + (first as u32 + word) as Slot);
+                self.words.extend(slots.map(|slot| Word { link: Link::Slot(slot), scalar, interpolation, ..template }));
                 self.location += (component + ty.words).div_ceil(4);
                 Ok(())
             }
@@ -135,20 +121,13 @@ impl<'a> Reader<'a> {
         let mut allocator = Allocator {
             words: Vec::new(),
             location: 0,
-            first_slot: if decorations.get(Decoration::Index) == Some(1) {
-                slot::SECOND_COLOR
-            } else {
-                0
-            },
+            first_slot: if decorations.get(Decoration::Index) == Some(1) { slot::SECOND_COLOR } else { 0 },
             passes_between_stages: match is_output {
                 true => |_| true,
                 false => |built_in| {
                     !matches!(
                         built_in,
-                        BuiltIn::Layer
-                            | BuiltIn::ViewportIndex
-                            | BuiltIn::PrimitiveId
-                            | BuiltIn::SampleMask
+                        BuiltIn::Layer | BuiltIn::ViewportIndex | BuiltIn::PrimitiveId | BuiltIn::SampleMask
                     )
                 },
             },
@@ -171,8 +150,7 @@ impl<'a> Reader<'a> {
         self.store_variable(self.interface.emitter, &self.zeros(2));
         let mut seen = rustc_hash::FxHashSet::default();
         for &id in ids.iter().filter(|&&id| seen.insert(id)) {
-            self.begin_variable(id)
-                .map_err(|cause| error!("SPIR-V interface variable %{id}: {cause}"))?;
+            self.begin_variable(id).map_err(|cause| error!("SPIR-V interface variable %{id}: {cause}"))?;
         }
         Ok(())
     }
@@ -203,6 +181,11 @@ impl<'a> Reader<'a> {
             if !self.interface.initialized.contains(&id) {
                 self.store_variable(variable, &vec![Value::UNDEFINED; words.len()]);
             }
+            for word in &words {
+                if let (Link::Slot(slot), Scalar::Int { .. }) = (word.link, word.scalar) {
+                    self.modes.integer_outputs.insert(slot);
+                }
+            }
             self.interface.outputs.push((variable, words));
             return Ok(());
         }
@@ -210,13 +193,9 @@ impl<'a> Reader<'a> {
         for word in &words {
             self.modes.per_sample |= word.per_sample;
             let value = match word.link {
-                Link::Supplied(BuiltIn::ClipDistance | BuiltIn::CullDistance, _) => {
-                    self.code.uint(0)
-                }
+                Link::Supplied(BuiltIn::ClipDistance | BuiltIn::CullDistance, _) => self.code.uint(0),
                 Link::Supplied(built_in, index) => self.built_in(built_in, index)?,
-                Link::Slot(slot) if self.options.stage == Stage::Vertex => {
-                    self.code.input(Input::Attribute(slot))
-                }
+                Link::Slot(slot) if self.options.stage == Stage::Vertex => self.code.input(Input::Attribute(slot)),
                 Link::Slot(_) if self.options.stage == Stage::Fragment => self.varying(word, None),
                 Link::Slot(_) => return Err(error!("this stage has no such input")),
             };
@@ -248,20 +227,14 @@ impl<'a> Reader<'a> {
         // A patch's own record comes just before its first vertex's.
         let vertex = per_patch.then(|| self.code.uint(u32::MAX).low);
         if let Some(item) = self.items.get_mut(&id) {
-            (item.place.record_variable, item.place.vertex) =
-                (Some(self.interface.in_records.len()), vertex);
+            (item.place.record_variable, item.place.vertex) = (Some(self.interface.in_records.len()), vertex);
         }
         self.interface.in_records.push((words.into(), is_output));
         Ok(true)
     }
 
     /// `value_of` the word at a byte offset, which need not be constant.
-    pub(super) fn pick_word(
-        &self,
-        words: &[Word],
-        offset: Num<'a>,
-        value_of: impl Fn(&Word) -> Num<'a>,
-    ) -> Num<'a> {
+    pub(super) fn pick_word(&self, words: &[Word], offset: Num<'a>, value_of: impl Fn(&Word) -> Num<'a>) -> Num<'a> {
         match offset.constant() {
             Some(offset) => words.get(offset as usize / 4).map_or(self.code.uint(0), value_of),
             None => (words.iter().zip(0u32..)).fold(self.code.uint(0), |other, (word, index)| {
@@ -271,14 +244,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Stores `stored` through a pointer into records, or else loads through it.
-    pub(super) fn transfer_record(
-        &mut self,
-        pointer: &Item,
-        ty: &Type,
-        stored: Option<&[Value]>,
-    ) -> Result<Values> {
-        let (words, is_output) =
-            self.interface.in_records[pointer.place.record_variable.unwrap_or(0)].clone();
+    pub(super) fn transfer_record(&mut self, pointer: &Item, ty: &Type, stored: Option<&[Value]>) -> Result<Values> {
+        let (words, is_output) = self.interface.in_records[pointer.place.record_variable.unwrap_or(0)].clone();
         ensure!(is_output || stored.is_none(), "an input is read-only");
         let (code, mut scalars) = (self.code, Vec::new());
         ty.scalars(&mut scalars);
@@ -287,19 +254,14 @@ impl<'a> Reader<'a> {
         for (index, scalar) in scalars.into_iter().enumerate() {
             let (vertex, word) = match pointer.place.vertex {
                 Some(vertex) => (code.word(vertex), index),
-                None => {
-                    (code.uint((index / words.len().max(1)) as u32), index % words.len().max(1))
-                }
+                None => (code.uint((index / words.len().max(1)) as u32), index % words.len().max(1)),
             };
             let within =
-                self.pick_word(&words, code.word(pointer.words[1]).plus(4 * word as u32), |word| {
-                    match word.link {
-                        Link::Slot(slot) => code.uint(4 * slot as u32),
-                        Link::Supplied(..) => code.uint(NOWHERE),
-                    }
+                self.pick_word(&words, code.word(pointer.words[1]).plus(4 * word as u32), |word| match word.link {
+                    Link::Slot(slot) => code.uint(4 * slot as u32),
+                    Link::Supplied(..) => code.uint(NOWHERE),
                 });
-            let word =
-                Word { scalar, ..*words.first().ok_or_else(|| error!("the variable is empty"))? };
+            let word = Word { scalar, ..*words.first().ok_or_else(|| error!("the variable is empty"))? };
             let stored = stored.map(|stored| self.to_slot(&word, stored[index]));
             let result = self.record_access(is_output, vertex, within, stored)?;
             loaded.extend(result.iter().map(|&value| from_slot(&word, code.word(value))));
@@ -318,17 +280,10 @@ impl<'a> Reader<'a> {
             true => (Resource::OutputRecords, Input::OutputRecords),
             false => (Resource::InputRecords, Input::InputRecords),
         };
-        let offset =
-            self.code.input(first).plus(vertex.plus(1).times(RECORD_BYTES as u32)).plus(within);
+        let offset = self.code.input(first).plus(vertex.plus(1).times(RECORD_BYTES as u32)).plus(within);
         let (handle, access) = (
             self.handle(resource)?,
-            Access {
-                physical: false,
-                displacement: 0,
-                count: 1,
-                bytes: 4,
-                kind: MemoryKind::Writable,
-            },
+            Access { physical: false, displacement: 0, count: 1, bytes: 4, kind: MemoryKind::Writable },
         );
         Ok(match stored {
             Some(value) => self.code.emit(ir::Op::Store(access), &[handle, offset.low, value]),
@@ -347,8 +302,7 @@ impl<'a> Reader<'a> {
     fn output_values(&self) -> Vec<(Slot, Value)> {
         let mut outputs = Vec::new();
         for (variable, words) in &self.interface.outputs {
-            for (word, value) in words.iter().zip(self.load_variable(*variable, words.len() as u32))
-            {
+            for (word, value) in words.iter().zip(self.load_variable(*variable, words.len() as u32)) {
                 if let Link::Slot(slot) = word.link {
                     outputs.push((slot, self.to_slot(word, value)));
                 }
@@ -387,9 +341,7 @@ impl<'a> Reader<'a> {
                 let has_room = count.with(AluOp::ULt, self.modes.output_vertices);
                 // Surplus vertices land in the primitive's own record, which nothing reads.
                 let vertex = has_room.select(count, -1);
-                for (slot, value) in
-                    self.output_values().into_iter().chain([(slot::STARTS_STRIP, (!in_strip).low)])
-                {
+                for (slot, value) in self.output_values().into_iter().chain([(slot::STARTS_STRIP, (!in_strip).low)]) {
                     self.spend(1)?;
                     self.modes.written.insert(slot);
                     self.record_access(true, vertex, code.uint(4 * slot as u32), Some(value))?;

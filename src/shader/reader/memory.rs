@@ -14,10 +14,7 @@ impl Reader<'_> {
     pub(super) fn memory(&mut self, instruction: &Instruction) -> Result<bool> {
         match instruction.op {
             Op::Variable => self.variable(instruction)?,
-            Op::AccessChain
-            | Op::InBoundsAccessChain
-            | Op::PtrAccessChain
-            | Op::InBoundsPtrAccessChain => {
+            Op::AccessChain | Op::InBoundsAccessChain | Op::PtrAccessChain | Op::InBoundsPtrAccessChain => {
                 self.access_chain(instruction)?;
             }
             Op::ArrayLength => self.array_length(instruction)?,
@@ -37,8 +34,7 @@ impl Reader<'_> {
             Op::ControlBarrier | Op::MemoryBarrier => {
                 self.code.emit(ir::Op::Fence, &[]);
                 // A subgroup, and a patch's invocations, are in lockstep already.
-                let is_control =
-                    instruction.op == Op::ControlBarrier && self.options.stage == Stage::Compute;
+                let is_control = instruction.op == Op::ControlBarrier && self.options.stage == Stage::Compute;
                 if is_control && self.constant(instruction.word(0)?)? != Scope::Subgroup as u32 {
                     self.code.emit(ir::Op::Barrier, &[]);
                 }
@@ -56,19 +52,12 @@ impl Reader<'_> {
         self.transfer_variable(variable, self.code.uint(0).low, words.len() as u32, Some(words));
     }
 
-    fn transfer_variable(
-        &self,
-        variable: u32,
-        offset: Value,
-        words: u32,
-        stored: Option<&[Value]>,
-    ) -> Values {
+    fn transfer_variable(&self, variable: u32, offset: Value, words: u32, stored: Option<&[Value]>) -> Values {
         (0..words)
             .flat_map(|word| match stored {
-                Some(stored) => self.code.emit(
-                    ir::Op::StoreVariable(variable, 4 * word),
-                    &[offset, stored[word as usize]],
-                ),
+                Some(stored) => {
+                    self.code.emit(ir::Op::StoreVariable(variable, 4 * word), &[offset, stored[word as usize]])
+                }
                 None => self.code.emit(ir::Op::LoadVariable(variable, 4 * word), &[offset]),
             })
             .collect()
@@ -85,15 +74,8 @@ impl Reader<'_> {
     /// Stores `stored` through a pointer, or else loads through it.
     pub(super) fn transfer(&mut self, pointer: &Item, stored: Option<&[Value]>) -> Result<Values> {
         let (class, ty) = self.pointee(&pointer.ty)?;
-        ensure!(
-            ty.words <= MAX_VALUE_WORDS,
-            "a value is larger than the limit of {} bytes",
-            MAX_VALUE_WORDS * 4
-        );
-        ensure!(
-            stored.is_none_or(|words| words.len() == ty.words as usize),
-            "the value does not fit the pointer"
-        );
+        ensure!(ty.words <= MAX_VALUE_WORDS, "a value is larger than the limit of {} bytes", MAX_VALUE_WORDS * 4);
+        ensure!(stored.is_none_or(|words| words.len() == ty.words as usize), "the value does not fit the pointer");
         ensure!(stored.is_none() || !pointer.place.constant, "the memory is read-only");
         self.spend(ty.words as usize)?;
         if !self.builder().is_reachable() {
@@ -106,18 +88,10 @@ impl Reader<'_> {
             return self.transfer_record(pointer, &ty, stored);
         }
         match class {
-            StorageClass::Function
-            | StorageClass::Private
-            | StorageClass::Input
-            | StorageClass::Output => Ok(self.transfer_variable(
-                self.variable_of(pointer)?,
-                pointer.words[1],
-                ty.words,
-                stored,
-            )),
-            StorageClass::UniformConstant => {
-                Ok(self.handles(self.code.word(pointer.words[0]), &ty))
+            StorageClass::Function | StorageClass::Private | StorageClass::Input | StorageClass::Output => {
+                Ok(self.transfer_variable(self.variable_of(pointer)?, pointer.words[1], ty.words, stored))
             }
+            StorageClass::UniformConstant => Ok(self.handles(self.code.word(pointer.words[0]), &ty)),
             _ => self.transfer_memory(pointer, class, &ty, stored),
         }
     }
@@ -141,15 +115,13 @@ impl Reader<'_> {
             false => layout.extend((0..ty.words).map(|word| (4 * word, 4))),
         }
         let (mut loaded, mut done) = (Values::new(), 0);
-        let adjoin =
-            |a: &(u32, u8), b: &(u32, u8)| a.1 == b.1 && a.0.wrapping_add(a.1 as u32) == b.0;
+        let adjoin = |a: &(u32, u8), b: &(u32, u8)| a.1 == b.1 && a.0.wrapping_add(a.1 as u32) == b.0;
         for run in layout.chunk_by(adjoin).flat_map(|run| run.chunks(4)) {
             let (mut args, access) = address(pointer, class, run[0].0, run.len() as u8, run[0].1);
             args.extend_from_slice(stored.map_or(&[], |stored| &stored[done..done + run.len()]));
-            loaded.extend(self.code.emit(
-                if stored.is_some() { ir::Op::Store(access) } else { ir::Op::Load(access) },
-                &args,
-            ));
+            loaded.extend(
+                self.code.emit(if stored.is_some() { ir::Op::Store(access) } else { ir::Op::Load(access) }, &args),
+            );
             done += run.len();
         }
         Ok(loaded)
@@ -176,19 +148,14 @@ impl Reader<'_> {
         let pointer = self.operand(instruction, if is_store { 0 } else { 2 })?;
         let (class, ty) = self.pointee(&pointer.ty)?;
         ensure!(
-            matches!(
-                ty.kind,
-                Kind::Scalar(Scalar::Int { bits: 32 | 64, .. } | Scalar::Float { bits: 32 | 64 })
-            ),
+            matches!(ty.kind, Kind::Scalar(Scalar::Int { bits: 32 | 64, .. } | Scalar::Float { bits: 32 | 64 })),
             "atomics have 32 or 64 bits"
         );
         let number = |index| Ok(self.operand_numbers(instruction, index, false)?[0]);
         let (operand, comparator) = match instruction.op {
             Op::AtomicStore => (number(3)?, self.code.uint(0)),
             Op::AtomicCompareExchange => (number(6)?, number(7)?),
-            Op::AtomicLoad | Op::AtomicIIncrement | Op::AtomicIDecrement => {
-                (self.code.uint(1), self.code.uint(0))
-            }
+            Op::AtomicLoad | Op::AtomicIIncrement | Op::AtomicIDecrement => (self.code.uint(1), self.code.uint(0)),
             _ => (number(5)?, self.code.uint(0)),
         };
         let (op, mut args) = match (pointer.place.texel, class) {
@@ -218,13 +185,7 @@ impl Reader<'_> {
 }
 
 /// The address arguments and the description of an access through `pointer`.
-fn address(
-    pointer: &Item,
-    class: StorageClass,
-    displacement: u32,
-    count: u8,
-    bytes: u8,
-) -> (Values, Access) {
+fn address(pointer: &Item, class: StorageClass, displacement: u32, count: u8, bytes: u8) -> (Values, Access) {
     let physical = class == StorageClass::PhysicalStorageBuffer;
     let kind = if pointer.place.constant { MemoryKind::Constant } else { MemoryKind::Writable };
     let mut args = pointer.words.clone();

@@ -93,18 +93,11 @@ pub fn read(module: &Module, options: &Options) -> Result<(Function, Vec<Resourc
 
 impl<'a> Reader<'a> {
     fn read_module(&mut self, instructions: &'a [Instruction<'a>]) -> Result<()> {
-        let first_function =
-            instructions.iter().position(|instruction| instruction.op == Op::Function);
-        let (globals, functions) =
-            instructions.split_at(first_function.unwrap_or(instructions.len()));
+        let first_function = instructions.iter().position(|instruction| instruction.op == Op::Function);
+        let (globals, functions) = instructions.split_at(first_function.unwrap_or(instructions.len()));
         for function in functions.split_inclusive(|instruction| instruction.op == Op::FunctionEnd) {
-            if let Some(start) =
-                function.iter().position(|instruction| instruction.op == Op::Function)
-            {
-                ensure!(
-                    function[function.len() - 1].op == Op::FunctionEnd,
-                    "the SPIR-V module ends within a function"
-                );
+            if let Some(start) = function.iter().position(|instruction| instruction.op == Op::Function) {
+                ensure!(function[function.len() - 1].op == Op::FunctionEnd, "the SPIR-V module ends within a function");
                 self.functions.insert(function[start].word(1)?, &function[start..]);
             }
         }
@@ -113,9 +106,7 @@ impl<'a> Reader<'a> {
             self.decorations.record(instruction).map_err(|cause| instruction.blame(cause))?;
         }
         // Pointer types come first, since a structure may hold one that is declared after it.
-        for instruction in
-            globals.iter().filter(|instruction| instruction.op == Op::TypePointer).chain(globals)
-        {
+        for instruction in globals.iter().filter(|instruction| instruction.op == Op::TypePointer).chain(globals) {
             self.global(instruction).map_err(|cause| instruction.blame(cause))?;
         }
         self.read_modes(globals, entry)?;
@@ -132,17 +123,8 @@ impl<'a> Reader<'a> {
             | Op::EntryPoint
             | Op::ExecutionMode
             | Op::ExecutionModeId => {}
-            Op::Source
-            | Op::SourceContinued
-            | Op::SourceExtension
-            | Op::String
-            | Op::Name
-            | Op::MemberName => {}
-            Op::ModuleProcessed
-            | Op::TypeForwardPointer
-            | Op::DecorationGroup
-            | Op::Decorate
-            | Op::MemberDecorate => {}
+            Op::Source | Op::SourceContinued | Op::SourceExtension | Op::String | Op::Name | Op::MemberName => {}
+            Op::ModuleProcessed | Op::TypeForwardPointer | Op::DecorationGroup | Op::Decorate | Op::MemberDecorate => {}
             Op::GroupDecorate
             | Op::GroupMemberDecorate
             | Op::DecorateId
@@ -167,14 +149,9 @@ impl<'a> Reader<'a> {
                 self.scalar_constant(instruction)?;
             }
             Op::SpecConstantOp => {
-                let op =
-                    Op::from_u32(instruction.word(2)?).ok_or_else(|| error!("unknown opcode"))?;
+                let op = Op::from_u32(instruction.word(2)?).ok_or_else(|| error!("unknown opcode"))?;
                 let operands = [&instruction.operands[..2], instruction.words_from(3)].concat();
-                self.translate(&Instruction {
-                    op,
-                    operands: &operands,
-                    position: instruction.position,
-                })?;
+                self.translate(&Instruction { op, operands: &operands, position: instruction.position })?;
             }
             _ if self.declare_type(instruction)? => {}
             _ => self.translate(instruction)?,
@@ -195,20 +172,14 @@ impl<'a> Reader<'a> {
             (types::Scalar::Bool, bits) => ((bits != 0) as u64).wrapping_neg(),
             (_, bits) => bits & (u64::MAX >> (64 - scalar.bits())),
         };
-        let words = (0..scalar.words())
-            .map(|word| self.code.uint((bits >> (32 * word)) as u32).low)
-            .collect();
+        let words = (0..scalar.words()).map(|word| self.code.uint((bits >> (32 * word)) as u32).low).collect();
         self.define(instruction, words)
     }
 
     /// Translates any instruction but those of control flow.
     fn translate(&mut self, instruction: &Instruction) -> Result<()> {
         self.spend(1)?;
-        self.code.exact.set(
-            instruction
-                .word(1)
-                .is_ok_and(|id| self.decorations.of(id).has(Decoration::NoContraction)),
-        );
+        self.code.exact.set(instruction.word(1).is_ok_and(|id| self.decorations.of(id).has(Decoration::NoContraction)));
         let known = matches!(instruction.op, Op::Nop | Op::Line | Op::NoLine | Op::AssumeTrueKHR)
             || self.memory(instruction)?
             || self.composite(instruction)?
@@ -243,19 +214,10 @@ impl<'a> Reader<'a> {
     /// The components of a scalar, vector or matrix, widened. There is at least one.
     fn numbers(&self, item: &Item, signed: bool) -> Result<Nums<'a>> {
         let scalar = item.ty.scalar()?;
-        Ok(item
-            .words
-            .chunks(scalar.words() as usize)
-            .map(|words| self.code.widen(scalar, words, signed))
-            .collect())
+        Ok(item.words.chunks(scalar.words() as usize).map(|words| self.code.widen(scalar, words, signed)).collect())
     }
 
-    fn operand_numbers(
-        &self,
-        instruction: &Instruction,
-        index: usize,
-        signed: bool,
-    ) -> Result<Nums<'a>> {
+    fn operand_numbers(&self, instruction: &Instruction, index: usize, signed: bool) -> Result<Nums<'a>> {
         self.numbers(self.operand(instruction, index)?, signed)
     }
 
@@ -265,18 +227,12 @@ impl<'a> Reader<'a> {
     }
 
     fn constant(&self, id: u32) -> Result<u32> {
-        self.numbers(self.item(id)?, false)?[0]
-            .constant()
-            .ok_or_else(|| error!("%{id} is not a constant"))
+        self.numbers(self.item(id)?, false)?[0].constant().ok_or_else(|| error!("%{id} is not a constant"))
     }
 
     fn result_type(&self, instruction: &Instruction) -> Result<Rc<Type>> {
         let ty = self.ty(instruction.word(0)?)?;
-        ensure!(
-            ty.words <= MAX_VALUE_WORDS,
-            "a value is larger than the limit of {} bytes",
-            MAX_VALUE_WORDS * 4
-        );
+        ensure!(ty.words <= MAX_VALUE_WORDS, "a value is larger than the limit of {} bytes", MAX_VALUE_WORDS * 4);
         Ok(ty)
     }
 
@@ -293,11 +249,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Defines a scalar, vector or matrix from its widened components.
-    fn define_numbers(
-        &mut self,
-        instruction: &Instruction,
-        numbers: impl IntoIterator<Item = Num<'a>>,
-    ) -> Result<()> {
+    fn define_numbers(&mut self, instruction: &Instruction, numbers: impl IntoIterator<Item = Num<'a>>) -> Result<()> {
         let words = narrow_all(&*self.result_type(instruction)?, numbers)?;
         self.define(instruction, words)
     }
@@ -308,8 +260,7 @@ impl<'a> Reader<'a> {
         instruction: &Instruction,
         pairs: impl IntoIterator<Item = (Num<'a>, Num<'a>)>,
     ) -> Result<()> {
-        let (ty, (first, second)): (_, (Nums, Nums)) =
-            (self.result_type(instruction)?, pairs.into_iter().unzip());
+        let (ty, (first, second)): (_, (Nums, Nums)) = (self.result_type(instruction)?, pairs.into_iter().unzip());
         let mut words = narrow_all(ty.part(0)?.0, first)?;
         words.extend(narrow_all(ty.part(1)?.0, second)?);
         self.define(instruction, words)

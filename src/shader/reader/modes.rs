@@ -3,10 +3,7 @@
 use super::Reader;
 use super::module::Instruction;
 use crate::error::{Result, ensure, error};
-use crate::{
-    Domain, MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_PATCH_VERTICES,
-    MAX_WORKGROUP_INVOCATIONS,
-};
+use crate::{Domain, MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_PATCH_VERTICES, MAX_WORKGROUP_INVOCATIONS};
 use crate::{Spacing, Stage};
 use spirv::{BuiltIn, Decoration, ExecutionMode as Mode, ExecutionModel, Op};
 
@@ -27,18 +24,13 @@ impl<'a> Reader<'a> {
                 return Ok((entry.word(1)?, entry.words_from(interface)));
             }
         }
-        Err(error!(
-            "the SPIR-V module has no {model:?} entry point named \"{}\"",
-            self.options.entry_point
-        ))
+        Err(error!("the SPIR-V module has no {model:?} entry point named \"{}\"", self.options.entry_point))
     }
 
     pub(super) fn read_modes(&mut self, globals: &[Instruction], entry: u32) -> Result<()> {
         self.modes.geometry_invocations = 1;
         for instruction in globals {
-            if matches!(instruction.op, Op::ExecutionMode | Op::ExecutionModeId)
-                && instruction.word(0)? == entry
-            {
+            if matches!(instruction.op, Op::ExecutionMode | Op::ExecutionModeId) && instruction.word(0)? == entry {
                 self.read_mode(instruction).map_err(|cause| instruction.blame(cause))?;
             }
         }
@@ -52,10 +44,7 @@ impl<'a> Reader<'a> {
                 );
             }
             Stage::Geometry => {
-                ensure!(
-                    modes.output_primitive_vertices != 0,
-                    "the geometry shader names no output primitive"
-                );
+                ensure!(modes.output_primitive_vertices != 0, "the geometry shader names no output primitive");
                 ensure!(
                     modes.output_vertices <= MAX_GEOMETRY_VERTICES,
                     "a geometry shader emits at most {MAX_GEOMETRY_VERTICES} vertices"
@@ -77,8 +66,7 @@ impl<'a> Reader<'a> {
             return Err(error!("unknown execution mode"));
         };
         if mode == Mode::LocalSizeId {
-            self.modes.workgroup_size =
-                [self.constant(word(2)?)?, self.constant(word(3)?)?, self.constant(word(4)?)?];
+            self.modes.workgroup_size = [self.constant(word(2)?)?, self.constant(word(3)?)?, self.constant(word(4)?)?];
         }
         let modes = &mut self.modes;
         match mode {
@@ -90,9 +78,7 @@ impl<'a> Reader<'a> {
             Mode::SpacingEqual => modes.spacing = Some(Spacing::Equal),
             Mode::SpacingFractionalEven => modes.spacing = Some(Spacing::FractionalEven),
             Mode::SpacingFractionalOdd => modes.spacing = Some(Spacing::FractionalOdd),
-            Mode::VertexOrderCw | Mode::VertexOrderCcw => {
-                modes.clockwise = Some(mode == Mode::VertexOrderCw)
-            }
+            Mode::VertexOrderCw | Mode::VertexOrderCcw => modes.clockwise = Some(mode == Mode::VertexOrderCw),
             Mode::PointMode => modes.point_mode = true,
             Mode::OutputVertices => modes.output_vertices = word(2)?,
             Mode::Invocations => modes.geometry_invocations = word(2)?,
@@ -107,13 +93,10 @@ impl<'a> Reader<'a> {
 
     /// A constant that is decorated as the workgroup size overrides the execution mode.
     fn read_workgroup_size(&mut self, globals: &[Instruction]) -> Result<()> {
-        for constant in globals
-            .iter()
-            .filter(|global| matches!(global.op, Op::ConstantComposite | Op::SpecConstantComposite))
+        for constant in
+            globals.iter().filter(|global| matches!(global.op, Op::ConstantComposite | Op::SpecConstantComposite))
         {
-            if self.decorations.of(constant.word(1)?).get(Decoration::BuiltIn)
-                == Some(BuiltIn::WorkgroupSize as u32)
-            {
+            if self.decorations.of(constant.word(1)?).get(Decoration::BuiltIn) == Some(BuiltIn::WorkgroupSize as u32) {
                 for axis in 0..3 {
                     self.modes.workgroup_size[axis] = self.constant(constant.word(2 + axis)?)?;
                 }

@@ -14,11 +14,7 @@ pub struct Module(Box<[u32]>);
 
 impl Module {
     pub fn parse(words: &[u32]) -> std::result::Result<Module, Error> {
-        ensure!(
-            words.len() > HEADER_WORDS,
-            "a SPIR-V module of {} words is too short",
-            words.len()
-        );
+        ensure!(words.len() > HEADER_WORDS, "a SPIR-V module of {} words is too short", words.len());
         ensure!(words[0] == spirv::MAGIC_NUMBER, "{:#010x} is not SPIR-V's magic number", words[0]);
         ensure!(
             (0x0001_0000..=MAX_VERSION).contains(&words[1]),
@@ -61,13 +57,11 @@ pub(super) struct Instruction<'a> {
 impl<'a> Instruction<'a> {
     fn at(words: &'a [u32], position: usize) -> Result<Self> {
         let (opcode, length) = (words[position] & 0xFFFF, words[position] as usize >> 16);
-        let op = Op::from_u32(opcode)
-            .ok_or_else(|| error!("unknown SPIR-V opcode {opcode} at word {position}"))?;
+        let op = Op::from_u32(opcode).ok_or_else(|| error!("unknown SPIR-V opcode {opcode} at word {position}"))?;
         ensure!(length > 0, "SPIR-V Op{op:?} at word {position} has a length of zero");
         let operands = words.get(position + 1..position + length);
-        let operands = operands.ok_or_else(|| {
-            error!("SPIR-V Op{op:?} at word {position} runs past the end of the module")
-        })?;
+        let operands =
+            operands.ok_or_else(|| error!("SPIR-V Op{op:?} at word {position} runs past the end of the module"))?;
         Ok(Instruction { op, operands, position })
     }
 

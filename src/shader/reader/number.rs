@@ -20,11 +20,7 @@ pub struct Code {
 
 impl Code {
     pub fn new() -> Self {
-        Code {
-            builder: RefCell::new(Builder::new(Vec::new())),
-            exact: Cell::new(false),
-            too_wide: Cell::new(false),
-        }
+        Code { builder: RefCell::new(Builder::new(Vec::new())), exact: Cell::new(false), too_wide: Cell::new(false) }
     }
 
     pub fn emit(&self, op: Op, args: &[Value]) -> Values {
@@ -53,9 +49,7 @@ impl Code {
         match scalar {
             _ if scalar.bits() == 64 => self.pair(words[0], words[1]),
             Scalar::Float { bits: 16 } => low.unary(FromHalf),
-            Scalar::Int { bits: bits @ (8 | 16), .. } if signed => {
-                (low << (32 - bits)).with(Sar, 32 - bits)
-            }
+            Scalar::Int { bits: bits @ (8 | 16), .. } if signed => (low << (32 - bits)).with(Sar, 32 - bits),
             _ => low,
         }
     }
@@ -170,9 +164,7 @@ impl<'a> Num<'a> {
     /// An integer cut or extended to 32 or 64 bits.
     pub fn resize(self, wide: bool, signed: bool) -> Self {
         match (self.is_wide(), wide) {
-            (false, true) => {
-                self.code.pair(self.low, if signed { self.with(Sar, 31) } else { self.like(0) }.low)
-            }
+            (false, true) => self.code.pair(self.low, if signed { self.with(Sar, 31) } else { self.like(0) }.low),
             (true, false) => self.low_half(),
             _ => self,
         }
@@ -182,13 +174,9 @@ impl<'a> Num<'a> {
     pub fn narrow(self, scalar: Scalar, words: &mut Values) {
         match scalar {
             _ if scalar.bits() == 64 => words.extend(self.halves()),
-            Scalar::Float { bits: 16 } if self.is_wide() => {
-                words.push(self.convert(WideOp::F64ToHalf).low)
-            }
+            Scalar::Float { bits: 16 } if self.is_wide() => words.push(self.convert(WideOp::F64ToHalf).low),
             Scalar::Float { bits: 16 } => words.push(self.unary(ToHalf).low),
-            Scalar::Int { bits: bits @ (8 | 16), .. } => {
-                words.push((self.low_half() & ((1u32 << bits) - 1)).low)
-            }
+            Scalar::Int { bits: bits @ (8 | 16), .. } => words.push((self.low_half() & ((1u32 << bits) - 1)).low),
             _ => words.push(self.low),
         }
     }
@@ -214,13 +202,8 @@ impl<'a> Num<'a> {
     /// `self` is the condition.
     pub fn select(self, yes: Num<'a>, no: impl Operand<'a>) -> Self {
         let no = no.beside(yes);
-        let pick =
-            |yes: Num, no: Num| self.code.emit(Op::Alu(Select), &[self.low, yes.low, no.low])[0];
-        Num {
-            code: self.code,
-            low: pick(yes, no),
-            high: yes.high.map(|_| pick(yes.high_half(), no.high_half())),
-        }
+        let pick = |yes: Num, no: Num| self.code.emit(Op::Alu(Select), &[self.low, yes.low, no.low])[0];
+        Num { code: self.code, low: pick(yes, no), high: yes.high.map(|_| pick(yes.high_half(), no.high_half())) }
     }
 
     fn apply(self, op: AluOp, operands: &[Num<'a>]) -> Self {
@@ -228,8 +211,7 @@ impl<'a> Num<'a> {
         if !self.is_wide() {
             let args: Values = operands.iter().map(|operand| operand.low).collect();
             let is_exact = code.exact.get() && matches!(op, FAdd | FSub | FMul);
-            return code
-                .word(code.emit(if is_exact { Op::Exact(op) } else { Op::Alu(op) }, &args)[0]);
+            return code.word(code.emit(if is_exact { Op::Exact(op) } else { Op::Alu(op) }, &args)[0]);
         }
         let other = operands[operands.len() - 1];
         let low = |op| self.low_half().with(op, other.low_half());
@@ -237,20 +219,13 @@ impl<'a> Num<'a> {
         // What address arithmetic needs stays in vector code.
         match op {
             And | Or | Xor => code.pair(low(op).low, high(op).low),
-            IAdd => code.pair(
-                low(IAdd).low,
-                high(IAdd).with(ISub, low(IAdd).with(ULt, self.low_half())).low,
-            ),
+            IAdd => code.pair(low(IAdd).low, high(IAdd).with(ISub, low(IAdd).with(ULt, self.low_half())).low),
             IEq => low(IEq) & high(IEq),
             _ => {
                 code.too_wide.set(code.too_wide.get() || !has_wide_form(op));
                 let args: Values = operands.iter().flat_map(|operand| operand.halves()).collect();
                 let result = code.emit(Op::Wide(WideOp::Alu(op)), &args);
-                Num {
-                    code,
-                    low: result[0],
-                    high: (!matches!(op, FLt | FLe | FEq | SLt | ULt)).then_some(result[1]),
-                }
+                Num { code, low: result[0], high: (!matches!(op, FLt | FLe | FEq | SLt | ULt)).then_some(result[1]) }
             }
         }
     }
@@ -301,13 +276,6 @@ impl<'a> Num<'a> {
 }
 
 /// Sums products in order, each fused with the sum so far unless contraction is forbidden.
-pub fn dot<'a>(
-    a: impl IntoIterator<Item = Num<'a>>,
-    b: impl IntoIterator<Item = Num<'a>>,
-) -> Num<'a> {
-    a.into_iter()
-        .zip(b)
-        .map(|(a, b)| a * b)
-        .reduce(|sum, product| sum + product)
-        .expect("a number has a component")
+pub fn dot<'a>(a: impl IntoIterator<Item = Num<'a>>, b: impl IntoIterator<Item = Num<'a>>) -> Num<'a> {
+    a.into_iter().zip(b).map(|(a, b)| a * b).reduce(|sum, product| sum + product).expect("a number has a component")
 }

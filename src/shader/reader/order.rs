@@ -44,26 +44,16 @@ pub fn ordered_blocks<'a>(
         ensure!(is_terminator(terminator.op), "block %{label} has no terminator");
         let successors = match terminator.op {
             Op::Branch => [terminator.word(0)?].into_iter().collect(),
-            Op::BranchConditional => {
-                [terminator.word(1)?, terminator.word(2)?].into_iter().collect()
-            }
+            Op::BranchConditional => [terminator.word(1)?, terminator.word(2)?].into_iter().collect(),
             Op::Switch => {
                 let width = literal_words(terminator.word(0)?);
-                let cases =
-                    terminator.words_from(2).chunks_exact(width + 1).map(|case| case[width]);
+                let cases = terminator.words_from(2).chunks_exact(width + 1).map(|case| case[width]);
                 cases.chain([terminator.word(1)?]).collect()
             }
             _ => SmallVec::new(),
         };
         let body = &chunk[start + 1..chunk.len() - 1];
-        blocks.push(SourceBlock {
-            label,
-            body,
-            terminator,
-            successors,
-            starts_loop: false,
-            ends_loop: false,
-        });
+        blocks.push(SourceBlock { label, body, terminator, successors, starts_loop: false, ends_loop: false });
     }
     ensure!(!blocks.is_empty(), "a function has no body");
     let mut blocks = reverse_postorder(blocks)?;
@@ -82,20 +72,11 @@ fn reverse_postorder(blocks: Vec<SourceBlock>) -> Result<Vec<SourceBlock>> {
     loop {
         match next {
             Some(label) => {
-                if let Some(block) = unvisited
-                    .get_mut(&label)
-                    .ok_or_else(|| error!("%{label} is not a block"))?
-                    .take()
+                if let Some(block) = unvisited.get_mut(&label).ok_or_else(|| error!("%{label} is not a block"))?.take()
                 {
                     let mut to_visit: SmallVec<_> = block.successors.iter().copied().collect();
-                    match block
-                        .body
-                        .iter()
-                        .rfind(|last| matches!(last.op, Op::LoopMerge | Op::SelectionMerge))
-                    {
-                        Some(merge) if merge.op == Op::LoopMerge => {
-                            to_visit.extend([merge.word(1)?, merge.word(0)?])
-                        }
+                    match block.body.iter().rfind(|last| matches!(last.op, Op::LoopMerge | Op::SelectionMerge)) {
+                        Some(merge) if merge.op == Op::LoopMerge => to_visit.extend([merge.word(1)?, merge.word(0)?]),
                         Some(merge) => to_visit.push(merge.word(0)?),
                         None => {}
                     }
@@ -121,8 +102,7 @@ fn mark_loops(blocks: &mut [SourceBlock]) -> Result<()> {
         for target in block.successors.iter().map(|label| positions[label]) {
             earliest_source[target] = earliest_source[target].min(position);
             if target <= position {
-                let is_only =
-                    latches[target].replace(position).is_none_or(|other| other == position);
+                let is_only = latches[target].replace(position).is_none_or(|other| other == position);
                 ensure!(
                     is_only && block.terminator.op != Op::Switch,
                     "the back edge in block %{} is not structured",
@@ -134,8 +114,7 @@ fn mark_loops(blocks: &mut [SourceBlock]) -> Result<()> {
     let mut open: Vec<(usize, usize)> = Vec::new();
     for (position, block) in blocks.iter_mut().enumerate() {
         if let Some(&(header, latch)) = open.last() {
-            let nests = earliest_source[position] >= header
-                && latches[position].is_none_or(|inner| inner < latch);
+            let nests = earliest_source[position] >= header && latches[position].is_none_or(|inner| inner < latch);
             ensure!(nests, "the loop around block %{} is not structured", block.label);
         }
         open.extend(latches[position].map(|latch| (position, latch)));

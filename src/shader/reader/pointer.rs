@@ -54,9 +54,7 @@ impl MatrixLayout {
             Kind::Sequence(Sequence::Array, ..) => {
                 sequence.array_stride().ok_or_else(|| error!("an array has no stride"))
             }
-            Kind::Sequence(kind, ..) if (kind == Sequence::Vector) == self.row_major => {
-                Ok(self.stride)
-            }
+            Kind::Sequence(kind, ..) if (kind == Sequence::Vector) == self.row_major => Ok(self.stride),
             _ => Ok(sequence.scalar()?.bits() / 8),
         }
     }
@@ -72,23 +70,13 @@ fn member_offset(member: &Member) -> Result<u32> {
 }
 
 /// Appends the offset and size in bytes of each word of `ty`, in an explicit layout.
-pub fn explicit_words(
-    ty: &Type,
-    matrix: MatrixLayout,
-    offset: u32,
-    words: &mut Vec<(u32, u8)>,
-) -> Result<()> {
+pub fn explicit_words(ty: &Type, matrix: MatrixLayout, offset: u32, words: &mut Vec<(u32, u8)>) -> Result<()> {
     match &ty.kind {
         _ if ty.words == 0 => {}
         Kind::Sequence(_, element, length) => {
             let stride = matrix.stride_of(ty)?;
             for index in 0..*length {
-                explicit_words(
-                    element,
-                    matrix,
-                    offset.wrapping_add(index.wrapping_mul(stride)),
-                    words,
-                )?;
+                explicit_words(element, matrix, offset.wrapping_add(index.wrapping_mul(stride)), words)?;
             }
         }
         Kind::Struct(members) => {
@@ -112,20 +100,17 @@ pub fn explicit_words(
 /// How many descriptors a type takes up.
 fn descriptor_count(ty: &Type) -> u32 {
     match &ty.kind {
-        Kind::Sequence(Sequence::Array, element, length) => {
-            length.saturating_mul(descriptor_count(element))
-        }
+        Kind::Sequence(Sequence::Array, element, length) => length.saturating_mul(descriptor_count(element)),
         _ => 1,
     }
 }
 
 impl<'a> Reader<'a> {
     pub(super) fn handle(&mut self, resource: Resource) -> Result<Value> {
-        let index =
-            self.resources.iter().position(|&known| known == resource).unwrap_or_else(|| {
-                self.resources.push(resource);
-                self.resources.len() - 1
-            });
+        let index = self.resources.iter().position(|&known| known == resource).unwrap_or_else(|| {
+            self.resources.push(resource);
+            self.resources.len() - 1
+        });
         let limit = 1 << (32 - HANDLE_ELEMENT_BITS);
         ensure!(index < limit, "the shader has more than {limit} bindings");
         Ok(self.code.uint((index as u32) << HANDLE_ELEMENT_BITS).low)
@@ -135,10 +120,7 @@ impl<'a> Reader<'a> {
         let (class, ty) = self.pointee(&*self.result_type(instruction)?)?;
         let (mut place, mut offset) = (Place::default(), 0);
         let base = match class {
-            StorageClass::Function
-            | StorageClass::Private
-            | StorageClass::Input
-            | StorageClass::Output => {
+            StorageClass::Function | StorageClass::Private | StorageClass::Input | StorageClass::Output => {
                 ensure!(
                     ty.words <= MAX_VALUE_WORDS,
                     "a variable is larger than the limit of {} bytes",
@@ -167,8 +149,8 @@ impl<'a> Reader<'a> {
                 self.handle(Resource::PushConstants)?
             }
             StorageClass::Uniform | StorageClass::StorageBuffer | StorageClass::UniformConstant => {
-                place.constant = class == StorageClass::Uniform
-                    && !ty.without_arrays().decorations.has(Decoration::BufferBlock);
+                place.constant =
+                    class == StorageClass::Uniform && !ty.without_arrays().decorations.has(Decoration::BufferBlock);
                 place.among_descriptors = true;
                 let decorations = self.decorations.of(instruction.word(1)?);
                 let number = |decoration| decorations.get(decoration).unwrap_or(0);
@@ -196,11 +178,7 @@ impl<'a> Reader<'a> {
         };
         let mut indices = instruction.words_from(3);
         if matches!(instruction.op, Op::PtrAccessChain | Op::InBoundsPtrAccessChain) {
-            let stride = if explicit {
-                pointer.ty.array_stride().unwrap_or(0)
-            } else {
-                ty.words.wrapping_mul(4)
-            };
+            let stride = if explicit { pointer.ty.array_stride().unwrap_or(0) } else { ty.words.wrapping_mul(4) };
             let element = instruction.word(3)?;
             match stride == 0 && place.among_descriptors {
                 true => base = base.plus(self.index(element)?),
@@ -212,35 +190,23 @@ impl<'a> Reader<'a> {
             let next = match &ty.kind {
                 Kind::Sequence(Sequence::Array, element, _) if place.among_descriptors => {
                     let last = (1u32 << HANDLE_ELEMENT_BITS) - 1;
-                    base = base.plus(
-                        self.index(index)?.times(descriptor_count(element)).with(AluOp::UMin, last),
-                    );
+                    base = base.plus(self.index(index)?.times(descriptor_count(element)).with(AluOp::UMin, last));
                     element
                 }
-                Kind::Sequence(_, element, _)
-                    if place.record_variable.is_some() && place.vertex.is_none() =>
-                {
+                Kind::Sequence(_, element, _) if place.record_variable.is_some() && place.vertex.is_none() => {
                     place.vertex = Some(self.index(index)?.low);
                     element
                 }
                 Kind::Sequence(_, element, _) => {
-                    let stride = if explicit {
-                        place.matrix.stride_of(&ty)?
-                    } else {
-                        element.words.wrapping_mul(4)
-                    };
+                    let stride = if explicit { place.matrix.stride_of(&ty)? } else { element.words.wrapping_mul(4) };
                     offset = offset.plus(scaled(index, stride)?);
                     element
                 }
                 Kind::Struct(members) => {
-                    let member = members
-                        .get(self.constant(index)? as usize)
-                        .ok_or_else(|| error!("there is no such member"))?;
-                    offset = offset.plus(if explicit {
-                        member_offset(member)?
-                    } else {
-                        member.first_word.wrapping_mul(4)
-                    });
+                    let member =
+                        members.get(self.constant(index)? as usize).ok_or_else(|| error!("there is no such member"))?;
+                    offset =
+                        offset.plus(if explicit { member_offset(member)? } else { member.first_word.wrapping_mul(4) });
                     (place.matrix, place.among_descriptors) = (MatrixLayout::of(member), false);
                     &member.ty
                 }
@@ -258,9 +224,7 @@ impl<'a> Reader<'a> {
         let Kind::Struct(members) = &ty.kind else {
             return Err(error!("a structure was expected"));
         };
-        let member = members
-            .get(instruction.word(3)? as usize)
-            .ok_or_else(|| error!("there is no such member"))?;
+        let member = members.get(instruction.word(3)? as usize).ok_or_else(|| error!("there is no such member"))?;
         let start = self.code.word(pointer.words[1]).plus(member_offset(member)?);
         let size = self.code.word(self.code.emit(ir::Op::BufferSize, &pointer.words[..1])[0]);
         let length = size
@@ -274,12 +238,9 @@ impl<'a> Reader<'a> {
         let (a, b): (&Item, &Item) = (self.operand(instruction, 2)?, self.operand(instruction, 3)?);
         let ((class, pointee), _) = (self.pointee(&a.ty)?, self.pointee(&b.ty)?);
         let stride =
-            a.ty.array_stride()
-                .filter(|_| has_explicit_layout(class))
-                .unwrap_or(pointee.words.wrapping_mul(4));
+            a.ty.array_stride().filter(|_| has_explicit_layout(class)).unwrap_or(pointee.words.wrapping_mul(4));
         let offset_word = (class != StorageClass::PhysicalStorageBuffer) as usize;
-        let bytes =
-            self.code.word(a.words[offset_word]).minus(self.code.word(b.words[offset_word]));
+        let bytes = self.code.word(a.words[offset_word]).minus(self.code.word(b.words[offset_word]));
         self.define_numbers(instruction, [bytes.with(AluOp::SDiv, stride).resize(true, true)])
     }
 }

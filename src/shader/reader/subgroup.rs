@@ -50,9 +50,7 @@ impl<'a> Reader<'a> {
     }
 
     fn ballot(&self, condition: Num) -> Num<'a> {
-        self.code.word(
-            self.code.emit(ir::Op::Ballot(self.options.subgroup_size as u8), &[condition.low])[0],
-        )
+        self.code.word(self.code.emit(ir::Op::Ballot(self.options.subgroup_size as u8), &[condition.low])[0])
     }
 
     fn first_active(&self) -> Num<'a> {
@@ -71,25 +69,18 @@ impl<'a> Reader<'a> {
             let words = self.shuffle(&self.operand(instruction, 3)?.words, source);
             return self.define(instruction, words).map(|()| true);
         }
-        let (first, lane) = (
-            |index| Ok(self.operand_numbers(instruction, index, false)?[0]),
-            || self.subgroup_lane(),
-        );
+        let (first, lane) = (|index| Ok(self.operand_numbers(instruction, index, false)?[0]), || self.subgroup_lane());
         let result = match instruction.op {
             Op::GroupNonUniformElect => lane().with(IEq, self.first_active()),
             Op::GroupNonUniformAll => self.ballot(!first(3)?).with(IEq, 0),
             Op::GroupNonUniformAny => !self.ballot(first(3)?).with(IEq, 0),
             Op::GroupNonUniformAllEqual => {
                 let mut item = self.operand(instruction, 3)?.clone();
-                let equal =
-                    if matches!(item.ty.scalar()?, Scalar::Float { .. }) { FEq } else { IEq };
+                let equal = if matches!(item.ty.scalar()?, Scalar::Float { .. }) { FEq } else { IEq };
                 let own = self.numbers(&item, false)?;
                 item.words = self.shuffle(&item.words, self.first_active());
                 let pairs = own.into_iter().zip(self.numbers(&item, false)?);
-                self.ballot(
-                    pairs.fold(self.code.uint(0), |differs, (a, b)| !a.with(equal, b) | differs),
-                )
-                .with(IEq, 0)
+                self.ballot(pairs.fold(self.code.uint(0), |differs, (a, b)| !a.with(equal, b) | differs)).with(IEq, 0)
             }
             Op::GroupNonUniformBallot => {
                 let mut words = self.zeros(4);

@@ -38,6 +38,7 @@ impl Scalar {
 pub struct ImageType {
     pub dim: Dim,
     pub arrayed: bool,
+    pub integer: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,9 +99,7 @@ impl Type {
     /// The type of a member or element, and its first word.
     pub fn part(&self, index: u32) -> Result<(&Rc<Type>, u32)> {
         match &self.kind {
-            Kind::Sequence(_, element, length) if index < *length => {
-                Ok((element, index.saturating_mul(element.words)))
-            }
+            Kind::Sequence(_, element, length) if index < *length => Ok((element, index.saturating_mul(element.words))),
             Kind::Struct(members) if (index as usize) < members.len() => {
                 Ok((&members[index as usize].ty, members[index as usize].first_word))
             }
@@ -124,9 +123,7 @@ impl Type {
     pub fn scalars(&self, scalars: &mut Vec<Scalar>) {
         match &self.kind {
             _ if self.words == 0 => {}
-            Kind::Sequence(_, element, length) => {
-                (0..*length).for_each(|_| element.scalars(scalars))
-            }
+            Kind::Sequence(_, element, length) => (0..*length).for_each(|_| element.scalars(scalars)),
             Kind::Struct(members) => members.iter().for_each(|member| member.ty.scalars(scalars)),
             _ => scalars.extend((0..self.words).map(|_| self.scalar().unwrap_or(Scalar::Bool))),
         }
@@ -135,9 +132,7 @@ impl Type {
     /// A matrix's columns and rows.
     pub fn matrix_shape(&self) -> Result<(usize, usize)> {
         match &self.kind {
-            Kind::Sequence(Sequence::Matrix, column, columns) => {
-                Ok((*columns as usize, column.component_count()?))
-            }
+            Kind::Sequence(Sequence::Matrix, column, columns) => Ok((*columns as usize, column.component_count()?)),
             _ => Err(error!("a matrix was expected")),
         }
     }
@@ -155,11 +150,7 @@ impl Reader<'_> {
             Op::TypeVoid | Op::TypeFunction => Kind::Void,
             Op::TypeBool => Kind::Scalar(Scalar::Bool),
             Op::TypeInt => {
-                ensure!(
-                    matches!(word(1)?, 8 | 16 | 32 | 64),
-                    "integers cannot have {} bits",
-                    word(1)?
-                );
+                ensure!(matches!(word(1)?, 8 | 16 | 32 | 64), "integers cannot have {} bits", word(1)?);
                 Kind::Scalar(Scalar::Int { bits: word(1)?, signed: word(2)? != 0 })
             }
             Op::TypeFloat => {
@@ -173,25 +164,21 @@ impl Reader<'_> {
                 let (element, length) = (self.ty(word(1)?)?, word(2)?);
                 ensure!((2..=4).contains(&length), "a length of {length} is not within 2 to 4");
                 match (instruction.op, &element.kind) {
-                    (Op::TypeVector, Kind::Scalar(_)) => {
-                        Kind::Sequence(Sequence::Vector, element, length)
-                    }
+                    (Op::TypeVector, Kind::Scalar(_)) => Kind::Sequence(Sequence::Vector, element, length),
                     (Op::TypeMatrix, Kind::Sequence(Sequence::Vector, ..)) => {
                         Kind::Sequence(Sequence::Matrix, element, length)
                     }
                     _ => return Err(error!("the element type does not fit")),
                 }
             }
-            Op::TypeArray => {
-                Kind::Sequence(Sequence::Array, self.ty(word(1)?)?, self.constant(word(2)?)?)
-            }
+            Op::TypeArray => Kind::Sequence(Sequence::Array, self.ty(word(1)?)?, self.constant(word(2)?)?),
             Op::TypeRuntimeArray => Kind::Sequence(Sequence::Array, self.ty(word(1)?)?, 0),
             Op::TypeStruct => Kind::Struct(self.members(instruction)?),
             Op::TypePointer => Kind::Pointer(storage_class(word(1)?)?, word(2)?),
             Op::TypeImage => {
-                let dim =
-                    Dim::from_u32(word(2)?).ok_or_else(|| error!("unknown image dimension"))?;
-                Kind::Image(ImageType { dim, arrayed: word(4)? != 0 })
+                let dim = Dim::from_u32(word(2)?).ok_or_else(|| error!("unknown image dimension"))?;
+                let integer = matches!(self.ty(word(1)?)?.kind, Kind::Scalar(Scalar::Int { .. }));
+                Kind::Image(ImageType { dim, arrayed: word(4)? != 0, integer })
             }
             Op::TypeSampler => Kind::Sampler,
             Op::TypeSampledImage => match self.ty(word(1)?)?.kind {
@@ -203,9 +190,7 @@ impl Reader<'_> {
         let (words, depth) = match &kind {
             Kind::Void => (0, 0),
             Kind::Scalar(scalar) => (scalar.words(), 0),
-            Kind::Sequence(_, element, length) => {
-                (element.words.saturating_mul(*length), element.depth + 1)
-            }
+            Kind::Sequence(_, element, length) => (element.words.saturating_mul(*length), element.depth + 1),
             Kind::Struct(members) => (
                 members.last().map_or(0, |last| last.first_word.saturating_add(last.ty.words)),
                 members.iter().map(|member| member.ty.depth + 1).max().unwrap_or(0),

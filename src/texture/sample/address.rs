@@ -24,11 +24,7 @@ impl<S: Simd> Axis<S> {
     /// An axis that the image lacks.
     #[inline(always)]
     pub fn none() -> Self {
-        Axis {
-            texels: [I32::splat(0); 2],
-            border: [Mask::from_bits(0); 2],
-            fraction: F32::splat(0.0),
-        }
+        Axis { texels: [I32::splat(0); 2], border: [Mask::from_bits(0); 2], fraction: F32::splat(0.0) }
     }
 
     #[inline(always)]
@@ -38,9 +34,7 @@ impl<S: Simd> Axis<S> {
         // Dropping whole periods first keeps the precision of the fraction.
         let coord = match mode {
             Mode::REPEAT => (coord - coord.floor()).clamp(0.0, 1.0f32.next_down()),
-            Mode::MIRRORED_REPEAT => {
-                (coord * 0.5).floor().mul_add(-2.0, coord).clamp(0.0, 2.0f32.next_down())
-            }
+            Mode::MIRRORED_REPEAT => (coord * 0.5).floor().mul_add(-2.0, coord).clamp(0.0, 2.0f32.next_down()),
             _ => coord,
         };
         let mut position = if job.sampler.unnormalized { coord } else { coord * size.to_f32() };
@@ -55,8 +49,7 @@ impl<S: Simd> Axis<S> {
         if mode == Mode::CLAMP_TO_BORDER {
             result.border = [!first.ult(size), !(first + 1).ult(size)];
         }
-        result.texels =
-            [wrap(first, size, mode, job.op.offset), wrap(first + 1, size, mode, job.op.offset)];
+        result.texels = [wrap(first, size, mode, job.op.offset), wrap(first + 1, size, mode, job.op.offset)];
         result
     }
 
@@ -77,7 +70,7 @@ impl<S: Simd> Axis<S> {
 /// A position in steps from the middle of texel zero. Lanes that are not `linear` move to the
 /// middle of their texel. NaN and anything too far away become negative.
 #[inline(always)]
-pub(super) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
+pub(crate) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
     let steps = position.mul_add(STEPS as f32, -0.5 * STEPS as f32).round_to_int();
     if linear == u16::MAX {
         return steps;
@@ -87,11 +80,8 @@ pub(super) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
 
 /// The first texel, and the weight of the next.
 #[inline(always)]
-pub(super) fn split<S: Simd>(steps: I32<S>) -> (I32<S>, F32<S>) {
-    (
-        steps.sar(SUB_TEXEL_PRECISION_BITS as i32),
-        (steps & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32),
-    )
+pub(crate) fn split<S: Simd>(steps: I32<S>) -> (I32<S>, F32<S>) {
+    (steps.sar(SUB_TEXEL_PRECISION_BITS as i32), (steps & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32))
 }
 
 /// Unless it has an `offset`, a repeating index is at most one texel outside its period.

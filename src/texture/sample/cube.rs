@@ -58,13 +58,7 @@ impl<S: Simd> Face<S> {
     /// The change in face coordinates for a change in direction. `s` and `t` are already
     /// multiplied by `scale`, the reciprocal of the major axis.
     #[inline(always)]
-    pub fn derivative(
-        self,
-        change: [F32<S>; 3],
-        s: F32<S>,
-        t: F32<S>,
-        scale: F32<S>,
-    ) -> [F32<S>; 3] {
+    pub fn derivative(self, change: [F32<S>; 3], s: F32<S>, t: F32<S>, scale: F32<S>) -> [F32<S>; 3] {
         let [ds, dt, dmajor] = self.project(change);
         let half = scale * 0.5;
         [(-s).mul_add(dmajor, ds) * half, (-t).mul_add(dmajor, dt) * half, F32::splat(0.0)]
@@ -74,12 +68,7 @@ impl<S: Simd> Face<S> {
 /// The column, row and face of a texel that may lie one step beyond its face. Beyond a corner,
 /// it is one of the three texels that meet there.
 #[inline(always)]
-pub(super) fn across_edge<S: Simd>(
-    x: I32<S>,
-    y: I32<S>,
-    face: I32<S>,
-    size: I32<S>,
-) -> [I32<S>; 3] {
+pub(super) fn across_edge<S: Simd>(x: I32<S>, y: I32<S>, face: I32<S>, size: I32<S>) -> [I32<S>; 3] {
     // In half texels from the cube's middle. A texel beyond an edge sticks out further than the
     // face does, so it selects the neighbour, where the old major axis clamps to the last texel.
     let last = size - 1;
@@ -87,9 +76,5 @@ pub(super) fn across_edge<S: Simd>(
     let direction = Face::numbered(face).unproject(on_face);
     let face = Face::of(direction);
     let [s, t, _] = face.project(direction);
-    [
-        (s.trunc_to_int() + last).sar(1).clamp(0, last),
-        (t.trunc_to_int() + last).sar(1).clamp(0, last),
-        face.number(),
-    ]
+    [(s.trunc_to_int() + last).sar(1).clamp(0, last), (t.trunc_to_int() + last).sar(1).clamp(0, last), face.number()]
 }

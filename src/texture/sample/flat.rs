@@ -45,8 +45,7 @@ pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
             })
         };
     }
-    let has_border =
-        job.sampler.address_modes[..2].contains(&vk::SamplerAddressMode::CLAMP_TO_BORDER);
+    let has_border = job.sampler.address_modes[..2].contains(&vk::SamplerAddressMode::CLAMP_TO_BORDER);
     let four_bytes = has_four_bytes(job) && !has_border;
     let kernel = match job.codec {
         _ if four_bytes && job.whole_numbers => for_each_block!(filter_bytes, false),
@@ -59,11 +58,7 @@ pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
 
 /// Each word of the four texels; only the first texel's when that is the shape.
 #[inline(always)]
-fn load<S: Simd, const WORDS: usize>(
-    job: &Job,
-    footprint: &Footprint,
-    bytes: i32,
-) -> [[I32<S>; 4]; 2] {
+fn load<S: Simd, const WORDS: usize>(job: &Job, footprint: &Footprint, bytes: i32) -> [[I32<S>; 4]; 2] {
     let (base, shape) = (job.view.chain.base, footprint.shape.get());
     let mut words = [[I32::splat(0); 4]; 2];
     macro_rules! one_by_one {
@@ -124,11 +119,7 @@ fn filter_bytes<S: Simd, const SRGB: bool>(job: &Job, points: &Points, pass: &Pa
 
 /// The weighted sum of one byte of each texel.
 #[inline(always)]
-pub(super) fn weigh<S: Simd, const SRGB: bool>(
-    texels: &[I32<S>; 4],
-    weights: &[F32<S>; 4],
-    index: usize,
-) -> F32<S> {
+pub(super) fn weigh<S: Simd, const SRGB: bool>(texels: &[I32<S>; 4], weights: &[F32<S>; 4], index: usize) -> F32<S> {
     let mut sum = byte::<S, SRGB>(texels[0], index) * weights[0];
     for corner in 1..4 {
         sum = byte::<S, SRGB>(texels[corner], index).mul_add(weights[corner], sum);
@@ -146,15 +137,9 @@ pub(super) fn byte<S: Simd, const SRGB: bool>(texel: I32<S>, index: usize) -> F3
 
 /// Any texel of `WORDS` words.
 #[inline(always)]
-fn filter_words<S: Simd, const WORDS: usize>(
-    job: &Job,
-    points: &Points,
-    pass: &Pass,
-    block: usize,
-) {
+fn filter_words<S: Simd, const WORDS: usize>(job: &Job, points: &Points, pass: &Pass, block: usize) {
     let footprint = &points.footprints[block];
-    let (words, weights) =
-        (load::<S, WORDS>(job, footprint, job.codec.bytes() as i32), footprint.weights::<S>());
+    let (words, weights) = (load::<S, WORDS>(job, footprint, job.codec.bytes() as i32), footprint.weights::<S>());
     let border = footprint.border.get();
     for channel in 0..4 {
         if !job.reads(channel) {
@@ -168,8 +153,7 @@ fn filter_words<S: Simd, const WORDS: usize>(
                 texels[corner] = Mask::from_bits(border[corner]).select(color, texels[corner]);
             }
         }
-        let mut texels =
-            [texels[0].as_f32(), texels[1].as_f32(), texels[2].as_f32(), texels[3].as_f32()];
+        let mut texels = [texels[0].as_f32(), texels[1].as_f32(), texels[2].as_f32(), texels[3].as_f32()];
         if job.op.compare {
             let reference = job.reference(block);
             for corner in 0..4 {
@@ -184,16 +168,9 @@ fn filter_words<S: Simd, const WORDS: usize>(
         if footprint.shape.get() != Shape::Single {
             value = F32::splat(-0.0);
             for corner in 0..4 {
-                value = weights[corner]
-                    .gt(0.0)
-                    .select_f32(texels[corner].mul_add(weights[corner], value), value);
+                value = weights[corner].gt(0.0).select_f32(texels[corner].mul_add(weights[corner], value), value);
             }
         }
-        job.accumulate(
-            &points.sums[channel][block],
-            pass,
-            value,
-            footprint.level_weight.get().as_f32(),
-        );
+        job.accumulate(&points.sums[channel][block], pass, value, footprint.level_weight.get().as_f32());
     }
 }

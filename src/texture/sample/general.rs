@@ -32,8 +32,7 @@ fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) 
         0 => 1,
         _ => 1 << job.op.dim.axes(),
     };
-    let (layer, row_pitch) =
-        (points.layer[block].get::<S>(), chain.by_level(&chain.row_pitches, level));
+    let (layer, row_pitch) = (points.layer[block].get::<S>(), chain.by_level(&chain.row_pitches, level));
 
     let mut texels = [[F32::<S>::splat(0.0); 8]; 4];
     let mut beyond_corner = [0u16; 8];
@@ -54,26 +53,34 @@ fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) 
         }
         let border = axes[0].border[side[0]] | axes[1].border[side[1]] | axes[2].border[side[2]];
         // SAFETY: `Axis`, `across_edge` and the first stage keep every lane within the chain.
-        let words = unsafe {
-            chain.load(Position { x, y, start: chain.slice_start(level, slice), row_pitch }, live)
-        };
+        let words = unsafe { chain.load(Position { x, y, start: chain.slice_start(level, slice), row_pitch }, live) };
         for channel in 0..4 {
             if !job.reads(channel) {
                 continue;
             }
             let value = match &job.view.ycbcr {
-                Some(ycbcr) => I32::from_array(ycbcr.load(
-                    job.level,
-                    channel,
-                    &[x.to_array(), y.to_array(), slice.to_array()],
-                )),
+                Some(ycbcr) => {
+                    let mut at = [x.to_f32() + 0.5, y.to_f32() + 0.5];
+                    if ycbcr.is_implicit(channel) {
+                        for axis in 0..2 {
+                            let scale = if job.sampler.unnormalized {
+                                F32::splat(1.0)
+                            } else {
+                                chain.extent(axis, level).to_f32()
+                            };
+                            at[axis] = points.coords[axis][block].get::<S>().as_f32() * scale;
+                        }
+                    }
+                    I32::from_array(ycbcr.load(
+                        job.level,
+                        channel,
+                        &[at[0].bits().to_array(), at[1].bits().to_array(), slice.to_array()],
+                    ))
+                }
                 None => job.codec.decode_component(words[job.codec.word_of(channel)], channel),
             };
-            let value =
-                if border.any() { border.select(job.border::<S>(channel), value) } else { value }
-                    .as_f32();
-            texels[channel][corner] =
-                if job.op.compare { job.compare(job.reference(block), value) } else { value };
+            let value = if border.any() { border.select(job.border::<S>(channel), value) } else { value }.as_f32();
+            texels[channel][corner] = if job.op.compare { job.compare(job.reference(block), value) } else { value };
         }
     }
 
@@ -94,8 +101,7 @@ fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) 
             value = job.neutral();
             for corner in 0..corners {
                 let weight = axes[0].weights()[corner & 1] * axes[1].weights()[corner >> 1 & 1];
-                value =
-                    job.reduce(value, texels[corner], weight * axes[2].weights()[corner >> 2 & 1]);
+                value = job.reduce(value, texels[corner], weight * axes[2].weights()[corner >> 2 & 1]);
             }
         }
         job.accumulate(&points.sums[channel][block], pass, value, level_weight);
@@ -108,8 +114,7 @@ fn average_corners<S: Simd>(texels: &mut [F32<S>; 8], beyond_corner: &[u16; 8]) 
     for corner in 0..4 {
         // In this form, three equal texels give exactly their value.
         let first = texels[corner ^ 1];
-        let average =
-            ((texels[corner ^ 2] - first) + (texels[corner ^ 3] - first)).mul_add(1.0 / 3.0, first);
+        let average = ((texels[corner ^ 2] - first) + (texels[corner ^ 3] - first)).mul_add(1.0 / 3.0, first);
         texels[corner] = Mask::from_bits(beyond_corner[corner]).select_f32(average, texels[corner]);
     }
 }

@@ -15,18 +15,8 @@ use scoria_simd::{BLOCKS, ColumnMut, F32, I32, LANES, LaneMask, Mask, Simd, kern
 type Targets<'a> = [Option<ColumnMut<'a>>; 4];
 
 /// Finishes the blocks that it can, and returns the other lanes.
-pub(super) fn sample(
-    job: &Job,
-    points: &Points,
-    lanes: LaneMask,
-    blended: LaneMask,
-    out: &[ColumnMut; 4],
-) -> LaneMask {
-    if !flat::has_four_bytes(job)
-        || job.anisotropic
-        || job.op.offset
-        || job.sampler.unnormalized && wraps(job)
-    {
+pub(super) fn sample(job: &Job, points: &Points, lanes: LaneMask, blended: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
+    if !flat::has_four_bytes(job) || job.anisotropic || job.op.offset || job.sampler.unnormalized && wraps(job) {
         return lanes;
     }
     let mut targets = Targets::default();
@@ -34,10 +24,7 @@ pub(super) fn sample(
         match job.sources[component] {
             Source::Constant(bits) => out[component].fill(bits as u32),
             Source::Channel(channel) => {
-                if targets[job.codec.shift(channel as usize) as usize / 8]
-                    .replace(out[component])
-                    .is_some()
-                {
+                if targets[job.codec.shift(channel as usize) as usize / 8].replace(out[component]).is_some() {
                     return lanes;
                 }
             }
@@ -69,25 +56,16 @@ pub(super) fn sample(
 
 /// Vulkan forbids this with unnormalised coordinates, and only `Axis` gives it a meaning.
 fn wraps(job: &Job) -> bool {
-    job.sampler.address_modes[..2]
-        .iter()
-        .any(|&mode| matches!(mode, Mode::REPEAT | Mode::MIRRORED_REPEAT))
+    job.sampler.address_modes[..2].iter().any(|&mode| matches!(mode, Mode::REPEAT | Mode::MIRRORED_REPEAT))
 }
 
 /// Fills the block's `interiors`, and returns its finer level, if it is interior in each level.
 #[inline(always)]
-fn locate<S: Simd>(
-    job: &Job,
-    points: &Points,
-    block: usize,
-    live: u16,
-    blended: bool,
-) -> Option<usize> {
+fn locate<S: Simd>(job: &Job, points: &Points, block: usize, live: u16, blended: bool) -> Option<usize> {
     let (chain, is_cube) = (&job.view.chain, job.op.dim == Dim::Cube);
     let finer = points.level[block].lanes()[live.trailing_zeros() as usize % LANES].get() as usize;
     let mut suitable = points.level[block].get::<S>().eq(finer as i32);
-    let mut coords =
-        [points.coords[0][block].get::<S>().as_f32(), points.coords[1][block].get::<S>().as_f32()];
+    let mut coords = [points.coords[0][block].get::<S>().as_f32(), points.coords[1][block].get::<S>().as_f32()];
     for axis in 0..2 {
         if job.sampler.address_modes[axis] == Mode::REPEAT && !is_cube {
             coords[axis] = coords[axis] - coords[axis].floor();
@@ -102,14 +80,10 @@ fn locate<S: Simd>(
             steps[axis] = address::steps(coords[axis] * scale, points.linear[block].get());
             suitable = suitable & steps[axis].ult((size - 1) * STEPS);
         }
-        let (x, y) = (
-            steps[0] >> SUB_TEXEL_PRECISION_BITS as i32,
-            steps[1] >> SUB_TEXEL_PRECISION_BITS as i32,
-        );
+        let (x, y) = (steps[0] >> SUB_TEXEL_PRECISION_BITS as i32, steps[1] >> SUB_TEXEL_PRECISION_BITS as i32);
         let mut offsets = y * chain.row_pitches[level] as i32 + (x << 2);
         if is_cube || job.op.arrayed {
-            offsets = offsets
-                + footprint::slice::<S>(job, points, block) * chain.slice_pitches[level] as i32;
+            offsets = offsets + footprint::slice::<S>(job, points, block) * chain.slice_pitches[level] as i32;
         }
         if live != u16::MAX {
             offsets = Mask::from_bits(live).select(offsets, 0);
@@ -135,24 +109,20 @@ fn filter<S: Simd, const SRGB: bool>(
     let (chain, blend) = (&job.view.chain, points.blend[block].get::<S>().as_f32() * SCALE);
     let mut sums = [F32::<S>::splat(0.0); 4];
     for pass in 0..1 + blended as usize {
-        let ([offsets, fractions], level) =
-            (&points.interiors[block][pass], (finer + pass) % LANES);
+        let ([offsets, fractions], level) = (&points.interiors[block][pass], (finer + pass) % LANES);
         let base = chain.base.wrapping_add(chain.offsets[level] as usize);
         let level_weight = if pass == 0 { F32::splat(SCALE) - blend } else { blend };
         if points.linear[block].get() == 0 {
             // SAFETY: `locate` found 2x2 texels of the level at each offset.
             let texel = unsafe { I32::<S>::gather(base, offsets.get()) };
             for index in 0..4 {
-                sums[index] = byte::<S, SRGB>(texel, index)
-                    .mul_add(level_weight * (1.0 / SCALE), sums[index]);
+                sums[index] = byte::<S, SRGB>(texel, index).mul_add(level_weight * (1.0 / SCALE), sums[index]);
             }
             continue;
         }
         // SAFETY: as above.
-        let texels =
-            unsafe { I32::<S>::gather_2x2(base, chain.row_pitches[level] as usize, offsets) };
-        let (right, bottom) =
-            ((fractions.get::<S>() & (STEPS - 1)).to_f32(), (fractions.get::<S>() >> 24).to_f32());
+        let texels = unsafe { I32::<S>::gather_2x2(base, chain.row_pitches[level] as usize, offsets) };
+        let (right, bottom) = ((fractions.get::<S>() & (STEPS - 1)).to_f32(), (fractions.get::<S>() >> 24).to_f32());
         let (left, top) = (F32::splat(STEPS as f32) - right, F32::splat(STEPS as f32) - bottom);
         let weights = [left * top, right * top, left * bottom, right * bottom];
         macro_rules! filter_bytes {

@@ -9,19 +9,11 @@ type Vector<S> = [F32<S>; 3];
 
 #[inline(always)]
 pub(super) fn has_derivatives(op: &TextureOp) -> bool {
-    matches!(
-        op.access,
-        Access::QueryLod | Access::Sample(Lod::Implicit | Lod::Bias | Lod::Gradient)
-    )
+    matches!(op.access, Access::QueryLod | Access::Sample(Lod::Implicit | Lod::Bias | Lod::Gradient))
 }
 
 /// Fills `points`, and returns the lanes that blend two levels. A query's answer goes to `out`.
-pub(super) fn select(
-    job: &Job,
-    points: &Points,
-    lanes: LaneMask,
-    out: &[ColumnMut; 4],
-) -> LaneMask {
+pub(super) fn select(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
     kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
         // As a constant, the commonest instruction compiles to code with few branches.
         const COMMON: TextureOp = TextureOp::new(Access::Sample(Lod::Implicit), Dim::D2);
@@ -35,12 +27,7 @@ pub(super) fn select(
 }
 
 #[inline(always)]
-fn select_blocks<S: Simd>(
-    job: &Job,
-    points: &Points,
-    lanes: LaneMask,
-    out: &[ColumnMut; 4],
-) -> LaneMask {
+fn select_blocks<S: Simd>(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
     let mut blended = LaneMask::EMPTY;
     for block in lanes.block_span() {
         if lanes.0[block] != 0 {
@@ -54,8 +41,7 @@ fn select_blocks<S: Simd>(
 fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[ColumnMut; 4]) -> u16 {
     let (chain, sampler, op, args) = (&job.view.chain, job.sampler, job.op, job.args);
     let query = op.access == Access::QueryLod;
-    let lod_matters =
-        chain.levels > 1 || sampler.min_filter != sampler.mag_filter || job.anisotropic;
+    let lod_matters = chain.levels > 1 || sampler.min_filter != sampler.mag_filter || job.anisotropic;
     let needs_lod = query || (lod_matters && !job.gather);
     let needs_derivatives = needs_lod && has_derivatives(op);
 
@@ -69,10 +55,8 @@ fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[Column
                 (dx[axis], dy[axis]) = (args.dx[axis].get_f32(block), args.dy[axis].get_f32(block));
             } else if needs_derivatives {
                 let bits = coords[axis].bits();
-                dx[axis] =
-                    bits.quad_shuffle::<0xF5>().as_f32() - bits.quad_shuffle::<0xA0>().as_f32();
-                dy[axis] =
-                    bits.quad_shuffle::<0xEE>().as_f32() - bits.quad_shuffle::<0x44>().as_f32();
+                dx[axis] = bits.quad_shuffle::<0xF5>().as_f32() - bits.quad_shuffle::<0xA0>().as_f32();
+                dy[axis] = bits.quad_shuffle::<0xEE>().as_f32() - bits.quad_shuffle::<0x44>().as_f32();
             }
         }
     }
@@ -108,11 +92,8 @@ fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[Column
     }
     let unclamped = lambda;
     if needs_lod {
-        let floor = if op.min_lod {
-            args.min_lod.get_f32(block).max(sampler.min_lod)
-        } else {
-            F32::splat(sampler.min_lod)
-        };
+        let floor =
+            if op.min_lod { args.min_lod.get_f32(block).max(sampler.min_lod) } else { F32::splat(sampler.min_lod) };
         lambda = lambda.clamp(floor, sampler.max_lod);
     }
 
@@ -120,21 +101,16 @@ fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[Column
         if job.gather || (filter == vk::Filter::LINEAR && !job.single_texel) { u16::MAX } else { 0 }
     };
     let minified = lambda.gt(0.0).bits();
-    points.linear[block]
-        .set((minified & all_if(sampler.min_filter)) | (!minified & all_if(sampler.mag_filter)));
+    points.linear[block].set((minified & all_if(sampler.min_filter)) | (!minified & all_if(sampler.mag_filter)));
 
     const STEPS: i32 = 1 << MIPMAP_PRECISION_BITS;
     let depth = lambda.clamp(0.0, (chain.levels - 1) as f32);
-    let (level, blend) =
-        if sampler.mipmap_mode == vk::SamplerMipmapMode::LINEAR && !job.single_texel {
-            let fixed = (depth * STEPS as f32).round_to_int();
-            (
-                fixed >> MIPMAP_PRECISION_BITS as i32,
-                (fixed & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32),
-            )
-        } else {
-            ((depth - 0.5).ceil().trunc_to_int(), zero)
-        };
+    let (level, blend) = if sampler.mipmap_mode == vk::SamplerMipmapMode::LINEAR && !job.single_texel {
+        let fixed = (depth * STEPS as f32).round_to_int();
+        (fixed >> MIPMAP_PRECISION_BITS as i32, (fixed & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32))
+    } else {
+        ((depth - 0.5).ceil().trunc_to_int(), zero)
+    };
     points.level[block].set(level);
     points.blend[block].set(blend.bits());
     if query && op.uses(0) {
@@ -158,13 +134,7 @@ fn layer<S: Simd>(job: &Job, block: usize) -> I32<S> {
 
 /// The level of detail before bias and clamping. It also records the anisotropic footprint.
 #[inline(always)]
-fn base_lod<S: Simd>(
-    job: &Job,
-    points: &Points,
-    block: usize,
-    dx: Vector<S>,
-    dy: Vector<S>,
-) -> F32<S> {
+fn base_lod<S: Simd>(job: &Job, points: &Points, block: usize, dx: Vector<S>, dy: Vector<S>) -> F32<S> {
     let (mut x_squared, mut y_squared) = (F32::splat(0.0), F32::splat(0.0));
     for axis in 0..3 {
         if axis < job.op.dim.axes() {
@@ -182,8 +152,7 @@ fn base_lod<S: Simd>(
         // Rounding errors must not give a round footprint a second tap.
         points.taps[block].set((ratio - 1.0 / 256.0).ceil().bits());
         for axis in 0..3 {
-            points.long_axis[axis][block]
-                .set(x_squared.gt(y_squared).select(dx[axis].bits(), dy[axis].bits()));
+            points.long_axis[axis][block].set(x_squared.gt(y_squared).select(dx[axis].bits(), dy[axis].bits()));
         }
     }
     // `min` replaces a NaN, whose bits differ between SIMD levels.

@@ -20,6 +20,8 @@ mod general;
 mod interior;
 mod lod;
 
+pub(crate) use address::{split, steps};
+
 use crate::view::Source;
 use crate::{Access, ImageView, Sampler, TextureArgs, TextureOp};
 use ash::vk::{self, SamplerReductionMode as Reduction};
@@ -95,8 +97,7 @@ impl<'a> Job<'a> {
     ) -> Self {
         let codec = view.chain.codec;
         let whole_numbers = codec.is_unorm8() && !op.compare && view.ycbcr.is_none();
-        let bit =
-            |source: Source| if let Source::Channel(channel) = source { 1 << channel } else { 0 };
+        let bit = |source: Source| if let Source::Channel(channel) = source { 1 << channel } else { 0 };
         let (channels, sources) = match op.access {
             Access::Gather(component) => match view.sources[component as usize % 4] {
                 source @ Source::Channel(_) => (bit(source), [0, 1, 2, 3].map(Source::Channel)),
@@ -104,10 +105,7 @@ impl<'a> Job<'a> {
             },
             _ => {
                 let needed = (0..4).filter(|&component| op.uses(component) || view.ycbcr.is_some());
-                (
-                    needed.fold(0, |bits, component| bits | bit(view.sources[component])),
-                    view.sources,
-                )
+                (needed.fold(0, |bits, component| bits | bit(view.sources[component])), view.sources)
             }
         };
         let gather = matches!(op.access, Access::Gather(_));
@@ -141,18 +139,13 @@ impl<'a> Job<'a> {
                 return;
             }
             let is_flat = flat::suits(self);
-            let lanes =
-                if is_flat { interior::sample(self, points, lanes, blended, out) } else { lanes };
+            let lanes = if is_flat { interior::sample(self, points, lanes, blended, out) } else { lanes };
             if lanes.is_empty() {
                 return;
             }
             let filter = if is_flat { flat::filter } else { general::filter };
             for tap in 0.. {
-                let lanes = if self.anisotropic {
-                    lod::move_to_tap(self, points, lanes, tap)
-                } else {
-                    lanes
-                };
+                let lanes = if self.anisotropic { lod::move_to_tap(self, points, lanes, tap) } else { lanes };
                 if lanes.is_empty() {
                     break;
                 }
@@ -182,6 +175,7 @@ impl<'a> Job<'a> {
             _ if self.whole_numbers => (value.as_f32().clamp(0.0, 1.0) * 255.0).bits(),
             Numeric::Unorm | Numeric::Srgb => value.as_f32().clamp(0.0, 1.0).bits(),
             Numeric::Snorm => value.as_f32().clamp(-1.0, 1.0).bits(),
+            Numeric::Uscaled | Numeric::Sscaled if self.op.integer => value.to_f32().bits(),
             _ => value,
         }
     }
@@ -197,8 +191,7 @@ impl<'a> Job<'a> {
     fn compare<S: Simd>(&self, reference: F32<S>, depth: F32<S>) -> F32<S> {
         // The operators are numbered by what passes: 1 for less, 2 for equal and 4 for greater.
         let passes = self.sampler.compare.as_raw();
-        let [less, equal, greater] =
-            [(passes & 1) as f32, (passes >> 1 & 1) as f32, (passes >> 2 & 1) as f32];
+        let [less, equal, greater] = [(passes & 1) as f32, (passes >> 1 & 1) as f32, (passes >> 2 & 1) as f32];
         reference.lt(depth).select_f32(less, reference.eq(depth).select_f32(equal, greater))
     }
 
@@ -239,8 +232,7 @@ impl Points {
     #[inline(always)]
     fn level_and_weight<S: Simd>(&self, pass: &Pass, block: usize) -> (I32<S>, F32<S>) {
         let (level, blend) = (self.level[block].get::<S>(), self.blend[block].get::<S>().as_f32());
-        let (read, weight) =
-            if pass.coarser { (level + 1, blend) } else { (level, F32::splat(1.0) - blend) };
+        let (read, weight) = if pass.coarser { (level + 1, blend) } else { (level, F32::splat(1.0) - blend) };
         if pass.lanes.0[block] == u16::MAX {
             return (read, weight);
         }

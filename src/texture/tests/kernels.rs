@@ -30,11 +30,7 @@ impl Random {
             let (block, middle) = (Block::default(), self.unit() * 2.0 - 0.5);
             let spread = self.pick(&[0.0, 0.02, 0.02, 0.2, 0.2, 3.0, f32::NAN]);
             for lane in block.lanes() {
-                lane.set(if spread.is_nan() {
-                    self.bits()
-                } else {
-                    (middle + spread * self.unit()).to_bits()
-                });
+                lane.set(if spread.is_nan() { self.bits() } else { (middle + spread * self.unit()).to_bits() });
             }
             block
         })
@@ -57,8 +53,7 @@ impl Random {
     }
 
     fn op(&mut self) -> TextureOp {
-        let (lod, component) =
-            (self.pick(&[Lod::Bias, Lod::Explicit, Lod::Gradient]), self.below(4) as u8);
+        let (lod, component) = (self.pick(&[Lod::Bias, Lod::Explicit, Lod::Gradient]), self.below(4) as u8);
         let implicit = Access::Sample(Lod::Implicit);
         TextureOp {
             access: self.pick(&[
@@ -97,15 +92,8 @@ fn every_level_gives_the_same_bits() {
         F::R32G32B32_SFLOAT,
     ] {
         for (extent, layers) in [([32, 32, 1], 6), ([37, 21, 1], 1), ([9, 5, 18], 1)] {
-            let image_type =
-                if extent[2] > 1 { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D };
-            let texture = Texture::new(ImageDesc {
-                image_type,
-                extent,
-                layers,
-                levels: 5,
-                ..desc(format, 1, 1)
-            });
+            let image_type = if extent[2] > 1 { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D };
+            let texture = Texture::new(ImageDesc { image_type, extent, layers, levels: 5, ..desc(format, 1, 1) });
             let memory = texture.memory.span();
             (0..memory.len()).for_each(|offset| memory.write(offset, &[random.bits() as u8]));
             for _ in 0..60 {
@@ -114,10 +102,7 @@ fn every_level_gives_the_same_bits() {
             // Chance alone would seldom reach the fastest path with two levels.
             for lod in [Lod::Implicit, Lod::Bias, Lod::Explicit].repeat(3) {
                 let sampler = Sampler { address_modes: random.sampler().address_modes, ..linear() };
-                let op = TextureOp::new(
-                    Access::Sample(lod),
-                    random.pick(&[Dim::D2, Dim::D2, Dim::Cube]),
-                );
+                let op = TextureOp::new(Access::Sample(lod), random.pick(&[Dim::D2, Dim::D2, Dim::Cube]));
                 compare_levels(&texture.view(), sampler, op, &mut random);
             }
         }
@@ -127,39 +112,24 @@ fn every_level_gives_the_same_bits() {
 fn compare_levels(view: &ImageView, sampler: Sampler, op: TextureOp, random: &mut Random) {
     let columns = [0; 5].map(|_| random.column());
     let [u, v, w, other, integers] = columns.each_ref().map(Column::varying);
-    (0..MAX_LANES)
-        .for_each(|lane| ColumnMut(integers).set_lane(lane, (random.below(9) - 2) as u32));
+    (0..MAX_LANES).for_each(|lane| ColumnMut(integers).set_lane(lane, (random.below(9) - 2) as u32));
     let args = match op.access {
         Access::Fetch => TextureArgs::all(integers),
-        _ => TextureArgs {
-            coords: [u, v, w],
-            offset: [integers, other, integers],
-            ..TextureArgs::all(other)
-        },
+        _ => TextureArgs { coords: [u, v, w], offset: [integers, other, integers], ..TextureArgs::all(other) },
     };
-    let lanes =
-        LaneMask([0; BLOCKS].map(|_| random.bits() as u16 & random.pick(&[0, 0xF, !0, !0])));
+    let lanes = LaneMask([0; BLOCKS].map(|_| random.bits() as u16 & random.pick(&[0, 0xF, !0, !0])));
     let results = |level| {
         let blocks: [[Block; BLOCKS]; 4] = Default::default();
         let out = blocks.each_ref().map(|blocks| ColumnMut(Column::varying(blocks)));
         read(level, view, Some(&sampler), &op, &args, lanes, &out);
         // Which NaN an operation gives is not defined.
         let canonical = |bits: u32| if f32::from_bits(bits).is_nan() { u32::MAX } else { bits };
-        lanes
-            .lanes()
-            .map(|lane| out.map(|column| canonical(column.0.lane(lane))))
-            .collect::<Vec<_>>()
+        lanes.lanes().map(|lane| out.map(|column| canonical(column.0.lane(lane)))).collect::<Vec<_>>()
     };
     let expected = results(Level::BASELINE);
     for level in Level::available().into_iter().filter(|&level| level != Level::BASELINE) {
         for (result, expected) in results(level).iter().zip(&expected) {
-            assert_eq!(
-                result,
-                expected,
-                "{} {:?} {op:?} {sampler:?}",
-                level.name(),
-                view.format().vk
-            );
+            assert_eq!(result, expected, "{} {:?} {op:?} {sampler:?}", level.name(), view.format().vk);
         }
     }
 }

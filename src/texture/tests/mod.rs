@@ -34,10 +34,7 @@ impl Texture {
             for index in 0..surface.width * surface.height * surface.layers {
                 let (x, row) = (index % surface.width, index / surface.width);
                 let (y, layer) = (row % surface.height, row / surface.height);
-                texture.write(
-                    surface.at(x, y, layer, 0),
-                    &(value(x, y, layer, level) as f32).to_le_bytes(),
-                );
+                texture.write(surface.at(x, y, layer, 0), &(value(x, y, layer, level) as f32).to_le_bytes());
             }
         }
         texture
@@ -49,8 +46,7 @@ impl Texture {
 
     fn view_desc(&self) -> ViewDesc {
         let volume = self.image.desc().image_type == vk::ImageType::TYPE_3D;
-        let view_type =
-            if volume { vk::ImageViewType::TYPE_3D } else { vk::ImageViewType::TYPE_2D_ARRAY };
+        let view_type = if volume { vk::ImageViewType::TYPE_3D } else { vk::ImageViewType::TYPE_2D_ARRAY };
         ViewDesc::whole(view_type, self.image.desc().format)
     }
 
@@ -61,12 +57,7 @@ impl Texture {
 
 fn linear() -> Sampler {
     let mipmap_mode = vk::SamplerMipmapMode::LINEAR;
-    Sampler {
-        mag_filter: vk::Filter::LINEAR,
-        min_filter: vk::Filter::LINEAR,
-        mipmap_mode,
-        ..Sampler::default()
-    }
+    Sampler { mag_filter: vk::Filter::LINEAR, min_filter: vk::Filter::LINEAR, mipmap_mode, ..Sampler::default() }
 }
 
 /// The operands of one lane, as floats; offsets and a fetch's operands are converted to integers.
@@ -112,9 +103,7 @@ impl Operands {
         let at_level = |level| {
             let blocks: [Block; 4] = Default::default();
             let out = blocks.each_ref().map(|block| ColumnMut(Column::uniform(block)));
-            self.with_args(&op, |args| {
-                read(level, view, Some(sampler), &op, args, LaneMask::first(4), &out)
-            });
+            self.with_args(&op, |args| read(level, view, Some(sampler), &op, args, LaneMask::first(4), &out));
             out.map(|column| f32::from_bits(column.0.lane(0)))
         };
         let result = at_level(Level::BASELINE);

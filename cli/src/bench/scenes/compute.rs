@@ -17,8 +17,7 @@ pub fn matmul(session: &Session) -> Result<Output> {
     let product = gpu.zeroed_buffer((n * n * 4) as usize)?;
     let matrices = [random_floats(&gpu, n * n, 0)?, random_floats(&gpu, n * n, 1)?, product];
     let bindings = gpu.bindings(&matrices.each_ref().map(Binding::storage))?;
-    let compute =
-        gpu.compute(&gpu.glsl(Stage::COMPUTE, shader_source!("bench/matmul.comp"))?, &bindings)?;
+    let compute = gpu.compute(&gpu.glsl(Stage::COMPUTE, shader_source!("bench/matmul.comp"))?, &bindings)?;
     session.time(|| {
         gpu.run(|cmd| {
             cmd.push(&bindings, &[n]);
@@ -34,8 +33,7 @@ pub fn saxpy(session: &Session) -> Result<Output> {
     let count = width * (width / 2);
     let (x, y) = (random_floats(&gpu, count, 0)?, random_floats(&gpu, count, 1)?);
     let bindings = gpu.bindings(&[Binding::storage(&x), Binding::storage(&y)])?;
-    let compute =
-        gpu.compute(&gpu.glsl(Stage::COMPUTE, shader_source!("bench/saxpy.comp"))?, &bindings)?;
+    let compute = gpu.compute(&gpu.glsl(Stage::COMPUTE, shader_source!("bench/saxpy.comp"))?, &bindings)?;
     session.time(|| {
         gpu.run(|cmd| {
             cmd.push(&bindings, &[0.3f32.to_bits(), count]);

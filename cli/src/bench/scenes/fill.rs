@@ -11,10 +11,8 @@ pub fn blend(session: &Session) -> Result<Output> {
     let gpu = session.open()?;
     let image = gpu.image(screen(session, 1080))?;
     let target = Target::cleared(&image);
-    let shaders = [
-        gpu.glsl(Stage::VERTEX, FULLSCREEN)?,
-        gpu.glsl(Stage::FRAGMENT, shader_source!("bench/layer.frag"))?,
-    ];
+    let shaders =
+        [gpu.glsl(Stage::VERTEX, FULLSCREEN)?, gpu.glsl(Stage::FRAGMENT, shader_source!("bench/layer.frag"))?];
     let bindings = gpu.bindings(&[])?;
     let state = State { blend: Some(Blend::ALPHA), ..State::new(&target) };
     let graphics = gpu.graphics(Way::Pipeline, &shaders, &bindings, &state)?;
@@ -26,10 +24,7 @@ pub fn blend(session: &Session) -> Result<Output> {
                     let turns = f32::from(layer) * 0.38;
                     let (sin, cos) = (turns * std::f32::consts::TAU).sin_cos();
                     let direction = [0.7 * cos, 0.7 * sin, 0.0, 0.0];
-                    cmd.push(
-                        &bindings,
-                        &[assets::hue(turns, 0.02), assets::hue(turns + 0.1, 0.6), direction],
-                    );
+                    cmd.push(&bindings, &[assets::hue(turns, 0.02), assets::hue(turns + 0.1, 0.6), direction]);
                     cmd.draw(3);
                 }
             })
@@ -41,8 +36,7 @@ pub fn blend(session: &Session) -> Result<Output> {
 pub fn texture(session: &Session) -> Result<Output> {
     let gpu = session.open()?;
     let size = 1024 / session.shrink.next_power_of_two();
-    let textures =
-        (1..=3).map(|seed| assets::cobbles(&gpu, size, seed)).collect::<Result<Vec<_>>>()?;
+    let textures = (1..=3).map(|seed| assets::cobbles(&gpu, size, seed)).collect::<Result<Vec<_>>>()?;
     let shaders = [
         gpu.glsl(Stage::VERTEX, shader_source!("bench/terrain.vert"))?,
         gpu.glsl(Stage::FRAGMENT, shader_source!("bench/terrain.frag"))?,
@@ -52,19 +46,15 @@ pub fn texture(session: &Session) -> Result<Output> {
 
 pub fn lights(session: &Session) -> Result<Output> {
     let gpu = session.open()?;
-    let shaders = [
-        gpu.glsl(Stage::VERTEX, FULLSCREEN)?,
-        gpu.glsl(Stage::FRAGMENT, shader_source!("bench/lights.frag"))?,
-    ];
+    let shaders =
+        [gpu.glsl(Stage::VERTEX, FULLSCREEN)?, gpu.glsl(Stage::FRAGMENT, shader_source!("bench/lights.frag"))?];
     one_strip(session, &gpu, 1080, &shaders, &[assets::lights(&gpu)?], 3)
 }
 
 pub fn march(session: &Session) -> Result<Output> {
     let gpu = session.open()?;
-    let shaders = [
-        gpu.glsl(Stage::VERTEX, FULLSCREEN)?,
-        gpu.wgsl(Stage::FRAGMENT, shader_source!("bench/march.wgsl"))?,
-    ];
+    let shaders =
+        [gpu.glsl(Stage::VERTEX, FULLSCREEN)?, gpu.wgsl(Stage::FRAGMENT, shader_source!("bench/march.wgsl"))?];
     one_strip(session, &gpu, 540, &shaders, &[], 3)
 }
 

@@ -6,9 +6,7 @@ use crate::mesh::{Mesh, camera};
 use anyhow::Result;
 use ash::vk::{self, Format, ShaderStageFlags as Stage};
 use glam::{EulerRot, Mat4, Quat, Vec3};
-use scoria_client::{
-    Attachment, Binding, Blend, ImageDesc, State, Target, VertexLayout, Way, record,
-};
+use scoria_client::{Attachment, Binding, Blend, ImageDesc, State, Target, VertexLayout, Way, record};
 
 const BACKGROUND: [f32; 4] = [0.08, 0.09, 0.12, 1.0];
 /// Rings stand in layers of five by five.
@@ -33,13 +31,11 @@ fn rings(session: &Session, layers: u32, samples: u32) -> Result<Output> {
             .resolved(&image, vk::ResolveModeFlags::AVERAGE),
     };
     let depth = ImageDesc::attachment(Format::D32_SFLOAT, desc.extent.width, desc.extent.height);
-    let target =
-        Target::new(&[color], Some(Attachment::depth(&gpu.image(depth.samples(samples))?, 1.0, 0)));
+    let target = Target::new(&[color], Some(Attachment::depth(&gpu.image(depth.samples(samples))?, 1.0, 0)));
 
     let count = layers * RINGS_PER_LAYER;
-    let instances = gpu.buffer(
-        &(0..count).flat_map(|index| ring(index / layers, index % layers)).collect::<Vec<_>>(),
-    )?;
+    let instances =
+        gpu.buffer(&(0..count).flat_map(|index| ring(index / layers, index % layers)).collect::<Vec<_>>())?;
     let ring = Mesh::torus(&gpu, 64 / session.shrink, 0.4)?;
     let uniforms = gpu.buffer(&camera(Vec3::Z * 12.0, Vec3::ZERO, 16.0 / 9.0, [1.0, 40.0]))?;
     let columns = [0, 16, 32, 48, 64].map(|offset| (Format::R32G32B32A32_SFLOAT, offset));
@@ -53,12 +49,7 @@ fn rings(session: &Session, layers: u32, samples: u32) -> Result<Output> {
         gpu.glsl(Stage::VERTEX, shader_source!("bench/mesh.vert"))?,
         gpu.glsl(Stage::FRAGMENT, shader_source!("bench/mesh.frag"))?,
     ];
-    let graphics = gpu.graphics(
-        Way::Pipeline,
-        &shaders,
-        &gpu.bindings(&[Binding::uniform(&uniforms)])?,
-        &state,
-    )?;
+    let graphics = gpu.graphics(Way::Pipeline, &shaders, &gpu.bindings(&[Binding::uniform(&uniforms)])?, &state)?;
     session.time(|| {
         gpu.run(|cmd| {
             cmd.render(&target, || {
@@ -76,10 +67,8 @@ fn ring(place: u32, layer: u32) -> Vec<f32> {
     let seed = (layer * RINGS_PER_LAYER + place) * 3;
     let depth = [0.0, -6.0, -3.0][layer as usize];
     let (column, row) = ((place % 5) as f32 - 2.0, (place / 5) as f32 - 2.0);
-    let position =
-        Vec3::new(column * 3.2 + depth * (row * 0.2 + 0.3), row * (1.9 - depth * 0.15), depth);
-    let rotation =
-        Quat::from_euler(EulerRot::ZXY, noise(seed) * 6.0, 0.5 + noise(seed + 1) * 2.0, 0.0);
+    let position = Vec3::new(column * 3.2 + depth * (row * 0.2 + 0.3), row * (1.9 - depth * 0.15), depth);
+    let rotation = Quat::from_euler(EulerRot::ZXY, noise(seed) * 6.0, 0.5 + noise(seed + 1) * 2.0, 0.0);
     let model = Mat4::from_scale_rotation_translation(Vec3::splat(0.85), rotation, position);
     [&model.to_cols_array()[..], &hue(noise(seed + 2), 1.0)].concat()
 }
@@ -89,11 +78,8 @@ pub fn draws(session: &Session) -> Result<Output> {
     let gpu = session.open()?;
     let image = gpu.image(screen(session, 1080))?;
     let target = Target::new(&[Attachment::color(&image, BACKGROUND)], None);
-    let theme = |index: u8| {
-        gpu.bindings(&[Binding::uniform(
-            &gpu.buffer(&[[1.0; 4], hue(f32::from(index) / 3.0, 0.8)])?,
-        )])
-    };
+    let theme =
+        |index: u8| gpu.bindings(&[Binding::uniform(&gpu.buffer(&[[1.0; 4], hue(f32::from(index) / 3.0, 0.8)])?)]);
     let themes = [theme(0)?, theme(1)?, theme(2)?];
 
     let vertex = gpu.glsl(Stage::VERTEX, shader_source!("bench/sprite.vert"))?;
@@ -118,9 +104,8 @@ pub fn draws(session: &Session) -> Result<Output> {
     let corners = gpu.buffer(&[0.0f32, 0.0, 1.0, 0.0, 0.0, 1.0, 1.0, 1.0])?;
     let pixel = [image.desc.extent.width, image.desc.extent.height].map(|size| 2.0 / size as f32);
     let sprite = |index: u32| {
-        let [x, y] = [0, 1].map(|axis| {
-            (noise(index * 3 + axis as u32) * 2.0 / pixel[axis]).floor() * pixel[axis] - 1.0
-        });
+        let [x, y] =
+            [0, 1].map(|axis| (noise(index * 3 + axis as u32) * 2.0 / pixel[axis]).floor() * pixel[axis] - 1.0);
         [[x, y, 16.0 * pixel[0], 16.0 * pixel[1]], hue(noise(index * 3 + 2), 0.9)]
     };
     let sprites: Vec<_> = (0..10_000 / session.shrink.pow(2)).map(sprite).collect();
@@ -130,10 +115,7 @@ pub fn draws(session: &Session) -> Result<Output> {
                 cmd.bind_vertices(&[corners]);
                 for (index, sprite) in sprites.iter().enumerate() {
                     let theme = &themes[index % themes.len()];
-                    record!(cmd.cmd_bind_pipeline(
-                        vk::PipelineBindPoint::GRAPHICS,
-                        pipelines[index % pipelines.len()]
-                    ));
+                    record!(cmd.cmd_bind_pipeline(vk::PipelineBindPoint::GRAPHICS, pipelines[index % pipelines.len()]));
                     cmd.bind_set(vk::PipelineBindPoint::GRAPHICS, theme);
                     cmd.push(theme, sprite);
                     cmd.draw(4);

@@ -12,8 +12,7 @@ pub fn pipelines(session: &Session) -> Result<Output> {
     let fragment = compile::glsl(Stage::FRAGMENT, shader_source!("bench/material.frag"))?;
     let gpu = session.open()?;
     let image = gpu.image(ImageDesc::attachment(COLOR_FORMAT, COUNT * SIZE, SIZE))?;
-    let resources =
-        [assets::lights(&gpu)?, assets::cobbles(&gpu, SIZE, 1)?, assets::cobbles(&gpu, SIZE, 2)?];
+    let resources = [assets::lights(&gpu)?, assets::cobbles(&gpu, SIZE, 1)?, assets::cobbles(&gpu, SIZE, 2)?];
     let bindings = gpu.bindings(&resources)?;
     let draw_variant = |variant: u32| {
         let area = rect((variant * SIZE) as i32, 0, SIZE, SIZE);
@@ -38,16 +37,13 @@ pub fn pipelines(session: &Session) -> Result<Output> {
 
 pub fn startup(session: &Session) -> Result<Output> {
     let source = shader_source!("bench/triangle.wgsl");
-    let (vertex, fragment) =
-        (compile::wgsl(Stage::VERTEX, source)?, compile::wgsl(Stage::FRAGMENT, source)?);
+    let (vertex, fragment) = (compile::wgsl(Stage::VERTEX, source)?, compile::wgsl(Stage::FRAGMENT, source)?);
     let (gpu, image) = session.time(|| {
         let gpu = session.open()?;
         let image = gpu.image(ImageDesc::attachment(COLOR_FORMAT, 256, 256))?;
         let target = Target::cleared(&image);
-        let shaders =
-            [gpu.shader(Stage::VERTEX, &vertex)?, gpu.shader(Stage::FRAGMENT, &fragment)?];
-        let graphics =
-            gpu.graphics(Way::Pipeline, &shaders, &gpu.bindings(&[])?, &State::new(&target))?;
+        let shaders = [gpu.shader(Stage::VERTEX, &vertex)?, gpu.shader(Stage::FRAGMENT, &fragment)?];
+        let graphics = gpu.graphics(Way::Pipeline, &shaders, &gpu.bindings(&[])?, &State::new(&target))?;
         gpu.run(|cmd| {
             cmd.render(&target, || {
                 cmd.bind(&graphics);

@@ -66,10 +66,7 @@ pub(super) fn find(name: &str) -> Option<Found<'_>> {
     Some(Found { command, tag, trampoline: (command.trampoline)() })
 }
 
-pub(super) fn get_instance_proc_addr(
-    instance: Option<&Instance>,
-    name: *const c_char,
-) -> vk::PFN_vkVoidFunction {
+pub(super) fn get_instance_proc_addr(instance: Option<&Instance>, name: *const c_char) -> vk::PFN_vkVoidFunction {
     let name = string(name);
     let found = find(&name)?;
     let is_global = found.trampoline.scope == Scope::Global;
@@ -101,9 +98,7 @@ mod tests {
             let found = find(&command.prototype["PFN_".len()..]).unwrap();
             assert_eq!(found.command.prototype, command.prototype);
             assert!(found.is_exposed(u32::MAX, |_| true), "{}", command.prototype);
-            assert!(
-                command.extensions.iter().all(|name| lists(INSTANCE, name) || lists(DEVICE, name))
-            );
+            assert!(command.extensions.iter().all(|name| lists(INSTANCE, name) || lists(DEVICE, name)));
         }
     }
 

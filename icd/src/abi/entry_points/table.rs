@@ -8,12 +8,8 @@ use crate::command::{bind, draw, pool as command_pool, rendering, set_state, syn
 use crate::descriptor::{layout as set_layout, pool as descriptor_pool, set, template};
 use crate::pipeline::{cache, layout as pipeline_layout, shader_module, shader_object};
 use crate::queue::{event, fence, semaphore};
-use crate::resource::{
-    buffer, buffer_view, image, image_view, memory, sampler, sparse, ycbcr_conversion,
-};
-use crate::{
-    command, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass,
-};
+use crate::resource::{buffer, buffer_view, image, image_view, memory, sampler, sparse, ycbcr_conversion};
+use crate::{command, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass};
 use ash::vk::*;
 use ash::{ext, khr};
 use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};

@@ -32,9 +32,8 @@ fn narrow(value: i32, srgb: bool) -> i32 {
 fn void_extent(block: u128, srgb: bool) -> Option<u64> {
     let extent = [12, 25, 38, 51].map(|start| bits(block, start, 13));
     let legal = extent == [0x1FFF; 4] || (extent[0] < extent[1] && extent[2] < extent[3]);
-    (legal && bits(block, 9, 1) == 0).then(|| {
-        pack_rgba8([64, 80, 96, 112].map(|start| narrow(bits(block, start, 16) as i32, srgb)))
-    })
+    (legal && bits(block, 9, 1) == 0)
+        .then(|| pack_rgba8([64, 80, 96, 112].map(|start| narrow(bits(block, start, 16) as i32, srgb))))
 }
 
 /// The grid of weights that a block's mode describes.
@@ -81,28 +80,15 @@ impl Grid {
     }
 
     /// A texel's weight in a plane, interpolated from the grid.
-    fn infill(
-        &self,
-        weights: &[u8],
-        block_size: [usize; 2],
-        texel: [usize; 2],
-        plane: usize,
-    ) -> i32 {
+    fn infill(&self, weights: &[u8], block_size: [usize; 2], texel: [usize; 2], plane: usize) -> i32 {
         let [s, t] = [0, 1].map(|axis| {
             let step = (1024 + block_size[axis] / 2) / (block_size[axis] - 1);
             (step * texel[axis] * (self.size[axis] - 1) + 32) >> 6
         });
         let (first, (fs, ft)) = ((t >> 4) * self.size[0] + (s >> 4), (s & 15, t & 15));
         let both = (fs * ft + 8) >> 4;
-        let terms = [
-            (0, 16 + both - fs - ft),
-            (1, fs - both),
-            (self.size[0], ft - both),
-            (self.size[0] + 1, both),
-        ];
-        let weight = |offset: usize| {
-            weights.get((first + offset) * self.planes + plane).map_or(0, |&w| w as usize)
-        };
+        let terms = [(0, 16 + both - fs - ft), (1, fs - both), (self.size[0], ft - both), (self.size[0] + 1, both)];
+        let weight = |offset: usize| weights.get((first + offset) * self.planes + plane).map_or(0, |&w| w as usize);
         (terms.iter().map(|&(offset, share)| weight(offset) * share).sum::<usize>() as i32 + 8) >> 4
     }
 }
@@ -129,12 +115,7 @@ fn weighted(block: u128, size: [usize; 2], srgb: bool, texels: &mut [u64]) -> Op
             let extra = 3 * partitions - 4;
             end -= extra;
             let field = bits(block, 25, 4) | bits(block, end, extra) << 4;
-            (
-                29,
-                [0, 1, 2, 3].map(|i| {
-                    (class - 1 + (field >> i & 1)) << 2 | (field >> (partitions + 2 * i) & 3)
-                }),
-            )
+            (29, [0, 1, 2, 3].map(|i| (class - 1 + (field >> i & 1)) << 2 | (field >> (partitions + 2 * i) & 3)))
         }
     };
     let second_plane = (grid.planes == 2).then(|| {
@@ -157,8 +138,7 @@ fn weighted(block: u128, size: [usize; 2], srgb: bool, texels: &mut [u64]) -> Op
     let mut weights = [0; MAX_WEIGHTS];
     grid.range.decode(block.reverse_bits(), &mut weights[..grid.count()], Range::weight);
 
-    let pattern =
-        partition::Pattern::new(bits(block, 13, 10) as u32, partitions, texels.len() < 31);
+    let pattern = partition::Pattern::new(bits(block, 13, 10) as u32, partitions, texels.len() < 31);
     for (index, texel) in texels.iter_mut().enumerate() {
         let at = [index % size[0], index / size[0]];
         let first = grid.infill(&weights, size, at, 0);

@@ -9,22 +9,17 @@ impl Pattern {
             return Pattern([[0; 3]; 4]);
         }
         let random = hash(seed + 1024 * (partitions as u32 - 1));
-        let (by_seed, by_count) =
-            (if seed & 2 != 0 { 4 } else { 5 }, if partitions == 3 { 6 } else { 5 });
+        let (by_seed, by_count) = (if seed & 2 != 0 { 4 } else { 5 }, if partitions == 3 { 6 } else { 5 });
         let shifts = if seed & 1 != 0 { [by_seed, by_count] } else { [by_count, by_seed] };
         Pattern(std::array::from_fn(|ramp| {
-            let slope = |axis: usize| {
-                ((random >> (8 * ramp + 4 * axis) & 15).pow(2) >> shifts[axis])
-                    << small_block as u32
-            };
+            let slope =
+                |axis: usize| ((random >> (8 * ramp + 4 * axis) & 15).pow(2) >> shifts[axis]) << small_block as u32;
             if ramp < partitions { [slope(0), slope(1), random >> (14 - 4 * ramp)] } else { [0; 3] }
         }))
     }
 
     pub fn partition(&self, [x, y]: [usize; 2]) -> usize {
-        let heights = self.0.map(|[along_x, along_y, offset]| {
-            (along_x * x as u32 + along_y * y as u32 + offset) & 63
-        });
+        let heights = self.0.map(|[along_x, along_y, offset]| (along_x * x as u32 + along_y * y as u32 + offset) & 63);
         (1..4).fold(0, |best, ramp| if heights[ramp] > heights[best] { ramp } else { best })
     }
 }

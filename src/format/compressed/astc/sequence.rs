@@ -85,8 +85,7 @@ impl Range {
     /// A weight, from 0 to 64.
     pub fn weight(self, digit: u32, plain: u32) -> u32 {
         let (x, mirror) = (plain >> 1, (plain & 1) * 0x7F);
-        let scale =
-            |spread: u32, step: u32| (mirror & 0x20) | ((digit * step + spread) ^ mirror) >> 2;
+        let scale = |spread: u32, step: u32| (mirror & 0x20) | ((digit * step + spread) ^ mirror) >> 2;
         let value = match (self.base, self.bits) {
             (1, _) => replicate(plain, self.bits, 6),
             (_, 0) => return digit * 64 / (self.base - 1),
