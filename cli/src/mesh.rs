@@ -18,6 +18,11 @@ impl<'gpu> Mesh<'gpu> {
         VertexLayout::per_vertex(32, &[(vec3, 0), (vec3, 12), (Format::R32G32_SFLOAT, 24)])
     }
 
+    /// A model matrix and a colour.
+    pub fn instance_layout() -> VertexLayout {
+        VertexLayout::per_instance(80, &[0, 16, 32, 48, 64].map(|offset| (Format::R32G32B32A32_SFLOAT, offset)))
+    }
+
     /// A ball of radius 1.
     pub fn sphere(gpu: &'gpu Gpu, segments: u32, repeats: Vec2) -> Result<Self> {
         Self::surface(gpu, segments, repeats, |u, v| {
@@ -31,6 +36,13 @@ impl<'gpu> Mesh<'gpu> {
         Self::surface(gpu, segments, Vec2::ONE, |u, v| {
             let normal = around_y(u) * (v * TAU).sin() + Vec3::Y * (v * TAU).cos();
             (around_y(u) + normal * thickness, normal)
+        })
+    }
+
+    /// A stalk of height 1 that stands on the origin. Its rows of vertices run from the tip down.
+    pub fn stalk(gpu: &'gpu Gpu, segments: u32, radius: f32) -> Result<Self> {
+        Self::surface(gpu, segments, Vec2::ONE, |u, v| {
+            (around_y(u) * radius * v.sqrt() + Vec3::Y * (1.0 - v), around_y(u))
         })
     }
 

@@ -1,6 +1,7 @@
 //! `--identity`: results must not depend on the thread count or the SIMD level.
 
-use super::{Driver, Scene, run_child};
+use super::child::Job;
+use super::{Args, Driver};
 use crate::Verdict;
 use anyhow::Result;
 
@@ -19,16 +20,16 @@ fn simd_levels() -> Vec<&'static str> {
     ["avx512", "avx2", "baseline"].into_iter().zip(detected).filter_map(|(level, has)| has.then_some(level)).collect()
 }
 
-pub fn check(scenes: &[&Scene], driver: &Driver, shrink: u32) -> Result<Verdict> {
+pub fn check(args: &Args, driver: &Driver) -> Result<Verdict> {
     let levels = simd_levels();
     println!("Threads: {}. SIMD levels: {}.", THREADS.join(", "), levels.join(", "));
     let mut all_identical = true;
-    for scene in scenes {
+    for scene in &args.scenes {
         let mut first = None;
         let mut different = Vec::new();
         for (level, threads) in levels.iter().flat_map(|&level| THREADS.map(|threads| (level, threads))) {
             let env = [("SCORIA_SIMD", level), ("SCORIA_THREADS", threads)];
-            let (_, output) = run_child(scene, driver, 1, shrink, &env)?;
+            let output = Job { env: &env, ..Job::new(args, scene, driver) }.run(1)?.output;
             match &first {
                 None => first = Some(output),
                 Some(first) if *first != output => different.push(format!("{level} x{threads}")),

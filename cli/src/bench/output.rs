@@ -10,36 +10,49 @@ const OUTLIER_PERCENT: f64 = 1.0;
 /// Sums may be fused or not.
 const FLOAT_TOLERANCE: f32 = 1e-4;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    Pixels,
+    Floats,
+    Integers,
+}
+
 /// Rows of four-byte values. Equality is of the bits.
 #[derive(PartialEq)]
 pub struct Output {
-    /// Floats, or else RGBA pixels.
-    floats: bool,
+    content: Content,
     width: u32,
     values: Vec<[u8; 4]>,
 }
 
 impl Output {
     pub fn pixels(width: u32, values: Vec<[u8; 4]>) -> Self {
-        Self { floats: false, width, values }
+        Self { content: Content::Pixels, width, values }
     }
 
     pub fn floats(width: u32, values: Vec<[u8; 4]>) -> Self {
-        Self { floats: true, width, values }
+        Self { content: Content::Floats, width, values }
+    }
+
+    pub fn integers(width: u32, values: Vec<[u8; 4]>) -> Self {
+        Self { content: Content::Integers, width, values }
     }
 
     pub fn tolerance() -> String {
         format!(
             "Results agree when at most {OUTLIER_PERCENT}% of pixels differ by more than \
-             {CHANNEL_TOLERANCE}/255 in a channel,\nand no float differs by more than \
-             {FLOAT_TOLERANCE:e} times the larger of 1 and its size."
+             {CHANNEL_TOLERANCE}/255 in a channel,\nno float differs by more than \
+             {FLOAT_TOLERANCE:e} times the larger of 1 and its size, and integers are equal."
         )
     }
 
     pub fn agrees_with(&self, other: &Self) -> Result<()> {
         ensure!(self.values.len() == other.values.len(), "the sizes differ");
         let pairs = self.values.iter().zip(&other.values);
-        if self.floats {
+        if self.content == Content::Integers {
+            let wrong = pairs.filter(|(a, b)| a != b).count();
+            ensure!(wrong == 0, "{wrong} integers");
+        } else if self.content == Content::Floats {
             let close = |a: f32, b: f32| (a - b).abs() <= FLOAT_TOLERANCE * a.abs().min(b.abs()).max(1.0);
             let wrong = pairs.filter(|&(&a, &b)| !close(f32::from_ne_bytes(a), f32::from_ne_bytes(b))).count();
             ensure!(wrong == 0, "{wrong} floats");
@@ -51,26 +64,29 @@ impl Output {
         Ok(())
     }
 
-    /// Floats are shown in grey, from black for the least to white for the greatest.
+    /// Numbers are shown in grey, from black for the least to white for the greatest.
     pub fn save_picture(&self, path: &Path) -> Result<()> {
-        if !self.floats {
-            return crate::picture::save(path, self.width, &self.values);
-        }
-        let floats = self.values.iter().map(|&bytes| f32::from_ne_bytes(bytes));
+        let number = match self.content {
+            Content::Pixels => return crate::picture::save(path, self.width, &self.values),
+            Content::Floats => f32::from_ne_bytes,
+            Content::Integers => |bytes| u32::from_ne_bytes(bytes) as f32,
+        };
+        let floats = self.values.iter().map(|&bytes| number(bytes));
         let (least, greatest) = floats.clone().fold((f32::MAX, f32::MIN), |(a, b), x| (a.min(x), b.max(x)));
         let grey: Vec<_> = floats.map(|x| [((x - least) / (greatest - least) * 255.0) as u8; 4]).collect();
         crate::picture::save(path, self.width, &grey)
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        let header = [u32::from(self.floats).to_ne_bytes(), self.width.to_ne_bytes()];
+        let header = [[self.content as u8; 4], self.width.to_ne_bytes()];
         Ok(std::fs::write(path, [header.as_flattened(), self.values.as_flattened()].concat())?)
     }
 
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = std::fs::read(path)?;
-        let (&[floats, width], values) = bytes.as_chunks().0.split_first_chunk().context("the result is cut short")?;
-        Ok(Self { floats: floats != [0; 4], width: u32::from_ne_bytes(width), values: values.into() })
+        let (&[content, width], values) = bytes.as_chunks().0.split_first_chunk().context("the result is cut short")?;
+        let content = [Content::Pixels, Content::Floats, Content::Integers][usize::from(content[0])];
+        Ok(Self { content, width: u32::from_ne_bytes(width), values: values.into() })
     }
 }
 

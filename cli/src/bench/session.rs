@@ -1,9 +1,10 @@
 //! What a scene is given: a driver, a size and a stopwatch.
 
-use super::scenes::Kind;
+use super::child::Measurement;
+use super::{Args, Kind, Output};
 use anyhow::Result;
 use scoria_client::{Gpu, Library, Options};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::Path;
 use std::time::Instant;
 
@@ -13,12 +14,24 @@ pub struct Session<'a> {
     rounds: u32,
     /// Scenes divide their sizes by this.
     pub shrink: u32,
+    /// Some scenes multiply their work by this.
+    pub growth: u32,
     milliseconds: RefCell<Vec<f64>>,
+    peak_memory: Cell<f64>,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(manifest: &'a Path, kind: Kind, rounds: u32, shrink: u32) -> Self {
-        Self { manifest, kind, rounds, shrink, milliseconds: RefCell::default() }
+    pub fn new(manifest: &'a Path, kind: Kind, args: &Args) -> Self {
+        let (milliseconds, peak_memory) = Default::default();
+        Self {
+            manifest,
+            kind,
+            rounds: args.rounds,
+            shrink: args.shrink,
+            growth: args.growth,
+            milliseconds,
+            peak_memory,
+        }
     }
 
     /// Loads the driver and creates a device.
@@ -30,7 +43,7 @@ impl<'a> Session<'a> {
 
     /// Times each round and gives the last one's value. Dropping a value is not timed.
     pub fn time<T>(&self, round: impl Fn() -> Result<T>) -> Result<T> {
-        if self.kind == Kind::Throughput {
+        if self.kind != Kind::ColdLatency {
             // Lets a driver compile its shaders and touch its memory.
             round()?;
         }
@@ -43,10 +56,20 @@ impl<'a> Session<'a> {
         for _ in 1..self.rounds {
             timed()?;
         }
-        timed()
+        let value = timed();
+        // Taken now, before the scene makes copies of its result.
+        self.peak_memory.set(peak_memory().unwrap_or(f64::NAN));
+        value
     }
 
-    pub fn into_times(self) -> Vec<f64> {
-        self.milliseconds.into_inner()
+    pub fn finish(self, output: Output) -> Measurement {
+        Measurement { milliseconds: self.milliseconds.into_inner(), peak_memory: self.peak_memory.get(), output }
     }
+}
+
+/// The most memory that this process has had resident, in MiB.
+fn peak_memory() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
+    Some(kibibytes.trim().parse::<f64>().ok()? / 1024.0)
 }

@@ -1,10 +1,12 @@
 use crate::{assert_says, expect, manifest, read_png, scoria};
 use std::collections::HashSet;
 
+const SCENES: usize = 19;
+
 #[test]
 fn every_scene_has_the_same_bits_at_each_thread_count_and_simd_level() {
-    let text = expect(0, scoria().args(["bench", "--identity", "--shrink=4", "-d"]).arg(manifest()));
-    assert_eq!(text.matches(" identical\n").count(), 11, "{text}");
+    let text = expect(0, scoria().args(["bench", "--identity", "--shrink=8", "-d"]).arg(manifest()));
+    assert_eq!(text.matches(" identical\n").count(), SCENES, "{text}");
 }
 
 #[test]
@@ -13,15 +15,23 @@ fn every_scene_draws_something_and_is_compared() {
     let mut command = scoria();
     command.args(["bench", "--rounds=1", "--shrink=8", "--save"]).arg(pictures.path());
     let text = expect(0, command.arg("-d").arg(manifest()).arg("-d").arg(manifest()));
-    assert_eq!(text.matches("x agree\n").count(), 11, "{text}");
-    assert_says(&text, &["\nthroughput ", "\nlatency "]);
+    assert_eq!(text.matches("  agree\n").count(), SCENES, "{text}");
+    assert_says(&text, &["\nthroughput ", "\nlatency ", "peak MiB", "The worst scene is"]);
 
     let files: Vec<_> = pictures.path().read_dir().unwrap().map(|file| file.unwrap().path()).collect();
-    assert_eq!(files.len(), 11);
+    assert_eq!(files.len(), SCENES);
     for file in files {
         let colors: HashSet<_> = read_png(&file).1.into_iter().collect();
         assert!(colors.len() > 100, "{} is nearly blank", file.display());
     }
+}
+
+#[test]
+fn scaling_covers_threads_and_each_kind_of_growth() {
+    let mut command = scoria();
+    command.args(["bench", "mesh", "draws", "shader", "--scaling", "--rounds=1", "--shrink=16", "-d"]);
+    let text = expect(0, command.arg(manifest()));
+    assert_says(&text, &["speed-up\nmesh ", "\ngeometric mean ", "\ntriangles ", "\ndraws ", "\nshader length "]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Colours, lights and textures that are the same on every run.
 
 use anyhow::Result;
+use ash::vk;
 use glam::Vec3;
 use scoria_client::{Binding, Gpu, ImageDesc};
 use std::f32::consts::TAU;
@@ -27,8 +28,20 @@ pub fn lights(gpu: &Gpu) -> Result<Binding> {
     Ok(Binding::uniform(&gpu.buffer(&[0, 1, 2, 3, 4, 5].map(light))?))
 }
 
-/// A mip-mapped texture of coloured, grainy cobbles.
+/// A sampler that filters one level and clamps to its edge.
+pub fn bilinear() -> vk::SamplerCreateInfo<'static> {
+    let (linear, clamp) = (vk::Filter::LINEAR, vk::SamplerAddressMode::CLAMP_TO_EDGE);
+    vk::SamplerCreateInfo::default().mag_filter(linear).min_filter(linear).address_mode_u(clamp).address_mode_v(clamp)
+}
+
+/// A mip-mapped texture of [`cobble_colors`].
 pub fn cobbles(gpu: &Gpu, size: u32, seed: u32) -> Result<Binding> {
+    let desc = ImageDesc::texture(super::COLOR_FORMAT, size, size).levels(size.ilog2() + 1);
+    Ok(Binding::combined(gpu.texture(desc, &cobble_colors(size, seed))?.view, gpu.trilinear_sampler()?))
+}
+
+/// A square of coloured, grainy cobbles.
+pub fn cobble_colors(size: u32, seed: u32) -> Vec<[u8; 4]> {
     let cobble = size / 8;
     let texel = |index: u32| {
         let (x, y) = (index % size, index / size);
@@ -37,7 +50,11 @@ pub fn cobbles(gpu: &Gpu, size: u32, seed: u32) -> Result<Binding> {
         let shade = (0.3 + 0.6 * dome(x) * dome(y) + 0.1 * noise(index)) * 255.0;
         (color.lerp(Vec3::ONE, 0.4) * shade).extend(255.0).to_array().map(|c| c as u8)
     };
-    let desc = ImageDesc::texture(super::COLOR_FORMAT, size, size).levels(size.ilog2() + 1);
-    let image = gpu.texture(desc, &(0..size * size).map(texel).collect::<Vec<_>>())?;
-    Ok(Binding::combined(image.view, gpu.trilinear_sampler()?))
+    (0..size * size).map(texel).collect()
+}
+
+/// The X and Y of those cobbles' normals.
+pub fn cobble_normals(size: u32) -> Vec<[u8; 4]> {
+    let slope = |c: u32| (127.5 - 70.0 * (((c * 8) % size) as f32 / size as f32 * TAU).sin()) as u8;
+    (0..size * size).map(|index| [slope(index % size), slope(index / size), 0, 0]).collect()
 }

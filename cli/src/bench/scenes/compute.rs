@@ -2,7 +2,7 @@
 
 use super::assets::noise;
 use super::{Output, Session};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use ash::vk::ShaderStageFlags as Stage;
 use scoria_client::{Binding, Buffer, Gpu};
 
@@ -41,4 +41,38 @@ pub fn saxpy(session: &Session) -> Result<Output> {
         })
     })?;
     Ok(Output::floats(width, y.read()))
+}
+
+/// Sums each block, scans those sums, then scans each block from its start.
+pub fn scan(session: &Session) -> Result<Output> {
+    const BLOCK: u32 = 1024;
+    let gpu = session.open()?;
+    let width = 2048 / session.shrink.next_power_of_two();
+    let blocks = width * width / BLOCK;
+    let numbers = || (0..blocks * BLOCK).map(|index| (noise(index) * 1000.0) as u32);
+    let values = gpu.buffer(&numbers().collect::<Vec<_>>())?;
+    let words = |count: u32| gpu.zeroed_buffer(count as usize * 4);
+    let padded = blocks.next_multiple_of(BLOCK);
+    let (block_sums, block_starts, sums) = (words(padded)?, words(padded)?, words(blocks * BLOCK)?);
+    let (zero, statistics) = (words(1)?, words(2)?);
+
+    let step = |shader, buffers: [&Buffer; 3]| gpu.compute(shader, &gpu.bindings(&buffers.map(Binding::storage))?);
+    let reduce = gpu.wgsl(Stage::COMPUTE, shader_source!("bench/reduce.wgsl"))?;
+    let scan = gpu.glsl(Stage::COMPUTE, shader_source!("bench/scan.comp"))?;
+    let reduce = step(&reduce, [&values, &block_sums, &statistics])?;
+    let scan_blocks = step(&scan, [&block_sums, &zero, &block_starts])?;
+    let scan_values = step(&scan, [&values, &block_starts, &sums])?;
+    session.time(|| {
+        statistics.write(&[0u32; 2]);
+        gpu.run(|cmd| {
+            cmd.dispatch(&reduce, [blocks, 1, 1]);
+            cmd.push(&scan_blocks.bindings, &[padded / BLOCK]);
+            cmd.dispatch(&scan_blocks, [1, 1, 1]);
+            cmd.push(&scan_values.bindings, &[1u32]);
+            cmd.dispatch(&scan_values, [blocks, 1, 1]);
+        })
+    })?;
+    let expected = numbers().fold([0, 0], |[total, greatest], number| [total + number, number.max(greatest)]);
+    ensure!(statistics.read::<u32>() == expected, "the total or the greatest value is wrong");
+    Ok(Output::integers(width, sums.read()))
 }

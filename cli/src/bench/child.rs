@@ -1,0 +1,80 @@
+//! Running scenes in child processes, so that no driver sees another's threads, memory or caches.
+
+use super::{Args, Driver, Kind, Output, Scene, median};
+use anyhow::{Context, Result, ensure};
+use std::process::{Command, Stdio};
+
+/// The rounds of a warm scene are spread over this many processes.
+const TURNS: u32 = 3;
+
+/// One way to run a scene.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub scene: &'a Scene,
+    pub driver: &'a Driver,
+    pub shrink: u32,
+    pub growth: u32,
+    pub env: &'a [(&'a str, &'a str)],
+}
+
+pub struct Measurement {
+    pub milliseconds: Vec<f64>,
+    /// In MiB. NaN where the system does not tell.
+    pub peak_memory: f64,
+    pub output: Output,
+}
+
+impl Measurement {
+    pub fn time(&self) -> f64 {
+        median(self.milliseconds.clone())
+    }
+
+    /// The line that a child prints last.
+    pub fn line(&self) -> String {
+        std::iter::once(&self.peak_memory).chain(&self.milliseconds).map(|number| format!("{number} ")).collect()
+    }
+}
+
+impl<'a> Job<'a> {
+    pub fn new(args: &Args, scene: &'a Scene, driver: &'a Driver) -> Self {
+        Self { scene, driver, shrink: args.shrink, growth: 1, env: &[] }
+    }
+
+    pub fn run(&self, rounds: u32) -> Result<Measurement> {
+        let result = tempfile::NamedTempFile::new()?;
+        let child = Command::new(std::env::current_exe()?)
+            .args(["bench", "--in-process", self.scene.name])
+            .args([format!("--rounds={rounds}"), format!("--shrink={}", self.shrink)])
+            .arg(format!("--growth={}", self.growth))
+            .args(["--driver".as_ref(), self.driver.manifest.as_os_str()])
+            .args(["--result".as_ref(), result.path().as_os_str()])
+            // A CI machine starts with no shader cache.
+            .env("MESA_SHADER_CACHE_DISABLE", "true")
+            .envs(self.env.iter().copied())
+            .stderr(Stdio::inherit())
+            .output()?;
+        ensure!(child.status.success(), "{} failed on {}: {}", self.scene.name, self.driver.name, child.status);
+        let text = String::from_utf8_lossy(&child.stdout);
+        let numbers = text.lines().last().and_then(|line| line.split_whitespace().map(|n| n.parse().ok()).collect());
+        let mut numbers: Vec<f64> = numbers
+            .filter(|numbers: &Vec<_>| numbers.len() > rounds as usize)
+            .with_context(|| format!("no times in {text:?}"))?;
+        Ok(Measurement { peak_memory: numbers.remove(0), milliseconds: numbers, output: Output::read(result.path())? })
+    }
+}
+
+/// Times jobs of one scene. They take turns, so that a busy spell on the machine slows them all.
+pub fn measure(jobs: &[Job], rounds: u32) -> Result<Vec<Measurement>> {
+    // Only a fresh process is cold.
+    let turns = if jobs[0].scene.kind == Kind::ColdLatency { rounds } else { rounds.min(TURNS) };
+    let share = |turn: u32| (rounds + turn) / turns;
+    let mut totals = jobs.iter().map(|job| job.run(share(0))).collect::<Result<Vec<_>>>()?;
+    for turn in 1..turns {
+        for (job, total) in jobs.iter().zip(&mut totals) {
+            let more = job.run(share(turn))?;
+            total.milliseconds.extend(more.milliseconds);
+            total.peak_memory = total.peak_memory.max(more.peak_memory);
+        }
+    }
+    Ok(totals)
+}
