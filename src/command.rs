@@ -3,7 +3,7 @@
 use crate::state::GraphicsState;
 use ash::vk;
 use scoria_runtime::Span;
-use scoria_shader::{Bindings, Shader};
+use scoria_shader::{Bindings, MAX_STREAMS, Shader};
 use scoria_texture::Surface;
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -47,6 +47,13 @@ pub struct GraphicsShaders {
     pub fragment: Option<Arc<Shader>>,
 }
 
+impl GraphicsShaders {
+    /// The stage whose outputs are rasterized.
+    pub(crate) fn last_geometry_stage(&self) -> Option<&Shader> {
+        self.geometry.as_deref().or(self.tess_evaluation.as_deref()).or(self.vertex.as_deref())
+    }
+}
+
 /// Everything bound at a draw. Recording changes a part with `Arc::make_mut`, so that draws share
 /// the parts that stay the same.
 #[derive(Clone, Default)]
@@ -84,6 +91,8 @@ pub struct Counters {
     pub samples_passed: u64,
     /// In the order of `VkQueryPipelineStatisticFlagBits`.
     pub statistics: [u64; 11],
+    /// For each vertex stream, the primitives that transform feedback wrote, and those that it was given.
+    pub streams: [[u64; 2]; MAX_STREAMS],
 }
 
 /// Indexes [`Counters::statistics`].
@@ -113,7 +122,8 @@ impl Counters {
     pub(crate) fn absorb(&mut self, other: &mut Counters) {
         let other = std::mem::take(other);
         self.samples_passed += other.samples_passed;
-        for (total, amount) in self.statistics.iter_mut().zip(other.statistics) {
+        let totals = self.statistics.iter_mut().chain(self.streams.as_flattened_mut());
+        for (total, amount) in totals.zip(other.statistics.into_iter().chain(other.streams.into_iter().flatten())) {
             *total = total.wrapping_add(amount);
         }
     }

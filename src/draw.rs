@@ -3,11 +3,13 @@
 use crate::fragment::FragmentPlan;
 use crate::geometry::{Assembly, Viewport};
 use crate::linkage::Linkage;
-use crate::raster::{Framebuffer, SamplePattern};
+use crate::raster::{Framebuffer, SamplePattern, kept_regions};
+use crate::rect::Rect;
 use crate::state::GraphicsState;
-use crate::{DrawCall, DrawInputs};
+use crate::{DrawCall, DrawInputs, GraphicsShaders};
+use ash::vk;
 use scoria_runtime::Span;
-use scoria_shader::Bindings;
+use scoria_shader::{Bindings, Domain};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -18,16 +20,27 @@ pub struct Plan {
     pub samples: &'static SamplePattern,
     /// Empty when nothing is rasterized.
     pub viewports: SmallVec<[Viewport; 1]>,
+    /// The parts of the render area that discard rectangles leave, when there are any.
+    pub kept_regions: Option<Vec<Rect>>,
+    pub has_line_strips: bool,
     pub fragment: FragmentPlan,
 }
 
 impl Plan {
     pub fn new(state: &Arc<GraphicsState>, linkage: Arc<Linkage>, framebuffer: &Framebuffer) -> Plan {
-        let samples = SamplePattern::of(framebuffer.samples().unwrap_or(state.multisample.samples));
+        let (corners, is_strip) = rasterized_primitive(state, &linkage.shaders);
+        let draws_lines = corners == 2 || (corners == 3 && state.rasterization.polygon_mode == vk::PolygonMode::LINE);
+        let covers_whole_pixels =
+            draws_lines && state.rasterization.line_mode == vk::LineRasterizationModeKHR::BRESENHAM;
+        let samples =
+            SamplePattern::of(framebuffer.samples().unwrap_or(state.multisample.samples), covers_whole_pixels);
+        let discard = &state.discard_rectangles;
         let count = if state.rasterization.discard { 0 } else { state.viewport.viewports.len() };
         Plan {
             viewports: (0..count).map(|index| Viewport::new(state, index, framebuffer)).collect(),
             fragment: FragmentPlan::new(state, linkage.shaders.fragment.as_deref(), samples, framebuffer),
+            kept_regions: discard.enable.then(|| kept_regions(discard, framebuffer.area)),
+            has_line_strips: corners == 2 && is_strip,
             state: state.clone(),
             linkage,
             samples,
@@ -36,6 +49,22 @@ impl Plan {
 
     pub fn suits(&self, inputs: &DrawInputs) -> bool {
         Arc::ptr_eq(&self.state, &inputs.state) && self.linkage.links(&inputs.shaders)
+    }
+}
+
+/// How many corners the primitives have that reach the rasterizer, and whether lines come in strips.
+fn rasterized_primitive(state: &GraphicsState, shaders: &GraphicsShaders) -> (u32, bool) {
+    use vk::PrimitiveTopology as Topology;
+    let tessellation =
+        || [&shaders.tess_control, &shaders.tess_evaluation].into_iter().flatten().map(|shader| &shader.modes);
+    match (&shaders.geometry, state.input_assembly.topology) {
+        (Some(geometry), _) => (geometry.modes.output_primitive_vertices, true),
+        _ if tessellation().any(|modes| modes.point_mode) => (1, false),
+        _ if tessellation().any(|modes| modes.domain == Some(Domain::Isolines)) => (2, false),
+        (_, Topology::POINT_LIST) => (1, false),
+        (_, Topology::LINE_LIST | Topology::LINE_LIST_WITH_ADJACENCY) => (2, false),
+        (_, Topology::LINE_STRIP | Topology::LINE_STRIP_WITH_ADJACENCY) => (2, true),
+        _ => (3, false),
     }
 }
 

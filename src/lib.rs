@@ -16,6 +16,7 @@ mod renderer;
 pub mod state;
 
 pub use command::*;
+pub use geometry::Feedback;
 pub use renderer::Renderer;
 pub use scoria_format as format;
 pub use scoria_runtime as runtime;

@@ -54,7 +54,7 @@ impl Linkage {
             .vertex
             .as_deref()
             .filter(|_| shaders.tess_control.is_some() == shaders.tess_evaluation.is_some())?;
-        let last = shaders.geometry.as_deref().or(shaders.tess_evaluation.as_deref()).unwrap_or(vertex);
+        let last = shaders.last_geometry_stage()?;
         let mut kept: Vec<Kept> = Vec::new();
         let mut keep = |slot: Slot, interpolation: Interpolation| {
             kept.iter().position(|kept| kept.slot == slot).unwrap_or_else(|| {

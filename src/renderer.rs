@@ -2,7 +2,7 @@
 
 use crate::compute::{self, Dispatch};
 use crate::draw::{Draw, Plan};
-use crate::geometry::{self, Assembly, Chunk, Jobs};
+use crate::geometry::{self, Assembly, Chunk, Feedback, Jobs};
 use crate::linkage::Linkage;
 use crate::raster::{self, Framebuffer, TileLists};
 use crate::{ClearTarget, Counters, DrawCall, DrawInputs, Pass, Statistic};
@@ -12,8 +12,6 @@ use scoria_runtime::Runtime;
 use scoria_shader::{Bindings, Shader};
 use std::sync::Arc;
 
-/// Binned geometry is drawn once it takes this many bytes.
-const BIN_BUDGET: usize = 32 << 20;
 const MAX_WAITING_DRAWS: usize = 1 << 14;
 /// How many sets of shaders a pass remembers having linked.
 const LINKAGES: usize = 16;
@@ -22,6 +20,7 @@ pub struct Renderer {
     runtime: Arc<Runtime>,
     unrestricted_depth: bool,
     framebuffer: Option<Framebuffer>,
+    feedback: Option<Mutex<Feedback>>,
     draws: Vec<Draw>,
     linkages: Vec<Arc<Linkage>>,
     /// Kept between flushes for their memory.
@@ -42,6 +41,7 @@ impl Renderer {
         Renderer {
             unrestricted_depth,
             framebuffer: None,
+            feedback: None,
             draws: Vec::new(),
             linkages: Vec::new(),
             spare_chunks: Mutex::default(),
@@ -102,11 +102,21 @@ impl Renderer {
 
     pub fn clear_attachment(&mut self, target: ClearTarget, value: [u32; 4], rect: vk::ClearRect) {
         // Clears run at the start of each tile, so the draws before this one must be done.
-        if !self.draws.is_empty() {
-            self.flush();
-        }
+        self.finish_draws();
         if let Some(framebuffer) = &mut self.framebuffer {
             framebuffer.add_clear(target, value, rect);
+        }
+    }
+
+    /// Starts or stops transform feedback, and returns how far the previous one got.
+    pub fn set_feedback(&mut self, feedback: Option<Feedback>) -> Option<Feedback> {
+        self.finish_draws();
+        std::mem::replace(&mut self.feedback, feedback.map(Mutex::new)).map(Mutex::into_inner)
+    }
+
+    fn finish_draws(&mut self) {
+        if !self.draws.is_empty() {
+            self.execute(false);
         }
     }
 
@@ -124,9 +134,7 @@ impl Renderer {
 
     /// The totals, once everything so far has run.
     pub fn counters(&mut self) -> Counters {
-        if !self.draws.is_empty() {
-            self.flush();
-        }
+        self.finish_draws();
         for (geometry, tile) in self.geometry_workers.iter_mut().zip(&mut self.tile_workers) {
             self.counters.absorb(&mut geometry.get_mut().counters);
             self.counters.absorb(tile.get_mut().counters());
@@ -139,8 +147,14 @@ impl Renderer {
         let (runtime, draws) = (&*self.runtime, &self.draws[..]);
         let mut jobs = Jobs::new(draws);
         loop {
-            let chunks =
-                geometry::run(runtime, framebuffer, &mut jobs, &self.geometry_workers, &self.spare_chunks, BIN_BUDGET);
+            let chunks = geometry::run(
+                runtime,
+                framebuffer,
+                self.feedback.as_ref(),
+                &mut jobs,
+                &self.geometry_workers,
+                &self.spare_chunks,
+            );
             let is_last = jobs.is_finished();
             let scene = raster::Scene { runtime, framebuffer, draws, chunks: &chunks, ends_pass: ends_pass && is_last };
             raster::run(&scene, &mut self.tile_lists, &self.tile_workers);

@@ -49,10 +49,15 @@ impl Queries {
     }
 
     /// The values of a query that began and ended at these readings.
-    pub fn measure(&self, begin: &Counters, end: &Counters) -> impl Iterator<Item = u64> {
+    pub fn measure(&self, begin: &Counters, end: &Counters, stream: usize) -> impl Iterator<Item = u64> {
         let samples = (self.kind == vk::QueryType::OCCLUSION).then(|| end.samples_passed - begin.samples_passed);
         let chosen = (0..end.statistics.len()).filter(|bit| self.statistics.as_raw() >> bit & 1 != 0);
-        samples.into_iter().chain(chosen.map(|bit| end.statistics[bit] - begin.statistics[bit]))
+        let captured = (self.kind == vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT)
+            .then(|| [0, 1].map(|value| end.streams[stream][value] - begin.streams[stream][value]));
+        samples
+            .into_iter()
+            .chain(captured.into_iter().flatten())
+            .chain(chosen.map(|bit| end.statistics[bit] - begin.statistics[bit]))
     }
 
     /// Says whether all the queries were available.
@@ -100,6 +105,7 @@ pub fn create_pool(
         vk::QueryType::PIPELINE_STATISTICS => {
             (info.pipeline_statistics, info.pipeline_statistics.as_raw().count_ones() as usize)
         }
+        vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => (vk::QueryPipelineStatisticFlags::empty(), 2),
         _ => (vk::QueryPipelineStatisticFlags::empty(), 1),
     };
     let (mut words, len) = (Vec::new(), info.query_count as usize * (1 + values));

@@ -36,7 +36,9 @@ impl DepthFormat {
     pub fn resolution_at(self, depth: f32) -> f32 {
         match self {
             DepthFormat::Float => f32::from_bits(depth.to_bits() & 0x7F80_0000) * f32::EPSILON,
-            _ => 1.0 / self.scale(),
+            // Two steps, because a float has no bits to spare beyond these 24.
+            DepthFormat::Unorm24 => f32::EPSILON,
+            DepthFormat::Unorm16 => 1.0 / self.scale(),
         }
     }
 }

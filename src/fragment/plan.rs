@@ -67,6 +67,8 @@ impl FragmentPlan {
         plan.order = match &plan.tests {
             _ if modes.early_fragment_tests => TestOrder::Early,
             Some(_) if modes.has_side_effects || plan.depth_output.is_some() => TestOrder::Late,
+            // The shader must find the depth and stencil from before its own fragment.
+            Some(tests) if modes.reads_attachments && tests.writes() => TestOrder::Late,
             Some(tests) if trims_coverage && tests.writes() => match tests.failure_is_final() {
                 true => TestOrder::Both,
                 false => TestOrder::Late,

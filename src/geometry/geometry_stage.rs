@@ -4,7 +4,7 @@ use super::Context;
 use super::records::{EMPTY_RECORD, Primitives, Record, fill_inputs, primitive_offset, span_of};
 use super::setup::Setup;
 use crate::{Counters, Statistic};
-use scoria_shader::{Frame, Input, Shader, slot};
+use scoria_shader::{Frame, Input, MAX_STREAMS, Shader, slot};
 use scoria_simd::{LaneMask, MAX_LANES};
 
 /// Batches are made narrower when their output could take more records than this.
@@ -51,31 +51,33 @@ impl Scratch {
                 unsafe { (span_of(&mut self.inputs), span_of(&mut self.outputs)) };
             shader.run(&mut self.frame, &environment, LaneMask::first(lanes), LaneMask::first(lanes));
 
-            self.emitted.reset(shader.modes.output_primitive_vertices as usize);
             let Some(counts) = shader.output(slot::EMITTED).map(|register| self.frame.column(register)) else {
                 continue;
             };
-            for (lane, records) in self.outputs.chunks(room + 1).take(lanes).enumerate() {
-                let count = room.min(counts.lane(lane) as usize);
-                add_strips(&mut self.emitted, &records[1..=count], primitives.ids[(first + lane) / each]);
+            for stream in 0..MAX_STREAMS {
+                self.emitted.reset(shader.modes.output_primitive_vertices as usize);
+                for (lane, records) in self.outputs.chunks(room + 1).take(lanes).enumerate() {
+                    let vertices = records[1..=room.min(counts.lane(lane) as usize)].iter();
+                    let vertices = vertices.filter(|vertex| vertex[slot::STRIP as usize] as usize / 2 == stream);
+                    add_strips(&mut self.emitted, vertices, primitives.ids[(first + lane) / each]);
+                }
+                counters.count(Statistic::GeometryPrimitives, self.emitted.ids.len());
+                setup.add_records(&self.emitted, stream, counters);
             }
-            counters.count(Statistic::GeometryPrimitives, self.emitted.ids.len());
-            setup.add_records(&self.emitted, counters);
         }
     }
 }
 
 /// Breaks one invocation's strips into separate primitives.
-fn add_strips(primitives: &mut Primitives, vertices: &[Record], id: u32) {
-    let corners_each = primitives.corners_each;
-    for strip in vertices.chunk_by(|_, next| next[slot::STARTS_STRIP as usize] == 0) {
-        let first = primitives.records.len() as u32;
-        primitives.records.extend_from_slice(strip);
-        for i in 0..(strip.len() + 1).saturating_sub(corners_each) as u32 {
-            let odd = if corners_each == 3 { i % 2 } else { 0 };
-            primitives
-                .corners
-                .extend([i, i + 1 + odd, i + 2 - odd][..corners_each].iter().map(|corner| first + corner));
+fn add_strips<'a>(primitives: &mut Primitives, vertices: impl Iterator<Item = &'a Record>, id: u32) {
+    let (corners_each, mut length) = (primitives.corners_each as u32, 0);
+    for vertex in vertices {
+        primitives.records.push(*vertex);
+        length = if vertex[slot::STRIP as usize] % 2 == 0 { 1 } else { length + 1 };
+        if length >= corners_each {
+            let (first, odd) =
+                (primitives.records.len() as u32 - corners_each, (corners_each == 3 && length % 2 == 0) as u32);
+            primitives.corners.extend(&[first, first + 1 + odd, first + 2 - odd][..corners_each as usize]);
             primitives.ids.push(id);
         }
     }

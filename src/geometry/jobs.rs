@@ -60,7 +60,9 @@ impl<'a> Jobs<'a> {
         while room > 0 && !self.is_finished() {
             let draw = &self.draws[self.draw];
             let (total, cost) = (draw.assembly.primitive_count, primitive_cost(draw));
-            let fitting = (room / cost).max(1) as u32;
+            // A stipple pattern runs on along a whole strip.
+            let is_indivisible = draw.plan.has_line_strips && draw.plan.state.rasterization.line_stipple_enable;
+            let fitting = ((room / cost) as u32).max(if is_indivisible { total } else { 1 });
             if total > 0 {
                 let instances = if self.primitive == 0 { (fitting / total).max(1) } else { 1 };
                 let instances = self.instance..self.instance + instances.min(draw.call.instance_count - self.instance);

@@ -6,8 +6,10 @@
 mod assembly;
 mod chunk;
 mod clip;
+mod feedback;
 mod geometry_stage;
 mod jobs;
+mod lines;
 mod records;
 mod setup;
 mod tessellation;
@@ -17,6 +19,7 @@ mod viewport;
 
 pub use assembly::Assembly;
 pub use chunk::{Chunk, Primitive, SUBPIXEL_BITS, Source};
+pub use feedback::Feedback;
 pub use jobs::Jobs;
 pub use viewport::Viewport;
 
@@ -33,6 +36,9 @@ use scoria_simd::{Column, MAX_LANES};
 use setup::Setup;
 use smallvec::SmallVec;
 use vertex_stage::VertexStage;
+
+/// Binned geometry is drawn once it takes this many bytes.
+const BIN_BUDGET: usize = 32 << 20;
 
 #[derive(Default)]
 pub struct Worker {
@@ -51,6 +57,7 @@ pub struct Worker {
 struct Context<'a> {
     runtime: &'a Runtime,
     draw: &'a Draw,
+    feedback: Option<&'a Mutex<Feedback>>,
 }
 
 impl<'a> Context<'a> {
@@ -59,23 +66,24 @@ impl<'a> Context<'a> {
     }
 }
 
-/// Runs jobs until there are none left or their chunks fill `budget`, and returns the chunks in order.
+/// Runs jobs until there are none left or their chunks fill the budget, and returns the chunks in order.
 pub fn run(
     runtime: &Runtime,
     framebuffer: &Framebuffer,
+    feedback: Option<&Mutex<Feedback>>,
     jobs: &mut Jobs,
     workers: &[Mutex<Worker>],
     spare: &Mutex<Vec<Chunk>>,
-    budget: usize,
 ) -> Vec<Chunk> {
-    let (draws, wanted) = (jobs.draws(), jobs.count_up_to(workers.len()));
+    // Where a captured primitive goes depends on all those before it.
+    let (draws, wanted) = (jobs.draws(), if feedback.is_some() { 1 } else { jobs.count_up_to(workers.len()) });
     let shared = Mutex::new((jobs, Vec::new(), 0));
     runtime.pool.share(wanted, &|worker| {
         let (mut worker, mut pieces) = (workers[worker].lock(), Vec::new());
         loop {
             let mut guard = shared.lock();
             let (jobs, chunks, bytes) = &mut *guard;
-            if *bytes >= budget || !jobs.next(&mut pieces) {
+            if *bytes >= BIN_BUDGET || !jobs.next(&mut pieces) {
                 return;
             }
             let number = chunks.len();
@@ -86,7 +94,12 @@ pub fn run(
             chunk.clear();
             worker.binner.begin(framebuffer.grid());
             for piece in &pieces {
-                worker.run_piece(Context { runtime, draw: &draws[piece.draw] }, framebuffer, piece, &mut chunk);
+                worker.run_piece(
+                    Context { runtime, draw: &draws[piece.draw], feedback },
+                    framebuffer,
+                    piece,
+                    &mut chunk,
+                );
             }
             worker.binner.finish(&mut chunk.bins);
             let (_, chunks, bytes) = &mut *shared.lock();
@@ -107,13 +120,14 @@ impl Worker {
         self.counters.count(Statistic::VertexInvocations, assembler.vertex_count);
 
         let mut setup = Setup::new(context, piece.draw, framebuffer, chunk, &mut self.binner, &mut self.setup);
-        let amplifies = shaders.tess_evaluation.is_some() || shaders.geometry.is_some();
+        let needs_records =
+            shaders.tess_evaluation.is_some() || shaders.geometry.is_some() || context.feedback.is_some();
         let stage = VertexStage::new(context, shader, &mut self.frame);
         self.shaded.reset(draw.assembly.corners_each);
         for first in (0..assembler.vertex_count).step_by(MAX_LANES) {
             let count = MAX_LANES.min(assembler.vertex_count - first);
             stage.run(&mut self.frame, &assembler.vertices[first..], &assembler.instances[first..], count);
-            if amplifies {
+            if needs_records {
                 self.shaded.append_outputs(shader, &self.frame, count);
             } else {
                 let zero = Default::default();
@@ -124,7 +138,7 @@ impl Worker {
                 setup.add_vertices(&columns, count);
             }
         }
-        if !amplifies {
+        if !needs_records {
             return setup.add_primitives(
                 &assembler.corners,
                 draw.assembly.corners_each,
@@ -138,7 +152,7 @@ impl Worker {
         let mut after_tessellation =
             |primitives: &Primitives, counters: &mut Counters| match shaders.geometry.as_deref() {
                 Some(shader) => self.geometry_stage.run(context, shader, primitives, &mut setup, counters),
-                None => setup.add_records(primitives, counters),
+                None => setup.add_records(primitives, 0, counters),
             };
         match (shaders.tess_control.as_deref(), shaders.tess_evaluation.as_deref()) {
             (Some(control), Some(evaluation)) => {

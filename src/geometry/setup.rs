@@ -3,7 +3,7 @@
 use super::chunk::Source;
 use super::clip::{self, Outline, Point, outcode};
 use super::records::Primitives;
-use super::{Chunk, Context, Primitive, SUBPIXEL_BITS, Viewport};
+use super::{Chunk, Context, Primitive, Viewport};
 use crate::draw::Plan;
 use crate::linkage::{DEPTH, Linkage, SCREEN_X, SCREEN_Y};
 use crate::raster::{Binner, Framebuffer};
@@ -12,9 +12,6 @@ use ash::vk;
 use scoria_shader::Interpolation;
 use scoria_simd::{BLOCKS, Block, Column, ColumnMut, I32, LANES, MAX_LANES, Simd, kernel};
 use smallvec::SmallVec;
-
-const POINT_SIZES: [f32; 2] = [1.0, 256.0];
-const LINE_WIDTHS: [f32; 2] = [1.0, 64.0];
 
 #[derive(Default)]
 pub struct Scratch {
@@ -25,10 +22,10 @@ pub struct Scratch {
 
 pub struct Setup<'a> {
     context: Context<'a>,
-    plan: &'a Plan,
+    pub(super) plan: &'a Plan,
     draw: u32,
     framebuffer: &'a Framebuffer,
-    chunk: &'a mut Chunk,
+    pub(super) chunk: &'a mut Chunk,
     binner: &'a mut Binner,
     scratch: &'a mut Scratch,
     near: Option<f32>,
@@ -36,6 +33,8 @@ pub struct Setup<'a> {
     block_words: u32,
     /// Where the vertices that have outcodes start in the chunk.
     first_word: u32,
+    /// How far the current line strip has come, in pixels.
+    pub(super) stipple_position: f64,
 }
 
 impl<'a> Setup<'a> {
@@ -51,7 +50,19 @@ impl<'a> Setup<'a> {
         scratch.outcodes.clear();
         let (near, first_word) = (clip::near_plane(&plan.state), chunk.vertices.len() as u32);
         let block_words = 64 * (1 + plan.linkage.kept.len().div_ceil(4)) as u32;
-        Setup { context, plan, draw: draw as u32, framebuffer, chunk, binner, scratch, near, block_words, first_word }
+        Setup {
+            context,
+            plan,
+            draw: draw as u32,
+            framebuffer,
+            chunk,
+            binner,
+            scratch,
+            near,
+            block_words,
+            first_word,
+            stipple_position: 0.0,
+        }
     }
 
     /// Adds `count` vertices, from a column for each of `Linkage::kept`. Only the last call before
@@ -118,9 +129,15 @@ impl<'a> Setup<'a> {
         self.scratch.columns = blocks;
     }
 
-    /// Takes what a tessellation or geometry shader made.
-    pub fn add_records(&mut self, primitives: &Primitives, counters: &mut Counters) {
+    /// Takes one vertex stream of what the last stage made.
+    pub fn add_records(&mut self, primitives: &Primitives, stream: usize, counters: &mut Counters) {
         let plan = self.plan;
+        if let (Some(feedback), Some(shader)) = (self.context.feedback, plan.linkage.shaders.last_geometry_stage()) {
+            feedback.lock().capture(&shader.modes, stream, primitives, counters);
+        }
+        if stream != plan.state.rasterization.stream as usize && plan.linkage.shaders.geometry.is_some() {
+            return;
+        }
         if let Some(viewport) = plan.viewports.first() {
             self.store_scalars(primitives.vertex_count(), viewport, |_, vertex, index| {
                 primitives.get(vertex, plan.linkage.kept[index].slot)
@@ -154,9 +171,12 @@ impl<'a> Setup<'a> {
 
     /// Returns how many were not wholly outside.
     fn add_each<const N: usize>(&mut self, corners: &[u32], ids: &[u32]) -> usize {
-        let (plan, mut visible) = (self.plan, 0);
+        let (plan, mut visible, mut strip_end) = (self.plan, 0, None);
         let cutting = if N == 3 { outcode::CUTTING } else { outcode::CUTTING | outcode::SIDES };
         for (corners, &id) in corners.as_chunks::<N>().0.iter().zip(ids) {
+            if N == 2 && (strip_end.replace(corners[N - 1]) != Some(corners[0]) || !plan.has_line_strips) {
+                self.stipple_position = 0.0;
+            }
             let (mut all, mut any, mut vertices) = (u32::MAX, 0, [0; N]);
             for corner in 0..N {
                 let codes = self.scratch.outcodes[corners[corner] as usize];
@@ -216,9 +236,15 @@ impl<'a> Setup<'a> {
         let distances =
             linkage.clip_distances.iter().map(|&index| self.chunk.corners(corners, Linkage::word_of(index)));
         outline = clip::clip(outline, sides, self.near, distances);
-        if outline.len() < vertices.len() {
-            return;
+        if outline.len() >= vertices.len() {
+            let clipped = self.store_points(corners, &outline, source);
+            self.add_outline(&clipped, source);
         }
+    }
+
+    /// Makes vertices at points between three others.
+    pub(super) fn store_points(&mut self, corners: [u32; 3], outline: &[Point], source: Source) -> SmallVec<[u32; 8]> {
+        let (linkage, viewport) = (&*self.plan.linkage, &self.plan.viewports[source.viewport as usize]);
         let (first_word, outcode_count) = (self.chunk.vertices.len() as u32, self.scratch.outcodes.len());
         self.store_scalars(outline.len(), viewport, |chunk, point, index| {
             let (point, values) = (&outline[point], chunk.corners(corners, Linkage::word_of(index)));
@@ -238,9 +264,7 @@ impl<'a> Setup<'a> {
             (point.position.get(index).copied().unwrap_or_else(mixed) as f32).to_bits()
         });
         self.scratch.outcodes.truncate(outcode_count);
-        let clipped: SmallVec<[u32; 8]> =
-            (0..outline.len() as u32).map(|point| self.locate(first_word, point)).collect();
-        self.add_outline(&clipped, source);
+        (0..outline.len() as u32).map(|point| self.locate(first_word, point)).collect()
     }
 
     /// A point, a line or a convex polygon that needs no more clipping.
@@ -260,7 +284,7 @@ impl<'a> Setup<'a> {
                 if !self.face(&mut largest) {
                     return;
                 }
-                source.front_facing = largest.source.front_facing;
+                (source.front_facing, self.stipple_position) = (largest.source.front_facing, 0.0);
                 for (index, &vertex) in vertices.iter().enumerate() {
                     match mode {
                         vk::PolygonMode::POINT => self.add_point(vertex, source, largest.depth_bias),
@@ -274,7 +298,7 @@ impl<'a> Setup<'a> {
     }
 
     #[inline(always)]
-    fn primitive(&self, vertices: [u32; 3], source: Source) -> Primitive {
+    pub(super) fn primitive(&self, vertices: [u32; 3], source: Source) -> Primitive {
         let coordinates = |word| self.chunk.corners(vertices, word).map(|bits| bits.to_bits() as i32);
         Primitive {
             x: coordinates(SCREEN_X),
@@ -327,30 +351,8 @@ impl<'a> Setup<'a> {
         }
     }
 
-    fn add_point(&mut self, vertex: u32, source: Source, depth_bias: f32) {
-        let size = self.plan.linkage.point_size.map_or(1.0, |word| self.chunk.float(vertex, word));
-        let radius = (half_in_subpixels(size, POINT_SIZES) + 0.5) as i32;
-        let centre = self.primitive([vertex; 3], source);
-        let ([x, ..], [y, ..]) = (centre.x, centre.y);
-        let (x, y) = ([x - radius, x + radius, x - radius], [y - radius, y - radius, y + radius]);
-        self.bin(Primitive { x, y, depth_bias, is_parallelogram: true, ..centre });
-    }
-
-    /// A rectangle centred on the line.
-    fn add_line(&mut self, [from, to]: [u32; 2], source: Source, depth_bias: f32) {
-        let line = self.primitive([from, to, from], source);
-        let (dx, dy) = ((line.x[1] - line.x[0]) as f64, (line.y[1] - line.y[0]) as f64);
-        let scale = half_in_subpixels(self.plan.state.rasterization.line_width, LINE_WIDTHS) as f64
-            / (dx * dx + dy * dy).sqrt();
-        let widen = |ends: [i32; 3], normal: f64| {
-            let side = (normal * scale).round_ties_even() as i32;
-            [ends[0] - side, ends[1] - side, ends[2] + side]
-        };
-        self.bin(Primitive { x: widen(line.x, -dy), y: widen(line.y, dx), depth_bias, is_parallelogram: true, ..line });
-    }
-
     #[inline(always)]
-    fn bin(&mut self, mut primitive: Primitive) {
+    pub(super) fn bin(&mut self, mut primitive: Primitive) {
         let area = primitive.area();
         let bounds = primitive.bounds(self.plan.samples).intersect(primitive.source.limits(self.plan));
         if (area == 0) | bounds.is_empty() {
@@ -364,8 +366,4 @@ impl<'a> Setup<'a> {
         self.binner.add(self.chunk.primitives.len() as u32, &primitive, bounds);
         self.chunk.primitives.push(primitive);
     }
-}
-
-fn half_in_subpixels(pixels: f32, [least, most]: [f32; 2]) -> f32 {
-    (if pixels > least { pixels.min(most) } else { least }) * (1 << (SUBPIXEL_BITS - 1)) as f32
 }

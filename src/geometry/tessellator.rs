@@ -7,8 +7,6 @@ use scoria_shader::{Domain, Spacing};
 
 const ONE: u32 = 1 << 23;
 const MAX_LEVEL: f32 = 64.0;
-/// What an inner level of one becomes when some other level is greater.
-const JUST_OVER_ONE: f32 = 1.0 + 1.0 / 16384.0;
 
 #[derive(Clone, Copy)]
 pub struct Rules {
@@ -50,6 +48,15 @@ impl Division {
         Division { segments, level }
     }
 
+    /// An inner level of one counts as just over one when some other level is greater.
+    fn with_interior(self, spacing: Spacing) -> Self {
+        match (self.segments, spacing) {
+            (1, Spacing::FractionalOdd) => Division { segments: 3, ..self },
+            (1, _) => Division::new(2.0, spacing),
+            _ => self,
+        }
+    }
+
     /// Where segment `index` starts. The two short segments lie at or beside the middle.
     fn position(self, index: u32) -> u32 {
         let full = |count: f64| (count * ONE as f64 / self.level as f64) as u32;
@@ -87,7 +94,7 @@ impl Mesh {
         }
         let divide = |level: f32| Division::new(level, rules.spacing);
         let is_whole = outer.iter().chain(inner).all(|&level| divide(level).segments == 1);
-        let inner = |index: usize| (!is_whole).then(|| divide(inner[index].max(JUST_OVER_ONE)));
+        let inner = |index: usize| (!is_whole).then(|| divide(inner[index]).with_interior(rules.spacing));
         match rules.domain {
             Domain::Isolines => self.isolines(Division::new(outer[0], Spacing::Equal), divide(outer[1])),
             // The sides run v = 0, w = 0, u = 0; and v = 0, u = 1, v = 1, u = 0.
@@ -191,8 +198,10 @@ impl Mesh {
             for column in 0..columns {
                 let here = self.add_point([across.position(column + 1), down.position(row + 1), 0]);
                 if row > 0 && column > 0 {
-                    let opposite = at(column - 1, row - 1);
-                    self.corners.extend([opposite, at(column, row - 1), here, opposite, here, at(column - 1, row)]);
+                    let mut cell = [at(column - 1, row - 1), at(column, row - 1), here, at(column - 1, row)];
+                    // Diagonals point at the middle, so that the cells form concentric rings.
+                    cell.rotate_left(((2 * column < columns) != (2 * row < rows)) as usize);
+                    self.corners.extend([0, 1, 2, 0, 2, 3].map(|corner| cell[corner]));
                 }
             }
         }

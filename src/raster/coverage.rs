@@ -27,7 +27,12 @@ pub fn rasterize<'a>(level: Level, fragments: &mut Fragments<'a>, chunk: &'a Chu
             (false, 4) => kernel_for!(3, 4),
             _ => kernel_for!(4, MAX_SAMPLES),
         };
-        indices = &indices[kernel(fragments, chunk, indices, tile.intersect(first.source.limits(plan)))..];
+        let limits = tile.intersect(first.source.limits(plan));
+        for &region in plan.kept_regions.iter().flatten() {
+            kernel(fragments, chunk, indices, limits.intersect(region));
+        }
+        indices = &indices
+            [kernel(fragments, chunk, indices, if plan.kept_regions.is_some() { Rect::default() } else { limits })..];
     }
 }
 

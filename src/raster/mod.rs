@@ -5,11 +5,13 @@
 
 mod bins;
 mod coverage;
+mod discard;
 mod edge;
 mod framebuffer;
 mod samples;
 
 pub use bins::{Binner, Bins, TileLists};
+pub use discard::kept_regions;
 pub use framebuffer::{DEPTH_TARGET, Framebuffer, STENCIL_TARGET, Targets};
 pub use samples::{MAX_SAMPLES, SamplePattern};
 

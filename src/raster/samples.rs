@@ -11,21 +11,31 @@ pub struct SamplePattern {
 }
 
 impl SamplePattern {
-    pub fn of(count: u32) -> &'static SamplePattern {
+    /// With `centred`, every sample lies at the pixel's centre.
+    pub fn of(count: u32, centred: bool) -> &'static SamplePattern {
+        static CENTRED: [SamplePattern; 4] = [
+            SamplePattern::centred(1),
+            SamplePattern::centred(2),
+            SamplePattern::centred(4),
+            SamplePattern::centred(8),
+        ];
         static PATTERNS: [SamplePattern; 4] = [
             SamplePattern::from_sixteenths(&[[8, 8]]),
             SamplePattern::from_sixteenths(&[[12, 12], [4, 4]]),
             SamplePattern::from_sixteenths(&[[6, 2], [14, 6], [2, 10], [10, 14]]),
             SamplePattern::from_sixteenths(&[[9, 5], [7, 11], [13, 9], [5, 3], [3, 13], [1, 7], [11, 15], [15, 1]]),
         ];
-        &PATTERNS[count.clamp(1, MAX_SAMPLES as u32).ilog2() as usize]
+        &(if centred { &CENTRED } else { &PATTERNS })[count.clamp(1, MAX_SAMPLES as u32).ilog2() as usize]
+    }
+
+    const fn centred(count: usize) -> Self {
+        SamplePattern { positions: [[128; 2]; MAX_SAMPLES], count, extent: [128; 2] }
     }
 
     const fn from_sixteenths(samples: &[[i32; 2]]) -> Self {
         // Each standard pattern has one sample in each of `count` equal rows and columns.
         let margin = 128 / samples.len() as i32;
-        let mut pattern =
-            SamplePattern { positions: [[128; 2]; MAX_SAMPLES], count: samples.len(), extent: [margin, 256 - margin] };
+        let mut pattern = SamplePattern { extent: [margin, 256 - margin], ..Self::centred(samples.len()) };
         let mut index = 0;
         while index < samples.len() {
             pattern.positions[index] = [samples[index][0] * 16, samples[index][1] * 16];

@@ -12,6 +12,8 @@ pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 pub const MAX_PATCH_VERTICES: u32 = 32;
 pub const MAX_GEOMETRY_VERTICES: u32 = 256;
 pub const MAX_GEOMETRY_INVOCATIONS: u32 = 32;
+pub const MAX_STREAMS: usize = 4;
+pub const MAX_FEEDBACK_BUFFERS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stage {
@@ -40,8 +42,8 @@ pub mod slot {
     pub const MAX_DISTANCES: Slot = 8;
     pub const TESS_OUTER: Slot = 152;
     pub const TESS_INNER: Slot = 156;
-    /// Non-zero in a geometry shader's vertex that starts a strip.
-    pub const STARTS_STRIP: Slot = 158;
+    /// In a geometry shader's vertex: twice its stream, plus one if it continues a strip.
+    pub const STRIP: Slot = 158;
     /// How many vertices a geometry shader emitted.
     pub const EMITTED: Slot = 159;
     pub const COUNT: usize = 160;
@@ -160,6 +162,15 @@ pub enum Spacing {
     FractionalOdd,
 }
 
+/// An output that transform feedback writes.
+#[derive(Clone, Copy, Debug)]
+pub struct Capture {
+    pub slot: Slot,
+    pub stream: u8,
+    pub buffer: u8,
+    pub offset: u32,
+}
+
 /// A shader's execution modes, and what its code turned out to do.
 #[derive(Clone, Debug, Default)]
 pub struct Modes {
@@ -179,7 +190,12 @@ pub struct Modes {
     /// 1, 2 or 3: a geometry shader emits points, line strips or triangle strips.
     pub output_primitive_vertices: u32,
 
+    pub has_feedback: bool,
+    pub captures: Vec<Capture>,
+    pub feedback_strides: [u32; MAX_FEEDBACK_BUFFERS],
+
     pub early_fragment_tests: bool,
+    pub reads_attachments: bool,
     pub per_sample: bool,
     pub discards: bool,
 

@@ -19,6 +19,7 @@ pub use program::Register;
 pub use reader::Module;
 pub use resources::*;
 
+use ir::{Function, Resource};
 use program::Program;
 use scoria_simd::{Level, MAX_LANES};
 
@@ -42,11 +43,23 @@ pub struct Shader {
 
 impl Shader {
     pub fn compile(module: &Module, options: &Options, level: Level) -> Result<Shader, Error> {
-        let (function, resources, mut modes) = reader::read(module, options)?;
+        let (function, resources, modes) = reader::read(module, options)?;
+        let subgroup_size = (options.stage == Stage::Compute).then_some(options.subgroup_size as usize);
+        Self::from_function(function, resources, modes, subgroup_size, level)
+    }
+
+    /// `subgroup_size` is given where subgroups may wait for each other.
+    fn from_function(
+        function: Function,
+        resources: Vec<Resource>,
+        mut modes: Modes,
+        subgroup_size: Option<usize>,
+        level: Level,
+    ) -> Result<Shader, Error> {
         let mut function = passes::optimise(function);
-        let waits = options.stage == Stage::Compute && passes::yield_in_waits(&mut function);
+
         // Subgroups that share a batch run in lockstep, so one could never wait for another.
-        let batch_lanes = if waits { options.subgroup_size as usize } else { MAX_LANES };
+        let batch_lanes = subgroup_size.filter(|_| passes::yield_in_waits(&mut function)).unwrap_or(MAX_LANES);
         if modes.invocations_per_workgroup() <= batch_lanes {
             passes::remove_barriers(&mut function);
         }

@@ -11,6 +11,7 @@ use ash::vk;
 use smallvec::SmallVec;
 
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
+pub const MAX_DISCARD_RECTANGLES: usize = 4;
 pub const MAX_VERTEX_ATTRIBUTES: usize = 32;
 pub const MAX_VERTEX_BINDINGS: usize = 32;
 pub const MAX_VIEWPORTS: usize = 16;
@@ -22,6 +23,7 @@ pub struct GraphicsState {
     pub tessellation: Tessellation,
     pub viewport: ViewportState,
     pub rasterization: Rasterization,
+    pub discard_rectangles: DiscardRectangles,
     pub multisample: Multisample,
     pub depth_stencil: DepthStencil,
     pub blend: Blend,
@@ -77,6 +79,26 @@ pub struct Rasterization {
     pub depth_bias_enable: bool,
     pub depth_bias: DepthBias,
     pub line_width: f32,
+    pub line_mode: vk::LineRasterizationModeKHR,
+    pub line_stipple_enable: bool,
+    pub line_stipple: LineStipple,
+    /// The vertex stream that is rasterized.
+    pub stream: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LineStipple {
+    pub factor: u32,
+    pub pattern: u16,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DiscardRectangles {
+    pub enable: bool,
+    pub mode: vk::DiscardRectangleModeEXT,
+    /// How many of `rectangles` apply.
+    pub count: u32,
+    pub rectangles: [vk::Rect2D; MAX_DISCARD_RECTANGLES],
 }
 
 #[derive(Clone, Copy, Debug, Default)]

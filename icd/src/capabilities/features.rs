@@ -255,15 +255,15 @@ const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
         +extended_dynamic_state3_color_blend_enable
         +extended_dynamic_state3_color_blend_equation
         +extended_dynamic_state3_color_write_mask
-        -extended_dynamic_state3_rasterization_stream
+        +extended_dynamic_state3_rasterization_stream
         -extended_dynamic_state3_conservative_rasterization_mode
         -extended_dynamic_state3_extra_primitive_overestimation_size
         +extended_dynamic_state3_depth_clip_enable
         -extended_dynamic_state3_sample_locations_enable
         -extended_dynamic_state3_color_blend_advanced
         -extended_dynamic_state3_provoking_vertex_mode
-        -extended_dynamic_state3_line_rasterization_mode
-        -extended_dynamic_state3_line_stipple_enable
+        +extended_dynamic_state3_line_rasterization_mode
+        +extended_dynamic_state3_line_stipple_enable
         +extended_dynamic_state3_depth_clip_negative_one_to_one
         -extended_dynamic_state3_viewport_w_scaling_enable
         -extended_dynamic_state3_viewport_swizzle
@@ -278,6 +278,18 @@ const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
     }
     [vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT] { +graphics_pipeline_library }
     [vk::PhysicalDeviceIndexTypeUint8FeaturesKHR] { +index_type_uint8 }
+    [vk::PhysicalDeviceLineRasterizationFeaturesKHR] {
+        +rectangular_lines
+        +bresenham_lines
+        -smooth_lines
+        +stippled_rectangular_lines
+        +stippled_bresenham_lines
+        -stippled_smooth_lines
+    }
+    [vk::PhysicalDeviceTransformFeedbackFeaturesEXT] {
+        +transform_feedback
+        +geometry_streams
+    }
     [vk::PhysicalDeviceMaintenance5FeaturesKHR] { +maintenance5 }
     [vk::PhysicalDeviceShaderObjectFeaturesEXT] { +shader_object }
     [vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT] { +texel_buffer_alignment }

@@ -5,7 +5,8 @@ use super::limits::*;
 use super::physical_device::heap_size;
 use crate::abi::{chain, fixed_string, optional_mut};
 use ash::vk::{self, TaggedStructure};
-use scoria_vk::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
+use scoria_vk::shader::{MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
+use scoria_vk::state::MAX_DISCARD_RECTANGLES;
 use std::ffi::c_void;
 
 /// Scoria has no registered vendor or driver ID, and borrows none.
@@ -197,6 +198,24 @@ properties! {
     [PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT] {
         graphics_pipeline_library_fast_linking: vk::TRUE,
         graphics_pipeline_library_independent_interpolation_decoration: vk::TRUE,
+    }
+    [PhysicalDeviceDiscardRectanglePropertiesEXT] {
+        max_discard_rectangles: MAX_DISCARD_RECTANGLES as u32,
+    }
+    [PhysicalDeviceLineRasterizationPropertiesKHR] {
+        line_sub_pixel_precision_bits: LIMITS.sub_pixel_precision_bits,
+    }
+    [PhysicalDeviceTransformFeedbackPropertiesEXT] {
+        max_transform_feedback_streams: MAX_STREAMS as u32,
+        max_transform_feedback_buffers: MAX_FEEDBACK_BUFFERS as u32,
+        max_transform_feedback_buffer_size: u32::MAX as u64,
+        max_transform_feedback_stream_data_size: 512,
+        max_transform_feedback_buffer_data_size: 512,
+        max_transform_feedback_buffer_data_stride: 2048,
+        transform_feedback_queries: vk::TRUE,
+        transform_feedback_streams_lines_triangles: vk::TRUE,
+        transform_feedback_rasterization_stream_select: vk::TRUE,
+        transform_feedback_draw: vk::TRUE,
     }
     [PhysicalDeviceMaintenance5PropertiesKHR] {
         depth_stencil_swizzle_one_support: vk::TRUE,

@@ -1,5 +1,6 @@
 //! The recorded form of commands.
 
+use super::feedback::{CountedDraw, Spans};
 use crate::descriptor::set::DescriptorSet;
 use crate::query::{Destination, Queries};
 use crate::queue::Signal;
@@ -22,6 +23,10 @@ pub enum Command {
     EndPass,
     Draw(DrawInputs, DrawCall),
     DrawIndirect(DrawInputs, Box<IndirectDraw>),
+    DrawCounted(DrawInputs, Box<CountedDraw>),
+    /// The buffers, then their counters.
+    BeginFeedback(Box<[Spans; 2]>),
+    EndFeedback(Box<Spans>),
     ClearAttachment(ClearTarget, [u32; 4], vk::ClearRect),
     Dispatch {
         shader: Arc<Shader>,
@@ -41,7 +46,8 @@ pub enum Command {
     ResetEvent(Signal),
     WaitEvent(Signal),
     BeginQuery(Arc<Queries>, u32),
-    EndQuery(Arc<Queries>, u32),
+    /// With the vertex stream that it is about.
+    EndQuery(Arc<Queries>, u32, u32),
     WriteTimestamp(Arc<Queries>, u32),
     ResetQueries(Arc<Queries>, Range<u32>),
     CopyQueryResults(Arc<Queries>, Range<u32>, Destination),

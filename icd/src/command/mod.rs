@@ -2,6 +2,7 @@
 
 pub mod bind;
 pub mod draw;
+pub mod feedback;
 mod list;
 pub mod pool;
 pub mod query;
@@ -39,6 +40,7 @@ object!(CommandBuffer, vk::CommandBuffer);
 struct Bound {
     graphics: DrawInputs,
     indices: Option<IndexBuffer>,
+    feedback_buffers: feedback::Spans,
     compute_shader: Option<Arc<Shader>>,
     compute_bindings: Arc<Bindings>,
     /// The latest push descriptors for graphics and for compute, in `Recording::pushed_sets`.

@@ -12,7 +12,21 @@ pub fn begin(buffer: &mut CommandBuffer, pool: &QueryPool, query: u32, _: vk::Qu
 }
 
 pub fn end(buffer: &mut CommandBuffer, pool: &QueryPool, query: u32) {
-    buffer.record(Command::EndQuery(pool.0.clone(), query));
+    end_indexed(buffer, pool, query, 0);
+}
+
+pub fn begin_indexed(
+    buffer: &mut CommandBuffer,
+    pool: &QueryPool,
+    query: u32,
+    flags: vk::QueryControlFlags,
+    _stream: u32,
+) {
+    begin(buffer, pool, query, flags);
+}
+
+pub fn end_indexed(buffer: &mut CommandBuffer, pool: &QueryPool, query: u32, stream: u32) {
+    buffer.record(Command::EndQuery(pool.0.clone(), query, stream));
 }
 
 pub fn write_timestamp<Stage>(buffer: &mut CommandBuffer, _: Ignored<Stage>, pool: &QueryPool, query: u32) {

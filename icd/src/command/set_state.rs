@@ -4,7 +4,7 @@ use super::CommandBuffer;
 use crate::abi::{Ignored, array};
 use crate::pipeline::state;
 use ash::vk;
-use scoria_vk::state::{DepthBias, StencilOps, VertexAttribute};
+use scoria_vk::state::{DepthBias, LineStipple, StencilOps, VertexAttribute};
 use scoria_vk_ext::depth_clamp_control::{DepthClampModeEXT, DepthClampRangeEXT};
 use smallvec::SmallVec;
 
@@ -29,6 +29,11 @@ setters! {
     front_face(vk::FrontFace) => rasterization.front_face,
     depth_bias_enable(bool) => rasterization.depth_bias_enable,
     line_width(f32) => rasterization.line_width,
+    line_mode(vk::LineRasterizationModeKHR) => rasterization.line_mode,
+    line_stipple_enable(bool) => rasterization.line_stipple_enable,
+    rasterization_stream(u32) => rasterization.stream,
+    discard_rectangle_enable(bool) => discard_rectangles.enable,
+    discard_rectangle_mode(vk::DiscardRectangleModeEXT) => discard_rectangles.mode,
     alpha_to_coverage(bool) => multisample.alpha_to_coverage,
     alpha_to_one(bool) => multisample.alpha_to_one,
     depth_test(bool) => depth_stencil.depth_test,
@@ -95,6 +100,17 @@ pub fn depth_bias(buffer: &mut CommandBuffer, constant: f32, clamp: f32, slope: 
     buffer.state().rasterization.depth_bias = DepthBias { constant, clamp, slope };
 }
 
+pub fn line_stipple(buffer: &mut CommandBuffer, factor: u32, pattern: u16) {
+    buffer.state().rasterization.line_stipple = LineStipple { factor, pattern };
+}
+
+pub fn discard_rectangles(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Rect2D) {
+    let state = &mut buffer.state().discard_rectangles;
+    set_range(&mut state.rectangles, first, array(values, count).iter().copied());
+    // Without a pipeline to give their number, all that have been set apply.
+    state.count = state.count.max(first + count);
+}
+
 pub fn samples(buffer: &mut CommandBuffer, samples: vk::SampleCountFlags) {
     buffer.state().multisample.samples = samples.as_raw();
 }
@@ -139,24 +155,24 @@ pub fn stencil_reference(buffer: &mut CommandBuffer, faces: vk::StencilFaceFlags
     set_faces(&mut buffer.state().depth_stencil.stencil_reference, faces, value as u8);
 }
 
-fn set_attachments<T>(slots: &mut [T], first: u32, values: impl Iterator<Item = T>) {
+fn set_range<T>(slots: &mut [T], first: u32, values: impl Iterator<Item = T>) {
     slots.iter_mut().skip(first as usize).zip(values).for_each(|(slot, value)| *slot = value);
 }
 
 pub fn blend_enable(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Bool32) {
-    set_attachments(&mut buffer.state().blend.enable, first, array(values, count).iter().map(|&value| value != 0));
+    set_range(&mut buffer.state().blend.enable, first, array(values, count).iter().map(|&value| value != 0));
 }
 
 pub fn blend_equations(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorBlendEquationEXT) {
-    set_attachments(&mut buffer.state().blend.equations, first, array(values, count).iter().copied());
+    set_range(&mut buffer.state().blend.equations, first, array(values, count).iter().copied());
 }
 
 pub fn color_write_masks(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorComponentFlags) {
-    set_attachments(&mut buffer.state().blend.write_masks, first, array(values, count).iter().copied());
+    set_range(&mut buffer.state().blend.write_masks, first, array(values, count).iter().copied());
 }
 
 pub fn color_write_enable(buffer: &mut CommandBuffer, count: u32, values: *const vk::Bool32) {
-    set_attachments(&mut buffer.state().blend.write_disable, 0, array(values, count).iter().map(|&value| value == 0));
+    set_range(&mut buffer.state().blend.write_disable, 0, array(values, count).iter().map(|&value| value == 0));
 }
 
 pub fn blend_constants(buffer: &mut CommandBuffer, constants: &[f32; 4]) {

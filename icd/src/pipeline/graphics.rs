@@ -27,6 +27,16 @@ const RASTERIZATION: Fields = Fields::of(&[
     Field::DepthBiasEnable,
     Field::DepthBias,
     Field::LineWidth,
+    Field::LineMode,
+    Field::LineStippleEnable,
+    Field::LineStipple,
+    Field::RasterizationStream,
+]);
+const DISCARD_RECTANGLES: Fields = Fields::of(&[
+    Field::DiscardRectangleEnable,
+    Field::DiscardRectangleMode,
+    Field::DiscardRectangleCount,
+    Field::DiscardRectangles,
 ]);
 const SAMPLE_SHADING: Fields = Fields::of(&[Field::SampleShading]);
 const COVERAGE: Fields = Fields::of(&[Field::Samples, Field::SampleMask, Field::AlphaToCoverage, Field::AlphaToOne]);
@@ -126,6 +136,7 @@ impl GraphicsPipeline {
             }
             if !discards {
                 reader.read(VIEWPORT, info.p_viewport_state, state::read_viewport);
+                reader.read(DISCARD_RECTANGLES, info, state::read_discard_rectangles);
             }
         }
         if parts.intersects(Parts::FRAGMENT_SHADER | Parts::FRAGMENT_OUTPUT_INTERFACE) {

@@ -5,7 +5,8 @@
 use crate::abi::{array, chained, optional};
 use ash::vk;
 use scoria_vk::state::{
-    DepthBias, DepthStencil, Field, Fields, GraphicsState, InputAssembly, Rasterization, StencilOps, VertexAttribute,
+    DepthBias, DepthStencil, Field, Fields, GraphicsState, InputAssembly, LineStipple, Rasterization, StencilOps,
+    VertexAttribute,
 };
 use scoria_vk_ext::depth_clamp_control::{
     DepthClampModeEXT, DepthClampRangeEXT, PipelineViewportDepthClampControlCreateInfoEXT,
@@ -66,6 +67,8 @@ pub fn read_viewport(info: &vk::PipelineViewportStateCreateInfo, dynamic: Fields
 
 pub fn read_rasterization(info: &vk::PipelineRasterizationStateCreateInfo, _: Fields, state: &mut GraphicsState) {
     let clip = chained::<vk::PipelineRasterizationDepthClipStateCreateInfoEXT>(info.p_next);
+    let lines = chained::<vk::PipelineRasterizationLineStateCreateInfoKHR>(info.p_next).copied().unwrap_or_default();
+    let stream = chained::<vk::PipelineRasterizationStateStreamCreateInfoEXT>(info.p_next);
     state.rasterization = Rasterization {
         discard: info.rasterizer_discard_enable != 0,
         depth_clamp: info.depth_clamp_enable != 0,
@@ -80,7 +83,25 @@ pub fn read_rasterization(info: &vk::PipelineRasterizationStateCreateInfo, _: Fi
             slope: info.depth_bias_slope_factor,
         },
         line_width: info.line_width,
+        line_mode: lines.line_rasterization_mode,
+        line_stipple_enable: lines.stippled_line_enable != 0,
+        line_stipple: LineStipple { factor: lines.line_stipple_factor, pattern: lines.line_stipple_pattern },
+        stream: stream.map_or(0, |stream| stream.rasterization_stream),
     };
+}
+
+pub fn read_discard_rectangles(info: &vk::GraphicsPipelineCreateInfo, dynamic: Fields, state: &mut GraphicsState) {
+    let state = &mut state.discard_rectangles;
+    let Some(info) = chained::<vk::PipelineDiscardRectangleStateCreateInfoEXT>(info.p_next) else { return };
+    (state.enable, state.mode, state.count) =
+        (info.discard_rectangle_count > 0, info.discard_rectangle_mode, info.discard_rectangle_count);
+    if !dynamic.contains(Field::DiscardRectangles) {
+        state
+            .rectangles
+            .iter_mut()
+            .zip(array(info.p_discard_rectangles, state.count))
+            .for_each(|(to, from)| *to = *from);
+    }
 }
 
 pub fn read_sample_shading(info: &vk::PipelineMultisampleStateCreateInfo, _: Fields, state: &mut GraphicsState) {

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::command::{Command, Recording};
 use crate::device::DeviceContext;
 use crate::query::{Queries, timestamp};
-use scoria_vk::{Counters, Renderer};
+use scoria_vk::{Counters, Feedback, Renderer};
 use std::iter;
 use std::sync::Arc;
 
@@ -46,6 +46,15 @@ impl<'a> Replayer<'a> {
             }
             Command::Draw(inputs, call) => renderer.draw(inputs, *call),
             Command::DrawIndirect(inputs, draws) => draws.calls().for_each(|call| renderer.draw(inputs, call)),
+            Command::DrawCounted(inputs, draw) => renderer.draw(inputs, draw.call()),
+            Command::BeginFeedback(spans) => {
+                let [buffers, counters] = **spans;
+                renderer.set_feedback(Some(Feedback { buffers, offsets: counters.map(|counter| counter.read_u32(0)) }));
+            }
+            Command::EndFeedback(counters) => {
+                let offsets = renderer.set_feedback(None).unwrap_or_default().offsets;
+                counters.iter().zip(offsets).for_each(|(counter, offset)| counter.write(0, &offset.to_le_bytes()));
+            }
             &Command::ClearAttachment(target, value, rect) => renderer.clear_attachment(target, value, rect),
             Command::Dispatch { shader, bindings, base, count } => renderer.dispatch(shader, bindings, *base, *count),
             Command::DispatchIndirect { shader, bindings, count } => {
@@ -63,12 +72,12 @@ impl<'a> Replayer<'a> {
                 let at_begin = renderer.counters();
                 self.active_queries.push(ActiveQuery { pool: pool.clone(), index, at_begin });
             }
-            &Command::EndQuery(ref pool, index) => {
+            &Command::EndQuery(ref pool, index, stream) => {
                 let at_end = renderer.counters();
                 let is_it = |query: &ActiveQuery| Arc::ptr_eq(&query.pool, pool) && query.index == index;
                 let position = self.active_queries.iter().position(is_it);
                 let at_begin = position.map_or(at_end, |position| self.active_queries.swap_remove(position).at_begin);
-                self.finish_query(pool, index, pool.measure(&at_begin, &at_end));
+                self.finish_query(pool, index, pool.measure(&at_begin, &at_end, stream as usize));
             }
             Command::WriteTimestamp(pool, index) => {
                 renderer.flush();

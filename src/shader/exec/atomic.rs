@@ -10,7 +10,7 @@ pub fn in_memory(call: &Call, batch: &mut Batch) {
     let Op::Atomic(op, access) = call.op else { return };
     let bytes = access.count as usize * 4;
     let mut lanes = if op == AtomicOp::Load { batch.lanes } else { batch.writing_lanes() };
-    while let Some(window) = batch.next_window(call, access, &mut lanes) {
+    while let Some(window) = batch.next_window::<scoria_simd::Baseline>(call, access, &mut lanes) {
         for lane in window.lanes.lanes() {
             let offset = batch.column(call.args[1]).lane(lane).wrapping_add(window.bias);
             let update = Update::new(op, bytes, batch, &call.args[2..], lane);

@@ -3,7 +3,7 @@
 use super::{Batch, take_alike};
 use crate::ir::Op;
 use crate::program::Call;
-use scoria_simd::{BLOCKS, Block, Column, ColumnMut, LaneMask};
+use scoria_simd::{BLOCKS, Block, Column, ColumnMut, LaneMask, kernel};
 use scoria_texture::{ImageView, Sampler, TextureArgs};
 
 /// The two handles, and the fields of `TextureArgs`.
@@ -29,7 +29,10 @@ pub fn each_image(
         dx: three(13),
         dy: three(16),
     };
-    while let Some((first, alike)) = take_alike(&mut lanes, &[arg(0), arg(1)]) {
+    let take = kernel!(batch.environment.runtime.level, fn<S>(lanes: &mut LaneMask, handles: &[Column; 2]) -> Option<(usize, LaneMask)> {
+        take_alike::<S>(lanes, handles)
+    });
+    while let Some((first, alike)) = take(&mut lanes, &[arg(0), arg(1)]) {
         let (view, sampler) = (batch.descriptor(arg(0).lane(first)).view, batch.descriptor(arg(1).lane(first)).sampler);
         // SAFETY: a descriptor's pointers are null, or point at objects that outlive the command.
         unsafe { body(view.as_ref(), sampler.as_ref(), &args, alike) };
@@ -39,6 +42,7 @@ pub fn each_image(
 pub fn read(call: &Call, batch: &mut Batch) {
     let Op::Texture(op) = call.op else { return };
     let results: [ColumnMut; 4] = std::array::from_fn(|index| batch.column_mut(call.results[index]));
+    let mut scratch: Option<Box<[[Block; BLOCKS]; 4]>> = None;
     each_image(call, batch, batch.lanes, |view, sampler, args, lanes| {
         let read = |out: &[ColumnMut; 4]| match view {
             Some(view) => scoria_texture::read(batch.environment.runtime.level, view, sampler, &op, args, lanes, out),
@@ -48,8 +52,7 @@ pub fn read(call: &Call, batch: &mut Batch) {
             return read(&results);
         }
         // The texture unit writes whole vectors, which would undo the other images' lanes.
-        let scratch: [[Block; BLOCKS]; 4] = Default::default();
-        let out = scratch.each_ref().map(|blocks| ColumnMut(Column::varying(blocks)));
+        let out = scratch.get_or_insert_default().each_ref().map(|blocks| ColumnMut(Column::varying(blocks)));
         read(&out);
         for (result, out) in results.iter().zip(out) {
             lanes.lanes().for_each(|lane| result.set_lane(lane, out.0.lane(lane)));

@@ -7,7 +7,7 @@ use super::{Batch, Kernel, take_alike};
 use crate::ir::{Access, Op, Resource};
 use crate::program::Call;
 use scoria_runtime::Span;
-use scoria_simd::{Column, I32, LaneMask, Level, Mask, Simd, kernel};
+use scoria_simd::{Baseline, Column, I32, LaneMask, Level, Mask, Simd, kernel};
 
 /// Gathers take signed 32-bit offsets.
 const MAX_WINDOW: u64 = i32::MAX as u64;
@@ -41,9 +41,9 @@ impl Batch<'_> {
 
     /// Takes from `lanes` those that address the same memory as the first.
     #[inline(always)]
-    pub(super) fn next_window(&self, call: &Call, access: Access, lanes: &mut LaneMask) -> Option<Window> {
+    pub(super) fn next_window<S: Simd>(&self, call: &Call, access: Access, lanes: &mut LaneMask) -> Option<Window> {
         let bases = self.column(call.args[0]);
-        let (first, alike) = take_alike(lanes, &[bases])?;
+        let (first, alike) = take_alike::<S>(lanes, &[bases])?;
         if access.physical {
             return Some(self.physical_window(call, access, first, alike, lanes));
         }
@@ -107,7 +107,7 @@ pub fn kernel(call: &Call, level: Level) -> Kernel {
 fn lane_by_lane(call: &Call, batch: &mut Batch) {
     let (Op::Load(access) | Op::Store(access)) = call.op else { return };
     let mut lanes = if call.results.is_empty() { batch.writing_lanes() } else { batch.lanes };
-    while let Some(window) = batch.next_window(call, access, &mut lanes) {
+    while let Some(window) = batch.next_window::<Baseline>(call, access, &mut lanes) {
         access_lanes(call, batch, access, &window, window.lanes);
     }
 }
@@ -143,7 +143,7 @@ fn access_lanes(call: &Call, batch: &Batch, access: Access, window: &Window, lan
 #[inline(always)]
 fn load_uniform<S: Simd>(call: &Call, batch: &Batch) {
     let Op::Load(access) = call.op else { return };
-    let Some(window) = batch.next_window(call, access, &mut LaneMask::first(1)) else { return };
+    let Some(window) = batch.next_window::<S>(call, access, &mut LaneMask::first(1)) else { return };
     let offset = batch.column(call.args[1]).lane(0).wrapping_add(window.bias) as usize;
     for (index, &result) in call.results.iter().enumerate() {
         batch.column_mut(result).set(0, I32::<S>::splat(window.span.read_u32(offset + 4 * index) as i32));
@@ -185,7 +185,7 @@ fn load_words<S: Simd, const N: usize>(call: &Call, batch: &Batch) {
         results[i] = batch.column_mut(call.results[i]);
     }
     let mut lanes = batch.lanes;
-    while let Some(window) = batch.next_window(call, access, &mut lanes) {
+    while let Some(window) = batch.next_window::<S>(call, access, &mut lanes) {
         let (span, whole) = (window.span, window.lanes.bits() == batch.lanes.bits());
         for block in window.lanes.block_span() {
             let addresses = Addresses::<S>::new(offsets, &window, block);
@@ -229,7 +229,7 @@ fn store_words<S: Simd, const N: usize>(call: &Call, batch: &Batch) {
     let Op::Store(access) = call.op else { return };
     let offsets = batch.column(call.args[1]);
     let mut lanes = batch.writing_lanes();
-    while let Some(window) = batch.next_window(call, access, &mut lanes) {
+    while let Some(window) = batch.next_window::<S>(call, access, &mut lanes) {
         for block in window.lanes.block_span() {
             let addresses = Addresses::<S>::new(offsets, &window, block);
             match window.span.at(addresses.first, 64 * N) {

@@ -19,7 +19,7 @@ use crate::ir::{HANDLE_ELEMENT_BITS, Op, Resource};
 use crate::program::{Call, Exit, Program, Register, Step};
 use crate::{Bindings, Descriptor, Shader};
 use scoria_runtime::{Runtime, Span};
-use scoria_simd::{Block, Column, ColumnMut, LaneMask, Level, MAX_LANES};
+use scoria_simd::{Block, Column, ColumnMut, LaneMask, Level, MAX_LANES, Simd};
 use std::cell::Cell;
 
 /// What a batch can reach beyond its registers.
@@ -254,13 +254,18 @@ impl<'a> Batch<'a> {
 
 /// Splits off those of `lanes` that agree with the first in every one of `keys`, and names it.
 #[inline(always)]
-fn take_alike(lanes: &mut LaneMask, keys: &[Column]) -> Option<(usize, LaneMask)> {
+fn take_alike<S: Simd>(lanes: &mut LaneMask, keys: &[Column]) -> Option<(usize, LaneMask)> {
     let first = lanes.lanes().next()?;
     let mut alike = lanes.bits();
-    for key in keys.iter().filter(|key| !key.is_uniform()) {
-        for lane in lanes.lanes().filter(|&lane| key.lane(lane) != key.lane(first)) {
-            alike &= !(1 << lane);
+    for key in keys {
+        if key.is_uniform() {
+            continue;
         }
+        let (wanted, mut equal) = (key.lane(first) as i32, LaneMask::EMPTY);
+        for block in lanes.block_span() {
+            equal.0[block] = key.get::<S>(block).eq(wanted).bits();
+        }
+        alike &= equal.bits();
     }
     *lanes = LaneMask::from_bits(lanes.bits() & !alike);
     Some((first, LaneMask::from_bits(alike)))

@@ -114,6 +114,9 @@ fn lifetimes(function: &Function, structure: &Structure, schedule: &Schedule, ra
                     homes[result.index()] = index;
                 } else if let Some((header, _)) = structure.loop_between(index, homes[result.index()]) {
                     touch(result, starts[header]);
+                } else {
+                    // On a back edge, it is next read in the iteration to come.
+                    touch(result, starts[index + 1] - 1);
                 }
             }
         }

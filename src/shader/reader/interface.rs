@@ -5,13 +5,14 @@
 
 use super::builtins::built_in_slot;
 use super::decorations::DecorationList;
+use super::feedback::{Destination, Layout};
 use super::module::Instruction;
 use super::number::Num;
 use super::types::{Kind, Scalar, Sequence, Type};
 use super::{Item, Reader};
 use crate::error::{Result, ensure, error};
 use crate::ir::{self, Access, AluOp, MemoryKind, Resource, Value, Values};
-use crate::{Input, Interpolation, MAX_LOCATIONS, RECORD_BYTES, Slot, Stage, slot};
+use crate::{Capture, Input, Interpolation, MAX_LOCATIONS, MAX_STREAMS, RECORD_BYTES, Slot, Stage, slot};
 use rustc_hash::FxHashMap;
 use scoria_texture::TextureOp;
 use spirv::{BuiltIn, Decoration, Op, StorageClass};
@@ -47,7 +48,7 @@ pub struct Interface {
     in_records: Vec<(Rc<[Word]>, bool)>,
     /// The ids of variables that have an initializer.
     pub initialized: Vec<u32>,
-    /// A geometry shader's variable of two words: vertices emitted, and whether a strip is open.
+    /// A geometry shader's variable of two words: vertices emitted, and a bit for each stream with an open strip.
     emitter: u32,
     pub texel_pointers: Vec<(TextureOp, Values)>,
 }
@@ -186,6 +187,7 @@ impl<'a> Reader<'a> {
                     self.modes.integer_outputs.insert(slot);
                 }
             }
+            self.note_captures(id, &ty, &words)?;
             self.interface.outputs.push((variable, words));
             return Ok(());
         }
@@ -211,6 +213,20 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    fn note_captures(&mut self, id: u32, ty: &Type, words: &[Word]) -> Result<()> {
+        if !self.modes.has_feedback {
+            return Ok(());
+        }
+        let mut layout = Layout::new(&mut self.modes.feedback_strides);
+        layout.add(ty, self.decorations.of(id), Destination::default())?;
+        for (word, to) in words.iter().zip(layout.words) {
+            if let (Link::Slot(slot), Some(buffer), Some(offset)) = (word.link, to.buffer, to.offset) {
+                self.modes.captures.push(Capture { slot, stream: to.stream as u8, buffer: buffer as u8, offset });
+            }
+        }
+        Ok(())
+    }
+
     /// Returns false for a built-in that the stage supplies instead.
     fn place_in_records(&mut self, id: u32, ty: &Type, is_output: bool) -> Result<bool> {
         let element = match &ty.kind {
@@ -218,7 +234,7 @@ impl<'a> Reader<'a> {
             _ => ty,
         };
         let mut words = self.words_of(id, element, is_output)?;
-        let per_patch = words.iter().any(|word| word.per_patch);
+        let per_patch = words.iter().any(|word| word.per_patch && matches!(word.link, Link::Slot(_)));
         if per_patch {
             words = self.words_of(id, ty, is_output)?;
         } else if std::ptr::eq(element, ty) {
@@ -324,6 +340,19 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Returns the new count of vertices.
+    fn emit_vertex(&mut self, count: Num<'a>, strip: Num<'a>) -> Result<Num<'a>> {
+        let has_room = count.with(AluOp::ULt, self.modes.output_vertices);
+        // Surplus vertices land in the primitive's own record, which nothing reads.
+        let vertex = has_room.select(count, -1);
+        for (slot, value) in self.output_values().into_iter().chain([(slot::STRIP, strip.low)]) {
+            self.spend(1)?;
+            self.modes.written.insert(slot);
+            self.record_access(true, vertex, self.code.uint(4 * slot as u32), Some(value))?;
+        }
+        Ok(count.minus(has_room))
+    }
+
     /// Instructions that belong to one stage. Returns false for an instruction of another kind.
     pub(super) fn stage_instruction(&mut self, instruction: &Instruction) -> Result<bool> {
         let (code, emitter) = (self.code, self.interface.emitter);
@@ -332,21 +361,16 @@ impl<'a> Reader<'a> {
             (Stage::Fragment, Op::IsHelperInvocationEXT) => {
                 self.define(instruction, code.emit(ir::Op::IsHelper, &[]))?
             }
-            (Stage::Geometry, Op::EndPrimitive) => {
-                self.store_variable(emitter, &[self.load_variable(emitter, 1)[0], code.uint(0).low])
-            }
-            (Stage::Geometry, Op::EmitVertex) => {
+            (Stage::Geometry, Op::EndPrimitive | Op::EndStreamPrimitive | Op::EmitVertex | Op::EmitStreamVertex) => {
+                let stream = instruction.word(0).map_or(Ok(0), |id| self.constant(id))?;
+                ensure!((stream as usize) < MAX_STREAMS, "there are only {MAX_STREAMS} vertex streams");
                 let state = self.load_variable(emitter, 2);
-                let (count, in_strip) = (code.word(state[0]), code.word(state[1]));
-                let has_room = count.with(AluOp::ULt, self.modes.output_vertices);
-                // Surplus vertices land in the primitive's own record, which nothing reads.
-                let vertex = has_room.select(count, -1);
-                for (slot, value) in self.output_values().into_iter().chain([(slot::STARTS_STRIP, (!in_strip).low)]) {
-                    self.spend(1)?;
-                    self.modes.written.insert(slot);
-                    self.record_access(true, vertex, code.uint(4 * slot as u32), Some(value))?;
-                }
-                self.store_variable(emitter, &[count.minus(has_room).low, code.uint(u32::MAX).low]);
+                let (count, open) = (code.word(state[0]), code.word(state[1]));
+                let state = match instruction.op {
+                    Op::EndPrimitive | Op::EndStreamPrimitive => [count, open & !(1u32 << stream)],
+                    _ => [self.emit_vertex(count, ((open >> stream) & 1) | (2 * stream))?, open | (1u32 << stream)],
+                };
+                self.store_variable(emitter, &state.map(|word| word.low));
             }
             _ => return Ok(false),
         }

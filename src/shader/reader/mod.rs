@@ -9,6 +9,7 @@ mod builtins;
 mod composite;
 mod control;
 mod decorations;
+mod feedback;
 mod glsl;
 mod image;
 mod interface;

@@ -79,6 +79,7 @@ impl<'a> Reader<'a> {
             Mode::SpacingFractionalEven => modes.spacing = Some(Spacing::FractionalEven),
             Mode::SpacingFractionalOdd => modes.spacing = Some(Spacing::FractionalOdd),
             Mode::VertexOrderCw | Mode::VertexOrderCcw => modes.clockwise = Some(mode == Mode::VertexOrderCw),
+            Mode::Xfb => modes.has_feedback = true,
             Mode::PointMode => modes.point_mode = true,
             Mode::OutputVertices => modes.output_vertices = word(2)?,
             Mode::Invocations => modes.geometry_invocations = word(2)?,

@@ -178,6 +178,7 @@ impl Reader<'_> {
             Op::TypeImage => {
                 let dim = Dim::from_u32(word(2)?).ok_or_else(|| error!("unknown image dimension"))?;
                 let integer = matches!(self.ty(word(1)?)?.kind, Kind::Scalar(Scalar::Int { .. }));
+                self.modes.reads_attachments |= dim == Dim::DimSubpassData;
                 Kind::Image(ImageType { dim, arrayed: word(4)? != 0, integer })
             }
             Op::TypeSampler => Kind::Sampler,

@@ -4,7 +4,7 @@ use super::{Command, get_device_proc_addr, get_instance_proc_addr};
 use crate::abi::destroy;
 use crate::abi::trampoline::EntryPoint;
 use crate::capabilities::{extensions, features, formats, physical_device, properties};
-use crate::command::{bind, draw, pool as command_pool, rendering, set_state, sync, transfer};
+use crate::command::{bind, draw, feedback, pool as command_pool, rendering, set_state, sync, transfer};
 use crate::descriptor::{layout as set_layout, pool as descriptor_pool, set, template};
 use crate::pipeline::{cache, layout as pipeline_layout, shader_module, shader_object};
 use crate::queue::{event, fence, semaphore};
@@ -322,13 +322,13 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkCmdSetDepthClipEnableEXT => set_state::depth_clip,
         PFN_vkCmdSetDepthClipNegativeOneToOneEXT => set_state::depth_negative_one_to_one,
         PFN_vkCmdSetColorBlendAdvancedEXT => set_state::ignore_range,
-        PFN_vkCmdSetRasterizationStreamEXT => set_state::ignore_value,
+        PFN_vkCmdSetRasterizationStreamEXT => set_state::rasterization_stream,
         PFN_vkCmdSetConservativeRasterizationModeEXT => set_state::ignore_value,
         PFN_vkCmdSetExtraPrimitiveOverestimationSizeEXT => set_state::ignore_value,
         PFN_vkCmdSetSampleLocationsEnableEXT => set_state::ignore_value,
         PFN_vkCmdSetProvokingVertexModeEXT => set_state::ignore_value,
-        PFN_vkCmdSetLineRasterizationModeEXT => set_state::ignore_value,
-        PFN_vkCmdSetLineStippleEnableEXT => set_state::ignore_value,
+        PFN_vkCmdSetLineRasterizationModeEXT => set_state::line_mode,
+        PFN_vkCmdSetLineStippleEnableEXT => set_state::line_stipple_enable,
         PFN_vkCmdSetViewportWScalingEnableNV => set_state::ignore_value,
         PFN_vkCmdSetCoverageToColorEnableNV => set_state::ignore_value,
         PFN_vkCmdSetCoverageToColorLocationNV => set_state::ignore_value,
@@ -351,6 +351,22 @@ pub(super) const COMMANDS: &[Command] = commands! {
     }
     None, [ext::vertex_input_dynamic_state, ext::shader_object] {
         PFN_vkCmdSetVertexInputEXT => set_state::vertex_input,
+    }
+    None, [ext::discard_rectangles] {
+        PFN_vkCmdSetDiscardRectangleEXT => set_state::discard_rectangles,
+        PFN_vkCmdSetDiscardRectangleEnableEXT => set_state::discard_rectangle_enable,
+        PFN_vkCmdSetDiscardRectangleModeEXT => set_state::discard_rectangle_mode,
+    }
+    None, [ext::transform_feedback] {
+        PFN_vkCmdBindTransformFeedbackBuffersEXT => feedback::bind_buffers,
+        PFN_vkCmdBeginTransformFeedbackEXT => feedback::begin,
+        PFN_vkCmdEndTransformFeedbackEXT => feedback::end,
+        PFN_vkCmdDrawIndirectByteCountEXT => feedback::draw_byte_count,
+        PFN_vkCmdBeginQueryIndexedEXT => command::query::begin_indexed,
+        PFN_vkCmdEndQueryIndexedEXT => command::query::end_indexed,
+    }
+    None, [khr::line_rasterization, ext::line_rasterization] {
+        PFN_vkCmdSetLineStippleKHR => set_state::line_stipple,
     }
     None, [khr::maintenance5] {
         PFN_vkGetImageSubresourceLayout2KHR => image::get_layout2,

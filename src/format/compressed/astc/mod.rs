@@ -18,22 +18,22 @@ fn bits(block: u128, start: usize, count: usize) -> usize {
 pub(super) fn decode(block: u128, size: [usize; 2], srgb: bool, out: &mut [u64; 144]) {
     let texels = &mut out[..size[0] * size[1]];
     if bits(block, 0, 9) == 0x1FC {
-        texels.fill(void_extent(block, srgb).unwrap_or(MAGENTA));
+        texels.fill(void_extent(block).unwrap_or(MAGENTA));
     } else if weighted(block, size, srgb, texels).is_none() {
         texels.fill(MAGENTA);
     }
 }
 
-/// Eight bits of a 16-bit result. An sRGB format is defined to take the top ones.
-fn narrow(value: i32, srgb: bool) -> i32 {
-    if srgb { value >> 8 } else { (value + 128) / 257 }
+/// The top eight bits of a 16-bit result, as in ASTC's `decode_unorm8` mode.
+fn narrow(value: i32) -> i32 {
+    value >> 8
 }
 
-fn void_extent(block: u128, srgb: bool) -> Option<u64> {
+fn void_extent(block: u128) -> Option<u64> {
     let extent = [12, 25, 38, 51].map(|start| bits(block, start, 13));
     let legal = extent == [0x1FFF; 4] || (extent[0] < extent[1] && extent[2] < extent[3]);
     (legal && bits(block, 9, 1) == 0)
-        .then(|| pack_rgba8([64, 80, 96, 112].map(|start| narrow(bits(block, start, 16) as i32, srgb))))
+        .then(|| pack_rgba8([64, 80, 96, 112].map(|start| narrow(bits(block, start, 16) as i32))))
 }
 
 /// The grid of weights that a block's mode describes.
@@ -147,7 +147,7 @@ fn weighted(block: u128, size: [usize; 2], srgb: bool, texels: &mut [u64]) -> Op
             pack_rgba8(std::array::from_fn(|c| {
                 let widen = |value: i32| value << 8 | if srgb { 0x80 } else { value };
                 let weight = if second_plane == Some(c) { second } else { first };
-                narrow((widen(low[c]) * (64 - weight) + widen(high[c]) * weight + 32) >> 6, srgb)
+                narrow((widen(low[c]) * (64 - weight) + widen(high[c]) * weight + 32) >> 6)
             }))
         });
     }
