@@ -9,7 +9,8 @@ struct Statistics {
 @group(0) @binding(1) var<storage, read_write> block_sums: array<u32>;
 @group(0) @binding(2) var<storage, read_write> all_blocks: Statistics;
 
-var<workgroup> block: Statistics;
+var<workgroup> block_total: atomic<u32>;
+var<workgroup> block_greatest: atomic<u32>;
 
 @compute @workgroup_size(256)
 fn reduce(
@@ -22,14 +23,14 @@ fn reduce(
     let total = subgroupAdd(four.x + four.y + four.z + four.w);
     let greatest = subgroupMax(max(max(four.x, four.y), max(four.z, four.w)));
     if lane == 0u {
-        atomicAdd(&block.total, total);
-        atomicMax(&block.greatest, greatest);
+        atomicAdd(&block_total, total);
+        atomicMax(&block_greatest, greatest);
     }
     workgroupBarrier();
     if local == 0u {
-        let sum = atomicLoad(&block.total);
+        let sum = atomicLoad(&block_total);
         block_sums[group.x] = sum;
         atomicAdd(&all_blocks.total, sum);
-        atomicMax(&all_blocks.greatest, atomicLoad(&block.greatest));
+        atomicMax(&all_blocks.greatest, atomicLoad(&block_greatest));
     }
 }

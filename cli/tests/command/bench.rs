@@ -15,7 +15,7 @@ fn every_scene_draws_something_and_is_compared() {
     let mut command = scoria();
     command.args(["bench", "--rounds=1", "--shrink=8", "--save"]).arg(pictures.path());
     let text = expect(0, command.arg("-d").arg(manifest()).arg("-d").arg(manifest()));
-    assert_eq!(text.matches("  agree\n").count(), SCENES, "{text}");
+    assert_eq!(text.matches(" agree\n").count(), SCENES, "{text}");
     assert_says(&text, &["\nthroughput ", "\nlatency ", "peak MiB", "The worst scene is"]);
 
     let files: Vec<_> = pictures.path().read_dir().unwrap().map(|file| file.unwrap().path()).collect();
