@@ -18,6 +18,7 @@ mod api {
     mod errors;
     mod loading;
     mod pipelines;
+    mod private_data;
     mod queries;
     mod shader_objects;
     mod sync;
@@ -38,12 +39,15 @@ mod drawing {
 
 /// What shaders compute and read.
 mod shading {
+    mod bounds;
     mod compute;
     mod control_flow;
+    mod float_controls;
     mod formats;
     mod fragment;
     mod sampling;
     mod stages;
     mod subgroups;
     mod types;
+    mod ycbcr;
 }

@@ -99,7 +99,16 @@ impl Gpu {
     }
 
     pub fn compute_stage(&self, stage: vk::PipelineShaderStageCreateInfo, bindings: &Bindings) -> Result<Compute> {
-        let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(bindings.layout);
+        self.compute_with_flags(stage, bindings, Default::default())
+    }
+
+    pub fn compute_with_flags(
+        &self,
+        stage: vk::PipelineShaderStageCreateInfo,
+        bindings: &Bindings,
+        flags: vk::PipelineCreateFlags,
+    ) -> Result<Compute> {
+        let info = vk::ComputePipelineCreateInfo::default().flags(flags).stage(stage).layout(bindings.layout);
         // SAFETY: `info` and what it points at outlive the call.
         let created = unsafe { self.device.create_compute_pipelines(Default::default(), &[info], None) };
         Ok(Compute { pipeline: self.own_pipeline(created)?, bindings: *bindings })

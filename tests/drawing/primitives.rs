@@ -188,3 +188,36 @@ fn clip_distances_cut_and_cull_distances_drop() -> Result<()> {
     canvas.draw(&quads)?.assert_covers(|x, y| (2..6).contains(&x) && y >= 2);
     Ok(())
 }
+
+/// The vertices alone are 96 MiB, three times what Scoria bins at once. Each triangle is deeper than the
+/// last and passes only then, so one that is out of order or lost changes a count.
+#[test]
+fn a_draw_beyond_the_bin_budget_keeps_its_primitives_in_order() -> Result<()> {
+    const TRIANGLES: u32 = 1 << 20;
+    let gpu = gpu();
+    let image = |format| gpu.image(ImageDesc::attachment(format, 256, 256));
+    let depth = Attachment::depth(&image(Format::D32_SFLOAT)?, 0.0, 0);
+    let mut canvas = Canvas::on(&gpu, Target::new(&[Attachment::color(&image(FLOAT4)?, NONE)], Some(depth)))?;
+    canvas.ways = &[Way::Pipeline];
+    canvas.state.vertex_buffers.clear();
+    canvas.state.depth_test = Some(vk::CompareOp::GREATER);
+    canvas.state.blend = Some(Blend::ADDITIVE);
+    let vertex = format!(
+        "layout(location = 0) out vec4 tint;
+        void main() {{
+            int triangle = gl_VertexIndex / 3, corner = gl_VertexIndex % 3;
+            vec2 pixel = vec2(triangle % 8, triangle / 8 % 8) * 32 + vec2(corner == 1, corner == 2) * 1.5;
+            gl_Position = vec4(pixel / 128 - 1, (triangle + 1.0) / {TRIANGLES}, 1);
+            tint = vec4(1, triangle / 64 % 16, 0, 0);
+        }}"
+    );
+    canvas.shade(Stage::VERTEX, &vertex)?;
+    canvas.fragment("", "color = round(tint);")?;
+    let pixels = canvas.record(&everything(), |cmd| cmd.draw(3 * TRIANGLES))?;
+    let each = (TRIANGLES / 64) as f32;
+    for (index, pixel) in pixels.0.into_iter().enumerate() {
+        let (x, y) = (index % 256, index / 256);
+        assert_eq!(pixel, if x % 32 == 0 && y % 32 == 0 { [each, 7.5 * each, 0.0, 0.0] } else { NONE }, "({x}, {y})");
+    }
+    Ok(())
+}

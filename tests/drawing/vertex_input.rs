@@ -27,6 +27,8 @@ fn attributes_are_converted_and_filled_out_to_four_components() -> Result<()> {
     let formats = [
         (Format::R8G8B8A8_UNORM, [0.0, 60.0 / 255.0, 128.0 / 255.0, 192.0 / 255.0]),
         (Format::B8G8R8A8_UNORM, [128.0 / 255.0, 60.0 / 255.0, 0.0, 192.0 / 255.0]),
+        (Format::R8G8B8A8_SRGB, [0.0, 0.045_186_2, 0.215_860_5, 192.0 / 255.0]),
+        (Format::B8G8R8_SRGB, [0.215_860_5, 0.045_186_2, 0.0, 1.0]),
         (Format::R8G8B8_SNORM, [0.0, 60.0 / 127.0, -1.0, 1.0]),
         (Format::R8G8B8_USCALED, [0.0, 60.0, 128.0, 1.0]),
         (Format::R16G16B16_SSCALED, [15360.0, -16256.0, 32767.0, 1.0]),
@@ -36,6 +38,10 @@ fn attributes_are_converted_and_filled_out_to_four_components() -> Result<()> {
         (Format::A2B10G10R10_SSCALED_PACK32, [0.0, 15.0, 8.0, -1.0]),
     ];
     for (format, expected) in formats {
+        let features = gpu.instance.format_properties(format).buffer_features;
+        if !has(&format!("{format:?} attributes"), features.contains(vk::FormatFeatureFlags::VERTEX_BUFFER)) {
+            continue;
+        }
         canvas.state.vertex_buffers = vec![VertexLayout::per_vertex(8, &[(format, 0)])];
         let pixels = canvas.record(&everything(), |cmd| {
             cmd.bind_vertices(&[buffer]);

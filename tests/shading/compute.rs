@@ -146,3 +146,67 @@ fn shared_memory_with_an_initialiser_starts_as_zero_in_each_workgroup() -> Resul
     assert_eq!(seen.read::<u32>(), [1; 3200]);
     Ok(())
 }
+
+#[test]
+fn a_dispatch_base_moves_the_ids_but_not_the_count() -> Result<()> {
+    let gpu = gpu();
+    let source = "
+        layout(local_size_x = 2) in;
+        layout(binding = 0) buffer B { uvec4 seen[]; };
+        void main() {
+            uvec3 id = gl_GlobalInvocationID;
+            seen[id.x + 12 * (id.y + 4 * id.z)] += uvec4(gl_NumWorkGroups, gl_WorkGroupID.x);
+        }";
+    let seen = gpu.zeroed_buffer(16 * 192)?;
+    let (shader, bindings) = (shader(&gpu, Stage::COMPUTE, source)?, gpu.bindings(&[Binding::storage(&seen)])?);
+    let flags = vk::PipelineCreateFlags::DISPATCH_BASE;
+    let compute = gpu.compute_with_flags(shader.stage_info(&Default::default()), &bindings, flags)?;
+    gpu.run(|cmd| {
+        record!(cmd.cmd_bind_pipeline(vk::PipelineBindPoint::COMPUTE, compute.pipeline));
+        cmd.bind_set(vk::PipelineBindPoint::COMPUTE, &bindings);
+        record!(cmd.cmd_dispatch_base(2, 1, 3, 3, 2, 1));
+        cmd.barrier();
+    })?;
+    let expected = table(192, |i| match (i % 12 / 2, i / 12 % 4, i / 48) {
+        (x @ 2..5, 1..3, 3) => [3, 2, 1, x],
+        _ => [0; 4],
+    });
+    assert_eq!(seen.read::<[u32; 4]>(), expected);
+    Ok(())
+}
+
+/// Vulkan does not promise this progress either. The wait has a limit, so that a failure is not a hang.
+#[test]
+fn a_subgroup_can_spin_on_an_atomic_of_another() -> Result<()> {
+    require!(testing_scoria());
+    let gpu = gpu();
+    // A turn passes through the subgroups, in either direction and either kind of memory.
+    let source = "
+        #pragma use_vulkan_memory_model
+        layout(local_size_x_id = 0) in;
+        layout(constant_id = 1) const bool BACKWARDS = false;
+        layout(binding = 0) buffer B { uint buffer_turn; uint served; };
+        shared uint shared_turn;
+        void main() {
+            if (gl_LocalInvocationIndex == 0) shared_turn = 0;
+            barrier();
+            uint mine = BACKWARDS ? gl_NumSubgroups - 1 - gl_SubgroupID : gl_SubgroupID, patience = 100000;
+            while (atomicLoad(TURN, gl_ScopeWorkgroup, 0, 0) != mine && patience > 0) patience--;
+            subgroupBarrier();
+            if (patience > 0) atomicAdd(served, 1);
+            if (subgroupElect()) atomicAdd(TURN, 1);
+        }";
+    let mut starved = Vec::new();
+    for turn in ["shared_turn", "buffer_turn"] {
+        let shader = shader(&gpu, Stage::COMPUTE, &source.replace("TURN", turn))?;
+        for constants @ [size, _] in [[128, 0], [128, 1], [1024, 0], [1024, 1]] {
+            let counts = gpu.zeroed_buffer(8)?;
+            let compute = gpu.compute(&shader.specialized(&constants), &gpu.bindings(&[Binding::storage(&counts)])?)?;
+            gpu.run(|cmd| cmd.dispatch(&compute, [1, 1, 1]))?;
+            let served = counts.read::<u32>()[1];
+            starved.extend((served != size).then_some((turn, constants, served)));
+        }
+    }
+    assert_eq!(starved, []);
+    Ok(())
+}

@@ -1,4 +1,4 @@
-//! Decoding of plain, compressed and YCbCr formats, from texels spelt out bit by bit.
+//! Decoding of plain and compressed formats, from texels spelt out bit by bit.
 
 use crate::support::*;
 
@@ -55,7 +55,7 @@ fn every_colour_format_is_drawn_to_and_sampled() -> Result<()> {
     for format in (Format::R4G4_UNORM_PACK8.as_raw()..=Format::E5B9G9R9_UFLOAT_PACK32.as_raw()).map(Format::from_raw) {
         let name = format!("{format:?}");
         let (channels, kind) = name.split_once('_').unwrap();
-        // Shaders need an extension to read 64-bit texels, and scaled formats are for reading.
+        // Shaders need an extension to read 64-bit texels, and scaled formats have their own test.
         if channels.starts_with("R64")
             || kind.contains("SCALED")
             || !supports(&gpu, format, SAMPLED | vk::FormatFeatureFlags::COLOR_ATTACHMENT)
@@ -183,50 +183,41 @@ fn astc_blocks() -> Result<()> {
 }
 
 #[test]
-fn a_two_plane_image_is_converted_from_ycbcr() -> Result<()> {
+fn scaled_formats_are_cleared_drawn_to_sampled_and_blitted_as_floats() -> Result<()> {
+    type Feature = vk::FormatFeatureFlags;
     let gpu = gpu();
-    let format = Format::G8_B8R8_2PLANE_420_UNORM;
-    require!(gpu.features.v1_1.sampler_ycbcr_conversion == vk::TRUE);
-    let image = gpu.image_without_view(ImageDesc::texture(format, 2, 2))?;
-    let (luma, [cb, cr]) = ([60u8, 100, 140, 180], [100u8, 150]);
-    let planes = gpu.buffer(&[luma, [cb, cr, 0, 0]])?;
-    let regions = [(Aspect::PLANE_0, 0), (Aspect::PLANE_1, 1)].map(|(aspect, plane)| {
-        vk::BufferImageCopy::default()
-            .buffer_offset(u64::from(plane) * 4)
-            .image_subresource(image.level(0).aspect_mask(aspect))
-            .image_extent(image.extent(plane))
-    });
-    gpu.run(|cmd| {
-        record!(cmd.cmd_copy_buffer_to_image(planes.handle, image.handle, GENERAL, &regions));
-        cmd.barrier();
-    })?;
+    let sampler = gpu.sampler(&Default::default())?;
+    // Each colour is given with the texel that holds it.
+    let cases: [(Format, [(Color, u32); 2]); 4] = [
+        (Format::R8G8B8A8_USCALED, [([1.0, 2.0, 200.0, 255.0], 0xffc8_0201), ([9.0, 0.0, 7.0, 3.0], 0x0307_0009)]),
+        (Format::B8G8R8A8_SSCALED, [([-1.0, 2.0, -128.0, 127.0], 0x7fff_0280), ([9.0, 0.0, -7.0, 3.0], 0x0309_00f9)]),
+        (Format::R16G16_SSCALED, [([-300.0, 300.0, 0.0, 1.0], 0x012c_fed4), ([5.0, -2.0, 0.0, 1.0], 0xfffe_0005)]),
+        (
+            Format::A2B10G10R10_USCALED_PACK32,
+            [([1023.0, 1.0, 0.0, 2.0], 0x8000_07ff), ([4.0, 0.0, 1.0, 1.0], 0x4010_0004)],
+        ),
+    ];
+    for (format, [cleared, drawn]) in cases {
+        if !supports(&gpu, format, SAMPLED | Feature::COLOR_ATTACHMENT | Feature::BLIT_SRC | Feature::BLIT_DST) {
+            continue;
+        }
+        let (image, copy) = (gpu.image(canvas_desc(format))?, gpu.image(canvas_desc(format))?);
+        let canvas = Canvas::on(&gpu, Target::new(&[Attachment::color(&image, cleared.0)], None))?;
+        canvas.draw(&quad(4.0, 0.0, 8.0, 8.0).color(drawn.0))?;
+        let (colors, texels): (Vec<_>, Vec<_>) = (0..64).map(|i| if i % SIZE < 4 { cleared } else { drawn }).unzip();
+        assert_eq!(gpu.pixels::<u32>(&image)?, texels, "{format:?} drawn to");
+        assert_eq!(fetch(&gpu, SIZE, Binding::combined(image.view, sampler))?, colors, "{format:?} sampled");
 
-    let midpoint = gpu
-        .instance
-        .format_properties(format)
-        .optimal_tiling_features
-        .contains(vk::FormatFeatureFlags::MIDPOINT_CHROMA_SAMPLES);
-    let location = if midpoint { vk::ChromaLocation::MIDPOINT } else { vk::ChromaLocation::COSITED_EVEN };
-    let info = vk::SamplerYcbcrConversionCreateInfo::default()
-        .format(format)
-        .ycbcr_model(vk::SamplerYcbcrModelConversion::YCBCR_709)
-        .ycbcr_range(vk::SamplerYcbcrRange::ITU_NARROW)
-        .x_chroma_offset(location)
-        .y_chroma_offset(location);
-    let conversion = create!(&gpu, create_sampler_ycbcr_conversion, destroy_sampler_ycbcr_conversion, &info)?;
-    let conversion = vk::SamplerYcbcrConversionInfo::default().conversion(conversion);
-    let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
-    let sampler = vk::SamplerCreateInfo::default().address_mode_u(edge).address_mode_v(edge).address_mode_w(edge);
-    let (view, sampler) = (
-        gpu.view(&image.view_info().push_next(&mut { conversion }))?,
-        gpu.sampler(&sampler.push_next(&mut { conversion }))?,
-    );
-
-    let [cb, cr] = [cb, cr].map(|c| (f32::from(c) - 128.0) / 224.0);
-    let expected = luma
-        .map(|y| (f32::from(y) - 16.0) / 219.0)
-        .map(|y| [y + 1.5748 * cr, y - 0.18732 * cb - 0.46812 * cr, y + 1.8556 * cb, 1.0]);
-    let texels = fetch(&gpu, 2, Binding { immutable_samplers: true, ..Binding::combined(view, sampler) })?;
-    assert_close(texels.as_flattened(), expected.as_flattened(), 1.0 / 255.0, format);
+        let (value, floats) = (vk::ClearColorValue { float32: cleared.0 }, gpu.image(canvas_desc(FLOAT4))?);
+        gpu.run(|cmd| {
+            cmd.blit(&image, 0, &floats, 0, vk::Filter::NEAREST);
+            cmd.blit(&floats, 0, &copy, 0, vk::Filter::NEAREST);
+            record!(cmd.cmd_clear_color_image(image.handle, GENERAL, &value, &[image.range()]));
+            cmd.barrier();
+        })?;
+        assert_eq!(gpu.pixels::<Color>(&floats)?, colors, "{format:?} blitted from");
+        assert_eq!(gpu.pixels::<u32>(&copy)?, texels, "{format:?} blitted to");
+        assert_eq!(gpu.pixels::<u32>(&image)?, [cleared.1; 64], "{format:?} cleared");
+    }
     Ok(())
 }

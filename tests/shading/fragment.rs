@@ -70,3 +70,34 @@ fn a_discard_inside_a_call_in_a_loop_ends_the_invocation() -> Result<()> {
     canvas.draw(&everything())?.assert_covers(|x, y| y >= x);
     Ok(())
 }
+
+#[test]
+fn inputs_are_interpolated_at_an_offset_a_sample_or_the_centroid() -> Result<()> {
+    const SAMPLES: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
+    let gpu = gpu();
+    let resolved = gpu.image(canvas_desc(FLOAT4))?;
+    let color = Attachment::color(&gpu.image(canvas_desc(FLOAT4).samples(4))?, NONE);
+    let mut canvas = Canvas::on(&gpu, Target::new(&[color.resolved(&resolved, vk::ResolveModeFlags::AVERAGE)], None))?;
+    // Red and green are the framebuffer coordinates.
+    let placed = |mut shape: Shape| {
+        shape.0.iter_mut().for_each(|[p, color]| *color = [(p[0] + 1.0) * 4.0, (p[1] + 1.0) * 4.0, 0.0, 1.0]);
+        shape
+    };
+    canvas.fragment(
+        "",
+        "ivec2 p = ivec2(gl_FragCoord.xy);
+        color = vec4(interpolateAtOffset(tint, vec2(p.x - 4, 3 - p.y) / 8).xy, interpolateAtSample(tint, p.x % 4).xy);",
+    )?;
+    canvas.draw(&placed(everything()))?.assert_near(1e-4, |x, y| {
+        let ([sample_x, sample_y], x, y) = (SAMPLES[x as usize % 4], x as f32, y as f32);
+        [x + 0.5 + (x - 4.0) / 8.0, y + 0.5 + (3.0 - y) / 8.0, x + sample_x, y + sample_y]
+    });
+
+    // The triangle covers the last quarter of column 2, which holds one sample and not the centre.
+    canvas.fragment("", "color = 4 * vec4(interpolateAtCentroid(tint).xy, tint.xy);")?;
+    let [x, y, center_x, center_y] =
+        canvas.draw(&placed(vertices(&[(2.75, -9.0), (2.75, 17.0), (9.0, 4.0)])))?.at(2, 4);
+    assert!((2.75..=3.0).contains(&x) && (4.0..=5.0).contains(&y), "the centroid is at ({x}, {y})");
+    assert_close(&[center_x, center_y], &[2.5, 4.5], 1e-4, "the centre");
+    Ok(())
+}

@@ -113,3 +113,47 @@ fn wide_integers_and_doubles_keep_all_their_bits() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn integer_dot_products_extend_their_operands_and_saturate() -> Result<()> {
+    let gpu = gpu();
+    // OpSDot, OpUDot and OpSUDot, then each with a saturating sum. The format 0 packs four bytes in a word.
+    let source = r#"
+        #define DOT(opcode) spirv_instruction( \
+            extensions = ["SPV_KHR_integer_dot_product"], capabilities = [6016, 6017, 6018, 6019], id = opcode)
+        DOT(4450) int sdot(uint a, uint b, spirv_literal int format);
+        DOT(4451) uint udot(uint a, uint b, spirv_literal int format);
+        DOT(4452) int sudot(i8vec4 a, u8vec4 b);
+        DOT(4453) int sdot_sum(i16vec2 a, i16vec2 b, int sum);
+        DOT(4454) uint udot_sum(uint a, uint b, uint sum, spirv_literal int format);
+        DOT(4455) int sudot_sum(uint a, uint b, int sum, spirv_literal int format);
+        layout(binding = 1) buffer B { uvec2 pairs[]; };
+        uint f(uint i) {
+            uint a = pairs[i / 6].x, b = pairs[i / 6].y;
+            return uint[](
+                sdot(a, b, 0), udot(a, b, 0), sudot(unpack8(int(a)), unpack8(b)),
+                sdot_sum(unpack16(int(a)), unpack16(int(b)), 0x7ff00000),
+                udot_sum(a, b, 0xffff0000u, 0), sudot_sum(a, b, -0x7fffff00, 0))[i % 6];
+        }"#;
+    let pairs = table(40, |i| [0x9e37_79b1u32, 0x85eb_ca6b].map(|factor| factor.wrapping_mul(i)));
+    let results = evaluate::<u32>(&gpu, "uint", 240, source, &[Binding::storage(&gpu.buffer(&pairs)?)])?;
+    for (&[a, b], results) in pairs.iter().zip(results.chunks(6)) {
+        let part = |word: u32, shift: u32, width: u32, signed: bool| match signed {
+            true => i64::from((word << shift) as i32 >> (32 - width)),
+            false => i64::from(word << shift >> (32 - width)),
+        };
+        let dot = |width: u32, a_signed: bool, b_signed: bool| -> i64 {
+            (0..32 / width).map(|i| part(a, i * width, width, a_signed) * part(b, i * width, width, b_signed)).sum()
+        };
+        let expected = [
+            dot(8, true, true),
+            dot(8, false, false),
+            dot(8, true, false),
+            (dot(16, true, true) + 0x7ff0_0000).min(i32::MAX.into()),
+            (dot(8, false, false) + 0xffff_0000).min(u32::MAX.into()),
+            (dot(8, true, false) - 0x7fff_ff00).max(i32::MIN.into()),
+        ];
+        assert_eq!(results, expected.map(|value| value as u32), "{a:#x} and {b:#x}");
+    }
+    Ok(())
+}

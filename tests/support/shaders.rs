@@ -9,7 +9,7 @@ use std::sync::{LazyLock, Mutex};
 const EXTENSIONS: &str = "
     ARB_shader_viewport_layer_array EXT_buffer_reference EXT_demote_to_helper_invocation
     EXT_multiview EXT_nonuniform_qualifier EXT_scalar_block_layout EXT_shader_atomic_int64
-    EXT_null_initializer EXT_shader_subgroup_extended_types_int64
+    EXT_null_initializer EXT_spirv_intrinsics EXT_shader_subgroup_extended_types_int64
     EXT_shader_explicit_arithmetic_types KHR_memory_scope_semantics KHR_shader_subgroup_arithmetic
     KHR_shader_subgroup_ballot KHR_shader_subgroup_clustered KHR_shader_subgroup_quad
     KHR_shader_subgroup_shuffle KHR_shader_subgroup_shuffle_relative KHR_shader_subgroup_vote";
