@@ -3,8 +3,8 @@
 use crate::fragment::FragmentPlan;
 use crate::geometry::{Assembly, Viewport};
 use crate::linkage::Linkage;
-use crate::raster::{Framebuffer, SamplePattern, kept_regions};
-use crate::rect::Rect;
+use crate::raster::{Framebuffer, SamplePattern};
+
 use crate::state::GraphicsState;
 use crate::{DrawCall, DrawInputs, GraphicsShaders};
 use ash::vk;
@@ -20,8 +20,6 @@ pub struct Plan {
     pub samples: &'static SamplePattern,
     /// Empty when nothing is rasterized.
     pub viewports: SmallVec<[Viewport; 1]>,
-    /// The parts of the render area that discard rectangles leave, when there are any.
-    pub kept_regions: Option<Vec<Rect>>,
     pub has_line_strips: bool,
     pub fragment: FragmentPlan,
 }
@@ -34,12 +32,12 @@ impl Plan {
             draws_lines && state.rasterization.line_mode == vk::LineRasterizationModeKHR::BRESENHAM;
         let samples =
             SamplePattern::of(framebuffer.samples().unwrap_or(state.multisample.samples), covers_whole_pixels);
-        let discard = &state.discard_rectangles;
+
         let count = if state.rasterization.discard { 0 } else { state.viewport.viewports.len() };
         Plan {
             viewports: (0..count).map(|index| Viewport::new(state, index, framebuffer)).collect(),
             fragment: FragmentPlan::new(state, linkage.shaders.fragment.as_deref(), samples, framebuffer),
-            kept_regions: discard.enable.then(|| kept_regions(discard, framebuffer.area)),
+
             has_line_strips: corners == 2 && is_strip,
             state: state.clone(),
             linkage,

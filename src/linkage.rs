@@ -13,11 +13,10 @@ pub const fn word(index: usize) -> Word {
     (index / 4 * 64 + index % 4) as Word
 }
 
-/// The first plane is the projected position; the shader's own outputs follow it.
+/// The first plane is x and y in subpixels, depth and 1/w; the shader's own outputs follow it.
 pub const SCREEN_X: Word = word(0);
 pub const SCREEN_Y: Word = word(1);
 pub const DEPTH: Word = word(2);
-pub const INVERSE_W: Word = word(3);
 
 /// An output that is stored with each vertex.
 #[derive(Clone, Copy)]
@@ -26,6 +25,13 @@ pub struct Kept {
     pub interpolation: Interpolation,
     /// Where the last stage leaves it, when that is a register.
     pub register: Option<Register>,
+}
+
+/// The words of one plane that the fragment shader interpolates in one way.
+pub struct Varyings {
+    pub plane: Word,
+    pub interpolation: Interpolation,
+    pub registers: [Option<Register>; 4],
 }
 
 pub struct Linkage {
@@ -41,9 +47,8 @@ pub struct Linkage {
     /// Indices into `kept`, at most eight of each.
     pub clip_distances: Vec<usize>,
     pub cull_distances: Vec<usize>,
-    /// The fragment shader's most common inputs, which get a loop of their own.
-    pub perspective: Vec<(Word, Register)>,
-    /// The rest, each with the vertex word that it reads, if any.
+    pub varyings: Vec<Varyings>,
+    /// The fragment shader's other inputs, each with the vertex word that it reads, if any.
     pub other_inputs: Vec<(Input, Word, Register)>,
 }
 
@@ -65,7 +70,7 @@ impl Linkage {
         for component in 0..4 {
             keep(slot::POSITION + component, Interpolation::Perspective);
         }
-        let (mut perspective, mut other_inputs) = (Vec::new(), Vec::new());
+        let (mut varyings, mut other_inputs) = (Vec::<Varyings>::new(), Vec::new());
         for &(input, register) in shaders.fragment.as_deref().map_or(&[][..], Shader::inputs) {
             let source = match input {
                 Input::Varying(slot, interpolation) | Input::Corner(slot, interpolation, _) => {
@@ -74,7 +79,13 @@ impl Linkage {
                 _ => 0,
             };
             match input {
-                Input::Varying(_, Interpolation::Perspective) => perspective.push((source, register)),
+                Input::Varying(_, interpolation) => {
+                    let plane = source & !3;
+                    if !varyings.last().is_some_and(|last| (last.plane, last.interpolation) == (plane, interpolation)) {
+                        varyings.push(Varyings { plane, interpolation, registers: [None; 4] });
+                    }
+                    varyings.last_mut()?.registers[source as usize % 4] = Some(register);
+                }
                 _ => other_inputs.push((input, source, register)),
             }
         }
@@ -95,7 +106,7 @@ impl Linkage {
             primitive_id,
             clip_distances,
             cull_distances,
-            perspective,
+            varyings,
             other_inputs,
         })
     }

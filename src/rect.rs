@@ -41,3 +41,14 @@ impl From<Rect> for vk::Rect2D {
         vk::Rect2D { offset: vk::Offset2D { x: min[0], y: min[1] }, extent }
     }
 }
+
+/// A pixel of a framebuffer, as `y << 16 | x`.
+#[inline(always)]
+pub const fn pack_pixel([x, y]: [i32; 2]) -> u32 {
+    (y << 16 | x) as u32
+}
+
+#[inline(always)]
+pub const fn unpack_pixel(packed: u32) -> [i32; 2] {
+    [packed as i32 & 0xFFFF, packed as i32 >> 16]
+}

@@ -26,6 +26,7 @@ const fn compressed(vk: F, scheme: Compression, channels: u8, numeric: Numeric) 
     let alpha = (channels == 4) as u8;
     let codec = match scheme {
         Bc4 { .. } | Bc5 { .. } | EacR { .. } | EacRg { .. } => Codec::array(channels, 16, numeric),
+        Astc { srgb: false, .. } => Codec::array(4, 16, numeric),
         Bc6h { .. } => Codec::packed(8, [16, 16, 16, 0], [0, 16, 32, 0], numeric),
         _ => Codec::packed(4, [8, 8, 8, 8 * alpha], [0, 8, 16, 24 * alpha], numeric),
     };

@@ -134,12 +134,12 @@ fn bc_and_etc_blocks_decode() {
 #[test]
 fn astc_blocks_decode() {
     let scheme = Compression::Astc { width: 4, height: 4, srgb: false };
-    assert_eq!(texels(scheme, 0xFFFF_0000_8080_3333_FFFF_FFFF_FFFF_FDFC)[15], 0xFF00_8033);
-    assert_eq!(texels(scheme, 0)[0], 0xFFFF_00FF, "a reserved mode is magenta");
+    assert_eq!(texels(scheme, 0xFFFF_0000_8080_3333_FFFF_FFFF_FFFF_FDFC)[15], 0xFFFF_0000_8080_3333);
+    assert_eq!(texels(scheme, 0)[0], 0xFFFF_FFFF_0000_FFFF, "a reserved mode is magenta");
     // A 4x4 grid of 2-bit weights, between the luminances 0 and 192. The weights count from the
     // top bit down, and 0 to 3 mean 0, 21, 43 and 64 sixty-fourths.
     let ramp = texels(scheme, 0x42 | 192 << 25 | 0b11_10_01_00u128.reverse_bits());
-    assert_eq!(ramp[..4].iter().map(|&texel| texel as u8).collect::<Vec<_>>(), [0, 63, 129, 192]);
+    assert_eq!(ramp[..4].iter().map(|&texel| texel as u16).collect::<Vec<_>>(), [0, 63 * 257, 129 * 257, 192 * 257]);
 }
 
 #[test]

@@ -91,3 +91,49 @@ pub fn logic<S: Simd>(op: LogicOp, source: I32<S>, destination: I32<S>) -> I32<S
     (source & ((destination & row(0)) | (!destination & row(1))))
         | (!source & ((destination & row(2)) | (!destination & row(3))))
 }
+
+/// An equation that adds, and whose four factors are each 0, 1, the source's alpha or one minus it.
+#[derive(Clone, Copy, Default)]
+pub struct AlphaFactors([AlphaFactor; 4]);
+
+/// `(alpha & keep) * scale + offset`.
+#[derive(Clone, Copy, Default)]
+struct AlphaFactor {
+    keep: i32,
+    scale: f32,
+    offset: f32,
+}
+
+impl AlphaFactors {
+    pub fn new(equation: &ColorBlendEquationEXT) -> Option<Self> {
+        let factor = |factor: BlendFactor| {
+            let (keep, scale, offset) = match factor {
+                BlendFactor::ZERO => (0, 0.0, 0.0),
+                BlendFactor::ONE => (0, 0.0, 1.0),
+                BlendFactor::SRC_ALPHA => (-1, 1.0, -0.0),
+                BlendFactor::ONE_MINUS_SRC_ALPHA => (-1, -1.0, 1.0),
+                _ => return None,
+            };
+            Some(AlphaFactor { keep, scale, offset })
+        };
+        let factors = [
+            factor(equation.src_color_blend_factor)?,
+            factor(equation.dst_color_blend_factor)?,
+            factor(equation.src_alpha_blend_factor)?,
+            factor(equation.dst_alpha_blend_factor)?,
+        ];
+        ([equation.color_blend_op, equation.alpha_blend_op] == [BlendOp::ADD; 2]).then_some(AlphaFactors(factors))
+    }
+
+    #[inline(always)]
+    pub fn blend<S: Simd>(&self, source: Color<S>, destination: Color<S>) -> Color<S> {
+        let (mut factors, mut result) = (source, source);
+        for i in 0..4 {
+            factors[i] = (source[3].bits() & self.0[i].keep).as_f32().mul_add(self.0[i].scale, self.0[i].offset);
+        }
+        for i in 0..4 {
+            result[i] = source[i].mul_add(factors[i / 3 * 2], destination[i] * factors[i / 3 * 2 + 1]);
+        }
+        result
+    }
+}

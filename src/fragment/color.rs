@@ -1,22 +1,35 @@
 //! Writing a batch's colours to one attachment.
 
-use super::blend::{self, Color, Operands};
+use super::blend::{self, AlphaFactors, Color, Operands};
 use super::footprint::Plane;
-use super::quads::Quads;
+use super::inputs::floats;
+use super::quads::Batch;
 use crate::raster::Framebuffer;
 use crate::state::GraphicsState;
 use ash::vk;
 use scoria_format::{Codec, Numeric};
 use scoria_shader::{Frame, Register, Shader, slot};
-use scoria_simd::{Block, Column, F32, I32, Simd, kernel};
+use scoria_simd::{Block, Column, F32, I32, Level, Simd, kernel};
+
+type Kernel = fn(&ColorTarget, Plane, &Batch, &Frame);
+
+/// How much of the output stage a kernel has. Each gives the bits that `Any` would.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Merge {
+    Replace,
+    /// Adds, with factors that depend on the source's alpha alone.
+    ByAlpha,
+    Any,
+}
 
 pub struct ColorTarget {
     pub index: usize,
-    pub kernel: fn(&ColorTarget, &Plane, &Quads, &Frame),
+    pub kernel: Kernel,
     codec: Codec,
     /// The shader's colour, then its second one. A missing component is 0, or 1 for alpha.
     sources: [[Option<Register>; 4]; 2],
     equation: Option<vk::ColorBlendEquationEXT>,
+    alpha_factors: AlphaFactors,
     constants: [f32; 4],
     logic_op: Option<vk::LogicOp>,
     /// The bits that are written, unless all are.
@@ -33,11 +46,38 @@ fn operand_range(numeric: Numeric) -> Option<[f32; 2]> {
     }
 }
 
+/// A constant codec and merge fold the same code down to a few instructions.
+fn choose_kernel(level: Level, codec: Codec, merge: Merge) -> Kernel {
+    macro_rules! kernel_for {
+        (|$target:ident| $codec:expr, $merge:expr) => {
+            kernel!(level, fn<S>($target: &ColorTarget, plane: Plane, batch: &Batch, frame: &Frame) {
+                // The baseline is not worth a copy of each.
+                if const { !S::PORTABLE || matches!($merge, Merge::Any) } {
+                    $target.write::<S>(&$codec, $merge, plane, batch, frame)
+                }
+            })
+        };
+        (|$target:ident| $codec:expr) => {
+            match merge {
+                Merge::Replace => kernel_for!(|$target| $codec, Merge::Replace),
+                _ => kernel_for!(|$target| $codec, Merge::ByAlpha),
+            }
+        };
+    }
+    match codec {
+        _ if merge == Merge::Any || level == Level::BASELINE => kernel_for!(|target| { target.codec }, Merge::Any),
+        Codec::RGBA8_UNORM => kernel_for!(|target| Codec::RGBA8_UNORM),
+        Codec::RGBA8_SRGB => kernel_for!(|target| Codec::RGBA8_SRGB),
+        Codec::RGBA16_FLOAT => kernel_for!(|target| Codec::RGBA16_FLOAT),
+        _ => kernel_for!(|target| { target.codec }),
+    }
+}
+
 impl ColorTarget {
     /// `None` when the draw leaves attachment `index` as it is.
     pub fn new(state: &GraphicsState, shader: &Shader, framebuffer: &Framebuffer, index: usize) -> Option<Self> {
         let (codec, blend) = (framebuffer.attachments[index].as_ref()?.surface.format.codec, &state.blend);
-        let codec = codec.for_shader(shader.modes.integer_outputs.contains(4 * index as u8));
+        let mut codec = codec.for_shader(shader.modes.integer_outputs.contains(4 * index as u8));
         let numeric = codec.numeric();
         let mut sources = [4 * index as u8, slot::SECOND_COLOR]
             .map(|first| [0, 1, 2, 3].map(|component| shader.output(first + component)));
@@ -48,103 +88,89 @@ impl ColorTarget {
         if state.multisample.alpha_to_one && !numeric.is_integer() {
             (sources[0][3], sources[1][3]) = (None, None);
         }
-        macro_rules! kernel_for {
-            (|$target:ident| $codec:expr) => {
-                kernel!(framebuffer.level, fn<S>($target: &ColorTarget, plane: &Plane, quads: &Quads, frame: &Frame) {
-                    $target.write::<S>($codec, plane, quads, frame)
-                })
-            };
+        let write_mask = (write_mask != codec.write_mask(vk::ColorComponentFlags::RGBA)).then_some(write_mask);
+        let mut constants =
+            operand_range(numeric).map_or(blend.constants, |[low, high]| blend.constants.map(|c| c.clamp(low, high)));
+        // Red and blue blend alike, so swapping them in the source makes BGRA share RGBA's kernels.
+        if matches!(codec, Codec::BGRA8_UNORM | Codec::BGRA8_SRGB) {
+            codec = Codec::RGBA8_UNORM.with_numeric(numeric);
+            sources.iter_mut().for_each(|source| source.swap(0, 2));
+            constants.swap(0, 2);
         }
-        // A constant codec folds the same code down to a few instructions.
-        let kernel = match codec {
-            Codec::RGBA8_UNORM => kernel_for!(|target| &Codec::RGBA8_UNORM),
-            Codec::BGRA8_UNORM => kernel_for!(|target| &Codec::BGRA8_UNORM),
-            _ => kernel_for!(|target| &target.codec),
+        let equation =
+            (blend.enable[index] && !blend.logic_op_enable && !numeric.is_integer()).then_some(blend.equations[index]);
+        let logic_op =
+            (blend.logic_op_enable && !matches!(numeric, Numeric::Float | Numeric::Srgb)).then_some(blend.logic_op);
+        let alpha_factors = equation.as_ref().and_then(AlphaFactors::new);
+        let merge = match alpha_factors {
+            Some(_) => Merge::ByAlpha,
+            None if equation.is_none() && logic_op.is_none() && write_mask.is_none() => Merge::Replace,
+            None => Merge::Any,
         };
-        let blends = blend.enable[index] && !blend.logic_op_enable && !numeric.is_integer();
-        let has_logic = blend.logic_op_enable && !matches!(numeric, Numeric::Float | Numeric::Srgb);
-        Some(ColorTarget {
-            index,
-            kernel,
-            codec,
-            sources,
-            equation: blends.then_some(blend.equations[index]),
-            constants: operand_range(numeric)
-                .map_or(blend.constants, |[low, high]| blend.constants.map(|c| c.clamp(low, high))),
-            logic_op: has_logic.then_some(blend.logic_op),
-            write_mask: (write_mask != codec.write_mask(vk::ColorComponentFlags::RGBA)).then_some(write_mask),
-        })
+        let (kernel, alpha_factors) =
+            (choose_kernel(framebuffer.level, codec, merge), alpha_factors.unwrap_or_default());
+        Some(ColorTarget { index, kernel, codec, sources, equation, alpha_factors, constants, logic_op, write_mask })
     }
 
     #[inline(always)]
-    fn write<S: Simd>(&self, codec: &Codec, plane: &Plane, quads: &Quads, frame: &Frame) {
+    fn write<S: Simd>(&self, codec: &Codec, merge: Merge, plane: Plane, batch: &Batch, frame: &Frame) {
         let (zero, one, bytes) = (Block::default(), Block::default(), codec.bytes());
         one.fill(codec.one() as u32);
         let mut columns =
             [[Column::uniform(&zero), Column::uniform(&zero), Column::uniform(&zero), Column::uniform(&one)]; 2];
-        for source in 0..2 {
+        for source in 0..1 + (merge == Merge::Any) as usize {
             for component in 0..4 {
                 if let Some(register) = self.sources[source][component] {
                     columns[source][component] = frame.column(register);
                 }
             }
         }
-        let replaces = self.equation.is_none() && self.logic_op.is_none() && self.write_mask.is_none();
-        for block in 0..quads.blocks() {
-            let (at, [r, g, b, a]) = (quads.footprint(block), columns[0]);
-            let mut encoded = [r.get::<S>(block), g.get(block), b.get(block), a.get(block)];
-            if self.equation.is_none() {
-                encoded = codec.encode(encoded);
+        if merge == Merge::Replace {
+            for block in 0..batch.len() {
+                let (at, words) = (batch.footprint(block), codec.encode(load::<S>(&columns[0], block)));
+                for sample in 0..batch.sample_count {
+                    plane.store(at, sample, bytes, words, batch.coverage[sample].0[block]);
+                }
             }
-            for sample in 0..quads.sample_count {
-                let mut pending = quads.coverage[sample].0[block];
+            return;
+        }
+        for sample in 0..batch.sample_count {
+            for block in 0..batch.len() {
+                let (at, mut pending) = (batch.footprint(block), batch.coverage[sample].0[block]);
                 while pending != 0 {
-                    let (mut words, mut lanes) = (encoded, std::mem::take(&mut pending));
-                    if !replaces {
-                        pending = lanes;
-                        lanes = quads.take_distinct(block, &mut pending);
-                        words = self.combine(codec, &columns, block, encoded, plane.load(at, sample, bytes));
-                    }
+                    let lanes = batch.take_distinct(block, &mut pending);
+                    let words = self.combine::<S>(codec, merge, &columns, block, plane.load(at, sample, bytes));
                     plane.store(at, sample, bytes, words, lanes);
                 }
             }
         }
     }
 
-    /// The texels that replace `stored`. `encoded` is the shader's colour, when there is no blending.
+    /// The texels that replace `stored`.
     #[inline(always)]
     fn combine<S: Simd>(
         &self,
         codec: &Codec,
+        merge: Merge,
         columns: &[[Column; 4]; 2],
         block: usize,
-        encoded: [I32<S>; 4],
         stored: [I32<S>; 4],
     ) -> [I32<S>; 4] {
-        let mut words = encoded;
-        if let Some(equation) = &self.equation {
-            let mut sources = [[F32::<S>::splat(0.0); 4]; 2];
-            for source in 0..2 {
-                for component in 0..4 {
-                    let value = columns[source][component].get_f32(block);
-                    sources[source][component] = match operand_range(codec.numeric()) {
-                        Some([low, high]) => value.clamp(low, high),
-                        None => value,
-                    };
-                }
-            }
-            let [r, g, b, a] = codec.decode(stored);
+        let mut rgba = load(&columns[0], block);
+        if merge == Merge::ByAlpha {
+            rgba = bits(self.alpha_factors.blend(operand(codec, rgba), floats(codec.decode(stored))));
+        } else if let Some(equation) = &self.equation {
             let operands = Operands {
-                source: sources[0],
-                second_source: sources[1],
-                destination: [r.as_f32(), g.as_f32(), b.as_f32(), a.as_f32()],
+                source: operand(codec, rgba),
+                second_source: operand(codec, load(&columns[1], block)),
+                destination: floats(codec.decode(stored)),
                 constants: self.constants,
             };
-            let [r, g, b, a]: Color<S> = blend::blend(equation, &operands);
-            words = codec.encode([r.bits(), g.bits(), b.bits(), a.bits()]);
+            rgba = bits(blend::blend(equation, &operands));
         }
+        let mut words = codec.encode(rgba);
         for word in 0..codec.bytes().div_ceil(4).min(4) {
-            if let Some(op) = self.logic_op {
+            if let (Some(op), Merge::Any) = (self.logic_op, merge) {
                 words[word] = blend::logic(op, words[word], stored[word]);
             }
             if let Some(mask) = &self.write_mask {
@@ -153,4 +179,25 @@ impl ColorTarget {
         }
         words
     }
+}
+
+#[inline(always)]
+fn load<S: Simd>([r, g, b, a]: &[Column; 4], block: usize) -> [I32<S>; 4] {
+    [r.get(block), g.get(block), b.get(block), a.get(block)]
+}
+
+#[inline(always)]
+fn bits<S: Simd>([r, g, b, a]: Color<S>) -> [I32<S>; 4] {
+    [r.bits(), g.bits(), b.bits(), a.bits()]
+}
+
+#[inline(always)]
+fn operand<S: Simd>(codec: &Codec, rgba: [I32<S>; 4]) -> [F32<S>; 4] {
+    let mut color = floats(rgba);
+    if let Some([low, high]) = operand_range(codec.numeric()) {
+        for component in &mut color {
+            *component = component.clamp(low, high);
+        }
+    }
+    color
 }

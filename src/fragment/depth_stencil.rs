@@ -68,6 +68,17 @@ impl Tests {
         (state.depth_test || state.depth_bounds_test || state.stencil_test).then_some(tests)
     }
 
+    /// The same tests, written so that a constant `plain` format makes all but the depth test fold away.
+    #[inline(always)]
+    pub fn specialised(&self, plain: Option<DepthFormat>) -> Tests {
+        let Some(format) = plain else { return *self };
+        Tests {
+            state: DepthStencil { depth_test: true, depth_bounds_test: false, stencil_test: false, ..self.state },
+            format,
+            ..*self
+        }
+    }
+
     pub fn writes(&self) -> bool {
         self.state.depth_write || (self.state.stencil_test && self.state.stencil_write_mask != [0; 2])
     }
@@ -102,10 +113,10 @@ fn stencil_result<S: Simd>(op: StencilOp, stored: I32<S>, reference: i32) -> I32
 /// The tests, aimed at one layer and one viewport's depth range.
 #[derive(Clone, Copy)]
 pub struct DepthStencilUnit<'a> {
-    tests: &'a Tests,
-    depth: Option<Plane>,
-    stencil: Option<Plane>,
-    range: [f32; 2],
+    pub tests: &'a Tests,
+    pub depth: Option<Plane>,
+    pub stencil: Option<Plane>,
+    pub range: [f32; 2],
 }
 
 impl<'a> DepthStencilUnit<'a> {
@@ -115,6 +126,11 @@ impl<'a> DepthStencilUnit<'a> {
         };
         let depth = plane(DEPTH_TARGET, tests.state.depth_test || tests.state.depth_bounds_test);
         DepthStencilUnit { tests, depth, stencil: plane(STENCIL_TARGET, tests.state.stencil_test), range }
+    }
+
+    /// The depth format, when the depth test is the only one.
+    pub fn plain_depth_format(&self) -> Option<DepthFormat> {
+        (!self.tests.state.stencil_test && !self.tests.state.depth_bounds_test).then_some(self.tests.format)
     }
 
     /// Returns those of `lanes` that pass. No pixel may come twice among them.
@@ -149,13 +165,16 @@ impl<'a> DepthStencilUnit<'a> {
                 depth_passes = passing(state.depth_compare, less, equal, !(less | equal));
             }
         }
-        if let Some(plane) = &self.stencil {
+        if state.stencil_test
+            && let Some(plane) = &self.stencil
+        {
             lanes =
                 self.test_stencil::<S>(plane, at, sample, [lanes & front_facing, lanes & !front_facing], depth_passes);
         }
         lanes &= depth_passes;
         if let Some(plane) = &self.depth
-            && state.depth_write & may_write & (lanes != 0)
+            && state.depth_write
+            && may_write
         {
             let word = if format == DepthFormat::Float { depth.bits() } else { depth.trunc_to_int() };
             match format {

@@ -17,17 +17,6 @@ pub enum Footprint {
     Quads([u32; 4]),
 }
 
-impl Footprint {
-    #[inline(always)]
-    pub fn of_quads(corners: [u32; 4]) -> Self {
-        let first = corners[0];
-        match (corners[1] == first + 2) & (corners[2] == first + 0x2_0000) & (corners[3] == first + 0x2_0002) {
-            true => Footprint::Block([first as i32 & 0xFFFF, first as i32 >> 16]),
-            false => Footprint::Quads(corners),
-        }
-    }
-}
-
 /// One layer of an attachment.
 #[derive(Clone, Copy)]
 pub struct Plane {
@@ -49,8 +38,18 @@ impl Plane {
     }
 
     #[inline(always)]
-    fn quad_addresses(&self, corners: [u32; 4], sample: usize) -> [*mut u8; 4] {
-        let at = |quad: usize| self.address(corners[quad] as usize & 0xFFFF, corners[quad] as usize >> 16, sample, 4);
+    fn quad_addresses(&self, at: Footprint, row: usize, sample: usize, bytes: usize) -> [*mut u8; 4] {
+        let corners = match at {
+            Footprint::Quads(corners) => corners,
+            Footprint::Block([x, y]) => {
+                let first = self.address(x as usize, y as usize + row, sample, bytes);
+                let below = first.wrapping_add(2 * self.row_pitch);
+                return [first, first.wrapping_add(2 * bytes), below, below.wrapping_add(2 * bytes)];
+            }
+        };
+        let at = |quad: usize| {
+            self.address(corners[quad] as usize & 0xFFFF, (corners[quad] as usize >> 16) + row, sample, bytes)
+        };
         [at(0), at(1), at(2), at(3)]
     }
 
@@ -81,8 +80,18 @@ impl Plane {
                 (4, Footprint::Block([x, y])) => {
                     [I32::load_tile(self.address(x as usize, y as usize, sample, 4), self.row_pitch); 4]
                 }
-                (4, Footprint::Quads(corners)) => {
-                    [I32::load_quads(self.quad_addresses(corners, sample), self.row_pitch); 4]
+                (4, _) => [I32::load_quads(self.quad_addresses(at, 0, sample, 4), self.row_pitch); 4],
+                (2, Footprint::Block([x, y])) => {
+                    [I32::load_tile16(self.address(x as usize, y as usize, sample, 2), self.row_pitch); 4]
+                }
+                (8, _) => {
+                    let mut rows = [I32::splat(0); 2];
+                    for row in 0..2 {
+                        let [a, b, c, d] = self.quad_addresses(at, row, sample, 8);
+                        rows[row] = I32::load_fours([a, b, c, d]);
+                    }
+                    let [low, high] = I32::unzip(rows);
+                    [low, high, low, high]
                 }
                 _ => {
                     let (base, offsets) = self.lane_offsets(at, sample, bytes);
@@ -99,15 +108,21 @@ impl Plane {
         unsafe {
             match (bytes, at) {
                 (4, Footprint::Block([x, y])) => {
-                    let (address, mut word) = (self.address(x as usize, y as usize, sample, 4), words[0]);
-                    if lanes != u16::MAX {
-                        word = Mask::from_bits(lanes).select(word, I32::load_tile(address, self.row_pitch));
+                    let merged = Mask::from_bits(lanes).select(words[0], self.load(at, sample, 4)[0]);
+                    merged.store_tile(self.address(x as usize, y as usize, sample, 4), self.row_pitch);
+                }
+                (2, Footprint::Block([x, y])) => {
+                    let merged = Mask::from_bits(lanes).select(words[0], self.load(at, sample, 2)[0]);
+                    merged.store_tile16(self.address(x as usize, y as usize, sample, 2), self.row_pitch);
+                }
+                (8, _) => {
+                    let (rows, masks) =
+                        (I32::zip([words[0], words[1]]), I32::<S>::zip([Mask::from_bits(lanes).to_int(); 2]));
+                    for row in 0..2 {
+                        rows[row].store_fours(self.quad_addresses(at, row, sample, 8), masks[row].is_negative());
                     }
-                    word.store_tile(address, self.row_pitch);
                 }
-                (4, Footprint::Quads(corners)) => {
-                    words[0].store_quads(self.quad_addresses(corners, sample), self.row_pitch, lanes)
-                }
+                (4, _) => words[0].store_quads(self.quad_addresses(at, 0, sample, 4), self.row_pitch, lanes),
                 _ => {
                     let (base, offsets) = self.lane_offsets(at, sample, bytes);
                     store_texels(base, offsets, bytes, words, lanes);

@@ -1,67 +1,90 @@
-//! Interpolation: filling a batch's input registers, one primitive's run of quads at a time.
+//! Interpolation: filling a batch's input registers.
 //!
-//! A run's coefficients are broadcast, so a batch of many tiny triangles needs no gathers.
+//! Each quad loads its primitive's coefficients four words at a time, so a batch of many tiny
+//! triangles needs neither gathers nor branches. With `ONE` primitive they are loaded just once.
 
 use super::Selection;
-use super::quads::Quads;
-use crate::geometry::{Chunk, Primitive, SUBPIXEL_BITS};
-use crate::linkage::{DEPTH, INVERSE_W, Word};
+use super::quads::Batch;
+use crate::geometry::Primitive;
+use crate::linkage::{Varyings, Word};
+use crate::raster::{Interpolant, Interpolants};
 use scoria_shader::{Frame, Input, Interpolation};
-use scoria_simd::{BLOCKS, F32, I32, LANES, Mask, Simd};
+use scoria_simd::{BLOCKS, F32, I32, LANES, LaneMask, Mask, Simd};
+use std::mem::MaybeUninit;
 
-/// A primitive's planes, relative to its first corner.
-#[derive(Clone, Copy)]
-pub struct Interpolant<'a> {
-    chunk: &'a Chunk,
-    pub primitive: &'a Primitive,
-    origin: [f32; 2],
-    weight_slopes: [[f32; 2]; 2],
-    /// With the bias added.
-    origin_depth: f32,
-    depth_slopes: [f32; 2],
+/// Every user of depth goes through this, so that all get the same bits.
+pub struct DepthPlane<S: Simd> {
+    origin: [F32<S>; 4],
+    slopes: [F32<S>; 2],
 }
 
-impl<'a> Interpolant<'a> {
+impl<S: Simd> DepthPlane<S> {
+    /// # Safety
+    /// As [`Interpolants::row`].
     #[inline(always)]
-    pub fn new(chunk: &'a Chunk, primitive: &'a Primitive) -> Self {
-        let (weight_slopes, subpixel) = (primitive.weight_slopes(), 1.0 / (1 << SUBPIXEL_BITS) as f32);
-        Interpolant {
-            chunk,
-            primitive,
-            origin: [primitive.x[0] as f32 * subpixel, primitive.y[0] as f32 * subpixel],
-            weight_slopes,
-            origin_depth: chunk.float(primitive.vertices[0], DEPTH) + primitive.depth_bias,
-            depth_slopes: chunk.slopes(primitive.vertices, DEPTH, weight_slopes),
+    pub unsafe fn of_one(interpolants: &Interpolants, interpolant: Interpolant) -> Self {
+        // SAFETY: the caller's promise is the same.
+        let row = |row: usize| unsafe { interpolants.row(interpolant, row) };
+        DepthPlane {
+            origin: splat_row(row(Interpolants::ORIGIN)),
+            slopes: [splat_row(row(Interpolants::INVERSE_W))[3], splat_row(row(Interpolants::VERTICES))[3]],
         }
     }
 
-    /// Before clamping. Every user of depth comes through here, so that all get the same bits.
     #[inline(always)]
-    pub fn depth<S: Simd>(&self, x: F32<S>, y: F32<S>) -> F32<S> {
-        (x - self.origin[0])
-            .mul_add(self.depth_slopes[0], (y - self.origin[1]).mul_add(self.depth_slopes[1], self.origin_depth))
+    pub fn of_quads(batch: &Batch, block: usize) -> Self {
+        DepthPlane {
+            origin: rows::<S, false>(batch, block, Interpolants::ORIGIN),
+            slopes: [
+                rows::<S, false>(batch, block, Interpolants::INVERSE_W)[3],
+                rows::<S, false>(batch, block, Interpolants::VERTICES)[3],
+            ],
+        }
     }
 
-    /// The screen-space weights of corners 1 and 2.
+    /// Before clamping.
     #[inline(always)]
-    fn weights<S: Simd>(&self, [x, y]: [F32<S>; 2]) -> [F32<S>; 2] {
-        let ([first, second], x, y) = (self.weight_slopes, x - self.origin[0], y - self.origin[1]);
-        [x.mul_add(first[0], y * first[1]), x.mul_add(second[0], y * second[1])]
-    }
-
-    /// In this form a value that is equal at all corners comes out exact.
-    #[inline(always)]
-    fn mix<S: Simd>(&self, word: Word, weights: [F32<S>; 2]) -> F32<S> {
-        let [a, b, c] = self.chunk.corners(self.primitive.vertices, word);
-        weights[1].mul_add(c - a, weights[0].mul_add(b - a, a))
+    pub fn at(&self, x: F32<S>, y: F32<S>) -> F32<S> {
+        (x - self.origin[0]).mul_add(self.slopes[0], (y - self.origin[1]).mul_add(self.slopes[1], self.origin[2]))
     }
 }
 
-/// Where each lane of one vector is shaded.
-#[derive(Clone, Copy)]
-struct Site<S: Simd> {
-    within_pixel: [F32<S>; 2],
-    position: [F32<S>; 2],
+#[inline(always)]
+fn splat_row<S: Simd>(&[a, b, c, d]: &[u32; 4]) -> [F32<S>; 4] {
+    floats([I32::splat(a as i32), I32::splat(b as i32), I32::splat(c as i32), I32::splat(d as i32)])
+}
+
+#[inline(always)]
+pub(super) fn floats<S: Simd>([a, b, c, d]: [I32<S>; 4]) -> [F32<S>; 4] {
+    [a.as_f32(), b.as_f32(), c.as_f32(), d.as_f32()]
+}
+
+#[inline(always)]
+fn load_rows<S: Simd>([a, b, c, d]: [&[u32; 4]; 4]) -> I32<S> {
+    // SAFETY: each is four words.
+    unsafe { I32::load_fours([a.as_ptr().cast(), b.as_ptr().cast(), c.as_ptr().cast(), d.as_ptr().cast()]) }
+}
+
+/// The four words of a row of each lane's interpolant.
+#[inline(always)]
+fn rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize, row: usize) -> [F32<S>; 4] {
+    if ONE {
+        return splat_row(batch.row(0, 0, row));
+    }
+    let of = |quad: usize| batch.row(block, quad, row);
+    floats(load_rows([of(0), of(1), of(2), of(3)]).spread_quads())
+}
+
+#[inline(always)]
+pub(super) fn primitive<'a>(selection: &Selection<'a>, batch: &Batch, block: usize, quad: usize) -> &'a Primitive {
+    &selection.chunk.primitives[batch.row(block, quad, Interpolants::ORIGIN)[3] as usize]
+}
+
+/// One plane of one of the chunk's vertices.
+#[inline(always)]
+fn vertex_plane<'a>(selection: &Selection<'a>, vertex: u32, plane: Word) -> &'a [u32; 4] {
+    // SAFETY: primitives name stored vertices, and those have every plane of the draw's linkage.
+    unsafe { &*selection.chunk.vertices.as_ptr().add((vertex + plane) as usize).cast() }
 }
 
 #[inline(always)]
@@ -69,101 +92,225 @@ fn sample_position<S: Simd>(selection: &Selection, sample: I32<S>, axis: usize) 
     ((I32::splat(selection.plan.samples.packed(axis) as i32) >> (sample << 2)) & 15).to_f32() * (1.0 / 16.0)
 }
 
+/// Where in its pixel each lane is shaded.
 #[inline(always)]
-fn site<S: Simd>(selection: &Selection, quads: &Quads, block: usize) -> Site<S> {
-    let mut within_pixel = [F32::splat(0.5); 2];
-    if selection.plan.fragment.per_sample {
-        let sample = quads.shaded_sample(block);
-        within_pixel = [sample_position(selection, sample, 0), sample_position(selection, sample, 1)];
+fn within_pixel<S: Simd>(selection: &Selection, batch: &Batch, block: usize, axis: usize) -> F32<S> {
+    match selection.plan.fragment.per_sample {
+        true => sample_position(selection, batch.shaded_sample(block), axis),
+        false => F32::splat(0.5),
     }
-    let [x, y] = quads.pixels::<S>(block);
-    Site { within_pixel, position: [x.to_f32() + within_pixel[0], y.to_f32() + within_pixel[1]] }
 }
 
 #[inline(always)]
-pub(super) fn fill<S: Simd>(selection: &Selection, quads: &Quads, frame: &Frame) {
-    let linkage = &*selection.plan.linkage;
-    if linkage.perspective.is_empty() && linkage.other_inputs.is_empty() {
-        return;
+fn position<S: Simd>(selection: &Selection, batch: &Batch, block: usize) -> [F32<S>; 2] {
+    let [x, y] = batch.pixels::<S>(block);
+    [x.to_f32() + within_pixel(selection, batch, block, 0), y.to_f32() + within_pixel(selection, batch, block, 1)]
+}
+
+/// The weights of corners 1 and 2 in one vector of lanes.
+#[derive(Clone, Copy)]
+struct Weights<S: Simd> {
+    linear: [F32<S>; 2],
+    perspective: [F32<S>; 2],
+    inverse_w: F32<S>,
+}
+
+impl<S: Simd> Weights<S> {
+    #[inline(always)]
+    fn new([x, y]: [F32<S>; 2], [origin, slopes, inverse_ws]: [[F32<S>; 4]; 3]) -> Self {
+        let (x, y) = (x - origin[0], y - origin[1]);
+        let linear = [x.mul_add(slopes[0], y * slopes[1]), x.mul_add(slopes[2], y * slopes[3])];
+        let [a, b, c, _] = inverse_ws;
+        let inverse_w = mix(linear, a, b - a, c - a);
+        let w = F32::splat(1.0) / inverse_w;
+        Weights { linear, perspective: [linear[0] * b * w, linear[1] * c * w], inverse_w }
     }
-    let mut index = 0;
-    while let Some((interpolant, lanes)) = quads.run(index) {
-        index += 1;
-        let inverse_ws = interpolant.chunk.corners(interpolant.primitive.vertices, INVERSE_W);
-        for block in lanes.start / LANES..lanes.end.div_ceil(LANES).min(BLOCKS) {
-            // Lanes past the run's end are written too; the next run writes over them.
-            let own = Mask::<S>::from_bits(u16::MAX << lanes.start.saturating_sub(block * LANES));
-            let site = site::<S>(selection, quads, block);
-            let weights = interpolant.weights(site.position);
-            let inverse_w = interpolant.mix(INVERSE_W, weights);
-            if !linkage.perspective.is_empty() {
-                let w = F32::splat(1.0) / inverse_w;
-                let corrected = [weights[0] * inverse_ws[1] * w, weights[1] * inverse_ws[2] * w];
-                for &(word, register) in &linkage.perspective {
-                    let column = frame.column_mut(register);
-                    column.set(block, own.select(interpolant.mix(word, corrected).bits(), column.0.get(block)));
-                }
-            }
-            for &(input, word, register) in &linkage.other_inputs {
-                let source = &interpolant.primitive.source;
-                let value = match input {
-                    Input::Varying(_, Interpolation::Flat) => {
-                        I32::splat(interpolant.chunk.word(source.provoking_vertex, word) as i32)
-                    }
-                    Input::Varying(..) => interpolant.mix(word, weights).bits(),
-                    Input::FragCoord(axis @ (0 | 1)) => site.position[axis as usize].bits(),
-                    Input::FragCoord(2) => interpolant.depth(site.position[0], site.position[1]).bits(),
-                    Input::FragCoord(_) => inverse_w.bits(),
-                    // A point's corners 1 and 2 lie along its s and t axes.
-                    Input::PointCoord(axis) => weights[axis as usize % 2].bits(),
-                    Input::Weight(corner) => weights[(corner as usize + 1) % 2].bits(),
-                    Input::ShadingPosition(axis) => site.within_pixel[axis as usize % 2].bits(),
-                    Input::CentroidPosition(axis) => centroid(selection, quads, block, axis as usize % 2, &site).bits(),
-                    Input::SampleId => quads.shaded_sample(block),
-                    Input::SampleMask => sample_mask(quads, block),
-                    _ => I32::splat(per_primitive(selection, interpolant, input, word) as i32),
-                };
-                let column = frame.column_mut(register);
-                column.set(block, own.select(value, column.0.get(block)));
+
+    #[inline(always)]
+    fn of(&self, interpolation: Interpolation) -> [F32<S>; 2] {
+        *(if interpolation == Interpolation::Linear { &self.linear } else { &self.perspective })
+    }
+}
+
+/// In this form a value that is equal at all corners comes out exact.
+#[inline(always)]
+fn mix<S: Simd>(weights: [F32<S>; 2], first: F32<S>, to_second: F32<S>, to_third: F32<S>) -> F32<S> {
+    weights[1].mul_add(to_third, weights[0].mul_add(to_second, first))
+}
+
+#[inline(always)]
+fn weight_rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize) -> [[F32<S>; 4]; 3] {
+    [
+        rows::<S, ONE>(batch, block, Interpolants::ORIGIN),
+        rows::<S, ONE>(batch, block, Interpolants::WEIGHT_SLOPES),
+        rows::<S, ONE>(batch, block, Interpolants::INVERSE_W),
+    ]
+}
+
+/// Returns the lanes that cover any sample.
+#[inline(always)]
+pub(super) fn fill<S: Simd, const ONE: bool>(selection: &Selection, batch: &mut Batch, frame: &Frame) -> LaneMask {
+    let (linkage, covered) = (&*selection.plan.linkage, batch.find_coverage::<S>());
+    if linkage.varyings.is_empty() && linkage.other_inputs.is_empty() {
+        return covered;
+    }
+    let (mut storage, shared) = ([MaybeUninit::<Weights<S>>::uninit(); BLOCKS], weight_rows::<S, true>(batch, 0));
+    for block in 0..batch.len() {
+        let rows = if ONE { shared } else { weight_rows::<S, false>(batch, block) };
+        storage[block].write(Weights::new(position(selection, batch, block), rows));
+    }
+    // SAFETY: the loop has just written these.
+    let weights = unsafe { storage[..batch.len()].assume_init_ref() };
+    for varyings in &linkage.varyings {
+        match varyings.interpolation {
+            Interpolation::Flat => fill_flat::<S>(selection, batch, varyings, frame),
+            _ if ONE => fill_from_one(selection, batch, varyings, weights, frame),
+            _ => fill_from_many(selection, batch, varyings, weights, frame),
+        }
+    }
+    for &(input, word, register) in &linkage.other_inputs {
+        let column = frame.column_mut(register);
+        for block in 0..weights.len() {
+            column.set(block, other_input(selection, batch, block, &weights[block], input, word));
+        }
+    }
+    covered
+}
+
+#[inline(always)]
+fn fill_from_one<S: Simd>(
+    selection: &Selection,
+    batch: &Batch,
+    varyings: &Varyings,
+    weights: &[Weights<S>],
+    frame: &Frame,
+) {
+    let vertices = batch.row(0, 0, Interpolants::VERTICES);
+    for component in 0..4 {
+        let Some(register) = varyings.registers[component] else { continue };
+        let at = |corner: usize| f32::from_bits(vertex_plane(selection, vertices[corner], varyings.plane)[component]);
+        let (first, to_second, to_third) = (F32::splat(at(0)), F32::splat(at(1) - at(0)), F32::splat(at(2) - at(0)));
+        let column = frame.column_mut(register);
+        for block in 0..weights.len() {
+            column.set_f32(block, mix(weights[block].of(varyings.interpolation), first, to_second, to_third));
+        }
+    }
+}
+
+#[inline(always)]
+fn fill_from_many<S: Simd>(
+    selection: &Selection,
+    batch: &Batch,
+    varyings: &Varyings,
+    weights: &[Weights<S>],
+    frame: &Frame,
+) {
+    let mut columns = [None; 4];
+    for component in 0..4 {
+        columns[component] = varyings.registers[component].map(|register| frame.column_mut(register));
+    }
+    for block in 0..weights.len() {
+        let mut corners = [F32::<S>::splat(0.0); 3];
+        for corner in 0..3 {
+            let of = |quad: usize| {
+                vertex_plane(selection, batch.row(block, quad, Interpolants::VERTICES)[corner], varyings.plane)
+            };
+            corners[corner] = load_rows([of(0), of(1), of(2), of(3)]).as_f32();
+        }
+        let [a, b, c] = corners;
+        let (first, to_second, to_third) = (
+            floats(a.bits().spread_quads()),
+            floats((b - a).bits().spread_quads()),
+            floats((c - a).bits().spread_quads()),
+        );
+        let weights = weights[block].of(varyings.interpolation);
+        for component in 0..4 {
+            if let Some(column) = columns[component] {
+                column.set_f32(block, mix(weights, first[component], to_second[component], to_third[component]));
             }
         }
     }
 }
 
-/// An input that is the same for all of a primitive's fragments.
-fn per_primitive(selection: &Selection, interpolant: &Interpolant, input: Input, word: Word) -> u32 {
-    let (Primitive { vertices, source, .. }, chunk) = (interpolant.primitive, interpolant.chunk);
-    match input {
-        Input::Corner(_, _, corner) => chunk.word(vertices[corner as usize], word),
-        Input::CornerInverseW(corner) => chunk.word(vertices[corner as usize], INVERSE_W),
-        Input::WeightSlope(corner, axis) => interpolant.weight_slopes[corner as usize - 1][axis as usize].to_bits(),
-        Input::FrontFacing => (source.front_facing as u32).wrapping_neg(),
-        Input::PrimitiveId => source.id,
-        Input::Layer => source.layer as u32,
-        Input::ViewportIndex => source.viewport as u32,
-        Input::ViewIndex => selection.draw.view.unwrap_or(0),
-        Input::SamplePattern(axis) => selection.plan.samples.packed(axis as usize),
-        _ => 0,
+#[inline(always)]
+fn fill_flat<S: Simd>(selection: &Selection, batch: &Batch, varyings: &Varyings, frame: &Frame) {
+    for block in 0..batch.len() {
+        let of = |quad: usize| {
+            vertex_plane(selection, primitive(selection, batch, block, quad).source.provoking_vertex, varyings.plane)
+        };
+        let values = load_rows::<S>([of(0), of(1), of(2), of(3)]).spread_quads();
+        for component in 0..4 {
+            if let Some(register) = varyings.registers[component] {
+                frame.column_mut(register).set(block, values[component]);
+            }
+        }
     }
 }
 
 #[inline(always)]
-fn sample_mask<S: Simd>(quads: &Quads, block: usize) -> I32<S> {
-    let mut mask = I32::splat(0);
-    for sample in 0..quads.sample_count {
-        mask = mask | Mask::<S>::from_bits(quads.coverage[sample].0[block]).select(1 << sample, 0);
+fn other_input<S: Simd>(
+    selection: &Selection,
+    batch: &Batch,
+    block: usize,
+    weights: &Weights<S>,
+    input: Input,
+    word: Word,
+) -> I32<S> {
+    match input {
+        Input::FragCoord(axis @ (0 | 1)) => position::<S>(selection, batch, block)[axis as usize].bits(),
+        Input::FragCoord(2) => {
+            let [x, y] = position(selection, batch, block);
+            DepthPlane::of_quads(batch, block).at(x, y).bits()
+        }
+        Input::FragCoord(_) => weights.inverse_w.bits(),
+        // A point's corners 1 and 2 lie along its s and t axes.
+        Input::PointCoord(axis) => weights.linear[axis as usize % 2].bits(),
+        Input::Weight(corner) => weights.linear[(corner as usize + 1) % 2].bits(),
+        Input::ShadingPosition(axis) => within_pixel(selection, batch, block, axis as usize % 2).bits(),
+        Input::CentroidPosition(axis) => centroid(selection, batch, block, axis as usize % 2).bits(),
+        Input::SampleId => batch.shaded_sample(block),
+        Input::SampleMask => {
+            let mut mask = I32::splat(0);
+            for sample in 0..batch.sample_count {
+                mask = mask | Mask::<S>::from_bits(batch.coverage[sample].0[block]).select(1 << sample, 0);
+            }
+            mask
+        }
+        _ => I32::from_array(per_primitive(selection, batch, block, input, word)),
     }
-    mask
+}
+
+/// An input that is the same for all of a primitive's fragments.
+fn per_primitive(selection: &Selection, batch: &Batch, block: usize, input: Input, word: Word) -> [u32; LANES] {
+    let by_quad = [0, 1, 2, 3].map(|quad| {
+        let Primitive { vertices, source, .. } = primitive(selection, batch, block, quad);
+        match input {
+            Input::Corner(_, _, corner) => selection.chunk.word(vertices[corner as usize], word),
+            Input::CornerInverseW(corner) => batch.row(block, quad, Interpolants::INVERSE_W)[corner as usize],
+            Input::WeightSlope(corner, axis) => {
+                batch.row(block, quad, Interpolants::WEIGHT_SLOPES)[(2 * corner - 2 + axis) as usize]
+            }
+            Input::FrontFacing => (source.front_facing as u32).wrapping_neg(),
+            Input::PrimitiveId => source.id,
+            Input::Layer => source.layer as u32,
+            Input::ViewportIndex => source.viewport as u32,
+            Input::ViewIndex => selection.draw.view.unwrap_or(0),
+            Input::SamplePattern(axis) => selection.plan.samples.packed(axis as usize),
+            _ => 0,
+        }
+    });
+    std::array::from_fn(|lane| by_quad[lane / 4])
 }
 
 /// The first covered sample of a partly covered pixel; otherwise where the shader runs anyway.
 #[inline(always)]
-fn centroid<S: Simd>(selection: &Selection, quads: &Quads, block: usize, axis: usize, site: &Site<S>) -> F32<S> {
-    let (mut position, mut whole) = (site.within_pixel[axis], u16::MAX);
-    for sample in (0..quads.sample_count).rev() {
-        let lanes = quads.coverage[sample].0[block];
+fn centroid<S: Simd>(selection: &Selection, batch: &Batch, block: usize, axis: usize) -> F32<S> {
+    let usual = within_pixel(selection, batch, block, axis);
+    let (mut position, mut whole) = (usual, u16::MAX);
+    for sample in (0..batch.sample_count).rev() {
+        let lanes = batch.coverage[sample].0[block];
         position = Mask::from_bits(lanes).select_f32(selection.plan.samples.position(sample)[axis], position);
         whole &= lanes;
     }
-    Mask::from_bits(whole).select_f32(site.within_pixel[axis], position)
+    Mask::from_bits(whole).select_f32(usual, position)
 }

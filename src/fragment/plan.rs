@@ -19,7 +19,10 @@ pub enum TestOrder {
 pub struct FragmentPlan {
     pub tests: Option<Tests>,
     pub order: TestOrder,
-    pub sample_mask: u32,
+    /// The sample mask or discard rectangles can take samples away.
+    pub masks_coverage: bool,
+    /// Coverage can still change once the shader has run.
+    pub settles_late: bool,
     /// Whether running the shader could change anything.
     pub shades: bool,
     pub per_sample: bool,
@@ -42,7 +45,9 @@ impl FragmentPlan {
         let mut plan = FragmentPlan {
             tests,
             order: TestOrder::Early,
-            sample_mask: multisample.sample_mask,
+            masks_coverage: state.discard_rectangles.enable
+                || (multisample.sample_mask.trailing_ones() as usize) < samples.count,
+            settles_late: false,
             shades: false,
             per_sample: false,
             counts_early: true,
@@ -75,7 +80,8 @@ impl FragmentPlan {
             },
             _ => TestOrder::Early,
         };
-        plan.counts_early = modes.early_fragment_tests || (plan.order == TestOrder::Early && !trims_coverage);
+        plan.settles_late = trims_coverage || plan.order != TestOrder::Early;
+        plan.counts_early = modes.early_fragment_tests || !plan.settles_late;
         plan
     }
 }

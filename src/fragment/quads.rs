@@ -1,178 +1,236 @@
-//! The queue of quads that make up the next batch.
+//! The queue of quads that wait to be shaded, and the batches that it is cut into.
 
-use super::Interpolant;
 use super::footprint::Footprint;
-use crate::raster::MAX_SAMPLES;
+use crate::raster::{CoveredBlock, Interpolant, Interpolants, MAX_SAMPLES};
+use crate::rect::{pack_pixel, unpack_pixel};
 use scoria_simd::{BLOCKS, I32, LANES, LaneMask, MAX_LANES, Simd};
 
-const BATCH: usize = MAX_LANES / 4;
-/// A block of four can overshoot the batch, and the surplus starts the next one. The rest of the
-/// room lets a vector be read from any quad of the batch.
-const ROOM: usize = BATCH + LANES;
+pub const BATCH_QUADS: usize = MAX_LANES / 4;
 
-/// The quads of one primitive.
-#[derive(Clone, Copy)]
-pub struct Run<'a> {
-    pub interpolant: Interpolant<'a>,
-    pub first: usize,
+/// Four words, so that four quads are one vector.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Quad {
+    /// Its top left pixel, packed.
+    corner: u32,
+    /// Four bits for each sample, at `nibble_of` it.
+    covered: u32,
+    pub interpolant: Interpolant,
+    /// With sample shading, the one sample that it is for.
+    sample: u32,
 }
 
-pub struct Quads<'a> {
-    len: usize,
-    /// Each quad's top left pixel, as `y << 16 | x`.
-    corners: [u32; ROOM],
-    /// Four bits for each sample.
-    samples_covered: [u32; ROOM],
-    /// With sample shading, the one sample that each quad is for.
-    samples_shaded: [u32; ROOM],
-    runs: smallvec::SmallVec<[Run<'a>; BATCH + 4]>,
-    /// Once sealed: for each sample, the lanes that cover it.
+/// The order in which samples come out when their lane masks are folded together.
+#[inline(always)]
+const fn nibble_of(sample: usize) -> u32 {
+    (sample as u8).reverse_bits() as u32 >> 5
+}
+
+#[derive(Default)]
+pub struct Queue {
+    pub len: usize,
+    /// Always longer than `len`, by enough to fill the last vector.
+    quads: Vec<Quad>,
+}
+
+impl Queue {
+    /// Queues the quads of `blocks` that cover anything.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, mut blocks: &mut [CoveredBlock], samples: usize, per_sample: bool) {
+        let copies = if per_sample { samples } else { 1 };
+        let room = self.len + 4 * (blocks.len() * copies + 2);
+        if self.quads.len() < room {
+            self.quads.resize(room, Quad::default());
+        }
+        if !per_sample && blocks.len() >= BLOCKS && blocks[0].interpolant == blocks[blocks.len() - 1].interpolant {
+            let partial = self.add_whole::<S>(blocks, samples);
+            blocks = &mut blocks[..partial];
+        }
+        let (quads, mut len) = (self.quads.as_mut_ptr(), self.len);
+        for block in blocks {
+            for copy in 0..copies {
+                let mut halves = [0u64; 2];
+                for sample in if per_sample { copy..copy + 1 } else { 0..samples } {
+                    halves[sample / 4 % 2] |= (block.samples[sample] as u64) << (16 * (sample % 4));
+                }
+                for quad in 0..4 {
+                    const NIBBLES: u64 = 0x000F_000F_000F_000F;
+                    let spread = (halves[0] >> (4 * quad) & NIBBLES) | (halves[1] >> (4 * quad) & NIBBLES) << 4;
+                    let covered = (spread | spread >> 24) as u32;
+                    let corner = block.corner + pack_pixel([2 * (quad & 1), quad & 2]);
+                    // Written either way, and kept by moving on: a branch here would be unpredictable.
+                    // SAFETY: there is room for every quad of every copy.
+                    unsafe {
+                        quads.add(len).write(Quad {
+                            corner,
+                            covered,
+                            interpolant: block.interpolant,
+                            sample: copy as u32,
+                        })
+                    };
+                    len += (covered != 0) as usize;
+                }
+            }
+        }
+        self.len = len;
+    }
+
+    /// Queues one primitive's wholly covered blocks as a vector each, which later stages read and write
+    /// more quickly. Moves the blocks that are left to the front, and counts them.
+    #[inline(always)]
+    fn add_whole<S: Simd>(&mut self, blocks: &mut [CoveredBlock], samples: usize) -> usize {
+        let (mut covered, mut template, mut partial) = (0, [0; LANES], 0);
+        for sample in 0..samples {
+            covered |= 15 << (4 * nibble_of(sample));
+        }
+        for quad in 0..4 {
+            template[4 * quad..][..3].copy_from_slice(&[
+                pack_pixel([2 * (quad as i32 & 1), quad as i32 & 2]),
+                covered,
+                blocks[0].interpolant,
+            ]);
+        }
+        let (template, is_corner) = (I32::<S>::from_array(template), (I32::<S>::iota() & 3).eq(0).to_int());
+        let start = self.len.next_multiple_of(4);
+        let mut len = start;
+        for index in 0..blocks.len() {
+            let (block, mut all, mut any) = (blocks[index], u16::MAX, 0);
+            for sample in 0..samples {
+                (all, any) = (all & block.samples[sample], any | block.samples[sample]);
+            }
+            if all == u16::MAX {
+                // SAFETY: four quads are 64 bytes.
+                unsafe {
+                    (template + (is_corner & block.corner as i32)).store(self.quads[len..len + 4].as_mut_ptr().cast())
+                };
+                len += 4;
+            } else {
+                blocks[partial] = block;
+                partial += (any != 0) as usize;
+            }
+        }
+        if len > start {
+            self.pad(self.len);
+            self.len = len;
+        }
+        partial
+    }
+
+    /// Fills the rest of a vector with copies of a real quad, so that reading their pixels and planes is harmless.
+    #[inline(always)]
+    fn pad(&mut self, len: usize) {
+        for spare in len..len.next_multiple_of(4) {
+            self.quads[spare] = Quad { covered: 0, ..self.quads[len - 1] };
+        }
+    }
+
+    /// Only the last batch of the queue may end within a vector.
+    #[inline(always)]
+    pub fn batch<'a>(
+        &'a mut self,
+        first: usize,
+        len: usize,
+        interpolants: &'a Interpolants,
+        sample_count: usize,
+    ) -> Batch<'a> {
+        self.pad(first + len);
+        let quads = &self.quads[first..first + len.next_multiple_of(4)];
+        Batch { blocks: quads.as_chunks().0, interpolants, coverage: Default::default(), sample_count }
+    }
+
+    pub fn remove(&mut self, count: usize) {
+        self.quads.copy_within(count..self.len, 0);
+        self.len -= count;
+    }
+}
+
+pub struct Batch<'a> {
+    pub blocks: &'a [[Quad; 4]],
+    pub interpolants: &'a Interpolants,
+    /// For each sample, the lanes that cover it.
     pub coverage: [LaneMask; MAX_SAMPLES],
     pub sample_count: usize,
 }
 
-impl Default for Quads<'_> {
-    fn default() -> Self {
-        Quads {
-            len: 0,
-            corners: [0; ROOM],
-            samples_covered: [0; ROOM],
-            samples_shaded: [0; ROOM],
-            runs: Default::default(),
-            coverage: Default::default(),
-            sample_count: 1,
-        }
-    }
-}
-
-/// Each of a vector's four quads' values, in all of that quad's lanes.
-#[inline(always)]
-fn by_lane<S: Simd>(values: &[u32; ROOM], block: usize) -> I32<S> {
-    let from_block = values[4 * block..].first_chunk().expect("there is room behind the batch");
-    I32::from_array(*from_block).permute(I32::iota() >> 2)
-}
-
-impl<'a> Quads<'a> {
-    pub fn is_empty(&self) -> bool {
-        self.len == 0
-    }
-
+impl Batch<'_> {
     #[inline(always)]
-    pub fn is_full(&self) -> bool {
-        self.len >= BATCH
+    pub fn len(&self) -> usize {
+        self.blocks.len().min(BLOCKS)
     }
 
+    /// Quads are in order, so the first and the last tell.
     #[inline(always)]
-    pub fn batch_len(&self) -> usize {
-        self.len.min(BATCH)
+    pub fn is_one_primitive(&self) -> bool {
+        self.blocks[0][0].interpolant == self.blocks[self.len() - 1][3].interpolant
     }
 
+    /// The words of [`Quad`], in each of its lanes.
     #[inline(always)]
-    pub fn blocks(&self) -> usize {
-        self.batch_len().div_ceil(4).min(BLOCKS)
+    fn words<S: Simd>(&self, block: usize) -> [I32<S>; 4] {
+        // SAFETY: four quads are 64 bytes.
+        unsafe { I32::load(self.blocks[block].as_ptr().cast()) }.spread_quads()
     }
 
-    /// Queues the covered quads of a block. `coverage` starts at sample `first_sample`.
+    /// Fills `coverage`, and returns the lanes that cover any sample.
     #[inline(always)]
-    pub fn add(&mut self, interpolant: &Interpolant<'a>, [x, y]: [i32; 2], coverage: &[u16], first_sample: usize) {
-        let (first, mut len) = (self.len, self.len % BATCH);
-        for quad in 0..4 {
-            let mut covered = 0;
-            for sample in 0..coverage.len() {
-                covered |= (coverage[sample] as u32 >> (4 * quad) & 15) << (4 * (first_sample + sample));
+    pub fn find_coverage<S: Simd>(&mut self) -> LaneMask {
+        let mut any = 0;
+        for sample in 0..self.sample_count {
+            let (shift, mut lanes) = (I32::<S>::splat(31 - 4 * nibble_of(sample) as i32) - (I32::iota() & 3), 0);
+            for block in (0..self.len()).rev() {
+                lanes = lanes << 16 | (self.words::<S>(block)[1] << shift).is_negative().bits() as u128;
             }
-            // Written either way, and kept by moving on: a branch here would be unpredictable.
-            self.corners[len] = ((y + (quad & 2)) << 16 | (x + 2 * (quad & 1))) as u32;
-            self.samples_covered[len] = covered;
-            self.samples_shaded[len] = first_sample as u32;
-            len += (covered != 0) as usize;
+            self.coverage[sample] = LaneMask::from_bits(lanes);
+            any |= lanes;
         }
-        self.len = len;
-        if len > first
-            && !self.runs.last().is_some_and(|run| std::ptr::eq(run.interpolant.primitive, interpolant.primitive))
-        {
-            self.runs.push(Run { interpolant: *interpolant, first });
-        }
-    }
-
-    /// Closes the batch, and returns the lanes that cover any sample.
-    #[inline(always)]
-    pub fn seal<S: Simd>(&mut self, sample_count: usize) -> LaneMask {
-        // Spare lanes point at a real quad, so that reading their pixels is harmless.
-        for spare in self.len..4 * self.blocks() {
-            (self.corners[spare], self.samples_covered[spare]) = (self.corners[spare - 1], 0);
-        }
-        self.sample_count = sample_count;
-        self.coverage[..sample_count].fill(LaneMask::EMPTY);
-        let mut any = LaneMask::EMPTY;
-        for block in 0..self.blocks() {
-            let bits = self.sample_bits::<S>(block);
-            for sample in 0..sample_count {
-                self.coverage[sample].0[block] = (bits << (31 - 4 * sample as i32)).is_negative().bits();
-                any.0[block] |= self.coverage[sample].0[block];
-            }
-        }
-        any
-    }
-
-    /// Bit 4s of each lane says whether it covers sample s.
-    #[inline(always)]
-    fn sample_bits<S: Simd>(&self, block: usize) -> I32<S> {
-        by_lane::<S>(&self.samples_covered, block) >> (I32::iota() & 3)
+        LaneMask::from_bits(any)
     }
 
     /// Each lane's pixel: x, then y.
     #[inline(always)]
     pub fn pixels<S: Simd>(&self, block: usize) -> [I32<S>; 2] {
-        let (corners, lane) = (by_lane::<S>(&self.corners, block), I32::iota());
+        let (corners, lane) = (self.words::<S>(block)[0], I32::iota());
         [(corners & 0xFFFF) | (lane & 1), (corners >> 16) | ((lane >> 1) & 1)]
     }
 
     #[inline(always)]
     pub fn shaded_sample<S: Simd>(&self, block: usize) -> I32<S> {
-        by_lane(&self.samples_shaded, block)
+        self.words(block)[3]
     }
 
-    /// Run `index` of the batch and the lanes that it spans, if there is one.
+    /// One row of a quad's interpolant.
     #[inline(always)]
-    pub fn run(&self, index: usize) -> Option<(&Interpolant<'a>, std::ops::Range<usize>)> {
-        let run = self.runs.get(index)?;
-        let end = self.runs.get(index + 1).map_or(self.batch_len(), |next| next.first);
-        Some((&run.interpolant, 4 * run.first..4 * end))
+    pub fn row(&self, block: usize, quad: usize, row: usize) -> &[u32; 4] {
+        // SAFETY: interpolants are only cleared while the queue is empty.
+        unsafe { self.interpolants.row(self.blocks[block][quad].interpolant, row) }
     }
 
     #[inline(always)]
     pub fn footprint(&self, block: usize) -> Footprint {
-        Footprint::of_quads(self.corners.as_chunks().0[block])
+        let [a, b, c, d] = &self.blocks[block];
+        let follows = |quad: &Quad, offset: [i32; 2]| quad.corner == a.corner + pack_pixel(offset);
+        match follows(d, [2, 2]) & follows(c, [0, 2]) & follows(b, [2, 0]) {
+            true => Footprint::Block(unpack_pixel(a.corner)),
+            false => Footprint::Quads([a.corner, b.corner, c.corner, d.corner]),
+        }
     }
 
     /// Takes from `lanes` the longest leading part in which no pixel comes twice. Reading and
     /// writing such parts one after another keeps overlapping primitives in order.
     #[inline(always)]
     pub fn take_distinct(&self, block: usize, lanes: &mut u16) -> u16 {
-        let corners: [u32; 4] = self.corners.as_chunks().0[block];
-        let mut taken = *lanes;
-        if self.runs.len() > 1 {
+        let (quads, mut taken) = (&self.blocks[block], *lanes);
+        if quads[0].interpolant != quads[3].interpolant {
             let quad = |index: usize| *lanes >> (4 * index) & 15;
             for later in (1..4).rev() {
                 let mut clashes = false;
                 for earlier in 0..later {
-                    clashes |= (corners[earlier] == corners[later]) & (quad(earlier) & quad(later) != 0);
+                    clashes |= (quads[earlier].corner == quads[later].corner) & (quad(earlier) & quad(later) != 0);
                 }
                 taken &= if clashes { (1 << (4 * later)) - 1 } else { u16::MAX };
             }
         }
         *lanes &= !taken;
         taken
-    }
-
-    pub fn start_next_batch(&mut self) {
-        self.len = self.len.saturating_sub(BATCH);
-        for values in [&mut self.corners, &mut self.samples_covered, &mut self.samples_shaded] {
-            values.copy_within(BATCH..BATCH + 4, 0);
-        }
-        let last = self.runs.pop().filter(|_| self.len > 0);
-        self.runs.clear();
-        self.runs.extend(last.map(|run| Run { first: 0, ..run }));
     }
 }

@@ -39,6 +39,23 @@ impl IndexBuffer {
             _ => self.data.read_u32(4 * position),
         }
     }
+
+    /// Turns positions within a draw into vertex indices.
+    fn look_up(self, call: &DrawCall, positions: &mut [u32]) {
+        // A constant size takes the choice out of the loop.
+        let mut of_size = |index_bytes: u32| {
+            for position in &mut *positions {
+                *position = IndexBuffer { index_bytes, ..self }
+                    .get(call.first as usize + *position as usize)
+                    .wrapping_add_signed(call.vertex_offset);
+            }
+        };
+        match self.index_bytes {
+            2 => of_size(2),
+            4 => of_size(4),
+            other => of_size(other),
+        }
+    }
 }
 
 impl Assembly {
@@ -157,22 +174,25 @@ impl Assembler {
         let (call, assembly) = (&draw.call, &draw.assembly);
         self.corners.clear();
         assembly.positions(piece.primitives.clone(), &mut self.corners);
-        let index_of = |indices: IndexBuffer, index_bytes: u32, position: u32| {
-            IndexBuffer { index_bytes, ..indices }
-                .get(call.first as usize + position as usize)
-                .wrapping_add_signed(call.vertex_offset)
-        };
         match call.indices {
-            Some(indices @ IndexBuffer { index_bytes: 4, .. }) => {
-                self.share_vertices(|position| index_of(indices, 4, position))
+            Some(indices) => {
+                indices.look_up(call, &mut self.corners);
+                let shaders = &draw.plan.linkage.shaders;
+                if shaders.vertex.as_ref().is_some_and(|shader| shader.modes.has_side_effects)
+                    || !self.take_whole_range()
+                {
+                    self.share_vertices();
+                }
             }
-            Some(indices) => self.share_vertices(|position| index_of(indices, indices.index_bytes, position)),
             None if assembly.is_plain_list() => {
                 self.vertices.clear();
                 self.vertices.extend(self.corners.iter().map(|position| call.first.wrapping_add(*position)));
                 self.corners.iter_mut().zip(0..).for_each(|(corner, position)| *corner = position);
             }
-            None => self.share_vertices(|position| call.first.wrapping_add(position)),
+            None => {
+                self.corners.iter_mut().for_each(|corner| *corner = corner.wrapping_add(call.first));
+                self.share_vertices();
+            }
         }
 
         let (vertices_each, corners_each) = (self.vertices.len(), self.corners.len());
@@ -194,16 +214,28 @@ impl Assembler {
         self.instances.resize(self.vertices.len(), 0);
     }
 
-    /// Turns `corners` from positions in the draw into positions in `vertices`.
-    #[inline(always)]
-    fn share_vertices(&mut self, index_at: impl Fn(u32) -> u32) {
+    /// As `share_vertices`, when the indices lie so close that it is quicker to shade all between them.
+    fn take_whole_range(&mut self) -> bool {
+        let (least, most) =
+            self.corners.iter().fold((u32::MAX, 0), |(least, most), &index| (least.min(index), most.max(index)));
+        if most.wrapping_sub(least) as usize >= self.corners.len() / 3 {
+            return false;
+        }
+        self.vertices.clear();
+        self.vertices.extend(least..=most);
+        self.corners.iter_mut().for_each(|corner| *corner -= least);
+        true
+    }
+
+    /// Turns `corners` from vertex indices into positions in `vertices`.
+    fn share_vertices(&mut self) {
         self.cache.resize(CACHE_SIZE, 0);
         self.vertices.resize(self.corners.len(), 0);
         let (cache, vertices) = (&mut self.cache[..CACHE_SIZE], &mut self.vertices[..]);
         let mut count = 0;
         // Without branches, because hits and misses follow no pattern in real meshes.
         for corner in &mut self.corners {
-            let index = index_at(*corner);
+            let index = *corner;
             let entry = &mut cache[index as usize % CACHE_SIZE];
             vertices[count as usize] = index;
             let candidate = (*entry).min(count);

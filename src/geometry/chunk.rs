@@ -3,34 +3,52 @@
 use crate::draw::Plan;
 use crate::linkage::Word;
 use crate::raster::{Bins, SamplePattern};
-use crate::rect::Rect;
+use crate::rect::{Rect, unpack_pixel};
 
 pub const SUBPIXEL_BITS: u32 = 8;
 
 /// A triangle, or the parallelogram that three of its corners span: a point or a line.
+///
+/// It is one cache line, and the rasterizer loads it four words at a time.
 #[derive(Clone, Copy)]
+#[repr(C, align(64))]
 pub struct Primitive {
     /// In subpixels, in the order that makes the area positive.
     pub x: [i32; 3],
+    /// The first pixel that it may cover, as `y << 16 | x`.
+    pub first_pixel: u32,
     pub y: [i32; 3],
+    /// And one past the last.
+    pub end_pixel: u32,
     /// The vertex whose values each corner has, as its first word in the chunk.
     pub vertices: [u32; 3],
     pub depth_bias: f32,
-    pub is_parallelogram: bool,
     pub source: Source,
 }
 
 /// What a primitive inherits from the one that the application drew.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Source {
     pub provoking_vertex: u32,
     pub id: u32,
-    pub draw: u32,
+    pub draw: u16,
     pub layer: u16,
     pub viewport: u8,
     pub front_facing: bool,
+    pub shape: Shape,
     /// It may cover pixels outside the viewport.
     pub spills: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Shape {
+    /// A triangle that its edges alone bound.
+    Triangle,
+    /// One that the scissor or the viewport cuts.
+    CutTriangle,
+    Parallelogram,
 }
 
 impl Primitive {
@@ -45,13 +63,17 @@ impl Primitive {
     #[inline(always)]
     pub fn outline(&self) -> [[i32; 2]; 4] {
         let (x, y) = (self.x, self.y);
-        let third = if self.is_parallelogram { [x[1] + x[2] - x[0], y[1] + y[2] - y[0]] } else { [x[2], y[2]] };
+        let third = if self.source.shape == Shape::Parallelogram {
+            [x[1] + x[2] - x[0], y[1] + y[2] - y[0]]
+        } else {
+            [x[2], y[2]]
+        };
         [[x[0], y[0]], [x[1], y[1]], third, [x[2], y[2]]]
     }
 
     /// The pixels that have a sample within the bounding box.
     #[inline(always)]
-    pub fn bounds(&self, samples: &SamplePattern) -> Rect {
+    pub fn bounding_box(&self, samples: &SamplePattern) -> Rect {
         let [a, b, c, d] = self.outline();
         let mut bounds = Rect::default();
         for axis in 0..2 {
@@ -63,14 +85,10 @@ impl Primitive {
         bounds
     }
 
-    /// How the weights of corners 1 and 2 change per pixel, along x and y.
+    /// The part of the bounding box that it is allowed to cover.
     #[inline(always)]
-    pub fn weight_slopes(&self) -> [[f32; 2]; 2] {
-        let (x, y, scale) = (self.x, self.y, (1 << SUBPIXEL_BITS) as f32 / self.area() as f32);
-        [
-            [(y[2] - y[0]) as f32 * scale, (x[0] - x[2]) as f32 * scale],
-            [(y[0] - y[1]) as f32 * scale, (x[1] - x[0]) as f32 * scale],
-        ]
+    pub fn bounds(&self) -> Rect {
+        Rect { min: unpack_pixel(self.first_pixel), max: unpack_pixel(self.end_pixel) }
     }
 }
 
@@ -106,13 +124,6 @@ impl Chunk {
     #[inline(always)]
     pub fn corners(&self, [a, b, c]: [u32; 3], word: Word) -> [f32; 3] {
         [self.float(a, word), self.float(b, word), self.float(c, word)]
-    }
-
-    /// How a word changes per pixel across a primitive, along x and y.
-    #[inline(always)]
-    pub fn slopes(&self, vertices: [u32; 3], word: Word, [first, second]: [[f32; 2]; 2]) -> [f32; 2] {
-        let [a, b, c] = self.corners(vertices, word);
-        [(b - a) * first[0] + (c - a) * second[0], (b - a) * first[1] + (c - a) * second[1]]
     }
 }
 

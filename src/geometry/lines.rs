@@ -2,7 +2,7 @@
 
 use super::clip::Point;
 use super::setup::Setup;
-use super::{Primitive, SUBPIXEL_BITS, Source};
+use super::{Primitive, SUBPIXEL_BITS, Shape, Source};
 use crate::linkage::Linkage;
 use ash::vk::LineRasterizationModeKHR as Mode;
 
@@ -18,10 +18,10 @@ impl Setup<'_> {
     pub(super) fn add_point(&mut self, vertex: u32, source: Source, depth_bias: f32) {
         let size = self.plan.linkage.point_size.map_or(1.0, |word| self.chunk.float(vertex, word));
         let radius = (within(size, POINT_SIZES) * SUBPIXELS / 2.0).round() as i32;
-        let centre = self.primitive([vertex; 3], source);
+        let centre = self.primitive([vertex; 3], Source { shape: Shape::Parallelogram, ..source });
         let ([x, ..], [y, ..]) = (centre.x, centre.y);
         let (x, y) = ([x - radius, x + radius, x - radius], [y - radius, y - radius, y + radius]);
-        self.bin(Primitive { x, y, depth_bias, is_parallelogram: true, ..centre });
+        self.bin(Primitive { x, y, depth_bias, ..centre });
     }
 
     pub(super) fn add_line(&mut self, ends: [u32; 2], source: Source, depth_bias: f32) {
@@ -40,15 +40,9 @@ impl Setup<'_> {
             false => ends.into_iter().collect(),
         };
         for &[from, to] in dashes.as_chunks().0 {
-            let dash = self.primitive([from, to, from], source);
+            let dash = self.primitive([from, to, from], Source { shape: Shape::Parallelogram, ..source });
             let widen = |ends: [i32; 3], side: i32| [ends[0] - side, ends[1] - side, ends[2] + side];
-            self.bin(Primitive {
-                x: widen(dash.x, side[0]),
-                y: widen(dash.y, side[1]),
-                depth_bias,
-                is_parallelogram: true,
-                ..dash
-            });
+            self.bin(Primitive { x: widen(dash.x, side[0]), y: widen(dash.y, side[1]), depth_bias, ..dash });
         }
     }
 

@@ -14,11 +14,12 @@ mod records;
 mod setup;
 mod tessellation;
 mod tessellator;
+mod triangles;
 mod vertex_stage;
 mod viewport;
 
 pub use assembly::Assembly;
-pub use chunk::{Chunk, Primitive, SUBPIXEL_BITS, Source};
+pub use chunk::{Chunk, Primitive, SUBPIXEL_BITS, Shape, Source};
 pub use feedback::Feedback;
 pub use jobs::Jobs;
 pub use viewport::Viewport;

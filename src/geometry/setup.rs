@@ -3,10 +3,11 @@
 use super::chunk::Source;
 use super::clip::{self, Outline, Point, outcode};
 use super::records::Primitives;
-use super::{Chunk, Context, Primitive, Viewport};
+use super::{Chunk, Context, Primitive, SUBPIXEL_BITS, Shape, Viewport};
 use crate::draw::Plan;
 use crate::linkage::{DEPTH, Linkage, SCREEN_X, SCREEN_Y};
 use crate::raster::{Binner, Framebuffer};
+use crate::rect::pack_pixel;
 use crate::{Counters, Statistic};
 use ash::vk;
 use scoria_shader::Interpolation;
@@ -16,23 +17,23 @@ use smallvec::SmallVec;
 #[derive(Default)]
 pub struct Scratch {
     /// For the vertices that have been added since the last primitives were.
-    outcodes: Vec<u32>,
+    pub(super) outcodes: Vec<u32>,
     columns: Vec<[Block; BLOCKS]>,
 }
 
 pub struct Setup<'a> {
-    context: Context<'a>,
+    pub(super) context: Context<'a>,
     pub(super) plan: &'a Plan,
-    draw: u32,
+    draw: u16,
     framebuffer: &'a Framebuffer,
     pub(super) chunk: &'a mut Chunk,
     binner: &'a mut Binner,
-    scratch: &'a mut Scratch,
+    pub(super) scratch: &'a mut Scratch,
     near: Option<f32>,
     /// The words that sixteen vertices take up.
-    block_words: u32,
+    pub(super) block_words: u32,
     /// Where the vertices that have outcodes start in the chunk.
-    first_word: u32,
+    pub(super) first_word: u32,
     /// How far the current line strip has come, in pixels.
     pub(super) stipple_position: f64,
 }
@@ -53,7 +54,7 @@ impl<'a> Setup<'a> {
         Setup {
             context,
             plan,
-            draw: draw as u32,
+            draw: draw as u16,
             framebuffer,
             chunk,
             binner,
@@ -154,7 +155,7 @@ impl<'a> Setup<'a> {
         let visible = match corners_each {
             1 => self.add_each::<1>(corners, ids),
             2 => self.add_each::<2>(corners, ids),
-            3 => self.add_each::<3>(corners, ids),
+            3 => self.add_triangles(corners, ids),
             _ => 0,
         };
         counters.count(Statistic::ClippingInvocations, ids.len());
@@ -170,7 +171,7 @@ impl<'a> Setup<'a> {
     }
 
     /// Returns how many were not wholly outside.
-    fn add_each<const N: usize>(&mut self, corners: &[u32], ids: &[u32]) -> usize {
+    pub(super) fn add_each<const N: usize>(&mut self, corners: &[u32], ids: &[u32]) -> usize {
         let (plan, mut visible, mut strip_end) = (self.plan, 0, None);
         let cutting = if N == 3 { outcode::CUTTING } else { outcode::CUTTING | outcode::SIDES };
         for (corners, &id) in corners.as_chunks::<N>().0.iter().zip(ids) {
@@ -202,7 +203,7 @@ impl<'a> Setup<'a> {
 
     /// `None` for a primitive that names a layer which does not exist.
     #[inline(always)]
-    fn source(&self, provoking_vertex: u32, id: u32, spills: bool) -> Option<Source> {
+    pub(super) fn source(&self, provoking_vertex: u32, id: u32, spills: bool) -> Option<Source> {
         let (linkage, word) = (&self.plan.linkage, |word| self.chunk.word(provoking_vertex, word));
         let layer = self.context.draw.view.or(linkage.layer.map(word)).unwrap_or(0);
         let viewport =
@@ -217,6 +218,7 @@ impl<'a> Setup<'a> {
             layer: layer as u16,
             viewport: viewport as u8,
             front_facing: true,
+            shape: Shape::Triangle,
             spills,
         };
         (layer < self.framebuffer.layers).then_some(source)
@@ -305,7 +307,8 @@ impl<'a> Setup<'a> {
             y: coordinates(SCREEN_Y),
             vertices,
             depth_bias: 0.0,
-            is_parallelogram: false,
+            first_pixel: 0,
+            end_pixel: 0,
             source,
         }
     }
@@ -337,11 +340,15 @@ impl<'a> Setup<'a> {
         true
     }
 
-    fn depth_bias(&self, triangle: &Primitive) -> f32 {
+    pub(super) fn depth_bias(&self, triangle: &Primitive) -> f32 {
         let factors = self.plan.state.rasterization.depth_bias;
-        let [dx, dy] = self.chunk.slopes(triangle.vertices, DEPTH, triangle.weight_slopes());
-        let slope = if triangle.area() == 0 { 0.0 } else { dx.abs().max(dy.abs()) };
-        let deepest = self.chunk.corners(triangle.vertices, DEPTH).into_iter().fold(0f32, |most, z| most.max(z.abs()));
+        let z = self.chunk.corners(triangle.vertices, DEPTH);
+        let rise = |[a, b, c]: [i32; 3]| ((z[1] - z[0]) * (c - a) as f32 - (z[2] - z[0]) * (b - a) as f32).abs();
+        let slope = match triangle.area() {
+            0 => 0.0,
+            area => rise(triangle.x).max(rise(triangle.y)) * (1 << SUBPIXEL_BITS) as f32 / area.abs() as f32,
+        };
+        let deepest = z.into_iter().fold(0f32, |most, z| most.max(z.abs()));
         let resolution = self.framebuffer.depth_format.map_or(0.0, |format| format.resolution_at(deepest));
         let bias = slope * factors.slope + resolution * factors.constant;
         match factors.clamp {
@@ -354,7 +361,8 @@ impl<'a> Setup<'a> {
     #[inline(always)]
     pub(super) fn bin(&mut self, mut primitive: Primitive) {
         let area = primitive.area();
-        let bounds = primitive.bounds(self.plan.samples).intersect(primitive.source.limits(self.plan));
+        let whole = primitive.bounding_box(self.plan.samples);
+        let bounds = whole.intersect(primitive.source.limits(self.plan));
         if (area == 0) | bounds.is_empty() {
             return;
         }
@@ -363,7 +371,16 @@ impl<'a> Setup<'a> {
             primitive.y.swap(1, 2);
             primitive.vertices.swap(1, 2);
         }
-        self.binner.add(self.chunk.primitives.len() as u32, &primitive, bounds);
+        if bounds != whole && primitive.source.shape == Shape::Triangle {
+            primitive.source.shape = Shape::CutTriangle;
+        }
+        (primitive.first_pixel, primitive.end_pixel) = (pack_pixel(bounds.min), pack_pixel(bounds.max));
+        self.push(primitive);
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, primitive: Primitive) {
+        self.binner.add(self.chunk.primitives.len() as u32, &primitive);
         self.chunk.primitives.push(primitive);
     }
 }

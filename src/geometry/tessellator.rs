@@ -191,7 +191,7 @@ impl Mesh {
             [[along, 0, 0], [ONE, along, 0], [ONE - along, ONE, 0], [0, ONE - along, 0]][side]
         };
         let outer = self.add_ring(4, |side| sides[side].segments, point);
-        let Some((across, down)) = inner else { return self.corners.extend([0, 1, 2, 0, 2, 3]) };
+        let Some((across, down)) = inner else { return self.corners.extend([1, 2, 3, 1, 3, 0]) };
         let (first, columns, rows) = (self.points.len() as u32, across.segments - 1, down.segments - 1);
         let at = |column: u32, row: u32| first + row * columns + column;
         for row in 0..rows {
@@ -200,7 +200,7 @@ impl Mesh {
                 if row > 0 && column > 0 {
                     let mut cell = [at(column - 1, row - 1), at(column, row - 1), here, at(column - 1, row)];
                     // Diagonals point at the middle, so that the cells form concentric rings.
-                    cell.rotate_left(((2 * column < columns) != (2 * row < rows)) as usize);
+                    cell.rotate_left(((2 * column <= columns) != (2 * row < rows)) as usize);
                     self.corners.extend([0, 1, 2, 0, 2, 3].map(|corner| cell[corner]));
                 }
             }

@@ -93,6 +93,7 @@ impl<'a> VertexStage<'a> {
             }
         }
         for fetch in &self.fetches {
+            let reachable = fetch.last_element();
             for block in 0..vertices.len() {
                 let elements = match fetch.instance_divisor {
                     None => I32::<S>::from_array(vertices[block]),
@@ -102,7 +103,7 @@ impl<'a> VertexStage<'a> {
                         I32::from_array(steps) + call.first_instance as i32
                     }
                 };
-                let words = fetch.load(elements);
+                let words = fetch.load(elements, reachable);
                 for component in 0..4 {
                     if let Some(register) = fetch.registers[component] {
                         let word = words[fetch.codec.word_of(component)];
@@ -115,18 +116,29 @@ impl<'a> VertexStage<'a> {
 }
 
 impl Fetch {
+    /// The last element that a gather can reach, if there is any.
+    #[inline(always)]
+    fn last_element(&self) -> Option<u32> {
+        let last_offset = self.data.len().checked_sub(self.codec.bytes())?.min(i32::MAX as usize) as u32;
+        Some(last_offset.checked_div(self.stride).unwrap_or(u32::MAX))
+    }
+
     /// An element that is not wholly within the buffer reads as zeros.
     #[inline(always)]
-    fn load<S: Simd>(&self, elements: I32<S>) -> [I32<S>; 4] {
+    fn load<S: Simd>(&self, elements: I32<S>, last: Option<u32>) -> [I32<S>; 4] {
         let bytes = self.codec.bytes();
-        let Some(last_offset) = self.data.len().checked_sub(bytes) else {
-            return [I32::splat(0); 4];
-        };
-        // Gathers reach 2 GiB, and the product must not wrap.
-        let reachable = (last_offset.min(i32::MAX as usize) as u32).checked_div(self.stride).unwrap_or(u32::MAX);
-        if elements.ule(reachable as i32).all() {
-            // SAFETY: every element lies within the buffer.
-            return unsafe { load_texels(self.data.start(), elements * self.stride as i32, bytes) };
+        if let Some(last) = last
+            && elements.ule(last as i32).all()
+        {
+            let first = elements.to_array()[0];
+            // SAFETY: every element lies within the buffer, which has slack behind it.
+            unsafe {
+                if elements.eq(first as i32).all() {
+                    return I32::load_fours([self.data.start().add((first * self.stride) as usize).cast_const(); 4])
+                        .spread_quads();
+                }
+                return load_texels(self.data.start(), elements * self.stride as i32, bytes);
+            }
         }
         let mut words = [[0; LANES]; 4];
         for (lane, element) in elements.to_array().into_iter().enumerate() {

@@ -86,10 +86,10 @@ impl Binner {
         self.counts.resize(grid.count, 0);
     }
 
-    /// `bounds` must lie within the render area.
+    /// Its bounds must lie within the render area.
     #[inline(always)]
-    pub fn add(&mut self, index: u32, primitive: &Primitive, bounds: Rect) {
-        let tiles = tiles_of(bounds);
+    pub fn add(&mut self, index: u32, primitive: &Primitive) {
+        let tiles = tiles_of(primitive.bounds());
         if tiles.max[0] - tiles.min[0] + tiles.max[1] - tiles.min[1] == 2 {
             self.entries.push((self.grid.number(tiles.min[0], tiles.min[1]), index));
         } else {

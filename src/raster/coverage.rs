@@ -1,142 +1,218 @@
 //! Which samples a primitive covers, found a 4x4 block of pixels at a time.
 
-use super::MAX_SAMPLES;
 use super::edge::Edge;
-use crate::fragment::{Fragments, Interpolant, LANE_X, LANE_Y};
-use crate::geometry::{Chunk, Primitive, SUBPIXEL_BITS};
-use crate::rect::Rect;
-use scoria_simd::{I32, Level, Simd, kernel};
+use super::small::{Candidates, Edges};
+use super::{Interpolant, MAX_SAMPLES, SamplePattern, TILE_SIZE};
+use crate::fragment::{Fragments, LANE_X, LANE_Y};
+use crate::geometry::{Primitive, SUBPIXEL_BITS, Shape};
+use crate::rect::{Rect, pack_pixel, unpack_pixel};
+use scoria_simd::{I32, LANES, Level, Simd, kernel};
 
 /// The lanes of a block's first 0 to 4 columns, and rows.
 const FIRST_LANES: [[u16; 5]; 2] = [[0, 0x0505, 0x0F0F, 0x5F5F, 0xFFFF], [0, 0x0033, 0x00FF, 0x33FF, 0xFFFF]];
 
-/// Sends what some of a chunk's primitives cover within `tile` on to the fragment stage.
-pub fn rasterize<'a>(level: Level, fragments: &mut Fragments<'a>, chunk: &'a Chunk, mut indices: &[u32], tile: Rect) {
-    macro_rules! kernel_for {
-        ($edges:literal, $samples:expr) => {
-            kernel!(level, fn<'b, S>(fragments: &mut Fragments<'b>, chunk: &'b Chunk, indices: &[u32], limits: Rect) -> usize {
-                rasterize_alike::<S, $edges, { $samples }>(fragments, chunk, indices, limits)
-            })
-        };
+/// A block of pixels that one primitive covers some of.
+#[derive(Clone, Copy, Default)]
+pub struct CoveredBlock {
+    /// Its top left pixel, packed.
+    pub corner: u32,
+    pub interpolant: Interpolant,
+    /// For each sample, the lanes that cover it.
+    pub samples: [u16; MAX_SAMPLES],
+}
+
+/// The blocks that are on their way to the fragment stage, in order.
+pub struct Covered {
+    pub len: usize,
+    pub blocks: [CoveredBlock; Self::CAPACITY],
+}
+
+impl Covered {
+    /// All of a tile's blocks, which is also the most that sixteen small triangles can have.
+    pub const CAPACITY: usize = (TILE_SIZE * TILE_SIZE) as usize / LANES;
+}
+
+impl Default for Covered {
+    fn default() -> Self {
+        Covered { len: 0, blocks: [CoveredBlock::default(); _] }
     }
-    while let Some(&first) = indices.first() {
-        let first = &chunk.primitives[first as usize];
-        let plan = fragments.select(&first.source);
-        let kernel = match (first.is_parallelogram, plan.samples.count) {
-            (false, 1) => kernel_for!(3, 1),
-            (false, 4) => kernel_for!(3, 4),
-            _ => kernel_for!(4, MAX_SAMPLES),
-        };
-        let limits = tile.intersect(first.source.limits(plan));
-        for &region in plan.kept_regions.iter().flatten() {
-            kernel(fragments, chunk, indices, limits.intersect(region));
+}
+
+/// The blocks that hold a primitive's pixels within the tile.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub corner: u32,
+    pub columns: u32,
+    pub rows: u32,
+}
+
+/// Sends what some primitives of the fragment stage's chunk cover within `tile` on to it.
+pub fn rasterize(level: Level, fragments: &mut Fragments, indices: &[u32], tile: Rect) {
+    kernel!(level, fn<S>(fragments: &mut Fragments, indices: &[u32], tile: Rect) {
+        let mut candidates = Candidates::default();
+        for indices in indices.chunks(LANES) {
+            rasterize_sixteen::<S>(fragments, indices, tile, &mut candidates);
         }
-        indices = &indices
-            [kernel(fragments, chunk, indices, if plan.kept_regions.is_some() { Rect::default() } else { limits })..];
-    }
+    })(fragments, indices, tile)
 }
 
-/// Draws the leading primitives that share the first one's draw, layer and viewport, and counts them.
 #[inline(always)]
-fn rasterize_alike<'a, S: Simd, const EDGES: usize, const SAMPLES: usize>(
-    fragments: &mut Fragments<'a>,
-    chunk: &'a Chunk,
-    indices: &[u32],
-    limits: Rect,
-) -> usize {
-    let first = chunk.primitives[indices[0] as usize].source;
-    for done in 0..indices.len() {
-        let primitive = &chunk.primitives[indices[done] as usize];
-        if !primitive.source.batches_with(&first) {
-            return done;
-        }
-        rasterize_one::<S, EDGES, SAMPLES>(fragments, chunk, primitive, limits);
-    }
-    indices.len()
-}
-
-/// The lanes of the block at `start` that lie within `bounds` along one axis.
-#[inline(always)]
-fn lanes_within(bounds: Rect, axis: usize, start: i32) -> u16 {
-    let first = |count: i32| FIRST_LANES[axis][count.clamp(0, 4) as usize];
-    first(bounds.max[axis] - start) & !first(bounds.min[axis] - start)
-}
-
-/// `SAMPLES` is exact, but for `MAX_SAMPLES`, which stands for any count.
-#[inline(always)]
-fn rasterize_one<'a, S: Simd, const EDGES: usize, const SAMPLES: usize>(
-    fragments: &mut Fragments<'a>,
-    chunk: &'a Chunk,
-    primitive: &'a Primitive,
-    limits: Rect,
-) {
-    let pattern = fragments.samples();
-    let samples = if SAMPLES == MAX_SAMPLES { pattern.count } else { SAMPLES };
-    let bounds = primitive.bounds(pattern).intersect(limits);
-    if bounds.is_empty() {
-        return;
-    }
-    let (mut origin, mut blocks) = ([0; 2], [0; 2]);
+fn rasterize_sixteen<S: Simd>(fragments: &mut Fragments, indices: &[u32], tile: Rect, candidates: &mut Candidates) {
+    let chunk = fragments.chunk;
+    let mut padded = [indices[0]; LANES];
+    padded[..indices.len()].copy_from_slice(indices);
+    let (numbers, base) =
+        (I32::<S>::from_array(padded), &chunk.primitives[indices[0] as usize] as *const Primitive as *const u8);
+    let offsets = (numbers - indices[0] as i32) * size_of::<Primitive>() as i32;
+    // SAFETY: bins hold indices of the chunk's primitives in rising order, and those name its vertices.
+    let ([x, y, _], first) = unsafe {
+        let rows =
+            [I32::gather4(base, offsets), I32::gather4(base.add(16), offsets), I32::gather4(base.add(32), offsets)];
+        (rows, fragments.interpolants().add(chunk, numbers, rows))
+    };
+    let (edges, is_small) = Edges::new(x, y, [tile.min[0] & -TILE_SIZE, tile.min[1] & -TILE_SIZE]);
+    let (mut corner, mut counts) = (I32::<S>::splat(0), [I32::<S>::splat(0); 2]);
     for axis in 0..2 {
+        let shift = 16 * axis as i32;
+        let (start, end) =
+            (((x[3] >> shift) & 0xFFFF).max(tile.min[axis]), ((y[3] >> shift) & 0xFFFF).min(tile.max[axis]));
         // Blocks start on any even pixel when that saves one; they then still end within the
         // aligned blocks, which the tile and the image are made of.
-        let (aligned, even) = (bounds.min[axis] & !3, bounds.min[axis] & !1);
-        blocks[axis] = (bounds.max[axis] - even + 3) >> 2;
-        origin[axis] = if aligned + 4 * blocks[axis] >= bounds.max[axis] { aligned } else { even };
+        let (aligned, even) = (start & !3, start & !1);
+        counts[axis] = (end - even + 3) >> 2;
+        corner = corner | ((aligned + (counts[axis] << 2)).lt(end).select(even, aligned) << shift);
     }
+    let is_small = (is_small & (counts[0] * counts[1]).ule(LANES as i32)).bits();
+    let (corners, columns, rows) = (corner.to_array(), counts[0].to_array(), counts[1].to_array());
+    let span =
+        |lane: usize| Span { corner: corners[lane % LANES], columns: columns[lane % LANES], rows: rows[lane % LANES] };
 
-    let outline = primitive.outline();
-    let mut edges = [Edge::default(); EDGES];
-    let mut across_block = [I32::<S>::splat(0); EDGES];
-    let mut at_samples = [[0; SAMPLES]; EDGES];
-    for i in 0..EDGES {
-        edges[i] = Edge::new(outline[i], outline[(i + 1) % EDGES], origin);
-        across_block[i] = I32::from_array(LANE_X) * edges[i].step[0] + I32::from_array(LANE_Y) * edges[i].step[1];
-        for sample in 0..samples {
-            at_samples[i][sample] = edges[i].at(pattern.subpixels(sample));
+    let mut lane = 0;
+    while let Some(&index) = indices.get(lane) {
+        let leader = &chunk.primitives[index as usize];
+        let pattern = fragments.select(&leader.source).samples;
+        let start = lane;
+        while let Some(&index) = indices.get(lane)
+            && let source = &chunk.primitives[index as usize].source
+            && (is_small >> lane & 1 != 0) & (source.shape == Shape::Triangle) & source.batches_with(&leader.source)
+        {
+            candidates.add::<S>(lane, span(lane));
+            lane += 1;
         }
-    }
-    let interpolant = Interpolant::new(chunk, primitive);
-    let is_large = blocks[0] > 2;
-    let mut extremes = [[0; 2]; EDGES];
-    if is_large {
-        for i in 0..EDGES {
-            extremes[i] = edges[i].range(pattern.extent[0], (3 << SUBPIXEL_BITS) + pattern.extent[1]);
-        }
-    }
-
-    for row in 0..blocks[1] {
-        let (mut touched, mut filled) = ((1u32 << blocks[0]) - 1, 0);
-        if is_large {
-            // A row of a tile is sixteen blocks, so one vector sorts them into outside, inside and crossed.
-            let (mut least, mut greatest) = (I32::<S>::splat(0), I32::<S>::splat(0));
-            for i in 0..EDGES {
-                let steps = I32::iota() * (4 * edges[i].step[0]) + 4 * row * edges[i].step[1];
-                (least, greatest) = (least | (steps + extremes[i][0]), greatest | (steps + extremes[i][1]));
+        let covered = fragments.covered();
+        if lane > start {
+            match pattern.count {
+                1 => candidates.test::<S>(&edges, first, pattern, 1, covered),
+                4 => candidates.test::<S>(&edges, first, pattern, 4, covered),
+                count => candidates.test::<S>(&edges, first, pattern, count, covered),
             }
-            (touched, filled) = (touched & !greatest.is_negative().bits() as u32, !least.is_negative().bits() as u32);
+        } else {
+            let large = Large { primitive: leader, interpolant: first + 4 * lane as u32, span: span(lane), pattern };
+            match (leader.source.shape, pattern.count) {
+                (Shape::Triangle | Shape::CutTriangle, 1) => large.cover::<S, 3>(1, covered),
+                (Shape::Triangle | Shape::CutTriangle, 4) => large.cover::<S, 3>(4, covered),
+                (_, count) => large.cover::<S, 4>(count, covered),
+            }
+            lane += 1;
         }
-        let y = origin[1] + 4 * row;
-        let rows = lanes_within(bounds, 1, y);
-        while touched != 0 {
-            let column = touched.trailing_zeros() as i32;
-            touched &= touched - 1;
-            let x = origin[0] + 4 * column;
-            let mut coverage = [rows & lanes_within(bounds, 0, x); SAMPLES];
-            if filled >> column & 1 == 0 {
-                let mut here = across_block;
+        fragments.take_covered();
+    }
+}
+
+/// The lanes of the block at `corner` that lie within `rect`.
+#[inline(always)]
+pub fn lanes_within(rect: Rect, corner: [i32; 2]) -> u16 {
+    let first = |axis: usize, edge: i32| FIRST_LANES[axis][edge.saturating_sub(corner[axis]).clamp(0, 4) as usize];
+    first(0, rect.max[0]) & !first(0, rect.min[0]) & first(1, rect.max[1]) & !first(1, rect.min[1])
+}
+
+/// Moves bit i to bit 2i.
+#[inline(always)]
+fn spread_bits(bits: u16) -> u32 {
+    let mut spread = bits as u32;
+    for (shift, mask) in [(8, 0x00FF_00FF), (4, 0x0F0F_0F0F), (2, 0x3333_3333), (1, 0x5555_5555)] {
+        spread = (spread | spread << shift) & mask;
+    }
+    spread
+}
+
+/// A primitive of any size and shape.
+struct Large<'a> {
+    primitive: &'a Primitive,
+    interpolant: Interpolant,
+    span: Span,
+    pattern: &'a SamplePattern,
+}
+
+impl Large<'_> {
+    #[inline(always)]
+    fn cover<S: Simd, const EDGES: usize>(&self, samples: usize, covered: &mut Covered) {
+        let (origin, outline, bounds) =
+            (unpack_pixel(self.span.corner), self.primitive.outline(), self.primitive.bounds());
+        let (mut steps, mut extremes, mut at_samples) = ([[0; 2]; EDGES], [[0; 2]; EDGES], [[0; MAX_SAMPLES]; EDGES]);
+        let (mut across_block, mut across_row) = ([I32::<S>::splat(0); EDGES], [I32::<S>::splat(0); EDGES]);
+        for i in 0..EDGES {
+            let edge = Edge::new(outline[i], outline[(i + 1) % EDGES], origin);
+            steps[i] = [4 * edge.step[0], 4 * edge.step[1]];
+            across_block[i] = I32::from_array(LANE_X) * edge.step[0] + I32::from_array(LANE_Y) * edge.step[1];
+            across_row[i] = I32::iota() * steps[i][0];
+            extremes[i] = edge.range(self.pattern.extent[0], (3 << SUBPIXEL_BITS) + self.pattern.extent[1]);
+            for sample in 0..samples {
+                at_samples[i][sample] = edge.at(self.pattern.subpixels(sample));
+            }
+        }
+        let lefts = (I32::<S>::iota() << 2) + origin[0];
+        let whole_columns = (lefts.gt(bounds.min[0] - 1) & lefts.lt(bounds.max[0] - 3)).bits();
+        let (mut filled, mut crossed, rows) = ([0u16; LANES], [0u16; LANES], (self.span.rows as usize).min(LANES));
+        for row in 0..rows {
+            // A row of a tile is sixteen blocks, so one vector sorts them into outside, inside and crossed.
+            let (mut least, mut greatest, y) = (I32::<S>::splat(0), I32::<S>::splat(0), origin[1] + 4 * row as i32);
+            for i in 0..EDGES {
+                let here = across_row[i] + row as i32 * steps[i][1];
+                (least, greatest) = (least | (here + extremes[i][0]), greatest | (here + extremes[i][1]));
+            }
+            let is_whole_row = (y >= bounds.min[1]) & (y + 4 <= bounds.max[1]);
+            let touched = !greatest.is_negative().bits() & ((1u32 << self.span.columns) - 1) as u16;
+            filled[row] = touched & !least.is_negative().bits() & whole_columns & (is_whole_row as u16).wrapping_neg();
+            crossed[row] = touched & !filled[row];
+        }
+        let mut len = covered.len;
+        // Two rows at a time, so that a batch is a compact patch, whose lanes branch and sample alike.
+        for row in (0..rows).step_by(2) {
+            let mut pair = spread_bits(filled[row]) | spread_bits(filled[(row + 1) % LANES]) << 1;
+            while pair != 0 {
+                let place = pair.trailing_zeros() as i32;
+                let corner = self.span.corner + pack_pixel([4 * (place / 2), 4 * (row as i32 + place % 2)]);
+                covered.blocks[len % Covered::CAPACITY] =
+                    CoveredBlock { corner, interpolant: self.interpolant, samples: [u16::MAX; _] };
+                (pair, len) = (pair & (pair - 1), len + 1);
+            }
+        }
+        for row in 0..rows as i32 {
+            let (mut crossed, y) = (crossed[row as usize], origin[1] + 4 * row);
+            while crossed != 0 {
+                let (column, block) = (crossed.trailing_zeros() as i32, &mut covered.blocks[len % Covered::CAPACITY]);
+                let (corner, mut here, mut any) = ([origin[0] + 4 * column, y], across_block, 0);
+                let allowed = if self.primitive.source.shape == Shape::Triangle {
+                    u16::MAX
+                } else {
+                    lanes_within(bounds, corner)
+                };
                 for i in 0..EDGES {
-                    here[i] = here[i] + 4 * (column * edges[i].step[0] + row * edges[i].step[1]);
+                    here[i] = here[i] + (column * steps[i][0] + row * steps[i][1]);
                 }
                 for sample in 0..samples {
                     let mut outside = I32::<S>::splat(0);
                     for i in 0..EDGES {
                         outside = outside | (here[i] + at_samples[i][sample]);
                     }
-                    coverage[sample] &= !outside.is_negative().bits();
+                    block.samples[sample] = allowed & !outside.is_negative().bits();
+                    any |= block.samples[sample];
                 }
+                (block.corner, block.interpolant) = (pack_pixel(corner), self.interpolant);
+                (crossed, len) = (crossed & (crossed - 1), len + (any != 0) as usize);
             }
-            fragments.add_block::<S>(&interpolant, [x, y], &mut coverage[..samples]);
         }
+        covered.len = len;
     }
 }

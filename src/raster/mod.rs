@@ -5,14 +5,17 @@
 
 mod bins;
 mod coverage;
-mod discard;
+
 mod edge;
 mod framebuffer;
+mod interpolants;
 mod samples;
+mod small;
 
 pub use bins::{Binner, Bins, TileLists};
-pub use discard::kept_regions;
+pub use coverage::{Covered, CoveredBlock, lanes_within};
 pub use framebuffer::{DEPTH_TARGET, Framebuffer, STENCIL_TARGET, Targets};
+pub use interpolants::{Interpolant, Interpolants};
 pub use samples::{MAX_SAMPLES, SamplePattern};
 
 use crate::Counters;
@@ -58,12 +61,12 @@ pub fn run(scene: &Scene, lists: &mut TileLists, workers: &[Mutex<Worker>]) {
         let (tile, groups) = lists.get(index);
         let area = grid.tile_area(tile).intersect(framebuffer.area);
         let targets = framebuffer.begin_tile(area, scene.ends_pass, transient);
-        let mut fragments = Fragments::new(scene, &targets, fragments);
         for group in groups {
             let chunk = &scene.chunks[group.chunk as usize];
-            coverage::rasterize(scene.runtime.level, &mut fragments, chunk, chunk.bins.primitives(group), area);
+            let mut fragments = Fragments::new(scene, &targets, chunk, fragments);
+            coverage::rasterize(scene.runtime.level, &mut fragments, chunk.bins.primitives(group), area);
+            fragments.finish();
         }
-        fragments.finish();
         if scene.ends_pass {
             framebuffer.resolve_tile(&targets, area);
         }

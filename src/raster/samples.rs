@@ -57,6 +57,7 @@ impl SamplePattern {
     }
 
     /// One axis of every sample, in sixteenths, four bits each.
+    #[inline]
     pub fn packed(&self, axis: usize) -> u32 {
         self.positions.iter().rev().fold(0, |bits, position| bits << 4 | (position[axis] as u32 / 16))
     }

@@ -63,6 +63,9 @@ impl Shader {
         if modes.invocations_per_workgroup() <= batch_lanes {
             passes::remove_barriers(&mut function);
         }
+        if std::env::var_os("SCORIA_DUMP_SHADERS").is_some_and(|value| value == "1") {
+            scoria_runtime::report(format_args!("optimised shader:\n{function}"));
+        }
         modes.observe(&function);
         let program = program::lower(function, resources, level)?;
         for &(slot, _) in &program.outputs {
@@ -72,20 +75,24 @@ impl Shader {
     }
 
     /// The most lanes that one batch may hold.
+    #[inline]
     pub fn batch_lanes(&self) -> usize {
         self.batch_lanes
     }
 
     /// What the stage must put in registers before each batch.
+    #[inline]
     pub fn inputs(&self) -> &[(Input, Register)] {
         &self.program.inputs
     }
 
     /// Where a batch leaves each output that the shader writes.
+    #[inline]
     pub fn outputs(&self) -> &[(Slot, Register)] {
         &self.program.outputs
     }
 
+    #[inline]
     pub fn output(&self, slot: Slot) -> Option<Register> {
         self.outputs().iter().find(|output| output.0 == slot).map(|output| output.1)
     }

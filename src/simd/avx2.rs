@@ -43,6 +43,21 @@ pub(crate) unsafe fn load_quad_pair(first: *const u8, second: *const u8, pitch: 
     unsafe { _mm256_setr_m128i(load_pairs(first, first.add(pitch)), load_pairs(second, second.add(pitch))) }
 }
 
+/// Two rows of four 16-bit pixels as two quads, still packed.
+#[inline(always)]
+pub(crate) unsafe fn load_rows16(at: *const u8, pitch: usize) -> __m128i {
+    unsafe { _mm_unpacklo_epi32(_mm_loadl_epi64(at.cast()), _mm_loadl_epi64(at.add(pitch).cast())) }
+}
+
+#[inline(always)]
+pub(crate) unsafe fn store_rows16(at: *mut u8, pitch: usize, quads: __m128i) {
+    unsafe {
+        let rows = _mm_shuffle_epi32::<0xD8>(quads);
+        _mm_storel_epi64(at.cast(), rows);
+        _mm_storel_epi64(at.add(pitch).cast(), _mm_unpackhi_epi64(rows, rows));
+    }
+}
+
 /// Transposes the 4x4 matrix in each 128-bit part.
 #[inline(always)]
 fn transpose([a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
@@ -104,6 +119,8 @@ impl Simd for Avx2 {
         eq(a, b) _mm256_cmpeq_epi32(a, b);
         gt(a, b) _mm256_cmpgt_epi32(a, b);
         select(m, a, b) int(_mm256_blendv_ps(float(b), float(a), float(m)));
+        sub_pairs(a, b) _mm256_sub_epi16(a, b);
+        dot_pairs(a, b) _mm256_madd_epi16(a, b);
         mask_to_vector(m) m;
         mask_from_sign(a) _mm256_srai_epi32::<31>(a);
         mask_and(a, b) _mm256_and_si256(a, b);
@@ -219,6 +236,63 @@ impl Simd for Avx2 {
         unsafe {
             store_tile_rows(at, pitch, v[0]);
             store_tile_rows(at.add(2 * pitch), pitch, v[1]);
+        }
+    }
+
+    #[inline(always)]
+    fn unzip(a: V, b: V) -> [V; 2] {
+        let [a0, a1, b0, b1] = unsafe { [float(a[0]), float(a[1]), float(b[0]), float(b[1])] };
+        unsafe {
+            [
+                [int(_mm256_shuffle_ps::<0x88>(a0, b0)), int(_mm256_shuffle_ps::<0x88>(a1, b1))],
+                [int(_mm256_shuffle_ps::<0xDD>(a0, b0)), int(_mm256_shuffle_ps::<0xDD>(a1, b1))],
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn zip(a: V, b: V) -> [V; 2] {
+        unsafe {
+            [
+                [_mm256_unpacklo_epi32(a[0], b[0]), _mm256_unpacklo_epi32(a[1], b[1])],
+                [_mm256_unpackhi_epi32(a[0], b[0]), _mm256_unpackhi_epi32(a[1], b[1])],
+            ]
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_tile16(at: *const u8, pitch: usize) -> V {
+        unsafe {
+            [
+                _mm256_cvtepu16_epi32(load_rows16(at, pitch)),
+                _mm256_cvtepu16_epi32(load_rows16(at.add(2 * pitch), pitch)),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_tile16(at: *mut u8, pitch: usize, v: V) {
+        let v = Self::and(v, Self::splat(0xFFFF));
+        for half in 0..2 {
+            unsafe {
+                let packed = _mm_packus_epi32(_mm256_castsi256_si128(v[half]), _mm256_extracti128_si256::<1>(v[half]));
+                store_rows16(at.add(2 * half * pitch), pitch, packed);
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_fours(at: [*const u8; 4]) -> V {
+        unsafe { [_mm256_loadu2_m128i(at[1].cast(), at[0].cast()), _mm256_loadu2_m128i(at[3].cast(), at[2].cast())] }
+    }
+
+    #[inline(always)]
+    unsafe fn store_fours(at: [*mut u8; 4], v: V, mask: V) {
+        unsafe {
+            let (values, masks) = (transmute::<V, [__m128; 4]>(v), transmute::<V, [__m128; 4]>(mask));
+            for quad in 0..4 {
+                _mm_storeu_ps(at[quad].cast(), _mm_blendv_ps(_mm_loadu_ps(at[quad].cast()), values[quad], masks[quad]));
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 //! SAFETY (whole file): `kernel!` names this level only on a CPU that has it, and the callers
 //! of the `unsafe fn`s vouch for their addresses.
 
-use crate::avx2::{load_pairs, load_quad_pair, load_tile_rows, store_tile_rows};
+use crate::avx2::{load_pairs, load_quad_pair, load_rows16, load_tile_rows, store_rows16, store_tile_rows};
 use crate::{LANES, Simd};
 use std::arch::x86_64::{__m512i as V, _mm512_castps_si512 as int, _mm512_castsi512_ps as float, *};
 use std::mem::transmute;
@@ -91,6 +91,11 @@ impl Simd for Avx512 {
         eq(a: V, b: V) -> u16 = _mm512_cmpeq_epi32_mask(a, b);
         gt(a: V, b: V) -> u16 = _mm512_cmpgt_epi32_mask(a, b);
         select(m: u16, a: V, b: V) -> V = _mm512_mask_blend_epi32(m, b, a);
+        sub_pairs(a: V, b: V) -> V = _mm512_sub_epi16(a, b);
+        dot_pairs(a: V, b: V) -> V = _mm512_madd_epi16(a, b);
+        unzip(a: V, b: V) -> [V; 2] =
+            [int(_mm512_shuffle_ps::<0x88>(float(a), float(b))), int(_mm512_shuffle_ps::<0xDD>(float(a), float(b)))];
+        zip(a: V, b: V) -> [V; 2] = [_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b)];
         mask_from_bits(bits: u16) -> u16 = bits;
         mask_to_bits(m: u16) -> u16 = m;
         mask_to_vector(m: u16) -> V = _mm512_movm_epi32(m);
@@ -175,6 +180,39 @@ impl Simd for Avx512 {
         unsafe {
             store_tile_rows(at, pitch, low);
             store_tile_rows(at.add(2 * pitch), pitch, high);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_tile16(at: *const u8, pitch: usize) -> V {
+        unsafe {
+            _mm512_cvtepu16_epi32(_mm256_setr_m128i(load_rows16(at, pitch), load_rows16(at.add(2 * pitch), pitch)))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_tile16(at: *mut u8, pitch: usize, v: V) {
+        unsafe {
+            let packed = _mm512_cvtepi32_epi16(v);
+            store_rows16(at, pitch, _mm256_castsi256_si128(packed));
+            store_rows16(at.add(2 * pitch), pitch, _mm256_extracti128_si256::<1>(packed));
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_fours(at: [*const u8; 4]) -> V {
+        unsafe {
+            join(_mm256_loadu2_m128i(at[1].cast(), at[0].cast()), _mm256_loadu2_m128i(at[3].cast(), at[2].cast()))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_fours(at: [*mut u8; 4], v: V, mask: u16) {
+        unsafe {
+            let quads = transmute::<V, [__m128i; 4]>(v);
+            for quad in 0..4 {
+                _mm_mask_storeu_epi32(at[quad].cast(), (mask >> (4 * quad)) as u8, quads[quad]);
+            }
         }
     }
 

@@ -56,6 +56,9 @@ pub trait Simd: Copy + 'static {
     fn eq(a: Self::V, b: Self::V) -> Self::M;
     fn gt(a: Self::V, b: Self::V) -> Self::M;
 
+    fn sub_pairs(a: Self::V, b: Self::V) -> Self::V;
+    fn dot_pairs(a: Self::V, b: Self::V) -> Self::V;
+
     fn select(m: Self::M, a: Self::V, b: Self::V) -> Self::V;
     fn mask_from_bits(bits: u16) -> Self::M;
     fn mask_to_bits(m: Self::M) -> u16;
@@ -66,6 +69,8 @@ pub trait Simd: Copy + 'static {
     fn mask_not(a: Self::M) -> Self::M;
 
     fn quad_shuffle<const PATTERN: i32>(a: Self::V) -> Self::V;
+    fn unzip(a: Self::V, b: Self::V) -> [Self::V; 2];
+    fn zip(a: Self::V, b: Self::V) -> [Self::V; 2];
     fn permute(a: Self::V, index: Self::V) -> Self::V;
 
     unsafe fn gather(base: *const u8, offsets: Self::V) -> Self::V;
@@ -75,6 +80,10 @@ pub trait Simd: Copy + 'static {
     fn interleave4(v: [Self::V; 4]) -> [Self::V; 4];
     unsafe fn load_tile(at: *const u8, pitch: usize) -> Self::V;
     unsafe fn store_tile(at: *mut u8, pitch: usize, v: Self::V);
+    unsafe fn load_tile16(at: *const u8, pitch: usize) -> Self::V;
+    unsafe fn store_tile16(at: *mut u8, pitch: usize, v: Self::V);
+    unsafe fn load_fours(at: [*const u8; 4]) -> Self::V;
+    unsafe fn store_fours(at: [*mut u8; 4], v: Self::V, mask: Self::M);
     unsafe fn load_quads(at: [*mut u8; 4], pitch: usize) -> Self::V;
     unsafe fn store_quads(at: [*mut u8; 4], pitch: usize, v: Self::V, mask: u16);
 }

@@ -98,6 +98,8 @@ impl Simd for Baseline {
         umax(a, b) a.max(b);
         eq(a, b) all_if(a == b);
         gt(a, b) all_if(a as i32 > b as i32);
+        sub_pairs(a, b) (a.wrapping_sub(b) & 0xFFFF) | (a & 0xFFFF_0000).wrapping_sub(b & 0xFFFF_0000);
+        dot_pairs(a, b) (a as i16 as i32 * b as i16 as i32).wrapping_add((a as i32 >> 16) * (b as i32 >> 16)) as u32;
         select(m, a, b) (a & m) | (b & !m);
         mask_to_vector(m) m;
         mask_from_sign(a) (a as i32 >> 31) as u32;
@@ -131,6 +133,14 @@ impl Simd for Baseline {
         each(|lane| a[(lane & !3) + (PATTERN as usize >> (2 * (lane & 3)) & 3)])
     }
     #[inline]
+    fn unzip(a: V, b: V) -> [V; 2] {
+        [0, 1].map(|odd| each(|lane| [&a, &b][lane >> 1 & 1][(lane & !3) + lane % 2 * 2 + odd]))
+    }
+    #[inline]
+    fn zip(a: V, b: V) -> [V; 2] {
+        [0, 2].map(|half| each(|lane| [&a, &b][lane % 2][(lane & !3) + half + (lane >> 1 & 1)]))
+    }
+    #[inline]
     fn permute(a: V, index: V) -> V {
         each(|lane| a[index[lane] as usize % LANES])
     }
@@ -161,6 +171,28 @@ impl Simd for Baseline {
         for pixel in 0..LANES {
             let (x, y) = (pixel % 4, pixel / 4);
             unsafe { at.add(y * pitch + x * 4).cast::<u32>().write_unaligned(v[tile_lane(x, y)]) };
+        }
+    }
+    unsafe fn load_tile16(at: *const u8, pitch: usize) -> V {
+        let mut v = [0; LANES];
+        for pixel in 0..LANES {
+            let (x, y) = (pixel % 4, pixel / 4);
+            v[tile_lane(x, y)] = unsafe { at.add(y * pitch + x * 2).cast::<u16>().read_unaligned() }.into();
+        }
+        v
+    }
+    unsafe fn store_tile16(at: *mut u8, pitch: usize, v: V) {
+        for pixel in 0..LANES {
+            let (x, y) = (pixel % 4, pixel / 4);
+            unsafe { at.add(y * pitch + x * 2).cast::<u16>().write_unaligned(v[tile_lane(x, y)] as u16) };
+        }
+    }
+    unsafe fn load_fours(at: [*const u8; 4]) -> V {
+        each(|lane| unsafe { at[lane / 4].cast::<u32>().add(lane % 4).read_unaligned() })
+    }
+    unsafe fn store_fours(at: [*mut u8; 4], v: V, mask: V) {
+        for lane in (0..LANES).filter(|&lane| mask[lane] != 0) {
+            unsafe { at[lane / 4].cast::<u32>().add(lane % 4).write_unaligned(v[lane]) };
         }
     }
     unsafe fn load_quads(at: [*mut u8; 4], pitch: usize) -> V {

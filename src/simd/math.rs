@@ -86,3 +86,15 @@ pub fn atan<S: Simd>(x: F32<S>) -> F32<S> {
     let angle = steep.select_f32(F32::splat(FRAC_PI_2) - angle, angle);
     (angle.bits() | (x.bits() & i32::MIN)).as_f32()
 }
+
+/// Within 1.5 ULP. Multiplying beats a square root and a division, by far on some CPUs.
+#[inline(always)]
+pub fn inverse_sqrt<S: Simd>(x: F32<S>) -> F32<S> {
+    // Halving the exponent gives a guess; a tuned Newton step and then a cubic one refine it.
+    let guess = (crate::I32::splat(0x5F1F_FFF9) - (x.bits() >> 1)).as_f32();
+    let y = (guess * 0.703_952_25) * (-(x * guess)).mul_add(guess, 2.389_244_6);
+    let error = (-(x * y)).mul_add(y, 1.0);
+    let result = (y * error).mul_add(error.mul_add(0.375, 0.5), y);
+    let is_normal = (x.bits() - 0x0080_0000).ult(0x7F00_0000);
+    if is_normal.all() { result } else { is_normal.select_f32(result, F32::splat(1.0) / x.sqrt()) }
+}

@@ -24,7 +24,7 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
         for float in [
             x + y, x - y, x * y, x / y, x.min(y), x.max(y), x.mul_add(y, z), x.sqrt(), x.floor(), x.ceil(),
             x.trunc(), x.round(), i.to_f32(), i.unsigned_to_f32(), i.half_to_f32(), math::exp2(x), math::log2(x),
-            math::sin(x), math::cos(x), math::atan(x),
+            math::sin(x), math::cos(x), math::atan(x), math::inverse_sqrt(x),
         ] {
             results.push(float.is_nan().select(-1, float.bits()).to_array());
         }
@@ -35,6 +35,7 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             Mask::from_bits(a[0] as u16).to_int(), I32::splat(i.gt(j).bits() as i32),
         ];
         ints.extend(I32::interleave4([i, j, k, i + j]));
+        ints.extend([I32::zip([i, j]), I32::unzip([i, j]), [i.sub_pairs(j), i.dot_pairs(j)]].concat());
         let mut memory = [a, b, c, a];
         let base = memory.as_mut_ptr().cast::<u8>();
         // SAFETY: every offset stays within the 256 bytes of `memory`.
@@ -48,6 +49,10 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             ints.push(I32::load_tile(base.add(4), 32));
             let quads = [base, base.add(8), base.add(80), base.add(8)];
             ints.push(I32::load_quads(quads, 32));
+            ints.push(I32::load_tile16(base.add(2), 20));
+            ints.push(I32::load_fours([base, base.add(4), base.add(100), base]));
+            i.store_tile16(base.add(64), 10);
+            k.store_fours([base.add(224), base.add(240), base.add(224), base.add(48)], j.is_negative());
             k.store_tile(base.add(128), 24);
             j.store_quads(quads, 32, c[1] as u16);
         }
@@ -96,4 +101,15 @@ fn transcendentals_are_accurate() {
     assert_eq!(all(0.0), [1.0, f32::NEG_INFINITY, 0.0, 1.0, 0.0]);
     assert_eq!(all(200.0)[0], f32::INFINITY);
     assert_eq!(all(-200.0)[0], 0.0);
+}
+
+#[test]
+fn the_inverse_square_root_is_within_its_bound() {
+    let inverse_sqrt =
+        kernel!(Level::best(), fn<S>(x: f32) -> f32 { math::inverse_sqrt(F32::<S>::splat(x)).to_array()[0] });
+    for x in (1f32.to_bits()..4f32.to_bits()).step_by(7).map(f32::from_bits) {
+        let error = (inverse_sqrt(x) as f64 - 1.0 / (x as f64).sqrt()).abs();
+        assert!(error <= 0.75 * f32::EPSILON as f64, "{x}");
+    }
+    assert_eq!([0.0, 0.25, 1.0, f32::INFINITY].map(inverse_sqrt), [f32::INFINITY, 2.0, 1.0, 0.0]);
 }

@@ -192,6 +192,10 @@ impl<S: Simd> I32<S> {
         umax(a, b) -> I32 = S::umax(a, b);
         /// Shifts right, filling with the sign.
         sar(a, n) -> I32 = S::sar(a, n);
+        /// Subtracts the 16-bit halves of each lane separately.
+        sub_pairs(a, b) -> I32 = S::sub_pairs(a, b);
+        /// The dot product of each lane's signed 16-bit halves.
+        dot_pairs(a, b) -> I32 = S::dot_pairs(a, b);
         /// Lane i takes lane `other[i] % 16`.
         permute(a, index) -> I32 = S::permute(a, index);
         eq(a, b) -> Mask = S::eq(a, b);
@@ -211,6 +215,29 @@ impl<S: Simd> I32<S> {
         /// Reads the low 16 bits as a half-precision float.
         half_to_f32(a) -> F32 = S::from_half(a);
         is_negative(a) -> Mask = S::mask_from_sign(a);
+    }
+
+    /// Word i of each quad, in all of that quad's lanes, for each i.
+    #[inline(always)]
+    pub fn spread_quads(self) -> [Self; 4] {
+        [
+            self.quad_shuffle::<0x00>(),
+            self.quad_shuffle::<0x55>(),
+            self.quad_shuffle::<0xAA>(),
+            self.quad_shuffle::<0xFF>(),
+        ]
+    }
+    /// Within each quad: the even lanes of both vectors, then the odd ones.
+    #[inline(always)]
+    pub fn unzip([a, b]: [Self; 2]) -> [Self; 2] {
+        let [even, odd] = S::unzip(a.0, b.0);
+        [I32(even), I32(odd)]
+    }
+    /// The inverse of [`Self::unzip`].
+    #[inline(always)]
+    pub fn zip([even, odd]: [Self; 2]) -> [Self; 2] {
+        let [a, b] = S::zip(even.0, odd.0);
+        [I32(a), I32(b)]
     }
 
     /// Each lane's four components side by side: lanes 4i to 4i+3 make result i.
@@ -276,6 +303,33 @@ impl<S: Simd> I32<S> {
     #[inline(always)]
     pub unsafe fn store_tile(self, at: *mut u8, pitch: usize) {
         unsafe { S::store_tile(at, pitch, self.0) }
+    }
+    /// As [`Self::load_tile`], with 16-bit pixels.
+    /// # Safety
+    /// Four rows of 8 bytes must be readable.
+    #[inline(always)]
+    pub unsafe fn load_tile16(at: *const u8, pitch: usize) -> Self {
+        I32(unsafe { S::load_tile16(at, pitch) })
+    }
+    /// # Safety
+    /// Four rows of 8 bytes must be writable.
+    #[inline(always)]
+    pub unsafe fn store_tile16(self, at: *mut u8, pitch: usize) {
+        unsafe { S::store_tile16(at, pitch, self.0) }
+    }
+    /// Fills each quad with four consecutive words.
+    /// # Safety
+    /// 16 bytes must be readable at each address.
+    #[inline(always)]
+    pub unsafe fn load_fours(at: [*const u8; 4]) -> Self {
+        I32(unsafe { S::load_fours(at) })
+    }
+    /// Writes the lanes in `mask`, quad after quad.
+    /// # Safety
+    /// 16 bytes at each address, whatever the mask, must be this thread's to read and write.
+    #[inline(always)]
+    pub unsafe fn store_fours(self, at: [*mut u8; 4], mask: Mask<S>) {
+        unsafe { S::store_fours(at, self.0, mask.0) }
     }
     /// Reads four unrelated quads of 32-bit pixels.
     /// # Safety

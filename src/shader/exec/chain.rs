@@ -7,10 +7,10 @@
 use crate::ir::AluOp;
 use crate::ir::alu::{Chosen, Class, vector};
 use crate::program::Register;
-use scoria_simd::{BLOCKS, Block, Column, I32, LaneMask, Level, Mask, Simd, kernel};
+use scoria_simd::{BLOCKS, Baseline, Block, I32, LaneMask, Level, Mask, Simd, kernel};
 use seq_macro::seq;
 
-/// Where a link's result goes, as a register's first block.
+/// Where a link's result goes, as a register's offset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Store {
     Nowhere,
@@ -19,11 +19,18 @@ pub enum Store {
 }
 
 #[derive(Clone, Copy, Debug)]
+enum Load {
+    Nothing,
+    Varying(u32),
+    Uniform(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Link {
     form: u8,
     /// Fills the accumulator first, when the previous link did not leave an operand there.
-    load: Option<Register>,
-    /// The first blocks of the other operands, in order.
+    load: Load,
+    /// The offsets of the other operands, in order.
     operands: [u32; 2],
     pub store: Store,
 }
@@ -79,33 +86,38 @@ impl Link {
         operands[..=position].rotate_right(1);
         let [accumulated, b, c] = operands;
         let wanted = Form { op, held: position, others_vary: [b.varies, c.varies] };
+        let load = match held {
+            Some(_) => Load::Nothing,
+            None if accumulated.varies => Load::Varying(accumulated.offset()),
+            None => Load::Uniform(accumulated.offset()),
+        };
         let first = TABLE.1[op as usize] as usize;
         let form =
             first + TABLE.0[first..].iter().position(|form| *form == wanted).expect("every form is in the table");
-        Link {
-            form: form as u8,
-            load: held.is_none().then_some(accumulated),
-            operands: [b.first_block, c.first_block],
-            store,
-        }
+        Link { form: form as u8, load, operands: [b.offset(), c.offset()], store }
     }
 }
 
-/// The blocks of a frame that one pass over a chain works on.
-#[derive(Clone, Copy)]
-struct Group<'a> {
-    registers: *const Block,
-    first: usize,
+/// The blocks of a batch that one pass over a chain works on.
+#[derive(Clone, Copy, Default)]
+struct Selection {
+    /// A group of eight has them all. A smaller one names them, and repeats one if it has room to spare.
+    blocks: [u8; 4],
     /// `None` when the inactive lanes hold nothing worth keeping.
-    active: Option<&'a LaneMask>,
+    active: Option<LaneMask>,
 }
 
-impl Group<'_> {
+#[derive(Clone, Copy)]
+struct Group<const N: usize> {
+    registers: *const Block,
+    blocks: [usize; N],
+}
+
+impl<const N: usize> Group<N> {
     #[inline(always)]
-    fn block(&self, register: u32, varies: bool, index: usize) -> &Block {
-        let offset = if varies { self.first + index } else { 0 };
-        // SAFETY: `ChainKernels::run` is given a frame that holds every register of the chain.
-        unsafe { &*self.registers.add(register as usize + offset) }
+    fn block(&self, offset: u32, varies: bool, index: usize) -> &Block {
+        // SAFETY: whoever runs a chain vouches that the frame holds every register of it.
+        unsafe { &*self.registers.byte_add(offset as usize).add(if varies { self.blocks[index] } else { 0 }) }
     }
 }
 
@@ -118,7 +130,7 @@ macro_rules! each_vector {
 
 #[inline(always)]
 #[allow(clippy::modulo_one)]
-fn apply<S: Simd, const N: usize, const FORM: usize>(values: &mut [I32<S>; N], link: &Link, group: Group) {
+fn apply<S: Simd, const N: usize, const FORM: usize>(values: &mut [I32<S>; N], link: &Link, group: Group<N>) {
     let form = const { TABLE.0[FORM] };
     let arity = const { TABLE.0[FORM].op.arity() };
     each_vector!(N, i, {
@@ -136,27 +148,28 @@ fn apply<S: Simd, const N: usize, const FORM: usize>(values: &mut [I32<S>; N], l
 
 #[inline(always)]
 #[allow(clippy::modulo_one)]
-fn run_group<S: Simd, const N: usize>(links: &[Link], group: Group) {
+fn run_group<S: Simd, const N: usize>(links: &[Link], registers: *const Block, selection: &Selection) {
+    let mut group = Group { registers, blocks: [0; N] };
+    each_vector!(N, i, group.blocks[i] = if N == BLOCKS { i } else { selection.blocks[i % 4] as usize % BLOCKS });
     let mut values = [I32::<S>::splat(0); N];
     for link in links {
         match link.load {
-            None => {}
-            Some(Register { first_block, varies: true }) => {
-                each_vector!(N, i, values[i] = group.block(first_block, true, i).get())
-            }
-            Some(Register { first_block, varies: false }) => values = [group.block(first_block, false, 0).get(); N],
+            Load::Nothing => {}
+            Load::Varying(offset) => each_vector!(N, i, values[i] = group.block(offset, true, i).get()),
+            Load::Uniform(offset) => values = [group.block(offset, false, 0).get(); N],
         }
         seq!(FORM in 0..160 {
             match link.form {
                 #(FORM => apply::<S, N, FORM>(&mut values, link, group),)*
-                _ => {}
+                // SAFETY: `Link::new` takes the form from the table.
+                _ => unsafe { std::hint::unreachable_unchecked() },
             }
         });
-        match (link.store, group.active) {
+        match (link.store, &selection.active) {
             (Store::Nowhere, _) => {}
             (Store::ActiveLanes(register), Some(active)) => each_vector!(N, i, {
                 let block = group.block(register, true, i);
-                block.set(Mask::from_bits(active.0[(group.first + i) % BLOCKS]).select(values[i], block.get()));
+                block.set(Mask::from_bits(active.0[group.blocks[i]]).select(values[i], block.get()));
             }),
             (Store::AllLanes(register) | Store::ActiveLanes(register), _) => {
                 each_vector!(N, i, group.block(register, true, i).set(values[i]))
@@ -165,65 +178,98 @@ fn run_group<S: Simd, const N: usize>(links: &[Link], group: Group) {
     }
 }
 
-type GroupKernel = fn(&[Link], *const Block, usize, Option<&LaneMask>);
+type GroupKernel = fn(&[Link], *const Block, &Selection);
 
 pub struct ChainKernels {
-    /// For groups of 1, 4 and 8 blocks.
-    groups: [GroupKernel; 3],
+    /// For groups of 1, 2, 4 and 8 blocks.
+    groups: [GroupKernel; 4],
     widest: usize,
-    true_lanes: fn(Column) -> u128,
+}
+
+/// The passes that it takes to run a chain for some lanes.
+pub struct Groups {
+    count: usize,
+    passes: [(GroupKernel, Selection); 2],
 }
 
 impl ChainKernels {
     pub fn new(level: Level) -> Self {
         macro_rules! group_of {
             ($count:literal) => {
-                kernel!(level, fn<S>(links: &[Link], registers: *const Block, first: usize, active: Option<&LaneMask>) {
-                    if const { $count <= S::ACCUMULATORS } {
-                        run_group::<S, $count>(links, Group { registers, first, active });
+                kernel!(level, fn<S>(links: &[Link], registers: *const Block, selection: &Selection) {
+                    if const { S::PORTABLE } {
+                        one_by_one($count, links, registers, selection);
+                    } else if const { $count <= S::ACCUMULATORS } {
+                        run_group::<S, $count>(links, registers, selection);
                     }
                 })
             };
         }
-        ChainKernels {
-            groups: [group_of!(1), group_of!(4), group_of!(8)],
-            widest: kernel!(level, fn<S>() -> usize { S::ACCUMULATORS })(),
-            true_lanes: kernel!(level, fn<S>(column: Column) -> u128 {
-                let mut halves = [0u64; 2];
-                for block in 0..BLOCKS {
-                    halves[block / 4] |= (column.get::<S>(block).is_negative().bits() as u64) << (block % 4 * 16);
-                }
-                halves[0] as u128 | (halves[1] as u128) << 64
-            }),
-        }
+        let widest = kernel!(level, fn<S>() -> usize { S::ACCUMULATORS })();
+        ChainKernels { groups: [group_of!(1), group_of!(2), group_of!(4), group_of!(8)], widest }
     }
 
-    #[inline(always)]
-    pub fn true_lanes(&self, condition: Column) -> u128 {
-        match condition.is_uniform() {
-            true => (condition.lane(0) as i32 >> 31) as u128,
-            false => (self.true_lanes)(condition),
-        }
-    }
-
-    /// Runs a chain for `lanes`, or once when it is uniform. `alone`: no other lane matters.
-    ///
     /// # Safety
     /// `registers` must be a frame that holds every register that the links name.
     #[inline(always)]
-    pub unsafe fn run(&self, links: &[Link], registers: *const Block, lanes: Option<LaneMask>, alone: bool) {
-        let Some(lanes) = lanes else { return self.groups[0](links, registers, 0, None) };
-        let active = (!alone).then_some(&lanes);
-        let span = lanes.block_span();
-        if span.len() == 1 || self.widest < 4 {
-            span.for_each(|block| self.groups[0](links, registers, block, active));
-        } else if span.len() <= 4 {
-            self.groups[1](links, registers, span.start.min(BLOCKS - 4), active);
-        } else if self.widest == BLOCKS {
-            self.groups[2](links, registers, 0, active);
-        } else {
-            self.groups[1](links, registers, 0, active);
-            self.groups[1](links, registers, 4, active);
+    pub unsafe fn run_uniform(&self, links: &[Link], registers: *const Block) {
+        self.groups[0](links, registers, &Selection { blocks: [0; 4], active: None });
+    }
+
+    /// Leaves out the blocks that have none of `lanes`. `alone`: no other lane matters.
+    #[inline(always)]
+    pub fn groups_for(&self, lanes: u128, alone: bool) -> Groups {
+        let lanes = LaneMask::from_bits(lanes);
+        let (active, mut used) = ((!alone).then_some(lanes), 0u8);
+        for block in 0..BLOCKS {
+            used |= ((lanes.0[block] != 0) as u8) << block;
+        }
+        let ([a, b, c, d, e, f, g, h], count) = (BLOCK_LISTS[used as usize], used.count_ones() as usize);
+        let kernel = |count: usize| self.groups[[0, 0, 1, 2, 2, 3, 3, 3][count.min(BLOCKS - 1)]];
+        let first = if self.widest == BLOCKS { count } else { count.min(4) };
+        let passes = [
+            (kernel(first), Selection { blocks: [a, b, c, d], active }),
+            (kernel(count - first), Selection { blocks: [e, f, g, h], active }),
+        ];
+        Groups { count: 1 + (first < count) as usize, passes }
+    }
+}
+
+/// For each set of blocks, its members, and then the last one again.
+static BLOCK_LISTS: [[u8; BLOCKS]; 256] = {
+    let mut lists = [[0; BLOCKS]; 256];
+    let mut index = 0;
+    while index < 256 * BLOCKS {
+        let (mut rest, mut skipped) = ((index / BLOCKS) as u8, 0);
+        while skipped < index % BLOCKS && rest.count_ones() > 1 {
+            (rest, skipped) = (rest & (rest - 1), skipped + 1);
+        }
+        lists[index / BLOCKS][index % BLOCKS] = rest.trailing_zeros() as u8 % BLOCKS as u8;
+        index += 1;
+    }
+    lists
+};
+
+/// The baseline has too few registers for more than one block, and so one copy of the code.
+fn one_by_one(count: usize, links: &[Link], registers: *const Block, selection: &Selection) {
+    for repeats in selection.blocks[..count.min(4)].chunk_by(u8::eq) {
+        run_portable(links, registers, &Selection { blocks: [repeats[0]; 4], ..*selection });
+    }
+}
+
+#[inline(never)]
+fn run_portable(links: &[Link], registers: *const Block, selection: &Selection) {
+    run_group::<Baseline, 1>(links, registers, selection);
+}
+
+impl Groups {
+    /// # Safety
+    /// As [`ChainKernels::run_uniform`].
+    #[inline(always)]
+    pub unsafe fn run(&self, links: &[Link], registers: *const Block) {
+        self.passes[0].0(links, registers, &self.passes[0].1);
+        if self.count > 1 {
+            self.passes[1].0(links, registers, &self.passes[1].1);
         }
     }
 }

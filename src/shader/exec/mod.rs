@@ -1,7 +1,7 @@
 //! Runs a program on one batch of invocations.
 //!
-//! Each block has a mask of the lanes that are waiting at it. The executor walks the blocks in
-//! order, runs each for its lanes, and passes them on to the blocks that they branch to.
+//! The executor walks the steps in order with a mask of the lanes in hand. Lanes that branch away are
+//! parked at the block that they go to, and picked up when the walk gets there.
 
 mod atomic;
 mod chain;
@@ -15,11 +15,13 @@ mod variable;
 
 pub use chain::{ChainKernels, Link, Store};
 
+use chain::Groups;
+
 use crate::ir::{HANDLE_ELEMENT_BITS, Op, Resource};
-use crate::program::{Call, Exit, Program, Register, Step};
+use crate::program::{Call, Program, Register, Step};
 use crate::{Bindings, Descriptor, Shader};
 use scoria_runtime::{Runtime, Span};
-use scoria_simd::{Block, Column, ColumnMut, LaneMask, Level, MAX_LANES, Simd};
+use scoria_simd::{BLOCKS, Block, Column, ColumnMut, LaneMask, Level, MAX_LANES, Simd, kernel};
 use std::cell::Cell;
 
 /// What a batch can reach beyond its registers.
@@ -50,10 +52,11 @@ pub enum Status {
 #[derive(Default)]
 pub struct Frame {
     registers: Vec<Block>,
-    waiting: Vec<LaneMask>,
-    /// The block and step at which to resume.
-    position: (usize, usize),
-    unfinished: LaneMask,
+    /// By block, as the bits of a `LaneMask`.
+    parked: Vec<u128>,
+    /// The step at which to resume, and the lanes in hand there.
+    position: (usize, u128),
+    unfinished: u128,
     covered: LaneMask,
 }
 
@@ -84,64 +87,107 @@ impl Shader {
         if frame.registers.len() < program.frame_blocks {
             frame.registers.resize(program.frame_blocks, Block::default());
         }
-        frame.waiting.clear();
-        frame.waiting.resize(program.blocks.len(), LaneMask::EMPTY);
+        frame.parked.clear();
+        frame.parked.resize(program.block_count, 0);
         for &(register, bits) in &program.constants {
             frame.registers[register.first_block as usize].fill(bits);
         }
         if let Some(register) = program.lane_numbers {
             (0..MAX_LANES).for_each(|lane| frame.column_mut(register).set_lane(lane, lane as u32));
         }
-        let mut batch = Batch::new(program, &frame.registers, environment, LaneMask::EMPTY);
-        for step in &program.prologue {
-            batch.run(step, LaneMask::EMPTY, true);
-        }
+        (frame.position, frame.unfinished) = ((0, 1), 1);
+        program.walk(&program.prologue, frame, environment);
     }
 
     /// Runs a batch whose inputs are in place. Lanes outside `covered` are helpers.
+    #[inline]
     pub fn run(&self, frame: &mut Frame, environment: &Environment, lanes: LaneMask, covered: LaneMask) -> Status {
-        frame.waiting[0] = lanes;
-        (frame.position, frame.unfinished, frame.covered) = ((0, 0), lanes, covered);
+        (frame.position, frame.unfinished, frame.covered) = ((0, lanes.bits()), lanes.bits(), covered);
         self.resume(frame, environment)
     }
 
+    #[inline]
     pub fn resume(&self, frame: &mut Frame, environment: &Environment) -> Status {
-        let mut batch = Batch::new(&self.program, &frame.registers, environment, frame.covered);
-        let (mut index, mut first_step) = frame.position;
-        while let Some(block) = self.program.blocks.get(index) {
-            let lanes = frame.waiting[index];
-            if lanes.is_empty() {
-                index = block.skip;
-                continue;
-            }
-            let alone = lanes.bits() == frame.unfinished.bits();
-            for (position, step) in block.steps.iter().enumerate().skip(std::mem::take(&mut first_step)) {
-                if let Some(status) = batch.run(step, lanes, alone) {
-                    frame.position = (index, position + 1);
-                    return status;
+        self.program.walk(&self.program.steps, frame, environment)
+    }
+}
+
+impl Program {
+    fn walk(&self, steps: &[Step], frame: &mut Frame, environment: &Environment) -> Status {
+        kernel!(environment.runtime.level, fn<S>(program: &Program, steps: &[Step], frame: &mut Frame, environment: &Environment) -> Status {
+            walk::<S>(program, steps, frame, environment)
+        })(self, steps, frame, environment)
+    }
+}
+
+#[inline(always)]
+fn walk<S: Simd>(program: &Program, steps: &[Step], frame: &mut Frame, environment: &Environment) -> Status {
+    let mut batch = Batch::new(program, &frame.registers, environment, frame.covered);
+    let ((mut position, mut lanes), registers) = (frame.position, frame.registers.as_ptr());
+    // Worked out when a chain first needs it, and kept until the lanes change.
+    let mut groups: Option<Groups> = None;
+    while let Some(step) = steps.get(position) {
+        position += 1;
+        match *step {
+            // SAFETY (both): `Batch::new` checked that the frame holds every register of the program.
+            Step::UniformChain(ref links) => unsafe { program.chains.run_uniform(links, registers) },
+            Step::Chain(ref links) => {
+                if groups.is_none() {
+                    groups = Some(program.chains.groups_for(lanes, lanes == frame.unfinished));
+                }
+                if let Some(groups) = &groups {
+                    unsafe { groups.run(links, registers) };
                 }
             }
-            frame.waiting[index] = LaneMask::EMPTY;
-            let mut send = |target: usize, bits: u128| {
-                frame.waiting[target] = LaneMask::from_bits(frame.waiting[target].bits() | bits);
-            };
-            index += 1;
-            match block.exit {
-                Exit::End => frame.unfinished = LaneMask::from_bits(frame.unfinished.bits() & !lanes.bits()),
-                Exit::Jump(target) => {
-                    send(target, lanes.bits());
-                    index = index.min(target);
+            Step::Call(kernel, ref call) => {
+                batch.lanes = LaneMask::from_bits(if call.varies { lanes } else { 1 });
+                kernel(call, &mut batch);
+            }
+            Step::Join { block, if_none } => {
+                let arriving = std::mem::take(&mut frame.parked[block]);
+                if arriving != 0 {
+                    (lanes, groups) = (lanes | arriving, None);
+                } else if lanes == 0 {
+                    position = if_none;
                 }
-                Exit::Branch(condition, [yes, no]) => {
-                    let taken = self.program.chains.true_lanes(batch.column(condition)) & lanes.bits();
-                    send(yes, taken);
-                    send(no, lanes.bits() & !taken);
+            }
+            Step::Split { condition, when, block, if_none } => {
+                let holds = true_lanes::<S>(batch.column(condition));
+                let leaving = lanes & if when { holds } else { !holds };
+                if leaving == lanes
+                    && matches!(steps.get(if_none), Some(Step::Join { block: next, .. }) if *next == block)
+                {
+                    // All go to the very next place where lanes are picked up, so they can stay in hand.
+                    position = if_none;
+                } else if leaving != 0 {
+                    frame.parked[block] |= leaving;
+                    (lanes, groups) = (lanes & !leaving, None);
+                    position = if lanes == 0 { if_none } else { position };
                 }
+            }
+            Step::Park(block) => frame.parked[block] |= std::mem::take(&mut lanes),
+            Step::Repeat(start) => position = start,
+            Step::End => frame.unfinished &= !std::mem::take(&mut lanes),
+            Step::Barrier | Step::Yield => {
+                frame.position = (position, lanes);
+                return if matches!(step, Step::Barrier) { Status::AtBarrier } else { Status::Yielded };
             }
         }
-        frame.covered = batch.covered;
-        Status::Finished
     }
+    frame.covered = batch.covered;
+    Status::Finished
+}
+
+#[inline(always)]
+fn true_lanes<S: Simd>(condition: Column) -> u128 {
+    if condition.is_uniform() {
+        return (condition.lane(0) as i32 >> 31) as u128;
+    }
+    let mut halves = [0u64; 2];
+    for block in 0..BLOCKS {
+        halves[block / 4] |= (condition.get::<S>(block).is_negative().bits() as u64) << (block % 4 * 16);
+    }
+    halves[0] as u128 | (halves[1] as u128) << 64
 }
 
 /// A batch while it runs.
@@ -179,27 +225,10 @@ pub fn kernel_for(call: &Call, level: Level) -> Kernel {
 }
 
 impl<'a> Batch<'a> {
+    #[inline(always)]
     fn new(program: &'a Program, registers: &'a [Block], environment: &'a Environment, covered: LaneMask) -> Self {
         assert!(registers.len() >= program.frame_blocks, "the frame was not prepared for this shader");
         Batch { program, registers, environment, lanes: LaneMask::EMPTY, covered, last_allocation: Cell::default() }
-    }
-
-    /// `alone` says that no other lane is waiting elsewhere. A status means: suspend.
-    #[inline(always)]
-    fn run(&mut self, step: &Step, lanes: LaneMask, alone: bool) -> Option<Status> {
-        match step {
-            // SAFETY: `new` checked that the frame holds every register of the program.
-            Step::Chain { links, varies } => unsafe {
-                self.program.chains.run(links, self.registers.as_ptr(), varies.then_some(lanes), alone);
-            },
-            Step::Call(kernel, call) => {
-                self.lanes = if call.varies { lanes } else { LaneMask::first(1) };
-                kernel(call, self);
-            }
-            Step::Barrier => return Some(Status::AtBarrier),
-            Step::Yield => return Some(Status::Yielded),
-        }
-        None
     }
 
     #[inline(always)]

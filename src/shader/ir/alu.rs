@@ -114,7 +114,10 @@ table! { (a b c x y z)
     Fma 3 Commutative: x.mul_add(y, z), x.mul_add(y, z);
     Fms 3 Commutative: x.mul_add(y, -z), x.mul_add(y, -z);
     Fnma 3 Commutative: (-x).mul_add(y, z), (-x).mul_add(y, z);
+    Square 1 Link: x * x, x * x;
+    SquareAdd 2 Link: x.mul_add(x, y), x.mul_add(x, y);
     Sqrt 1 Link: x.sqrt(), x.sqrt();
+    InverseSqrt 1 Link: portable(math::inverse_sqrt, x), math::inverse_sqrt(x);
     Floor 1 Link: x.floor(), x.floor();
     Ceil 1 Link: x.ceil(), x.ceil();
     Trunc 1 Link: x.trunc(), x.trunc();

@@ -59,6 +59,7 @@ fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
         FMax => if x > y { x } else { y }.to_bits(),
         Fma => x.mul_add(y, z).to_bits(),
         Sqrt => x.sqrt().to_bits(),
+        InverseSqrt => (1.0 / x.sqrt()).to_bits(),
         Floor => x.floor().to_bits(),
         Ceil => x.ceil().to_bits(),
         Trunc => x.trunc().to_bits(),

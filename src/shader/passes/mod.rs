@@ -1,6 +1,7 @@
 //! The optimiser, a file per pass. A function prints itself, so any step can be inspected.
 
 mod dead_code;
+mod flatten;
 mod rebuild;
 mod split_edges;
 mod trip_count;
@@ -11,7 +12,7 @@ pub use split_edges::split_edges;
 pub use uniformity::{Rate, rates};
 pub use waits::yield_in_waits;
 
-use crate::ir::{Function, Op};
+use crate::ir::{AluOp, Function, Op};
 
 /// Promoting exposes loop counters, and unrolling then makes array indices constant.
 const MAX_ROUNDS: usize = 5;
@@ -33,5 +34,18 @@ pub fn optimise(mut function: Function) -> Function {
 pub fn remove_barriers(function: &mut Function) {
     for block in &mut function.blocks {
         block.instructions.retain(|instruction| instruction.op != Op::Barrier);
+    }
+}
+
+/// Gives products of a value with itself forms that read it once. Folding does not know them.
+pub fn use_squares(function: &mut Function) {
+    for instruction in function.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
+        let op = match (instruction.op.as_alu(), &instruction.args[..]) {
+            (Some(AluOp::FMul), [a, b]) if a == b => AluOp::Square,
+            (Some(AluOp::Fma), [a, b, _]) if a == b => AluOp::SquareAdd,
+            _ => continue,
+        };
+        instruction.op = Op::Alu(op);
+        instruction.args.remove(0);
     }
 }

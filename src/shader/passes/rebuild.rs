@@ -1,16 +1,18 @@
 //! Copies a function through the builder, which simplifies it. On the way, variables that are
-//! only ever indexed by constants become values, and short counted loops are unrolled.
+//! only ever indexed by constants become values, short counted loops are unrolled, and short branches
+//! become selects.
 
+use super::flatten::{Arm, short_arms};
 use super::trip_count::trip_count;
 use crate::ir::{
-    Builder, Definition, Departure, Edge, Function, Instruction, Label, Op, Structure, Target, Value, Values,
+    AluOp, Builder, Definition, Departure, Function, Instruction, Label, Op, Structure, Target, Value, Values,
 };
 use rustc_hash::FxHashMap;
 
 /// Past this many values, nothing more is unrolled.
 const UNROLL_CEILING: usize = 16384;
 
-/// The new function, and whether anything was promoted or unrolled.
+/// The new function, and whether anything was promoted, unrolled or flattened.
 pub fn rebuild(old: &Function) -> (Function, bool) {
     let mut builder = Builder::new(old.variables.clone());
     let mut rebuilder = Rebuilder {
@@ -20,6 +22,7 @@ pub fn rebuild(old: &Function) -> (Function, bool) {
         escapes_after: vec![usize::MAX; old.values.len()],
         targets: old.blocks.iter().map(|_| Target::Forward(builder.label())).collect(),
         builder,
+        arrivals: vec![0; old.blocks.len()],
         indexed: vec![false; old.variables.len()],
         slots: FxHashMap::default(),
         progress: false,
@@ -49,6 +52,8 @@ struct Rebuilder<'a> {
     escapes_after: Vec<usize>,
     /// Where an edge to each old block leads now.
     targets: Vec<Target>,
+    /// How many edges lead to each old block.
+    arrivals: Vec<u32>,
     /// Variables that have to stay in memory.
     indexed: Vec<bool>,
     slots: FxHashMap<Held, usize>,
@@ -59,6 +64,7 @@ impl Rebuilder<'_> {
     fn survey(&mut self) {
         let mut latch_of = vec![usize::MAX; self.old.values.len()];
         for (index, block) in self.old.blocks.iter().enumerate() {
+            block.edges.iter().for_each(|edge| self.arrivals[edge.target] += 1);
             if let Some((_, latch)) = self.structure.loops_around(index).next() {
                 block.definitions().for_each(|value| latch_of[value.index()] = latch);
             }
@@ -184,7 +190,55 @@ impl Rebuilder<'_> {
             // Emptied, so that later merges find nothing to disagree about.
             self.builder.set_slot(slot, Value::UNDEFINED);
         }
-        for instruction in &block.instructions {
+        self.instructions(&block.instructions, index);
+        let mut condition = block.condition.map(|condition| self.read(condition, index));
+        let mut edges: Vec<(usize, Vec<Value>)> = Vec::new();
+        match condition
+            .zip(short_arms(self.old, &self.arrivals, index))
+            .filter(|(_, arms)| self.stays_in_loop(index, arms))
+        {
+            Some((flattened, arms)) => {
+                edges.push((arms[0].1.target, self.flatten(flattened, arms, index)));
+                condition = None;
+            }
+            None => edges.extend(block.edges.iter().map(|edge| (edge.target, self.read_all(&edge.args, index)))),
+        }
+        let mut departures =
+            edges.into_iter().map(|(target, args)| self.depart(target, args)).collect::<Vec<_>>().into_iter();
+        match (condition, departures.next(), departures.next()) {
+            (Some(condition), Some(if_true), Some(if_false)) => self.builder.branch(condition, if_true, if_false),
+            (_, Some(only), _) => self.builder.leave(None, [only]),
+            _ => self.builder.stop(),
+        }
+    }
+
+    fn read_all(&mut self, values: &[Value], block: usize) -> Vec<Value> {
+        values.iter().map(|&value| self.read(value, block)).collect()
+    }
+
+    fn stays_in_loop(&self, block: usize, arms: &[Arm; 2]) -> bool {
+        self.structure.loop_between(block, arms[0].1.target).is_none()
+    }
+
+    /// Runs both arms, and returns the arguments for the block where they meet.
+    fn flatten(&mut self, condition: Value, arms: [Arm; 2], block: usize) -> Vec<Value> {
+        self.progress = true;
+        let [yes, no] = arms.map(|(instructions, edge)| {
+            self.instructions(instructions, block);
+            self.read_all(&edge.args, block)
+        });
+        let builder = &mut self.builder;
+        // A branch's condition is all ones or all zeros, so `||` and `&&` come back as they were written.
+        let choose = |(yes, no)| match (builder.constant_of(yes), builder.constant_of(no)) {
+            (Some(u32::MAX), _) => builder.alu(AluOp::Or, &[condition, no]),
+            (_, Some(0)) if yes != no => builder.alu(AluOp::And, &[condition, yes]),
+            _ => builder.alu(AluOp::Select, &[condition, yes, no]),
+        };
+        yes.into_iter().zip(no).map(choose).collect()
+    }
+
+    fn instructions(&mut self, instructions: &[Instruction], index: usize) {
+        for instruction in instructions {
             let args: Values = instruction.args.iter().map(|&arg| self.read(arg, index)).collect();
             if let Some(slot) = self.variable_slot(instruction) {
                 self.progress = true;
@@ -197,25 +251,13 @@ impl Rebuilder<'_> {
             let results = self.builder.emit(instruction.op, &args);
             instruction.results().zip(results).for_each(|(old, new)| self.define(old, new));
         }
-        let mut departures = block.edges.iter().map(|edge| self.depart(edge, index)).collect::<Vec<_>>().into_iter();
-        match (block.condition, departures.next(), departures.next()) {
-            (Some(condition), Some(if_true), Some(if_false)) => {
-                let condition = self.read(condition, index);
-                self.builder.branch(condition, if_true, if_false);
-            }
-            (_, Some(only), _) => self.builder.leave(None, [only]),
-            _ => self.builder.stop(),
-        }
     }
 
-    fn depart(&mut self, edge: &Edge, from: usize) -> Departure {
-        let params = &self.old.blocks[edge.target].params;
+    fn depart(&mut self, target: usize, args: Vec<Value>) -> Departure {
+        let params = &self.old.blocks[target].params;
         let slots: Vec<usize> = params.iter().map(|&param| self.slot(Held::Argument(param))).collect();
-        for (&slot, &arg) in slots.iter().zip(&edge.args) {
-            let value = self.read(arg, from);
-            self.builder.set_slot(slot, value);
-        }
-        let departure = self.builder.depart(self.targets[edge.target]);
+        slots.iter().zip(args).for_each(|(&slot, arg)| self.builder.set_slot(slot, arg));
+        let departure = self.builder.depart(self.targets[target]);
         slots.into_iter().for_each(|slot| self.builder.set_slot(slot, Value::UNDEFINED));
         departure
     }

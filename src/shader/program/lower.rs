@@ -1,13 +1,14 @@
 //! Turns an optimised function into a program.
 
+use super::flow::link_blocks;
 use super::registers::Registers;
 use super::schedule::{Item, link_op, schedule};
-use super::{BasicBlock, Call, Exit, Program, Register, Step};
+use super::{Call, Program, Register, Step};
 use crate::Input;
 use crate::error::{Result, ensure};
 use crate::exec::{ChainKernels, Link, Store, kernel_for};
 use crate::ir::{AluOp, Definition, Function, Op, Resource, Structure, Value};
-use crate::passes::{Rate, rates, split_edges};
+use crate::passes::{Rate, rates, split_edges, use_squares};
 use scoria_simd::{BLOCKS, Level};
 
 /// The most words of registers and indexed variables that one invocation may need.
@@ -15,6 +16,7 @@ const MAX_INVOCATION_WORDS: usize = 1 << 18;
 
 pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> Result<Program> {
     split_edges(&mut function);
+    use_squares(&mut function);
     let structure = Structure::of(&function);
     let mut rates = rates(&function, &structure);
     let schedule = schedule(&mut function, &mut rates);
@@ -55,16 +57,13 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
         frame_blocks: registers.blocks_used,
         constants: Vec::new(),
         prologue: emitter.steps(&schedule.prologue),
-        blocks: (schedule.blocks.iter().zip(&function.blocks).zip(skips(&structure)))
-            .map(|((items, block), skip)| {
-                let exit = match (block.condition, &block.edges[..]) {
-                    (Some(condition), [yes, no]) => Exit::Branch(registers.of(condition), [yes.target, no.target]),
-                    (_, [edge]) => Exit::Jump(edge.target),
-                    _ => Exit::End,
-                };
-                BasicBlock { steps: emitter.steps(items), exit, skip }
-            })
-            .collect(),
+        steps: link_blocks(
+            &function,
+            &structure,
+            |block| emitter.steps(&schedule.blocks[block]),
+            |value| registers.of(value),
+        ),
+        block_count: function.blocks.len(),
         lane_numbers: None,
         inputs: Vec::new(),
         outputs,
@@ -81,20 +80,6 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
         }
     }
     Ok(program)
-}
-
-/// For each block, the first later one that it does not dominate.
-fn skips(structure: &Structure) -> Vec<usize> {
-    let count = structure.dominator.len();
-    let mut skips = vec![count; count];
-    for block in (0..count).rev() {
-        let mut next = block + 1;
-        while next < count && structure.dominator[next] >= block {
-            next = skips[next];
-        }
-        skips[block] = next;
-    }
-    skips
 }
 
 fn varies(item: &Item, rates: &[Rate]) -> bool {
@@ -123,10 +108,12 @@ impl Emitter<'_> {
             let (instruction, varies) = (&item.instruction, varies(item, self.rates));
             if let Some(op) = link_op(instruction) {
                 let held = index.checked_sub(1).and_then(|previous| hands_on(&items[previous], item, self.rates));
-                if !matches!(steps.last(), Some(Step::Chain { varies: open, .. }) if *open == varies) {
-                    steps.push(Step::Chain { links: Vec::new(), varies });
+                match (steps.last(), varies) {
+                    (Some(Step::Chain(_)), true) | (Some(Step::UniformChain(_)), false) => {}
+                    (_, true) => steps.push(Step::Chain(Vec::new())),
+                    (_, false) => steps.push(Step::UniformChain(Vec::new())),
                 }
-                if let Some(Step::Chain { links, .. }) = steps.last_mut() {
+                if let Some(Step::Chain(links) | Step::UniformChain(links)) = steps.last_mut() {
                     self.add_link(links, op, item, held);
                 }
                 continue;
@@ -139,7 +126,7 @@ impl Emitter<'_> {
                     let args = instruction.args.iter().map(|&arg| self.registers.of(arg)).collect();
                     let results = instruction.results().map(|result| self.registers.of(result)).collect();
                     let call = Call { op, args, results, varies };
-                    steps.push(Step::Call(kernel_for(&call, self.level), call));
+                    steps.push(Step::Call(kernel_for(&call, self.level), Box::new(call)));
                 }
             }
         }
@@ -149,8 +136,8 @@ impl Emitter<'_> {
     fn add_link(&self, links: &mut Vec<Link>, op: AluOp, item: &Item, held: Option<usize>) {
         let store = match self.registers.get(item.instruction.result) {
             None => Store::Nowhere,
-            Some(register) if item.to_param && register.varies => Store::ActiveLanes(register.first_block),
-            Some(register) => Store::AllLanes(register.first_block),
+            Some(register) if item.to_param && register.varies => Store::ActiveLanes(register.offset()),
+            Some(register) => Store::AllLanes(register.offset()),
         };
         if let Some(previous) = links.last_mut()
             && (op, held, previous.store) == (AluOp::Copy, Some(0), Store::Nowhere)

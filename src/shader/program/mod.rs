@@ -1,5 +1,6 @@
 //! The register program that the executor runs, and the lowering that makes it.
 
+mod flow;
 mod lower;
 mod registers;
 mod schedule;
@@ -9,7 +10,7 @@ pub use lower::lower;
 use crate::exec::{ChainKernels, Kernel, Link};
 use crate::ir::{Op, Resource};
 use crate::{Input, Slot};
-use scoria_simd::BLOCKS;
+use scoria_simd::{BLOCKS, Block};
 use smallvec::SmallVec;
 
 /// A place in a frame. A uniform register is one block; any other has a block per sixteen lanes.
@@ -20,8 +21,14 @@ pub struct Register {
 }
 
 impl Register {
+    #[inline(always)]
     pub(crate) fn blocks(self) -> usize {
         if self.varies { BLOCKS } else { 1 }
+    }
+
+    /// In bytes from the start of the frame.
+    pub(crate) fn offset(self) -> u32 {
+        self.first_block * size_of::<Block>() as u32
     }
 }
 
@@ -31,7 +38,9 @@ pub struct Program {
     pub constants: Vec<(Register, u32)>,
     /// Computes what is fixed for a whole draw.
     pub prologue: Vec<Step>,
-    pub blocks: Vec<BasicBlock>,
+    pub steps: Vec<Step>,
+    /// How many blocks lanes can be parked at.
+    pub block_count: usize,
     pub lane_numbers: Option<Register>,
     pub inputs: Vec<(Input, Register)>,
     pub outputs: Vec<(Slot, Register)>,
@@ -41,27 +50,29 @@ pub struct Program {
     pub chains: ChainKernels,
 }
 
-pub struct BasicBlock {
-    pub steps: Vec<Step>,
-    pub exit: Exit,
-    /// Where to look next when no lane has reached this block: past those that it dominates.
-    pub skip: usize,
-}
-
-#[derive(Clone, Copy)]
-pub enum Exit {
-    End,
-    Jump(usize),
-    Branch(Register, [usize; 2]),
-}
-
+/// `if_none` is the step to go on from when no lane is left in hand.
+#[repr(u8)]
 pub enum Step {
     /// Simple operations that hand a value from each to the next in CPU registers.
-    Chain {
-        links: Vec<Link>,
-        varies: bool,
+    Chain(Vec<Link>),
+    UniformChain(Vec<Link>),
+    Call(Kernel, Box<Call>),
+    /// Picks up the lanes that are parked at a block.
+    Join {
+        block: usize,
+        if_none: usize,
     },
-    Call(Kernel, Call),
+    /// Parks at a block the lanes whose condition is `when`.
+    Split {
+        condition: Register,
+        when: bool,
+        block: usize,
+        if_none: usize,
+    },
+    Park(usize),
+    /// Takes the lanes back to a step.
+    Repeat(usize),
+    End,
     Barrier,
     Yield,
 }

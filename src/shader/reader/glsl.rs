@@ -123,7 +123,7 @@ fn formula(op: Glsl) -> Option<(usize, Formula)> {
         Glsl::Exp2 => (1, |x| x[0].unary(Exp2)),
         Glsl::Log2 => (1, |x| x[0].unary(Log2)),
         Glsl::Sqrt => (1, |x| x[0].sqrt()),
-        Glsl::InverseSqrt => (1, |x| x[0].sqrt().reciprocal()),
+        Glsl::InverseSqrt => (1, |x| x[0].unary(InverseSqrt)),
         Glsl::FMin => (2, |x| x[0].with(FMin, x[1])),
         Glsl::FMax => (2, |x| x[0].with(FMax, x[1])),
         Glsl::UMin => (2, |x| x[0].with(UMin, x[1])),
@@ -249,7 +249,9 @@ impl<'a> Reader<'a> {
         Ok(match op {
             Glsl::Length => one(length(&x)),
             Glsl::Distance => one(length(&x.iter().zip(operand(1)?).map(|(&a, b)| a - b).collect::<Nums>())),
-            Glsl::Normalize => x.iter().map(|&component| component * length(&x).reciprocal()).collect(),
+            Glsl::Normalize => {
+                x.iter().map(|&component| component * dot(x.clone(), x.clone()).unary(InverseSqrt)).collect()
+            }
             Glsl::Cross => {
                 let y = operand(1)?;
                 ensure!(x.len() == 3 && y.len() == 3, "the operands must have three components");

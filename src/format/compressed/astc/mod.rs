@@ -8,7 +8,7 @@ use super::pack_rgba8;
 use sequence::{RANGES, Range};
 
 /// What an illegal or HDR block decodes to.
-const MAGENTA: u64 = 0xFFFF_00FF;
+const MAGENTA: [i32; 4] = [0xFFFF, 0, 0xFFFF, 0xFFFF];
 const MAX_WEIGHTS: usize = 64;
 
 fn bits(block: u128, start: usize, count: usize) -> usize {
@@ -18,22 +18,24 @@ fn bits(block: u128, start: usize, count: usize) -> usize {
 pub(super) fn decode(block: u128, size: [usize; 2], srgb: bool, out: &mut [u64; 144]) {
     let texels = &mut out[..size[0] * size[1]];
     if bits(block, 0, 9) == 0x1FC {
-        texels.fill(void_extent(block).unwrap_or(MAGENTA));
+        texels.fill(pack(void_extent(block).unwrap_or(MAGENTA), srgb));
     } else if weighted(block, size, srgb, texels).is_none() {
-        texels.fill(MAGENTA);
+        texels.fill(pack(MAGENTA, srgb));
     }
 }
 
-/// The top eight bits of a 16-bit result, as in ASTC's `decode_unorm8` mode.
-fn narrow(value: i32) -> i32 {
-    value >> 8
+/// A texel from 16-bit results. An sRGB format is defined to take the top eight bits of each.
+fn pack(rgba: [i32; 4], srgb: bool) -> u64 {
+    match srgb {
+        true => pack_rgba8(rgba.map(|value| value >> 8)),
+        false => rgba.iter().rev().fold(0, |texel, &value| texel << 16 | value as u64),
+    }
 }
 
-fn void_extent(block: u128) -> Option<u64> {
+fn void_extent(block: u128) -> Option<[i32; 4]> {
     let extent = [12, 25, 38, 51].map(|start| bits(block, start, 13));
     let legal = extent == [0x1FFF; 4] || (extent[0] < extent[1] && extent[2] < extent[3]);
-    (legal && bits(block, 9, 1) == 0)
-        .then(|| pack_rgba8([64, 80, 96, 112].map(|start| narrow(bits(block, start, 16) as i32))))
+    (legal && bits(block, 9, 1) == 0).then(|| [64, 80, 96, 112].map(|start| bits(block, start, 16) as i32))
 }
 
 /// The grid of weights that a block's mode describes.
@@ -143,13 +145,14 @@ fn weighted(block: u128, size: [usize; 2], srgb: bool, texels: &mut [u64]) -> Op
         let at = [index % size[0], index / size[0]];
         let first = grid.infill(&weights, size, at, 0);
         let second = if grid.planes == 2 { grid.infill(&weights, size, at, 1) } else { first };
-        *texel = colors[pattern.partition(at)].map_or(MAGENTA, |[low, high]| {
-            pack_rgba8(std::array::from_fn(|c| {
+        let rgba = colors[pattern.partition(at)].map_or(MAGENTA, |[low, high]| {
+            std::array::from_fn(|c| {
                 let widen = |value: i32| value << 8 | if srgb { 0x80 } else { value };
                 let weight = if second_plane == Some(c) { second } else { first };
-                narrow((widen(low[c]) * (64 - weight) + widen(high[c]) * weight + 32) >> 6)
-            }))
+                (widen(low[c]) * (64 - weight) + widen(high[c]) * weight + 32) >> 6
+            })
         });
+        *texel = pack(rgba, srgb);
     }
     Some(())
 }
