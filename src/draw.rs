@@ -6,14 +6,15 @@ use crate::linkage::Linkage;
 use crate::raster::{Framebuffer, SamplePattern};
 
 use crate::state::GraphicsState;
-use crate::{DrawCall, DrawInputs, GraphicsShaders};
+use crate::{DrawCall, GraphicsShaders};
 use ash::vk;
 use scoria_runtime::Span;
 use scoria_shader::{Bindings, Domain};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
-/// All that follows from shaders, state and attachments. Consecutive draws often share one.
+/// All that follows from shaders, state and attachments. Geometry jobs work it out, in parallel,
+/// and consecutive draws often share one.
 pub struct Plan {
     pub state: Arc<GraphicsState>,
     pub linkage: Arc<Linkage>,
@@ -25,7 +26,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(state: &Arc<GraphicsState>, linkage: Arc<Linkage>, framebuffer: &Framebuffer) -> Plan {
+    pub fn new(draw: &Draw, framebuffer: &Framebuffer) -> Plan {
+        let (state, linkage) = (&draw.state, draw.linkage.clone());
         let (corners, is_strip) = rasterized_primitive(state, &linkage.shaders);
         let draws_lines = corners == 2 || (corners == 3 && state.rasterization.polygon_mode == vk::PolygonMode::LINE);
         let covers_whole_pixels =
@@ -45,8 +47,8 @@ impl Plan {
         }
     }
 
-    pub fn suits(&self, inputs: &DrawInputs) -> bool {
-        Arc::ptr_eq(&self.state, &inputs.state) && self.linkage.links(&inputs.shaders)
+    pub fn suits(&self, draw: &Draw) -> bool {
+        Arc::ptr_eq(&self.state, &draw.state) && Arc::ptr_eq(&self.linkage, &draw.linkage)
     }
 }
 
@@ -67,11 +69,20 @@ fn rasterized_primitive(state: &GraphicsState, shaders: &GraphicsShaders) -> (u3
 }
 
 pub struct Draw {
-    pub plan: Arc<Plan>,
+    pub state: Arc<GraphicsState>,
+    pub linkage: Arc<Linkage>,
     pub bindings: Arc<Bindings>,
     pub vertex_buffers: Arc<SmallVec<[Span; 4]>>,
     pub call: DrawCall,
     pub assembly: Assembly,
     /// With multiview, a draw is repeated for each view.
+    pub view: Option<u32>,
+}
+
+/// What the tiles need of a draw. Each chunk has its own, beside its primitives.
+pub struct BinnedDraw {
+    /// Among the chunk's plans.
+    pub plan: usize,
+    pub bindings: Arc<Bindings>,
     pub view: Option<u32>,
 }

@@ -1,11 +1,11 @@
 //! One queue's way into the back end.
 
 use crate::compute::{self, Dispatch};
-use crate::draw::{Draw, Plan};
+use crate::draw::Draw;
 use crate::geometry::{self, Assembly, Chunk, Feedback, Jobs};
 use crate::linkage::Linkage;
 use crate::raster::{self, Framebuffer, TileLists};
-use crate::{ClearTarget, Counters, DrawCall, DrawInputs, Pass, Statistic};
+use crate::{ClearTarget, Counters, DrawCall, DrawInputs, GraphicsShaders, Pass, Statistic};
 use ash::vk;
 use parking_lot::Mutex;
 use scoria_runtime::Runtime;
@@ -71,33 +71,34 @@ impl Renderer {
         if call.count == 0 || call.instance_count == 0 {
             return;
         }
-        let Some(plan) = self.plan(inputs) else { return };
+        let Some(linkage) = self.link(&inputs.shaders) else { return };
         let Some(framebuffer) = &self.framebuffer else { return };
         for view in framebuffer.views() {
-            let assembly = Assembly::new(&plan, &call);
+            let assembly = Assembly::new(inputs, &call);
             self.counters.count(Statistic::InputVertices, assembly.vertex_count() * call.instance_count as usize);
             let (bindings, vertex_buffers) = (inputs.bindings.clone(), inputs.vertex_buffers.clone());
-            self.draws.push(Draw { plan: plan.clone(), bindings, vertex_buffers, call, assembly, view });
+            self.draws.push(Draw {
+                state: inputs.state.clone(),
+                linkage: linkage.clone(),
+                bindings,
+                vertex_buffers,
+                call,
+                assembly,
+                view,
+            });
         }
         if self.draws.len() >= MAX_WAITING_DRAWS {
             self.flush();
         }
     }
 
-    fn plan(&mut self, inputs: &DrawInputs) -> Option<Arc<Plan>> {
-        if let Some(last) = self.draws.last().filter(|last| last.plan.suits(inputs)) {
-            return Some(last.plan.clone());
+    fn link(&mut self, shaders: &Arc<GraphicsShaders>) -> Option<Arc<Linkage>> {
+        if let Some(linkage) = self.linkages.iter().rfind(|linkage| linkage.links(shaders)) {
+            return Some(linkage.clone());
         }
-        let linkage = match self.linkages.iter().rfind(|linkage| linkage.links(&inputs.shaders)) {
-            Some(linkage) => linkage.clone(),
-            None => {
-                let linkage = Arc::new(Linkage::new(&inputs.shaders)?);
-                self.linkages.drain(..self.linkages.len().saturating_sub(LINKAGES - 1));
-                self.linkages.push(linkage.clone());
-                linkage
-            }
-        };
-        Some(Arc::new(Plan::new(&inputs.state, linkage, self.framebuffer.as_ref()?)))
+        self.linkages.drain(..self.linkages.len().saturating_sub(LINKAGES - 1));
+        self.linkages.push(Arc::new(Linkage::new(shaders)?));
+        self.linkages.last().cloned()
     }
 
     pub fn clear_attachment(&mut self, target: ClearTarget, value: [u32; 4], rect: vk::ClearRect) {
@@ -156,7 +157,7 @@ impl Renderer {
                 &self.spare_chunks,
             );
             let is_last = jobs.is_finished();
-            let scene = raster::Scene { runtime, framebuffer, draws, chunks: &chunks, ends_pass: ends_pass && is_last };
+            let scene = raster::Scene { runtime, framebuffer, chunks: &chunks, ends_pass: ends_pass && is_last };
             raster::run(&scene, &mut self.tile_lists, &self.tile_workers);
             framebuffer.note_flush();
             self.spare_chunks.get_mut().extend(chunks);

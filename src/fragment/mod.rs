@@ -17,7 +17,7 @@ pub use depth_stencil::DepthFormat;
 pub use footprint::{LANE_X, LANE_Y};
 pub use plan::FragmentPlan;
 
-use crate::draw::{Draw, Plan};
+use crate::draw::{BinnedDraw, Plan};
 use crate::geometry::{Chunk, Source};
 use crate::raster::{Covered, Interpolants, Scene, Targets};
 use crate::{Counters, Statistic};
@@ -40,7 +40,7 @@ pub struct Scratch {
 struct Selection<'a> {
     source: Source,
     chunk: &'a Chunk,
-    draw: &'a Draw,
+    draw: &'a BinnedDraw,
     plan: &'a Plan,
     tests: Option<DepthStencilUnit<'a>>,
 }
@@ -53,7 +53,7 @@ pub struct Fragments<'a> {
     scratch: &'a mut Scratch,
     selection: Option<Selection<'a>>,
     /// The draw that the frame was last prepared for.
-    prepared: Option<&'a Draw>,
+    prepared: Option<&'a BinnedDraw>,
 }
 
 impl<'a> Fragments<'a> {
@@ -85,8 +85,8 @@ impl<'a> Fragments<'a> {
 
     fn change_selection(&mut self, source: &Source) -> &'a Plan {
         self.finish();
-        let draw = &self.scene.draws[source.draw as usize];
-        let plan = &*draw.plan;
+        let draw = &self.chunk.draws[source.draw as usize];
+        let plan = &self.chunk.plans[draw.plan];
         let tests = plan.fragment.tests.as_ref().map(|tests| {
             DepthStencilUnit::new(
                 tests,
@@ -119,8 +119,9 @@ impl<'a> Fragments<'a> {
         let Some(shader) = plan.linkage.shaders.fragment.as_deref() else { return };
         let Scratch { frame, counters, interpolants, queue, .. } = &mut *self.scratch;
         let environment = Environment::new(self.scene.runtime, &draw.bindings);
-        let is_prepared = |other: &Draw| {
-            Arc::ptr_eq(&other.bindings, &draw.bindings) && Arc::ptr_eq(&other.plan.linkage, &plan.linkage)
+        let is_prepared = |other: &BinnedDraw| {
+            Arc::ptr_eq(&other.bindings, &draw.bindings)
+                && Arc::ptr_eq(&self.chunk.plans[other.plan].linkage, &plan.linkage)
         };
         if !self.prepared.replace(draw).is_some_and(is_prepared) {
             shader.prepare(frame, &environment);

@@ -1,8 +1,8 @@
 //! Input assembly: which vertices make up each primitive.
 
 use super::jobs::Piece;
-use crate::draw::{Draw, Plan};
-use crate::{DrawCall, IndexBuffer};
+use crate::draw::Draw;
+use crate::{DrawCall, DrawInputs, IndexBuffer};
 use ash::vk::PrimitiveTopology as Topology;
 use scoria_shader::MAX_PATCH_VERTICES;
 use scoria_simd::LANES;
@@ -59,8 +59,8 @@ impl IndexBuffer {
 }
 
 impl Assembly {
-    pub fn new(plan: &Plan, call: &DrawCall) -> Self {
-        let (state, shaders) = (&plan.state, &plan.linkage.shaders);
+    pub fn new(inputs: &DrawInputs, call: &DrawCall) -> Self {
+        let (state, shaders) = (&inputs.state, &inputs.shaders);
         let topology =
             if shaders.tess_control.is_some() { Topology::PATCH_LIST } else { state.input_assembly.topology };
         let patch = state.tessellation.patch_control_points.clamp(1, MAX_PATCH_VERTICES);
@@ -104,6 +104,10 @@ impl Assembly {
 
     pub fn vertex_count(&self) -> usize {
         self.strips.iter().map(|strip| strip.length as usize).sum()
+    }
+
+    pub fn is_line_strip(&self) -> bool {
+        matches!(self.topology, Topology::LINE_STRIP | Topology::LINE_STRIP_WITH_ADJACENCY)
     }
 
     /// Whether primitives share no positions, and use every one.
@@ -177,7 +181,7 @@ impl Assembler {
         match call.indices {
             Some(indices) => {
                 indices.look_up(call, &mut self.corners);
-                let shaders = &draw.plan.linkage.shaders;
+                let shaders = &draw.linkage.shaders;
                 if shaders.vertex.as_ref().is_some_and(|shader| shader.modes.has_side_effects)
                     || !self.take_whole_range()
                 {

@@ -1,6 +1,6 @@
 //! What one geometry job leaves for the tiles.
 
-use crate::draw::Plan;
+use crate::draw::{BinnedDraw, Plan};
 use crate::linkage::Word;
 use crate::raster::{Bins, SamplePattern};
 use crate::rect::{Rect, unpack_pixel};
@@ -32,6 +32,7 @@ pub struct Primitive {
 pub struct Source {
     pub provoking_vertex: u32,
     pub id: u32,
+    /// Among the chunk's draws.
     pub draw: u16,
     pub layer: u16,
     pub viewport: u8,
@@ -98,16 +99,23 @@ pub struct Chunk {
     pub vertices: Vec<u32>,
     pub primitives: Vec<Primitive>,
     pub bins: Bins,
+    pub draws: Vec<BinnedDraw>,
+    pub plans: Vec<Plan>,
 }
 
 impl Chunk {
     pub fn clear(&mut self) {
         self.vertices.clear();
         self.primitives.clear();
+        self.draws.clear();
+        self.plans.clear();
     }
 
     pub fn bytes(&self) -> usize {
-        self.vertices.capacity() * 4 + self.primitives.capacity() * size_of::<Primitive>() + self.bins.bytes()
+        self.vertices.capacity() * 4
+            + self.primitives.capacity() * size_of::<Primitive>()
+            + self.bins.bytes()
+            + self.plans.capacity() * size_of::<Plan>()
     }
 
     #[inline(always)]

@@ -26,7 +26,7 @@ pub struct Jobs<'a> {
 
 /// A guess at one primitive's cost, and at how much it may grow.
 fn primitive_cost(draw: &Draw) -> u64 {
-    let shaders = &draw.plan.linkage.shaders;
+    let shaders = &draw.linkage.shaders;
     match (&shaders.tess_evaluation, &shaders.geometry) {
         (Some(_), _) => 512,
         (_, Some(geometry)) => 8 + (geometry.modes.geometry_invocations * geometry.modes.output_vertices) as u64,
@@ -61,7 +61,7 @@ impl<'a> Jobs<'a> {
             let draw = &self.draws[self.draw];
             let (total, cost) = (draw.assembly.primitive_count, primitive_cost(draw));
             // A stipple pattern runs on along a whole strip.
-            let is_indivisible = draw.plan.has_line_strips && draw.plan.state.rasterization.line_stipple_enable;
+            let is_indivisible = draw.state.rasterization.line_stipple_enable && draw.assembly.is_line_strip();
             let fitting = ((room / cost) as u32).max(if is_indivisible { total } else { 1 });
             if total > 0 {
                 let instances = if self.primitive == 0 { (fitting / total).max(1) } else { 1 };

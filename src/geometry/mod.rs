@@ -24,7 +24,7 @@ pub use feedback::Feedback;
 pub use jobs::Jobs;
 pub use viewport::Viewport;
 
-use crate::draw::Draw;
+use crate::draw::{BinnedDraw, Draw, Plan};
 use crate::raster::{Binner, Framebuffer};
 use crate::{Counters, Statistic};
 use assembly::Assembler;
@@ -58,6 +58,7 @@ pub struct Worker {
 struct Context<'a> {
     runtime: &'a Runtime,
     draw: &'a Draw,
+    plan: &'a Plan,
     feedback: Option<&'a Mutex<Feedback>>,
 }
 
@@ -94,14 +95,25 @@ pub fn run(
             let mut chunk = spare.lock().pop().unwrap_or_default();
             chunk.clear();
             worker.binner.begin(framebuffer.grid());
+            let mut plans = std::mem::take(&mut chunk.plans);
             for piece in &pieces {
+                let draw = &draws[piece.draw];
+                if !plans.last().is_some_and(|plan| plan.suits(draw)) {
+                    plans.push(Plan::new(draw, framebuffer));
+                }
+                chunk.draws.push(BinnedDraw {
+                    plan: plans.len() - 1,
+                    bindings: draw.bindings.clone(),
+                    view: draw.view,
+                });
                 worker.run_piece(
-                    Context { runtime, draw: &draws[piece.draw], feedback },
+                    Context { runtime, draw, plan: &plans[plans.len() - 1], feedback },
                     framebuffer,
                     piece,
                     &mut chunk,
                 );
             }
+            chunk.plans = plans;
             worker.binner.finish(&mut chunk.bins);
             let (_, chunks, bytes) = &mut *shared.lock();
             *bytes += chunk.bytes();
@@ -114,13 +126,13 @@ pub fn run(
 impl Worker {
     fn run_piece(&mut self, context: Context, framebuffer: &Framebuffer, piece: &Piece, chunk: &mut Chunk) {
         let (draw, assembler) = (context.draw, &mut self.assembler);
-        let (linkage, shaders) = (&*draw.plan.linkage, &*draw.plan.linkage.shaders);
+        let (linkage, shaders) = (&*draw.linkage, &*draw.linkage.shaders);
         let Some(shader) = shaders.vertex.as_deref() else { return };
         assembler.assemble(draw, piece);
         self.counters.count(Statistic::InputPrimitives, assembler.ids.len());
         self.counters.count(Statistic::VertexInvocations, assembler.vertex_count);
 
-        let mut setup = Setup::new(context, piece.draw, framebuffer, chunk, &mut self.binner, &mut self.setup);
+        let mut setup = Setup::new(context, framebuffer, chunk, &mut self.binner, &mut self.setup);
         let needs_records =
             shaders.tess_evaluation.is_some() || shaders.geometry.is_some() || context.feedback.is_some();
         let stage = VertexStage::new(context, shader, &mut self.frame);

@@ -41,13 +41,13 @@ pub struct Setup<'a> {
 impl<'a> Setup<'a> {
     pub(super) fn new(
         context: Context<'a>,
-        draw: usize,
+
         framebuffer: &'a Framebuffer,
         chunk: &'a mut Chunk,
         binner: &'a mut Binner,
         scratch: &'a mut Scratch,
     ) -> Self {
-        let plan = &*context.draw.plan;
+        let (plan, draw) = (context.plan, chunk.draws.len() - 1);
         scratch.outcodes.clear();
         let (near, first_word) = (clip::near_plane(&plan.state), chunk.vertices.len() as u32);
         let block_words = 64 * (1 + plan.linkage.kept.len().div_ceil(4)) as u32;

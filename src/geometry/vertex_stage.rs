@@ -28,7 +28,7 @@ impl<'a> VertexStage<'a> {
     pub fn new(context: Context<'a>, shader: &'a Shader, frame: &mut Frame) -> Self {
         let (draw, environment) = (context.draw, context.environment());
         shader.prepare(frame, &environment);
-        let fetches = draw.plan.linkage.attributes.iter().map(|&(location, registers)| {
+        let fetches = draw.linkage.attributes.iter().map(|&(location, registers)| {
             let missing =
                 Fetch { data: Span::EMPTY, stride: 0, codec: Codec::RGBA32_FLOAT, instance_divisor: None, registers };
             Self::find_attribute(context, location, registers).unwrap_or(missing)
@@ -37,7 +37,7 @@ impl<'a> VertexStage<'a> {
     }
 
     fn find_attribute(context: Context, location: u32, registers: [Option<Register>; 4]) -> Option<Fetch> {
-        let input = &context.draw.plan.state.vertex_input;
+        let input = &context.draw.state.vertex_input;
         // Three or four 64-bit components spill into a second location.
         let at = |location: u32| input.attributes.iter().find(|attribute| attribute.location == location);
         let attribute = at(location).or_else(|| at(location.checked_sub(1)?))?;

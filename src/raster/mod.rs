@@ -19,7 +19,7 @@ pub use interpolants::{Interpolant, Interpolants};
 pub use samples::{MAX_SAMPLES, SamplePattern};
 
 use crate::Counters;
-use crate::draw::Draw;
+
 use crate::fragment::{self, Fragments};
 use crate::geometry::Chunk;
 use parking_lot::Mutex;
@@ -35,7 +35,7 @@ const PLAIN_TILES_PER_THREAD: usize = 16;
 pub struct Scene<'a> {
     pub runtime: &'a Runtime,
     pub framebuffer: &'a Framebuffer,
-    pub draws: &'a [Draw],
+
     pub chunks: &'a [Chunk],
     pub ends_pass: bool,
 }

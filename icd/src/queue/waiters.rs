@@ -39,7 +39,8 @@ impl Waiters {
                 if ready() {
                     return true;
                 }
-                std::hint::spin_loop();
+                // The thread that is being waited for may need this very core.
+                std::thread::yield_now();
             }
         }
         let mut sleepers = lock(&self.sleepers);

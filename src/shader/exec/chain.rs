@@ -6,33 +6,41 @@
 
 use crate::ir::AluOp;
 use crate::ir::alu::{Chosen, Class, vector};
-use crate::program::Register;
+
 use scoria_simd::{BLOCKS, Baseline, Block, I32, LaneMask, Level, Mask, Simd, kernel};
 use seq_macro::seq;
 
-/// Where a link's result goes, as a register's offset.
+/// Where a link's result goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Store {
     Nowhere,
-    AllLanes(u32),
-    ActiveLanes(u32),
+    AllLanes,
+    ActiveLanes,
 }
 
+/// What fills the accumulator first, when the previous link did not leave an operand there.
 #[derive(Clone, Copy, Debug)]
 enum Load {
     Nothing,
-    Varying(u32),
-    Uniform(u32),
+    Varying,
+    Uniform,
+}
+
+/// A place in the frame, in bytes. Of a uniform one, a link reads just one word.
+#[derive(Clone, Copy, Default)]
+pub struct Operand {
+    pub offset: u32,
+    pub varies: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
     form: u8,
-    /// Fills the accumulator first, when the previous link did not leave an operand there.
     load: Load,
-    /// The offsets of the other operands, in order.
-    operands: [u32; 2],
     pub store: Store,
+    /// The offset of what is loaded, and then of the other operands, in order.
+    operands: [u32; 3],
+    pub result: u32,
 }
 
 /// An operation, with all that is worth knowing about its operands at compile time.
@@ -76,7 +84,7 @@ impl<const INDEX: usize> Chosen for FormAt<INDEX> {
 
 impl Link {
     /// `held` is the operand that the previous link leaves in the accumulator, if any.
-    pub fn new(op: AluOp, mut operands: [Register; 3], held: Option<usize>, store: Store) -> Self {
+    pub fn new(op: AluOp, mut operands: [Operand; 3], held: Option<usize>, (store, result): (Store, u32)) -> Self {
         let first_varying = operands[..op.arity()].iter().position(|operand| operand.varies);
         let mut position = held.or(first_varying).unwrap_or(0);
         if position == 1 && op.class() == Class::Commutative {
@@ -88,13 +96,13 @@ impl Link {
         let wanted = Form { op, held: position, others_vary: [b.varies, c.varies] };
         let load = match held {
             Some(_) => Load::Nothing,
-            None if accumulated.varies => Load::Varying(accumulated.offset()),
-            None => Load::Uniform(accumulated.offset()),
+            None if accumulated.varies => Load::Varying,
+            None => Load::Uniform,
         };
         let first = TABLE.1[op as usize] as usize;
         let form =
             first + TABLE.0[first..].iter().position(|form| *form == wanted).expect("every form is in the table");
-        Link { form: form as u8, load, operands: [b.offset(), c.offset()], store }
+        Link { form: form as u8, load, store, operands: operands.map(|operand| operand.offset), result }
     }
 }
 
@@ -115,9 +123,19 @@ struct Group<const N: usize> {
 
 impl<const N: usize> Group<N> {
     #[inline(always)]
-    fn block(&self, offset: u32, varies: bool, index: usize) -> &Block {
-        // SAFETY: whoever runs a chain vouches that the frame holds every register of it.
-        unsafe { &*self.registers.byte_add(offset as usize).add(if varies { self.blocks[index] } else { 0 }) }
+    fn block(&self, offset: u32, index: usize) -> &Block {
+        // SAFETY: whoever runs a chain vouches that the frame holds every operand of it.
+        unsafe { &*self.registers.byte_add(offset as usize).add(self.blocks[index]) }
+    }
+
+    #[inline(always)]
+    fn read<S: Simd>(&self, offset: u32, varies: bool, index: usize) -> I32<S> {
+        // SAFETY: as above.
+        if varies {
+            self.block(offset, index).get()
+        } else {
+            I32::splat(unsafe { *self.registers.byte_add(offset as usize).cast() })
+        }
     }
 }
 
@@ -135,8 +153,8 @@ fn apply<S: Simd, const N: usize, const FORM: usize>(values: &mut [I32<S>; N], l
     let arity = const { TABLE.0[FORM].op.arity() };
     each_vector!(N, i, {
         let a = values[i];
-        let b = if arity > 1 { group.block(link.operands[0], form.others_vary[0], i).get() } else { a };
-        let c = if arity > 2 { group.block(link.operands[1], form.others_vary[1], i).get() } else { a };
+        let b = if arity > 1 { group.read(link.operands[1], form.others_vary[0], i) } else { a };
+        let c = if arity > 2 { group.read(link.operands[2], form.others_vary[1], i) } else { a };
         let [a, b, c] = match const { TABLE.0[FORM].held } {
             0 => [a, b, c],
             1 => [b, a, c],
@@ -155,8 +173,8 @@ fn run_group<S: Simd, const N: usize>(links: &[Link], registers: *const Block, s
     for link in links {
         match link.load {
             Load::Nothing => {}
-            Load::Varying(offset) => each_vector!(N, i, values[i] = group.block(offset, true, i).get()),
-            Load::Uniform(offset) => values = [group.block(offset, false, 0).get(); N],
+            Load::Varying => each_vector!(N, i, values[i] = group.read(link.operands[0], true, i)),
+            Load::Uniform => values = [group.read(link.operands[0], false, 0); N],
         }
         seq!(FORM in 0..160 {
             match link.form {
@@ -165,14 +183,15 @@ fn run_group<S: Simd, const N: usize>(links: &[Link], registers: *const Block, s
                 _ => unsafe { std::hint::unreachable_unchecked() },
             }
         });
+        let result = link.result;
         match (link.store, &selection.active) {
             (Store::Nowhere, _) => {}
-            (Store::ActiveLanes(register), Some(active)) => each_vector!(N, i, {
-                let block = group.block(register, true, i);
+            (Store::ActiveLanes, Some(active)) => each_vector!(N, i, {
+                let block = group.block(result, i);
                 block.set(Mask::from_bits(active.0[group.blocks[i]]).select(values[i], block.get()));
             }),
-            (Store::AllLanes(register) | Store::ActiveLanes(register), _) => {
-                each_vector!(N, i, group.block(register, true, i).set(values[i]))
+            (Store::AllLanes | Store::ActiveLanes, _) => {
+                each_vector!(N, i, group.block(result, i).set(values[i]))
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Arithmetic that is too long to be a link in a chain.
 
 use super::{Batch, Kernel};
-use crate::ir::alu::{Chosen, vector};
+use crate::ir::alu::{Chosen, Named, vector};
 use crate::ir::{AluOp, Op};
 use crate::program::Call;
 use scoria_simd::{Level, Simd, kernel};
@@ -19,13 +19,9 @@ pub fn kernel(op: AluOp, level: Level) -> Kernel {
     macro_rules! kernels {
         ($($name:ident)*) => {
             match op {
-                $(AluOp::$name => {
-                    struct This;
-                    impl Chosen for This {
-                        const OP: AluOp = AluOp::$name;
-                    }
-                    kernel!(level, fn<S>(call: &Call, batch: &mut Batch) { run::<S, This>(call, batch) })
-                })*
+                $(AluOp::$name => kernel!(level, fn<S>(call: &Call, batch: &mut Batch) {
+                    run::<S, Named<{ AluOp::$name as usize }>>(call, batch)
+                }),)*
                 _ => unreachable!("{op:?} is a link"),
             }
         };

@@ -13,7 +13,7 @@ mod subgroup;
 mod tests;
 mod variable;
 
-pub use chain::{ChainKernels, Link, Store};
+pub use chain::{ChainKernels, Link, Operand, Store};
 
 use chain::Groups;
 
@@ -21,7 +21,7 @@ use crate::ir::{HANDLE_ELEMENT_BITS, Op, Resource};
 use crate::program::{Call, Program, Register, Step};
 use crate::{Bindings, Descriptor, Shader};
 use scoria_runtime::{Runtime, Span};
-use scoria_simd::{BLOCKS, Block, Column, ColumnMut, LaneMask, Level, MAX_LANES, Simd, kernel};
+use scoria_simd::{BLOCKS, Baseline, Block, Column, ColumnMut, I32, LaneMask, Level, MAX_LANES, Simd, kernel};
 use std::cell::Cell;
 
 /// What a batch can reach beyond its registers.
@@ -89,6 +89,8 @@ impl Shader {
         }
         frame.parked.clear();
         frame.parked.resize(program.block_count, 0);
+        let pool = &frame.registers[program.frame_blocks - program.pool.len()..];
+        pool.iter().zip(&program.pool).for_each(|(block, words)| block.set(I32::<Baseline>::from_array(*words)));
         for &(register, bits) in &program.constants {
             frame.registers[register.first_block as usize].fill(bits);
         }
@@ -216,8 +218,8 @@ pub fn kernel_for(call: &Call, level: Level) -> Kernel {
         Op::Texture(_) => image::read,
         Op::ImageWrite(_) => image::write,
         Op::ImageQuery => image::query,
-        Op::Ballot(_) | Op::Shuffle | Op::IsHelper => subgroup::kernel(call.op, level),
-        Op::Scan { .. } => subgroup::scan,
+        Op::Ballot(_) | Op::Shuffle | Op::IsHelper | Op::Scan { wide: false, .. } => subgroup::kernel(call.op, level),
+        Op::Scan { .. } => subgroup::wide_scan,
         Op::Demote => |_, batch| batch.covered = LaneMask::from_bits(batch.covered.bits() & !batch.lanes.bits()),
         Op::Fence => |_, _| std::sync::atomic::fence(std::sync::atomic::Ordering::AcqRel),
         Op::Barrier | Op::Yield | Op::Output(_) => unreachable!("{:?} is not a call", call.op),
@@ -252,10 +254,12 @@ impl<'a> Batch<'a> {
     }
 
     /// One lane of the 64-bit value in the first two of `registers`.
+    #[inline]
     fn pair(&self, registers: &[Register], lane: usize) -> u64 {
         self.column(registers[0]).lane(lane) as u64 | (self.column(registers[1]).lane(lane) as u64) << 32
     }
 
+    #[inline]
     fn set_pair(&self, registers: &[Register], lane: usize, value: u64) {
         self.set_result(registers[0], lane, value as u32);
         self.set_result(registers[1], lane, (value >> 32) as u32);

@@ -20,6 +20,13 @@ pub trait Chosen {
     const OP: AluOp;
 }
 
+/// The operation with this index.
+pub struct Named<const INDEX: usize>;
+
+impl<const INDEX: usize> Chosen for Named<INDEX> {
+    const OP: AluOp = AluOp::ALL[INDEX];
+}
+
 fn all_if(condition: bool) -> u32 {
     (condition as u32).wrapping_neg()
 }
@@ -111,6 +118,7 @@ table! { (a b c x y z)
     FDiv 2 Link: x / y, x / y;
     FMin 2 Link: if x < y { x } else { y }, x.min(y);
     FMax 2 Link: if x > y { x } else { y }, x.max(y);
+    Saturate 1 Link: if x > 0.0 { x.min(1.0) } else { 0.0 }, x.clamp(0.0, 1.0);
     Fma 3 Commutative: x.mul_add(y, z), x.mul_add(y, z);
     Fms 3 Commutative: x.mul_add(y, -z), x.mul_add(y, -z);
     Fnma 3 Commutative: (-x).mul_add(y, z), (-x).mul_add(y, z);
@@ -119,6 +127,7 @@ table! { (a b c x y z)
     Sqrt 1 Link: x.sqrt(), x.sqrt();
     InverseSqrt 1 Link: portable(math::inverse_sqrt, x), math::inverse_sqrt(x);
     Floor 1 Link: x.floor(), x.floor();
+    Fract 1 Link: x - x.floor(), x - x.floor();
     Ceil 1 Link: x.ceil(), x.ceil();
     Trunc 1 Link: x.trunc(), x.trunc();
     Round 1 Link: x.round_ties_even(), x.round();

@@ -105,6 +105,10 @@ impl Builder {
         Some(match (op, k) {
             (IAdd | Or | Xor | Shl | Shr | Sar, 0) | (IMul | UDiv | SDiv, 1) | (And, u32::MAX) | (FMul, ONE) => a,
             (IMul | And, 0) | (Or, u32::MAX) => self.constant(k),
+            (FMin, ONE) => match self.with_constant(a, FMax)? {
+                (inner, 0) => self.alu(Saturate, &[inner]),
+                _ => return None,
+            },
             (ISub, _) => self.alu_with(IAdd, a, k.wrapping_neg()),
             (IMul, _) if k.is_power_of_two() => self.alu_with(Shl, a, k.ilog2()),
             (UDiv, _) if k.is_power_of_two() => self.alu_with(Shr, a, k.ilog2()),

@@ -61,6 +61,7 @@ fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
         Sqrt => x.sqrt().to_bits(),
         InverseSqrt => (1.0 / x.sqrt()).to_bits(),
         Floor => x.floor().to_bits(),
+        Fract => (x - x.floor()).to_bits(),
         Ceil => x.ceil().to_bits(),
         Trunc => x.trunc().to_bits(),
         Round => x.round_ties_even().to_bits(),

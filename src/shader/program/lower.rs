@@ -1,15 +1,16 @@
 //! Turns an optimised function into a program.
 
+use super::coalesce::coalesce;
 use super::flow::link_blocks;
 use super::registers::Registers;
 use super::schedule::{Item, link_op, schedule};
 use super::{Call, Program, Register, Step};
 use crate::Input;
 use crate::error::{Result, ensure};
-use crate::exec::{ChainKernels, Link, Store, kernel_for};
+use crate::exec::{ChainKernels, Link, Operand, Store, kernel_for};
 use crate::ir::{AluOp, Definition, Function, Op, Resource, Structure, Value};
 use crate::passes::{Rate, rates, split_edges, use_squares};
-use scoria_simd::{BLOCKS, Level};
+use scoria_simd::{BLOCKS, LANES, Level};
 
 /// The most words of registers and indexed variables that one invocation may need.
 const MAX_INVOCATION_WORDS: usize = 1 << 18;
@@ -19,12 +20,16 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
     use_squares(&mut function);
     let structure = Structure::of(&function);
     let mut rates = rates(&function, &structure);
-    let schedule = schedule(&mut function, &mut rates);
+    let mut schedule = schedule(&mut function, &structure, &mut rates);
+    let shared = coalesce(&function, &structure, &rates, &mut schedule);
     let all_items = || schedule.blocks.iter().flatten().chain(&schedule.prologue);
 
     let mut reads = vec![0u32; function.values.len()];
     let conditions = function.blocks.iter().filter_map(|block| block.condition.as_ref());
-    all_items().flat_map(|item| &item.instruction.args).chain(conditions).for_each(|value| reads[value.index()] += 1);
+    all_items()
+        .flat_map(|item| &item.instruction.args)
+        .chain(conditions.clone())
+        .for_each(|value| reads[value.index()] += 1);
     let mut passed_on = vec![false; function.values.len()];
     for pair in schedule.blocks.iter().chain([&schedule.prologue]).flat_map(|items| items.windows(2)) {
         let value = pair[0].instruction.result;
@@ -32,7 +37,15 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
             passed_on[value.index()] = reads[value.index()] == 1;
         }
     }
-    let mut registers = Registers::allocate(&function, &structure, &schedule, &rates, &passed_on);
+    let mut is_pooled: Vec<bool> =
+        (0..reads.len()).map(|value| reads[value] > 0 && function.constant(Value(value as u32)).is_some()).collect();
+    let not_links =
+        all_items().filter(|item| link_op(&item.instruction).is_none()).flat_map(|item| &item.instruction.args);
+    not_links.chain(conditions).for_each(|value| is_pooled[value.index()] = false);
+    let mut needs_none: Vec<bool> = passed_on.iter().zip(&is_pooled).map(|(a, b)| a | b).collect();
+    shared.iter().for_each(|(value, _)| needs_none[value.index()] = true);
+    let mut registers = Registers::allocate(&function, &structure, &schedule, &rates, &needs_none);
+    shared.iter().for_each(|&(value, param)| registers.share(value, param));
 
     let mut variables = vec![(Register::default(), 0); function.variables.len()];
     let mut outputs = Vec::new();
@@ -52,9 +65,17 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
         MAX_INVOCATION_WORDS * 4
     );
 
-    let emitter = Emitter { registers: &registers, rates: &rates, level };
+    let (mut pool, mut pool_offsets) = (Vec::new(), vec![0; is_pooled.len()]);
+    for value in (0..is_pooled.len()).filter(|&value| is_pooled[value]) {
+        pool_offsets[value] = (registers.blocks_used * LANES + pool.len()) as u32 * 4;
+        pool.extend(function.constant(Value(value as u32)));
+    }
+    pool.resize(pool.len().next_multiple_of(LANES), 0);
+
+    let emitter = Emitter { registers: &registers, pool_offsets: &pool_offsets, rates: &rates, level };
     let mut program = Program {
-        frame_blocks: registers.blocks_used,
+        frame_blocks: registers.blocks_used + pool.len() / LANES,
+        pool: pool.as_chunks().0.into(),
         constants: Vec::new(),
         prologue: emitter.steps(&schedule.prologue),
         steps: link_blocks(
@@ -97,6 +118,7 @@ fn hands_on(item: &Item, next: &Item, rates: &[Rate]) -> Option<usize> {
 
 struct Emitter<'a> {
     registers: &'a Registers,
+    pool_offsets: &'a [u32],
     rates: &'a [Rate],
     level: Level,
 }
@@ -135,20 +157,23 @@ impl Emitter<'_> {
 
     fn add_link(&self, links: &mut Vec<Link>, op: AluOp, item: &Item, held: Option<usize>) {
         let store = match self.registers.get(item.instruction.result) {
-            None => Store::Nowhere,
-            Some(register) if item.to_param && register.varies => Store::ActiveLanes(register.offset()),
-            Some(register) => Store::AllLanes(register.offset()),
+            None => (Store::Nowhere, 0),
+            Some(register) if item.is_masked && register.varies => (Store::ActiveLanes, register.offset()),
+            Some(register) => (Store::AllLanes, register.offset()),
         };
         if let Some(previous) = links.last_mut()
             && (op, held, previous.store) == (AluOp::Copy, Some(0), Store::Nowhere)
         {
-            previous.store = store;
+            (previous.store, previous.result) = store;
             return;
         }
-        let mut operands = [Register::default(); 3];
+        let mut operands = [Operand::default(); 3];
         for (position, &arg) in item.instruction.args.iter().enumerate().filter(|(position, _)| Some(*position) != held)
         {
-            operands[position] = self.registers.of(arg);
+            operands[position] = match self.registers.get(arg) {
+                Some(register) => Operand { offset: register.offset(), varies: register.varies },
+                None => Operand { offset: self.pool_offsets[arg.index()], varies: false },
+            };
         }
         links.push(Link::new(op, operands, held, store));
     }

@@ -1,5 +1,6 @@
 //! The register program that the executor runs, and the lowering that makes it.
 
+mod coalesce;
 mod flow;
 mod lower;
 mod registers;
@@ -10,7 +11,7 @@ pub use lower::lower;
 use crate::exec::{ChainKernels, Kernel, Link};
 use crate::ir::{Op, Resource};
 use crate::{Input, Slot};
-use scoria_simd::{BLOCKS, Block};
+use scoria_simd::{BLOCKS, Block, LANES};
 use smallvec::SmallVec;
 
 /// A place in a frame. A uniform register is one block; any other has a block per sixteen lanes.
@@ -36,6 +37,8 @@ pub struct Program {
     /// The size of a frame, in blocks.
     pub frame_blocks: usize,
     pub constants: Vec<(Register, u32)>,
+    /// Constants that only links read, a word each. They fill the last blocks of the frame.
+    pub pool: Vec<[u32; LANES]>,
     /// Computes what is fixed for a whole draw.
     pub prologue: Vec<Step>,
     pub steps: Vec<Step>,

@@ -23,17 +23,17 @@ struct Lifetime {
 }
 
 impl Registers {
-    /// `passed_on` marks the values that go straight to the next link and need no register.
+    /// `needs_none` marks the values that get no register.
     pub fn allocate(
         function: &Function,
         structure: &Structure,
         schedule: &Schedule,
         rates: &[Rate],
-        passed_on: &[bool],
+        needs_none: &[bool],
     ) -> Self {
         let lifetimes = lifetimes(function, structure, schedule, rates);
         let mut order: Vec<usize> =
-            (0..lifetimes.len()).filter(|&value| lifetimes[value].end != 0 && !passed_on[value]).collect();
+            (0..lifetimes.len()).filter(|&value| lifetimes[value].end != 0 && !needs_none[value]).collect();
         order.sort_by_key(|&value| lifetimes[value].start);
         let mut registers = Registers { assigned: vec![None; lifetimes.len()], blocks_used: 0 };
         let mut busy = BinaryHeap::new();
@@ -60,6 +60,10 @@ impl Registers {
         let register = Register { first_block: self.blocks_used as u32, varies };
         self.blocks_used += register.blocks() * count;
         register
+    }
+
+    pub fn share(&mut self, value: Value, holder: Value) {
+        self.assigned[value.index()] = self.get(holder);
     }
 
     pub fn get(&self, value: Value) -> Option<Register> {
@@ -97,6 +101,10 @@ fn lifetimes(function: &Function, structure: &Structure, schedule: &Schedule, ra
         instruction.args.iter().copied().chain(instruction.results()).for_each(|value| touch(value, 0));
     }
     for (index, items) in schedule.blocks.iter().enumerate() {
+        if let Some(latch) = structure.latch[index] {
+            // Whatever an iteration leaves in them is read by the next.
+            function.blocks[index].params.iter().for_each(|&param| touch(param, starts[latch + 1] - 1));
+        }
         let read_until =
             |home: usize, time: usize| structure.loop_between(index, home).map_or(time, |(_, latch)| starts[latch + 1]);
         for (position, item) in items.iter().enumerate() {
@@ -114,9 +122,6 @@ fn lifetimes(function: &Function, structure: &Structure, schedule: &Schedule, ra
                     homes[result.index()] = index;
                 } else if let Some((header, _)) = structure.loop_between(index, homes[result.index()]) {
                     touch(result, starts[header]);
-                } else {
-                    // On a back edge, it is next read in the iteration to come.
-                    touch(result, starts[index + 1] - 1);
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Orders each block so that values are used right after they are made, and can stay in CPU registers.
 
 use crate::ir::alu::Class;
-use crate::ir::{AluOp, Block, Definition, Function, Instruction, Op, Value};
+use crate::ir::{AluOp, Block, Definition, Function, Instruction, Op, Structure, Value};
 use crate::passes::Rate;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
@@ -9,8 +9,10 @@ use smallvec::{SmallVec, smallvec};
 /// An instruction in its final place.
 pub struct Item {
     pub instruction: Instruction,
-    /// It is a `Copy` into a block parameter, and must leave the inactive lanes alone.
+    /// It is a `Copy` into a block parameter.
     pub to_param: bool,
+    /// It must leave the inactive lanes alone. Those of a loop's header have left the loop, and do not matter.
+    pub is_masked: bool,
 }
 
 pub struct Schedule {
@@ -24,7 +26,7 @@ pub fn link_op(instruction: &Instruction) -> Option<AluOp> {
 }
 
 fn plain(instruction: Instruction) -> Item {
-    Item { instruction, to_param: false }
+    Item { instruction, to_param: false, is_masked: false }
 }
 
 fn copy(from: Value, to: Value) -> Instruction {
@@ -32,7 +34,7 @@ fn copy(from: Value, to: Value) -> Instruction {
 }
 
 /// Takes the instructions out of `function`, and turns its edges' arguments into copies.
-pub fn schedule(function: &mut Function, rates: &mut Vec<Rate>) -> Schedule {
+pub fn schedule(function: &mut Function, structure: &Structure, rates: &mut Vec<Rate>) -> Schedule {
     let mut use_counts = vec![0u32; function.values.len()];
     function.blocks.iter().flat_map(Block::uses).for_each(|value| use_counts[value.index()] += 1);
     let mut schedule = Schedule { prologue: Vec::new(), blocks: Vec::new() };
@@ -53,7 +55,8 @@ pub fn schedule(function: &mut Function, rates: &mut Vec<Rate>) -> Schedule {
                 copies.push(copy(arg, param));
             }
         }
-        let scheduler = BlockScheduler { rates, use_counts: &use_counts, items: Vec::new() };
+        let enters_loop = function.blocks[index].edges.iter().any(|edge| structure.latch[edge.target].is_some());
+        let scheduler = BlockScheduler { rates, use_counts: &use_counts, items: Vec::new(), enters_loop };
         schedule.blocks.push(scheduler.run(instructions, copies, &mut schedule.prologue));
     }
     // Loads first, so that the arithmetic on them makes few, long chains.
@@ -66,6 +69,7 @@ struct BlockScheduler<'a> {
     rates: &'a [Rate],
     use_counts: &'a [u32],
     items: Vec<Item>,
+    enters_loop: bool,
 }
 
 impl BlockScheduler<'_> {
@@ -127,7 +131,11 @@ impl BlockScheduler<'_> {
             self.emit_expression(copy.args[0], &mut waiting, &mut readers);
             let still_read = readers.get(&copy.result).is_some_and(|&count| count > 0);
             let is_late = still_read || self.rate(&copy) != Rate::Lane;
-            if is_late { &mut late } else { &mut self.items }.push(Item { instruction: copy, to_param: true });
+            if is_late { &mut late } else { &mut self.items }.push(Item {
+                instruction: copy,
+                to_param: true,
+                is_masked: !self.enters_loop,
+            });
         }
         late.sort_by_key(|item| self.rate(&item.instruction) != Rate::Lane);
         self.items.extend(late);

@@ -94,7 +94,7 @@ fn formula(op: Glsl) -> Option<(usize, Formula)> {
         Glsl::Trunc => (1, |x| x[0].unary(Trunc)),
         Glsl::Floor => (1, |x| x[0].unary(Floor)),
         Glsl::Ceil => (1, |x| x[0].unary(Ceil)),
-        Glsl::Fract => (1, |x| x[0].minus_unfused(x[0].unary(Floor))),
+        Glsl::Fract => (1, |x| x[0].unary(Fract)),
         Glsl::FAbs => (1, |x| x[0].abs()),
         Glsl::SAbs => (1, |x| x[0].with(SMax, x[0].like(0).minus(x[0]))),
         Glsl::FSign => (1, |x| x[0].abs().gt(0.0).select(x[0].like(1.0).with_sign_of(x[0]), x[0])),
