@@ -145,11 +145,11 @@ fn astc_blocks_decode() {
 #[test]
 fn any_bits_decode_without_a_panic() {
     let mut block = 1u128;
-    for scheme in Format::all().iter().filter_map(Format::compression) {
+    for (format, scheme) in Format::all().iter().filter_map(|format| Some((format, format.compression()?))) {
         for _ in 0..2000 {
             block = block.wrapping_mul(0x2360_ED05_1FC6_5DA4_4385_DF64_9FCC_F645).wrapping_add(1);
             let decoded = texels(scheme, block ^ block >> 64);
-            assert!(matches!(scheme, Compression::Bc6h { .. }) || decoded.iter().all(|texel| texel >> 32 == 0));
+            assert!(format.codec.bytes() == 8 || decoded.iter().all(|texel| texel >> 32 == 0));
         }
     }
 }
