@@ -30,10 +30,14 @@ mod drawing {
     mod blending;
     mod depth;
     mod depth_cross;
+    mod discard_rectangles;
+    mod lines;
     mod multisample;
     mod primitives;
     mod render_passes;
+    mod shared_edges;
     mod stencil;
+    mod transform_feedback;
     mod vertex_input;
 }
 

@@ -24,10 +24,13 @@ impl Gpu {
 
     pub fn zeroed_buffer(&self, size: usize) -> Result<Buffer<'_>> {
         type Usage = vk::BufferUsageFlags;
-        let usage = (Usage::TRANSFER_SRC | Usage::TRANSFER_DST)
+        let mut usage = (Usage::TRANSFER_SRC | Usage::TRANSFER_DST)
             | (Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER)
             | (Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER | Usage::SHADER_DEVICE_ADDRESS)
             | (Usage::INDEX_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER);
+        if self.features.has(ash::ext::transform_feedback::NAME) {
+            usage |= Usage::TRANSFORM_FEEDBACK_BUFFER_EXT | Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
+        }
         let info = vk::BufferCreateInfo::default().size(size as u64).usage(usage);
         let handle = create!(self, create_buffer, destroy_buffer, &info)?;
         // SAFETY: the buffer and its memory are new, and the mapping has at least `size` bytes.

@@ -35,8 +35,10 @@ pub struct Features {
     dynamic_state: vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT<'static>,
     dynamic_state2: vk::PhysicalDeviceExtendedDynamicState2FeaturesEXT<'static>,
     dynamic_state3: vk::PhysicalDeviceExtendedDynamicState3FeaturesEXT<'static>,
+    lines: vk::PhysicalDeviceLineRasterizationFeaturesKHR<'static>,
     pipeline_library: vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT<'static>,
     shader_object: vk::PhysicalDeviceShaderObjectFeaturesEXT<'static>,
+    transform_feedback: vk::PhysicalDeviceTransformFeedbackFeaturesEXT<'static>,
     vertex_input: vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT<'static>,
 }
 
@@ -87,8 +89,10 @@ impl Features {
             dynamic_state if ext::extended_dynamic_state::NAME,
             dynamic_state2 if ext::extended_dynamic_state2::NAME,
             dynamic_state3 if ext::extended_dynamic_state3::NAME,
+            lines if khr::line_rasterization::NAME,
             pipeline_library if ext::graphics_pipeline_library::NAME,
             shader_object if ext::shader_object::NAME,
+            transform_feedback if ext::transform_feedback::NAME,
             vertex_input if ext::vertex_input_dynamic_state::NAME,
         );
         chain

@@ -2,7 +2,7 @@
 
 use crate::{Features, Instance, Library, Recorder, create};
 use anyhow::{Context, Result};
-use ash::{ext, vk};
+use ash::{ext, khr, vk};
 use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
 use std::cell::RefCell;
 use std::ffi::CStr;
@@ -25,6 +25,9 @@ pub struct Gpu {
     pub features: Features,
     /// Also holds the commands of the extended dynamic state extensions.
     pub shader_object: ext::shader_object::Device,
+    pub(crate) discard_rectangles: ext::discard_rectangles::Device,
+    pub(crate) line_rasterization: khr::line_rasterization::Device,
+    pub(crate) transform_feedback: ext::transform_feedback::Device,
     pub set_depth_clamp_range: Option<PFN_vkCmdSetDepthClampRangeEXT>,
     pub instance: Instance,
     destructors: RefCell<Vec<Destructor>>,
@@ -61,6 +64,9 @@ impl Gpu {
         };
         Ok(Self {
             shader_object: ext::shader_object::Device::new(&instance.raw, &device),
+            discard_rectangles: ext::discard_rectangles::Device::new(&instance.raw, &device),
+            line_rasterization: khr::line_rasterization::Device::new(&instance.raw, &device),
+            transform_feedback: ext::transform_feedback::Device::new(&instance.raw, &device),
             set_depth_clamp_range: set_depth_clamp_range.filter(|_| features.has(depth_clamp_control::NAME)),
             device,
             features,

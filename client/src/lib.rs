@@ -15,6 +15,7 @@ mod bindings;
 mod buffer;
 pub mod compile;
 mod features;
+mod feedback;
 mod frame;
 mod gpu;
 mod image;
@@ -38,7 +39,7 @@ pub use library::{Library, driver_path, project_root};
 pub use pipeline::{Compute, Graphics, PipelineDesc, Way};
 pub use recorder::Recorder;
 pub use shader::Shader;
-pub use state::{Blend, DepthBias, State, VertexLayout, rect, viewport};
+pub use state::{Blend, DepthBias, DiscardRectangles, State, Stipple, VertexLayout, rect, viewport};
 pub use target::{Attachment, Target};
 
 /// Records a `Device::cmd_*` call that [`Recorder`] has no method for:

@@ -160,6 +160,15 @@ impl Gpu {
             depth_clip = depth_clip.depth_clip_enable(clip);
             rasterization = rasterization.push_next(&mut depth_clip);
         }
+        let mut stream = vk::PipelineRasterizationStateStreamCreateInfoEXT::default()
+            .rasterization_stream(state.rasterization_stream);
+        if self.features.has(ash::ext::transform_feedback::NAME) {
+            rasterization = rasterization.push_next(&mut stream);
+        }
+        let mut lines = line_info(state);
+        if self.features.has(ash::khr::line_rasterization::NAME) {
+            rasterization = rasterization.push_next(&mut lines);
+        }
 
         let (multisample, depth_stencil) = (multisample_info(state), depth_stencil_info(state));
         let attachments = vec![blend_attachment(state); state.color_formats.len()];
@@ -191,6 +200,11 @@ impl Gpu {
             Some((render_pass, subpass)) => info.render_pass(render_pass).subpass(subpass),
             None => info.push_next(&mut rendering),
         };
+        let mut discard = vk::PipelineDiscardRectangleStateCreateInfoEXT::default();
+        if let Some(rectangles) = &state.discard_rectangles {
+            discard = discard.discard_rectangle_mode(rectangles.mode).discard_rectangles(&rectangles.areas);
+            info = info.push_next(&mut discard);
+        }
         let mut library = vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(desc.library_parts);
         if !desc.library_parts.is_empty() {
             info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut library);
@@ -223,6 +237,13 @@ fn rasterization_info(state: &State) -> vk::PipelineRasterizationStateCreateInfo
         .depth_bias_slope_factor(bias.slope)
         .depth_bias_clamp(bias.clamp)
         .line_width(state.line_width)
+}
+
+fn line_info(state: &State) -> vk::PipelineRasterizationLineStateCreateInfoKHR<'_> {
+    let info = vk::PipelineRasterizationLineStateCreateInfoKHR::default().line_rasterization_mode(state.line_mode);
+    state.line_stipple.map_or(info, |stipple| {
+        info.stippled_line_enable(true).line_stipple_factor(stipple.factor).line_stipple_pattern(stipple.pattern)
+    })
 }
 
 fn multisample_info(state: &State) -> vk::PipelineMultisampleStateCreateInfo<'_> {

@@ -1,7 +1,8 @@
 //! Giving a [`State`] to the driver through `vkCmdSet*`.
 
-use crate::{Blend, DepthBias, Features, Recorder, State, record};
+use crate::{Blend, DepthBias, DiscardRectangles, Features, Recorder, State, record};
 use ash::vk::{self, DynamicState as D};
+use ash::{ext, khr};
 use scoria_vk_ext::depth_clamp_control::{self, DepthClampRangeEXT};
 
 /// What [`Recorder::set_state`] sets, for a pipeline to declare.
@@ -29,6 +30,15 @@ pub(crate) fn dynamic_states(features: &Features, state: &State) -> Vec<D> {
     if features.has(depth_clamp_control::NAME) {
         states.push(depth_clamp_control::DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT);
     }
+    if features.has(ext::transform_feedback::NAME) {
+        states.push(D::RASTERIZATION_STREAM_EXT);
+    }
+    if features.has(khr::line_rasterization::NAME) {
+        states.extend([D::LINE_RASTERIZATION_MODE_EXT, D::LINE_STIPPLE_ENABLE_EXT, D::LINE_STIPPLE_KHR]);
+    }
+    if features.has(ext::discard_rectangles::NAME) {
+        states.extend([D::DISCARD_RECTANGLE_ENABLE_EXT, D::DISCARD_RECTANGLE_MODE_EXT, D::DISCARD_RECTANGLE_EXT]);
+    }
     states
 }
 
@@ -48,6 +58,14 @@ pub(crate) fn decoy(state: &State) -> State {
         cull_mode: vk::CullModeFlags::FRONT_AND_BACK,
         line_width: 1.0,
         depth_bias: Some(DepthBias { constant: 1e6, slope: 9.0, clamp: 0.0 }),
+        rasterization_stream: 0,
+        line_mode: vk::LineRasterizationModeKHR::DEFAULT,
+        line_stipple: None,
+        // The number of rectangles is never dynamic.
+        discard_rectangles: state.discard_rectangles.as_ref().map(|real| DiscardRectangles {
+            mode: vk::DiscardRectangleModeEXT::INCLUSIVE,
+            areas: vec![Default::default(); real.areas.len()],
+        }),
         sample_mask: 0,
         alpha_to_coverage: !state.alpha_to_coverage,
         depth_test: Some(vk::CompareOp::NEVER),
@@ -67,6 +85,7 @@ impl Recorder<'_> {
     pub fn set_state(&self, state: &State) {
         self.set_vertex_state(state);
         self.set_rasterization_state(state);
+        self.set_optional_state(state);
         self.set_depth_stencil_state(state);
         self.set_color_state(state);
     }
@@ -125,6 +144,36 @@ impl Recorder<'_> {
             ext.cmd_set_sample_mask(cmd, samples, &[state.sample_mask]);
             ext.cmd_set_alpha_to_coverage_enable(cmd, state.alpha_to_coverage);
             ext.cmd_set_alpha_to_one_enable(cmd, state.alpha_to_one);
+        }
+    }
+
+    /// The state of the extensions that a device has only on request.
+    fn set_optional_state(&self, state: &State) {
+        let (gpu, cmd) = (self.gpu, self.handle);
+        // SAFETY: the command buffer is recording, each command's extension is enabled, and the
+        // arguments outlive the calls.
+        unsafe {
+            if gpu.features.has(ext::transform_feedback::NAME) {
+                gpu.shader_object.cmd_set_rasterization_stream(cmd, state.rasterization_stream);
+            }
+            if gpu.features.has(khr::line_rasterization::NAME) {
+                gpu.shader_object.cmd_set_line_rasterization_mode(cmd, state.line_mode);
+                gpu.shader_object.cmd_set_line_stipple_enable(cmd, state.line_stipple.is_some());
+                if let Some(stipple) = state.line_stipple {
+                    (gpu.line_rasterization.fp().cmd_set_line_stipple_khr)(cmd, stipple.factor, stipple.pattern);
+                }
+            }
+            if gpu.features.has(ext::discard_rectangles::NAME) {
+                let commands = gpu.discard_rectangles.fp();
+                (commands.cmd_set_discard_rectangle_enable_ext)(cmd, state.discard_rectangles.is_some().into());
+                if let Some(DiscardRectangles { mode, mut areas }) = state.discard_rectangles.clone() {
+                    // Shader objects use all the device's rectangles. An empty one has no effect.
+                    let limits: vk::PhysicalDeviceDiscardRectanglePropertiesEXT = gpu.instance.properties2();
+                    areas.resize(limits.max_discard_rectangles as usize, Default::default());
+                    (commands.cmd_set_discard_rectangle_mode_ext)(cmd, mode);
+                    (commands.cmd_set_discard_rectangle_ext)(cmd, 0, areas.len() as u32, areas.as_ptr());
+                }
+            }
         }
     }
 

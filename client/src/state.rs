@@ -44,6 +44,18 @@ pub struct DepthBias {
     pub clamp: f32,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Stipple {
+    pub factor: u32,
+    pub pattern: u16,
+}
+
+#[derive(Clone, Debug)]
+pub struct DiscardRectangles {
+    pub mode: vk::DiscardRectangleModeEXT,
+    pub areas: Vec<vk::Rect2D>,
+}
+
 /// A blend equation, the same for colour and alpha.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Blend {
@@ -85,6 +97,14 @@ pub struct State {
     pub front_face: vk::FrontFace,
     pub line_width: f32,
     pub depth_bias: Option<DepthBias>,
+
+    /// Needs `VK_EXT_transform_feedback`.
+    pub rasterization_stream: u32,
+    /// Needs `VK_KHR_line_rasterization`, as does `line_stipple`.
+    pub line_mode: vk::LineRasterizationModeKHR,
+    pub line_stipple: Option<Stipple>,
+    /// Needs `VK_EXT_discard_rectangles`.
+    pub discard_rectangles: Option<DiscardRectangles>,
 
     pub samples: u32,
     pub sample_mask: u32,
@@ -132,6 +152,10 @@ impl State {
             front_face: vk::FrontFace::COUNTER_CLOCKWISE,
             line_width: 1.0,
             depth_bias: None,
+            rasterization_stream: 0,
+            line_mode: vk::LineRasterizationModeKHR::DEFAULT,
+            line_stipple: None,
+            discard_rectangles: None,
             samples: target.samples,
             sample_mask: !0,
             alpha_to_coverage: false,

@@ -1,24 +1,10 @@
 use crate::support::*;
 use vk::{QueryPipelineStatisticFlags as Statistic, QueryResultFlags as Results, QueryType};
 
-/// A pool of two queries that the host has reset.
-fn pool(gpu: &Gpu, kind: QueryType, statistics: Statistic) -> Result<vk::QueryPool> {
-    let info = vk::QueryPoolCreateInfo::default().query_type(kind).query_count(2).pipeline_statistics(statistics);
-    let pool = create!(gpu, create_query_pool, destroy_query_pool, &info)?;
-    call!(gpu.reset_query_pool(pool, 0, 2));
-    Ok(pool)
-}
-
-fn result<const N: usize>(gpu: &Gpu, pool: vk::QueryPool, query: u32) -> Result<[u64; N]> {
-    let mut values = [[0; N]];
-    call!(gpu.get_query_pool_results(pool, query, &mut values, Results::TYPE_64 | Results::WAIT))?;
-    Ok(values[0])
-}
-
 #[test]
 fn occlusion_counts_the_samples_that_pass_while_it_is_active() -> Result<()> {
     let gpu = gpu();
-    let pool = pool(&gpu, QueryType::OCCLUSION, Statistic::empty())?;
+    let pool = query_pool(&gpu, QueryType::OCCLUSION, Statistic::empty())?;
     let mut canvas = Canvas::with_depth(&gpu, Format::D32_SFLOAT, 1.0, 0)?;
     canvas.state.depth_test = Some(vk::CompareOp::LESS);
     canvas.fragment("", "if (gl_FragCoord.y > 7.0) discard; color = tint;")?;
@@ -29,7 +15,7 @@ fn occlusion_counts_the_samples_that_pass_while_it_is_active() -> Result<()> {
         record!(cmd.cmd_draw(6, 1, 6, 0));
         record!(cmd.cmd_end_query(pool, 0));
     })?;
-    assert_eq!(result(&gpu, pool, 0)?, [5 * 7]);
+    assert_eq!(query_result(&gpu, pool, 0)?, [5 * 7]);
 
     // The second query was never begun: it is not available, and its value is left alone.
     let mut values = [[99u32; 2]; 2];
@@ -61,7 +47,7 @@ fn statistics_count_each_stage() -> Result<()> {
     let statistics = (Statistic::INPUT_ASSEMBLY_VERTICES | Statistic::INPUT_ASSEMBLY_PRIMITIVES)
         | (Statistic::VERTEX_SHADER_INVOCATIONS | Statistic::CLIPPING_INVOCATIONS)
         | (Statistic::FRAGMENT_SHADER_INVOCATIONS | Statistic::COMPUTE_SHADER_INVOCATIONS);
-    let pool = pool(&gpu, QueryType::PIPELINE_STATISTICS, statistics)?;
+    let pool = query_pool(&gpu, QueryType::PIPELINE_STATISTICS, statistics)?;
     let canvas = Canvas::new(&gpu)?;
     let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
     let compute =
@@ -76,7 +62,7 @@ fn statistics_count_each_stage() -> Result<()> {
         cmd.dispatch(&compute, [2, 3, 1]);
         record!(cmd.cmd_end_query(pool, 1));
     })?;
-    let [vertices, primitives, shaded, clipped, fragments, invocations] = result(&gpu, pool, 1)?;
+    let [vertices, primitives, shaded, clipped, fragments, invocations] = query_result(&gpu, pool, 1)?;
     assert_eq!([vertices, primitives, clipped, invocations], [18, 6, 6, 30]);
     // A driver may shade a vertex again, and may count helper invocations.
     assert!(shaded >= 18 && fragments >= 3 * 64, "{shaded} {fragments}");
@@ -86,11 +72,11 @@ fn statistics_count_each_stage() -> Result<()> {
 #[test]
 fn timestamps_do_not_go_backwards() -> Result<()> {
     let gpu = gpu();
-    let pool = pool(&gpu, QueryType::TIMESTAMP, Statistic::empty())?;
+    let pool = query_pool(&gpu, QueryType::TIMESTAMP, Statistic::empty())?;
     for query in 0..2 {
         gpu.run(|cmd| record!(cmd.cmd_write_timestamp2(vk::PipelineStageFlags2::ALL_COMMANDS, pool, query)))?;
     }
-    let ([first], [second]) = (result(&gpu, pool, 0)?, result(&gpu, pool, 1)?);
+    let ([first], [second]) = (query_result(&gpu, pool, 0)?, query_result(&gpu, pool, 1)?);
     assert!(first <= second && second > 0, "{first} {second}");
     Ok(())
 }

@@ -104,6 +104,30 @@ fn the_write_mask_keeps_the_other_channels() -> Result<()> {
 }
 
 #[test]
+fn masks_and_constants_follow_the_channels_in_either_byte_order() -> Result<()> {
+    let gpu = gpu();
+    let blend = Blend::add(Factor::CONSTANT_COLOR, Factor::ONE_MINUS_CONSTANT_COLOR);
+    let constant: Color = from_fn(|c| SOURCE[c] * CONSTANT[c] + DESTINATION[c] * (1.0 - CONSTANT[c]));
+    let alpha: Color = from_fn(|c| SOURCE[c] * 0.6 + DESTINATION[c] * 0.4);
+    for (blend, blended) in [(blend, constant), (Blend::ALPHA, alpha)] {
+        for mask in [0b1111, 0b0011, 0b1100] {
+            let draw = |format| {
+                let mut canvas = canvas_over(&gpu, format, DESTINATION)?;
+                let write_mask = vk::ColorComponentFlags::from_raw(mask);
+                canvas.state = State { blend: Some(blend), blend_constants: CONSTANT, write_mask, ..canvas.state };
+                canvas.draw(&everything().color(SOURCE))
+            };
+            let (rgba, mut bgra) = (draw(Format::R8G8B8A8_UNORM)?, draw(Format::B8G8R8A8_UNORM)?);
+            bgra.0.iter_mut().for_each(|pixel| pixel.swap(0, 2));
+            assert_eq!(bgra, rgba, "{blend:?} with the mask {mask:04b}");
+            let expected = from_fn(|c| if mask >> c & 1 == 1 { blended[c] } else { DESTINATION[c] });
+            rgba.assert_near(1.5 / 255.0, |_, _| expected);
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn every_logic_operation() -> Result<()> {
     let gpu = gpu();
     let (s, d) = (0b1100_1100u8, 0b1010_1010u8);

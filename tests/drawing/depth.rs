@@ -77,6 +77,24 @@ fn constant_bias_is_in_units_of_the_format() -> Result<()> {
 }
 
 #[test]
+fn one_unit_of_bias_brings_a_slope_strictly_nearer_at_every_pixel() -> Result<()> {
+    let gpu = gpu();
+    for format in [Format::D16_UNORM, Format::X8_D24_UNORM_PACK32, Format::D24_UNORM_S8_UINT, Format::D32_SFLOAT] {
+        let mut canvas = Canvas::with_depth(&gpu, format, 1.0, 0)?;
+        canvas.state.depth_test = Some(vk::CompareOp::LESS);
+        let depth_bias = Some(DepthBias { constant: -1.0, ..DepthBias::default() });
+        let biased = State { depth_bias, ..canvas.state.clone() };
+        for (left, right) in [(0.01, 0.93), (0.9, 0.51), (0.3, 0.30007), (0.002, 0.11)] {
+            let mut slope = everything().ramp(left, right);
+            slope.0.iter_mut().for_each(|[p, _]| p[2] *= 1.0 + 0.037 * p[1]);
+            let pixels = canvas.draw_each(&[(&canvas.state, &slope.clone().color(RED)), (&biased, &slope)])?;
+            assert_close(pixels.0.as_flattened(), &[1.0; 4 * 64], 1e-5, (format, left, right));
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn the_bias_clamp_limits_a_bias_of_its_own_sign() -> Result<()> {
     let gpu = gpu();
     let mut canvas = canvas(&gpu, Format::D32_SFLOAT, 1.0)?;

@@ -172,6 +172,53 @@ fn draw_two_subpasses(imageless: bool) -> Result<()> {
 }
 
 #[test]
+fn a_fragment_reads_the_depth_from_before_its_own_write() -> Result<()> {
+    let gpu = gpu();
+    let color = gpu.image(canvas_desc(FLOAT4))?;
+    let depth = gpu.image(canvas_desc(Format::D32_SFLOAT).also(vk::ImageUsageFlags::INPUT_ATTACHMENT))?;
+    let attachments = [color, depth].map(|image| {
+        let description = vk::AttachmentDescription::default().samples(vk::SampleCountFlags::TYPE_1);
+        description.format(image.desc.format).initial_layout(GENERAL).final_layout(GENERAL)
+    });
+    let references = [0, 1].map(|attachment| [vk::AttachmentReference { attachment, layout: GENERAL }]);
+    let subpasses = [vk::SubpassDescription::default()
+        .color_attachments(&references[0])
+        .input_attachments(&references[1])
+        .depth_stencil_attachment(&references[1][0])];
+    let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
+    let render_pass = create!(&gpu, create_render_pass, destroy_render_pass, &info)?;
+    let views = [color.view, depth.view];
+    let info = vk::FramebufferCreateInfo::default().render_pass(render_pass).width(SIZE).height(SIZE).layers(1);
+    let framebuffer = create!(&gpu, create_framebuffer, destroy_framebuffer, &info.attachments(&views))?;
+    let begin = vk::RenderPassBeginInfo::default().render_pass(render_pass).framebuffer(framebuffer);
+
+    let mut canvas = Canvas::on(&gpu, Target::new(&[Attachment::loaded(&color)], Some(Attachment::loaded(&depth))))?;
+    canvas.state.depth_test = Some(vk::CompareOp::LESS);
+    canvas.bindings = gpu.bindings(&[Binding::image(vk::DescriptorType::INPUT_ATTACHMENT, &depth)])?;
+    let (before, buffer) = (table(64, |i| 0.5 + i as f32 / 128.0), gpu.buffer(&everything().depth(0.25).0)?);
+    for (write, after) in [("", 0.25), ("gl_FragDepth = 0.125;", 0.125)] {
+        gpu.upload(&depth, Aspect::DEPTH, 0, &before)?;
+        canvas.fragment(
+            "layout(binding = 0, input_attachment_index = 0) uniform subpassInput depth;",
+            &format!("color = tint * subpassLoad(depth).r; {write}"),
+        )?;
+        let desc = PipelineDesc::new(&canvas.shaders, &canvas.bindings, &canvas.state);
+        let pipeline = gpu.pipeline(&PipelineDesc { subpass: Some((render_pass, 0)), ..desc })?;
+        gpu.run(|cmd| {
+            record!(cmd.cmd_begin_render_pass(&begin.render_area(canvas.target.area), vk::SubpassContents::INLINE));
+            cmd.bind(&Graphics::from_pipeline(pipeline, &canvas.bindings, &canvas.state));
+            cmd.bind_vertices(&[buffer]);
+            cmd.draw(6);
+            record!(cmd.cmd_end_render_pass());
+            cmd.barrier();
+        })?;
+        Pixels::of(&gpu, &color)?.assert(|x, y| [before[(y * SIZE + x) as usize]; 4]);
+        assert_eq!(canvas.stored::<f32>(Aspect::DEPTH)?, [after; 64]);
+    }
+    Ok(())
+}
+
+#[test]
 fn a_vertex_shader_picks_the_layer() -> Result<()> {
     let gpu = gpu();
     let mut canvas = Canvas::on(&gpu, Target::cleared(&gpu.image(canvas_desc(FLOAT4).array(3))?))?;

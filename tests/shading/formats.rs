@@ -183,6 +183,19 @@ fn astc_blocks() -> Result<()> {
 }
 
 #[test]
+fn astc_unorm_keeps_more_than_eight_bits() -> Result<()> {
+    let gpu = gpu();
+    let format = Format::ASTC_4X4_UNORM_BLOCK;
+    require!(supports(&gpu, format, SAMPLED));
+    // Each is far from any 8-bit value, and exact as a half float once divided by 65536.
+    let channels = [0x0080u16, 0x1090, 0x40c0, 0x8100];
+    let block = pack([(64, 0xffff_ffff_ffff_fdfc)].into_iter().chain(channels.map(|c| (16, c.into()))));
+    let expected = [channels.map(|c| f32::from(c) / 65536.0); 16];
+    assert_close(decode(&gpu, format, 4, &block)?.as_flattened(), expected.as_flattened(), 1e-4, format);
+    Ok(())
+}
+
+#[test]
 fn scaled_formats_are_cleared_drawn_to_sampled_and_blitted_as_floats() -> Result<()> {
     type Feature = vk::FormatFeatureFlags;
     let gpu = gpu();

@@ -112,6 +112,54 @@ fn a_quad_domain_is_covered_once_at_any_level_and_spacing() -> Result<()> {
 }
 
 #[test]
+fn the_tessellation_coordinate_varies_even_when_decorated_patch() -> Result<()> {
+    const OP_DECORATE: u32 = 71;
+    const BUILT_IN_TESS_COORD: [u32; 2] = [11, 13];
+    const PATCH: u32 = 15;
+    let gpu = gpu();
+    let mut canvas = tessellated(&gpu, "quads", 3.0, "tint.xy = p;")?;
+    // HLSL front ends emit this decoration, which GLSL cannot express.
+    let evaluation = canvas.shaders.iter_mut().find(|s| s.stage == Stage::TESSELLATION_EVALUATION).unwrap();
+    let mut code = evaluation.code.to_vec();
+    let at = code.windows(4).position(|w| w[0] == 4 << 16 | OP_DECORATE && w[2..] == BUILT_IN_TESS_COORD).unwrap();
+    code.splice(at..at, [3 << 16 | OP_DECORATE, code[at + 1], PATCH]);
+    *evaluation = gpu.shader(evaluation.stage, &code)?;
+    canvas.draw(&patch())?.assert_near(0.01, |x, y| [center(x), center(y), 1.0, 1.0]);
+    Ok(())
+}
+
+#[test]
+fn an_inner_level_of_one_becomes_three_odd_segments_when_an_outer_level_is_larger() -> Result<()> {
+    let gpu = gpu();
+    // Each side joins five outer segments to one inner, around two triangles or one.
+    for (domain, triangles) in [("quads", 4 * 6 + 2), ("triangles", 3 * 6 + 1)] {
+        let mut canvas = tessellated(&gpu, &format!("{domain}, fractional_odd_spacing"), 1.0, "p *= 8.25 / 8;")?;
+        let control = "
+            layout(vertices = 1) out;
+            layout(location = 0) out vec4 tints[];
+            layout(location = 1) patch out vec4 sum;
+            void main() {
+                tints[gl_InvocationID] = sum = vec4(0);
+                gl_TessLevelInner = float[](1, 1);
+                gl_TessLevelOuter = float[](5, 4.5, 3.5, 5);
+            }";
+        canvas.shade(Stage::TESSELLATION_CONTROL, control)?;
+        canvas.state.blend = Some(Blend::ADDITIVE);
+        canvas.ways = &[Way::Pipeline];
+        let statistic = vk::QueryPipelineStatisticFlags::CLIPPING_INVOCATIONS;
+        let pool = query_pool(&gpu, vk::QueryType::PIPELINE_STATISTICS, statistic)?;
+        let pixels = canvas.record(&patch(), |cmd| {
+            record!(cmd.cmd_begin_query(pool, 0, Default::default()));
+            cmd.draw(4);
+            record!(cmd.cmd_end_query(pool, 0));
+        })?;
+        pixels.assert_covers(|x, y| domain == "quads" || x + y < 8);
+        assert_eq!(query_result(&gpu, pool, 0)?, [triangles], "{domain}");
+    }
+    Ok(())
+}
+
+#[test]
 fn a_triangle_domain_has_the_winding_it_asks_for() -> Result<()> {
     let gpu = gpu();
     // The domain's origin is at the upper left, as is the framebuffer's, so the windings agree.

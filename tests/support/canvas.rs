@@ -119,10 +119,14 @@ impl<'gpu> Canvas<'gpu> {
 
     /// Adds or replaces a stage.
     pub fn shade(&mut self, stage: Stage, source: &str) -> Result<()> {
-        self.shaders.retain(|shader| shader.stage != stage);
-        self.shaders.push(shader(self.gpu, stage, source)?);
-        self.shaders.sort_by_key(|shader| shader.stage);
+        self.use_shader(shader(self.gpu, stage, source)?);
         Ok(())
+    }
+
+    pub fn use_shader(&mut self, new: Shader) {
+        self.shaders.retain(|shader| shader.stage != new.stage);
+        self.shaders.push(new);
+        self.shaders.sort_by_key(|shader| shader.stage);
     }
 
     /// Replaces the fragment shader with one whose `main` sets `color`, and may read `tint`.

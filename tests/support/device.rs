@@ -68,6 +68,10 @@ pub fn gpu() -> Validated {
     gpu_with(Options::default())
 }
 
+pub fn gpu_with_extension(name: &'static std::ffi::CStr) -> Validated {
+    gpu_with(Options { extensions: &[name], ..Options::default() })
+}
+
 pub fn gpu_with(options: Options) -> Validated {
     Validated(Some(Gpu::new(&LOADER, Options { validate: true, ..options }).unwrap()))
 }

@@ -19,12 +19,14 @@ macro_rules! require {
 
 mod canvas;
 mod device;
+mod queries;
 mod shaders;
 
 pub use anyhow::Result;
 pub use ash::vk::{self, Format, ImageAspectFlags as Aspect, ShaderStageFlags as Stage};
 pub use canvas::*;
 pub use device::*;
+pub use queries::*;
 pub use scoria_client::*;
 pub use shaders::*;
 
