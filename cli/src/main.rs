@@ -52,9 +52,9 @@ fn manifest_or_scoria(manifest: Option<PathBuf>) -> Result<PathBuf> {
 
 fn main() -> ExitCode {
     // A reader such as `head` may stop early, which should end the command quietly.
-// SAFETY: no other thread exists yet, and the default action needs no handler.
-unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
-let outcome = match Command::parse() {
+    // SAFETY: no other thread exists yet, and the default action needs no handler.
+    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+    let outcome = match Command::parse() {
         Command::Demo(args) => demo::run(args).map(|()| Verdict::Passed),
         Command::Bench(args) => bench::run(args),
         Command::Cts(args) => cts::run(args),

@@ -16,6 +16,7 @@ use std::mem::MaybeUninit;
 pub struct DepthPlane<S: Simd> {
     origin: [F32<S>; 4],
     slopes: [F32<S>; 2],
+    bias: F32<S>,
 }
 
 impl<S: Simd> DepthPlane<S> {
@@ -28,6 +29,7 @@ impl<S: Simd> DepthPlane<S> {
         DepthPlane {
             origin: splat_row(row(Interpolants::ORIGIN)),
             slopes: [splat_row(row(Interpolants::INVERSE_W))[3], splat_row(row(Interpolants::VERTICES))[3]],
+            bias: splat_row(row(Interpolants::BIAS))[0],
         }
     }
 
@@ -39,6 +41,7 @@ impl<S: Simd> DepthPlane<S> {
                 rows::<S, false>(batch, block, Interpolants::INVERSE_W)[3],
                 rows::<S, false>(batch, block, Interpolants::VERTICES)[3],
             ],
+            bias: rows::<S, false>(batch, block, Interpolants::BIAS)[0],
         }
     }
 
@@ -46,6 +49,7 @@ impl<S: Simd> DepthPlane<S> {
     #[inline(always)]
     pub fn at(&self, x: F32<S>, y: F32<S>) -> F32<S> {
         (x - self.origin[0]).mul_add(self.slopes[0], (y - self.origin[1]).mul_add(self.slopes[1], self.origin[2]))
+            + self.bias
     }
 }
 

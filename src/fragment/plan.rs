@@ -70,7 +70,7 @@ impl FragmentPlan {
         plan.shades =
             trims_coverage || modes.has_side_effects || plan.depth_output.is_some() || !plan.colors.is_empty();
         plan.order = match &plan.tests {
-            _ if modes.early_fragment_tests => TestOrder::Early,
+            _ if modes.early_fragment_tests || !plan.shades => TestOrder::Early,
             Some(_) if modes.has_side_effects || plan.depth_output.is_some() => TestOrder::Late,
             // The shader must find the depth and stencil from before its own fragment.
             Some(tests) if modes.reads_attachments && tests.writes() => TestOrder::Late,

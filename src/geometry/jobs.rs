@@ -63,8 +63,8 @@ impl<'a> Jobs<'a> {
             // A stipple pattern runs on along a whole strip.
             let is_indivisible = draw.state.rasterization.line_stipple_enable && draw.assembly.is_line_strip();
             let fitting = ((room / cost) as u32).max(if is_indivisible { total } else { 1 });
-            if total > 0 {
-                let instances = if self.primitive == 0 { (fitting / total).max(1) } else { 1 };
+            if let Some(whole_instances) = fitting.checked_div(total) {
+                let instances = if self.primitive == 0 { whole_instances.max(1) } else { 1 };
                 let instances = self.instance..self.instance + instances.min(draw.call.instance_count - self.instance);
                 let primitives = self.primitive..self.primitive + fitting.min(total - self.primitive);
                 room = room.saturating_sub(DRAW_COST + cost * (instances.len() * primitives.len()) as u64);

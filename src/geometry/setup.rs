@@ -136,7 +136,7 @@ impl<'a> Setup<'a> {
         if let (Some(feedback), Some(shader)) = (self.context.feedback, plan.linkage.shaders.last_geometry_stage()) {
             feedback.lock().capture(&shader.modes, stream, primitives, counters);
         }
-        if stream != plan.state.rasterization.stream as usize && plan.linkage.shaders.geometry.is_some() {
+        if stream != plan.state.rasterization.stream as usize {
             return;
         }
         if let Some(viewport) = plan.viewports.first() {

@@ -6,12 +6,12 @@ use scoria_simd::{F32, I32, LANES, Simd};
 /// Names one primitive's entry in [`Interpolants`], as its offset in words.
 pub type Interpolant = u32;
 
-/// Each entry is four rows of four words, so that one load gives a quad all of a row.
+/// Each entry is five rows of four words, so that one load gives a quad all of a row.
 #[derive(Default)]
 pub struct Interpolants(Vec<u32>);
 
 impl Interpolants {
-    /// The first corner's x and y in pixels, its depth with the bias added, and the primitive's index.
+    /// The first corner's x and y in pixels, its depth, and the primitive's index.
     pub const ORIGIN: usize = 0;
     /// The change per pixel of corner 1's weight along x and y, then of corner 2's.
     pub const WEIGHT_SLOPES: usize = 4 * LANES;
@@ -19,6 +19,8 @@ impl Interpolants {
     pub const INVERSE_W: usize = 8 * LANES;
     /// Each corner's vertex, then depth's change along y.
     pub const VERTICES: usize = 12 * LANES;
+    /// The depth bias. It is added last, since the plane's rounding would swallow a single unit.
+    pub const BIAS: usize = 16 * LANES;
 
     pub fn clear(&mut self) {
         self.0.clear();
@@ -50,13 +52,14 @@ impl Interpolants {
         let slopes = [dy[1] * scale, -dx[1] * scale, -dy[0] * scale, dx[0] * scale];
         let (first, second) = (depth[1] - depth[0], depth[2] - depth[0]);
         let subpixel = 1.0 / (1 << SUBPIXEL_BITS) as f32;
-        let origin = [x[0].to_f32() * subpixel, y[0].to_f32() * subpixel, depth[0] + vertices[3].as_f32()];
+        let origin = [x[0].to_f32() * subpixel, y[0].to_f32() * subpixel, depth[0]];
         let start = self.0.len() as u32;
         for row in [
             [origin[0].bits(), origin[1].bits(), origin[2].bits(), indices],
             [slopes[0].bits(), slopes[1].bits(), slopes[2].bits(), slopes[3].bits()],
             [inverse_w[0], inverse_w[1], inverse_w[2], first.mul_add(slopes[0], second * slopes[2]).bits()],
             [vertices[0], vertices[1], vertices[2], first.mul_add(slopes[1], second * slopes[3]).bits()],
+            [vertices[3]; 4],
         ] {
             for vector in I32::interleave4(row) {
                 self.0.extend_from_slice(&vector.to_array());

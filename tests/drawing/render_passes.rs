@@ -196,7 +196,10 @@ fn a_fragment_reads_the_depth_from_before_its_own_write() -> Result<()> {
     canvas.state.depth_test = Some(vk::CompareOp::LESS);
     canvas.bindings = gpu.bindings(&[Binding::image(vk::DescriptorType::INPUT_ATTACHMENT, &depth)])?;
     let (before, buffer) = (table(64, |i| 0.5 + i as f32 / 128.0), gpu.buffer(&everything().depth(0.25).0)?);
-    for (write, after) in [("", 0.25), ("gl_FragDepth = 0.125;", 0.125)] {
+    // With no channel to write, the shader need not run, but depth must still be written.
+    let (all, none) = (vk::ColorComponentFlags::RGBA, vk::ColorComponentFlags::empty());
+    for (write, channels, after) in [("", all, 0.25), ("gl_FragDepth = 0.125;", all, 0.125), ("", none, 0.25)] {
+        canvas.state.write_mask = channels;
         gpu.upload(&depth, Aspect::DEPTH, 0, &before)?;
         canvas.fragment(
             "layout(binding = 0, input_attachment_index = 0) uniform subpassInput depth;",

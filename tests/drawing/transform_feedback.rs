@@ -159,6 +159,19 @@ fn each_stream_has_its_own_buffer_and_query_and_one_is_rasterized() -> Result<()
 }
 
 #[test]
+fn without_a_geometry_shader_only_the_first_stream_has_anything_to_rasterize() -> Result<()> {
+    let gpu = gpu_with_extension(NAME);
+    let mut canvas = numbered(&gpu, Topology::POINT_LIST)?;
+    for stream in [0, 1] {
+        canvas.state.rasterization_stream = stream;
+        for way in Way::ALL {
+            picture(&canvas, way, |cmd| cmd.draw(6))?.assert_covers(|x, y| stream == 0 && y == 0 && x < 6);
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn a_counter_buffer_resumes_a_capture_and_sizes_a_draw() -> Result<()> {
     let gpu = gpu_with_extension(NAME);
     let canvas = numbered(&gpu, Topology::POINT_LIST)?;

@@ -157,3 +157,23 @@ fn integer_dot_products_extend_their_operands_and_saturate() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn angles_in_half_floats_are_converted_with_a_half_float_factor() -> Result<()> {
+    let gpu = gpu();
+    // 180/pi rounds to 57.28125. Times 1.96875 that is 112.772, and the nearest half is 112.75.
+    let source = "float f(uint i) { return float(degrees(float16_t(i) + 1.96875hf)); }";
+    assert_eq!(evaluate::<f32>(&gpu, "float", 1, source, &[])?, [112.75]);
+    Ok(())
+}
+
+#[test]
+fn ldexp_takes_the_whole_of_a_wide_exponent() -> Result<()> {
+    let gpu = gpu();
+    // GLSL has no such overload. Ldexp is instruction 53 of its set.
+    let source = "
+        spirv_instruction(set = \"GLSL.std.450\", id = 53) float scale(float x, int64_t exponent);
+        float f(uint i) { return scale(3.0, 2l - (int64_t(i) << 32)); }";
+    assert_eq!(evaluate::<f32>(&gpu, "float", 2, source, &[])?, [12.0, 0.0]);
+    Ok(())
+}

@@ -96,6 +96,8 @@ impl Baseline {
     pub fn changes(&self, run: &RunnerResults) -> Vec<Change> {
         (run.sorted_results().into_iter())
             .filter(|result| is_failure(result.status) || self.exact.contains_key(&result.test))
+            // A flake both passed and failed, and a pattern allows either.
+            .filter(|result| own_status(result.status) != Status::Flake || !self.is_allowed_by_pattern(&result.test))
             .filter_map(|result| Change::between(&result.test, self.status_of(&result.test), result.status))
             .collect()
     }

@@ -159,11 +159,8 @@ impl Op {
     /// Whether it must run even when nothing uses its results.
     pub fn has_effect(self) -> bool {
         use Op::*;
-        match self {
-            StoreVariable(..) | Store(_) | Atomic(..) | Fence | ImageWrite(_) | ImageAtomic(..) => true,
-            Demote | Barrier | Yield | Output(_) => true,
-            _ => false,
-        }
+        matches!(self, StoreVariable(..) | Store(_) | Atomic(..) | Fence | ImageWrite(_) | ImageAtomic(..))
+            || matches!(self, Demote | Barrier | Yield | Output(_))
     }
 
     pub fn result_count(self) -> u32 {

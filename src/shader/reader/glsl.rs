@@ -59,6 +59,7 @@ fn float_shape(x: Num) -> (u32, i32) {
 
 fn ldexp<'a>(x: Num<'a>, exponent: Num<'a>) -> Num<'a> {
     let (mantissa_bits, bias) = float_shape(x);
+    let exponent = if exponent.is_wide() { exponent.with(SMax, i32::MIN).with(SMin, i32::MAX) } else { exponent };
     // In three steps, because the whole scale may be beyond a float's range when the result is not.
     let (mut rest, mut result) = (exponent.low_half(), x);
     for _ in 0..3 {
@@ -99,8 +100,7 @@ fn formula(op: Glsl) -> Option<(usize, Formula)> {
         Glsl::SAbs => (1, |x| x[0].with(SMax, x[0].like(0).minus(x[0]))),
         Glsl::FSign => (1, |x| x[0].abs().gt(0.0).select(x[0].like(1.0).with_sign_of(x[0]), x[0])),
         Glsl::SSign => (1, |x| x[0].with(SMax, -1).with(SMin, 1)),
-        Glsl::Radians => (1, |x| x[0] * (PI / 180.0)),
-        Glsl::Degrees => (1, |x| x[0] * (180.0 / PI)),
+
         Glsl::Sin => (1, |x| x[0].unary(Sin)),
         Glsl::Cos => (1, |x| x[0].unary(Cos)),
         Glsl::Tan => (1, |x| x[0].unary(Sin) / x[0].unary(Cos)),
@@ -247,6 +247,12 @@ impl<'a> Reader<'a> {
         let (bits, signed) = packing(op);
         let scale = ((1u32 << (bits - signed as u32)) - 1) as f64;
         Ok(match op {
+            Glsl::Radians | Glsl::Degrees => {
+                // The specification has the factor rounded to the operand's own precision.
+                let (scalar, mut words) = (self.result_type(instruction)?.scalar()?, Default::default());
+                x[0].like(if op == Glsl::Radians { PI / 180.0 } else { 180.0 / PI }).narrow(scalar, &mut words);
+                x.iter().map(|&angle| angle * self.code.widen(scalar, &words, false)).collect()
+            }
             Glsl::Length => one(length(&x)),
             Glsl::Distance => one(length(&x.iter().zip(operand(1)?).map(|(&a, b)| a - b).collect::<Nums>())),
             Glsl::Normalize => {

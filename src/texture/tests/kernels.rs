@@ -68,6 +68,7 @@ impl Random {
             arrayed: self.below(3) == 0,
             compare: self.below(5) == 0,
             offset: self.below(5) == 0,
+            integer: false,
             min_lod: self.below(5) == 0,
             components: self.pick(&[15, 15, 7, 1, 10]),
         }
