@@ -10,7 +10,7 @@ mod table;
 mod tests;
 
 pub use codec::{Codec, Numeric};
-pub use compressed::{Compression, DecodedBlock};
+pub use compressed::{AstcMode, Compression, DecodedBlock};
 pub use memory::{load_texels, store_texels};
 pub use number::normalize;
 

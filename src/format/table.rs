@@ -1,6 +1,6 @@
 //! Every format, with those of Vulkan 1.0 first and in numerical order.
 
-use crate::{Codec, Compression, Compression::*, Format, Kind, Numeric, Numeric::*};
+use crate::{AstcMode, Codec, Compression, Compression::*, Format, Kind, Numeric, Numeric::*};
 use ash::vk::Format as F;
 
 const fn color(vk: F, codec: Codec) -> Format {
@@ -26,7 +26,7 @@ const fn compressed(vk: F, scheme: Compression, channels: u8, numeric: Numeric) 
     let alpha = (channels == 4) as u8;
     let codec = match scheme {
         Bc4 { .. } | Bc5 { .. } | EacR { .. } | EacRg { .. } => Codec::array(channels, 16, numeric),
-        Astc { srgb: false, .. } => Codec::array(4, 16, numeric),
+        Astc { output: AstcMode::Linear | AstcMode::Hdr, .. } => Codec::array(4, 16, numeric),
         Bc6h { .. } => Codec::packed(8, [16, 16, 16, 0], [0, 16, 32, 0], numeric),
         _ => Codec::packed(4, [8, 8, 8, 8 * alpha], [0, 8, 16, 24 * alpha], numeric),
     };
@@ -34,7 +34,12 @@ const fn compressed(vk: F, scheme: Compression, channels: u8, numeric: Numeric) 
 }
 
 const fn astc(vk: F, width: u8, height: u8, numeric: Numeric) -> Format {
-    let scheme = Astc { width, height, srgb: matches!(numeric, Srgb) };
+    let output = match numeric {
+        Srgb => AstcMode::Srgb,
+        Float => AstcMode::Hdr,
+        _ => AstcMode::Linear,
+    };
+    let scheme = Astc { width, height, output };
     Format { block: [width as u32, height as u32], ..compressed(vk, scheme, 4, numeric) }
 }
 
@@ -254,6 +259,20 @@ pub(crate) static FORMATS: &[Format] = &[
     astc(F::ASTC_12X10_SRGB_BLOCK, 12, 10, Srgb),
     astc(F::ASTC_12X12_UNORM_BLOCK, 12, 12, Unorm),
     astc(F::ASTC_12X12_SRGB_BLOCK, 12, 12, Srgb),
+    astc(F::ASTC_4X4_SFLOAT_BLOCK, 4, 4, Float),
+    astc(F::ASTC_5X4_SFLOAT_BLOCK, 5, 4, Float),
+    astc(F::ASTC_5X5_SFLOAT_BLOCK, 5, 5, Float),
+    astc(F::ASTC_6X5_SFLOAT_BLOCK, 6, 5, Float),
+    astc(F::ASTC_6X6_SFLOAT_BLOCK, 6, 6, Float),
+    astc(F::ASTC_8X5_SFLOAT_BLOCK, 8, 5, Float),
+    astc(F::ASTC_8X6_SFLOAT_BLOCK, 8, 6, Float),
+    astc(F::ASTC_8X8_SFLOAT_BLOCK, 8, 8, Float),
+    astc(F::ASTC_10X5_SFLOAT_BLOCK, 10, 5, Float),
+    astc(F::ASTC_10X6_SFLOAT_BLOCK, 10, 6, Float),
+    astc(F::ASTC_10X8_SFLOAT_BLOCK, 10, 8, Float),
+    astc(F::ASTC_10X10_SFLOAT_BLOCK, 10, 10, Float),
+    astc(F::ASTC_12X10_SFLOAT_BLOCK, 12, 10, Float),
+    astc(F::ASTC_12X12_SFLOAT_BLOCK, 12, 12, Float),
     color(F::A1B5G5R5_UNORM_PACK16_KHR, Codec::packed(2, [5, 5, 5, 1], [0, 5, 10, 15], Unorm)),
     color(F::A8_UNORM_KHR, Codec::packed(1, [0, 0, 0, 8], [0, 0, 0, 0], Unorm)),
     interleaved(F::G8B8G8R8_422_UNORM, 8, [3, 0, 1, 2]),

@@ -1,4 +1,4 @@
-use crate::{Codec, Compression, DecodedBlock, Format, Kind, Numeric};
+use crate::{AstcMode, Codec, Compression, DecodedBlock, Format, Kind, Numeric};
 use ash::vk::{self, Format as F};
 use scoria_simd::{I32, Level, kernel};
 
@@ -133,13 +133,42 @@ fn bc_and_etc_blocks_decode() {
 
 #[test]
 fn astc_blocks_decode() {
-    let scheme = Compression::Astc { width: 4, height: 4, srgb: false };
+    let scheme = Compression::Astc { width: 4, height: 4, output: AstcMode::Linear };
     assert_eq!(texels(scheme, 0xFFFF_0000_8080_3333_FFFF_FFFF_FFFF_FDFC)[15], 0xFFFF_0000_8080_3333);
     assert_eq!(texels(scheme, 0)[0], 0xFFFF_FFFF_0000_FFFF, "a reserved mode is magenta");
     // A 4x4 grid of 2-bit weights, between the luminances 0 and 192. The weights count from the
     // top bit down, and 0 to 3 mean 0, 21, 43 and 64 sixty-fourths.
     let ramp = texels(scheme, 0x42 | 192 << 25 | 0b11_10_01_00u128.reverse_bits());
     assert_eq!(ramp[..4].iter().map(|&texel| texel as u16).collect::<Vec<_>>(), [0, 63 * 257, 129 * 257, 192 * 257]);
+}
+
+#[test]
+fn hdr_astc_blocks_decode_to_half_floats() {
+    let [ldr, hdr] = [AstcMode::Linear, AstcMode::Hdr].map(|output| Compression::Astc { width: 4, height: 4, output });
+    let constant = 0x3C00_4900_C000_0001_FFFF_FFFF_FFFF_FFFC;
+    assert_eq!(texels(hdr, constant)[7], 0x3C00_4900_C000_0001);
+    assert_eq!(texels(ldr, constant)[7], 0xFFFF_FFFF_0000_FFFF, "an LDR format makes it magenta");
+    // Normalized values are divided by 65536, except the greatest.
+    assert_eq!(texels(hdr, 0xFFFF_0003_FFFE_8000_FFFF_FFFF_FFFF_FDFC)[0], 0x3C00_0300_3BFF_3800);
+
+    // One partition with bytes for values. The first texel is one endpoint, and the second the other.
+    let ends = |mode: u128, values: &[u8]| {
+        let values = values.iter().rev().fold(0, |all, &value| all << 8 | value as u128);
+        let decoded = texels(hdr, 0x42 | mode << 13 | values << 17 | 0b11_00u128.reverse_bits());
+        [decoded[0], decoded[1]]
+    };
+    // The logarithm 0x780 is 1.0, and each 0x80 more doubles it. The greatest would be infinite.
+    assert_eq!(ends(2, &[0x78, 0xFF]), [0x3C00_3C00_3C00_3C00, 0x3C00_7BFF_7BFF_7BFF]);
+    // 0x780 and 0x780 + 0x40: a fraction of 1024 gives the mantissa (4 * 1024 - 512) / 8.
+    assert_eq!(ends(3, &[0xE0, 0x70]), [0x3C00_3C00_3C00_3C00, 0x3C00_3DC0_3DC0_3DC0]);
+    // Seven bits each of red, green, blue and a scale: 0x800, 0x880 and 0x780, less 0x80.
+    assert_eq!(ends(7, &[0xC0, 0xC4, 0xBC, 0x84]), [0x3C00_3800_4000_3C00, 0x3C00_3C00_4400_4000]);
+    // Green is the major component, at 0x800. The other two are 0x80 and 0x100 less, and C is 0x80.
+    assert_eq!(ends(11, &[0x00, 0x50, 0x10, 0x20, 0x80, 0x00]), [0x3C00_3400_3C00_3800, 0x3C00_3800_4000_3C00]);
+    // Direct colours, with LDR and then HDR alpha.
+    let direct = |alphas: [u8; 2]| [[0x78, 0x80, 0x88, 0x70, 0xBC, 0xC0].as_slice(), &alphas].concat();
+    assert_eq!(ends(14, &direct([0, 255])), [0x0000_3C00_4400_3C00, 0x3C00_4000_3800_4000]);
+    assert_eq!(ends(15, &direct([0xC0, 0xC4])), [0x4000_3C00_4400_3C00, 0x4400_4000_3800_4000]);
 }
 
 #[test]

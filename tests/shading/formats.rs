@@ -183,6 +183,19 @@ fn astc_blocks() -> Result<()> {
 }
 
 #[test]
+fn an_hdr_astc_block_keeps_values_above_one() -> Result<()> {
+    let gpu = gpu();
+    let format = Format::ASTC_4X4_SFLOAT_BLOCK;
+    require!(supports(&gpu, format, SAMPLED));
+    // HDR luminance from 1 to 16, which is interpolated as a logarithm. The last weight is the greatest.
+    let header = pack([(11, 0x42), (2, 0), (4, 2), (8, 0x78), (8, 0x98)]);
+    let block = (u128::from_le_bytes(header) | 0xc000_0000u128.reverse_bits()).to_le_bytes();
+    let texels = decode(&gpu, format, 4, &block)?;
+    assert_eq!([texels[0], texels[15]], [[1.0; 4], [16.0, 16.0, 16.0, 1.0]]);
+    Ok(())
+}
+
+#[test]
 fn astc_unorm_keeps_more_than_eight_bits() -> Result<()> {
     let gpu = gpu();
     let format = Format::ASTC_4X4_UNORM_BLOCK;

@@ -81,6 +81,7 @@ pub const DEVICE: &[Extension] = extensions![
     ext::shader_demote_to_helper_invocation,
     ext::subgroup_size_control,
     ext::texel_buffer_alignment,
+    ext::texture_compression_astc_hdr,
     ext::tooling_info,
     ext::ycbcr_2plane_444_formats,
     khr::copy_commands2,

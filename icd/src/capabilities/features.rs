@@ -217,7 +217,7 @@ const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
         +synchronization2
     }
     [vk::PhysicalDeviceVulkan13Features, vk::PhysicalDeviceTextureCompressionASTCHDRFeatures] {
-        -texture_compression_astc_hdr
+        +texture_compression_astc_hdr
     }
     [vk::PhysicalDeviceVulkan13Features, vk::PhysicalDeviceZeroInitializeWorkgroupMemoryFeatures] {
         +shader_zero_initialize_workgroup_memory

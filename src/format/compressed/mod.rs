@@ -4,6 +4,8 @@ mod astc;
 mod bc;
 mod etc;
 
+pub use astc::AstcMode;
+
 /// How a block is compressed. Formats that share a scheme decode to the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compression {
@@ -19,7 +21,7 @@ pub enum Compression {
     Etc2Alpha,
     EacR { signed: bool },
     EacRg { signed: bool },
-    Astc { width: u8, height: u8, srgb: bool },
+    Astc { width: u8, height: u8, output: AstcMode },
 }
 
 /// A block's texels, row after row, each in the low bytes of its entry and in the format's `codec`.
@@ -67,8 +69,8 @@ impl Compression {
             Compression::Etc2Alpha => join(etc::color(high, false).map(|texel| texel & 0xFF_FFFF), etc::alpha(low), 24),
             Compression::EacR { signed } => etc::channel(low, signed),
             Compression::EacRg { signed } => join(etc::channel(low, signed), etc::channel(high, signed), 16),
-            Compression::Astc { width, height, srgb } => {
-                return astc::decode(block, [width as usize, height as usize], srgb, &mut out.0);
+            Compression::Astc { width, height, output } => {
+                return astc::decode(block, [width as usize, height as usize], output, &mut out.0);
             }
         };
         out.0[..16].copy_from_slice(&texels);

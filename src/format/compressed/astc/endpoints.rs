@@ -1,9 +1,16 @@
 //! The colour endpoint modes.
 
-type Color = [i32; 4];
+pub(super) type Color = [i32; 4];
 
-/// A partition's two colours; `None` in the HDR modes.
-pub(super) fn decode(mode: usize, values: &[u8]) -> Option<[Color; 2]> {
+/// A partition's two colours.
+#[derive(Clone, Copy)]
+pub(super) struct Endpoints {
+    pub colors: [Color; 2],
+    /// How many of the channels are HDR. The others are bytes.
+    pub logarithms: usize,
+}
+
+pub(super) fn decode(mode: usize, values: &[u8]) -> Endpoints {
     let v: [i32; 8] = std::array::from_fn(|i| values.get(i).map_or(0, |&value| value as i32));
     let grey = |luminance: i32, alpha: i32| [luminance, luminance, luminance, alpha];
     let scaled = |alpha: i32| [(v[0] * v[3]) >> 8, (v[1] * v[3]) >> 8, (v[2] * v[3]) >> 8, alpha];
@@ -26,9 +33,9 @@ pub(super) fn decode(mode: usize, values: &[u8]) -> Option<[Color; 2]> {
         10 => [scaled(v[4]), [v[0], v[1], v[2], v[5]]],
         12 => ordered(even, odd),
         13 => ordered(base, moved),
-        _ => return None,
+        _ => return Endpoints { colors: super::hdr::decode(mode, v), logarithms: if mode == 14 { 3 } else { 4 } },
     };
-    Some(colors.map(|color| color.map(|value| value.clamp(0, 255))))
+    Endpoints { colors: colors.map(|color| color.map(|value| value.clamp(0, 255))), logarithms: 0 }
 }
 
 /// Colours stored with the brighter first are swapped, and drawn towards their blue.

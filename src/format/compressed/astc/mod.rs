@@ -1,13 +1,25 @@
-//! 2D ASTC in the LDR profile, decoded to eight bits per channel.
+//! 2D ASTC blocks.
 
 mod endpoints;
+mod hdr;
 mod partition;
 mod sequence;
 
 use super::pack_rgba8;
 use sequence::{RANGES, Range};
 
-/// What an illegal or HDR block decodes to.
+/// What a format makes of a block's texels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AstcMode {
+    /// Eight bits a channel.
+    Srgb,
+    /// Sixteen normalized bits a channel.
+    Linear,
+    /// Half floats.
+    Hdr,
+}
+
+/// The colour of an illegal block, and of an HDR one in an LDR format.
 const MAGENTA: [i32; 4] = [0xFFFF, 0, 0xFFFF, 0xFFFF];
 const MAX_WEIGHTS: usize = 64;
 
@@ -15,27 +27,35 @@ fn bits(block: u128, start: usize, count: usize) -> usize {
     (block >> start) as usize & ((1 << count) - 1)
 }
 
-pub(super) fn decode(block: u128, size: [usize; 2], srgb: bool, out: &mut [u64; 144]) {
+pub(super) fn decode(block: u128, size: [usize; 2], output: AstcMode, out: &mut [u64; 144]) {
     let texels = &mut out[..size[0] * size[1]];
     if bits(block, 0, 9) == 0x1FC {
-        texels.fill(pack(void_extent(block).unwrap_or(MAGENTA), srgb));
-    } else if weighted(block, size, srgb, texels).is_none() {
-        texels.fill(pack(MAGENTA, srgb));
+        texels.fill(void_extent(block, output).unwrap_or(pack(MAGENTA, 0, output)));
+    } else if weighted(block, size, output, texels).is_none() {
+        texels.fill(pack(MAGENTA, 0, output));
     }
 }
 
-/// A texel from 16-bit results. An sRGB format is defined to take the top eight bits of each.
-fn pack(rgba: [i32; 4], srgb: bool) -> u64 {
-    match srgb {
-        true => pack_rgba8(rgba.map(|value| value >> 8)),
-        false => rgba.iter().rev().fold(0, |texel, &value| texel << 16 | value as u64),
-    }
+/// A texel from 16-bit results, of which the first `logarithms` are HDR.
+fn pack(rgba: [i32; 4], logarithms: usize, output: AstcMode) -> u64 {
+    let channels = match output {
+        AstcMode::Srgb => return pack_rgba8(rgba.map(|value| value >> 8)),
+        AstcMode::Linear => rgba,
+        AstcMode::Hdr => std::array::from_fn(|c| match c < logarithms {
+            true => hdr::half_of_logarithm(rgba[c]),
+            false => hdr::half_of_unorm(rgba[c]),
+        }),
+    };
+    channels.iter().rev().fold(0, |texel, &value| texel << 16 | value as u64)
 }
 
-fn void_extent(block: u128) -> Option<[i32; 4]> {
+fn void_extent(block: u128, output: AstcMode) -> Option<u64> {
     let extent = [12, 25, 38, 51].map(|start| bits(block, start, 13));
     let legal = extent == [0x1FFF; 4] || (extent[0] < extent[1] && extent[2] < extent[3]);
-    (legal && bits(block, 9, 1) == 0).then(|| [64, 80, 96, 112].map(|start| bits(block, start, 16) as i32))
+    match bits(block, 9, 1) {
+        0 => legal.then(|| pack([64, 80, 96, 112].map(|start| bits(block, start, 16) as i32), 0, output)),
+        _ => (legal && output == AstcMode::Hdr).then_some((block >> 64) as u64),
+    }
 }
 
 /// The grid of weights that a block's mode describes.
@@ -96,7 +116,7 @@ impl Grid {
 }
 
 /// `None` for an illegal block.
-fn weighted(block: u128, size: [usize; 2], srgb: bool, texels: &mut [u64]) -> Option<()> {
+fn weighted(block: u128, size: [usize; 2], output: AstcMode, texels: &mut [u64]) -> Option<()> {
     let grid = Grid::of(block)?;
     let partitions = bits(block, 11, 2) + 1;
     let weight_bits = grid.range.sequence_bits(grid.count());
@@ -134,7 +154,8 @@ fn weighted(block: u128, size: [usize; 2], srgb: bool, texels: &mut [u64]) -> Op
     let mut colors = [None; 4];
     let mut rest = &values[..];
     for (color, &mode) in colors.iter_mut().zip(&modes[..partitions]) {
-        *color = endpoints::decode(mode, &rest[..value_count(mode)]);
+        let decoded = endpoints::decode(mode, &rest[..value_count(mode)]);
+        *color = (decoded.logarithms == 0 || output == AstcMode::Hdr).then_some(decoded);
         rest = &rest[value_count(mode)..];
     }
     let mut weights = [0; MAX_WEIGHTS];
@@ -145,14 +166,18 @@ fn weighted(block: u128, size: [usize; 2], srgb: bool, texels: &mut [u64]) -> Op
         let at = [index % size[0], index / size[0]];
         let first = grid.infill(&weights, size, at, 0);
         let second = if grid.planes == 2 { grid.infill(&weights, size, at, 1) } else { first };
-        let rgba = colors[pattern.partition(at)].map_or(MAGENTA, |[low, high]| {
-            std::array::from_fn(|c| {
-                let widen = |value: i32| value << 8 | if srgb { 0x80 } else { value };
+        *texel = colors[pattern.partition(at)].map_or(pack(MAGENTA, 0, output), |endpoints| {
+            let rgba = std::array::from_fn(|c| {
+                let [low, high] = endpoints.colors.map(|color| match output {
+                    _ if c < endpoints.logarithms => color[c] << 4,
+                    AstcMode::Srgb => color[c] << 8 | 0x80,
+                    _ => color[c] << 8 | color[c],
+                });
                 let weight = if second_plane == Some(c) { second } else { first };
-                (widen(low[c]) * (64 - weight) + widen(high[c]) * weight + 32) >> 6
-            })
+                (low * (64 - weight) + high * weight + 32) >> 6
+            });
+            pack(rgba, endpoints.logarithms, output)
         });
-        *texel = pack(rgba, srgb);
     }
     Some(())
 }
