@@ -56,10 +56,11 @@ pub fn log2<S: Simd>(x: F32<S>) -> F32<S> {
 #[inline(always)]
 fn reduced_sine<S: Simd>(x: F32<S>, half_turns: F32<S>, odd: F32<S>) -> F32<S> {
     let r = half_turns.mul_add(8.742_278e-8, half_turns.mul_add(-std::f32::consts::PI, x));
-    // The reduction breaks down for huge arguments; the result must stay in [-1, 1] all the same.
-    let r = F32::splat(-1.58).max(F32::splat(1.58).min(r));
+
     let z = r * r;
     let sine = (polynomial(z, [2.607_043_6e-6, -0.000_198_103_25, 0.008_333_079, -0.166_666_6]) * z).mul_add(r, r);
+    // Rounding can overshoot near the peaks, and the reduction breaks down for huge arguments.
+    let sine = F32::splat(-1.0).max(F32::splat(1.0).min(sine));
     (sine.bits() ^ (odd.trunc_to_int() << 31)).as_f32()
 }
 

@@ -98,6 +98,10 @@ fn transcendentals_are_accurate() {
         assert!((sin - x.sin()).abs() < 2.0 * ulp && (cos - x.cos()).abs() < 2.0 * ulp, "sin or cos({x})");
         assert!((atan / x.atan() - 1.0).abs() < 3.0 * ulp, "atan({x})");
     }
+    let near_peaks = (0..20_000).flat_map(|step| [0.0, 1.57].map(|peak| peak + step as f32 * 1e-7));
+    for x in near_peaks.chain([1e9, -1e20, f32::MAX]) {
+        assert!(all(x)[2].abs() <= 1.0 && all(x)[3].abs() <= 1.0, "sin or cos({x})");
+    }
     assert_eq!(all(0.0), [1.0, f32::NEG_INFINITY, 0.0, 1.0, 0.0]);
     assert_eq!(all(200.0)[0], f32::INFINITY);
     assert_eq!(all(-200.0)[0], 0.0);

@@ -177,3 +177,20 @@ fn ldexp_takes_the_whole_of_a_wide_exponent() -> Result<()> {
     assert_eq!(evaluate::<f32>(&gpu, "float", 2, source, &[])?, [12.0, 0.0]);
     Ok(())
 }
+
+#[test]
+fn conversions_to_integers_truncate_and_saturate() -> Result<()> {
+    let gpu = gpu();
+    // The specification leaves results out of range undefined, but the CTS and applications expect saturation.
+    let inputs = [-1e30f32, -70000.5, -1.5, 200.9, 3e9, 1e30];
+    let buffer = gpu.buffer(&inputs)?;
+    let expected = inputs.map(|x| [x as i32 as u32, x as u32, x as i16 as u32, (x as u8).into()]);
+    for float in ["float", "double"] {
+        let source = format!(
+            "layout(binding = 1) buffer B {{ float inputs[]; }};
+            uvec4 f(uint i) {{ {float} x = inputs[i]; return uvec4(int(x), uint(x), int16_t(x), uint8_t(x)); }}"
+        );
+        assert_eq!(evaluate::<[u32; 4]>(&gpu, "uvec4", 6, &source, &[Binding::storage(&buffer)])?, expected, "{float}");
+    }
+    Ok(())
+}

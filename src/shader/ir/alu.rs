@@ -36,10 +36,6 @@ fn portable(function: fn(F32<Baseline>) -> F32<Baseline>, x: f32) -> f32 {
     function(F32::splat(x)).to_array()[0]
 }
 
-fn truncate(x: f32) -> u32 {
-    if x.abs() < TWO_TO_31 { x as i32 as u32 } else { 1 << 31 }
-}
-
 const TWO_TO_31: f32 = 2_147_483_648.0;
 
 /// Lets a table row give its result in whichever type is natural.
@@ -138,10 +134,10 @@ table! { (a b c x y z)
     Ddx 1 Link: x - f32::from_bits(a), a.quad_shuffle::<0xF5>().as_f32() - a.quad_shuffle::<0xA0>().as_f32();
     Ddy 1 Link: x - f32::from_bits(a), a.quad_shuffle::<0xEE>().as_f32() - a.quad_shuffle::<0x44>().as_f32();
 
-    FToS 1 Link: truncate(x), x.trunc_to_int();
+    FToS 1 Link: if x.is_nan() { i32::MIN } else { x as i32 }, x.ge(TWO_TO_31).select(i32::MAX, x.trunc_to_int());
     SToF 1 Link: a as i32 as f32, a.to_f32();
-    FToU 1 Link: if x >= TWO_TO_31 { truncate(x - TWO_TO_31) | 1 << 31 } else { truncate(x) },
-        x.ge(TWO_TO_31).select((x - TWO_TO_31).trunc_to_int() | i32::MIN, x.trunc_to_int());
+    FToU 1 Link: x as u32, x.ge(TWO_TO_31).select(
+        x.ge(2.0 * TWO_TO_31).select(-1, (x - TWO_TO_31).trunc_to_int() | i32::MIN), x.max(0.0).trunc_to_int());
     UToF 1 Link: a as f32, a.unsigned_to_f32();
     ToHalf 1 Link: half::from_f32(x) as u32, x.to_half();
     FromHalf 1 Link: half::to_f32(a as u16), a.half_to_f32();

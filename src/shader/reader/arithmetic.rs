@@ -240,9 +240,15 @@ fn extended<'a>(op: Op, a: Num<'a>, b: Num<'a>, bits: u32) -> (Num<'a>, Num<'a>)
 fn convert(op: Op, x: Num<'_>, to: Scalar, toward_zero: bool) -> Num<'_> {
     let wide = to.bits() == 64;
     let to_f64 = || if x.is_wide() { x } else { x.convert(WideOp::F32ToF64) };
+    // Out of range is undefined. It saturates, as on GPUs; the operations do so only at their own width.
+    let in_range = |least: f64| match to.bits() {
+        64 => to_f64(),
+        bits if bits < x.bits() => x.clamp(least, least + ((1u64 << bits) - 1) as f64),
+        _ => x,
+    };
     match op {
-        Op::ConvertFToS => if wide { to_f64() } else { x }.unary(FToS),
-        Op::ConvertFToU => if wide { to_f64() } else { x }.unary(FToU),
+        Op::ConvertFToS => in_range(-((1u64 << (to.bits() - 1)) as f64)).unary(FToS),
+        Op::ConvertFToU => in_range(0.0).unary(FToU),
         Op::ConvertSToF if x.is_wide() && !wide => x.convert(WideOp::SToF32).low_half(),
         Op::ConvertUToF if x.is_wide() && !wide => x.convert(WideOp::UToF32).low_half(),
         Op::ConvertSToF => x.resize(wide, true).unary(SToF),

@@ -126,7 +126,7 @@ impl<'a> Job<'a> {
             gather,
             single_texel,
             anisotropic: sampler.max_anisotropy > 1.0
-                && sampler.min_filter == vk::Filter::LINEAR
+                && [sampler.min_filter, sampler.mag_filter].contains(&vk::Filter::LINEAR)
                 && !single_texel
                 && lod::has_derivatives(op),
         }

@@ -77,6 +77,8 @@ fn level_of_detail() {
     let gradient =
         |max_anisotropy| stretched.read(&texture.view(), &Sampler { max_anisotropy, ..linear() }, GRADIENT)[0];
     assert_eq!([1.0, 2.0, 16.0].map(gradient), [3.0, 2.0, 1.0]);
+    let mixed = Sampler { max_anisotropy: 2.0, min_filter: vk::Filter::NEAREST, ..linear() };
+    assert_eq!(stretched.read(&texture.view(), &mixed, GRADIENT)[0], 2.0);
     let three_texels = Operands { dx: [3.0 / 16.0, 0.0, 0.0], ..at(0.5, 0.5) };
     assert!((three_texels.read(&texture.view(), &linear(), GRADIENT)[0] - 3f32.log2()).abs() < 1.0 / 256.0);
 
