@@ -99,8 +99,32 @@ fn configure(output: &Path, jobs: usize, timeout: u32) -> Result<TestConfigurati
         format!("--jobs={jobs}"),
         format!("--timeout={timeout}"),
     ])?;
-    options.setup()?;
+    // `options.setup()` would do the same, but with a logger that cannot be replaced.
+    rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global()?;
+    std::fs::create_dir_all(&logs)?;
+    if log::set_logger(&Errors).is_ok() {
+        log::set_max_level(log::LevelFilter::Error);
+    }
     TestConfiguration::from_cli(&options, "scoria")
+}
+
+/// Shows deqp-runner's errors. It counts each pass under a baseline's pattern as one, so improvements
+/// are left to the report.
+struct Errors;
+
+impl log::Log for Errors {
+    fn enabled(&self, _: &log::Metadata) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record) {
+        let message = record.args().to_string();
+        if !message.contains("UnexpectedImprovement") {
+            eprintln!("{message}");
+        }
+    }
+
+    fn flush(&self) {}
 }
 
 /// Shows deqp-runner's status lines: each over the last on a terminal, and a few a minute in a log.

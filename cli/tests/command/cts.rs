@@ -121,6 +121,7 @@ fn a_pattern_in_the_baseline_allows_one_status() {
     let baseline = sandbox.write("baseline", "dEQP-VK.bad.*,Fail\n");
     let text = expect(0, &mut sandbox.cts(&["bad.a_fail", "bad.c_pass", "--baseline", &baseline]));
     assert_says(&text, &["total 1 0 0 1\n"]);
+    assert!(!text.contains("Improvement"), "{text}");
     assert_says(&expect(1, &mut sandbox.cts(&["bad.b_crash", "--baseline", &baseline])), &["Fail -> Crash"]);
 }
 
@@ -152,6 +153,7 @@ fn files_from_any_editor_read_as_clean_ones() {
         let file = sandbox.write("file", bytes);
         let text = expect(0, &mut sandbox.cts(&["--caselist", &file, "--baseline", &file]));
         assert_says(&text, &["total 1 0 0 1\n"]);
+    assert!(!text.contains("Improvement"), "{text}");
     }
 }
 
