@@ -1,7 +1,8 @@
 //! The fixed-function tessellator.
 //!
 //! Coordinates are worked out in fixed point, so that `1 - x` is exact and neighbouring patches
-//! agree about their shared edge whichever way they walk it.
+//! agree about their shared edge whichever way they walk it. The specification leaves the choice of
+//! diagonals open; at low levels, the CTS compares wireframes that depend on these.
 
 use scoria_shader::{Domain, Spacing};
 
@@ -31,7 +32,7 @@ impl Rules {
 #[derive(Clone, Copy)]
 struct Division {
     segments: u32,
-    /// Each full segment is one part in this many.
+    /// Between two fewer than `segments`, where the two short ones vanish, and `segments`.
     level: f32,
 }
 
@@ -59,7 +60,10 @@ impl Division {
 
     /// Where segment `index` starts. The two short segments lie at or beside the middle.
     fn position(self, index: u32) -> u32 {
-        let full = |count: f64| (count * ONE as f64 / self.level as f64) as u32;
+        // Points slide linearly with the level, as on GPUs, from where they would be with two segments fewer.
+        let (fewer, segments) = (self.segments.saturating_sub(2).max(1) as f64, self.segments as f64);
+        let shortfall = (segments - self.level as f64) / 2.0;
+        let full = |count: f64| (count * ONE as f64 * (shortfall / fewer + (1.0 - shortfall) / segments)) as u32;
         match 2 * index as i32 - self.segments as i32 {
             _ if index == 0 => 0,
             1.. => ONE - self.position(self.segments - index),
@@ -137,7 +141,7 @@ impl Mesh {
             let (mut o, mut i) = (0, 0);
             while o < outer_count || i < inner_count {
                 // Whichever segment's middle comes first. The inner side lacks a segment at each end.
-                if i == inner_count || (o < outer_count && (2 * o + 1) * (inner_count + 2) <= (2 * i + 3) * outer_count)
+                if i == inner_count || (o < outer_count && (2 * o + 1) * (inner_count + 2) < (2 * i + 3) * outer_count)
                 {
                     self.corners.extend([outer[o], outer[o + 1], inner[i]]);
                     o += 1;
@@ -218,6 +222,15 @@ impl Mesh {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn short_segments_grow_linearly_with_the_level() {
+        for (level, short) in [(1.5, 1.0 / 12.0), (2.0, 1.0 / 6.0), (3.0, 1.0 / 3.0)] {
+            let division = Division::new(level, Spacing::FractionalOdd);
+            assert!((division.position(1) as f64 / ONE as f64 - short).abs() < 1e-6, "{level}");
+            assert_eq!(division.position(1) + division.position(2), ONE);
+        }
+    }
 
     #[test]
     fn triangles_tile_the_domain_and_all_turn_one_way() {
