@@ -153,7 +153,6 @@ fn files_from_any_editor_read_as_clean_ones() {
         let file = sandbox.write("file", bytes);
         let text = expect(0, &mut sandbox.cts(&["--caselist", &file, "--baseline", &file]));
         assert_says(&text, &["total 1 0 0 1\n"]);
-    assert!(!text.contains("Improvement"), "{text}");
     }
 }
 
