@@ -35,9 +35,7 @@ impl Plan {
         let samples =
             SamplePattern::of(framebuffer.samples().unwrap_or(state.multisample.samples), covers_whole_pixels);
 
-        // Only a geometry shader can put anything in a stream other than the first.
-        let stream_is_empty = state.rasterization.stream != 0 && linkage.shaders.geometry.is_none();
-        let count = if state.rasterization.discard || stream_is_empty { 0 } else { state.viewport.viewports.len() };
+        let count = if state.rasterization.discard { 0 } else { state.viewport.viewports.len() };
         Plan {
             viewports: (0..count).map(|index| Viewport::new(state, index, framebuffer)).collect(),
             fragment: FragmentPlan::new(state, linkage.shaders.fragment.as_deref(), samples, framebuffer),

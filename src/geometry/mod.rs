@@ -133,8 +133,9 @@ impl Worker {
         self.counters.count(Statistic::VertexInvocations, assembler.vertex_count);
 
         let mut setup = Setup::new(context, framebuffer, chunk, &mut self.binner, &mut self.setup);
-        let needs_records =
-            shaders.tess_evaluation.is_some() || shaders.geometry.is_some() || context.feedback.is_some();
+        // Streams are told apart only among records.
+        let uses_streams = context.feedback.is_some() || draw.state.rasterization.stream != 0;
+        let needs_records = shaders.tess_evaluation.is_some() || shaders.geometry.is_some() || uses_streams;
         let stage = VertexStage::new(context, shader, &mut self.frame);
         self.shaded.reset(draw.assembly.corners_each);
         for first in (0..assembler.vertex_count).step_by(MAX_LANES) {
