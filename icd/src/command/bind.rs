@@ -172,15 +172,13 @@ pub fn vertex_buffers2(
     sizes: *const u64,
     strides: *const u64,
 ) {
-    let (buffers, first) = (array(buffers, count), first as usize);
-    let [offsets, sizes, strides] = [offsets, sizes, strides].map(|values| array(values, count));
+    let (ranges, first) = (Buffer::ranges(count, buffers, offsets, sizes), first as usize);
     let spans = Arc::make_mut(&mut buffer.bound.graphics.vertex_buffers);
-    spans.resize(spans.len().max(first + buffers.len()), Span::EMPTY);
-    for (index, &source) in buffers.iter().enumerate() {
-        spans[first + index] =
-            Buffer::range(source, offsets[index], sizes.get(index).copied().unwrap_or(vk::WHOLE_SIZE));
+    spans.resize(spans.len().max(first + ranges.len()), Span::EMPTY);
+    for (index, range) in ranges.enumerate() {
+        spans[first + index] = range;
     }
-    for (index, &stride) in strides.iter().enumerate() {
+    for (index, &stride) in array(strides, count).iter().enumerate() {
         buffer.state().vertex_input.strides[first + index] = stride as u16;
     }
 }

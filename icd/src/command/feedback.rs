@@ -19,10 +19,8 @@ pub fn bind_buffers(
     offsets: *const u64,
     sizes: *const u64,
 ) {
-    let (offsets, sizes) = (array(offsets, count), array(sizes, count));
-    for (index, &target) in array(buffers, count).iter().enumerate() {
-        let size = sizes.get(index).copied().unwrap_or(vk::WHOLE_SIZE);
-        buffer.bound.feedback_buffers[first as usize + index] = Buffer::range(target, offsets[index], size);
+    for (index, range) in Buffer::ranges(count, buffers, offsets, sizes).enumerate() {
+        buffer.bound.feedback_buffers[first as usize + index] = range;
     }
 }
 

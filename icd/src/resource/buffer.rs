@@ -21,6 +21,19 @@ impl Buffer {
     pub fn range(buffer: vk::Buffer, offset: u64, size: u64) -> Span {
         Buffer::optional(buffer).map_or(Span::EMPTY, |buffer| buffer.span.slice(offset, size))
     }
+
+    /// The ranges of a binding command's parallel arrays. Without `sizes`, each runs to its buffer's end.
+    pub fn ranges(
+        count: u32,
+        buffers: *const vk::Buffer,
+        offsets: *const u64,
+        sizes: *const u64,
+    ) -> impl ExactSizeIterator<Item = Span> {
+        let (offsets, sizes) = (array(offsets, count), array(sizes, count));
+        array(buffers, count).iter().enumerate().map(move |(index, &buffer)| {
+            Buffer::range(buffer, offsets[index], sizes.get(index).copied().unwrap_or(vk::WHOLE_SIZE))
+        })
+    }
 }
 
 pub fn create(_: &Device, info: &vk::BufferCreateInfo, allocator: Allocator, out: &mut vk::Buffer) -> Result {
