@@ -1,12 +1,13 @@
 //! The plain values that describe passes and draws to the [`Renderer`](crate::Renderer).
 
-use crate::state::GraphicsState;
+use crate::linkage::Linkage;
+use crate::state::{Field, GraphicsState, PartialState};
 use ash::vk;
 use scoria_runtime::Span;
 use scoria_shader::{Bindings, MAX_STREAMS, Shader};
 use scoria_texture::Surface;
 use smallvec::SmallVec;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// One dynamic rendering instance, or one subpass of a render pass.
 #[derive(Clone, Default)]
@@ -48,21 +49,56 @@ pub struct GraphicsShaders {
 }
 
 impl GraphicsShaders {
+    /// Whether both hold the very same shaders.
+    pub fn is(&self, other: &GraphicsShaders) -> bool {
+        let stages = |s: &GraphicsShaders| {
+            [&s.vertex, &s.tess_control, &s.tess_evaluation, &s.geometry, &s.fragment]
+                .map(|stage| stage.as_ref().map(Arc::as_ptr))
+        };
+        stages(self) == stages(other)
+    }
     /// The stage whose outputs are rasterized.
     pub(crate) fn last_geometry_stage(&self) -> Option<&Shader> {
         self.geometry.as_deref().or(self.tess_evaluation.as_deref()).or(self.vertex.as_deref())
     }
 }
 
-/// Everything bound at a draw. Recording changes a part with `Arc::make_mut`, so that draws share
-/// the parts that stay the same.
-#[derive(Clone, Default)]
-pub struct DrawInputs {
-    pub state: Arc<GraphicsState>,
-    pub shaders: Arc<GraphicsShaders>,
-    pub bindings: Arc<Bindings>,
+/// Shaders, and the state that was fixed with them. Shader objects have none.
+#[derive(Default)]
+pub struct Pipeline {
+    pub shaders: GraphicsShaders,
+    pub state: PartialState,
+    linkage: OnceLock<Option<Arc<Linkage>>>,
+}
+
+impl Pipeline {
+    pub fn new(shaders: GraphicsShaders, state: PartialState) -> Self {
+        Pipeline { shaders, state, linkage: OnceLock::new() }
+    }
+
+    /// `None` when the shaders cannot draw.
+    pub(crate) fn linkage(&self) -> Option<&Arc<Linkage>> {
+        self.linkage.get_or_init(|| Linkage::new(&self.shaders).map(Arc::new)).as_ref()
+    }
+}
+
+/// Everything bound at a draw. Draws that were recorded with the same part borrow one copy of it.
+#[derive(Clone, Copy)]
+pub struct DrawInputs<'a> {
+    pub pipeline: &'a Pipeline,
+    /// What `vkCmdSet*` calls have given.
+    pub dynamic: &'a PartialState,
+    pub bindings: Bindings<'a>,
     /// By binding number, from the bound offset on.
-    pub vertex_buffers: Arc<SmallVec<[Span; 4]>>,
+    pub vertex_buffers: &'a [Span],
+}
+
+impl DrawInputs<'_> {
+    /// The state in which to look `field` up. Jobs merge the two, which takes too long for one thread.
+    pub(crate) fn source_of(&self, field: Field) -> &GraphicsState {
+        let fixed = &self.pipeline.state;
+        if fixed.given.contains(field) { &fixed.values } else { &self.dynamic.values }
+    }
 }
 
 /// One direct draw, or one record of an indirect draw.

@@ -19,7 +19,7 @@ pub struct Worker {
 
 pub struct Dispatch<'a> {
     pub shader: &'a Shader,
-    pub bindings: &'a Bindings,
+    pub bindings: &'a Bindings<'a>,
     pub base: [u32; 3],
     pub count: [u32; 3],
 }

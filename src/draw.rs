@@ -6,17 +6,18 @@ use crate::linkage::Linkage;
 use crate::raster::{Framebuffer, SamplePattern};
 
 use crate::state::GraphicsState;
-use crate::{DrawCall, GraphicsShaders};
+use crate::{DrawCall, DrawInputs, GraphicsShaders};
 use ash::vk;
-use scoria_runtime::Span;
-use scoria_shader::{Bindings, Domain};
+use scoria_shader::Domain;
 use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// All that follows from shaders, state and attachments. Geometry jobs work it out, in parallel,
-/// and consecutive draws often share one.
+/// and a job's draws often share one.
 pub struct Plan {
-    pub state: Arc<GraphicsState>,
+    /// The addresses of the pipeline and the dynamic state that it was made from.
+    origin: [usize; 2],
+    pub state: GraphicsState,
     pub linkage: Arc<Linkage>,
     pub samples: &'static SamplePattern,
     /// Empty when nothing is rasterized.
@@ -27,7 +28,8 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(draw: &Draw, framebuffer: &Framebuffer) -> Plan {
-        let (state, linkage) = (&draw.state, draw.linkage.clone());
+        let (whole, linkage) = (draw.inputs.pipeline.state.completed_by(draw.inputs.dynamic), draw.linkage.clone());
+        let state = &whole;
         let (corners, is_strip) = rasterized_primitive(state, &linkage.shaders);
         let draws_lines = corners == 2 || (corners == 3 && state.rasterization.polygon_mode == vk::PolygonMode::LINE);
         let covers_whole_pixels =
@@ -41,14 +43,15 @@ impl Plan {
             fragment: FragmentPlan::new(state, linkage.shaders.fragment.as_deref(), samples, framebuffer),
 
             has_line_strips: corners == 2 && is_strip,
-            state: state.clone(),
+            origin: draw.origin(),
+            state: whole,
             linkage,
             samples,
         }
     }
 
     pub fn suits(&self, draw: &Draw) -> bool {
-        Arc::ptr_eq(&self.state, &draw.state) && Arc::ptr_eq(&self.linkage, &draw.linkage)
+        self.origin == draw.origin()
     }
 }
 
@@ -68,21 +71,26 @@ fn rasterized_primitive(state: &GraphicsState, shaders: &GraphicsShaders) -> (u3
     }
 }
 
-pub struct Draw {
-    pub state: Arc<GraphicsState>,
-    pub linkage: Arc<Linkage>,
-    pub bindings: Arc<Bindings>,
-    pub vertex_buffers: Arc<SmallVec<[Span; 4]>>,
+pub struct Draw<'a> {
+    pub inputs: DrawInputs<'a>,
+    pub linkage: &'a Arc<Linkage>,
     pub call: DrawCall,
     pub assembly: Assembly,
     /// With multiview, a draw is repeated for each view.
     pub view: Option<u32>,
 }
 
-/// What the tiles need of a draw. Each chunk has its own, beside its primitives.
+impl Draw<'_> {
+    fn origin(&self) -> [usize; 2] {
+        [std::ptr::from_ref(self.inputs.pipeline).addr(), std::ptr::from_ref(self.inputs.dynamic).addr()]
+    }
+}
+
+/// Ties a chunk's primitives to their draw.
+#[derive(Clone, Copy)]
 pub struct BinnedDraw {
+    /// Among the flush's draws.
+    pub draw: usize,
     /// Among the chunk's plans.
     pub plan: usize,
-    pub bindings: Arc<Bindings>,
-    pub view: Option<u32>,
 }

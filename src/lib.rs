@@ -17,7 +17,7 @@ pub mod state;
 
 pub use command::*;
 pub use geometry::Feedback;
-pub use renderer::Renderer;
+pub use renderer::{Renderer, Workspace};
 pub use scoria_format as format;
 pub use scoria_runtime as runtime;
 pub use scoria_shader as shader;

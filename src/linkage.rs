@@ -2,7 +2,6 @@
 
 use crate::GraphicsShaders;
 use scoria_shader::{Input, Interpolation, Register, Shader, Slot, slot};
-use std::sync::Arc;
 
 /// A word of a stored vertex, as its distance in words from the vertex's first.
 pub type Word = u32;
@@ -35,7 +34,7 @@ pub struct Varyings {
 }
 
 pub struct Linkage {
-    pub shaders: Arc<GraphicsShaders>,
+    pub shaders: GraphicsShaders,
     /// The vertex shader's registers for each location that it reads.
     pub attributes: Vec<(u32, [Option<Register>; 4])>,
     /// The clip-space position comes first.
@@ -54,7 +53,7 @@ pub struct Linkage {
 
 impl Linkage {
     /// `None` without a vertex shader, or with just one of the tessellation stages.
-    pub fn new(shaders: &Arc<GraphicsShaders>) -> Option<Linkage> {
+    pub fn new(shaders: &GraphicsShaders) -> Option<Linkage> {
         let vertex = shaders
             .vertex
             .as_deref()
@@ -115,14 +114,6 @@ impl Linkage {
     #[inline(always)]
     pub const fn word_of(index: usize) -> Word {
         word(4 + index)
-    }
-
-    pub fn links(&self, shaders: &GraphicsShaders) -> bool {
-        let stages = |s: &GraphicsShaders| {
-            [&s.vertex, &s.tess_control, &s.tess_evaluation, &s.geometry, &s.fragment]
-                .map(|stage| stage.as_ref().map(Arc::as_ptr))
-        };
-        stages(&self.shaders) == stages(shaders)
     }
 }
 

@@ -4,12 +4,13 @@ use crate::abi::{Allocator, Object, array, object};
 use crate::capabilities::extensions::{self, Enabled};
 use crate::capabilities::features;
 use crate::capabilities::physical_device::{PhysicalDevice, queue_families};
+use crate::command::Recording;
 use crate::queue::{Queue, Waiters};
 use crate::{Result, refuse};
 use ash::vk;
 use scoria_vk::runtime::{Runtime, Settings};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 pub struct Device {
@@ -27,6 +28,9 @@ pub struct DeviceContext {
     pub unrestricted_depth: bool,
     /// Whoever waits for a fence, a semaphore, an event, a query or an idle queue.
     pub waiters: Waiters,
+    /// Empty, for the next command buffer. Many applications make one for each frame, and fresh
+    /// pages would cost as much as the recording does.
+    pub spare_recording: Mutex<Recording>,
     lost: AtomicBool,
 }
 
@@ -80,6 +84,7 @@ pub fn create(
         waiters: Waiters::new(settings.threads > 1),
         runtime: Arc::new(Runtime::new(settings)),
         unrestricted_depth: extensions.has(ash::ext::depth_range_unrestricted::NAME),
+        spare_recording: Mutex::default(),
         lost: AtomicBool::new(false),
     });
     let api_version = physical_device.api_version;

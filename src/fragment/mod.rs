@@ -17,7 +17,7 @@ pub use depth_stencil::DepthFormat;
 pub use footprint::{LANE_X, LANE_Y};
 pub use plan::FragmentPlan;
 
-use crate::draw::{BinnedDraw, Plan};
+use crate::draw::{Draw, Plan};
 use crate::geometry::{Chunk, Source};
 use crate::raster::{Covered, Interpolants, Scene, Targets};
 use crate::{Counters, Statistic};
@@ -40,7 +40,7 @@ pub struct Scratch {
 struct Selection<'a> {
     source: Source,
     chunk: &'a Chunk,
-    draw: &'a BinnedDraw,
+    draw: &'a Draw<'a>,
     plan: &'a Plan,
     tests: Option<DepthStencilUnit<'a>>,
 }
@@ -53,7 +53,7 @@ pub struct Fragments<'a> {
     scratch: &'a mut Scratch,
     selection: Option<Selection<'a>>,
     /// The draw that the frame was last prepared for.
-    prepared: Option<&'a BinnedDraw>,
+    prepared: Option<&'a Draw<'a>>,
 }
 
 impl<'a> Fragments<'a> {
@@ -85,8 +85,8 @@ impl<'a> Fragments<'a> {
 
     fn change_selection(&mut self, source: &Source) -> &'a Plan {
         self.finish();
-        let draw = &self.chunk.draws[source.draw as usize];
-        let plan = &self.chunk.plans[draw.plan];
+        let binned = self.chunk.draws[source.draw as usize];
+        let (draw, plan) = (&self.scene.draws[binned.draw], &self.chunk.plans[binned.plan]);
         let tests = plan.fragment.tests.as_ref().map(|tests| {
             DepthStencilUnit::new(
                 tests,
@@ -118,11 +118,9 @@ impl<'a> Fragments<'a> {
         let (draw, plan, level) = (selection.draw, selection.plan, self.scene.runtime.level);
         let Some(shader) = plan.linkage.shaders.fragment.as_deref() else { return };
         let Scratch { frame, counters, interpolants, queue, .. } = &mut *self.scratch;
-        let environment = Environment::new(self.scene.runtime, &draw.bindings);
-        let is_prepared = |other: &BinnedDraw| {
-            Arc::ptr_eq(&other.bindings, &draw.bindings)
-                && Arc::ptr_eq(&self.chunk.plans[other.plan].linkage, &plan.linkage)
-        };
+        let environment = Environment::new(self.scene.runtime, &draw.inputs.bindings);
+        let is_prepared =
+            |other: &Draw| other.inputs.bindings.is(&draw.inputs.bindings) && Arc::ptr_eq(other.linkage, draw.linkage);
         if !self.prepared.replace(draw).is_some_and(is_prepared) {
             shader.prepare(frame, &environment);
         }

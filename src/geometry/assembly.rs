@@ -2,6 +2,7 @@
 
 use super::jobs::Piece;
 use crate::draw::Draw;
+use crate::state::Field;
 use crate::{DrawCall, DrawInputs, IndexBuffer};
 use ash::vk::PrimitiveTopology as Topology;
 use scoria_shader::MAX_PATCH_VERTICES;
@@ -60,10 +61,13 @@ impl IndexBuffer {
 
 impl Assembly {
     pub fn new(inputs: &DrawInputs, call: &DrawCall) -> Self {
-        let (state, shaders) = (&inputs.state, &inputs.shaders);
-        let topology =
-            if shaders.tess_control.is_some() { Topology::PATCH_LIST } else { state.input_assembly.topology };
-        let patch = state.tessellation.patch_control_points.clamp(1, MAX_PATCH_VERTICES);
+        let (state, shaders) = (|field| inputs.source_of(field), &inputs.pipeline.shaders);
+        let topology = if shaders.tess_control.is_some() {
+            Topology::PATCH_LIST
+        } else {
+            state(Field::Topology).input_assembly.topology
+        };
+        let patch = state(Field::PatchControlPoints).tessellation.patch_control_points.clamp(1, MAX_PATCH_VERTICES);
         let (needs, corners) = match topology {
             Topology::POINT_LIST => ((1, 1), 1),
             Topology::LINE_LIST => ((2, 2), 2),
@@ -80,7 +84,8 @@ impl Assembly {
         let corners_each = if shaders.geometry.is_some() { needs.0 } else { corners } as usize;
         let mut assembly = Assembly { topology, needs, corners_each, primitive_count: 0, strips: SmallVec::new() };
         let mut start = 0;
-        if let Some(indices) = call.indices.filter(|_| state.input_assembly.primitive_restart) {
+        if let Some(indices) = call.indices.filter(|_| state(Field::PrimitiveRestart).input_assembly.primitive_restart)
+        {
             let restart = u32::MAX >> (32 - 8 * indices.index_bytes);
             for position in
                 (0..call.count).filter(|&position| indices.get(call.first as usize + position as usize) == restart)

@@ -1,6 +1,7 @@
 //! Cuts a list of draws into jobs of similar size: parts of a large draw, or many small ones.
 
 use crate::draw::Draw;
+use crate::state::Field;
 use std::ops::Range;
 
 /// A job's size, in plain primitives. It must not depend on the number of threads, because it
@@ -18,7 +19,7 @@ pub struct Piece {
 
 #[derive(Clone)]
 pub struct Jobs<'a> {
-    draws: &'a [Draw],
+    draws: &'a [Draw<'a>],
     draw: usize,
     instance: u32,
     primitive: u32,
@@ -39,7 +40,7 @@ impl<'a> Jobs<'a> {
         Jobs { draws, draw: 0, instance: 0, primitive: 0 }
     }
 
-    pub fn draws(&self) -> &'a [Draw] {
+    pub fn draws(&self) -> &'a [Draw<'a>] {
         self.draws
     }
 
@@ -61,7 +62,8 @@ impl<'a> Jobs<'a> {
             let draw = &self.draws[self.draw];
             let (total, cost) = (draw.assembly.primitive_count, primitive_cost(draw));
             // A stipple pattern runs on along a whole strip.
-            let is_indivisible = draw.state.rasterization.line_stipple_enable && draw.assembly.is_line_strip();
+            let is_indivisible = draw.assembly.is_line_strip()
+                && draw.inputs.source_of(Field::LineStippleEnable).rasterization.line_stipple_enable;
             let fitting = ((room / cost) as u32).max(if is_indivisible { total } else { 1 });
             if let Some(whole_instances) = fitting.checked_div(total) {
                 let instances = if self.primitive == 0 { whole_instances.max(1) } else { 1 };

@@ -40,6 +40,8 @@ use vertex_stage::VertexStage;
 
 /// Binned geometry is drawn once it takes this many bytes.
 const BIN_BUDGET: usize = 32 << 20;
+/// How far back a job looks for a plan that suits a draw.
+const RECENT_PLANS: usize = 16;
 
 #[derive(Default)]
 pub struct Worker {
@@ -57,14 +59,14 @@ pub struct Worker {
 #[derive(Clone, Copy)]
 struct Context<'a> {
     runtime: &'a Runtime,
-    draw: &'a Draw,
+    draw: &'a Draw<'a>,
     plan: &'a Plan,
     feedback: Option<&'a Mutex<Feedback>>,
 }
 
 impl<'a> Context<'a> {
     fn environment(self) -> Environment<'a> {
-        Environment::new(self.runtime, &self.draw.bindings)
+        Environment::new(self.runtime, &self.draw.inputs.bindings)
     }
 }
 
@@ -98,16 +100,14 @@ pub fn run(
             let mut plans = std::mem::take(&mut chunk.plans);
             for piece in &pieces {
                 let draw = &draws[piece.draw];
-                if !plans.last().is_some_and(|plan| plan.suits(draw)) {
+                let recent = plans.len().saturating_sub(RECENT_PLANS)..plans.len();
+                let plan = recent.rev().find(|&plan| plans[plan].suits(draw)).unwrap_or_else(|| {
                     plans.push(Plan::new(draw, framebuffer));
-                }
-                chunk.draws.push(BinnedDraw {
-                    plan: plans.len() - 1,
-                    bindings: draw.bindings.clone(),
-                    view: draw.view,
+                    plans.len() - 1
                 });
+                chunk.draws.push(BinnedDraw { draw: piece.draw, plan });
                 worker.run_piece(
-                    Context { runtime, draw, plan: &plans[plans.len() - 1], feedback },
+                    Context { runtime, draw, plan: &plans[plan], feedback },
                     framebuffer,
                     piece,
                     &mut chunk,
@@ -126,7 +126,7 @@ pub fn run(
 impl Worker {
     fn run_piece(&mut self, context: Context, framebuffer: &Framebuffer, piece: &Piece, chunk: &mut Chunk) {
         let (draw, assembler) = (context.draw, &mut self.assembler);
-        let (linkage, shaders) = (&*draw.linkage, &*draw.linkage.shaders);
+        let (linkage, shaders) = (draw.linkage, &draw.linkage.shaders);
         let Some(shader) = shaders.vertex.as_deref() else { return };
         assembler.assemble(draw, piece);
         self.counters.count(Statistic::InputPrimitives, assembler.ids.len());
@@ -134,7 +134,7 @@ impl Worker {
 
         let mut setup = Setup::new(context, framebuffer, chunk, &mut self.binner, &mut self.setup);
         // Streams are told apart only among records.
-        let uses_streams = context.feedback.is_some() || draw.state.rasterization.stream != 0;
+        let uses_streams = context.feedback.is_some() || context.plan.state.rasterization.stream != 0;
         let needs_records = shaders.tess_evaluation.is_some() || shaders.geometry.is_some() || uses_streams;
         let stage = VertexStage::new(context, shader, &mut self.frame);
         self.shaded.reset(draw.assembly.corners_each);

@@ -30,7 +30,7 @@ impl Scratch {
         let (first, second) = (&control.modes, &evaluation.modes);
         let size =
             if first.output_vertices != 0 { first.output_vertices } else { second.output_vertices.max(1) } as usize;
-        let lower_left = context.draw.state.tessellation.domain_origin == vk::TessellationDomainOrigin::LOWER_LEFT;
+        let lower_left = context.plan.state.tessellation.domain_origin == vk::TessellationDomainOrigin::LOWER_LEFT;
         let rules = Rules {
             domain: second.domain.or(first.domain).unwrap_or(Domain::Triangles),
             spacing: second.spacing.or(first.spacing).unwrap_or(Spacing::Equal),

@@ -37,7 +37,7 @@ impl<'a> VertexStage<'a> {
     }
 
     fn find_attribute(context: Context, location: u32, registers: [Option<Register>; 4]) -> Option<Fetch> {
-        let input = &context.draw.state.vertex_input;
+        let input = &context.plan.state.vertex_input;
         // Three or four 64-bit components spill into a second location.
         let at = |location: u32| input.attributes.iter().find(|attribute| attribute.location == location);
         let attribute = at(location).or_else(|| at(location.checked_sub(1)?))?;
@@ -47,7 +47,7 @@ impl<'a> VertexStage<'a> {
             words if words as u32 > skipped => Codec::array((words - skipped as u8).min(4), 32, Numeric::Uint),
             _ => return None,
         };
-        let buffer = context.draw.vertex_buffers.get(attribute.binding as usize)?;
+        let buffer = context.draw.inputs.vertex_buffers.get(attribute.binding as usize)?;
         Some(Fetch {
             data: buffer.slice(attribute.offset as u64 + 4 * skipped as u64, u64::MAX),
             stride: *input.strides.get(attribute.binding as usize)? as u32,

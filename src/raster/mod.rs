@@ -20,6 +20,7 @@ pub use samples::{MAX_SAMPLES, SamplePattern};
 
 use crate::Counters;
 
+use crate::draw::Draw;
 use crate::fragment::{self, Fragments};
 use crate::geometry::Chunk;
 use parking_lot::Mutex;
@@ -36,6 +37,7 @@ pub struct Scene<'a> {
     pub runtime: &'a Runtime,
     pub framebuffer: &'a Framebuffer,
 
+    pub draws: &'a [Draw<'a>],
     pub chunks: &'a [Chunk],
     pub ends_pass: bool,
 }

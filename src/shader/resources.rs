@@ -5,8 +5,6 @@
 
 use scoria_runtime::Span;
 use scoria_texture::{ImageView, Sampler};
-use smallvec::SmallVec;
-use std::sync::Arc;
 
 pub const MAX_SETS: usize = 8;
 pub const PUSH_CONSTANT_BYTES: usize = 256;
@@ -39,48 +37,70 @@ pub struct BindingSlot {
     pub first: u32,
     /// One for an inline uniform block.
     pub count: u32,
-    /// For dynamic buffers, the index of the first one in [`BoundSet::dynamic_buffers`].
+    /// For dynamic buffers, the index of the first one among the set's.
     pub first_dynamic: Option<u32>,
 }
 
-#[derive(Clone, Debug)]
+/// A set's place in memory. Like a [`Span`], it keeps nothing alive.
+#[derive(Clone, Copy, Debug)]
 pub struct BoundSet {
-    /// Sorted by binding number.
-    pub slots: Arc<[BindingSlot]>,
+    slots: *const [BindingSlot],
     /// The set's array of [`Descriptor`]s. It is read at execution, so updates after binding work.
     pub descriptors: Span,
-    /// The set's dynamic buffers, with their offsets applied.
-    pub dynamic_buffers: SmallVec<[Span; 2]>,
+    /// Where the set's dynamic buffers start in [`Bindings::dynamic_buffers`].
+    pub first_dynamic: u32,
 }
 
-#[derive(Clone, Debug)]
-pub struct Bindings {
-    pub sets: [Option<Arc<BoundSet>>; MAX_SETS],
-    pub push_constants: [u8; PUSH_CONSTANT_BYTES],
-}
+// SAFETY: the slots are immutable, and `new` has them outlive their use.
+unsafe impl Send for BoundSet {}
+unsafe impl Sync for BoundSet {}
 
-impl Default for Bindings {
-    fn default() -> Self {
-        Bindings { sets: Default::default(), push_constants: [0; PUSH_CONSTANT_BYTES] }
+impl BoundSet {
+    /// # Safety
+    /// `slots`, which are sorted by binding number, must outlive every command that uses the set.
+    pub unsafe fn new(slots: &[BindingSlot], descriptors: Span) -> Self {
+        BoundSet { slots, descriptors, first_dynamic: 0 }
     }
 }
 
-impl Bindings {
+impl Default for BoundSet {
+    fn default() -> Self {
+        BoundSet { slots: &[], descriptors: Span::EMPTY, first_dynamic: 0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bindings<'a> {
+    pub sets: &'a [BoundSet],
+    /// With their offsets applied.
+    pub dynamic_buffers: &'a [Span],
+    /// Up to the last byte that was pushed.
+    pub push_constants: &'a [u8],
+}
+
+impl Bindings<'_> {
+    /// Whether both are the very same recorded values.
+    #[inline]
+    pub fn is(&self, other: &Bindings) -> bool {
+        std::ptr::eq(self.sets, other.sets) && std::ptr::eq(self.push_constants, other.push_constants)
+    }
     /// Null when nothing is bound there.
     #[inline]
     pub(crate) fn descriptor(&self, set: u32, binding: u32, element: u32) -> Descriptor {
         let find = || {
-            let set = self.sets.get(set as usize)?.as_deref()?;
-            let slot = match set.slots.get(binding as usize) {
+            let set = self.sets.get(set as usize)?;
+            // SAFETY: see `BoundSet::new`.
+            let slots = unsafe { &*set.slots };
+            let slot = match slots.get(binding as usize) {
                 Some(slot) if slot.binding == binding => slot,
-                _ => &set.slots[set.slots.binary_search_by_key(&binding, |slot| slot.binding).ok()?],
+                _ => &slots[slots.binary_search_by_key(&binding, |slot| slot.binding).ok()?],
             };
             if element >= slot.count {
                 return None;
             }
             if let Some(first) = slot.first_dynamic {
                 return Some(Descriptor {
-                    buffer: *set.dynamic_buffers.get((first + element) as usize)?,
+                    buffer: *self.dynamic_buffers.get((set.first_dynamic + first + element) as usize)?,
                     ..Descriptor::NULL
                 });
             }

@@ -1,8 +1,7 @@
-//! States of which only some fields are given: pipelines and pipeline libraries.
+//! States of which only some fields are given: pipelines, their libraries, and dynamic state.
 
 use super::GraphicsState;
 use std::ops::{BitAnd, BitOr, Sub};
-use std::sync::Arc;
 
 macro_rules! fields {
     ($($field:ident: $group:ident.$member:ident,)*) => {
@@ -17,7 +16,7 @@ macro_rules! fields {
         }
 
         impl GraphicsState {
-            pub fn copy_fields(&mut self, source: &GraphicsState, fields: Fields) {
+            fn copy_fields(&mut self, source: &GraphicsState, fields: Fields) {
                 $(if fields.contains(Field::$field) {
                     self.$group.$member.clone_from(&source.$group.$member);
                 })*
@@ -80,7 +79,7 @@ fields! {
 
 /// A set of [`Field`]s.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Fields(u64);
+pub struct Fields(u128);
 
 impl Fields {
     pub const NONE: Fields = Fields(0);
@@ -125,23 +124,21 @@ impl Sub for Fields {
 #[derive(Clone, Debug, Default)]
 pub struct PartialState {
     /// Only the given fields mean anything.
-    pub values: Arc<GraphicsState>,
+    pub values: GraphicsState,
     pub given: Fields,
 }
 
 impl PartialState {
-    /// Overwrites the given fields of `state`, which may be shared with earlier draws.
-    pub fn apply_to(&self, state: &mut Arc<GraphicsState>) {
-        if self.given == Fields::ALL {
-            *state = self.values.clone();
-        } else if !Arc::ptr_eq(state, &self.values) {
-            Arc::make_mut(state).copy_fields(&self.values, self.given);
-        }
+    /// The whole state: these fields, and the rest from `dynamic`.
+    pub fn completed_by(&self, dynamic: &PartialState) -> GraphicsState {
+        let mut state = self.values.clone();
+        state.copy_fields(&dynamic.values, Fields::ALL - self.given);
+        state
     }
 
     /// Adds the fields that `other` gives.
     pub fn merge(&mut self, other: &PartialState) {
-        other.apply_to(&mut self.values);
+        self.values.copy_fields(&other.values, other.given);
         self.given = self.given | other.given;
     }
 }
@@ -153,16 +150,14 @@ mod tests {
     fn partial(line_width: f32, samples: u32, given: Fields) -> PartialState {
         let mut values = GraphicsState::default();
         (values.rasterization.line_width, values.multisample.samples) = (line_width, samples);
-        PartialState { values: Arc::new(values), given }
+        PartialState { values, given }
     }
 
     #[test]
-    fn only_given_fields_are_applied_and_earlier_draws_keep_theirs() {
-        let earlier = partial(2.0, 2, Fields::ALL).values;
-        let mut state = earlier.clone();
-        partial(4.0, 4, Fields::ALL - Fields::of(&[Field::LineWidth])).apply_to(&mut state);
+    fn given_fields_win_over_dynamic_ones() {
+        let pipeline = partial(4.0, 4, Fields::ALL - Fields::of(&[Field::LineWidth]));
+        let state = pipeline.completed_by(&partial(2.0, 2, Fields::ALL));
         assert_eq!((state.rasterization.line_width, state.multisample.samples), (2.0, 4));
-        assert_eq!(earlier.multisample.samples, 2);
     }
 
     #[test]

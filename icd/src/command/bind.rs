@@ -1,6 +1,7 @@
 //! Binding shaders and resources.
 
-use super::{Bound, CommandBuffer};
+use super::CommandBuffer;
+use super::bound::Shaders;
 use crate::abi::{Object, array, bytes};
 use crate::descriptor::set::{DescriptorSet, Update};
 use crate::descriptor::template::UpdateTemplate;
@@ -10,28 +11,21 @@ use crate::pipeline::{Pipeline, stage_slot};
 use crate::resource::buffer::Buffer;
 use ash::vk::{self, PipelineBindPoint};
 use scoria_vk::IndexBuffer;
-use scoria_vk::runtime::Span;
-use scoria_vk::shader::Bindings;
+use scoria_vk::shader::BoundSet;
+use scoria_vk::state::Field;
 use std::ffi::c_void;
 use std::ptr::null;
-use std::sync::Arc;
 
-impl Bound {
-    fn bindings(&mut self, point: PipelineBindPoint) -> &mut Bindings {
-        Arc::make_mut(match point {
-            PipelineBindPoint::COMPUTE => &mut self.compute_bindings,
-            _ => &mut self.graphics.bindings,
-        })
+impl CommandBuffer {
+    pub(super) fn bind_set(&mut self, point: PipelineBindPoint, number: u32, set: BoundSet) {
+        self.open.values.resources(point).sets.edit(number as usize + 1)[number as usize] = set;
     }
 }
 
-pub fn pipeline(buffer: &mut CommandBuffer, _: PipelineBindPoint, pipeline: &Pipeline) {
+pub fn pipeline(buffer: &mut CommandBuffer, _: PipelineBindPoint, pipeline: &'static Pipeline) {
     match pipeline {
         Pipeline::Compute(shader) => buffer.bound.compute_shader = Some(shader.clone()),
-        Pipeline::Graphics(pipeline) => {
-            buffer.bound.graphics.shaders = pipeline.shaders.clone();
-            pipeline.state.apply_to(&mut buffer.bound.graphics.state);
-        }
+        Pipeline::Graphics(pipeline) => buffer.bound.shaders = Some(Shaders::Pipeline(pipeline)),
     }
 }
 
@@ -47,12 +41,14 @@ pub fn shaders(
         let shader = object.map(|object| object.shader.clone());
         if stage == vk::ShaderStageFlags::COMPUTE {
             buffer.bound.compute_shader = shader;
-        } else if let Some(slot) = stage_slot(Arc::make_mut(&mut buffer.bound.graphics.shaders), stage) {
+            continue;
+        }
+        // Binding any shader object unbinds the pipeline, and all of its stages with it.
+        if let Some(Shaders::Pipeline(_)) = buffer.bound.shaders.take() {
+            buffer.bound.shader_objects = Default::default();
+        }
+        if let Some(slot) = stage_slot(&mut buffer.bound.shader_objects, stage) {
             *slot = shader;
-            // No command sets this, so an earlier pipeline's value would linger.
-            if buffer.bound.graphics.state.multisample.min_sample_shading.is_some() {
-                buffer.state().multisample.min_sample_shading = None;
-            }
         }
     }
 }
@@ -68,10 +64,10 @@ pub fn descriptor_sets(
     offsets: *const u32,
 ) {
     let mut offsets = array(offsets, offset_count).iter().copied();
-    let slots = &mut buffer.bound.bindings(point).sets[first as usize..];
-    for (slot, &set) in slots.iter_mut().zip(array(sets, count)) {
+    for (number, &set) in (first..).zip(array(sets, count)) {
         if let Some(set) = DescriptorSet::optional(set) {
-            *slot = Some(set.bind(&mut offsets));
+            let bound = set.bind(&mut offsets, &mut buffer.open.values.dynamic_buffers);
+            buffer.bind_set(point, number, bound);
         }
     }
 }
@@ -89,14 +85,15 @@ fn push_set(
         Ok(set) => set,
         Err(error) => return buffer.status = Err(error),
     };
-    let pushed = &mut buffer.open.pushed_sets;
-    let latest = &mut buffer.bound.pushed_sets[usize::from(point == PipelineBindPoint::COMPUTE)];
-    if let Some(earlier) = latest.replace(pushed.len()) {
-        set.inherit(&pushed[earlier]);
+    let values = &mut buffer.open.values;
+    let index = values.pushed_sets.len();
+    if let Some(earlier) = values.resources(point).pushed_set.replace(index) {
+        set.inherit(&values.pushed_sets[earlier]);
     }
     updates.for_each(|update| set.update(update));
-    buffer.bound.bindings(point).sets[number as usize] = Some(set.bind(&mut std::iter::empty()));
-    pushed.push(set);
+    let bound = set.bind(&mut std::iter::empty(), &mut values.dynamic_buffers);
+    values.pushed_sets.push(set);
+    buffer.bind_set(point, number, bound);
 }
 
 pub fn push_descriptors(
@@ -134,7 +131,7 @@ pub fn push_constants(
         (PipelineBindPoint::COMPUTE, vk::ShaderStageFlags::COMPUTE),
     ] {
         if stages.intersects(its_stages) {
-            let constants = &mut buffer.bound.bindings(point).push_constants;
+            let constants = buffer.open.values.resources(point).push_constants.edit(offset as usize + values.len());
             constants[offset as usize..][..values.len()].copy_from_slice(values);
         }
     }
@@ -173,12 +170,11 @@ pub fn vertex_buffers2(
     strides: *const u64,
 ) {
     let (ranges, first) = (Buffer::ranges(count, buffers, offsets, sizes), first as usize);
-    let spans = Arc::make_mut(&mut buffer.bound.graphics.vertex_buffers);
-    spans.resize(spans.len().max(first + ranges.len()), Span::EMPTY);
+    let spans = buffer.open.values.vertex_buffers.edit(first + ranges.len());
     for (index, range) in ranges.enumerate() {
         spans[first + index] = range;
     }
     for (index, &stride) in array(strides, count).iter().enumerate() {
-        buffer.state().vertex_input.strides[first + index] = stride as u16;
+        buffer.state(Field::VertexStrides).vertex_input.strides[first + index] = stride as u16;
     }
 }

@@ -15,7 +15,8 @@ impl CommandBuffer {
 
 pub fn draw(buffer: &mut CommandBuffer, count: u32, instance_count: u32, first: u32, first_instance: u32) {
     let call = DrawCall { count, instance_count, first, first_instance, ..Default::default() };
-    buffer.record(Command::Draw(buffer.bound.graphics.clone(), call));
+    let inputs = buffer.draw_inputs();
+    buffer.record(Command::Draw(inputs, call));
 }
 
 pub fn draw_indexed(
@@ -35,7 +36,8 @@ pub fn draw_indexed(
         vertex_offset,
         draw_index: 0,
     };
-    buffer.record(Command::Draw(buffer.bound.graphics.clone(), call));
+    let inputs = buffer.draw_inputs();
+    buffer.record(Command::Draw(inputs, call));
 }
 
 fn record_indirect(
@@ -48,7 +50,8 @@ fn record_indirect(
 ) {
     let indices = buffer.indices().filter(|_| indexed);
     let draws = Box::new(IndirectDraw { records, stride, max_count, count, indices });
-    buffer.record(Command::DrawIndirect(buffer.bound.graphics.clone(), draws));
+    let inputs = buffer.draw_inputs();
+    buffer.record(Command::DrawIndirect(inputs, draws));
 }
 
 pub fn draw_indirect<const INDEXED: bool>(
@@ -80,12 +83,12 @@ pub fn dispatch(buffer: &mut CommandBuffer, x: u32, y: u32, z: u32) {
 
 pub fn dispatch_base(buffer: &mut CommandBuffer, base_x: u32, base_y: u32, base_z: u32, x: u32, y: u32, z: u32) {
     let Some(shader) = buffer.bound.compute_shader.clone() else { return };
-    let bindings = buffer.bound.compute_bindings.clone();
+    let bindings = buffer.open.values.take_bindings(vk::PipelineBindPoint::COMPUTE);
     buffer.record(Command::Dispatch { shader, bindings, base: [base_x, base_y, base_z], count: [x, y, z] });
 }
 
 pub fn dispatch_indirect(buffer: &mut CommandBuffer, counts: vk::Buffer, offset: u64) {
     let Some(shader) = buffer.bound.compute_shader.clone() else { return };
-    let bindings = buffer.bound.compute_bindings.clone();
+    let bindings = buffer.open.values.take_bindings(vk::PipelineBindPoint::COMPUTE);
     buffer.record(Command::DispatchIndirect { shader, bindings, count: Buffer::range(counts, offset, 12) });
 }

@@ -69,5 +69,6 @@ pub fn draw_byte_count(
 ) {
     let call = DrawCall { instance_count, first_instance, ..Default::default() };
     let draw = CountedDraw { call, counter: Buffer::range(counter, offset, 4), skipped_bytes, stride };
-    buffer.record(Command::DrawCounted(buffer.bound.graphics.clone(), Box::new(draw)));
+    let inputs = buffer.draw_inputs();
+    buffer.record(Command::DrawCounted(inputs, Box::new(draw)));
 }

@@ -1,42 +1,41 @@
 //! The recorded form of commands.
 
+use super::bound::{BoundValues, RecordedBindings, RecordedInputs};
 use super::feedback::{CountedDraw, Spans};
-use crate::descriptor::set::DescriptorSet;
 use crate::query::{Destination, Queries};
 use crate::queue::Signal;
 use ash::vk;
 use scoria_vk::runtime::{Runtime, Span};
-use scoria_vk::shader::{Bindings, Shader};
-use scoria_vk::{ClearTarget, DrawCall, DrawInputs, IndexBuffer, Pass};
+use scoria_vk::shader::Shader;
+use scoria_vk::{ClearTarget, DrawCall, IndexBuffer, Pass};
 use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Recording {
     pub commands: Vec<Command>,
-    /// The push descriptors that the commands point into.
-    pub pushed_sets: Vec<DescriptorSet>,
+    pub values: BoundValues,
 }
 
 pub enum Command {
     BeginPass(Box<Pass>),
     EndPass,
-    Draw(DrawInputs, DrawCall),
-    DrawIndirect(DrawInputs, Box<IndirectDraw>),
-    DrawCounted(DrawInputs, Box<CountedDraw>),
+    Draw(RecordedInputs, DrawCall),
+    DrawIndirect(RecordedInputs, Box<IndirectDraw>),
+    DrawCounted(RecordedInputs, Box<CountedDraw>),
     /// The buffers, then their counters.
     BeginFeedback(Box<[Spans; 2]>),
     EndFeedback(Box<Spans>),
     ClearAttachment(ClearTarget, [u32; 4], vk::ClearRect),
     Dispatch {
         shader: Arc<Shader>,
-        bindings: Arc<Bindings>,
+        bindings: RecordedBindings,
         base: [u32; 3],
         count: [u32; 3],
     },
     DispatchIndirect {
         shader: Arc<Shader>,
-        bindings: Arc<Bindings>,
+        bindings: RecordedBindings,
         count: Span,
     },
     /// A copy, blit, clear or resolve outside a pass.

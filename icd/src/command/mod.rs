@@ -1,8 +1,10 @@
 //! `VkCommandBuffer`. Recording resolves handles and bound state, so replay looks nothing up.
 
 pub mod bind;
+mod bound;
 pub mod draw;
 pub mod feedback;
+mod history;
 mod list;
 pub mod pool;
 pub mod query;
@@ -14,15 +16,19 @@ pub mod transfer;
 
 pub use list::{Command, IndirectDraw, Recording};
 
-use crate::Result;
 use crate::abi::{Object, array, object};
 use crate::device::DeviceContext;
+use crate::{Result, lock};
 use ash::vk;
+use bound::{RecordedInputs, Shaders};
 use render_pass::RenderPassInstance;
-use scoria_vk::shader::{Bindings, Shader};
-use scoria_vk::state::GraphicsState;
-use scoria_vk::{DrawInputs, IndexBuffer};
+use scoria_vk::shader::Shader;
+use scoria_vk::state::{Field, Fields, GraphicsState};
+use scoria_vk::{GraphicsShaders, IndexBuffer};
 use std::sync::Arc;
+
+/// A device keeps the memory of a freed command buffer that had no more commands than this.
+const MAX_SPARE_COMMANDS: usize = 1 << 15;
 
 pub struct CommandBuffer {
     pub context: Arc<DeviceContext>,
@@ -35,22 +41,32 @@ pub struct CommandBuffer {
 }
 object!(CommandBuffer, vk::CommandBuffer);
 
-/// What commands leave behind for later ones.
+/// What commands leave behind for later ones, apart from the recording's `values`.
 #[derive(Default)]
 struct Bound {
-    graphics: DrawInputs,
+    /// `None` when `shader_objects` have changed since the last draw.
+    shaders: Option<Shaders>,
+    shader_objects: GraphicsShaders,
     indices: Option<IndexBuffer>,
     feedback_buffers: feedback::Spans,
     compute_shader: Option<Arc<Shader>>,
-    compute_bindings: Arc<Bindings>,
-    /// The latest push descriptors for graphics and for compute, in `Recording::pushed_sets`.
-    pushed_sets: [Option<usize>; 2],
     render_pass: Option<RenderPassInstance>,
+}
+
+impl Drop for CommandBuffer {
+    fn drop(&mut self) {
+        self.clear(false);
+        let (mut spare, capacity) = (lock(&self.context.spare_recording), self.open.commands.capacity());
+        if (spare.commands.capacity()..=MAX_SPARE_COMMANDS).contains(&capacity) {
+            std::mem::swap(&mut *spare, &mut self.open);
+        }
+    }
 }
 
 impl CommandBuffer {
     fn new(context: Arc<DeviceContext>) -> Self {
-        CommandBuffer { context, open: Recording::default(), finished: None, bound: Bound::default(), status: Ok(()) }
+        let open = std::mem::take(&mut *lock(&context.spare_recording));
+        CommandBuffer { context, open, finished: None, bound: Bound::default(), status: Ok(()) }
     }
 
     pub fn recording(&self) -> Arc<Recording> {
@@ -61,8 +77,17 @@ impl CommandBuffer {
         self.open.commands.push(command);
     }
 
-    fn state(&mut self) -> &mut GraphicsState {
-        Arc::make_mut(&mut self.bound.graphics.state)
+    /// The dynamic state, for setting `field` in.
+    fn state(&mut self, field: Field) -> &mut GraphicsState {
+        let state = &mut self.open.values.dynamic_state.edit(1)[0];
+        state.given = state.given | Fields::of(&[field]);
+        &mut state.values
+    }
+
+    fn draw_inputs(&mut self) -> RecordedInputs {
+        let (bound, values) = (&mut self.bound, &mut self.open.values);
+        let shaders = *bound.shaders.get_or_insert_with(|| values.combine(&bound.shader_objects));
+        values.take_inputs(shaders)
     }
 
     fn clear(&mut self, release_memory: bool) {
@@ -74,7 +99,7 @@ impl CommandBuffer {
             self.open = Recording::default();
         }
         self.open.commands.clear();
-        self.open.pushed_sets.clear();
+        self.open.values.clear();
         (self.bound, self.status) = (Bound::default(), Ok(()));
     }
 }

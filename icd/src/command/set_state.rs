@@ -4,45 +4,45 @@ use super::CommandBuffer;
 use crate::abi::{Ignored, array};
 use crate::pipeline::state;
 use ash::vk;
-use scoria_vk::state::{DepthBias, LineStipple, StencilOps, VertexAttribute};
+use scoria_vk::state::{DepthBias, Field, LineStipple, StencilOps, VertexAttribute};
 use scoria_vk_ext::depth_clamp_control::{DepthClampModeEXT, DepthClampRangeEXT};
 use smallvec::SmallVec;
 
 macro_rules! setters {
-    ($($name:ident($type:ty) => $group:ident.$field:ident,)*) => {$(
+    ($($name:ident($type:ty) => $id:ident: $group:ident.$field:ident,)*) => {$(
         pub fn $name(buffer: &mut CommandBuffer, value: $type) {
-            buffer.state().$group.$field = value;
+            buffer.state(Field::$id).$group.$field = value;
         }
     )*};
 }
 
 setters! {
-    topology(vk::PrimitiveTopology) => input_assembly.topology,
-    primitive_restart(bool) => input_assembly.primitive_restart,
-    patch_control_points(u32) => tessellation.patch_control_points,
-    domain_origin(vk::TessellationDomainOrigin) => tessellation.domain_origin,
-    depth_negative_one_to_one(bool) => viewport.depth_negative_one_to_one,
-    discard(bool) => rasterization.discard,
-    depth_clamp(bool) => rasterization.depth_clamp,
-    polygon_mode(vk::PolygonMode) => rasterization.polygon_mode,
-    cull_mode(vk::CullModeFlags) => rasterization.cull_mode,
-    front_face(vk::FrontFace) => rasterization.front_face,
-    depth_bias_enable(bool) => rasterization.depth_bias_enable,
-    line_width(f32) => rasterization.line_width,
-    line_mode(vk::LineRasterizationModeKHR) => rasterization.line_mode,
-    line_stipple_enable(bool) => rasterization.line_stipple_enable,
-    rasterization_stream(u32) => rasterization.stream,
-    discard_rectangle_enable(bool) => discard_rectangles.enable,
-    discard_rectangle_mode(vk::DiscardRectangleModeEXT) => discard_rectangles.mode,
-    alpha_to_coverage(bool) => multisample.alpha_to_coverage,
-    alpha_to_one(bool) => multisample.alpha_to_one,
-    depth_test(bool) => depth_stencil.depth_test,
-    depth_write(bool) => depth_stencil.depth_write,
-    depth_compare(vk::CompareOp) => depth_stencil.depth_compare,
-    depth_bounds_test(bool) => depth_stencil.depth_bounds_test,
-    stencil_test(bool) => depth_stencil.stencil_test,
-    logic_op_enable(bool) => blend.logic_op_enable,
-    logic_op(vk::LogicOp) => blend.logic_op,
+    topology(vk::PrimitiveTopology) => Topology: input_assembly.topology,
+    primitive_restart(bool) => PrimitiveRestart: input_assembly.primitive_restart,
+    patch_control_points(u32) => PatchControlPoints: tessellation.patch_control_points,
+    domain_origin(vk::TessellationDomainOrigin) => DomainOrigin: tessellation.domain_origin,
+    depth_negative_one_to_one(bool) => DepthNegativeOneToOne: viewport.depth_negative_one_to_one,
+    discard(bool) => Discard: rasterization.discard,
+    depth_clamp(bool) => DepthClamp: rasterization.depth_clamp,
+    polygon_mode(vk::PolygonMode) => PolygonMode: rasterization.polygon_mode,
+    cull_mode(vk::CullModeFlags) => CullMode: rasterization.cull_mode,
+    front_face(vk::FrontFace) => FrontFace: rasterization.front_face,
+    depth_bias_enable(bool) => DepthBiasEnable: rasterization.depth_bias_enable,
+    line_width(f32) => LineWidth: rasterization.line_width,
+    line_mode(vk::LineRasterizationModeKHR) => LineMode: rasterization.line_mode,
+    line_stipple_enable(bool) => LineStippleEnable: rasterization.line_stipple_enable,
+    rasterization_stream(u32) => RasterizationStream: rasterization.stream,
+    discard_rectangle_enable(bool) => DiscardRectangleEnable: discard_rectangles.enable,
+    discard_rectangle_mode(vk::DiscardRectangleModeEXT) => DiscardRectangleMode: discard_rectangles.mode,
+    alpha_to_coverage(bool) => AlphaToCoverage: multisample.alpha_to_coverage,
+    alpha_to_one(bool) => AlphaToOne: multisample.alpha_to_one,
+    depth_test(bool) => DepthTest: depth_stencil.depth_test,
+    depth_write(bool) => DepthWrite: depth_stencil.depth_write,
+    depth_compare(vk::CompareOp) => DepthCompare: depth_stencil.depth_compare,
+    depth_bounds_test(bool) => DepthBoundsTest: depth_stencil.depth_bounds_test,
+    stencil_test(bool) => StencilTest: depth_stencil.stencil_test,
+    logic_op_enable(bool) => LogicOpEnable: blend.logic_op_enable,
+    logic_op(vk::LogicOp) => LogicOp: blend.logic_op,
 }
 
 pub fn vertex_input(
@@ -52,10 +52,12 @@ pub fn vertex_input(
     attribute_count: u32,
     attributes: *const vk::VertexInputAttributeDescription2EXT,
 ) {
-    let (input, bindings) = (&mut buffer.state().vertex_input, array(bindings, binding_count));
+    let bindings = array(bindings, binding_count);
+    let input = &mut buffer.state(Field::VertexStrides).vertex_input;
     for binding in bindings {
         input.strides[binding.binding as usize] = binding.stride as u16;
     }
+    let input = &mut buffer.state(Field::VertexAttributes).vertex_input;
     input.attributes.clear();
     for attribute in array(attributes, attribute_count) {
         let &vk::VertexInputAttributeDescription2EXT { location, binding, format, offset, .. } = attribute;
@@ -73,55 +75,55 @@ fn overwrite<T: Copy + Default>(list: &mut SmallVec<[T; 1]>, first: u32, values:
 }
 
 pub fn viewports(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Viewport) {
-    overwrite(&mut buffer.state().viewport.viewports, first, array(values, count));
+    overwrite(&mut buffer.state(Field::Viewports).viewport.viewports, first, array(values, count));
 }
 
 pub fn scissors(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Rect2D) {
-    overwrite(&mut buffer.state().viewport.scissors, first, array(values, count));
+    overwrite(&mut buffer.state(Field::Scissors).viewport.scissors, first, array(values, count));
 }
 
 pub fn all_viewports(buffer: &mut CommandBuffer, count: u32, values: *const vk::Viewport) {
-    buffer.state().viewport.viewports = SmallVec::from_slice(array(values, count));
+    buffer.state(Field::Viewports).viewport.viewports = SmallVec::from_slice(array(values, count));
 }
 
 pub fn all_scissors(buffer: &mut CommandBuffer, count: u32, values: *const vk::Rect2D) {
-    buffer.state().viewport.scissors = SmallVec::from_slice(array(values, count));
+    buffer.state(Field::Scissors).viewport.scissors = SmallVec::from_slice(array(values, count));
 }
 
 pub fn depth_clamp_range(buffer: &mut CommandBuffer, mode: DepthClampModeEXT, range: *const DepthClampRangeEXT) {
-    buffer.state().viewport.depth_clamp_range = state::depth_clamp_range(mode, range);
+    buffer.state(Field::DepthClampRange).viewport.depth_clamp_range = state::depth_clamp_range(mode, range);
 }
 
 pub fn depth_clip(buffer: &mut CommandBuffer, enable: bool) {
-    buffer.state().rasterization.depth_clip = Some(enable);
+    buffer.state(Field::DepthClip).rasterization.depth_clip = Some(enable);
 }
 
 pub fn depth_bias(buffer: &mut CommandBuffer, constant: f32, clamp: f32, slope: f32) {
-    buffer.state().rasterization.depth_bias = DepthBias { constant, clamp, slope };
+    buffer.state(Field::DepthBias).rasterization.depth_bias = DepthBias { constant, clamp, slope };
 }
 
 pub fn line_stipple(buffer: &mut CommandBuffer, factor: u32, pattern: u16) {
-    buffer.state().rasterization.line_stipple = LineStipple { factor, pattern };
+    buffer.state(Field::LineStipple).rasterization.line_stipple = LineStipple { factor, pattern };
 }
 
 pub fn discard_rectangles(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Rect2D) {
-    let state = &mut buffer.state().discard_rectangles;
+    let state = &mut buffer.state(Field::DiscardRectangles).discard_rectangles;
     set_range(&mut state.rectangles, first, array(values, count).iter().copied());
     // Without a pipeline to give their number, all that have been set apply.
     state.count = state.count.max(first + count);
 }
 
 pub fn samples(buffer: &mut CommandBuffer, samples: vk::SampleCountFlags) {
-    buffer.state().multisample.samples = samples.as_raw();
+    buffer.state(Field::Samples).multisample.samples = samples.as_raw();
 }
 
 /// A null mask keeps every sample.
 pub fn sample_mask(buffer: &mut CommandBuffer, _: vk::SampleCountFlags, mask: *const u32) {
-    buffer.state().multisample.sample_mask = array(mask, 1).first().copied().unwrap_or(u32::MAX);
+    buffer.state(Field::SampleMask).multisample.sample_mask = array(mask, 1).first().copied().unwrap_or(u32::MAX);
 }
 
 pub fn depth_bounds(buffer: &mut CommandBuffer, min: f32, max: f32) {
-    buffer.state().depth_stencil.depth_bounds = [min, max];
+    buffer.state(Field::DepthBounds).depth_stencil.depth_bounds = [min, max];
 }
 
 fn set_faces<T: Copy>(values: &mut [T; 2], faces: vk::StencilFaceFlags, value: T) {
@@ -140,19 +142,23 @@ pub fn stencil_ops(
     depth_fail: vk::StencilOp,
     compare: vk::CompareOp,
 ) {
-    set_faces(&mut buffer.state().depth_stencil.stencil_ops, faces, StencilOps { fail, pass, depth_fail, compare });
+    set_faces(
+        &mut buffer.state(Field::StencilOps).depth_stencil.stencil_ops,
+        faces,
+        StencilOps { fail, pass, depth_fail, compare },
+    );
 }
 
 pub fn stencil_compare_mask(buffer: &mut CommandBuffer, faces: vk::StencilFaceFlags, mask: u32) {
-    set_faces(&mut buffer.state().depth_stencil.stencil_compare_mask, faces, mask as u8);
+    set_faces(&mut buffer.state(Field::StencilCompareMask).depth_stencil.stencil_compare_mask, faces, mask as u8);
 }
 
 pub fn stencil_write_mask(buffer: &mut CommandBuffer, faces: vk::StencilFaceFlags, mask: u32) {
-    set_faces(&mut buffer.state().depth_stencil.stencil_write_mask, faces, mask as u8);
+    set_faces(&mut buffer.state(Field::StencilWriteMask).depth_stencil.stencil_write_mask, faces, mask as u8);
 }
 
 pub fn stencil_reference(buffer: &mut CommandBuffer, faces: vk::StencilFaceFlags, value: u32) {
-    set_faces(&mut buffer.state().depth_stencil.stencil_reference, faces, value as u8);
+    set_faces(&mut buffer.state(Field::StencilReference).depth_stencil.stencil_reference, faces, value as u8);
 }
 
 fn set_range<T>(slots: &mut [T], first: u32, values: impl Iterator<Item = T>) {
@@ -160,23 +166,31 @@ fn set_range<T>(slots: &mut [T], first: u32, values: impl Iterator<Item = T>) {
 }
 
 pub fn blend_enable(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Bool32) {
-    set_range(&mut buffer.state().blend.enable, first, array(values, count).iter().map(|&value| value != 0));
+    set_range(
+        &mut buffer.state(Field::BlendEnable).blend.enable,
+        first,
+        array(values, count).iter().map(|&value| value != 0),
+    );
 }
 
 pub fn blend_equations(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorBlendEquationEXT) {
-    set_range(&mut buffer.state().blend.equations, first, array(values, count).iter().copied());
+    set_range(&mut buffer.state(Field::BlendEquations).blend.equations, first, array(values, count).iter().copied());
 }
 
 pub fn color_write_masks(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorComponentFlags) {
-    set_range(&mut buffer.state().blend.write_masks, first, array(values, count).iter().copied());
+    set_range(&mut buffer.state(Field::ColorWriteMasks).blend.write_masks, first, array(values, count).iter().copied());
 }
 
 pub fn color_write_enable(buffer: &mut CommandBuffer, count: u32, values: *const vk::Bool32) {
-    set_range(&mut buffer.state().blend.write_disable, 0, array(values, count).iter().map(|&value| value == 0));
+    set_range(
+        &mut buffer.state(Field::ColorWriteEnable).blend.write_disable,
+        0,
+        array(values, count).iter().map(|&value| value == 0),
+    );
 }
 
 pub fn blend_constants(buffer: &mut CommandBuffer, constants: &[f32; 4]) {
-    buffer.state().blend.constants = *constants;
+    buffer.state(Field::BlendConstants).blend.constants = *constants;
 }
 
 // These stand in for state that only an extension which the device lacks could give a meaning.

@@ -16,7 +16,7 @@ object!(DescriptorSetLayout, vk::DescriptorSetLayout);
 pub struct SetLayout {
     /// Both are sorted by binding number, and leave out empty bindings.
     pub bindings: Vec<Binding>,
-    pub slots: Arc<[BindingSlot]>,
+    pub slots: Vec<BindingSlot>,
     /// Whether the last binding's size is chosen at allocation.
     pub has_variable_count: bool,
     /// The position of each dynamic buffer among the set's descriptors.
@@ -80,7 +80,7 @@ impl SetLayout {
             bindings.push(binding);
         }
         let has_variable_count = variable_binding(info).is_some_and(|binding| binding.descriptor_count != 0);
-        SetLayout { bindings, slots: slots.into(), has_variable_count, dynamic_descriptors }
+        SetLayout { bindings, slots, has_variable_count, dynamic_descriptors }
     }
 }
 

@@ -17,8 +17,7 @@ use std::sync::Arc;
 /// Like device memory, it is written and read without locks; Vulkan keeps the two apart.
 pub struct DescriptorSet {
     pub layout: Arc<SetLayout>,
-    /// With every dynamic buffer missing.
-    bound: Arc<BoundSet>,
+    descriptors: Span,
     inline_bytes: Span,
     _memory: Allocation,
 }
@@ -92,13 +91,9 @@ impl DescriptorSet {
             let cause = format_args!("no room for a set of {descriptors} descriptors");
             refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause)
         })?;
-        let bound = BoundSet {
-            slots: layout.slots.clone(),
-            descriptors: memory.span().slice(0, descriptor_bytes as u64),
-            dynamic_buffers: Default::default(),
-        };
+        let descriptors = memory.span().slice(0, descriptor_bytes as u64);
         let inline_bytes = memory.span().slice(descriptor_bytes as u64, vk::WHOLE_SIZE);
-        let set = DescriptorSet { layout: layout.clone(), bound: Arc::new(bound), inline_bytes, _memory: memory };
+        let set = DescriptorSet { layout: layout.clone(), descriptors, inline_bytes, _memory: memory };
         for binding in &layout.bindings {
             for (index, sampler) in (binding.first_descriptor..).zip(binding.immutable_samplers()) {
                 set.put(index, Descriptor { sampler, ..Descriptor::NULL });
@@ -113,7 +108,7 @@ impl DescriptorSet {
 
     fn address(&self, index: u32) -> Option<*mut Descriptor> {
         let size = size_of::<Descriptor>();
-        self.bound.descriptors.at(index as usize * size, size).map(<*mut u8>::cast)
+        self.descriptors.at(index as usize * size, size).map(<*mut u8>::cast)
     }
 
     fn descriptor(&self, index: u32) -> Descriptor {
@@ -175,21 +170,17 @@ impl DescriptorSet {
         }
     }
 
-    /// Takes one of `offsets` for each dynamic buffer.
-    pub fn bind(&self, offsets: &mut impl Iterator<Item = u32>) -> Arc<BoundSet> {
-        if self.layout.dynamic_descriptors.is_empty() {
-            return self.bound.clone();
-        }
-        let buffers = self.layout.dynamic_descriptors.iter().zip(offsets).map(|(&index, offset)| {
+    /// Takes one of `offsets` for each dynamic buffer, and adds the moved range to `dynamic_buffers`.
+    pub fn bind(&self, offsets: &mut impl Iterator<Item = u32>, dynamic_buffers: &mut Vec<Span>) -> BoundSet {
+        // SAFETY: the set holds its layout, and by valid usage outlives the commands that use it.
+        let mut bound = unsafe { BoundSet::new(&self.layout.slots, self.descriptors) };
+        bound.first_dynamic = dynamic_buffers.len() as u32;
+        for (&index, offset) in self.layout.dynamic_descriptors.iter().zip(offsets) {
             let range = self.descriptor(index).buffer;
             // SAFETY: by valid usage the moved range is still within its buffer.
-            unsafe { Span::new(range.start().wrapping_add(offset as usize), range.len()) }
-        });
-        Arc::new(BoundSet {
-            slots: self.bound.slots.clone(),
-            descriptors: self.bound.descriptors,
-            dynamic_buffers: buffers.collect(),
-        })
+            dynamic_buffers.push(unsafe { Span::new(range.start().wrapping_add(offset as usize), range.len()) });
+        }
+        bound
     }
 }
 

@@ -10,7 +10,6 @@ use crate::render_pass::RenderPass;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
 use scoria_vk::GraphicsShaders;
 use scoria_vk::state::{Field, Fields, GraphicsState, PartialState};
-use std::sync::Arc;
 
 const VERTEX_INPUT: Fields = Fields::of(&[Field::VertexAttributes, Field::VertexStrides]);
 const INPUT_ASSEMBLY: Fields = Fields::of(&[Field::Topology, Field::PrimitiveRestart]);
@@ -62,13 +61,14 @@ const BLEND: Fields = Fields::of(&[
     Field::BlendConstants,
 ]);
 
+/// Some of a pipeline's four parts.
 #[derive(Default)]
-pub struct GraphicsPipeline {
-    pub shaders: Arc<GraphicsShaders>,
+pub(super) struct GraphicsParts {
+    pub shaders: GraphicsShaders,
     pub state: PartialState,
 }
 
-impl GraphicsPipeline {
+impl GraphicsParts {
     pub(super) fn new(info: &vk::GraphicsPipelineCreateInfo, creation: &mut Creation) -> Result<Self> {
         let libraries = chained::<vk::PipelineLibraryCreateInfoKHR>(info.p_next)
             .map_or(&[][..], |info| array(info.p_libraries, info.library_count));
@@ -77,22 +77,22 @@ impl GraphicsPipeline {
             None if creation.flags.contains(Flags::LIBRARY) || !libraries.is_empty() => Parts::empty(),
             None => Parts::from_raw(!0),
         };
-        let mut pipeline = GraphicsPipeline::default();
+        let mut pipeline = GraphicsParts::default();
         for &library in libraries {
             if let Pipeline::Graphics(library) = Pipeline::get(library) {
-                pipeline.link(library);
+                pipeline.link(&library.shaders, &library.state);
             }
         }
         if !parts.is_empty() {
             let own = Self::from_parts(info, parts, pipeline.always_discards(), creation)?;
-            pipeline.link(&own);
+            pipeline.link(&own.shaders, &own.state);
         }
         Ok(pipeline)
     }
 
-    fn link(&mut self, part: &GraphicsPipeline) {
-        self.state.merge(&part.state);
-        let (to, from) = (Arc::make_mut(&mut self.shaders), &part.shaders);
+    fn link(&mut self, from: &GraphicsShaders, state: &PartialState) {
+        self.state.merge(state);
+        let to = &mut self.shaders;
         for (to, from) in [
             (&mut to.vertex, &from.vertex),
             (&mut to.tess_control, &from.tess_control),
@@ -154,8 +154,8 @@ impl GraphicsPipeline {
                 reader.read(BLEND, only_if(outputs.color, info.p_color_blend_state), state::read_blend);
             }
         }
-        let state = PartialState { values: Arc::new(reader.values), given: reader.present - dynamic };
-        Ok(GraphicsPipeline { shaders: Arc::new(shaders), state })
+        let state = PartialState { values: reader.values, given: reader.present - dynamic };
+        Ok(GraphicsParts { shaders, state })
     }
 }
 

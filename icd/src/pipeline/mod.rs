@@ -9,8 +9,6 @@ pub mod shader_object;
 mod source;
 pub mod state;
 
-pub use graphics::GraphicsPipeline;
-
 use crate::Result;
 use crate::abi::{Allocator, Object, array, array_mut, chained, object, optional_mut};
 use crate::device::Device;
@@ -24,7 +22,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub enum Pipeline {
-    Graphics(GraphicsPipeline),
+    Graphics(Box<scoria_vk::Pipeline>),
     Compute(Arc<Shader>),
 }
 object!(Pipeline, vk::Pipeline);
@@ -90,7 +88,8 @@ impl CreateInfo for vk::GraphicsPipelineCreateInfo<'_> {
     }
 
     fn build(&self, creation: &mut Creation) -> Result<Pipeline> {
-        GraphicsPipeline::new(self, creation).map(Pipeline::Graphics)
+        let parts = graphics::GraphicsParts::new(self, creation)?;
+        Ok(Pipeline::Graphics(Box::new(scoria_vk::Pipeline::new(parts.shaders, parts.state))))
     }
 }
 

@@ -18,6 +18,7 @@ use crate::{Result, lock, refuse};
 use ash::vk;
 use fence::Fence;
 use replay::Replayer;
+use scoria_vk::Workspace;
 use scoria_vk::runtime::DefaultFloatMode;
 use semaphore::Semaphore;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -109,7 +110,7 @@ impl Inbox {
     /// Returns when the queue is destroyed or the device is lost.
     fn serve(&self, context: &DeviceContext) -> Result {
         let _mode = DefaultFloatMode::enter();
-        let mut replayer = Replayer::new(context);
+        let mut workspace = Workspace::new(context.runtime.clone(), context.unrestricted_depth);
         let mut steps = Vec::new();
         let closing = || self.closing.load(Ordering::Acquire);
         while !closing() {
@@ -118,7 +119,7 @@ impl Inbox {
                 context.check_alive()?;
                 match step {
                     Step::Wait(signal, value) => context.wait(|| signal.value() >= value)?,
-                    Step::Run(recording) => replayer.run(&recording)?,
+                    Step::Run(recording) => Replayer::new(context, &mut workspace).run(&recording)?,
                     Step::Raise(signal, value) => signal.raise(value, &context.waiters),
                 }
             }

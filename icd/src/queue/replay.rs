@@ -4,13 +4,14 @@ use crate::Result;
 use crate::command::{Command, Recording};
 use crate::device::DeviceContext;
 use crate::query::{Queries, timestamp};
-use scoria_vk::{Counters, Feedback, Renderer};
+use ash::vk;
+use scoria_vk::{Counters, Feedback, Renderer, Workspace};
 use std::iter;
 use std::sync::Arc;
 
 pub struct Replayer<'a> {
     context: &'a DeviceContext,
-    renderer: Renderer,
+    renderer: Renderer<'a>,
     /// Of the current pass. A secondary command buffer does not know it while it is recorded.
     view_mask: u32,
     active_queries: Vec<ActiveQuery>,
@@ -23,18 +24,18 @@ struct ActiveQuery {
 }
 
 impl<'a> Replayer<'a> {
-    pub fn new(context: &'a DeviceContext) -> Self {
-        let renderer = Renderer::new(context.runtime.clone(), context.unrestricted_depth);
-        Replayer { context, renderer, view_mask: 0, active_queries: Vec::new() }
+    pub fn new(context: &'a DeviceContext, workspace: &'a mut Workspace) -> Self {
+        Replayer { context, renderer: Renderer::new(workspace), view_mask: 0, active_queries: Vec::new() }
     }
 
     /// Fails when the device is lost.
-    pub fn run(&mut self, recording: &Recording) -> Result {
-        recording.commands.iter().try_for_each(|command| self.execute(command))
+    pub fn run(&mut self, recording: &'a Recording) -> Result {
+        recording.commands.iter().try_for_each(|command| self.execute(recording, command))
     }
 
-    fn execute(&mut self, command: &Command) -> Result {
-        let (context, renderer) = (self.context, &mut self.renderer);
+    fn execute(&mut self, recording: &'a Recording, command: &'a Command) -> Result {
+        let (context, renderer, values) = (self.context, &mut self.renderer, &recording.values);
+        let for_compute = |recorded: &_| values.bindings(vk::PipelineBindPoint::COMPUTE, *recorded);
         match command {
             Command::BeginPass(pass) => {
                 self.view_mask = pass.view_mask;
@@ -44,9 +45,11 @@ impl<'a> Replayer<'a> {
                 self.view_mask = 0;
                 renderer.end_pass();
             }
-            Command::Draw(inputs, call) => renderer.draw(inputs, *call),
-            Command::DrawIndirect(inputs, draws) => draws.calls().for_each(|call| renderer.draw(inputs, call)),
-            Command::DrawCounted(inputs, draw) => renderer.draw(inputs, draw.call()),
+            Command::Draw(inputs, call) => renderer.draw(values.inputs(inputs), *call),
+            Command::DrawIndirect(inputs, draws) => {
+                draws.calls().for_each(|call| renderer.draw(values.inputs(inputs), call))
+            }
+            Command::DrawCounted(inputs, draw) => renderer.draw(values.inputs(inputs), draw.call()),
             Command::BeginFeedback(spans) => {
                 let [buffers, counters] = **spans;
                 renderer.set_feedback(Some(Feedback { buffers, offsets: counters.map(|counter| counter.read_u32(0)) }));
@@ -56,9 +59,11 @@ impl<'a> Replayer<'a> {
                 counters.iter().zip(offsets).for_each(|(counter, offset)| counter.write(0, &offset.to_le_bytes()));
             }
             &Command::ClearAttachment(target, value, rect) => renderer.clear_attachment(target, value, rect),
-            Command::Dispatch { shader, bindings, base, count } => renderer.dispatch(shader, bindings, *base, *count),
+            Command::Dispatch { shader, bindings, base, count } => {
+                renderer.dispatch(shader, &for_compute(bindings), *base, *count)
+            }
             Command::DispatchIndirect { shader, bindings, count } => {
-                renderer.dispatch(shader, bindings, [0; 3], [0, 4, 8].map(|at| count.read_u32(at)));
+                renderer.dispatch(shader, &for_compute(bindings), [0; 3], [0, 4, 8].map(|at| count.read_u32(at)));
             }
             Command::Transfer(transfer) => transfer(&context.runtime),
             Command::Barrier => renderer.flush(),

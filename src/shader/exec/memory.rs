@@ -28,7 +28,7 @@ impl Batch<'_> {
         match self.resource(handle) {
             Resource::Descriptor { .. } => self.descriptor(handle).buffer.slice(0, MAX_WINDOW),
             Resource::PushConstants if !writing => {
-                let bytes = &self.environment.bindings.push_constants;
+                let bytes = self.environment.bindings.push_constants;
                 // SAFETY: the bindings outlive the batch, and the span is only read, within bounds.
                 unsafe { Span::new(bytes.as_ptr().cast_mut(), bytes.len()) }
             }

@@ -28,7 +28,7 @@ use std::cell::Cell;
 #[derive(Clone, Copy)]
 pub struct Environment<'a> {
     pub runtime: &'a Runtime,
-    pub bindings: &'a Bindings,
+    pub bindings: &'a Bindings<'a>,
     pub shared: Span,
     pub input_records: Span,
     pub output_records: Span,

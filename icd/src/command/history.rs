@@ -1,0 +1,69 @@
+//! Bound values that recording changes, and the versions of them that commands saw.
+
+/// All versions of an array, end to end. A new one starts only when the last is changed after a
+/// command has taken it, so a draw costs a few plain writes and no allocation or reference count.
+pub struct History<T> {
+    items: Vec<T>,
+    /// Where the last version starts.
+    start: usize,
+    is_taken: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Version {
+    start: u32,
+    end: u32,
+}
+
+impl<T> Default for History<T> {
+    fn default() -> Self {
+        History { items: Vec::new(), start: 0, is_taken: false }
+    }
+}
+
+impl<T: Clone + Default> History<T> {
+    /// The current values, grown to at least `len`.
+    pub fn edit(&mut self, len: usize) -> &mut [T] {
+        if std::mem::take(&mut self.is_taken) {
+            let earlier = std::mem::replace(&mut self.start, self.items.len());
+            self.items.extend_from_within(earlier..);
+        }
+        if self.items.len() < self.start + len {
+            self.items.resize_with(self.start + len, T::default);
+        }
+        &mut self.items[self.start..]
+    }
+
+    pub fn take(&mut self) -> Version {
+        self.is_taken = true;
+        let end = u32::try_from(self.items.len()).expect("a command buffer holds too much state");
+        Version { start: self.start as u32, end }
+    }
+
+    pub fn get(&self, version: Version) -> &[T] {
+        &self.items[version.start as usize..version.end as usize]
+    }
+
+    /// Keeps the memory.
+    pub fn clear(&mut self) {
+        self.items.clear();
+        (self.start, self.is_taken) = (0, false);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_taken_version_never_changes_and_an_untaken_one_is_not_kept() {
+        let mut history = History::<u8>::default();
+        history.edit(2)[1] = 7;
+        let first = history.take();
+        history.edit(1)[0] = 8;
+        history.edit(3)[2] = 9;
+        let second = history.take();
+        assert_eq!((history.get(first), history.get(second)), (&[0, 7][..], &[8, 7, 9][..]));
+        assert_eq!(history.items.len(), 5);
+    }
+}
