@@ -129,6 +129,8 @@ pub struct Counters {
     pub statistics: [u64; 11],
     /// For each vertex stream, the primitives that transform feedback wrote, and those that it was given.
     pub streams: [[u64; 2]; MAX_STREAMS],
+    /// For each vertex stream, the primitives that the last geometry stage made.
+    pub generated: [u64; MAX_STREAMS],
 }
 
 /// Indexes [`Counters::statistics`].
@@ -158,8 +160,10 @@ impl Counters {
     pub(crate) fn absorb(&mut self, other: &mut Counters) {
         let other = std::mem::take(other);
         self.samples_passed += other.samples_passed;
-        let totals = self.statistics.iter_mut().chain(self.streams.as_flattened_mut());
-        for (total, amount) in totals.zip(other.statistics.into_iter().chain(other.streams.into_iter().flatten())) {
+        let totals = self.statistics.iter_mut().chain(self.streams.as_flattened_mut()).chain(&mut self.generated);
+        for (total, amount) in
+            totals.zip(other.statistics.into_iter().chain(other.streams.into_iter().flatten()).chain(other.generated))
+        {
             *total = total.wrapping_add(amount);
         }
     }

@@ -7,7 +7,7 @@ use crate::raster::{Framebuffer, SamplePattern};
 
 use crate::state::GraphicsState;
 use crate::{DrawCall, DrawInputs, GraphicsShaders};
-use ash::vk;
+use ash::vk::{self, LineRasterizationModeKHR as LineMode};
 use scoria_shader::Domain;
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ pub struct Plan {
     origin: [usize; 2],
     pub state: GraphicsState,
     pub linkage: Arc<Linkage>,
-    pub samples: &'static SamplePattern,
+    pub samples: SamplePattern,
     /// Empty when nothing is rasterized.
     pub viewports: SmallVec<[Viewport; 1]>,
     pub has_line_strips: bool,
@@ -32,15 +32,16 @@ impl Plan {
         let state = &whole;
         let (corners, is_strip) = rasterized_primitive(state, &linkage.shaders);
         let draws_lines = corners == 2 || (corners == 3 && state.rasterization.polygon_mode == vk::PolygonMode::LINE);
-        let covers_whole_pixels =
-            draws_lines && state.rasterization.line_mode == vk::LineRasterizationModeKHR::BRESENHAM;
+        let line_mode = if draws_lines { state.rasterization.line_mode } else { LineMode::DEFAULT };
+        let is_smooth = line_mode == LineMode::RECTANGULAR_SMOOTH;
+        let sample_count = framebuffer.samples().unwrap_or(state.multisample.samples);
         let samples =
-            SamplePattern::of(framebuffer.samples().unwrap_or(state.multisample.samples), covers_whole_pixels);
+            SamplePattern::new(sample_count, &state.multisample, is_smooth || line_mode == LineMode::BRESENHAM);
 
         let count = if state.rasterization.discard { 0 } else { state.viewport.viewports.len() };
         Plan {
             viewports: (0..count).map(|index| Viewport::new(state, index, framebuffer)).collect(),
-            fragment: FragmentPlan::new(state, linkage.shaders.fragment.as_deref(), samples, framebuffer),
+            fragment: FragmentPlan::new(state, linkage.shaders.fragment.as_deref(), &samples, is_smooth, framebuffer),
 
             has_line_strips: corners == 2 && is_strip,
             origin: draw.origin(),

@@ -49,6 +49,9 @@ pub struct Linkage {
     pub varyings: Vec<Varyings>,
     /// The fragment shader's other inputs, each with the vertex word that it reads, if any.
     pub other_inputs: Vec<(Input, Word, Register)>,
+    /// The fragment shader asks about the corners of the unclipped primitive. Each primitive then has
+    /// an aligned group of four vertices to itself, which also hold their barycentric coordinates.
+    pub separates_corners: bool,
 }
 
 impl Linkage {
@@ -75,6 +78,7 @@ impl Linkage {
                 Input::Varying(slot, interpolation) | Input::Corner(slot, interpolation, _) => {
                     Self::word_of(keep(slot, interpolation))
                 }
+                Input::AtVertex(slot, _) => Self::word_of(keep(slot, Interpolation::Flat)),
                 _ => 0,
             };
             match input {
@@ -95,7 +99,10 @@ impl Linkage {
                 .map(|slot| if_written(slot).map(Self::word_of));
         let [clip_distances, cull_distances] = [slot::CLIP_DISTANCE, slot::CULL_DISTANCE]
             .map(|first| (first..first + slot::MAX_DISTANCES).filter_map(&mut if_written).collect());
+        let separates_corners = kept.iter().any(|kept| kept.slot >= slot::BARYCENTRIC)
+            || other_inputs.iter().any(|input| matches!(input.0, Input::AtVertex(..)));
         Some(Linkage {
+            separates_corners,
             shaders: shaders.clone(),
             attributes: attributes(vertex),
             kept,
@@ -108,6 +115,11 @@ impl Linkage {
             varyings,
             other_inputs,
         })
+    }
+
+    /// With `separates_corners`, a corner of the primitive that `vertex` belongs to.
+    pub const fn sibling(vertex: u32, corner: u8) -> u32 {
+        (vertex & !15) + 4 * corner as u32
     }
 
     /// Where `kept[index]` is stored.

@@ -142,6 +142,11 @@ impl<'a> Renderer<'a> {
 
     fn execute(&mut self, ends_pass: bool) {
         let Some(framebuffer) = &mut self.framebuffer else { return };
+        let reads_attachments =
+            |draw: &Draw| draw.linkage.shaders.fragment.as_ref().is_some_and(|shader| shader.modes.reads_attachments);
+        if framebuffer.has_transients() && self.draws.iter().any(reads_attachments) {
+            framebuffer.keep_in_memory();
+        }
         let (runtime, draws) = (&*self.workspace.runtime, &self.draws[..]);
         let mut jobs = Jobs::new(draws);
         loop {

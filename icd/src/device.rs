@@ -1,21 +1,23 @@
 //! `VkDevice`.
 
-use crate::abi::{Allocator, Object, array, object};
+use crate::abi::{Allocator, Object, array, chained, forward_refusal, object};
 use crate::capabilities::extensions::{self, Enabled};
 use crate::capabilities::features;
-use crate::capabilities::physical_device::{PhysicalDevice, queue_families};
+use crate::capabilities::physical_device::{PhysicalDevice, QUEUE_PRIORITY, queue_families};
 use crate::command::Recording;
+use crate::debug_utils::Messengers;
 use crate::queue::{Queue, Waiters};
 use crate::{Result, refuse};
 use ash::vk;
 use scoria_vk::runtime::{Runtime, Settings};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 pub struct Device {
     pub context: Arc<DeviceContext>,
     pub api_version: u32,
+    /// Its instance's too.
     pub extensions: Enabled,
     /// With their families, in the order of their indices.
     queues: Vec<(u32, vk::Queue)>,
@@ -26,6 +28,8 @@ object!(Device, vk::Device);
 pub struct DeviceContext {
     pub runtime: Arc<Runtime>,
     pub unrestricted_depth: bool,
+    pub messengers: Arc<Messengers>,
+    pub memory_in_use: Arc<AtomicU64>,
     /// Whoever waits for a fence, a semaphore, an event, a query or an idle queue.
     pub waiters: Waiters,
     /// Empty, for the next command buffer. Many applications make one for each frame, and fresh
@@ -41,6 +45,7 @@ impl DeviceContext {
 
     pub fn lose(&self, cause: &str) {
         _ = refuse(vk::Result::ERROR_DEVICE_LOST, cause);
+        forward_refusal(Some(&self.messengers));
         self.abandon_work();
     }
 
@@ -77,7 +82,8 @@ pub fn create(
     out: &mut vk::Device,
 ) -> Result {
     let extensions =
-        Enabled::from_names(extensions::DEVICE, info.pp_enabled_extension_names, info.enabled_extension_count)?;
+        Enabled::from_names(extensions::DEVICE, info.pp_enabled_extension_names, info.enabled_extension_count)?
+            .with(&physical_device.instance_extensions);
     features::check(info)?;
     let settings = Settings::from_environment();
     let context = Arc::new(DeviceContext {
@@ -85,6 +91,8 @@ pub fn create(
         runtime: Arc::new(Runtime::new(settings)),
         unrestricted_depth: extensions.has(ash::ext::depth_range_unrestricted::NAME),
         spare_recording: Mutex::default(),
+        messengers: physical_device.messengers.clone(),
+        memory_in_use: physical_device.memory_in_use.clone(),
         lost: AtomicBool::new(false),
     });
     let api_version = physical_device.api_version;
@@ -93,6 +101,14 @@ pub fn create(
         let (family, count) = (request.queue_family_index, request.queue_count);
         if queue_families().get(family as usize).is_none_or(|family| count > family.queue_count) {
             let cause = format_args!("queue family {family} does not have {count} queues");
+            return Err(refuse(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
+        }
+        // Without the query, an application cannot know which priorities there are, and it is only a hint.
+        if let Some(wanted) = chained::<vk::DeviceQueueGlobalPriorityCreateInfoKHR>(request.p_next)
+            && wanted.global_priority != QUEUE_PRIORITY
+            && features::is_enabled(info, "global_priority_query")
+        {
+            let cause = format_args!("queues cannot have the global priority {:?}", wanted.global_priority);
             return Err(refuse(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
         }
         for _ in 0..count {

@@ -4,11 +4,14 @@ use crate::abi::{Allocator, Object, enumerate, object, optional};
 use crate::capabilities::API_VERSION;
 use crate::capabilities::extensions::{self, Enabled};
 use crate::capabilities::physical_device::PhysicalDevice;
+use crate::debug_utils::Messengers;
 use crate::{Result, refuse};
 use ash::vk;
+use std::sync::Arc;
 
 pub struct Instance {
     pub extensions: Enabled,
+    pub messengers: Arc<Messengers>,
     physical_device: vk::PhysicalDevice,
 }
 object!(Instance, vk::Instance);
@@ -26,8 +29,15 @@ pub fn create(info: &vk::InstanceCreateInfo, allocator: Allocator, out: &mut vk:
     let extensions =
         Enabled::from_names(extensions::INSTANCE, info.pp_enabled_extension_names, info.enabled_extension_count)?;
     let requested = optional(info.p_application_info).map_or(0, |application| application.api_version);
-    let physical_device = PhysicalDevice { api_version: requested.max(vk::API_VERSION_1_0) };
-    Instance { extensions, physical_device: physical_device.into_handle(allocator)? }.publish(allocator, out)
+    let messengers = Arc::<Messengers>::default();
+    let physical_device = PhysicalDevice {
+        api_version: requested.max(vk::API_VERSION_1_0),
+        instance_extensions: extensions.clone(),
+        messengers: messengers.clone(),
+        memory_in_use: Arc::default(),
+    };
+    Instance { extensions, messengers, physical_device: physical_device.into_handle(allocator)? }
+        .publish(allocator, out)
 }
 
 pub fn destroy(instance: vk::Instance, _: Allocator) {

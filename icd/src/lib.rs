@@ -17,6 +17,7 @@
 mod abi;
 mod capabilities;
 mod command;
+mod debug_utils;
 mod descriptor;
 mod device;
 mod framebuffer;
@@ -31,6 +32,8 @@ mod resource;
 mod tests;
 
 use ash::vk;
+use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// `Err` holds any code but `VK_SUCCESS`, so also `VK_INCOMPLETE`, `VK_TIMEOUT` and the like.
@@ -38,8 +41,21 @@ type Result<T = ()> = std::result::Result<T, vk::Result>;
 
 /// Tells the user why a call fails with `code`.
 fn refuse(code: vk::Result, cause: impl std::fmt::Display) -> vk::Result {
-    scoria_vk::runtime::report(format_args!("{cause} (VK_{code:?})"));
+    let message = format!("{cause} (VK_{code:?})");
+    scoria_vk::runtime::report(&message);
+    drop(take_refusal());
+    REFUSAL.set(ManuallyDrop::new(message));
     code
+}
+
+thread_local! {
+    /// Waits for the end of the call, where the instance and so its messengers are known. It has no
+    /// destructor, which would keep the library loaded.
+    static REFUSAL: Cell<ManuallyDrop<String>> = const { Cell::new(ManuallyDrop::new(String::new())) };
+}
+
+fn take_refusal() -> Option<String> {
+    Some(ManuallyDrop::into_inner(REFUSAL.take())).filter(|message| !message.is_empty())
 }
 
 /// A panic loses the device, so poisoning has nothing to add. The locks are the standard library's

@@ -1,11 +1,11 @@
 //! `VkQueryPool`.
 
-use crate::abi::{Allocator, Object, object};
+use crate::abi::{Allocator, Object, array, array_mut, enumerate, object};
 use crate::device::{Device, DeviceContext};
 use crate::{Result, refuse};
 use ash::vk::{self, QueryResultFlags};
 use scoria_vk::Counters;
-use scoria_vk::runtime::Span;
+use scoria_vk::runtime::{Span, read_clock, timestamp};
 use std::ffi::c_void;
 use std::ops::Range;
 use std::sync::Arc;
@@ -54,7 +54,10 @@ impl Queries {
         let chosen = (0..end.statistics.len()).filter(|bit| self.statistics.as_raw() >> bit & 1 != 0);
         let captured = (self.kind == vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT)
             .then(|| [0, 1].map(|value| end.streams[stream][value] - begin.streams[stream][value]));
+        let generated = (self.kind == vk::QueryType::PRIMITIVES_GENERATED_EXT)
+            .then(|| end.generated[stream] - begin.generated[stream]);
         samples
+            .or(generated)
             .into_iter()
             .chain(captured.into_iter().flatten())
             .chain(chosen.map(|bit| end.statistics[bit] - begin.statistics[bit]))
@@ -87,12 +90,30 @@ impl Queries {
     }
 }
 
-/// Nanoseconds on the host's monotonic clock.
-pub fn timestamp() -> u64 {
-    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the pointer is to a local.
-    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut now) };
-    now.tv_sec as u64 * 1_000_000_000 + now.tv_nsec as u64
+/// Each time domain, with the host's clock that it is.
+const CLOCKS: [(vk::TimeDomainKHR, libc::clockid_t); 3] = [
+    (vk::TimeDomainKHR::DEVICE, libc::CLOCK_MONOTONIC),
+    (vk::TimeDomainKHR::CLOCK_MONOTONIC, libc::CLOCK_MONOTONIC),
+    (vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW, libc::CLOCK_MONOTONIC_RAW),
+];
+
+pub fn get_time_domains(_: vk::PhysicalDevice, count: &mut u32, out: *mut vk::TimeDomainKHR) -> Result {
+    enumerate(count, out, CLOCKS, |out, clock| *out = clock.0)
+}
+
+pub fn get_calibrated_timestamps(
+    _: &Device,
+    count: u32,
+    infos: *const vk::CalibratedTimestampInfoKHR,
+    out: *mut u64,
+    deviation: &mut u64,
+) -> Result {
+    let start = timestamp();
+    for (info, out) in array(infos, count).iter().zip(array_mut(out, count)) {
+        *out = CLOCKS.iter().find(|clock| clock.0 == info.time_domain).map_or(0, |clock| read_clock(clock.1));
+    }
+    *deviation = timestamp() - start + 1;
+    Ok(())
 }
 
 pub fn create_pool(

@@ -10,7 +10,8 @@ impl Format {
     }
 
     pub fn optimal_features(&self) -> Features {
-        let sampled = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::SAMPLED_IMAGE;
+        let copies = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::HOST_IMAGE_TRANSFER_EXT;
+        let sampled = copies | Features::SAMPLED_IMAGE;
         let filtered = Features::SAMPLED_IMAGE_FILTER_LINEAR | Features::SAMPLED_IMAGE_FILTER_MINMAX;
         let blits = Features::BLIT_SRC | Features::BLIT_DST;
         let conversion = Features::MIDPOINT_CHROMA_SAMPLES
@@ -20,7 +21,10 @@ impl Format {
             | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER
             | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE;
         match self.kind {
-            _ if self.wide_words != 0 => Features::empty(),
+            _ if self.wide_words != 0 => only_if(
+                self.has_atomics(),
+                copies | Features::STORAGE_IMAGE | Features::STORAGE_IMAGE_ATOMIC | WITHOUT_FORMAT,
+            ),
             Kind::Planar { .. } => sampled | conversion | Features::DISJOINT,
             _ if self.is_ycbcr() => sampled | conversion,
             Kind::Compressed(_) => sampled | filtered | Features::BLIT_SRC,
@@ -42,7 +46,7 @@ impl Format {
 
     pub fn buffer_features(&self) -> Features {
         match self.kind {
-            Kind::Color if self.wide_words != 0 => Features::VERTEX_BUFFER,
+            Kind::Color if self.wide_words != 0 && !self.has_atomics() => Features::VERTEX_BUFFER,
             Kind::Color if !self.is_ycbcr() => {
                 Features::VERTEX_BUFFER
                     | Features::UNIFORM_TEXEL_BUFFER
@@ -55,7 +59,8 @@ impl Format {
     }
 
     fn has_atomics(&self) -> bool {
-        matches!(self.vk, vk::Format::R32_UINT | vk::Format::R32_SINT | vk::Format::R32_SFLOAT)
+        use vk::Format as F;
+        matches!(self.vk, F::R32_UINT | F::R32_SINT | F::R32_SFLOAT | F::R64_UINT | F::R64_SINT)
     }
 }
 

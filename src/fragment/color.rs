@@ -1,14 +1,15 @@
 //! Writing a batch's colours to one attachment.
 
+use super::advanced_blend;
 use super::blend::{self, AlphaFactors, Color, Operands};
 use super::footprint::Plane;
 use super::inputs::floats;
 use super::quads::Batch;
 use crate::raster::Framebuffer;
-use crate::state::GraphicsState;
+use crate::state::{AdvancedBlend, GraphicsState};
 use ash::vk;
 use scoria_format::{Codec, Numeric};
-use scoria_shader::{Frame, Register, Shader, slot};
+use scoria_shader::{Frame, Modes, Register, Slot, slot};
 use scoria_simd::{Block, Column, F32, I32, Level, Simd, kernel};
 
 type Kernel = fn(&ColorTarget, Plane, &Batch, &Frame);
@@ -29,6 +30,7 @@ pub struct ColorTarget {
     /// The shader's colour, then its second one. A missing component is 0, or 1 for alpha.
     sources: [[Option<Register>; 4]; 2],
     equation: Option<vk::ColorBlendEquationEXT>,
+    advanced: Option<AdvancedBlend>,
     alpha_factors: AlphaFactors,
     constants: [f32; 4],
     logic_op: Option<vk::LogicOp>,
@@ -75,12 +77,20 @@ fn choose_kernel(level: Level, codec: Codec, merge: Merge) -> Kernel {
 
 impl ColorTarget {
     /// `None` when the draw leaves attachment `index` as it is.
-    pub fn new(state: &GraphicsState, shader: &Shader, framebuffer: &Framebuffer, index: usize) -> Option<Self> {
+    pub fn new(
+        state: &GraphicsState,
+        modes: &Modes,
+        output: impl Fn(Slot) -> Option<Register>,
+        framebuffer: &Framebuffer,
+        index: usize,
+    ) -> Option<Self> {
         let (codec, blend) = (framebuffer.attachments[index].as_ref()?.surface.format.codec, &state.blend);
-        let mut codec = codec.for_shader(shader.modes.integer_outputs.contains(4 * index as u8));
+        let first =
+            4 * state.attachments.locations[index].filter(|_| state.attachments.unused_colors >> index & 1 == 0)?;
+        let mut codec = codec.for_shader(modes.integer_outputs.contains(first));
         let numeric = codec.numeric();
-        let mut sources = [4 * index as u8, slot::SECOND_COLOR]
-            .map(|first| [0, 1, 2, 3].map(|component| shader.output(first + component)));
+        let mut sources =
+            [first, slot::SECOND_COLOR].map(|first| [0, 1, 2, 3].map(|component| output(first + component)));
         let write_mask = codec.write_mask(blend.write_masks[index]);
         if blend.write_disable[index] || write_mask == [0; 4] || sources[0] == [None; 4] {
             return None;
@@ -91,25 +101,37 @@ impl ColorTarget {
         let write_mask = (write_mask != codec.write_mask(vk::ColorComponentFlags::RGBA)).then_some(write_mask);
         let mut constants =
             operand_range(numeric).map_or(blend.constants, |[low, high]| blend.constants.map(|c| c.clamp(low, high)));
-        // Red and blue blend alike, so swapping them in the source makes BGRA share RGBA's kernels.
-        if matches!(codec, Codec::BGRA8_UNORM | Codec::BGRA8_SRGB) {
+        let blends = blend.enable[index] && !blend.logic_op_enable && !numeric.is_integer();
+        let advanced = blend.advanced.get(index).copied().flatten().filter(|_| blends);
+        // Red and blue blend alike in an equation, so swapping them in the source makes BGRA share RGBA's kernels.
+        if matches!(codec, Codec::BGRA8_UNORM | Codec::BGRA8_SRGB) && advanced.is_none() {
             codec = Codec::RGBA8_UNORM.with_numeric(numeric);
             sources.iter_mut().for_each(|source| source.swap(0, 2));
             constants.swap(0, 2);
         }
-        let equation =
-            (blend.enable[index] && !blend.logic_op_enable && !numeric.is_integer()).then_some(blend.equations[index]);
+        let equation = (blends && advanced.is_none()).then_some(blend.equations[index]);
         let logic_op =
             (blend.logic_op_enable && !matches!(numeric, Numeric::Float | Numeric::Srgb)).then_some(blend.logic_op);
         let alpha_factors = equation.as_ref().and_then(AlphaFactors::new);
         let merge = match alpha_factors {
             Some(_) => Merge::ByAlpha,
-            None if equation.is_none() && logic_op.is_none() && write_mask.is_none() => Merge::Replace,
+            None if !blends && logic_op.is_none() && write_mask.is_none() => Merge::Replace,
             None => Merge::Any,
         };
         let (kernel, alpha_factors) =
             (choose_kernel(framebuffer.level, codec, merge), alpha_factors.unwrap_or_default());
-        Some(ColorTarget { index, kernel, codec, sources, equation, alpha_factors, constants, logic_op, write_mask })
+        Some(ColorTarget {
+            index,
+            kernel,
+            codec,
+            sources,
+            equation,
+            advanced,
+            alpha_factors,
+            constants,
+            logic_op,
+            write_mask,
+        })
     }
 
     #[inline(always)]
@@ -167,6 +189,8 @@ impl ColorTarget {
                 constants: self.constants,
             };
             rgba = bits(blend::blend(equation, &operands));
+        } else if let Some(advanced) = &self.advanced {
+            rgba = advanced_blend::blend(advanced, bits(operand(codec, rgba)), codec.decode(stored));
         }
         let mut words = codec.encode(rgba);
         for word in 0..codec.bytes().div_ceil(4).min(4) {

@@ -2,7 +2,7 @@
 
 use super::footprint::{Footprint, Plane};
 use crate::raster::{DEPTH_TARGET, Framebuffer, STENCIL_TARGET, Targets};
-use crate::state::DepthStencil;
+use crate::state::{DepthBias, DepthStencil, GraphicsState};
 use ash::vk::{self, CompareOp, StencilOp};
 use scoria_simd::{F32, I32, Mask, Simd};
 
@@ -32,13 +32,18 @@ impl DepthFormat {
         }
     }
 
-    /// The specification's `r`: the least difference that stays distinct, for depths up to `depth`.
-    pub fn resolution_at(self, depth: f32) -> f32 {
-        match self {
-            DepthFormat::Float => f32::from_bits(depth.to_bits() & 0x7F80_0000) * f32::EPSILON,
+    /// The specification's `r`: what a constant bias of one adds, for depths up to `depth`.
+    pub fn bias_unit(self, bias: &DepthBias, depth: f32) -> f32 {
+        use vk::DepthBiasRepresentationEXT as Unit;
+        match (self, bias.representation) {
+            (_, Unit::FLOAT) => 1.0,
+            (DepthFormat::Float, Unit::LEAST_REPRESENTABLE_VALUE_FORMAT) => {
+                f32::from_bits(depth.to_bits() & 0x7F80_0000) * f32::EPSILON
+            }
+            (DepthFormat::Unorm16, _) => 1.0 / (self.scale() + f32::from(bias.exact)),
+            _ if bias.exact => f32::EPSILON / 2.0,
             // Two steps, because a float has no bits to spare beyond these 24.
-            DepthFormat::Unorm24 => f32::EPSILON,
-            DepthFormat::Unorm16 => 1.0 / self.scale(),
+            _ => f32::EPSILON,
         }
     }
 }
@@ -53,12 +58,14 @@ pub struct Tests {
 
 impl Tests {
     /// `None` when no test applies to these attachments.
-    pub fn new(state: &DepthStencil, framebuffer: &Framebuffer) -> Option<Tests> {
-        let (mut state, has_depth) = (*state, framebuffer.depth_format.is_some());
+    pub fn new(state: &GraphicsState, framebuffer: &Framebuffer) -> Option<Tests> {
+        let (unused, mut state) = (state.attachments.unused_aspects, state.depth_stencil);
+        let has_depth = framebuffer.depth_format.is_some() && !unused.contains(vk::ImageAspectFlags::DEPTH);
         state.depth_test &= has_depth;
         state.depth_write &= state.depth_test;
         state.depth_bounds_test &= has_depth;
-        state.stencil_test &= framebuffer.attachments[STENCIL_TARGET].is_some();
+        state.stencil_test &=
+            framebuffer.attachments[STENCIL_TARGET].is_some() && !unused.contains(vk::ImageAspectFlags::STENCIL);
         let format = framebuffer.depth_format.unwrap_or(DepthFormat::Float);
         // Rounded as depth is, so that a bound admits the very depth that was stored from the same number.
         let stored = |bound: f32| {
@@ -97,10 +104,10 @@ fn passing(op: CompareOp, less: u16, equal: u16, greater: u16) -> u16 {
 }
 
 #[inline(always)]
-fn stencil_result<S: Simd>(op: StencilOp, stored: I32<S>, reference: i32) -> I32<S> {
+fn stencil_result<S: Simd>(op: StencilOp, stored: I32<S>, reference: I32<S>) -> I32<S> {
     match op {
         StencilOp::ZERO => I32::splat(0),
-        StencilOp::REPLACE => I32::splat(reference),
+        StencilOp::REPLACE => reference,
         StencilOp::INCREMENT_AND_CLAMP => (stored + 1).min(255),
         StencilOp::DECREMENT_AND_CLAMP => (stored - 1).max(0),
         StencilOp::INVERT => !stored,
@@ -133,13 +140,20 @@ impl<'a> DepthStencilUnit<'a> {
         (!self.tests.state.stencil_test && !self.tests.state.depth_bounds_test).then_some(self.tests.format)
     }
 
+    /// The state's stencil references, for front and back faces.
+    #[inline(always)]
+    pub fn references<S: Simd>(&self) -> [I32<S>; 2] {
+        let [front, back] = self.tests.state.stencil_reference;
+        [I32::splat(front as i32), I32::splat(back as i32)]
+    }
+
     /// Returns those of `lanes` that pass. No pixel may come twice among them.
     #[inline(always)]
     pub fn run<S: Simd>(
         &self,
         at: Footprint,
         sample: usize,
-        depth: F32<S>,
+        (depth, references): (F32<S>, [I32<S>; 2]),
         mut lanes: u16,
         front_facing: u16,
         may_write: bool,
@@ -168,8 +182,14 @@ impl<'a> DepthStencilUnit<'a> {
         if state.stencil_test
             && let Some(plane) = &self.stencil
         {
-            lanes =
-                self.test_stencil::<S>(plane, at, sample, [lanes & front_facing, lanes & !front_facing], depth_passes);
+            lanes = self.test_stencil::<S>(
+                plane,
+                at,
+                sample,
+                [lanes & front_facing, lanes & !front_facing],
+                references,
+                depth_passes,
+            );
         }
         lanes &= depth_passes;
         if let Some(plane) = &self.depth
@@ -193,6 +213,7 @@ impl<'a> DepthStencilUnit<'a> {
         at: Footprint,
         sample: usize,
         faces: [u16; 2],
+        references: [I32<S>; 2],
         depth_passes: u16,
     ) -> u16 {
         let state = &self.tests.state;
@@ -202,10 +223,10 @@ impl<'a> DepthStencilUnit<'a> {
             if faces[face] == 0 {
                 continue;
             }
-            let (ops, reference) = (&state.stencil_ops[face], state.stencil_reference[face] as i32);
+            let (ops, reference) = (&state.stencil_ops[face], references[face]);
             let (compare_mask, write_mask) =
                 (state.stencil_compare_mask[face] as i32, state.stencil_write_mask[face] as i32);
-            let (left, right) = (I32::<S>::splat(reference & compare_mask), stored & compare_mask);
+            let (left, right) = (reference & compare_mask, stored & compare_mask);
             let passes = passing(ops.compare, left.lt(right).bits(), left.eq(right).bits(), left.gt(right).bits());
             passed |= faces[face] & passes;
             for (op, lanes) in

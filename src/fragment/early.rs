@@ -69,7 +69,7 @@ fn test<S: Simd>(
     blocks: &mut [CoveredBlock],
     plain: Option<DepthFormat>,
 ) {
-    let (pattern, may_write) = (selection.plan.samples, selection.plan.fragment.order == TestOrder::Early);
+    let (pattern, may_write) = (&selection.plan.samples, selection.plan.fragment.order == TestOrder::Early);
     let tests = unit.tests.specialised(plain);
     let unit = DepthStencilUnit { tests: &tests, ..*unit };
     for sample in 0..pattern.count {
@@ -87,8 +87,14 @@ fn test<S: Simd>(
             let depth = plane.at(x + corner[0] as f32, y + corner[1] as f32);
             let is_front = plain.is_some() || selection.chunk.primitives[origin[3] as usize].source.front_facing;
             let lanes = &mut block.samples[sample % 8];
-            *lanes =
-                unit.run(Footprint::Block(corner), sample, depth, *lanes, (is_front as u16).wrapping_neg(), may_write);
+            *lanes = unit.run(
+                Footprint::Block(corner),
+                sample,
+                (depth, unit.references()),
+                *lanes,
+                (is_front as u16).wrapping_neg(),
+                may_write,
+            );
         }
     }
 }

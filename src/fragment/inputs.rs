@@ -6,8 +6,8 @@
 use super::Selection;
 use super::quads::Batch;
 use crate::geometry::Primitive;
-use crate::linkage::{Varyings, Word};
-use crate::raster::{Interpolant, Interpolants};
+use crate::linkage::{Linkage, Varyings, Word};
+use crate::raster::{Interpolant, Interpolants, samples_covered};
 use scoria_shader::{Frame, Input, Interpolation};
 use scoria_simd::{BLOCKS, F32, I32, LANES, LaneMask, Mask, Simd};
 use std::mem::MaybeUninit;
@@ -273,6 +273,10 @@ fn other_input<S: Simd>(
         Input::ShadingPosition(axis) => within_pixel(selection, batch, block, axis as usize % 2).bits(),
         Input::CentroidPosition(axis) => centroid(selection, batch, block, axis as usize % 2).bits(),
         Input::SampleId => batch.shaded_sample(block),
+        Input::SampleMask if selection.plan.fragment.recomputes_sample_mask => {
+            let [x, y] = batch.pixels::<S>(block);
+            I32::from_array(untested_coverage(selection, batch, block, [x.to_array(), y.to_array()]))
+        }
         Input::SampleMask => {
             let mut mask = I32::splat(0);
             for sample in 0..batch.sample_count {
@@ -284,12 +288,35 @@ fn other_input<S: Simd>(
     }
 }
 
+/// Each lane's samples from before the early tests.
+fn untested_coverage(selection: &Selection, batch: &Batch, block: usize, [x, y]: [[u32; LANES]; 2]) -> [u32; LANES] {
+    let plan = selection.plan;
+    std::array::from_fn(|lane| {
+        let primitive = primitive(selection, batch, block, lane / 4);
+        samples_covered(primitive, [x[lane] as i32, y[lane] as i32], &plan.samples) & plan.state.multisample.sample_mask
+    })
+}
+
+/// The share of each pixel that a smooth line covers. Its parallelogram is half a pixel larger all
+/// round, so along each axis that is the distance from the nearer side, up to one.
+#[inline(always)]
+pub(super) fn line_coverage<S: Simd>(selection: &Selection, batch: &Batch, block: usize) -> F32<S> {
+    let (rows, one) = (weight_rows::<S, false>(batch, block), F32::splat(1.0));
+    let (weights, mut coverage) = (Weights::new(position(selection, batch, block), rows).linear, one);
+    for axis in 0..2 {
+        let (weight, dx, dy) = (weights[axis], rows[1][2 * axis], rows[1][2 * axis + 1]);
+        coverage = coverage * (weight.min(one - weight) / dx.mul_add(dx, dy * dy).sqrt()).clamp(0.0, 1.0);
+    }
+    coverage
+}
+
 /// An input that is the same for all of a primitive's fragments.
 fn per_primitive(selection: &Selection, batch: &Batch, block: usize, input: Input, word: Word) -> [u32; LANES] {
     let by_quad = [0, 1, 2, 3].map(|quad| {
         let Primitive { vertices, source, .. } = primitive(selection, batch, block, quad);
         match input {
             Input::Corner(_, _, corner) => selection.chunk.word(vertices[corner as usize], word),
+            Input::AtVertex(_, corner) => selection.chunk.word(Linkage::sibling(source.provoking_vertex, corner), word),
             Input::CornerInverseW(corner) => batch.row(block, quad, Interpolants::INVERSE_W)[corner as usize],
             Input::WeightSlope(corner, axis) => {
                 batch.row(block, quad, Interpolants::WEIGHT_SLOPES)[(2 * corner - 2 + axis) as usize]

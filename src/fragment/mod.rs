@@ -3,6 +3,7 @@
 //! Covered quads queue up, from as many primitives as it takes, until they fill a batch. Depth and
 //! stencil are tested before that whenever the shader could not tell, and after it otherwise.
 
+mod advanced_blend;
 mod blend;
 mod color;
 mod depth_stencil;
@@ -34,6 +35,8 @@ pub struct Scratch {
     interpolants: Interpolants,
     covered: Covered,
     queue: Queue,
+    /// The part of `queue` that an ordered shader is at.
+    distinct: Queue,
 }
 
 /// What stays the same for every fragment of a batch.
@@ -117,7 +120,7 @@ impl<'a> Fragments<'a> {
         let Some(selection) = self.selection.as_ref().filter(|_| count > 0) else { return };
         let (draw, plan, level) = (selection.draw, selection.plan, self.scene.runtime.level);
         let Some(shader) = plan.linkage.shaders.fragment.as_deref() else { return };
-        let Scratch { frame, counters, interpolants, queue, .. } = &mut *self.scratch;
+        let Scratch { frame, counters, interpolants, queue, distinct, .. } = &mut *self.scratch;
         let environment = Environment::new(self.scene.runtime, &draw.inputs.bindings);
         let is_prepared =
             |other: &Draw| other.inputs.bindings.is(&draw.inputs.bindings) && Arc::ptr_eq(other.linkage, draw.linkage);
@@ -133,9 +136,16 @@ impl<'a> Fragments<'a> {
         let settle = kernel!(level, fn<S>(selection: &Selection, batch: &mut Batch, frame: &Frame) -> u64 {
             outputs::settle_coverage::<S>(selection, batch, frame)
         });
-        for first in (0..count).step_by(BATCH_QUADS) {
-            let len = BATCH_QUADS.min(count - first);
-            let mut batch = queue.batch(first, len, interpolants, plan.samples.count);
+        let mut first = 0;
+        while first < count {
+            let mut len = BATCH_QUADS.min(count - first);
+            let mut batch = if plan.fragment.is_ordered {
+                len = queue.copy_distinct(first..first + len, distinct);
+                distinct.batch(0, len, interpolants, plan.samples.count)
+            } else {
+                queue.batch(first, len, interpolants, plan.samples.count)
+            };
+            first += len;
             let covered = fill(selection, &mut batch, frame);
             counters.count(Statistic::FragmentInvocations, covered.bits().count_ones() as usize);
             shader.run(frame, &environment, LaneMask::first(4 * len), covered);

@@ -1,7 +1,7 @@
 //! What the shader's outputs do to coverage: discards, the sample mask, alpha, and the late tests.
 
 use super::Selection;
-use super::inputs::{DepthPlane, primitive};
+use super::inputs::{DepthPlane, line_coverage, primitive};
 use super::plan::TestOrder;
 use super::quads::Batch;
 use scoria_shader::Frame;
@@ -11,6 +11,12 @@ use scoria_simd::Simd;
 #[inline(always)]
 pub(super) fn settle_coverage<S: Simd>(selection: &Selection, batch: &mut Batch, frame: &Frame) -> u64 {
     let (plan, kept) = (&selection.plan.fragment, frame.covered());
+    if let Some([alpha, smoothed]) = plan.smoothed_alpha {
+        for block in 0..batch.len() {
+            let coverage = line_coverage::<S>(selection, batch, block);
+            frame.column_mut(smoothed).set_f32(block, frame.column(alpha).get_f32::<S>(block) * coverage);
+        }
+    }
     let mut passed = 0;
     for sample in 0..batch.sample_count {
         for block in 0..batch.len() {
@@ -50,6 +56,10 @@ fn test_late<S: Simd>(
         Some(output) => frame.column(output).get_f32(block),
         None => DepthPlane::of_quads(batch, block).at(x.to_f32() + dx, y.to_f32() + dy),
     };
+    let mut references = tests.references();
+    if let Some(output) = selection.plan.fragment.stencil_output {
+        references = [frame.column(output).get::<S>(block) & 0xFF; 2];
+    }
     let (mut front_facing, mut passed) = (0, 0);
     for quad in 0..4 {
         front_facing |= (primitive(selection, batch, block, quad).source.front_facing as u16 * 15) << (4 * quad);
@@ -58,7 +68,7 @@ fn test_late<S: Simd>(
         passed |= tests.run(
             batch.footprint(block),
             sample,
-            depth,
+            (depth, references),
             batch.take_distinct(block, &mut lanes),
             front_facing,
             true,

@@ -1,8 +1,9 @@
 //! The queue of quads that wait to be shaded, and the batches that it is cut into.
 
 use super::footprint::Footprint;
-use crate::raster::{CoveredBlock, Interpolant, Interpolants, MAX_SAMPLES};
+use crate::raster::{CoveredBlock, Interpolant, Interpolants, TILE_SIZE};
 use crate::rect::{pack_pixel, unpack_pixel};
+use crate::state::MAX_SAMPLES;
 use scoria_simd::{BLOCKS, I32, LANES, LaneMask, MAX_LANES, Simd};
 
 pub const BATCH_QUADS: usize = MAX_LANES / 4;
@@ -136,6 +137,22 @@ impl Queue {
         self.pad(first + len);
         let quads = &self.quads[first..first + len.next_multiple_of(4)];
         Batch { blocks: quads.as_chunks().0, interpolants, coverage: Default::default(), sample_count }
+    }
+
+    /// Copies the longest start of `range` in which no pixel comes twice, and returns its length.
+    pub fn copy_distinct(&self, range: std::ops::Range<usize>, into: &mut Queue) -> usize {
+        const ACROSS: u32 = TILE_SIZE as u32 / 2;
+        let mut seen = [0u8; (ACROSS * ACROSS) as usize];
+        let is_new = |quad: &&Quad| {
+            let pixels = (0..8).fold(0, |pixels, nibble| pixels | quad.covered >> (4 * nibble)) as u8 & 15;
+            let seen = &mut seen[((quad.corner >> 17) % ACROSS * ACROSS + (quad.corner >> 1) % ACROSS) as usize];
+            std::mem::replace(seen, *seen | pixels) & pixels == 0
+        };
+        into.quads.clear();
+        into.quads.extend(self.quads[range].iter().take_while(is_new));
+        let len = into.quads.len();
+        into.quads.resize(len.next_multiple_of(4), Quad::default());
+        len
     }
 
     pub fn remove(&mut self, count: usize) {

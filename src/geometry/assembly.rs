@@ -22,6 +22,7 @@ struct Strip {
 
 pub struct Assembly {
     topology: Topology,
+    provokes_last: bool,
     /// Vertices in the first primitive of a strip, and in each further one.
     needs: (u32, u32),
     /// Vertices per primitive, as the next stage sees it.
@@ -82,7 +83,9 @@ impl Assembly {
         };
         // Only a geometry shader sees adjacent vertices.
         let corners_each = if shaders.geometry.is_some() { needs.0 } else { corners } as usize;
-        let mut assembly = Assembly { topology, needs, corners_each, primitive_count: 0, strips: SmallVec::new() };
+        let provokes_last = state(Field::ProvokingVertex).rasterization.provokes_last;
+        let mut assembly =
+            Assembly { topology, provokes_last, needs, corners_each, primitive_count: 0, strips: SmallVec::new() };
         let mut start = 0;
         if let Some(indices) = call.indices.filter(|_| state(Field::PrimitiveRestart).input_assembly.primitive_restart)
         {
@@ -138,10 +141,10 @@ impl Assembly {
         }
     }
 
-    /// Primitive `i` of a strip of `count`, with the provoking vertex first.
+    /// Primitive `i` of a strip of `count`, with the provoking vertex first or last.
     fn corners(&self, i: u32, count: u32, add: impl FnMut(u32)) {
         let (first, odd) = (i * self.needs.1, i % 2);
-        let all: [u32; 6] = match self.topology {
+        let mut all: [u32; 6] = match self.topology {
             Topology::TRIANGLE_STRIP => [i, i + 1 + odd, i + 2 - odd, 0, 0, 0],
             Topology::TRIANGLE_FAN => [i + 1, i + 2, 0, 0, 0, 0],
             Topology::TRIANGLE_STRIP_WITH_ADJACENCY => {
@@ -154,6 +157,14 @@ impl Assembly {
             }
             _ => std::array::from_fn(|corner| first.wrapping_add(corner as u32)),
         };
+        // Turning a triangle keeps its winding.
+        match self.topology {
+            _ if !self.provokes_last => {}
+            Topology::TRIANGLE_FAN => all[..3].rotate_right(1),
+            Topology::TRIANGLE_STRIP if odd == 1 => all[..3].rotate_right(1),
+            Topology::TRIANGLE_STRIP_WITH_ADJACENCY if odd == 1 => all.rotate_right(2),
+            _ => {}
+        }
         let (skip, step) = match (self.needs.0, self.corners_each) {
             (4, 2) => (1, 1),
             (6, 3) => (0, 2),

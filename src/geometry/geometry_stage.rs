@@ -59,7 +59,8 @@ impl Scratch {
                 for (lane, records) in self.outputs.chunks(room + 1).take(lanes).enumerate() {
                     let vertices = records[1..=room.min(counts.lane(lane) as usize)].iter();
                     let vertices = vertices.filter(|vertex| vertex[slot::STRIP as usize] as usize / 2 == stream);
-                    add_strips(&mut self.emitted, vertices, primitives.ids[(first + lane) / each]);
+                    let provokes_last = context.plan.state.rasterization.provokes_last;
+                    add_strips(&mut self.emitted, vertices, primitives.ids[(first + lane) / each], provokes_last);
                 }
                 counters.count(Statistic::GeometryPrimitives, self.emitted.ids.len());
                 setup.add_records(&self.emitted, stream, counters);
@@ -69,7 +70,12 @@ impl Scratch {
 }
 
 /// Breaks one invocation's strips into separate primitives.
-fn add_strips<'a>(primitives: &mut Primitives, vertices: impl Iterator<Item = &'a Record>, id: u32) {
+fn add_strips<'a>(
+    primitives: &mut Primitives,
+    vertices: impl Iterator<Item = &'a Record>,
+    id: u32,
+    provokes_last: bool,
+) {
     let (corners_each, mut length) = (primitives.corners_each as u32, 0);
     for vertex in vertices {
         primitives.records.push(*vertex);
@@ -77,7 +83,11 @@ fn add_strips<'a>(primitives: &mut Primitives, vertices: impl Iterator<Item = &'
         if length >= corners_each {
             let (first, odd) =
                 (primitives.records.len() as u32 - corners_each, (corners_each == 3 && length % 2 == 0) as u32);
-            primitives.corners.extend(&[first, first + 1 + odd, first + 2 - odd][..corners_each as usize]);
+            let corners = match provokes_last {
+                true => [first + odd, first + 1 - odd, first + 2],
+                false => [first, first + 1 + odd, first + 2 - odd],
+            };
+            primitives.corners.extend(&corners[..corners_each as usize]);
             primitives.ids.push(id);
         }
     }

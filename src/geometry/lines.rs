@@ -32,17 +32,23 @@ impl Setup<'_> {
         let (length, normal, width) = match state.line_mode {
             Mode::BRESENHAM if dx.abs() >= dy.abs() => (dx.abs(), [0.0, dx], width.round()),
             Mode::BRESENHAM => (dy.abs(), [dy, 0.0], width.round()),
-            _ => ((dx * dx + dy * dy).sqrt(), [-dy, dx], width),
+            // A smooth line grows by half a pixel all round, so that each pixel it touches gets a fragment.
+            mode => ((dx * dx + dy * dy).sqrt(), [-dy, dx], width + f64::from(mode == Mode::RECTANGULAR_SMOOTH)),
         };
         let side = normal.map(|component| (component / length * width * SUBPIXELS / 2.0).round_ties_even() as i32);
+        let ahead = [side[1], -side[0]]
+            .map(|side| if state.line_mode == Mode::RECTANGULAR_SMOOTH { (side as f64 / width) as i32 } else { 0 });
         let dashes = match state.line_stipple_enable {
             true => self.dashes(ends, length / SUBPIXELS, source),
             false => ends.into_iter().collect(),
         };
         for &[from, to] in dashes.as_chunks().0 {
             let dash = self.primitive([from, to, from], Source { shape: Shape::Parallelogram, ..source });
-            let widen = |ends: [i32; 3], side: i32| [ends[0] - side, ends[1] - side, ends[2] + side];
-            self.bin(Primitive { x: widen(dash.x, side[0]), y: widen(dash.y, side[1]), depth_bias, ..dash });
+            let widen = |[from, to, _]: [i32; 3], axis: usize| {
+                let (from, to) = (from - ahead[axis], to + ahead[axis]);
+                [from - side[axis], to - side[axis], from + side[axis]]
+            };
+            self.bin(Primitive { x: widen(dash.x, 0), y: widen(dash.y, 1), depth_bias, ..dash });
         }
     }
 

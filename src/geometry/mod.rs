@@ -135,7 +135,10 @@ impl Worker {
         let mut setup = Setup::new(context, framebuffer, chunk, &mut self.binner, &mut self.setup);
         // Streams are told apart only among records.
         let uses_streams = context.feedback.is_some() || context.plan.state.rasterization.stream != 0;
-        let needs_records = shaders.tess_evaluation.is_some() || shaders.geometry.is_some() || uses_streams;
+        let needs_records = shaders.tess_evaluation.is_some()
+            || shaders.geometry.is_some()
+            || uses_streams
+            || linkage.separates_corners;
         let stage = VertexStage::new(context, shader, &mut self.frame);
         self.shaded.reset(draw.assembly.corners_each);
         for first in (0..assembler.vertex_count).step_by(MAX_LANES) {
@@ -153,6 +156,7 @@ impl Worker {
             }
         }
         if !needs_records {
+            self.counters.generated[0] += assembler.ids.len() as u64;
             return setup.add_primitives(
                 &assembler.corners,
                 draw.assembly.corners_each,

@@ -10,7 +10,7 @@ use crate::raster::{Binner, Framebuffer};
 use crate::rect::pack_pixel;
 use crate::{Counters, Statistic};
 use ash::vk;
-use scoria_shader::Interpolation;
+use scoria_shader::{Interpolation, slot};
 use scoria_simd::{BLOCKS, Block, Column, ColumnMut, I32, LANES, MAX_LANES, Simd, kernel};
 use smallvec::SmallVec;
 
@@ -136,15 +136,32 @@ impl<'a> Setup<'a> {
         if let (Some(feedback), Some(shader)) = (self.context.feedback, plan.linkage.shaders.last_geometry_stage()) {
             feedback.lock().capture(&shader.modes, stream, primitives, counters);
         }
+        counters.generated[stream] += primitives.ids.len() as u64;
         if stream != plan.state.rasterization.stream as usize {
             return;
         }
-        if let Some(viewport) = plan.viewports.first() {
-            self.store_scalars(primitives.vertex_count(), viewport, |_, vertex, index| {
-                primitives.get(vertex, plan.linkage.kept[index].slot)
-            });
+        let Some(viewport) = plan.viewports.first() else { return };
+        if plan.linkage.separates_corners {
+            let corners = self.store_separate_corners(primitives, viewport);
+            return self.add_primitives(&corners, primitives.corners_each, &primitives.ids, counters);
         }
+        self.store_scalars(primitives.vertex_count(), viewport, |_, vertex, index| {
+            primitives.get(vertex, plan.linkage.kept[index].slot)
+        });
         self.add_primitives(&primitives.corners, primitives.corners_each, &primitives.ids, counters);
+    }
+
+    /// Stores each primitive as [`Linkage::separates_corners`] says, and returns the new corners.
+    fn store_separate_corners(&mut self, primitives: &Primitives, viewport: &Viewport) -> Vec<u32> {
+        let (each, kept) = (primitives.corners_each, &self.plan.linkage.kept);
+        self.store_scalars(4 * primitives.ids.len(), viewport, |_, vertex, index| {
+            let corner = (vertex % 4).min(each - 1);
+            match kept[index].slot.checked_sub(slot::BARYCENTRIC) {
+                Some(weight) => f32::from(weight as usize % 4 == corner).to_bits(),
+                None => primitives.get(primitives.corners[vertex / 4 * each + corner] as usize, kept[index].slot),
+            }
+        });
+        (0..primitives.corners.len()).map(|corner| (corner / each * 4 + corner % each) as u32).collect()
     }
 
     /// Bins primitives whose `corners` number the vertices added since the last call.
@@ -175,7 +192,7 @@ impl<'a> Setup<'a> {
         let (plan, mut visible, mut strip_end) = (self.plan, 0, None);
         let cutting = if N == 3 { outcode::CUTTING } else { outcode::CUTTING | outcode::SIDES };
         for (corners, &id) in corners.as_chunks::<N>().0.iter().zip(ids) {
-            if N == 2 && (strip_end.replace(corners[N - 1]) != Some(corners[0]) || !plan.has_line_strips) {
+            if N == 2 && !strip_end.replace(corners[N - 1]).is_some_and(|end| self.continues_strip(end, corners[0])) {
                 self.stipple_position = 0.0;
             }
             let (mut all, mut any, mut vertices) = (u32::MAX, 0, [0; N]);
@@ -188,7 +205,8 @@ impl<'a> Setup<'a> {
                 continue;
             }
             visible += 1;
-            let Some(source) = self.source(vertices[0], id, N < 3) else { continue };
+            let provoking = vertices[if plan.state.rasterization.provokes_last { N - 1 } else { 0 }];
+            let Some(source) = self.source(provoking, id, N < 3) else { continue };
             // Vertices were projected for the first viewport.
             if any & cutting != 0 || source.viewport != 0 {
                 self.add_clipped(&vertices, source);
@@ -199,6 +217,14 @@ impl<'a> Setup<'a> {
             }
         }
         visible
+    }
+
+    /// Whether a line that starts at one vertex goes on from the line that ended at another.
+    fn continues_strip(&self, end: u32, start: u32) -> bool {
+        let position =
+            |vertex| [SCREEN_X, SCREEN_Y].map(|word| self.chunk.word(self.locate(self.first_word, vertex), word));
+        self.plan.has_line_strips
+            && (end == start || (self.plan.linkage.separates_corners && position(end) == position(start)))
     }
 
     /// `None` for a primitive that names a layer which does not exist.
@@ -349,7 +375,7 @@ impl<'a> Setup<'a> {
             area => rise(triangle.x).max(rise(triangle.y)) * (1 << SUBPIXEL_BITS) as f32 / area.abs() as f32,
         };
         let deepest = z.into_iter().fold(0f32, |most, z| most.max(z.abs()));
-        let resolution = self.framebuffer.depth_format.map_or(0.0, |format| format.resolution_at(deepest));
+        let resolution = self.framebuffer.depth_format.map_or(0.0, |format| format.bias_unit(&factors, deepest));
         let bias = slope * factors.slope + resolution * factors.constant;
         match factors.clamp {
             limit if limit > 0.0 => bias.min(limit),
@@ -361,7 +387,7 @@ impl<'a> Setup<'a> {
     #[inline(always)]
     pub(super) fn bin(&mut self, mut primitive: Primitive) {
         let area = primitive.area();
-        let whole = primitive.bounding_box(self.plan.samples);
+        let whole = primitive.bounding_box(&self.plan.samples);
         let bounds = whole.intersect(primitive.source.limits(self.plan));
         if (area == 0) | bounds.is_empty() {
             return;

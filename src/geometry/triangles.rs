@@ -82,7 +82,7 @@ impl Setup<'_> {
         let drawn = (unless_culled(vk::CullModeFlags::FRONT, front) | unless_culled(vk::CullModeFlags::BACK, back))
             & (first[0].lt(end[0]) & first[1].lt(end[1])).bits();
 
-        let provoking = vertices[0].to_array();
+        let provoking = (if state.provokes_last { vertices[2] } else { vertices[0] }).to_array();
         let mut columns = [[[0; LANES]; 3]; 3];
         for (index, [a, b, c]) in [x, y, vertices].into_iter().enumerate() {
             columns[index] =

@@ -116,10 +116,11 @@ impl<'a> VertexStage<'a> {
 }
 
 impl Fetch {
-    /// The last element that a gather can reach, if there is any.
+    /// The last element that a gather can reach, if there is any. Imported host memory has no slack.
     #[inline(always)]
     fn last_element(&self) -> Option<u32> {
-        let last_offset = self.data.len().checked_sub(self.codec.bytes())?.min(i32::MAX as usize) as u32;
+        let last_offset =
+            self.data.len().checked_sub(self.codec.bytes().max(4).next_power_of_two())?.min(i32::MAX as usize) as u32;
         Some(last_offset.checked_div(self.stride).unwrap_or(u32::MAX))
     }
 
@@ -131,11 +132,12 @@ impl Fetch {
             && elements.ule(last as i32).all()
         {
             let first = elements.to_array()[0];
-            // SAFETY: every element lies within the buffer, which has slack behind it.
+            // SAFETY: the buffer has every byte that these loads read.
             unsafe {
-                if elements.eq(first as i32).all() {
-                    return I32::load_fours([self.data.start().add((first * self.stride) as usize).cast_const(); 4])
-                        .spread_quads();
+                if elements.eq(first as i32).all()
+                    && let Some(at) = self.data.at((first * self.stride) as usize, 16)
+                {
+                    return I32::load_fours([at.cast_const(); 4]).spread_quads();
                 }
                 return load_texels(self.data.start(), elements * self.stride as i32, bytes);
             }

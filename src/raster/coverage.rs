@@ -2,10 +2,11 @@
 
 use super::edge::Edge;
 use super::small::{Candidates, Edges};
-use super::{Interpolant, MAX_SAMPLES, SamplePattern, TILE_SIZE};
+use super::{Interpolant, SamplePattern, TILE_SIZE};
 use crate::fragment::{Fragments, LANE_X, LANE_Y};
 use crate::geometry::{Primitive, SUBPIXEL_BITS, Shape};
 use crate::rect::{Rect, pack_pixel, unpack_pixel};
+use crate::state::MAX_SAMPLES;
 use scoria_simd::{I32, LANES, Level, Simd, kernel};
 
 /// The lanes of a block's first 0 to 4 columns, and rows.
@@ -90,7 +91,7 @@ fn rasterize_sixteen<S: Simd>(fragments: &mut Fragments, indices: &[u32], tile: 
     let mut lane = 0;
     while let Some(&index) = indices.get(lane) {
         let leader = &chunk.primitives[index as usize];
-        let pattern = fragments.select(&leader.source).samples;
+        let pattern = &fragments.select(&leader.source).samples;
         let start = lane;
         while let Some(&index) = indices.get(lane)
             && let source = &chunk.primitives[index as usize].source
@@ -124,6 +125,14 @@ fn rasterize_sixteen<S: Simd>(fragments: &mut Fragments, indices: &[u32], tile: 
 pub fn lanes_within(rect: Rect, corner: [i32; 2]) -> u16 {
     let first = |axis: usize, edge: i32| FIRST_LANES[axis][edge.saturating_sub(corner[axis]).clamp(0, 4) as usize];
     first(0, rect.max[0]) & !first(0, rect.min[0]) & first(1, rect.max[1]) & !first(1, rect.min[1])
+}
+
+/// A bit for each sample of one pixel that lies within a primitive's edges.
+pub fn samples_covered(primitive: &Primitive, pixel: [i32; 2], pattern: &SamplePattern) -> u32 {
+    let outline = primitive.outline();
+    let edges = [0, 1, 2, 3].map(|i| Edge::new(outline[i], outline[(i + 1) % 4], pixel));
+    let is_inside = |&sample: &usize| edges.iter().all(|edge| edge.at(pattern.subpixels(sample)) >= 0);
+    (0..pattern.count).filter(is_inside).fold(0, |mask, sample| mask | 1 << sample)
 }
 
 /// Moves bit i to bit 2i.

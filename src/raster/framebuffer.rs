@@ -40,7 +40,6 @@ pub struct Framebuffer {
     /// Depth may leave the range from 0 to 1.
     pub holds_any_depth: bool,
     clears: Vec<PendingClear>,
-    has_flushed: bool,
 }
 
 impl Framebuffer {
@@ -66,7 +65,6 @@ impl Framebuffer {
             depth_format,
             holds_any_depth: unrestricted_depth && depth_format.is_none_or(|format| format == DepthFormat::Float),
             clears: Vec::new(),
-            has_flushed: false,
         };
         for (target, attachment) in attachments.iter().enumerate() {
             if let Some(value) = attachment.and_then(|attachment| attachment.clear) {
@@ -130,13 +128,22 @@ impl Framebuffer {
 
     pub fn note_flush(&mut self) {
         self.clears.clear();
-        self.has_flushed = true;
+        self.keep_in_memory();
+    }
+
+    pub fn has_transients(&self) -> bool {
+        self.attachments.iter().flatten().any(|attachment| attachment.transient)
+    }
+
+    /// For when a later flush, or a shader through a descriptor, must find the attachments' contents.
+    pub fn keep_in_memory(&mut self) {
+        self.attachments.iter_mut().flatten().for_each(|attachment| attachment.transient = false);
     }
 
     /// Applies the pending clears to one tile's `area`, and says where its pixels are.
     pub fn begin_tile(&self, area: Rect, ends_pass: bool, transient: &mut Vec<Block>) -> Targets {
         let mut targets = self.attachments.map(|attachment| attachment.map(|attachment| attachment.surface));
-        if ends_pass && !self.has_flushed && self.layers == 1 {
+        if ends_pass && self.layers == 1 {
             self.keep_in_cache(&mut targets, area, transient);
         }
         for pending in &self.clears {

@@ -13,10 +13,10 @@ mod samples;
 mod small;
 
 pub use bins::{Binner, Bins, TileLists};
-pub use coverage::{Covered, CoveredBlock, lanes_within};
+pub use coverage::{Covered, CoveredBlock, lanes_within, samples_covered};
 pub use framebuffer::{DEPTH_TARGET, Framebuffer, STENCIL_TARGET, Targets};
 pub use interpolants::{Interpolant, Interpolants};
-pub use samples::{MAX_SAMPLES, SamplePattern};
+pub use samples::SamplePattern;
 
 use crate::Counters;
 

@@ -1,7 +1,8 @@
-//! Vulkan's standard sample locations.
+//! Where in a pixel its samples lie.
 
-pub const MAX_SAMPLES: usize = 8;
+use crate::state::{MAX_SAMPLES, Multisample};
 
+#[derive(Clone, Copy)]
 pub struct SamplePattern {
     /// In subpixels from the pixel's top left corner.
     positions: [[i32; 2]; MAX_SAMPLES],
@@ -12,34 +13,25 @@ pub struct SamplePattern {
 
 impl SamplePattern {
     /// With `centred`, every sample lies at the pixel's centre.
-    pub fn of(count: u32, centred: bool) -> &'static SamplePattern {
-        static CENTRED: [SamplePattern; 4] = [
-            SamplePattern::centred(1),
-            SamplePattern::centred(2),
-            SamplePattern::centred(4),
-            SamplePattern::centred(8),
+    pub fn new(count: u32, state: &Multisample, centred: bool) -> SamplePattern {
+        const STANDARD: [&[[u8; 2]]; 4] = [
+            &[[8, 8]],
+            &[[12, 12], [4, 4]],
+            &[[6, 2], [14, 6], [2, 10], [10, 14]],
+            &[[9, 5], [7, 11], [13, 9], [5, 3], [3, 13], [1, 7], [11, 15], [15, 1]],
         ];
-        static PATTERNS: [SamplePattern; 4] = [
-            SamplePattern::from_sixteenths(&[[8, 8]]),
-            SamplePattern::from_sixteenths(&[[12, 12], [4, 4]]),
-            SamplePattern::from_sixteenths(&[[6, 2], [14, 6], [2, 10], [10, 14]]),
-            SamplePattern::from_sixteenths(&[[9, 5], [7, 11], [13, 9], [5, 3], [3, 13], [1, 7], [11, 15], [15, 1]]),
-        ];
-        &(if centred { &CENTRED } else { &PATTERNS })[count.clamp(1, MAX_SAMPLES as u32).ilog2() as usize]
-    }
-
-    const fn centred(count: usize) -> Self {
-        SamplePattern { positions: [[128; 2]; MAX_SAMPLES], count, extent: [128; 2] }
-    }
-
-    const fn from_sixteenths(samples: &[[i32; 2]]) -> Self {
-        // Each standard pattern has one sample in each of `count` equal rows and columns.
-        let margin = 128 / samples.len() as i32;
-        let mut pattern = SamplePattern { extent: [margin, 256 - margin], ..Self::centred(samples.len()) };
-        let mut index = 0;
-        while index < samples.len() {
-            pattern.positions[index] = [samples[index][0] * 16, samples[index][1] * 16];
-            index += 1;
+        let standard = STANDARD[count.clamp(1, MAX_SAMPLES as u32).ilog2() as usize];
+        let sixteenths = match (centred, state.custom_locations) {
+            (true, _) => &[[8; 2]; MAX_SAMPLES][..standard.len()],
+            (_, true) => &state.locations[..standard.len()],
+            _ => standard,
+        };
+        let mut pattern = SamplePattern { positions: [[128; 2]; _], count: sixteenths.len(), extent: [256, 0] };
+        for (position, [x, y]) in
+            pattern.positions.iter_mut().zip(sixteenths.iter().map(|at| at.map(|n| 16 * n as i32)))
+        {
+            *position = [x, y];
+            pattern.extent = [pattern.extent[0].min(x).min(y), pattern.extent[1].max(x).max(y)];
         }
         pattern
     }

@@ -2,26 +2,44 @@
 
 use crate::Span;
 use parking_lot::RwLock;
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 #[derive(Default)]
-pub struct AddressSpace(RwLock<BTreeMap<u64, Span>>);
+pub struct AddressSpace(RwLock<BTreeMap<u64, Vec<Span>>>);
 
 impl AddressSpace {
     /// Lets shaders reach `span` through its host addresses.
     pub fn insert(&self, span: Span) {
-        self.0.write().insert(span.start() as u64, span);
+        // Host memory can be imported more than once.
+        self.0.write().entry(span.start() as u64).or_default().push(span);
     }
 
     pub fn remove(&self, span: Span) {
-        self.0.write().remove(&(span.start() as u64));
+        if let Entry::Occupied(mut entry) = self.0.write().entry(span.start() as u64) {
+            if let Some(index) = entry.get().iter().position(|other| *other == span) {
+                entry.get_mut().swap_remove(index);
+            }
+            if entry.get().is_empty() {
+                entry.remove();
+            }
+        }
     }
 
     /// The allocation that holds `address`; empty when there is none.
     pub fn find(&self, address: u64) -> Span {
-        match self.0.read().range(..=address).next_back() {
-            Some((start, &span)) if address - start < span.len() as u64 => span,
-            _ => Span::EMPTY,
-        }
+        let all = self.0.read();
+        let Some((start, spans)) = all.range(..=address).next_back() else { return Span::EMPTY };
+        spans
+            .iter()
+            .copied()
+            .filter(|span| address - start < span.len() as u64)
+            .max_by_key(|span| span.len())
+            .unwrap_or_default()
+    }
+
+    /// The part of `len` bytes at `address` that lies within one allocation.
+    pub fn range(&self, address: u64, len: u64) -> Span {
+        let allocation = self.find(address);
+        allocation.slice(address - allocation.start() as u64, len)
     }
 }

@@ -1,12 +1,14 @@
 //! What every part of the back end runs on: device memory, the thread pool and the settings.
 
 mod address;
+mod clock;
 mod float_mode;
 mod memory;
 mod pool;
 mod settings;
 
 pub use address::AddressSpace;
+pub use clock::{read_clock, timestamp};
 pub use float_mode::DefaultFloatMode;
 pub use memory::{Allocation, Span};
 pub use pool::Pool;

@@ -75,8 +75,8 @@ impl Span {
     pub const EMPTY: Span = Span { start: std::ptr::null_mut(), len: 0 };
 
     /// # Safety
-    /// The bytes must stay valid while the span, or any part of it, is in use. Spans of buffers
-    /// and images also need [`Allocation::SLACK`] readable bytes behind them.
+    /// The bytes must stay valid while the span, or any part of it, is in use. Spans of
+    /// images also need [`Allocation::SLACK`] readable bytes behind them.
     #[inline(always)]
     pub unsafe fn new(start: *mut u8, len: usize) -> Self {
         Span { start, len }

@@ -52,6 +52,11 @@ pub mod slot {
     pub const SECOND_COLOR: Slot = 128;
     pub const DEPTH: Slot = 132;
     pub const SAMPLE_MASK: Slot = 133;
+    pub const STENCIL: Slot = 134;
+
+    /// No stage writes these. Set-up gives each corner its barycentric coordinates here, and once more
+    /// in the next four slots for interpolation without perspective.
+    pub const BARYCENTRIC: Slot = COUNT as Slot;
 }
 
 /// Tessellation and geometry shaders see whole primitives, so they exchange vertices through
@@ -105,6 +110,8 @@ pub enum Input {
     /// The value at one of the primitive's three corners, for interpolating elsewhere.
     Corner(Slot, Interpolation, u8),
     CornerInverseW(u8),
+    /// The value at a vertex of the primitive as it was before clipping.
+    AtVertex(Slot, u8),
     /// The screen-space weight of corner 1 or 2 at the shading position.
     Weight(u8),
     /// That weight's change per pixel: corner, then axis.
@@ -195,11 +202,15 @@ pub struct Modes {
     pub feedback_strides: [u32; MAX_FEEDBACK_BUFFERS],
 
     pub early_fragment_tests: bool,
+    pub post_depth_coverage: bool,
+    pub interlocks: bool,
     pub reads_attachments: bool,
     pub per_sample: bool,
     pub discards: bool,
 
     pub workgroup_size: [u32; 3],
+    /// Each four lanes are a 2x2 square of invocations, for derivatives.
+    pub quad_groups: bool,
     pub shared_bytes: u32,
     /// Batches of one workgroup take turns, so each needs a frame of its own.
     pub suspends: bool,

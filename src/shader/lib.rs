@@ -80,6 +80,11 @@ impl Shader {
         self.batch_lanes
     }
 
+    /// A register that the shader leaves alone, for the stage's own use.
+    pub fn spare_register(&self) -> Register {
+        Register { first_block: self.program.frame_blocks as u32, varies: true }
+    }
+
     /// What the stage must put in registers before each batch.
     #[inline]
     pub fn inputs(&self) -> &[(Input, Register)] {

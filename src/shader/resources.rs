@@ -3,8 +3,10 @@
 //! Shaders are compiled without a pipeline layout. They name a resource by set and binding, and
 //! each bound set brings the table that locates its own bindings.
 
+use scoria_format::Format;
 use scoria_runtime::Span;
 use scoria_texture::{ImageView, Sampler};
+use std::ptr::null;
 
 pub const MAX_SETS: usize = 8;
 pub const PUSH_CONSTANT_BYTES: usize = 256;
@@ -14,39 +16,75 @@ pub const PUSH_CONSTANT_BYTES: usize = 256;
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Descriptor {
-    /// A uniform or storage buffer's range, or an inline uniform block's bytes. For a dynamic
-    /// buffer, the range at a dynamic offset of zero.
+    /// A uniform, storage or texel buffer's range. For a dynamic buffer, that at an offset of zero.
     pub buffer: Span,
-    /// An image or a texel buffer.
+    /// A texel buffer's.
+    pub format: *const Format,
     pub view: *const ImageView,
     pub sampler: *const Sampler,
 }
 
-// SAFETY: views and samplers are immutable, and Vulkan has them outlive their use.
+// SAFETY: formats, views and samplers are immutable, and Vulkan has them outlive their use.
 unsafe impl Send for Descriptor {}
 unsafe impl Sync for Descriptor {}
 
 impl Descriptor {
-    pub const NULL: Descriptor = Descriptor { buffer: Span::EMPTY, view: std::ptr::null(), sampler: std::ptr::null() };
+    pub const SIZE: usize = size_of::<Descriptor>();
+    pub const NULL: Descriptor = Descriptor { buffer: Span::EMPTY, format: null(), view: null(), sampler: null() };
+
+    pub fn of_buffer(buffer: Span) -> Self {
+        Descriptor { buffer, ..Descriptor::NULL }
+    }
+
+    /// Null when it is out of bounds.
+    #[inline]
+    pub fn load(memory: Span, offset: usize) -> Self {
+        // SAFETY: `at` checked the bounds, and any bytes make a descriptor.
+        memory.at(offset, Self::SIZE).map_or(Descriptor::NULL, |at| unsafe { at.cast::<Self>().read_unaligned() })
+    }
+
+    pub fn store(self, memory: Span, offset: usize) {
+        if let Some(at) = memory.at(offset, Self::SIZE) {
+            // SAFETY: `at` checked the bounds.
+            unsafe { at.cast::<Self>().write_unaligned(self) };
+        }
+    }
+
+    /// Lends `body` the image or the texel buffer, if there is one.
+    #[inline]
+    pub(crate) fn with_view<T>(&self, body: impl FnOnce(Option<&ImageView>) -> T) -> T {
+        // SAFETY: a descriptor's pointers are null, or point at objects that outlive the command.
+        match unsafe { (self.view.as_ref(), self.format.as_ref()) } {
+            (None, Some(format)) => body(Some(&ImageView::of_buffer(self.buffer, format))),
+            (view, _) => body(view),
+        }
+    }
 }
 
-/// Where one binding's descriptors lie in a set.
+/// Where one binding lies in a set's memory.
 #[derive(Clone, Copy, Debug)]
 pub struct BindingSlot {
     pub binding: u32,
-    pub first: u32,
-    /// One for an inline uniform block.
+    pub offset: usize,
+    /// In descriptors, or in bytes for an inline uniform block.
     pub count: u32,
-    /// For dynamic buffers, the index of the first one among the set's.
-    pub first_dynamic: Option<u32>,
+    pub kind: SlotKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SlotKind {
+    Descriptors,
+    /// With the index of the first one among the set's dynamic buffers.
+    DynamicBuffers(u32),
+    InlineBytes,
 }
 
 /// A set's place in memory. Like a [`Span`], it keeps nothing alive.
 #[derive(Clone, Copy, Debug)]
 pub struct BoundSet {
     slots: *const [BindingSlot],
-    /// The set's array of [`Descriptor`]s. It is read at execution, so updates after binding work.
-    pub descriptors: Span,
+    /// It is read at execution, so updates after binding work.
+    pub memory: Span,
     /// Where the set's dynamic buffers start in [`Bindings::dynamic_buffers`].
     pub first_dynamic: u32,
 }
@@ -58,14 +96,14 @@ unsafe impl Sync for BoundSet {}
 impl BoundSet {
     /// # Safety
     /// `slots`, which are sorted by binding number, must outlive every command that uses the set.
-    pub unsafe fn new(slots: &[BindingSlot], descriptors: Span) -> Self {
-        BoundSet { slots, descriptors, first_dynamic: 0 }
+    pub unsafe fn new(slots: &[BindingSlot], memory: Span) -> Self {
+        BoundSet { slots, memory, first_dynamic: 0 }
     }
 }
 
 impl Default for BoundSet {
     fn default() -> Self {
-        BoundSet { slots: &[], descriptors: Span::EMPTY, first_dynamic: 0 }
+        BoundSet { slots: &[], memory: Span::EMPTY, first_dynamic: 0 }
     }
 }
 
@@ -98,16 +136,15 @@ impl Bindings<'_> {
             if element >= slot.count {
                 return None;
             }
-            if let Some(first) = slot.first_dynamic {
-                return Some(Descriptor {
-                    buffer: *self.dynamic_buffers.get((set.first_dynamic + first + element) as usize)?,
-                    ..Descriptor::NULL
-                });
-            }
-            let size = size_of::<Descriptor>();
-            let at = set.descriptors.at((slot.first + element) as usize * size, size)?;
-            // SAFETY: `at` checked the bounds of an array of descriptors.
-            Some(unsafe { at.cast::<Descriptor>().read() })
+            Some(match slot.kind {
+                SlotKind::Descriptors => {
+                    Descriptor::load(set.memory, slot.offset + element as usize * Descriptor::SIZE)
+                }
+                SlotKind::DynamicBuffers(first) => {
+                    Descriptor::of_buffer(*self.dynamic_buffers.get((set.first_dynamic + first + element) as usize)?)
+                }
+                SlotKind::InlineBytes => Descriptor::of_buffer(set.memory.slice(slot.offset as u64, slot.count.into())),
+            })
         };
         find().unwrap_or(Descriptor::NULL)
     }

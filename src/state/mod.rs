@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
 pub const MAX_DISCARD_RECTANGLES: usize = 4;
+pub const MAX_SAMPLES: usize = 8;
 pub const MAX_VERTEX_ATTRIBUTES: usize = 32;
 pub const MAX_VERTEX_BINDINGS: usize = 32;
 pub const MAX_VIEWPORTS: usize = 16;
@@ -27,6 +28,7 @@ pub struct GraphicsState {
     pub multisample: Multisample,
     pub depth_stencil: DepthStencil,
     pub blend: Blend,
+    pub attachments: Attachments,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -84,6 +86,8 @@ pub struct Rasterization {
     pub line_stipple: LineStipple,
     /// The vertex stream that is rasterized.
     pub stream: u32,
+    /// Flat values come from a primitive's last vertex, not its first.
+    pub provokes_last: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -106,6 +110,9 @@ pub struct DepthBias {
     pub constant: f32,
     pub clamp: f32,
     pub slope: f32,
+    pub representation: vk::DepthBiasRepresentationEXT,
+    /// The unit of `constant` is exactly one step of a fixed-point format.
+    pub exact: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -116,6 +123,9 @@ pub struct Multisample {
     pub min_sample_shading: Option<f32>,
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
+    pub custom_locations: bool,
+    /// Each sample's x and y, in sixteenths of a pixel.
+    pub locations: [[u8; 2]; MAX_SAMPLES],
 }
 
 impl Default for Multisample {
@@ -126,6 +136,8 @@ impl Default for Multisample {
             min_sample_shading: None,
             alpha_to_coverage: false,
             alpha_to_one: false,
+            custom_locations: false,
+            locations: [[8; 2]; MAX_SAMPLES],
         }
     }
 }
@@ -153,7 +165,7 @@ pub struct StencilOps {
     pub compare: vk::CompareOp,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Blend {
     pub logic_op_enable: bool,
     pub logic_op: vk::LogicOp,
@@ -163,4 +175,39 @@ pub struct Blend {
     /// `VK_EXT_color_write_enable`, inverted so that the default writes.
     pub write_disable: [bool; MAX_COLOR_ATTACHMENTS],
     pub constants: [f32; 4],
+    /// By attachment, as far as there is any. It takes the place of the equation.
+    pub advanced: Vec<Option<AdvancedBlend>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct AdvancedBlend {
+    pub op: vk::BlendOp,
+    pub overlap: vk::BlendOverlapEXT,
+    pub source_premultiplied: bool,
+    pub destination_premultiplied: bool,
+    pub clamps: bool,
+}
+
+/// How a draw uses the pass's attachments.
+#[derive(Clone, Copy, Debug)]
+pub struct Attachments {
+    /// The shader's output location for each colour attachment.
+    pub locations: [Option<u8>; MAX_COLOR_ATTACHMENTS],
+    /// A bit for each colour attachment that a pipeline has no format for.
+    pub unused_colors: u8,
+    /// The same, for the depth and stencil aspects.
+    pub unused_aspects: vk::ImageAspectFlags,
+    /// The aspects that shaders may sample while they are drawn to.
+    pub feedback_loops: vk::ImageAspectFlags,
+}
+
+impl Default for Attachments {
+    fn default() -> Self {
+        Attachments {
+            locations: std::array::from_fn(|index| Some(index as u8)),
+            unused_colors: 0,
+            unused_aspects: vk::ImageAspectFlags::empty(),
+            feedback_loops: vk::ImageAspectFlags::empty(),
+        }
+    }
 }

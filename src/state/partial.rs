@@ -49,6 +49,7 @@ fields! {
     LineStippleEnable: rasterization.line_stipple_enable,
     LineStipple: rasterization.line_stipple,
     RasterizationStream: rasterization.stream,
+    ProvokingVertex: rasterization.provokes_last,
     DiscardRectangleEnable: discard_rectangles.enable,
     DiscardRectangleMode: discard_rectangles.mode,
     DiscardRectangleCount: discard_rectangles.count,
@@ -58,6 +59,8 @@ fields! {
     SampleShading: multisample.min_sample_shading,
     AlphaToCoverage: multisample.alpha_to_coverage,
     AlphaToOne: multisample.alpha_to_one,
+    SampleLocationsEnable: multisample.custom_locations,
+    SampleLocations: multisample.locations,
     DepthTest: depth_stencil.depth_test,
     DepthWrite: depth_stencil.depth_write,
     DepthCompare: depth_stencil.depth_compare,
@@ -75,6 +78,11 @@ fields! {
     ColorWriteMasks: blend.write_masks,
     ColorWriteEnable: blend.write_disable,
     BlendConstants: blend.constants,
+    AdvancedBlend: blend.advanced,
+    AttachmentLocations: attachments.locations,
+    UnusedColors: attachments.unused_colors,
+    UnusedAspects: attachments.unused_aspects,
+    FeedbackLoops: attachments.feedback_loops,
 }
 
 /// A set of [`Field`]s.

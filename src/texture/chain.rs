@@ -14,6 +14,8 @@ pub(crate) struct Chain {
     pub layers: u32,
     /// Zero when there are no texels.
     pub levels: u32,
+    /// No access reaches a finer level.
+    pub min_lod: f32,
     pub samples: u32,
     pub sample_pitch: u32,
     pub offsets: [u32; LANES],
@@ -45,6 +47,7 @@ impl Chain {
             size: [first.width, first.height, if volume { first.layers } else { 1 }],
             layers: if volume { 1 } else { first.layers },
             levels: 0,
+            min_lod: 0.0,
             samples: first.samples,
             sample_pitch: first.sample_pitch as u32,
             offsets: [0; LANES],

@@ -4,13 +4,13 @@ use crate::chain::{Chain, Position};
 use crate::view::Source;
 use crate::{Dim, ImageView, TextureArgs, TextureOp};
 use scoria_format::store_texels;
-use scoria_simd::{Column, ColumnMut, I32, LaneMask, Level, Mask, Simd, kernel};
+use scoria_simd::{Column, ColumnMut, I32, LANES, LaneMask, Level, Mask, Simd, kernel};
 
 /// A block's texels, and which of them exist. The others are moved to one that does.
 #[inline(always)]
 fn locate<S: Simd>(chain: &Chain, op: &TextureOp, args: &TextureArgs, block: usize) -> (Position<S>, Mask<S>) {
     let level = args.lod.get::<S>(block);
-    let mut inside = level.ult(chain.levels as i32);
+    let mut inside = level.ult(chain.levels as i32) & level.gt(chain.min_lod as i32 - 1);
     let level = inside.select(level, 0);
     let mut at = [I32::splat(0); 3];
     for axis in 0..3 {
@@ -53,8 +53,13 @@ pub(crate) fn fetch(
                 continue;
             }
             let (position, inside) = locate::<S>(&view.chain, op, args, block);
-            // SAFETY: `locate` keeps every lane within the chain.
-            let words = unsafe { view.chain.load(position, lanes.0[block]) };
+            let words = if op.dim == Dim::Buffer && !position.x.lt(view.chain.size[0] as i32 - 4).all() {
+                let [a, b, c, d] = load_exactly(&view.chain, &position.x.to_array());
+                [I32::from_array(a), I32::from_array(b), I32::from_array(c), I32::from_array(d)]
+            } else {
+                // SAFETY: `locate` keeps every lane within the chain.
+                unsafe { view.chain.load(position, lanes.0[block]) }
+            };
             for component in 0..4 {
                 if op.uses(component) {
                     out[component].set(block, match view.sources[component] {
@@ -68,6 +73,18 @@ pub(crate) fn fetch(
             }
         }
     })(view, op, args, lanes, out)
+}
+
+/// Texels near the end of a buffer, where a gather could read past imported host memory.
+fn load_exactly(chain: &Chain, texels: &[u32; LANES]) -> [[u32; LANES]; 4] {
+    let (bytes, size) = (chain.codec.bytes(), chain.size[0]);
+    let words = texels.map(|texel| {
+        let mut words = [0u32; 4];
+        // SAFETY: the texel is within the first row, and no texel is longer than 16 bytes.
+        unsafe { chain.base.add(texel.min(size - 1) as usize * bytes).copy_to(words.as_mut_ptr().cast(), bytes) };
+        words
+    });
+    std::array::from_fn(|word| words.map(|texel| texel[word]))
 }
 
 pub fn write(level: Level, view: &ImageView, op: &TextureOp, args: &TextureArgs, lanes: LaneMask, texel: &[Column; 4]) {

@@ -135,6 +135,15 @@ impl Image {
         }
     }
 
+    /// The bytes of one layer of a level, without any padding.
+    pub fn packed_size(&self, subresource: vk::ImageSubresource) -> u64 {
+        let levels = &self.planes[self.desc.format.plane_of(subresource.aspect_mask)].levels;
+        levels.get(subresource.mip_level as usize).map_or(0, |level| {
+            let [columns, rows] = level.blocks();
+            u64::from(columns * level.format.block_bytes) * u64::from(rows) * u64::from(level.layers / self.desc.layers)
+        })
+    }
+
     /// All layers or slices of a level. It is empty when the level or its memory is missing.
     pub fn surface(&self, aspect: vk::ImageAspectFlags, level: u32) -> Surface {
         self.plane_surface(self.desc.format.plane_of(aspect), level)

@@ -53,6 +53,8 @@ pub fn read(
 ) {
     match (op.access, sampler) {
         _ if view.chain.levels == 0 => write_zeros(op, out),
+        // A gather reads the first level, which the view has ruled out.
+        (Access::Gather(_), _) if view.chain.min_lod >= 1.0 => write_zeros(op, out),
         (Access::Fetch, _) => fetch::fetch(level, view, op, args, lanes, out),
         (_, Some(sampler)) => sample::Job::new(level, view, sampler, op, args).run(lanes, out),
         (_, None) => write_zeros(op, out),

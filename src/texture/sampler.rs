@@ -18,6 +18,8 @@ pub struct Sampler {
     /// RGBA as float or integer bits: [`Sampler::standard_border`], or a custom colour.
     pub border: [u32; 4],
     pub unnormalized: bool,
+    /// Without it, the address modes apply within each face of a cube.
+    pub seamless: bool,
     pub reduction: vk::SamplerReductionMode,
 }
 
@@ -36,6 +38,7 @@ impl Default for Sampler {
             compare: vk::CompareOp::NEVER,
             border: [0; 4],
             unnormalized: false,
+            seamless: true,
             reduction: vk::SamplerReductionMode::WEIGHTED_AVERAGE,
         }
     }

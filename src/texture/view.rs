@@ -15,6 +15,10 @@ pub struct ViewDesc {
     /// The `REMAINING` counts work.
     pub range: vk::ImageSubresourceRange,
     pub conversion: Option<YcbcrConversion>,
+    /// Among the levels of the image.
+    pub min_lod: f32,
+    /// The first and the count, for a 3D view of some slices.
+    pub slices: (u32, u32),
 }
 
 impl ViewDesc {
@@ -24,7 +28,15 @@ impl ViewDesc {
             .aspect_mask(format.aspects())
             .level_count(vk::REMAINING_MIP_LEVELS)
             .layer_count(vk::REMAINING_ARRAY_LAYERS);
-        ViewDesc { view_type, format, components: vk::ComponentMapping::default(), range, conversion: None }
+        ViewDesc {
+            view_type,
+            format,
+            components: vk::ComponentMapping::default(),
+            range,
+            conversion: None,
+            min_lod: 0.0,
+            slices: (0, u32::MAX),
+        }
     }
 }
 
@@ -51,7 +63,8 @@ impl ImageView {
         let (range, image_format) = (desc.range, image.desc().format);
         let volume = desc.view_type == vk::ImageViewType::TYPE_3D;
         let layers_of = |surface: Surface| {
-            if volume { surface } else { surface.with_layers(range.base_array_layer, range.layer_count) }
+            let (first, count) = if volume { desc.slices } else { (range.base_array_layer, range.layer_count) };
+            surface.with_layers(first, count)
         };
         let plane = |plane: usize| layers_of(image.plane_surface(plane, range.base_mip_level));
         let decodes_alike = desc.format.compression() == image_format.compression();
@@ -67,6 +80,8 @@ impl ImageView {
         let further = (1..count).map(|index| level(range.base_mip_level.saturating_add(index)));
         let first = level(range.base_mip_level);
         let mut chain = Chain::new(first, further, volume);
+        chain.min_lod =
+            (desc.min_lod - range.base_mip_level as f32).max(0.0).min(chain.levels.saturating_sub(1) as f32);
         if decodes_alike && desc.format.compression().is_some() {
             chain.codec = desc.format.codec;
         }

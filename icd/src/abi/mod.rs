@@ -19,4 +19,10 @@ pub(crate) use object::object;
 pub use object::{Allocator, Object, destroy, private_data_of};
 pub use pointers::*;
 pub use pooled::Pooled;
-pub use trampoline::{FromC, Ignored, panic_message};
+pub use trampoline::{FromC, Ignored, forward_refusal, panic_message};
+
+/// A structure with the members of the same names from another version of it.
+macro_rules! same_members {
+    ($from:expr, $to:ident { $($member:ident),* }) => { ash::vk::$to { $($member: $from.$member),* } };
+}
+pub(crate) use same_members;

@@ -4,8 +4,11 @@
 //! parameters does not compile.
 
 use super::{Object, optional, optional_mut};
+use crate::capabilities::physical_device::PhysicalDevice;
 use crate::command::CommandBuffer;
+use crate::debug_utils::Messengers;
 use crate::device::{Device, DeviceContext};
+use crate::instance::Instance;
 use crate::queue::Queue;
 use ash::vk;
 use std::any::Any;
@@ -54,12 +57,20 @@ impl<T> FromC<*mut T> for &mut T {
 pub trait IntoC<C> {
     const AFTER_PANIC: C;
     fn into_c(self) -> C;
+
+    fn may_be_refusal(&self) -> bool {
+        false
+    }
 }
 
 impl IntoC<vk::Result> for crate::Result {
     const AFTER_PANIC: vk::Result = vk::Result::ERROR_DEVICE_LOST;
     fn into_c(self) -> vk::Result {
         self.err().unwrap_or(vk::Result::SUCCESS)
+    }
+
+    fn may_be_refusal(&self) -> bool {
+        self.is_err()
     }
 }
 
@@ -92,6 +103,10 @@ pub trait Dispatcher: Copy {
     fn device(self) -> Option<&'static DeviceContext> {
         None
     }
+
+    fn messengers(self) -> Option<&'static Messengers> {
+        self.device().map(|device| &*device.messengers)
+    }
 }
 
 impl<T> Dispatcher for *const T {
@@ -104,10 +119,18 @@ impl<T> Dispatcher for *mut T {
 
 impl Dispatcher for vk::Instance {
     const SCOPE: Scope = Scope::Instance;
+
+    fn messengers(self) -> Option<&'static Messengers> {
+        Instance::optional(self).map(|instance| &*instance.messengers)
+    }
 }
 
 impl Dispatcher for vk::PhysicalDevice {
     const SCOPE: Scope = Scope::PhysicalDevice;
+
+    fn messengers(self) -> Option<&'static Messengers> {
+        PhysicalDevice::optional(self).map(|device| &*device.messengers)
+    }
 }
 
 macro_rules! device_dispatchers {
@@ -126,6 +149,13 @@ device_dispatchers!(Device Queue CommandBuffer);
 pub fn panic_message(panic: &(dyn Any + Send)) -> &str {
     let owned = || panic.downcast_ref::<String>().map(String::as_str);
     panic.downcast_ref::<&str>().copied().or_else(owned).unwrap_or("unknown cause")
+}
+
+#[cold]
+pub fn forward_refusal(messengers: Option<&Messengers>) {
+    if let (Some(message), Some(messengers)) = (crate::take_refusal(), messengers) {
+        messengers.send_error(vk::DebugUtilsMessageTypeFlagsEXT::GENERAL, &message);
+    }
 }
 
 #[cold]
@@ -176,7 +206,13 @@ macro_rules! arities {
                     // SAFETY: `F` has no bytes and is `Copy`, and `trampoline` was given one.
                     let function: F = unsafe { std::mem::zeroed() };
                     let dispatcher = arities!(@first $($value)*);
-                    let body = || function($($Rust::from_c($value)),*).into_c();
+                    let body = || {
+                        let result = function($($Rust::from_c($value)),*);
+                        if result.may_be_refusal() {
+                            forward_refusal(dispatcher.messengers());
+                        }
+                        result.into_c()
+                    };
                     catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
                         report_panic(std::any::type_name::<F>(), dispatcher.device(), panic);
                         R::AFTER_PANIC

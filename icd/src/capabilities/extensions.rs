@@ -3,6 +3,7 @@
 use crate::abi::{array, enumerate, fixed_string, string};
 use crate::{Result, refuse};
 use ash::{ext, khr, vk};
+use scoria_vk_ext as newer;
 use std::ffi::{CStr, c_char};
 
 pub struct Extension {
@@ -11,12 +12,13 @@ pub struct Extension {
 }
 
 macro_rules! extensions {
-    ($($author:ident::$name:ident,)*) => {
-        &[$(Extension { name: $author::$name::NAME, revision: $author::$name::SPEC_VERSION },)*]
+    ($($($path:ident)::+,)*) => {
+        &[$(Extension { name: $($path)::+::NAME, revision: $($path)::+::SPEC_VERSION },)*]
     };
 }
 
 pub const INSTANCE: &[Extension] = extensions![
+    ext::debug_utils,
     khr::device_group_creation,
     khr::external_fence_capabilities,
     khr::external_memory_capabilities,
@@ -93,31 +95,96 @@ pub const DEVICE: &[Extension] = extensions![
     khr::shader_terminate_invocation,
     khr::synchronization2,
     khr::zero_initialize_workgroup_memory,
-    // Not part of Vulkan 1.3.
+    // Promoted to Vulkan 1.4.
+    ext::global_priority,
+    ext::global_priority_query,
+    ext::host_image_copy,
+    ext::index_type_uint8,
+    ext::line_rasterization,
+    ext::load_store_op_none,
+    ext::pipeline_protected_access,
+    ext::pipeline_robustness,
+    ext::vertex_attribute_divisor,
+    khr::dynamic_rendering_local_read,
+    khr::global_priority,
+    khr::index_type_uint8,
+    khr::line_rasterization,
+    khr::load_store_op_none,
+    khr::maintenance5,
+    khr::maintenance6,
+    khr::map_memory2,
+    khr::push_descriptor,
+    khr::shader_expect_assume,
+    khr::shader_float_controls2,
+    khr::shader_subgroup_rotate,
+    khr::vertex_attribute_divisor,
+    // Not part of Vulkan 1.4.
+    ext::attachment_feedback_loop_dynamic_state,
+    ext::attachment_feedback_loop_layout,
+    ext::blend_operation_advanced,
+    ext::border_color_swizzle,
+    ext::calibrated_timestamps,
     ext::color_write_enable,
+    ext::conditional_rendering,
+    ext::custom_border_color,
+    ext::depth_bias_control,
     ext::depth_clamp_zero_one,
     ext::depth_clip_control,
     ext::depth_clip_enable,
     ext::depth_range_unrestricted,
+    ext::descriptor_buffer,
     ext::discard_rectangles,
+    ext::dynamic_rendering_unused_attachments,
     ext::extended_dynamic_state3,
+    ext::external_memory_host,
+    ext::fragment_shader_interlock,
     ext::graphics_pipeline_library,
-    ext::index_type_uint8,
-    ext::line_rasterization,
+    ext::image_2d_view_of_3d,
+    ext::image_sliced_view_of_3d,
+    ext::image_view_min_lod,
+    ext::memory_budget,
+    ext::multi_draw,
+    ext::mutable_descriptor_type,
+    ext::nested_command_buffer,
+    ext::non_seamless_cube_map,
+    ext::post_depth_coverage,
+    ext::primitive_topology_list_restart,
+    ext::primitives_generated_query,
+    ext::provoking_vertex,
+    ext::rasterization_order_attachment_access,
+    ext::robustness2,
+    ext::sample_locations,
+    ext::shader_atomic_float,
+    ext::shader_atomic_float2,
+    ext::shader_image_atomic_int64,
     ext::shader_object,
+    ext::shader_stencil_export,
     ext::transform_feedback,
-    ext::vertex_attribute_divisor,
     ext::vertex_input_dynamic_state,
-    khr::index_type_uint8,
-    khr::line_rasterization,
-    khr::maintenance5,
+    khr::calibrated_timestamps,
+    khr::external_memory_fd,
+    khr::fragment_shader_barycentric,
     khr::pipeline_library,
-    khr::push_descriptor,
-    khr::vertex_attribute_divisor,
-    scoria_vk_ext::depth_clamp_control,
+    khr::shader_clock,
+    khr::shader_maximal_reconvergence,
+    khr::shader_quad_control,
+    khr::shader_subgroup_uniform_control_flow,
+    khr::workgroup_memory_explicit_layout,
+    newer::depth_clamp_control,
+    newer::ext::legacy_vertex_attributes,
+    newer::ext::shader_replicated_composites,
+    newer::khr::compute_shader_derivatives,
+    newer::khr::depth_clamp_zero_one,
+    newer::khr::maintenance7,
+    newer::khr::maintenance8,
+    newer::khr::maintenance9,
+    newer::khr::robustness2,
+    newer::khr::shader_relaxed_extended_instruction,
+    newer::khr::unified_image_layouts,
 ];
 
 /// Some of the extensions in [`INSTANCE`] or [`DEVICE`].
+#[derive(Clone)]
 pub struct Enabled(Vec<&'static CStr>);
 
 impl Enabled {
@@ -131,6 +198,11 @@ impl Enabled {
             })
         };
         array(names, count).iter().map(find).collect::<Result<_>>().map(Enabled)
+    }
+
+    pub fn with(mut self, other: &Enabled) -> Self {
+        self.0.extend(&other.0);
+        self
     }
 
     pub fn has(&self, name: &CStr) -> bool {

@@ -3,6 +3,7 @@
 use super::limits::{MAX_EXTENT_3D, SAMPLE_COUNTS};
 use crate::Result;
 use crate::abi::{chained, chained_mut};
+use crate::resource::external;
 use crate::resource::image::combined_usage;
 use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Create, ImageUsageFlags as Usage};
 use scoria_vk::format::{Format, Kind};
@@ -12,7 +13,9 @@ const ATTACHMENT: Features =
     Features::from_raw(Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw());
 
 /// Each usage needs one of its features.
-const USAGES: [(Usage, Features); 8] = [
+const USAGES: [(Usage, Features); 10] = [
+    (Usage::HOST_TRANSFER_EXT, Features::HOST_IMAGE_TRANSFER_EXT),
+    (Usage::ATTACHMENT_FEEDBACK_LOOP_EXT, ATTACHMENT),
     (Usage::TRANSFER_SRC, Features::TRANSFER_SRC),
     (Usage::TRANSFER_DST, Features::TRANSFER_DST),
     (Usage::SAMPLED, Features::SAMPLED_IMAGE),
@@ -123,14 +126,19 @@ pub fn get_image_properties2(
     if let Some(out) = chained_mut::<vk::SamplerYcbcrConversionImageFormatProperties>(out.p_next) {
         out.combined_image_sampler_descriptor_count = 1;
     }
-    if let Some(out) = chained_mut::<vk::ExternalImageFormatProperties>(out.p_next) {
-        out.external_memory_properties = Default::default();
+    if let Some(out) = chained_mut::<vk::HostImageCopyDevicePerformanceQueryEXT>(out.p_next) {
+        (out.optimal_device_access, out.identical_memory_layout) = (vk::TRUE, vk::TRUE);
     }
-    let is_external = chained::<vk::PhysicalDeviceExternalImageFormatInfo>(info.p_next)
-        .is_some_and(|external| !external.handle_type.is_empty());
+    let handle = chained::<vk::PhysicalDeviceExternalImageFormatInfo>(info.p_next)
+        .map(|info| info.handle_type)
+        .unwrap_or_default();
+    let external = external::properties(handle);
+    if let Some(out) = chained_mut::<vk::ExternalImageFormatProperties>(out.p_next) {
+        out.external_memory_properties = external.unwrap_or_default();
+    }
     let usage = combined_usage(info.usage, info.p_next);
     let properties = image_properties(info.format, info.ty, info.tiling, usage, info.flags);
-    answer(properties.filter(|_| !is_external), &mut out.image_format_properties)
+    answer(properties.filter(|_| handle.is_empty() || external.is_some()), &mut out.image_format_properties)
 }
 
 #[cfg(test)]

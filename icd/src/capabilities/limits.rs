@@ -7,6 +7,9 @@ use scoria_vk::texture::{self, MAX_DIMENSION, MAX_LAYERS, TEXEL_OFFSETS};
 
 pub const MAX_DESCRIPTORS: u32 = 1 << 20;
 pub const MAX_DYNAMIC_BUFFERS: u32 = 64;
+pub const MAX_DESCRIPTOR_BUFFERS: usize = 32;
+pub const HOST_POINTER_ALIGNMENT: u64 = 4096;
+pub const SAMPLE_LOCATION_GRID: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
 pub const MAX_INPUT_ATTACHMENTS: u32 = 64;
 pub const MAX_INLINE_BLOCK_BYTES: u32 = 4096;
 pub const MAX_INVOCATIONS: u32 = 1024;

@@ -4,9 +4,12 @@ pub mod extensions;
 pub mod features;
 pub mod formats;
 pub mod limits;
+#[cfg(test)]
+mod page;
 pub mod physical_device;
 pub mod properties;
 
 use ash::vk;
 
-pub const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::api_version_patch(vk::HEADER_VERSION_COMPLETE));
+/// The patch number is that of the specification which the driver follows.
+pub const API_VERSION: u32 = vk::make_api_version(0, 1, 4, 348);

@@ -1,15 +1,27 @@
 //! The physical device: its queue families and its memory, and the queries whose answer is "none".
 
+use super::extensions::Enabled;
 use crate::Result;
-use crate::abi::{enumerate, object};
+use crate::abi::{chained_mut, enumerate, object};
+use crate::debug_utils::Messengers;
+use crate::resource::external;
 use ash::vk;
-use std::sync::LazyLock;
+use scoria_vk_ext::khr::maintenance9::QueueFamilyOwnershipTransferPropertiesKHR;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock};
 
 pub struct PhysicalDevice {
     /// The version that the instance's application asked for.
     pub api_version: u32,
+    pub instance_extensions: Enabled,
+    pub messengers: Arc<Messengers>,
+    /// The bytes of device memory that its devices hold.
+    pub memory_in_use: Arc<AtomicU64>,
 }
 object!(PhysicalDevice, vk::PhysicalDevice);
+
+/// No queue gets ahead of another process's.
+pub const QUEUE_PRIORITY: vk::QueueGlobalPriorityKHR = vk::QueueGlobalPriorityKHR::MEDIUM;
 
 /// Graphics comes first, because some clients look no further.
 pub fn queue_families() -> [vk::QueueFamilyProperties; 3] {
@@ -29,7 +41,15 @@ pub fn get_queue_families(_: &PhysicalDevice, count: &mut u32, out: *mut vk::Que
 }
 
 pub fn get_queue_families2(_: &PhysicalDevice, count: &mut u32, out: *mut vk::QueueFamilyProperties2) {
-    _ = enumerate(count, out, queue_families(), |out, family| out.queue_family_properties = family);
+    _ = enumerate(count, out, queue_families(), |out, family| {
+        out.queue_family_properties = family;
+        if let Some(out) = chained_mut::<vk::QueueFamilyGlobalPriorityPropertiesKHR>(out.p_next) {
+            (out.priority_count, out.priorities[0]) = (1, QUEUE_PRIORITY);
+        }
+        if let Some(out) = chained_mut::<QueueFamilyOwnershipTransferPropertiesKHR>(out.p_next) {
+            out.optimal_image_transfer_to_queue_families = (1 << queue_families().len()) - 1;
+        }
+    });
 }
 
 /// Three quarters of the machine's memory, but enough for the largest storage buffer.
@@ -52,6 +72,19 @@ pub fn get_memory_properties(_: &PhysicalDevice, out: &mut vk::PhysicalDeviceMem
 
 pub fn get_memory_properties2(device: &PhysicalDevice, out: &mut vk::PhysicalDeviceMemoryProperties2) {
     get_memory_properties(device, &mut out.memory_properties);
+    if let Some(out) = chained_mut::<vk::PhysicalDeviceMemoryBudgetPropertiesEXT>(out.p_next) {
+        let used = device.memory_in_use.load(Ordering::Relaxed);
+        (out.heap_usage, out.heap_budget) = Default::default();
+        out.heap_usage[0] = used;
+        out.heap_budget[0] = available_memory().map_or(heap_size(), |free| (used + free).clamp(1, heap_size()));
+    }
+}
+
+/// What the kernel thinks that it can still hand out.
+fn available_memory() -> Option<u64> {
+    let figures = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kibibytes = figures.split_once("MemAvailable:")?.1.split_whitespace().next()?;
+    Some(kibibytes.parse::<u64>().ok()? << 10)
 }
 
 /// The device has no layers and no tools.
@@ -60,15 +93,21 @@ pub fn enumerate_none<T>(_: &PhysicalDevice, count: &mut u32, _: *mut T) -> Resu
     Ok(())
 }
 
-// No kind of external handle can be imported or exported.
-
 pub fn get_external_buffer_properties(
     _: &PhysicalDevice,
     info: &vk::PhysicalDeviceExternalBufferInfo,
     out: &mut vk::ExternalBufferProperties,
 ) {
-    out.external_memory_properties = vk::ExternalMemoryProperties::default().compatible_handle_types(info.handle_type);
+    out.external_memory_properties = external::properties(if info.flags.intersects(external::NOT_SHAREABLE) {
+        Default::default()
+    } else {
+        info.handle_type
+    })
+    .unwrap_or_default()
+    .compatible_handle_types(info.handle_type);
 }
+
+// Fences and semaphores have no external handles.
 
 pub fn get_external_fence_properties(
     _: &PhysicalDevice,

@@ -3,10 +3,15 @@
 use super::API_VERSION;
 use super::limits::*;
 use super::physical_device::heap_size;
-use crate::abi::{chain, fixed_string, optional_mut};
-use ash::vk::{self, TaggedStructure};
-use scoria_vk::shader::{MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
+use crate::abi::{chain, chained, chained_mut, enumerate, fixed_string, optional_mut};
+use ash::vk::{self, *};
+use scoria_vk::shader::{
+    Descriptor, MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE,
+};
 use scoria_vk::state::MAX_DISCARD_RECTANGLES;
+use scoria_vk_ext::ext::legacy_vertex_attributes::*;
+use scoria_vk_ext::khr::{compute_shader_derivatives::*, maintenance7::*, maintenance9::*};
+use scoria_vk_ext::vulkan14::PhysicalDeviceVulkan14Properties;
 use std::ffi::c_void;
 
 /// Scoria has no registered vendor or driver ID, and borrows none.
@@ -21,8 +26,8 @@ pub const SHADER_BINARY_VERSION: u32 = 1;
 const STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
     vk::ShaderStageFlags::ALL_GRAPHICS.as_raw() | vk::ShaderStageFlags::COMPUTE.as_raw(),
 );
-/// From basic to quad operations.
-const SUBGROUP_OPERATIONS: vk::SubgroupFeatureFlags = vk::SubgroupFeatureFlags::from_raw(0xFF);
+/// From basic to quad operations, and both kinds of rotation.
+const SUBGROUP_OPERATIONS: vk::SubgroupFeatureFlags = vk::SubgroupFeatureFlags::from_raw(0x6FF);
 const MAX_INLINE_BLOCKS: u32 = 32;
 
 fn driver_version() -> u32 {
@@ -54,7 +59,55 @@ pub fn get(_: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties) {
 
 pub fn get2(physical_device: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties2) {
     get(physical_device, &mut out.properties);
+    // These two hold arrays of the application's, which `fill` would forget.
+    let host_copy = chained::<PhysicalDeviceHostImageCopyPropertiesEXT>(out.p_next).copied();
+    let vulkan14 = chained::<PhysicalDeviceVulkan14Properties>(out.p_next).copied();
     chain(out.p_next).for_each(|(s_type, structure)| fill(s_type, structure));
+    macro_rules! list_layouts {
+        ($given:ident: $structure:ty) => {
+            if let (Some(given), Some(out)) = ($given, chained_mut::<$structure>(out.p_next)) {
+                (out.copy_src_layout_count, out.p_copy_src_layouts) =
+                    host_copy_layouts(given.copy_src_layout_count, given.p_copy_src_layouts);
+                (out.copy_dst_layout_count, out.p_copy_dst_layouts) =
+                    host_copy_layouts(given.copy_dst_layout_count, given.p_copy_dst_layouts);
+            }
+        };
+    }
+    list_layouts!(host_copy: PhysicalDeviceHostImageCopyPropertiesEXT);
+    list_layouts!(vulkan14: PhysicalDeviceVulkan14Properties);
+    if let Some(layers) = chained_mut::<PhysicalDeviceLayeredApiPropertiesListKHR>(out.p_next) {
+        layers.layered_api_count = 0;
+    }
+}
+
+/// All layouts are alike.
+fn host_copy_layouts(mut count: u32, out: *mut ImageLayout) -> (u32, *mut ImageLayout) {
+    let layouts = [
+        ImageLayout::GENERAL,
+        ImageLayout::COLOR_ATTACHMENT_OPTIMAL,
+        ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+        ImageLayout::TRANSFER_SRC_OPTIMAL,
+        ImageLayout::TRANSFER_DST_OPTIMAL,
+        ImageLayout::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        ImageLayout::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        ImageLayout::DEPTH_ATTACHMENT_OPTIMAL,
+        ImageLayout::DEPTH_READ_ONLY_OPTIMAL,
+        ImageLayout::STENCIL_ATTACHMENT_OPTIMAL,
+        ImageLayout::STENCIL_READ_ONLY_OPTIMAL,
+        ImageLayout::READ_ONLY_OPTIMAL,
+        ImageLayout::ATTACHMENT_OPTIMAL,
+        ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+        ImageLayout::RENDERING_LOCAL_READ_KHR,
+    ];
+    _ = enumerate(&mut count, out, layouts, |out, layout| *out = layout);
+    (count, out)
+}
+
+pub fn get_multisample(_: PhysicalDevice, samples: SampleCountFlags, out: &mut MultisamplePropertiesEXT) {
+    out.max_sample_location_grid_size =
+        if SAMPLE_COUNTS.contains(samples) { SAMPLE_LOCATION_GRID } else { Extent2D::default() };
 }
 
 /// Each row names the structures that have its members. Members that no row gives are zero.
@@ -62,11 +115,11 @@ macro_rules! properties {
     ($([$($structure:ident),*] $members:tt)*) => {
         fn fill(s_type: vk::StructureType, structure: *mut c_void) {
             let mut cleared = false;
-            $($(if s_type == vk::$structure::STRUCTURE_TYPE
-                && let Some(out) = optional_mut(structure.cast::<vk::$structure>())
+            $($(if s_type == $structure::STRUCTURE_TYPE
+                && let Some(out) = optional_mut(structure.cast::<$structure>())
             {
                 if !std::mem::replace(&mut cleared, true) {
-                    *out = vk::$structure { p_next: out.p_next, ..Default::default() };
+                    *out = $structure { p_next: out.p_next, ..Default::default() };
                 }
                 properties!(@assign out $members);
             })*)*
@@ -202,7 +255,7 @@ properties! {
     [PhysicalDeviceDiscardRectanglePropertiesEXT] {
         max_discard_rectangles: MAX_DISCARD_RECTANGLES as u32,
     }
-    [PhysicalDeviceLineRasterizationPropertiesKHR] {
+    [PhysicalDeviceVulkan14Properties, PhysicalDeviceLineRasterizationPropertiesKHR] {
         line_sub_pixel_precision_bits: LIMITS.sub_pixel_precision_bits,
     }
     [PhysicalDeviceTransformFeedbackPropertiesEXT] {
@@ -217,21 +270,124 @@ properties! {
         transform_feedback_rasterization_stream_select: vk::TRUE,
         transform_feedback_draw: vk::TRUE,
     }
-    [PhysicalDeviceMaintenance5PropertiesKHR] {
+    [PhysicalDeviceVulkan14Properties, PhysicalDeviceMaintenance5PropertiesKHR] {
         depth_stencil_swizzle_one_support: vk::TRUE,
     }
-    [PhysicalDevicePushDescriptorPropertiesKHR] {
+    [PhysicalDeviceVulkan14Properties, PhysicalDevicePushDescriptorPropertiesKHR] {
         max_push_descriptors: 32,
     }
     [PhysicalDeviceShaderObjectPropertiesEXT] {
         shader_binary_uuid: driver_uuid(),
         shader_binary_version: SHADER_BINARY_VERSION,
     }
-    [PhysicalDeviceVertexAttributeDivisorPropertiesEXT,
+    [PhysicalDeviceVulkan14Properties, PhysicalDeviceVertexAttributeDivisorPropertiesEXT,
      PhysicalDeviceVertexAttributeDivisorPropertiesKHR] {
         max_vertex_attrib_divisor: u32::MAX,
     }
-    [PhysicalDeviceVertexAttributeDivisorPropertiesKHR] {
+    [PhysicalDeviceVulkan14Properties, PhysicalDeviceVertexAttributeDivisorPropertiesKHR] {
         supports_non_zero_first_instance: vk::TRUE,
+    }
+    [PhysicalDeviceVulkan14Properties, PhysicalDeviceMaintenance6PropertiesKHR] {
+        block_texel_view_compatible_multiple_layers: vk::TRUE,
+        max_combined_image_sampler_descriptor_count: 1,
+    }
+    [PhysicalDeviceVulkan14Properties, PhysicalDevicePipelineRobustnessPropertiesEXT] {
+        default_robustness_storage_buffers: PipelineRobustnessBufferBehaviorEXT::ROBUST_BUFFER_ACCESS_2,
+        default_robustness_uniform_buffers: PipelineRobustnessBufferBehaviorEXT::ROBUST_BUFFER_ACCESS_2,
+        default_robustness_vertex_inputs: PipelineRobustnessBufferBehaviorEXT::ROBUST_BUFFER_ACCESS_2,
+        default_robustness_images: PipelineRobustnessImageBehaviorEXT::ROBUST_IMAGE_ACCESS_2,
+    }
+    [PhysicalDeviceVulkan14Properties] {
+        dynamic_rendering_local_read_depth_stencil_attachments: vk::TRUE,
+        dynamic_rendering_local_read_multisampled_attachments: vk::TRUE,
+    }
+    [PhysicalDeviceVulkan14Properties, PhysicalDeviceHostImageCopyPropertiesEXT] {
+        optimal_tiling_layout_uuid: driver_uuid(),
+        identical_memory_type_requirements: vk::TRUE,
+    }
+    [PhysicalDeviceBlendOperationAdvancedPropertiesEXT] {
+        advanced_blend_max_color_attachments: LIMITS.max_color_attachments,
+        advanced_blend_independent_blend: vk::TRUE,
+        advanced_blend_non_premultiplied_src_color: vk::TRUE,
+        advanced_blend_non_premultiplied_dst_color: vk::TRUE,
+        advanced_blend_correlated_overlap: vk::TRUE,
+        advanced_blend_all_operations: vk::TRUE,
+    }
+    [PhysicalDeviceCustomBorderColorPropertiesEXT] {
+        max_custom_border_color_samplers: LIMITS.max_sampler_allocation_count,
+    }
+    [PhysicalDeviceDescriptorBufferPropertiesEXT] {
+        combined_image_sampler_descriptor_single_array: vk::TRUE,
+        bufferless_push_descriptors: vk::TRUE,
+        allow_sampler_image_view_post_submit_creation: vk::TRUE,
+        descriptor_buffer_offset_alignment: 4,
+        max_descriptor_buffer_bindings: MAX_DESCRIPTOR_BUFFERS as u32,
+        max_resource_descriptor_buffer_bindings: MAX_DESCRIPTOR_BUFFERS as u32,
+        max_sampler_descriptor_buffer_bindings: MAX_DESCRIPTOR_BUFFERS as u32,
+        max_embedded_immutable_sampler_bindings: LIMITS.max_bound_descriptor_sets,
+        max_embedded_immutable_samplers: MAX_DESCRIPTORS,
+        sampler_descriptor_size: Descriptor::SIZE,
+        combined_image_sampler_descriptor_size: Descriptor::SIZE,
+        sampled_image_descriptor_size: Descriptor::SIZE,
+        storage_image_descriptor_size: Descriptor::SIZE,
+        uniform_texel_buffer_descriptor_size: Descriptor::SIZE,
+        robust_uniform_texel_buffer_descriptor_size: Descriptor::SIZE,
+        storage_texel_buffer_descriptor_size: Descriptor::SIZE,
+        robust_storage_texel_buffer_descriptor_size: Descriptor::SIZE,
+        uniform_buffer_descriptor_size: Descriptor::SIZE,
+        robust_uniform_buffer_descriptor_size: Descriptor::SIZE,
+        storage_buffer_descriptor_size: Descriptor::SIZE,
+        robust_storage_buffer_descriptor_size: Descriptor::SIZE,
+        input_attachment_descriptor_size: Descriptor::SIZE,
+        max_sampler_descriptor_buffer_range: heap_size(),
+        max_resource_descriptor_buffer_range: heap_size(),
+        sampler_descriptor_buffer_address_space_size: heap_size(),
+        resource_descriptor_buffer_address_space_size: heap_size(),
+        descriptor_buffer_address_space_size: heap_size(),
+    }
+    [PhysicalDeviceExternalMemoryHostPropertiesEXT] {
+        min_imported_host_pointer_alignment: HOST_POINTER_ALIGNMENT,
+    }
+    [PhysicalDeviceFragmentShaderBarycentricPropertiesKHR] {
+        tri_strip_vertex_order_independent_of_provoking_vertex: vk::FALSE,
+    }
+    [PhysicalDeviceMultiDrawPropertiesEXT] {
+        max_multi_draw_count: 1 << 16,
+    }
+    [PhysicalDeviceNestedCommandBufferPropertiesEXT] {
+        max_command_buffer_nesting_level: 64,
+    }
+    [PhysicalDeviceProvokingVertexPropertiesEXT] {
+        provoking_vertex_mode_per_pipeline: vk::TRUE,
+        transform_feedback_preserves_triangle_fan_provoking_vertex: vk::TRUE,
+    }
+    [PhysicalDeviceRobustness2PropertiesEXT] {
+        robust_storage_buffer_access_size_alignment: 1,
+        robust_uniform_buffer_access_size_alignment: 1,
+    }
+    [PhysicalDeviceSampleLocationsPropertiesEXT] {
+        sample_location_sample_counts: SAMPLE_COUNTS,
+        max_sample_location_grid_size: SAMPLE_LOCATION_GRID,
+        sample_location_coordinate_range: [0.0, 0.9375],
+        sample_location_sub_pixel_bits: 4,
+        variable_sample_locations: vk::TRUE,
+    }
+    [PhysicalDeviceComputeShaderDerivativesPropertiesKHR] {
+        mesh_and_task_shader_derivatives: vk::FALSE,
+    }
+    [PhysicalDeviceLegacyVertexAttributesPropertiesEXT] {
+        native_unaligned_performance: vk::TRUE,
+    }
+    [PhysicalDeviceMaintenance7PropertiesKHR] {
+        separate_depth_stencil_attachment_access: vk::TRUE,
+        max_descriptor_set_total_uniform_buffers_dynamic: MAX_DYNAMIC_BUFFERS,
+        max_descriptor_set_total_storage_buffers_dynamic: MAX_DYNAMIC_BUFFERS,
+        max_descriptor_set_total_buffers_dynamic: 2 * MAX_DYNAMIC_BUFFERS,
+        max_descriptor_set_update_after_bind_total_uniform_buffers_dynamic: MAX_DYNAMIC_BUFFERS,
+        max_descriptor_set_update_after_bind_total_storage_buffers_dynamic: MAX_DYNAMIC_BUFFERS,
+        max_descriptor_set_update_after_bind_total_buffers_dynamic: 2 * MAX_DYNAMIC_BUFFERS,
+    }
+    [PhysicalDeviceMaintenance9PropertiesKHR] {
+        default_vertex_attribute_value: DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ZERO_KHR,
     }
 }

@@ -1,13 +1,14 @@
 //! What was bound at each draw and dispatch of a command buffer.
 
 use super::history::{History, Version};
+use crate::descriptor::layout::SetLayout;
 use crate::descriptor::set::DescriptorSet;
 use ash::vk::PipelineBindPoint;
 use scoria_vk::runtime::Span;
 use scoria_vk::shader::{Bindings, BoundSet};
 use scoria_vk::state::PartialState;
 use scoria_vk::{DrawInputs, GraphicsShaders, Pipeline};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 /// How far back recording looks for a set of shader objects that it has met, to spare linking them again.
 const RECENT_COMBINATIONS: usize = 16;
@@ -22,6 +23,8 @@ pub struct BoundValues {
     pub dynamic_buffers: Vec<Span>,
     /// The push descriptors that bound sets point into.
     pub pushed_sets: Vec<DescriptorSet>,
+    /// Those of the sets in descriptor buffers.
+    pub layouts: Vec<Arc<SetLayout>>,
     /// Each combination of shader objects that was drawn with.
     combinations: Vec<Pipeline>,
 }
@@ -117,6 +120,7 @@ impl BoundValues {
         }
         self.dynamic_buffers.clear();
         self.pushed_sets.clear();
+        self.layouts.clear();
         self.combinations.clear();
     }
 }

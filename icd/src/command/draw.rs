@@ -1,6 +1,7 @@
 //! Draws and dispatches.
 
 use super::{Command, CommandBuffer, IndirectDraw};
+use crate::abi::{optional, read};
 use crate::resource::buffer::Buffer;
 use ash::vk;
 use scoria_vk::runtime::Span;
@@ -38,6 +39,57 @@ pub fn draw_indexed(
     };
     let inputs = buffer.draw_inputs();
     buffer.record(Command::Draw(inputs, call));
+}
+
+/// The elements of an array whose stride the application chooses.
+fn strided<T: Copy>(start: *const T, count: u32, stride: u32) -> impl Iterator<Item = (u32, T)> {
+    (0..count).map(move |index| (index, read(start.wrapping_byte_add(index as usize * stride as usize).cast())))
+}
+
+pub fn draw_multi(
+    buffer: &mut CommandBuffer,
+    count: u32,
+    draws: *const vk::MultiDrawInfoEXT,
+    instance_count: u32,
+    first_instance: u32,
+    stride: u32,
+) {
+    let (inputs, shared) = (buffer.draw_inputs(), DrawCall { instance_count, first_instance, ..Default::default() });
+    for (draw_index, draw) in strided(draws, count, stride) {
+        buffer.record(Command::Draw(
+            inputs,
+            DrawCall { count: draw.vertex_count, first: draw.first_vertex, draw_index, ..shared },
+        ));
+    }
+}
+
+pub fn draw_multi_indexed(
+    buffer: &mut CommandBuffer,
+    count: u32,
+    draws: *const vk::MultiDrawIndexedInfoEXT,
+    instance_count: u32,
+    first_instance: u32,
+    stride: u32,
+    vertex_offset: *const i32,
+) {
+    let (inputs, indices) = (buffer.draw_inputs(), buffer.indices());
+    for (draw_index, draw) in strided(draws, count, stride) {
+        let vertex_offset = optional(vertex_offset).copied().unwrap_or(draw.vertex_offset);
+        let (count, first) = (draw.index_count, draw.first_index);
+        buffer.record(Command::Draw(
+            inputs,
+            DrawCall { count, first, instance_count, first_instance, indices, vertex_offset, draw_index },
+        ));
+    }
+}
+
+pub fn begin_condition(buffer: &mut CommandBuffer, info: &vk::ConditionalRenderingBeginInfoEXT) {
+    let inverted = info.flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED);
+    buffer.record(Command::BeginCondition { value: Buffer::range(info.buffer, info.offset, 4), inverted });
+}
+
+pub fn end_condition(buffer: &mut CommandBuffer) {
+    buffer.record(Command::EndCondition);
 }
 
 fn record_indirect(

@@ -34,6 +34,10 @@ impl<T: Clone + Default> History<T> {
         &mut self.items[self.start..]
     }
 
+    pub fn current(&self) -> &[T] {
+        &self.items[self.start..]
+    }
+
     pub fn take(&mut self) -> Version {
         self.is_taken = true;
         let end = u32::try_from(self.items.len()).expect("a command buffer holds too much state");

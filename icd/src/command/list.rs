@@ -40,6 +40,11 @@ pub enum Command {
     },
     /// A copy, blit, clear or resolve outside a pass.
     Transfer(Box<dyn Fn(&Runtime) + Send + Sync>),
+    BeginCondition {
+        value: Span,
+        inverted: bool,
+    },
+    EndCondition,
     Barrier,
     SetEvent(Signal),
     ResetEvent(Signal),
@@ -51,6 +56,22 @@ pub enum Command {
     ResetQueries(Arc<Queries>, Range<u32>),
     CopyQueryResults(Arc<Queries>, Range<u32>, Destination),
     Execute(Arc<Recording>),
+}
+
+impl Command {
+    /// Whether conditional rendering can skip it.
+    pub fn is_conditional(&self) -> bool {
+        use Command::*;
+        matches!(
+            self,
+            Draw(..)
+                | DrawIndirect(..)
+                | DrawCounted(..)
+                | ClearAttachment(..)
+                | Dispatch { .. }
+                | DispatchIndirect { .. }
+        )
+    }
 }
 
 pub struct IndirectDraw {

@@ -2,6 +2,7 @@
 
 pub mod bind;
 mod bound;
+pub mod descriptors;
 pub mod draw;
 pub mod feedback;
 mod history;
@@ -16,12 +17,13 @@ pub mod transfer;
 
 pub use list::{Command, IndirectDraw, Recording};
 
-use crate::abi::{Object, array, object};
+use crate::abi::{Object, array, chained, object, optional};
 use crate::device::DeviceContext;
 use crate::{Result, lock};
 use ash::vk;
 use bound::{RecordedInputs, Shaders};
 use render_pass::RenderPassInstance;
+use scoria_vk::runtime::Span;
 use scoria_vk::shader::Shader;
 use scoria_vk::state::{Field, Fields, GraphicsState};
 use scoria_vk::{GraphicsShaders, IndexBuffer};
@@ -36,6 +38,7 @@ pub struct CommandBuffer {
     /// Queues and primary command buffers share it.
     finished: Option<Arc<Recording>>,
     bound: Bound,
+    is_secondary: bool,
     /// The first failure while recording, which `vkEndCommandBuffer` returns.
     status: Result,
 }
@@ -48,6 +51,7 @@ struct Bound {
     shaders: Option<Shaders>,
     shader_objects: GraphicsShaders,
     indices: Option<IndexBuffer>,
+    descriptor_buffers: Vec<Span>,
     feedback_buffers: feedback::Spans,
     compute_shader: Option<Arc<Shader>>,
     render_pass: Option<RenderPassInstance>,
@@ -64,9 +68,9 @@ impl Drop for CommandBuffer {
 }
 
 impl CommandBuffer {
-    fn new(context: Arc<DeviceContext>) -> Self {
+    fn new(context: Arc<DeviceContext>, is_secondary: bool) -> Self {
         let open = std::mem::take(&mut *lock(&context.spare_recording));
-        CommandBuffer { context, open, finished: None, bound: Bound::default(), status: Ok(()) }
+        CommandBuffer { context, open, finished: None, bound: Bound::default(), is_secondary, status: Ok(()) }
     }
 
     pub fn recording(&self) -> Arc<Recording> {
@@ -82,6 +86,14 @@ impl CommandBuffer {
         let state = &mut self.open.values.dynamic_state.edit(1)[0];
         state.given = state.given | Fields::of(&[field]);
         &mut state.values
+    }
+
+    /// Each pass starts with every colour attachment at its own location.
+    fn reset_attachment_locations(&mut self) {
+        if self.open.values.dynamic_state.current().iter().any(|state| state.given.contains(Field::AttachmentLocations))
+        {
+            set_state::attachment_locations(self, &Default::default());
+        }
     }
 
     fn draw_inputs(&mut self) -> RecordedInputs {
@@ -104,9 +116,15 @@ impl CommandBuffer {
     }
 }
 
-/// A secondary command buffer inherits nothing that recording needs.
-pub fn begin(buffer: &mut CommandBuffer, _: &vk::CommandBufferBeginInfo) -> Result {
+pub fn begin(buffer: &mut CommandBuffer, info: &vk::CommandBufferBeginInfo) -> Result {
     buffer.clear(false);
+    // A primary command buffer's pointer may dangle. Nothing else that is inherited matters to recording.
+    if buffer.is_secondary
+        && info.flags.contains(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE)
+        && let Some(locations) = optional(info.p_inheritance_info).and_then(|inherited| chained(inherited.p_next))
+    {
+        set_state::attachment_locations(buffer, locations);
+    }
     Ok(())
 }
 

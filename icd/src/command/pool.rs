@@ -28,7 +28,9 @@ pub fn trim(_: &Device, pool: &mut CommandPool, _: vk::CommandPoolTrimFlags) {
 pub fn allocate_buffers(device: &Device, info: &vk::CommandBufferAllocateInfo, out: *mut vk::CommandBuffer) -> Result {
     let pool = CommandPool::get_mut(info.command_pool);
     let out = array_mut(out, info.command_buffer_count);
-    pool.buffers.allocate(out, |_| Ok(CommandBuffer::new(device.context.clone())))
+    pool.buffers.allocate(out, |_| {
+        Ok(CommandBuffer::new(device.context.clone(), info.level == vk::CommandBufferLevel::SECONDARY))
+    })
 }
 
 pub fn free_buffers(_: &Device, pool: &mut CommandPool, count: u32, buffers: *const vk::CommandBuffer) {

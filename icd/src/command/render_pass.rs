@@ -32,7 +32,9 @@ impl RenderPassInstance {
         Some(Attachment {
             surface: ImageView::get(self.views[index]).surface(aspect)?,
             clear: (is_first_use && ops.clears()).then(|| clear_words(&self.clear_values[index], aspect)),
-            transient: ops.is_transient() && !description.is_shared,
+            transient: ops.is_transient()
+                && !description.is_shared
+                && !ImageView::get(self.views[index]).allows_feedback,
             resolve: None,
         })
     }
@@ -97,6 +99,7 @@ impl RenderPassInstance {
 }
 
 pub fn begin<Contents>(buffer: &mut CommandBuffer, info: &vk::RenderPassBeginInfo, _: Ignored<Contents>) {
+    buffer.reset_attachment_locations();
     let (render_pass, framebuffer) = (RenderPass::get(info.render_pass), Framebuffer::get(info.framebuffer));
     let views = match chained::<vk::RenderPassAttachmentBeginInfo>(info.p_next) {
         Some(given) if given.attachment_count != 0 => array(given.p_attachments, given.attachment_count),

@@ -21,6 +21,7 @@ pub fn clear_words(value: &vk::ClearValue, aspect: Aspect) -> [u32; 4] {
 
 /// A suspended pass ends without its resolves, and a resumed one begins without its clears.
 pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
+    buffer.reset_attachment_locations();
     let resumes = info.flags.contains(vk::RenderingFlags::RESUMING);
     let suspends = info.flags.contains(vk::RenderingFlags::SUSPENDING);
     let attachment = |given: &vk::RenderingAttachmentInfo, aspect| {
@@ -33,7 +34,7 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
         Some(Attachment {
             surface: view.surface(aspect)?,
             clear: (ops.clears() && !resumes).then(|| clear_words(&given.clear_value, aspect)),
-            transient: ops.is_transient() && !resumes && !suspends,
+            transient: ops.is_transient() && !resumes && !suspends && !view.allows_feedback,
             resolve: if suspends || given.resolve_mode.is_empty() { None } else { resolve() },
         })
     };

@@ -4,7 +4,7 @@ use super::CommandBuffer;
 use crate::abi::{Ignored, array};
 use crate::pipeline::state;
 use ash::vk;
-use scoria_vk::state::{DepthBias, Field, LineStipple, StencilOps, VertexAttribute};
+use scoria_vk::state::{AdvancedBlend, Field, LineStipple, StencilOps, VertexAttribute};
 use scoria_vk_ext::depth_clamp_control::{DepthClampModeEXT, DepthClampRangeEXT};
 use smallvec::SmallVec;
 
@@ -43,6 +43,8 @@ setters! {
     stencil_test(bool) => StencilTest: depth_stencil.stencil_test,
     logic_op_enable(bool) => LogicOpEnable: blend.logic_op_enable,
     logic_op(vk::LogicOp) => LogicOp: blend.logic_op,
+    sample_locations_enable(bool) => SampleLocationsEnable: multisample.custom_locations,
+    feedback_loops(vk::ImageAspectFlags) => FeedbackLoops: attachments.feedback_loops,
 }
 
 pub fn vertex_input(
@@ -99,8 +101,29 @@ pub fn depth_clip(buffer: &mut CommandBuffer, enable: bool) {
 }
 
 pub fn depth_bias(buffer: &mut CommandBuffer, constant: f32, clamp: f32, slope: f32) {
-    buffer.state(Field::DepthBias).rasterization.depth_bias = DepthBias { constant, clamp, slope };
+    buffer.state(Field::DepthBias).rasterization.depth_bias =
+        state::depth_bias([constant, clamp, slope], std::ptr::null());
 }
+
+pub fn depth_bias2(buffer: &mut CommandBuffer, info: &vk::DepthBiasInfoEXT) {
+    let factors = [info.depth_bias_constant_factor, info.depth_bias_clamp, info.depth_bias_slope_factor];
+    buffer.state(Field::DepthBias).rasterization.depth_bias = state::depth_bias(factors, info.p_next);
+}
+
+pub fn provoking_vertex(buffer: &mut CommandBuffer, mode: vk::ProvokingVertexModeEXT) {
+    buffer.state(Field::ProvokingVertex).rasterization.provokes_last = mode == vk::ProvokingVertexModeEXT::LAST_VERTEX;
+}
+
+pub fn sample_locations(buffer: &mut CommandBuffer, info: &vk::SampleLocationsInfoEXT) {
+    buffer.state(Field::SampleLocations).multisample.locations = state::sample_locations(info);
+}
+
+pub fn attachment_locations(buffer: &mut CommandBuffer, info: &vk::RenderingAttachmentLocationInfoKHR) {
+    buffer.state(Field::AttachmentLocations).attachments.locations = state::attachment_locations(info);
+}
+
+/// Shaders find input attachments through their descriptors, whatever their indices.
+pub fn input_attachment_indices(_: &mut CommandBuffer, _: &vk::RenderingInputAttachmentIndexInfoKHR) {}
 
 pub fn line_stipple(buffer: &mut CommandBuffer, factor: u32, pattern: u16) {
     buffer.state(Field::LineStipple).rasterization.line_stipple = LineStipple { factor, pattern };
@@ -175,6 +198,22 @@ pub fn blend_enable(buffer: &mut CommandBuffer, first: u32, count: u32, values: 
 
 pub fn blend_equations(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorBlendEquationEXT) {
     set_range(&mut buffer.state(Field::BlendEquations).blend.equations, first, array(values, count).iter().copied());
+    set_range(&mut buffer.state(Field::AdvancedBlend).blend.advanced, first, (0..count).map(|_| None));
+}
+
+pub fn advanced_blend(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorBlendAdvancedEXT) {
+    let advanced = &mut buffer.state(Field::AdvancedBlend).blend.advanced;
+    advanced.resize(advanced.len().max((first + count) as usize), None);
+    let read = |given: &vk::ColorBlendAdvancedEXT| {
+        Some(AdvancedBlend {
+            op: given.advanced_blend_op,
+            overlap: given.blend_overlap,
+            source_premultiplied: given.src_premultiplied != 0,
+            destination_premultiplied: given.dst_premultiplied != 0,
+            clamps: given.clamp_results != 0,
+        })
+    };
+    set_range(advanced, first, array(values, count).iter().map(read));
 }
 
 pub fn color_write_masks(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorComponentFlags) {

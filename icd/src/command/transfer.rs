@@ -1,7 +1,7 @@
 //! Copies, blits, clears and resolves outside a pass. Each version 2 command calls its original.
 
 use super::{Command, CommandBuffer};
-use crate::abi::{Object, array, bytes};
+use crate::abi::{Object, array, bytes, same_members};
 use crate::resource::buffer::Buffer;
 use crate::resource::image::Image;
 use ash::vk::{self, ImageLayout as Layout};
@@ -28,7 +28,7 @@ macro_rules! original_regions {
     ($info:expr, $original:ident { $($member:ident),* }) => {
         array($info.p_regions, $info.region_count)
             .iter()
-            .map(|region| vk::$original { $($member: region.$member),* })
+            .map(|region| same_members!(region, $original { $($member),* }))
             .collect::<Vec<_>>()
     };
 }
@@ -92,7 +92,7 @@ pub fn copy_buffer_to_image(
 ) {
     let source = source.span;
     buffer.record_regions(count, regions, move |runtime, region| {
-        transfer::copy_buffer_to_image(runtime, source, &target.0, region)
+        transfer::copy_buffer_to_image(runtime, source, &target.texels, region)
     });
 }
 
@@ -112,7 +112,7 @@ pub fn copy_image_to_buffer(
 ) {
     let target = target.span;
     buffer.record_regions(count, regions, move |runtime, region| {
-        transfer::copy_image_to_buffer(runtime, &source.0, target, region)
+        transfer::copy_image_to_buffer(runtime, &source.texels, target, region)
     });
 }
 
@@ -131,8 +131,9 @@ pub fn copy_image(
     count: u32,
     regions: *const vk::ImageCopy,
 ) {
-    buffer
-        .record_regions(count, regions, |runtime, region| transfer::copy_image(runtime, &source.0, &target.0, region));
+    buffer.record_regions(count, regions, |runtime, region| {
+        transfer::copy_image(runtime, &source.texels, &target.texels, region)
+    });
 }
 
 pub fn copy_image2(buffer: &mut CommandBuffer, info: &vk::CopyImageInfo2) {
@@ -154,7 +155,7 @@ pub fn blit_image(
     filter: vk::Filter,
 ) {
     buffer.record_regions(count, regions, move |runtime, region| {
-        transfer::blit_image(runtime, &source.0, &target.0, region, filter)
+        transfer::blit_image(runtime, &source.texels, &target.texels, region, filter)
     });
 }
 
@@ -175,7 +176,7 @@ pub fn resolve_image(
     regions: *const vk::ImageResolve,
 ) {
     buffer.record_regions(count, regions, |runtime, region| {
-        transfer::resolve_image(runtime, &source.0, &target.0, region)
+        transfer::resolve_image(runtime, &source.texels, &target.texels, region)
     });
 }
 
@@ -197,7 +198,7 @@ pub fn clear_color_image(
 ) {
     let value = super::rendering::clear_words(&vk::ClearValue { color: *color }, vk::ImageAspectFlags::COLOR);
     buffer.record_regions(count, ranges, move |runtime, range| {
-        transfer::clear_color_image(runtime, &image.0, value, range)
+        transfer::clear_color_image(runtime, &image.texels, value, range)
     });
 }
 
@@ -210,6 +211,6 @@ pub fn clear_depth_stencil_image(
     ranges: *const vk::ImageSubresourceRange,
 ) {
     buffer.record_regions(count, ranges, move |runtime, range| {
-        transfer::clear_depth_stencil_image(runtime, &image.0, value, range)
+        transfer::clear_depth_stencil_image(runtime, &image.texels, value, range)
     });
 }

@@ -6,7 +6,7 @@ use crate::device::Device;
 use crate::resource::sampler::Sampler;
 use crate::{Result, refuse};
 use ash::vk::{self, DescriptorType};
-use scoria_vk::shader::BindingSlot;
+use scoria_vk::shader::{BindingSlot, Descriptor, SlotKind};
 use std::sync::Arc;
 
 /// Sets, templates and pipeline layouts share the contents, because they may outlive the handle.
@@ -19,8 +19,8 @@ pub struct SetLayout {
     pub slots: Vec<BindingSlot>,
     /// Whether the last binding's size is chosen at allocation.
     pub has_variable_count: bool,
-    /// The position of each dynamic buffer among the set's descriptors.
-    pub dynamic_descriptors: Vec<u32>,
+    /// The offset of each dynamic buffer's descriptor.
+    pub dynamic_descriptors: Vec<usize>,
 }
 
 pub struct Binding {
@@ -28,15 +28,18 @@ pub struct Binding {
     pub kind: DescriptorType,
     /// In descriptors, or in bytes for an inline uniform block.
     pub size: u32,
-    pub first_descriptor: u32,
-    /// Where an inline uniform block starts in the set's bytes.
-    pub first_byte: u32,
+    offset: usize,
     pub immutable_samplers: Vec<vk::Sampler>,
 }
 
 impl Binding {
     pub fn is_inline(&self) -> bool {
         self.kind == DescriptorType::INLINE_UNIFORM_BLOCK
+    }
+
+    /// Where an element, or an inline uniform block's byte, lies in the set.
+    pub fn offset_of(&self, element: u32) -> usize {
+        self.offset + element as usize * if self.is_inline() { 1 } else { Descriptor::SIZE }
     }
 
     pub fn immutable_samplers(&self) -> impl Iterator<Item = *const scoria_vk::texture::Sampler> {
@@ -50,12 +53,19 @@ impl SetLayout {
         self.bindings.get(index)
     }
 
+    /// In bytes.
+    pub fn size(&self, variable_count: u32) -> usize {
+        self.bindings.last().map_or(0, |last| {
+            last.offset_of(if self.has_variable_count { variable_count.min(last.size) } else { last.size })
+        })
+    }
+
     fn new(info: &vk::DescriptorSetLayoutCreateInfo) -> SetLayout {
         let mut given: Vec<_> =
             array(info.p_bindings, info.binding_count).iter().filter(|binding| binding.descriptor_count != 0).collect();
         given.sort_unstable_by_key(|binding| binding.binding);
         let (mut bindings, mut slots, mut dynamic_descriptors) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut first, mut first_byte) = (0, 0);
+        let mut offset = 0;
         for given in given {
             let (kind, size) = (given.descriptor_type, given.descriptor_count);
             let has_sampler = matches!(kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER);
@@ -63,20 +73,20 @@ impl SetLayout {
                 number: given.binding,
                 kind,
                 size,
-                first_descriptor: first,
-                first_byte,
+                offset,
                 immutable_samplers: array(given.p_immutable_samplers, if has_sampler { size } else { 0 }).to_vec(),
             };
-            let count = if binding.is_inline() { 1 } else { size };
-            let is_dynamic =
-                matches!(kind, DescriptorType::UNIFORM_BUFFER_DYNAMIC | DescriptorType::STORAGE_BUFFER_DYNAMIC);
-            let first_dynamic = is_dynamic.then_some(dynamic_descriptors.len() as u32);
-            slots.push(BindingSlot { binding: binding.number, first, count, first_dynamic });
-            if is_dynamic {
-                dynamic_descriptors.extend(first..first + count);
-            }
-            first += count;
-            first_byte += if binding.is_inline() { size } else { 0 };
+            let kind = match kind {
+                DescriptorType::INLINE_UNIFORM_BLOCK => SlotKind::InlineBytes,
+                DescriptorType::UNIFORM_BUFFER_DYNAMIC | DescriptorType::STORAGE_BUFFER_DYNAMIC => {
+                    let first = dynamic_descriptors.len() as u32;
+                    dynamic_descriptors.extend((0..size).map(|element| binding.offset_of(element)));
+                    SlotKind::DynamicBuffers(first)
+                }
+                _ => SlotKind::Descriptors,
+            };
+            slots.push(BindingSlot { binding: binding.number, offset, count: size, kind });
+            offset = binding.offset_of(size);
             bindings.push(binding);
         }
         let has_variable_count = variable_binding(info).is_some_and(|binding| binding.descriptor_count != 0);
@@ -94,11 +104,9 @@ fn variable_binding<'a>(
         .get(array(flags.p_binding_flags, flags.binding_count).iter().position(is_variable)?)
 }
 
-/// Limits are per binding; the total only has to fit the 32-bit positions in a set.
+/// Limits are per binding.
 fn is_supported(info: &vk::DescriptorSetLayoutCreateInfo) -> bool {
-    let bindings = array(info.p_bindings, info.binding_count);
-    bindings.iter().all(|binding| binding.descriptor_count <= max_size(binding))
-        && bindings.iter().map(|binding| u64::from(binding.descriptor_count)).sum::<u64>() <= u32::MAX.into()
+    array(info.p_bindings, info.binding_count).iter().all(|binding| binding.descriptor_count <= max_size(binding))
 }
 
 fn max_size(binding: &vk::DescriptorSetLayoutBinding) -> u32 {

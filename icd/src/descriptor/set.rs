@@ -17,15 +17,15 @@ use std::sync::Arc;
 /// Like device memory, it is written and read without locks; Vulkan keeps the two apart.
 pub struct DescriptorSet {
     pub layout: Arc<SetLayout>,
-    descriptors: Span,
-    inline_bytes: Span,
-    _memory: Allocation,
+    memory: Allocation,
 }
 object!(DescriptorSet, vk::DescriptorSet);
 
 /// The application's descriptions of consecutive descriptors, or an inline uniform block's bytes.
 #[derive(Clone, Copy)]
 pub struct Update {
+    /// A mutable binding does not tell.
+    pub kind: DescriptorType,
     pub binding: u32,
     pub first: u32,
     pub count: u32,
@@ -48,6 +48,7 @@ impl From<&vk::WriteDescriptorSet<'_>> for Update {
             }
         };
         Update {
+            kind: write.descriptor_type,
             binding: write.dst_binding,
             first: write.dst_array_element,
             count: write.descriptor_count,
@@ -58,7 +59,7 @@ impl From<&vk::WriteDescriptorSet<'_>> for Update {
 }
 
 /// How the application describes a type of descriptor.
-enum Source {
+pub(super) enum Source {
     Image,
     TexelBuffer,
     Buffer,
@@ -66,7 +67,7 @@ enum Source {
 }
 
 impl Source {
-    fn of(kind: DescriptorType) -> Source {
+    pub(super) fn of(kind: DescriptorType) -> Source {
         match kind {
             DescriptorType::UNIFORM_TEXEL_BUFFER | DescriptorType::STORAGE_TEXEL_BUFFER => Source::TexelBuffer,
             DescriptorType::UNIFORM_BUFFER
@@ -81,79 +82,63 @@ impl Source {
 
 impl DescriptorSet {
     pub fn new(layout: &Arc<SetLayout>, variable_count: u32) -> Result<DescriptorSet> {
-        let (descriptors, inline_bytes) = layout.bindings.last().map_or((0, 0), |last| {
-            let size = if layout.has_variable_count { variable_count.min(last.size) } else { last.size };
-            let (descriptors, bytes) = if last.is_inline() { (1, size) } else { (size, 0) };
-            (last.first_descriptor + descriptors, last.first_byte + bytes)
-        });
-        let descriptor_bytes = descriptors as usize * size_of::<Descriptor>();
-        let memory = Allocation::new(descriptor_bytes + inline_bytes as usize).ok_or_else(|| {
-            let cause = format_args!("no room for a set of {descriptors} descriptors");
-            refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause)
+        let size = layout.size(variable_count);
+        let memory = Allocation::new(size).ok_or_else(|| {
+            refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, format_args!("no room for a descriptor set of {size} bytes"))
         })?;
-        let descriptors = memory.span().slice(0, descriptor_bytes as u64);
-        let inline_bytes = memory.span().slice(descriptor_bytes as u64, vk::WHOLE_SIZE);
-        let set = DescriptorSet { layout: layout.clone(), descriptors, inline_bytes, _memory: memory };
         for binding in &layout.bindings {
-            for (index, sampler) in (binding.first_descriptor..).zip(binding.immutable_samplers()) {
-                set.put(index, Descriptor { sampler, ..Descriptor::NULL });
-            }
-            if binding.is_inline() {
-                let buffer = inline_bytes.slice(binding.first_byte.into(), binding.size.into());
-                set.put(binding.first_descriptor, Descriptor { buffer, ..Descriptor::NULL });
+            for (element, sampler) in (0..).zip(binding.immutable_samplers()) {
+                Descriptor { sampler, ..Descriptor::NULL }.store(memory.span(), binding.offset_of(element));
             }
         }
-        Ok(set)
+        Ok(DescriptorSet { layout: layout.clone(), memory })
     }
 
-    fn address(&self, index: u32) -> Option<*mut Descriptor> {
-        let size = size_of::<Descriptor>();
-        self.descriptors.at(index as usize * size, size).map(<*mut u8>::cast)
-    }
-
-    fn descriptor(&self, index: u32) -> Descriptor {
-        // SAFETY: the address is that of a descriptor in this set.
-        self.address(index).map_or(Descriptor::NULL, |address| unsafe { address.read() })
-    }
-
-    fn put(&self, index: u32, descriptor: Descriptor) {
-        if let Some(address) = self.address(index) {
-            // SAFETY: as in `descriptor`.
-            unsafe { address.write(descriptor) };
-        }
+    fn descriptor(&self, offset: usize) -> Descriptor {
+        Descriptor::load(self.memory.span(), offset)
     }
 
     /// Sets an element of `binding`, or of one that follows it, but for an immutable sampler.
     fn replace(&self, binding: &Binding, element: u32, mut descriptor: Descriptor) {
-        let index = binding.first_descriptor + element;
+        let offset = binding.offset_of(element);
         if !binding.immutable_samplers.is_empty() {
-            descriptor.sampler = self.descriptor(index).sampler;
+            descriptor.sampler = self.descriptor(offset).sampler;
         }
-        self.put(index, descriptor);
+        descriptor.store(self.memory.span(), offset);
     }
 
     pub fn update(&self, update: Update) {
         let Some(binding) = self.layout.binding(update.binding) else { return };
         if binding.is_inline() {
-            let offset = (binding.first_byte + update.first) as usize;
-            return self.inline_bytes.write(offset, bytes(update.source, update.count as usize));
+            return self
+                .memory
+                .span()
+                .write(binding.offset_of(update.first), bytes(update.source, update.count as usize));
         }
         for index in 0..update.count {
             let source = update.source.wrapping_byte_add(index as usize * update.stride);
-            self.replace(binding, update.first + index, read_descriptor(binding, source));
+            let descriptor = read_descriptor(update.kind, source, binding.immutable_samplers.is_empty());
+            self.replace(binding, update.first + index, descriptor);
+        }
+    }
+
+    /// One element, or one byte of an inline uniform block.
+    fn copy_element(&self, to: &Binding, element: u32, source: &DescriptorSet, offset: usize) {
+        match to.is_inline() {
+            true => self.memory.span().write(to.offset_of(element), &source.memory.span().read::<1>(offset)),
+            false => self.replace(to, element, source.descriptor(offset)),
         }
     }
 
     fn copy(&self, source: &DescriptorSet, copy: &vk::CopyDescriptorSet) -> Option<()> {
         let (from, to) = (source.layout.binding(copy.src_binding)?, self.layout.binding(copy.dst_binding)?);
         for index in 0..copy.descriptor_count {
-            let (from_element, to_element) = (copy.src_array_element + index, copy.dst_array_element + index);
-            if to.is_inline() {
-                let byte = source.inline_bytes.read::<1>((from.first_byte + from_element) as usize);
-                self.inline_bytes.write((to.first_byte + to_element) as usize, &byte);
-            } else {
-                self.replace(to, to_element, source.descriptor(from.first_descriptor + from_element));
-            }
+            self.copy_element(
+                to,
+                copy.dst_array_element + index,
+                source,
+                from.offset_of(copy.src_array_element + index),
+            );
         }
         Some(())
     }
@@ -163,9 +148,8 @@ impl DescriptorSet {
         let shape = |binding: &Binding| (binding.number, binding.kind, binding.size);
         if self.layout.bindings.iter().map(shape).eq(earlier.layout.bindings.iter().map(shape)) {
             for binding in &self.layout.bindings {
-                for element in 0..binding.size {
-                    self.replace(binding, element, earlier.descriptor(binding.first_descriptor + element));
-                }
+                (0..binding.size)
+                    .for_each(|element| self.copy_element(binding, element, earlier, binding.offset_of(element)));
             }
         }
     }
@@ -173,10 +157,10 @@ impl DescriptorSet {
     /// Takes one of `offsets` for each dynamic buffer, and adds the moved range to `dynamic_buffers`.
     pub fn bind(&self, offsets: &mut impl Iterator<Item = u32>, dynamic_buffers: &mut Vec<Span>) -> BoundSet {
         // SAFETY: the set holds its layout, and by valid usage outlives the commands that use it.
-        let mut bound = unsafe { BoundSet::new(&self.layout.slots, self.descriptors) };
+        let mut bound = unsafe { BoundSet::new(&self.layout.slots, self.memory.span()) };
         bound.first_dynamic = dynamic_buffers.len() as u32;
-        for (&index, offset) in self.layout.dynamic_descriptors.iter().zip(offsets) {
-            let range = self.descriptor(index).buffer;
+        for (&descriptor, offset) in self.layout.dynamic_descriptors.iter().zip(offsets) {
+            let range = self.descriptor(descriptor).buffer;
             // SAFETY: by valid usage the moved range is still within its buffer.
             dynamic_buffers.push(unsafe { Span::new(range.start().wrapping_add(offset as usize), range.len()) });
         }
@@ -184,28 +168,26 @@ impl DescriptorSet {
     }
 }
 
-fn read_descriptor(binding: &Binding, source: *const c_void) -> Descriptor {
-    let mut descriptor = Descriptor::NULL;
-    match Source::of(binding.kind) {
+/// `takes_sampler` is false where the binding has its own.
+pub(super) fn read_descriptor(kind: DescriptorType, source: *const c_void, takes_sampler: bool) -> Descriptor {
+    match Source::of(kind) {
         Source::Image => {
             // A member that the type does not use may hold anything, so it is never followed.
-            let info: vk::DescriptorImageInfo = read(source);
-            if binding.kind != DescriptorType::SAMPLER {
-                descriptor.view = ImageView::address(info.image_view);
+            let (info, mut descriptor): (vk::DescriptorImageInfo, _) = (read(source), Descriptor::NULL);
+            if kind != DescriptorType::SAMPLER {
+                descriptor.view = ImageView::address(info.image_view, kind);
             }
-            if matches!(binding.kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER)
-                && binding.immutable_samplers.is_empty()
-            {
+            if takes_sampler && matches!(kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER) {
                 descriptor.sampler = Sampler::address(info.sampler);
             }
+            descriptor
         }
-        Source::TexelBuffer => descriptor.view = BufferView::address(read(source)),
+        Source::TexelBuffer => BufferView::optional(read(source)).map_or(Descriptor::NULL, |view| view.0),
         Source::Buffer | Source::Bytes => {
             let info: vk::DescriptorBufferInfo = read(source);
-            descriptor.buffer = Buffer::range(info.buffer, info.offset, info.range);
+            Descriptor::of_buffer(Buffer::range(info.buffer, info.offset, info.range))
         }
     }
-    descriptor
 }
 
 pub fn update(

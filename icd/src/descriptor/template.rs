@@ -17,6 +17,7 @@ object!(UpdateTemplate, vk::DescriptorUpdateTemplate);
 impl UpdateTemplate {
     pub fn updates(&self, data: *const c_void) -> impl Iterator<Item = Update> {
         self.entries.iter().map(move |entry| Update {
+            kind: entry.descriptor_type,
             binding: entry.dst_binding,
             first: entry.dst_array_element,
             count: entry.descriptor_count,

@@ -7,9 +7,9 @@ use super::{Creation, Flags, Pipeline, stage_slot, state};
 use crate::Result;
 use crate::abi::{Object, array, chained, optional};
 use crate::render_pass::RenderPass;
-use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
+use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ImageAspectFlags as Aspect};
 use scoria_vk::GraphicsShaders;
-use scoria_vk::state::{Field, Fields, GraphicsState, PartialState};
+use scoria_vk::state::{Attachments, Field, Fields, GraphicsState, PartialState};
 
 const VERTEX_INPUT: Fields = Fields::of(&[Field::VertexAttributes, Field::VertexStrides]);
 const INPUT_ASSEMBLY: Fields = Fields::of(&[Field::Topology, Field::PrimitiveRestart]);
@@ -30,6 +30,7 @@ const RASTERIZATION: Fields = Fields::of(&[
     Field::LineStippleEnable,
     Field::LineStipple,
     Field::RasterizationStream,
+    Field::ProvokingVertex,
 ]);
 const DISCARD_RECTANGLES: Fields = Fields::of(&[
     Field::DiscardRectangleEnable,
@@ -38,7 +39,14 @@ const DISCARD_RECTANGLES: Fields = Fields::of(&[
     Field::DiscardRectangles,
 ]);
 const SAMPLE_SHADING: Fields = Fields::of(&[Field::SampleShading]);
-const COVERAGE: Fields = Fields::of(&[Field::Samples, Field::SampleMask, Field::AlphaToCoverage, Field::AlphaToOne]);
+const COVERAGE: Fields = Fields::of(&[
+    Field::Samples,
+    Field::SampleMask,
+    Field::AlphaToCoverage,
+    Field::AlphaToOne,
+    Field::SampleLocationsEnable,
+    Field::SampleLocations,
+]);
 const DEPTH_STENCIL: Fields = Fields::of(&[
     Field::DepthTest,
     Field::DepthWrite,
@@ -59,7 +67,10 @@ const BLEND: Fields = Fields::of(&[
     Field::ColorWriteMasks,
     Field::ColorWriteEnable,
     Field::BlendConstants,
+    Field::AdvancedBlend,
 ]);
+const ATTACHMENTS: Fields =
+    Fields::of(&[Field::AttachmentLocations, Field::UnusedColors, Field::UnusedAspects, Field::FeedbackLoops]);
 
 /// Some of a pipeline's four parts.
 #[derive(Default)]
@@ -152,6 +163,11 @@ impl GraphicsParts {
             if parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
                 reader.read(COVERAGE, info.p_multisample_state, state::read_coverage);
                 reader.read(BLEND, only_if(outputs.color, info.p_color_blend_state), state::read_blend);
+                reader.present = reader.present | ATTACHMENTS;
+                reader.values.attachments = outputs.attachments;
+                if creation.flags.contains(Flags::DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_EXT) {
+                    reader.values.attachments.feedback_loops = Aspect::DEPTH | Aspect::STENCIL;
+                }
             }
         }
         let state = PartialState { values: reader.values, given: reader.present - dynamic };
@@ -208,6 +224,7 @@ fn only_if<T>(condition: bool, pointer: *const T) -> *const T {
 struct Outputs {
     color: bool,
     depth_stencil: bool,
+    attachments: Attachments,
 }
 
 impl Outputs {
@@ -217,17 +234,25 @@ impl Outputs {
             return Outputs {
                 color: subpass.colors.iter().any(Option::is_some),
                 depth_stencil: subpass.depth_stencil.is_some(),
+                attachments: Attachments::default(),
             };
         }
         if !parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
             // The formats come with another library.
-            return Outputs { color: false, depth_stencil: true };
+            return Outputs { color: false, depth_stencil: true, attachments: Attachments::default() };
         }
         let rendering = chained::<vk::PipelineRenderingCreateInfo>(info.p_next).copied().unwrap_or_default();
         let is_used = |format: &vk::Format| *format != vk::Format::UNDEFINED;
+        let formats = array(rendering.p_color_attachment_formats, rendering.color_attachment_count);
+        let used_colors = formats.iter().rfold(0u8, |bits, format| bits << 1 | u8::from(is_used(format)));
+        let if_unused = |format, aspect| if is_used(format) { Aspect::empty() } else { aspect };
+        let unused_aspects = if_unused(&rendering.depth_attachment_format, Aspect::DEPTH)
+            | if_unused(&rendering.stencil_attachment_format, Aspect::STENCIL);
+        let locations = state::attachment_locations(chained(info.p_next).unwrap_or(&Default::default()));
         Outputs {
-            color: array(rendering.p_color_attachment_formats, rendering.color_attachment_count).iter().any(is_used),
-            depth_stencil: is_used(&rendering.depth_attachment_format) || is_used(&rendering.stencil_attachment_format),
+            color: used_colors != 0,
+            depth_stencil: unused_aspects != Aspect::DEPTH | Aspect::STENCIL,
+            attachments: Attachments { locations, unused_colors: !used_colors, unused_aspects, ..Default::default() },
         }
     }
 }

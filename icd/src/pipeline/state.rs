@@ -5,17 +5,45 @@
 use crate::abi::{array, chained, optional};
 use ash::vk;
 use scoria_vk::state::{
-    DepthBias, DepthStencil, Field, Fields, GraphicsState, InputAssembly, LineStipple, Rasterization, StencilOps,
-    VertexAttribute,
+    AdvancedBlend, DepthBias, DepthStencil, Field, Fields, GraphicsState, InputAssembly, LineStipple,
+    MAX_COLOR_ATTACHMENTS, MAX_SAMPLES, Rasterization, StencilOps, VertexAttribute,
 };
 use scoria_vk_ext::depth_clamp_control::{
     DepthClampModeEXT, DepthClampRangeEXT, PipelineViewportDepthClampControlCreateInfoEXT,
 };
 
+use std::ffi::c_void;
+
 /// The range is read only in the mode that has one.
 pub fn depth_clamp_range(mode: DepthClampModeEXT, range: *const DepthClampRangeEXT) -> Option<[f32; 2]> {
     let range = (mode == DepthClampModeEXT::USER_DEFINED_RANGE).then(|| optional(range))??;
     Some([range.min_depth_clamp, range.max_depth_clamp])
+}
+
+/// `next` may say how the constant factor is scaled.
+pub fn depth_bias([constant, clamp, slope]: [f32; 3], next: *const c_void) -> DepthBias {
+    let unit = chained::<vk::DepthBiasRepresentationInfoEXT>(next).copied().unwrap_or_default();
+    DepthBias {
+        constant,
+        clamp,
+        slope,
+        representation: unit.depth_bias_representation,
+        exact: unit.depth_bias_exact != 0,
+    }
+}
+
+pub fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> [[u8; 2]; MAX_SAMPLES] {
+    let given = array(info.p_sample_locations, info.sample_locations_count);
+    let sixteenths = |coordinate: f32| ((coordinate * 16.0).round() as u8).min(15);
+    std::array::from_fn(|sample| given.get(sample).map_or([8; 2], |at| [at.x, at.y].map(sixteenths)))
+}
+
+pub fn attachment_locations(info: &vk::RenderingAttachmentLocationInfoKHR) -> [Option<u8>; MAX_COLOR_ATTACHMENTS] {
+    let given = array(info.p_color_attachment_locations, info.color_attachment_count);
+    std::array::from_fn(|index| {
+        let location = given.get(index).map_or(index, |&location| location as usize);
+        (location < MAX_COLOR_ATTACHMENTS).then_some(location as u8)
+    })
 }
 
 pub fn read_vertex_input(info: &vk::PipelineVertexInputStateCreateInfo, _: Fields, state: &mut GraphicsState) {
@@ -77,16 +105,17 @@ pub fn read_rasterization(info: &vk::PipelineRasterizationStateCreateInfo, _: Fi
         cull_mode: info.cull_mode,
         front_face: info.front_face,
         depth_bias_enable: info.depth_bias_enable != 0,
-        depth_bias: DepthBias {
-            constant: info.depth_bias_constant_factor,
-            clamp: info.depth_bias_clamp,
-            slope: info.depth_bias_slope_factor,
-        },
+        depth_bias: depth_bias(
+            [info.depth_bias_constant_factor, info.depth_bias_clamp, info.depth_bias_slope_factor],
+            info.p_next,
+        ),
         line_width: info.line_width,
         line_mode: lines.line_rasterization_mode,
         line_stipple_enable: lines.stippled_line_enable != 0,
         line_stipple: LineStipple { factor: lines.line_stipple_factor, pattern: lines.line_stipple_pattern },
         stream: stream.map_or(0, |stream| stream.rasterization_stream),
+        provokes_last: chained::<vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT>(info.p_next)
+            .is_some_and(|info| info.provoking_vertex_mode == vk::ProvokingVertexModeEXT::LAST_VERTEX),
     };
 }
 
@@ -118,6 +147,14 @@ pub fn read_coverage(info: &vk::PipelineMultisampleStateCreateInfo, dynamic: Fie
     }
     state.alpha_to_coverage = info.alpha_to_coverage_enable != 0;
     state.alpha_to_one = info.alpha_to_one_enable != 0;
+    if let Some(custom) = chained::<vk::PipelineSampleLocationsStateCreateInfoEXT>(info.p_next) {
+        state.custom_locations = custom.sample_locations_enable != 0;
+        if (state.custom_locations || dynamic.contains(Field::SampleLocationsEnable))
+            && !dynamic.contains(Field::SampleLocations)
+        {
+            state.locations = sample_locations(&custom.sample_locations_info);
+        }
+    }
 }
 
 pub fn read_depth_stencil(info: &vk::PipelineDepthStencilStateCreateInfo, _: Fields, state: &mut GraphicsState) {
@@ -159,6 +196,17 @@ pub fn read_blend(info: &vk::PipelineColorBlendStateCreateInfo, dynamic: Fields,
             dst_alpha_blend_factor: attachment.dst_alpha_blend_factor,
             alpha_blend_op: attachment.alpha_blend_op,
         };
+        if attachment.color_blend_op >= vk::BlendOp::ZERO_EXT {
+            let given = chained::<vk::PipelineColorBlendAdvancedStateCreateInfoEXT>(info.p_next);
+            state.advanced.resize(index, None);
+            state.advanced.push(Some(AdvancedBlend {
+                op: attachment.color_blend_op,
+                overlap: given.map_or(vk::BlendOverlapEXT::UNCORRELATED, |given| given.blend_overlap),
+                source_premultiplied: given.is_none_or(|given| given.src_premultiplied != 0),
+                destination_premultiplied: given.is_none_or(|given| given.dst_premultiplied != 0),
+                clamps: false,
+            }));
+        }
     }
     if !dynamic.contains(Field::ColorWriteEnable)
         && let Some(writes) = chained::<vk::PipelineColorWriteCreateInfoEXT>(info.p_next)

@@ -3,8 +3,9 @@
 use crate::Result;
 use crate::command::{Command, Recording};
 use crate::device::DeviceContext;
-use crate::query::{Queries, timestamp};
+use crate::query::Queries;
 use ash::vk;
+use scoria_vk::runtime::timestamp;
 use scoria_vk::{Counters, Feedback, Renderer, Workspace};
 use std::iter;
 use std::sync::Arc;
@@ -15,6 +16,8 @@ pub struct Replayer<'a> {
     /// Of the current pass. A secondary command buffer does not know it while it is recorded.
     view_mask: u32,
     active_queries: Vec<ActiveQuery>,
+    /// Conditional rendering is on, and its condition is false.
+    skips: bool,
 }
 
 struct ActiveQuery {
@@ -25,7 +28,7 @@ struct ActiveQuery {
 
 impl<'a> Replayer<'a> {
     pub fn new(context: &'a DeviceContext, workspace: &'a mut Workspace) -> Self {
-        Replayer { context, renderer: Renderer::new(workspace), view_mask: 0, active_queries: Vec::new() }
+        Replayer { context, renderer: Renderer::new(workspace), view_mask: 0, active_queries: Vec::new(), skips: false }
     }
 
     /// Fails when the device is lost.
@@ -37,6 +40,9 @@ impl<'a> Replayer<'a> {
         let (context, renderer, values) = (self.context, &mut self.renderer, &recording.values);
         let for_compute = |recorded: &_| values.bindings(vk::PipelineBindPoint::COMPUTE, *recorded);
         match command {
+            _ if self.skips && command.is_conditional() => {}
+            &Command::BeginCondition { value, inverted } => self.skips = (value.read_u32(0) != 0) == inverted,
+            Command::EndCondition => self.skips = false,
             Command::BeginPass(pass) => {
                 self.view_mask = pass.view_mask;
                 renderer.begin_pass(pass);

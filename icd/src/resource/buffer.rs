@@ -67,8 +67,11 @@ pub fn bind_memory(_: &Device, buffer: &mut Buffer, memory: &DeviceMemory, offse
 }
 
 pub fn bind_memory2(device: &Device, count: u32, infos: *const vk::BindBufferMemoryInfo) -> Result {
-    array(infos, count).iter().try_for_each(|info| {
-        bind_memory(device, Buffer::get_mut(info.buffer), DeviceMemory::get(info.memory), info.memory_offset)
+    memory::bind_each(array(infos, count), |info| {
+        (
+            info.p_next,
+            bind_memory(device, Buffer::get_mut(info.buffer), DeviceMemory::get(info.memory), info.memory_offset),
+        )
     })
 }
 

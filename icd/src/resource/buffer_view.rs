@@ -6,19 +6,12 @@ use crate::Result;
 use crate::abi::{Allocator, Object, object};
 use crate::device::Device;
 use ash::vk;
-use scoria_vk::texture;
+use scoria_vk::shader::Descriptor;
 
-pub struct BufferView(texture::ImageView);
+pub struct BufferView(pub Descriptor);
 object!(BufferView, vk::BufferView);
 
-impl BufferView {
-    /// What a descriptor holds.
-    pub fn address(handle: vk::BufferView) -> *const texture::ImageView {
-        BufferView::optional(handle).map_or(std::ptr::null(), |view| &view.0)
-    }
-}
-
 pub fn create(_: &Device, info: &vk::BufferViewCreateInfo, allocator: Allocator, out: &mut vk::BufferView) -> Result {
-    let memory = Buffer::range(info.buffer, info.offset, info.range);
-    BufferView(texture::ImageView::of_buffer(memory, known_format(info.format)?)).publish(allocator, out)
+    let range = Descriptor::of_buffer(Buffer::range(info.buffer, info.offset, info.range));
+    BufferView(Descriptor { format: known_format(info.format)?, ..range }).publish(allocator, out)
 }

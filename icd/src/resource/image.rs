@@ -2,13 +2,18 @@
 
 use super::known_format;
 use super::memory::{self, DeviceMemory};
-use crate::abi::{Allocator, Object, array, chained, object, optional};
+use crate::abi::{Allocator, Object, array, chained, chained_mut, object, optional};
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk;
+use scoria_vk::runtime::Allocation;
 use scoria_vk::texture::{self, ImageDesc};
 
-pub struct Image(pub texture::Image);
+pub struct Image {
+    pub texels: texture::Image,
+    /// Bytes that it asks for beyond its texels, because imported host memory has no slack.
+    slack: u64,
+}
 object!(Image, vk::Image);
 
 /// One plane of a disjoint image, or `None` for the whole image.
@@ -32,22 +37,31 @@ impl Image {
             usage: combined_usage(info.usage, info.p_next),
             flags: info.flags,
         };
-        texture::Image::new(&desc).map(Image).map_err(|cause| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause))
+        let texels =
+            texture::Image::new(&desc).map_err(|cause| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause))?;
+        let may_import = chained::<vk::ExternalMemoryImageCreateInfo>(info.p_next).is_some_and(|external| {
+            external.handle_types.contains(vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT)
+        });
+        Ok(Image { texels, slack: if may_import { Allocation::SLACK as u64 } else { 0 } })
     }
 
     fn requirements(&self, plane: Plane) -> vk::MemoryRequirements {
-        memory::requirements(self.0.size(self.if_disjoint(plane)), texture::Image::ALIGNMENT)
+        memory::requirements(self.texels.size(self.if_disjoint(plane)) + self.slack, texture::Image::ALIGNMENT)
     }
 
     /// The application's choice of a plane is ignored unless the planes have memory of their own.
     fn if_disjoint(&self, plane: Plane) -> Plane {
-        let desc = self.0.desc();
+        let desc = self.texels.desc();
         plane.filter(|_| desc.flags.contains(vk::ImageCreateFlags::DISJOINT) && desc.format.is_ycbcr())
     }
 
     fn bind(&self, plane: Plane, memory: &DeviceMemory, offset: u64) -> Result {
         let (plane, span) = (self.if_disjoint(plane), memory.tail(offset));
-        if self.0.bind(plane, span) { Ok(()) } else { Err(memory::too_small("an image", self.0.size(plane), span)) }
+        if self.texels.bind(plane, span) {
+            Ok(())
+        } else {
+            Err(memory::too_small("an image", self.texels.size(plane), span))
+        }
     }
 }
 
@@ -78,14 +92,14 @@ pub fn bind_memory(_: &Device, image: &Image, memory: &DeviceMemory, offset: u64
 }
 
 pub fn bind_memory2(_: &Device, count: u32, infos: *const vk::BindImageMemoryInfo) -> Result {
-    array(infos, count).iter().try_for_each(|info| {
+    memory::bind_each(array(infos, count), |info| {
         let plane = chained::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|plane| plane.plane_aspect);
-        Image::get(info.image).bind(plane, DeviceMemory::get(info.memory), info.memory_offset)
+        (info.p_next, Image::get(info.image).bind(plane, DeviceMemory::get(info.memory), info.memory_offset))
     })
 }
 
 pub fn get_layout(_: &Device, image: &Image, subresource: &vk::ImageSubresource, out: &mut vk::SubresourceLayout) {
-    *out = image.0.subresource_layout(*subresource);
+    *out = image.texels.subresource_layout(*subresource);
 }
 
 pub fn get_layout2(
@@ -95,6 +109,9 @@ pub fn get_layout2(
     out: &mut vk::SubresourceLayout2KHR,
 ) {
     get_layout(device, image, &subresource.image_subresource, &mut out.subresource_layout);
+    if let Some(out) = chained_mut::<vk::SubresourceHostMemcpySizeEXT>(out.p_next) {
+        out.size = image.texels.packed_size(subresource.image_subresource);
+    }
 }
 
 pub fn predict_layout(device: &Device, info: &vk::DeviceImageSubresourceInfoKHR, out: &mut vk::SubresourceLayout2KHR) {

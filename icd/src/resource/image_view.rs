@@ -9,23 +9,30 @@ use crate::device::Device;
 use ash::vk;
 use scoria_vk::texture::{self, Surface, ViewDesc};
 
-pub struct ImageView(texture::ImageView);
+pub struct ImageView {
+    view: texture::ImageView,
+    /// Slicing a 3D view applies to storage images alone.
+    sliced: Option<Box<texture::ImageView>>,
+    /// Shaders may sample it while it is drawn to.
+    pub allows_feedback: bool,
+}
 object!(ImageView, vk::ImageView);
 
 impl ImageView {
-    /// What a descriptor holds.
-    pub fn address(handle: vk::ImageView) -> *const texture::ImageView {
-        ImageView::optional(handle).map_or(std::ptr::null(), |view| &view.0)
+    /// What a descriptor of this type holds.
+    pub fn address(handle: vk::ImageView, kind: vk::DescriptorType) -> *const texture::ImageView {
+        let Some(own) = ImageView::optional(handle) else { return std::ptr::null() };
+        own.sliced.as_deref().filter(|_| kind == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(&own.view)
     }
 
     /// `None` when the format does not have the aspect.
     pub fn surface(&self, aspect: vk::ImageAspectFlags) -> Option<Surface> {
-        self.0.format().aspects().contains(aspect).then(|| self.0.surface(aspect))
+        self.view.format().aspects().contains(aspect).then(|| self.view.surface(aspect))
     }
 
     /// How a render pass resolves it.
     pub fn color_resolve_mode(&self) -> vk::ResolveModeFlags {
-        match self.0.format().codec.numeric().is_integer() {
+        match self.view.format().codec.numeric().is_integer() {
             true => vk::ResolveModeFlags::SAMPLE_ZERO,
             false => vk::ResolveModeFlags::AVERAGE,
         }
@@ -41,6 +48,13 @@ pub fn create(_: &Device, info: &vk::ImageViewCreateInfo, allocator: Allocator, 
         components: info.components,
         range: info.subresource_range,
         conversion: conversion.map(|conversion| conversion.0),
+        min_lod: chained::<vk::ImageViewMinLodCreateInfoEXT>(info.p_next).map_or(0.0, |info| info.min_lod),
+        slices: (0, u32::MAX),
     };
-    ImageView(texture::ImageView::new(&Image::get(info.image).0, &desc)).publish(allocator, out)
+    let image = &Image::get(info.image).texels;
+    let sliced = chained::<vk::ImageViewSlicedCreateInfoEXT>(info.p_next).map(|info| {
+        Box::new(texture::ImageView::new(image, &ViewDesc { slices: (info.slice_offset, info.slice_count), ..desc }))
+    });
+    let allows_feedback = image.desc().usage.contains(vk::ImageUsageFlags::ATTACHMENT_FEEDBACK_LOOP_EXT);
+    ImageView { view: texture::ImageView::new(image, &desc), sliced, allows_feedback }.publish(allocator, out)
 }

@@ -1,33 +1,69 @@
 //! `VkDeviceMemory`. It is host memory, always mapped and always coherent.
 
-use crate::abi::{Allocator, Object, chained, chained_mut, object};
+use super::external::SharedFile;
+use crate::abi::{Allocator, Object, chained, chained_mut, object, optional_mut};
 use crate::capabilities::physical_device::heap_size;
-use crate::device::Device;
+use crate::device::{Device, DeviceContext};
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::runtime::{Allocation, Runtime, Span};
+use scoria_vk::runtime::{Allocation, Span};
 use std::ffi::c_void;
+use std::fmt::Display;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 pub struct DeviceMemory {
-    allocation: Allocation,
-    /// The runtime whose shaders may reach it by address.
-    addressed_by: Option<Arc<Runtime>>,
+    backing: Backing,
+    context: Arc<DeviceContext>,
+    /// Shaders may reach it by address.
+    has_address: bool,
 }
 object!(DeviceMemory, vk::DeviceMemory);
 
+enum Backing {
+    Own(Allocation),
+    File(SharedFile),
+    Imported(Span),
+}
+
 impl DeviceMemory {
+    fn span(&self) -> Span {
+        match &self.backing {
+            Backing::Own(allocation) => allocation.span(),
+            Backing::File(file) => file.span,
+            Backing::Imported(span) => *span,
+        }
+    }
+
     pub fn tail(&self, offset: u64) -> Span {
-        self.allocation.span().slice(offset, vk::WHOLE_SIZE)
+        self.span().slice(offset, vk::WHOLE_SIZE)
+    }
+
+    pub fn shared_file(&self) -> Option<&SharedFile> {
+        if let Backing::File(file) = &self.backing { Some(file) } else { None }
     }
 }
 
 impl Drop for DeviceMemory {
     fn drop(&mut self) {
-        if let Some(runtime) = &self.addressed_by {
-            runtime.addresses.remove(self.allocation.span());
+        self.context.memory_in_use.fetch_sub(self.span().len() as u64, Ordering::Relaxed);
+        if self.has_address {
+            self.context.runtime.addresses.remove(self.span());
         }
     }
+}
+
+/// Binds each resource of a `vkBind*Memory2` call, whether or not an earlier one failed.
+pub fn bind_each<Info>(infos: &[Info], bind: impl Fn(&Info) -> (*const c_void, Result)) -> Result {
+    let mut outcome = Ok(());
+    for (next, result) in infos.iter().map(bind) {
+        if let Some(status) = chained::<vk::BindMemoryStatusKHR>(next).and_then(|status| optional_mut(status.p_result))
+        {
+            *status = result.err().unwrap_or(vk::Result::SUCCESS);
+        }
+        outcome = outcome.and(result);
+    }
+    outcome
 }
 
 pub fn requirements(size: u64, alignment: u64) -> vk::MemoryRequirements {
@@ -54,18 +90,43 @@ pub fn allocate(
     out: &mut vk::DeviceMemory,
 ) -> Result {
     let (size, heap) = (info.allocation_size, heap_size());
-    let len = usize::try_from(size).ok().filter(|_| size <= heap);
-    let allocation = len.and_then(Allocation::new).ok_or_else(|| {
-        let cause = format_args!("cannot allocate {size} bytes from a heap of {heap}");
-        refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause)
-    })?;
+    let no_room = |cause: &dyn Display| {
+        refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, format_args!("cannot allocate {size} bytes: {cause}"))
+    };
+    let len = usize::try_from(size)
+        .ok()
+        .filter(|_| size <= heap)
+        .ok_or_else(|| no_room(&format_args!("the heap has {heap}")))?;
+    let fd = chained::<vk::ImportMemoryFdInfoKHR>(info.p_next).filter(|import| !import.handle_type.is_empty());
+    let pointer =
+        chained::<vk::ImportMemoryHostPointerInfoEXT>(info.p_next).filter(|import| !import.handle_type.is_empty());
+    let is_exported = chained::<vk::ExportMemoryAllocateInfo>(info.p_next)
+        .is_some_and(|export| export.handle_types.contains(vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD));
+    let backing = match (fd, pointer) {
+        (Some(import), _) => Backing::File(SharedFile::import(import.fd, len).map_err(|error| {
+            refuse(
+                vk::Result::ERROR_INVALID_EXTERNAL_HANDLE,
+                format_args!("cannot import file descriptor {}: {error}", import.fd),
+            )
+        })?),
+        // SAFETY: by valid usage the bytes outlive the memory. Images ask for their slack themselves.
+        (_, Some(import)) => Backing::Imported(unsafe { Span::new(import.p_host_pointer.cast(), len) }),
+        _ if is_exported => Backing::File(SharedFile::new(len).map_err(|error| no_room(&error))?),
+        _ => Backing::Own(Allocation::new(len).ok_or_else(|| no_room(&"the host has no room"))?),
+    };
     let has_address = chained::<vk::MemoryAllocateFlagsInfo>(info.p_next)
         .is_some_and(|info| info.flags.contains(vk::MemoryAllocateFlags::DEVICE_ADDRESS));
-    let addressed_by = has_address.then(|| device.context.runtime.clone());
-    if let Some(runtime) = &addressed_by {
-        runtime.addresses.insert(allocation.span());
+    let memory = DeviceMemory { backing, context: device.context.clone(), has_address };
+    device.context.memory_in_use.fetch_add(size, Ordering::Relaxed);
+    if has_address {
+        device.context.runtime.addresses.insert(memory.span());
     }
-    DeviceMemory { allocation, addressed_by }.publish(allocator, out)
+    memory.publish(allocator, out)?;
+    if let Some(import) = fd {
+        // SAFETY: a successful import takes the descriptor over.
+        unsafe { libc::close(import.fd) };
+    }
+    Ok(())
 }
 
 pub fn map(
@@ -80,7 +141,15 @@ pub fn map(
     Ok(())
 }
 
+pub fn map2(device: &Device, info: &vk::MemoryMapInfoKHR, out: &mut *mut c_void) -> Result {
+    map(device, DeviceMemory::get(info.memory), info.offset, info.size, info.flags, out)
+}
+
 pub fn unmap(_: &Device, _: &DeviceMemory) {}
+
+pub fn unmap2(_: &Device, _: &vk::MemoryUnmapInfoKHR) -> Result {
+    Ok(())
+}
 
 /// Both flushing and invalidating.
 pub fn make_coherent(_: &Device, _: u32, _: *const vk::MappedMemoryRange) -> Result {
@@ -88,7 +157,7 @@ pub fn make_coherent(_: &Device, _: u32, _: *const vk::MappedMemoryRange) -> Res
 }
 
 pub fn get_commitment(_: &Device, memory: &DeviceMemory, out: &mut u64) {
-    *out = memory.allocation.span().len() as u64;
+    *out = memory.span().len() as u64;
 }
 
 /// For memory and buffers. Zero is the answer of a device without capture and replay.

@@ -2,6 +2,8 @@
 
 pub mod buffer;
 pub mod buffer_view;
+pub mod external;
+pub mod host_copy;
 pub mod image;
 pub mod image_view;
 pub mod memory;

@@ -18,6 +18,12 @@ impl Sampler {
 
 pub fn create(_: &Device, info: &vk::SamplerCreateInfo, allocator: Allocator, out: &mut vk::Sampler) -> Result {
     let reduction = chained::<vk::SamplerReductionModeCreateInfo>(info.p_next);
+    let is_custom = matches!(info.border_color, vk::BorderColor::FLOAT_CUSTOM_EXT | vk::BorderColor::INT_CUSTOM_EXT);
+    let border = match chained::<vk::SamplerCustomBorderColorCreateInfoEXT>(info.p_next) {
+        // SAFETY: every member of the union is four plain numbers.
+        Some(custom) if is_custom => unsafe { custom.custom_border_color.uint32 },
+        _ => texture::Sampler::standard_border(info.border_color),
+    };
     let sampler = texture::Sampler {
         mag_filter: info.mag_filter,
         min_filter: info.min_filter,
@@ -28,7 +34,8 @@ pub fn create(_: &Device, info: &vk::SamplerCreateInfo, allocator: Allocator, ou
         max_lod: info.max_lod,
         max_anisotropy: if info.anisotropy_enable != 0 { info.max_anisotropy } else { 1.0 },
         compare: info.compare_op,
-        border: texture::Sampler::standard_border(info.border_color),
+        border,
+        seamless: !info.flags.contains(vk::SamplerCreateFlags::NON_SEAMLESS_CUBE_MAP_EXT),
         unnormalized: info.unnormalized_coordinates != 0,
         reduction: reduction.map_or(vk::SamplerReductionMode::WEIGHTED_AVERAGE, |info| info.reduction_mode),
     };

@@ -2,13 +2,13 @@
 
 use super::Batch;
 use super::image::{TEXTURE_ARGS, each_image};
-use crate::ir::{AtomicOp, Op, WideOp};
+use crate::ir::{AluOp, AtomicOp, Op, WideOp};
 use crate::program::{Call, Register};
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU16, AtomicU32, AtomicU64, Ordering::SeqCst};
 
 pub fn in_memory(call: &Call, batch: &mut Batch) {
     let Op::Atomic(op, access) = call.op else { return };
-    let bytes = access.count as usize * 4;
+    let bytes = (access.count * access.bytes) as usize;
     let mut lanes = if op == AtomicOp::Load { batch.lanes } else { batch.writing_lanes() };
     while let Some(window) = batch.next_window::<scoria_simd::Baseline>(call, access, &mut lanes) {
         for lane in window.lanes.lanes() {
@@ -22,12 +22,12 @@ pub fn in_memory(call: &Call, batch: &mut Batch) {
 }
 
 pub fn in_image(call: &Call, batch: &mut Batch) {
-    let Op::ImageAtomic(op, texture) = call.op else { return };
+    let Op::ImageAtomic(op, texture, bytes) = call.op else { return };
     let lanes = if op == AtomicOp::Load { batch.lanes } else { batch.writing_lanes() };
     each_image(call, batch, lanes, |view, _, args, lanes| {
         for lane in lanes.lanes() {
-            let update = Update::new(op, 4, batch, &call.args[TEXTURE_ARGS..], lane);
-            let texel = view.and_then(|view| scoria_texture::texel_address(view, &texture, args, lane, 4));
+            let update = Update::new(op, bytes.into(), batch, &call.args[TEXTURE_ARGS..], lane);
+            let texel = view.and_then(|view| scoria_texture::texel_address(view, &texture, args, lane, bytes.into()));
             // SAFETY: `texel_address` checked the bounds and the size.
             batch.set_pair(&call.results, lane, texel.map_or(0, |at| unsafe { update.apply(at, false) }));
         }
@@ -36,19 +36,14 @@ pub fn in_image(call: &Call, batch: &mut Batch) {
 
 struct Update {
     op: AtomicOp,
-    wide: bool,
+    bytes: usize,
     operand: u64,
     comparator: u64,
 }
 
 impl Update {
     fn new(op: AtomicOp, bytes: usize, batch: &Batch, operands: &[Register], lane: usize) -> Self {
-        Update {
-            op,
-            wide: bytes == 8,
-            operand: batch.pair(operands, lane),
-            comparator: batch.pair(&operands[2..], lane),
-        }
+        Update { op, bytes, operand: batch.pair(operands, lane), comparator: batch.pair(&operands[2..], lane) }
     }
 
     /// What replaces `old`, if anything does.
@@ -57,9 +52,25 @@ impl Update {
             AtomicOp::Load => None,
             AtomicOp::Exchange => Some(self.operand),
             AtomicOp::CompareExchange => (old == self.comparator).then_some(self.operand),
-            AtomicOp::Combine(op) if self.wide => Some(WideOp::Alu(op).scalar(old, self.operand, 0)),
-            AtomicOp::Combine(op) => Some(op.scalar(old as u32, self.operand as u32, 0) as u64),
+            AtomicOp::Combine(op) => Some(self.combine(op, old)),
         }
+    }
+
+    fn combine(&self, op: AluOp, old: u64) -> u64 {
+        let apply = |op: AluOp, a: u64, b: u64| match self.bytes {
+            8 => WideOp::Alu(op).scalar(a, b, 0),
+            4 => op.scalar(a as u32, b as u32, 0).into(),
+            // Only floats come in halves.
+            _ => {
+                let [a, b] = [a, b].map(|half| AluOp::FromHalf.scalar(half as u32, 0, 0));
+                let result = op.scalar(a, b, 0);
+                (if op == AluOp::FEq { result } else { AluOp::ToHalf.scalar(result, 0, 0) }).into()
+            }
+        };
+        // The minimum and the maximum pass over NaN, which they would take from the second operand.
+        let is_passed_over =
+            matches!(op, AluOp::FMin | AluOp::FMax) && apply(AluOp::FEq, self.operand, self.operand) == 0;
+        if is_passed_over { old } else { apply(op, old, self.operand) }
     }
 
     /// Returns the old value. `private` memory belongs to this thread, and needs no bus lock.
@@ -81,6 +92,10 @@ impl Update {
                 }
             }};
         }
-        if self.wide { apply!(AtomicU64, u64) } else { apply!(AtomicU32, u32) as u64 }
+        match self.bytes {
+            8 => apply!(AtomicU64, u64),
+            4 => apply!(AtomicU32, u32).into(),
+            _ => apply!(AtomicU16, u16).into(),
+        }
     }
 }

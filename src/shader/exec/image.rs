@@ -33,9 +33,9 @@ pub fn each_image(
         take_alike::<S>(lanes, handles)
     });
     while let Some((first, alike)) = take(&mut lanes, &[arg(0), arg(1)]) {
-        let (view, sampler) = (batch.descriptor(arg(0).lane(first)).view, batch.descriptor(arg(1).lane(first)).sampler);
         // SAFETY: a descriptor's pointers are null, or point at objects that outlive the command.
-        unsafe { body(view.as_ref(), sampler.as_ref(), &args, alike) };
+        let sampler = unsafe { batch.descriptor(arg(1).lane(first)).sampler.as_ref() };
+        batch.descriptor(arg(0).lane(first)).with_view(|view| body(view, sampler, &args, alike));
     }
 }
 
@@ -72,11 +72,11 @@ pub fn write(call: &Call, batch: &mut Batch) {
 
 pub fn query(call: &Call, batch: &mut Batch) {
     for lane in batch.lanes.lanes() {
-        // SAFETY: as in `each_image`.
-        let view = unsafe { batch.descriptor(batch.column(call.args[0]).lane(lane)).view.as_ref() };
-        let answers = view.map_or([0; 6], |view| {
-            let [width, height, depth] = view.size(batch.column(call.args[1]).lane(lane));
-            [width, height, depth, view.layers(), view.levels(), view.samples()]
+        let answers = batch.descriptor(batch.column(call.args[0]).lane(lane)).with_view(|view| {
+            view.map_or([0; 6], |view| {
+                let [width, height, depth] = view.size(batch.column(call.args[1]).lane(lane));
+                [width, height, depth, view.layers(), view.levels(), view.samples()]
+            })
         });
         call.results.iter().zip(answers).for_each(|(&result, answer)| batch.set_result(result, lane, answer));
     }

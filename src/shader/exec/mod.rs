@@ -84,8 +84,9 @@ impl Shader {
     /// Readies a frame for any number of batches of one draw or dispatch.
     pub fn prepare(&self, frame: &mut Frame, environment: &Environment) {
         let program = &self.program;
-        if frame.registers.len() < program.frame_blocks {
-            frame.registers.resize(program.frame_blocks, Block::default());
+        // The last blocks are the spare register.
+        if frame.registers.len() < program.frame_blocks + BLOCKS {
+            frame.registers.resize(program.frame_blocks + BLOCKS, Block::default());
         }
         frame.parked.clear();
         frame.parked.resize(program.block_count, 0);
@@ -221,9 +222,15 @@ pub fn kernel_for(call: &Call, level: Level) -> Kernel {
         Op::Ballot(_) | Op::Shuffle | Op::IsHelper | Op::Scan { wide: false, .. } => subgroup::kernel(call.op, level),
         Op::Scan { .. } => subgroup::wide_scan,
         Op::Demote => |_, batch| batch.covered = LaneMask::from_bits(batch.covered.bits() & !batch.lanes.bits()),
+        Op::Clock => clock,
         Op::Fence => |_, _| std::sync::atomic::fence(std::sync::atomic::Ordering::AcqRel),
         Op::Barrier | Op::Yield | Op::Output(_) => unreachable!("{:?} is not a call", call.op),
     }
+}
+
+fn clock(call: &Call, batch: &mut Batch) {
+    let now = scoria_runtime::timestamp();
+    batch.lanes.lanes().for_each(|lane| batch.set_pair(&call.results, lane, now));
 }
 
 impl<'a> Batch<'a> {

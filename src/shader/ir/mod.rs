@@ -113,13 +113,15 @@ pub enum Op {
     /// After the address come the operand and the comparator, each as a pair. The result is a pair.
     Atomic(AtomicOp, Access),
     Fence,
+    /// A pair, in nanoseconds.
+    Clock,
 
     /// The arguments are an image handle, a sampler handle, then `TextureArgs` field by field.
     Texture(TextureOp),
     /// As `Texture`, followed by the texel.
     ImageWrite(TextureOp),
-    /// As `Texture`, followed by `Atomic`'s operands.
-    ImageAtomic(AtomicOp, TextureOp),
+    /// As `Texture`, followed by `Atomic`'s operands. The texel has so many bytes.
+    ImageAtomic(AtomicOp, TextureOp, u8),
     /// From a handle and a level: width, height, depth, layers, levels and samples.
     ImageQuery,
     /// From a handle: the size in bytes.
@@ -167,7 +169,7 @@ impl Op {
         use Op::*;
         match self {
             Alu(_) | Exact(_) | LoadVariable(..) | BufferSize | Ballot(_) | Shuffle | IsHelper => 1,
-            Wide(_) | Atomic(..) | ImageAtomic(..) | Scan { .. } => 2,
+            Wide(_) | Clock | Atomic(..) | ImageAtomic(..) | Scan { .. } => 2,
             Load(access) => access.count as u32,
             Texture(_) => 4,
             ImageQuery => 6,

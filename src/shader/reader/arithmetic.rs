@@ -80,8 +80,7 @@ fn formula(op: Op) -> Option<(usize, Formula)> {
         Op::ShiftLeftLogical => (2, |x| x[0] << x[1]),
         Op::ShiftRightLogical => (2, |x| x[0] >> x[1]),
         Op::ShiftRightArithmetic => (2, |x| x[0].with(Sar, x[1])),
-        Op::BitCount => (1, |x| x[0].unary(BitCount)),
-        Op::BitReverse => (1, |x| x[0].unary(BitReverse)),
+        Op::BitCount => (1, |x| x[0].low_half().unary(BitCount).plus(x[0].high_half().unary(BitCount))),
         Op::BitFieldUExtract => (3, |x| (x[0] >> x[1]) & low_bits(x[0], x[2])),
         Op::BitFieldSExtract => (3, |x| {
             let unused = x[2].like(x[0].bits()).minus(x[2]);
@@ -148,6 +147,14 @@ impl<'a> Reader<'a> {
         let results: Nums = match instruction.op {
             op if let Some((count, formula)) = formula(op) => {
                 self.by_component(instruction, 2, count, signed)?.iter().map(|operands| formula(operands)).collect()
+            }
+            Op::BitReverse => {
+                let bits = self.operand(instruction, 2)?.ty.scalar()?.bits();
+                let reverse = |x: Num<'a>| match x.is_wide() {
+                    true => self.code.pair(x.high_half().unary(BitReverse).low, x.low_half().unary(BitReverse).low),
+                    false => x.unary(BitReverse) >> (32 - bits),
+                };
+                numbers(2)?.into_iter().map(reverse).collect()
             }
             Op::Any => [numbers(2)?.into_iter().fold(self.code.uint(0), |any, x| x | any)].into_iter().collect(),
             Op::All => [numbers(2)?.into_iter().fold(self.code.uint(u32::MAX), |all, x| x & all)].into_iter().collect(),

@@ -23,6 +23,9 @@ pub fn built_in_slot(built_in: BuiltIn, index: u32) -> Option<Slot> {
         BuiltIn::TessLevelInner => (slot::TESS_INNER, 2),
         BuiltIn::FragDepth => (slot::DEPTH, 1),
         BuiltIn::SampleMask => (slot::SAMPLE_MASK, 1),
+        BuiltIn::FragStencilRefEXT => (slot::STENCIL, 1),
+        BuiltIn::BaryCoordKHR => (slot::BARYCENTRIC, 3),
+        BuiltIn::BaryCoordNoPerspKHR => (slot::BARYCENTRIC + 4, 3),
         _ => return None,
     };
     (index < count as u32).then(|| first + index as Slot)
@@ -71,7 +74,7 @@ impl<'a> Reader<'a> {
 
             BuiltIn::SubgroupSize => code.uint(size),
             BuiltIn::NumSubgroups => code.uint((self.modes.invocations_per_workgroup() as u32).div_ceil(size)),
-            BuiltIn::SubgroupId => self.local_index().with(UDiv, size),
+            BuiltIn::SubgroupId => self.workgroup_lane().with(UDiv, size),
             BuiltIn::SubgroupLocalInvocationId => self.subgroup_lane(),
             BuiltIn::SubgroupEqMask => ballot(code.uint(1) << self.subgroup_lane()),
             BuiltIn::SubgroupLtMask => ballot(below(1)),
@@ -84,8 +87,20 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn local_index(&self) -> Num<'a> {
+    /// The lane's number among those of all the workgroup's batches.
+    fn workgroup_lane(&self) -> Num<'a> {
         self.code.input(Input::FirstInvocation).plus(self.code.input(Input::Lane))
+    }
+
+    fn local_index(&self) -> Num<'a> {
+        let (lane, width) = (self.workgroup_lane(), self.modes.workgroup_size[0]);
+        if !self.modes.quad_groups {
+            return lane;
+        }
+        // Each pair of rows is cut into squares.
+        let pair_start = lane.with(UDiv, 2 * width).times(2 * width);
+        let column = ((lane.minus(pair_start) >> 2) << 1) | (lane & 1);
+        pair_start.plus(((lane >> 1) & 1).times(width)).plus(column)
     }
 
     fn local_id(&self, axis: usize) -> Num<'a> {

@@ -47,6 +47,11 @@ impl Reader<'_> {
                 }
                 words
             }
+            Op::CompositeConstructReplicateEXT
+            | Op::ConstantCompositeReplicateEXT
+            | Op::SpecConstantCompositeReplicateEXT => {
+                operand(2)?.words.iter().copied().cycle().take(self.result_type(instruction)?.words as usize).collect()
+            }
             Op::Image => operand(2)?.words.iter().copied().take(1).collect(),
             Op::CompositeExtract => operand(2)?.words[part_words(&operand(2)?.ty, instruction.words_from(3))?].into(),
             Op::CompositeInsert => {

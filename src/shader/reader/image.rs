@@ -118,8 +118,13 @@ impl<'a> Reader<'a> {
                 .collect(),
             None => self.code.emit(ir::Op::Texture(request.op), &request.args),
         };
-        let (code, count) = (self.code, self.result_type(instruction)?.component_count()?);
-        self.define_numbers(instruction, texel.iter().take(count).map(|&word| code.word(word))).map(|()| true)
+        let (code, ty) = (self.code, self.result_type(instruction)?);
+        let components: Nums = match ty.scalar()?.bits() {
+            // The texture unit sees a 64-bit texel as red and green.
+            64 => [code.pair(texel[0], texel[1]), code.uint(0), code.uint(0), code.word(texel[3])].into(),
+            _ => texel.iter().map(|&word| code.word(word)).collect(),
+        };
+        self.define_numbers(instruction, components.into_iter().take(ty.component_count()?)).map(|()| true)
     }
 
     fn request(&self, image: ImageType, handles: &[Value], access: Access, coords: &[Num<'a>]) -> Result<Request> {
@@ -194,7 +199,10 @@ impl<'a> Reader<'a> {
             &self.operand_numbers(instruction, 1, true)?,
         )?;
         self.image_operands(&mut request, instruction.words_from(3))?;
-        let texel = self.numbers(texel, texel.ty.scalar()?.is_signed())?;
+        let mut texel = self.numbers(texel, texel.ty.scalar()?.is_signed())?;
+        if texel[0].is_wide() {
+            texel = [texel[0].low_half(), texel[0].high_half()].into_iter().collect();
+        }
         request.args.extend((0..4).map(|i| texel.get(i).map_or(Value::UNDEFINED, |component| component.low)));
         self.code.emit(ir::Op::ImageWrite(request.op), &request.args);
         Ok(())

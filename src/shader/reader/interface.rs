@@ -50,6 +50,8 @@ pub struct Interface {
     pub initialized: Vec<u32>,
     /// A geometry shader's variable of two words: vertices emitted, and a bit for each stream with an open strip.
     emitter: u32,
+    /// The entry point's shared variables are blocks, with an explicit layout.
+    pub has_shared_blocks: bool,
     pub texel_pointers: Vec<(TextureOp, Values)>,
 }
 
@@ -80,6 +82,9 @@ impl Allocator {
         let built_in = BuiltIn::from_u32(built_in).ok_or_else(|| error!("unknown built-in {built_in}"))?;
         template.per_patch |= matches!(built_in, BuiltIn::TessLevelOuter | BuiltIn::TessLevelInner);
         template.scalar = ty.without_arrays().scalar()?;
+        if built_in == BuiltIn::BaryCoordNoPerspKHR {
+            template.interpolation = Interpolation::Linear;
+        }
         self.words.extend((0..ty.words).map(|index| {
             let slot = built_in_slot(built_in, index).filter(|_| (self.passes_between_stages)(built_in));
             Word { link: slot.map_or(Link::Supplied(built_in, index), Link::Slot), ..template }
@@ -159,6 +164,7 @@ impl<'a> Reader<'a> {
     fn begin_variable(&mut self, id: u32) -> Result<()> {
         let pointer = self.item(id)?.clone();
         let (class, ty) = self.pointee(&pointer.ty)?;
+        self.interface.has_shared_blocks |= class == StorageClass::Workgroup && ty.decorations.has(Decoration::Block);
         if !matches!(class, StorageClass::Input | StorageClass::Output) {
             return Ok(());
         }
@@ -175,6 +181,9 @@ impl<'a> Reader<'a> {
                 self.transfer(&self.item(id)?.clone(), Some(&initial))?;
             }
             return Ok(());
+        }
+        if self.is_per_vertex(id, &ty) {
+            return self.begin_per_vertex(id, variable, &ty);
         }
         let words = self.words_of(id, &ty, is_output)?;
         if is_output {
@@ -210,6 +219,29 @@ impl<'a> Reader<'a> {
             item.place.is_helper_flag = true;
         }
         self.interface.inputs.insert(variable, words);
+        Ok(())
+    }
+
+    fn is_per_vertex(&self, id: u32, ty: &Type) -> bool {
+        let is_marked = |decorations: &DecorationList| decorations.has(Decoration::PerVertexKHR);
+        is_marked(self.decorations.of(id))
+            || matches!(&ty.without_arrays().kind, Kind::Struct(members) if members.iter().any(|member| is_marked(&member.decorations)))
+    }
+
+    /// A fragment input that is an array of the values at the primitive's vertices.
+    fn begin_per_vertex(&mut self, id: u32, variable: u32, ty: &Type) -> Result<()> {
+        let (Stage::Fragment, Kind::Sequence(Sequence::Array, element, length @ ..=3)) = (self.options.stage, &ty.kind)
+        else {
+            return Err(error!("a per-vertex variable must be a fragment input of up to three elements"));
+        };
+        let words = self.words_of(id, element, false)?;
+        let value = |vertex: u32, word: &Word| match word.link {
+            Link::Slot(slot) => from_slot(word, self.code.input(Input::AtVertex(slot, vertex as u8))),
+            Link::Supplied(..) => Value::UNDEFINED,
+        };
+        let values: Values =
+            (0..*length).flat_map(|vertex| words.iter().map(move |word| value(vertex, word))).collect();
+        self.store_variable(variable, &values);
         Ok(())
     }
 
@@ -358,6 +390,8 @@ impl<'a> Reader<'a> {
         let (code, emitter) = (self.code, self.interface.emitter);
         match (self.options.stage, instruction.op) {
             (Stage::Fragment, Op::DemoteToHelperInvocation) => _ = code.emit(ir::Op::Demote, &[]),
+            // With an interlock mode no batch holds a pixel twice, so the whole shader is a critical section.
+            (Stage::Fragment, Op::BeginInvocationInterlockEXT | Op::EndInvocationInterlockEXT) => {}
             (Stage::Fragment, Op::IsHelperInvocationEXT) => {
                 self.define(instruction, code.emit(ir::Op::IsHelper, &[]))?
             }

@@ -1,7 +1,7 @@
 //! Loads, stores, atomics and barriers.
 
 use super::module::Instruction;
-use super::pointer::{explicit_words, has_explicit_layout};
+use super::pointer::explicit_words;
 use super::types::{Kind, Scalar, Type};
 use super::{Item, MAX_VALUE_WORDS, Reader};
 use crate::Stage;
@@ -31,6 +31,7 @@ impl Reader<'_> {
                 let words = self.transfer(&self.operand(instruction, 1)?.clone(), None)?;
                 self.transfer(&self.operand(instruction, 0)?.clone(), Some(&words))?;
             }
+            Op::ReadClockKHR => self.define(instruction, self.code.emit(ir::Op::Clock, &[]))?,
             Op::ControlBarrier | Op::MemoryBarrier => {
                 self.code.emit(ir::Op::Fence, &[]);
                 // A subgroup, and a patch's invocations, are in lockstep already.
@@ -110,7 +111,7 @@ impl Reader<'_> {
         stored: Option<&[Value]>,
     ) -> Result<Values> {
         let mut layout = Vec::new();
-        match has_explicit_layout(class) {
+        match self.has_explicit_layout(class) {
             true => explicit_words(ty, pointer.place.matrix, 0, &mut layout)?,
             false => layout.extend((0..ty.words).map(|word| (4 * word, 4))),
         }
@@ -142,16 +143,24 @@ impl Reader<'_> {
             Op::AtomicAnd => Combine(AluOp::And),
             Op::AtomicOr => Combine(AluOp::Or),
             Op::AtomicXor => Combine(AluOp::Xor),
+            Op::AtomicFAddEXT => Combine(AluOp::FAdd),
+            Op::AtomicFMinEXT => Combine(AluOp::FMin),
+            Op::AtomicFMaxEXT => Combine(AluOp::FMax),
             _ => return Ok(false),
         };
         let is_store = instruction.op == Op::AtomicStore;
         let pointer = self.operand(instruction, if is_store { 0 } else { 2 })?;
         let (class, ty) = self.pointee(&pointer.ty)?;
         ensure!(
-            matches!(ty.kind, Kind::Scalar(Scalar::Int { bits: 32 | 64, .. } | Scalar::Float { bits: 32 | 64 })),
-            "atomics have 32 or 64 bits"
+            matches!(ty.kind, Kind::Scalar(Scalar::Int { bits: 32 | 64, .. } | Scalar::Float { .. })),
+            "integer atomics have 32 or 64 bits"
         );
-        let number = |index| Ok(self.operand_numbers(instruction, index, false)?[0]);
+        let bytes = (ty.scalar()?.bits() / 8) as u8;
+        let number = |index| match self.operand(instruction, index)?.words[..] {
+            [low] => Ok(self.code.word(low)),
+            [low, high] => Ok(self.code.pair(low, high)),
+            _ => Err(error!("the operand is not a scalar")),
+        };
         let (operand, comparator) = match instruction.op {
             Op::AtomicStore => (number(3)?, self.code.uint(0)),
             Op::AtomicCompareExchange => (number(6)?, number(7)?),
@@ -161,7 +170,7 @@ impl Reader<'_> {
         let (op, mut args) = match (pointer.place.texel, class) {
             (Some(texel), _) => {
                 let (texture, args) = self.interface.texel_pointers[texel].clone();
-                (ir::Op::ImageAtomic(op, texture), args)
+                (ir::Op::ImageAtomic(op, texture, bytes), args)
             }
             (
                 None,
@@ -170,7 +179,7 @@ impl Reader<'_> {
                 | StorageClass::StorageBuffer
                 | StorageClass::PhysicalStorageBuffer,
             ) => {
-                let (args, access) = address(pointer, class, 0, ty.words as u8, 4);
+                let (args, access) = address(pointer, class, 0, ty.words as u8, bytes.min(4));
                 (ir::Op::Atomic(op, access), args)
             }
             _ => return Err(error!("atomics cannot reach storage class {class:?}")),

@@ -33,7 +33,7 @@ use number::{Code, Num};
 use pointer::Place;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use spirv::{Decoration, Op};
+use spirv::{Decoration, FPFastMathMode, Op};
 use std::cell::RefMut;
 use std::rc::Rc;
 use types::Type;
@@ -65,6 +65,7 @@ struct Reader<'a> {
     instruction_sets: FxHashMap<u32, bool>,
     resources: Vec<Resource>,
     modes: Modes,
+    fast_math_defaults: Vec<(types::Scalar, FPFastMathMode)>,
     interface: interface::Interface,
     call_stack: Vec<u32>,
     work: usize,
@@ -83,6 +84,7 @@ pub fn read(module: &Module, options: &Options) -> Result<(Function, Vec<Resourc
         instruction_sets: FxHashMap::default(),
         resources: vec![Resource::Null],
         modes: Modes::default(),
+        fast_math_defaults: Vec::new(),
         interface: Default::default(),
         call_stack: Vec::new(),
         work: 0,
@@ -180,7 +182,9 @@ impl<'a> Reader<'a> {
     /// Translates any instruction but those of control flow.
     fn translate(&mut self, instruction: &Instruction) -> Result<()> {
         self.spend(1)?;
-        self.code.exact.set(instruction.word(1).is_ok_and(|id| self.decorations.of(id).has(Decoration::NoContraction)));
+        let allowed = self.fast_math(instruction);
+        self.code.exact.set(!allowed.contains(FPFastMathMode::ALLOW_CONTRACT));
+        self.code.orders_zeros.set(!allowed.contains(FPFastMathMode::NSZ));
         let known = matches!(instruction.op, Op::Nop | Op::Line | Op::NoLine | Op::AssumeTrueKHR)
             || self.memory(instruction)?
             || self.composite(instruction)?

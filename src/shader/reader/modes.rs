@@ -2,12 +2,27 @@
 
 use super::Reader;
 use super::module::Instruction;
+use super::types::Scalar;
 use crate::error::{Result, ensure, error};
 use crate::{Domain, MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_PATCH_VERTICES, MAX_WORKGROUP_INVOCATIONS};
 use crate::{Spacing, Stage};
-use spirv::{BuiltIn, Decoration, ExecutionMode as Mode, ExecutionModel, Op};
+use spirv::{BuiltIn, Decoration, ExecutionMode as Mode, ExecutionModel, FPFastMathMode as FastMath, Op};
 
 impl<'a> Reader<'a> {
+    /// The liberties that may be taken with an instruction's floats.
+    pub(super) fn fast_math(&self, instruction: &Instruction) -> FastMath {
+        let [ty, id, ..] = *instruction.operands else { return FastMath::all() };
+        let decorations = self.decorations.of(id);
+        let is_own = |scalar: Scalar| self.types.get(&ty).is_some_and(|ty| ty.scalar().is_ok_and(|own| own == scalar));
+        let default = || self.fast_math_defaults.iter().find(|default| is_own(default.0)).map(|default| default.1);
+        let given = decorations.get(Decoration::FPFastMathMode).map(FastMath::from_bits_retain).or_else(default);
+        let mut allowed = given.filter(|given| !given.contains(FastMath::FAST)).unwrap_or(FastMath::all());
+        if decorations.has(Decoration::NoContraction) {
+            allowed.remove(FastMath::ALLOW_CONTRACT);
+        }
+        allowed
+    }
+
     /// The entry function and its interface variables.
     pub(super) fn find_entry_point(&self, globals: &[Instruction<'a>]) -> Result<(u32, &'a [u32])> {
         let model = match self.options.stage {
@@ -68,10 +83,23 @@ impl<'a> Reader<'a> {
         if mode == Mode::LocalSizeId {
             self.modes.workgroup_size = [self.constant(word(2)?)?, self.constant(word(3)?)?, self.constant(word(4)?)?];
         }
+        self.fast_math_defaults.extend(match mode {
+            Mode::FPFastMathDefault => {
+                Some((self.ty(word(2)?)?.scalar()?, FastMath::from_bits_retain(self.constant(word(3)?)?)))
+            }
+            Mode::SignedZeroInfNanPreserve => Some((Scalar::Float { bits: word(2)? }, FastMath::ALLOW_CONTRACT)),
+            _ => None,
+        });
         let modes = &mut self.modes;
         match mode {
             Mode::LocalSize => modes.workgroup_size = [word(2)?, word(3)?, word(4)?],
             Mode::EarlyFragmentTests => modes.early_fragment_tests = true,
+            Mode::PostDepthCoverage => modes.post_depth_coverage = true,
+            Mode::PixelInterlockOrderedEXT
+            | Mode::PixelInterlockUnorderedEXT
+            | Mode::SampleInterlockOrderedEXT
+            | Mode::SampleInterlockUnorderedEXT => modes.interlocks = true,
+            Mode::DerivativeGroupQuadsKHR => modes.quad_groups = true,
             Mode::Triangles => modes.domain = Some(Domain::Triangles),
             Mode::Quads => modes.domain = Some(Domain::Quads),
             Mode::Isolines => modes.domain = Some(Domain::Isolines),
@@ -94,12 +122,18 @@ impl<'a> Reader<'a> {
 
     /// A constant that is decorated as the workgroup size overrides the execution mode.
     fn read_workgroup_size(&mut self, globals: &[Instruction]) -> Result<()> {
-        for constant in
-            globals.iter().filter(|global| matches!(global.op, Op::ConstantComposite | Op::SpecConstantComposite))
-        {
+        for constant in globals.iter().filter(|global| {
+            matches!(
+                global.op,
+                Op::ConstantComposite
+                    | Op::SpecConstantComposite
+                    | Op::ConstantCompositeReplicateEXT
+                    | Op::SpecConstantCompositeReplicateEXT
+            )
+        }) {
             if self.decorations.of(constant.word(1)?).get(Decoration::BuiltIn) == Some(BuiltIn::WorkgroupSize as u32) {
                 for axis in 0..3 {
-                    self.modes.workgroup_size[axis] = self.constant(constant.word(2 + axis)?)?;
+                    self.modes.workgroup_size[axis] = self.constant(constant.word(2 + axis).or(constant.word(2))?)?;
                 }
             }
         }

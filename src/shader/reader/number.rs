@@ -14,13 +14,20 @@ pub struct Code {
     pub builder: RefCell<Builder>,
     /// The current instruction forbids contraction.
     pub exact: Cell<bool>,
+    /// Its minimum and maximum take -0 to be less than +0.
+    pub orders_zeros: Cell<bool>,
     /// It asked for a 64-bit form of an operation that has none.
     pub too_wide: Cell<bool>,
 }
 
 impl Code {
     pub fn new() -> Self {
-        Code { builder: RefCell::new(Builder::new(Vec::new())), exact: Cell::new(false), too_wide: Cell::new(false) }
+        Code {
+            builder: RefCell::new(Builder::new(Vec::new())),
+            exact: Cell::new(false),
+            orders_zeros: Cell::new(false),
+            too_wide: Cell::new(false),
+        }
     }
 
     pub fn emit(&self, op: Op, args: &[Value]) -> Values {
@@ -192,7 +199,13 @@ impl<'a> Num<'a> {
     }
 
     pub fn with(self, op: AluOp, other: impl Operand<'a>) -> Self {
-        self.apply(op, &[self, other.beside(self)])
+        let other = other.beside(self);
+        let result = self.apply(op, &[self, other]);
+        match op {
+            FMin if self.code.orders_zeros.get() => self.with(FEq, other).select(self | other, result),
+            FMax if self.code.orders_zeros.get() => self.with(FEq, other).select(self & other, result),
+            _ => result,
+        }
     }
 
     pub fn mul_add(self, b: impl Operand<'a>, c: impl Operand<'a>) -> Self {

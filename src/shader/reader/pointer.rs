@@ -60,11 +60,6 @@ impl MatrixLayout {
     }
 }
 
-pub fn has_explicit_layout(class: StorageClass) -> bool {
-    use StorageClass::*;
-    matches!(class, Uniform | StorageBuffer | PushConstant | PhysicalStorageBuffer)
-}
-
 fn member_offset(member: &Member) -> Result<u32> {
     member.decorations.get(Decoration::Offset).ok_or_else(|| error!("a member has no offset"))
 }
@@ -105,7 +100,26 @@ fn descriptor_count(ty: &Type) -> u32 {
     }
 }
 
+/// The bytes up to the end of `ty`, in an explicit layout.
+fn explicit_size(ty: &Type, matrix: MatrixLayout) -> Result<u32> {
+    match &ty.kind {
+        _ if ty.words == 0 => Ok(0),
+        Kind::Sequence(_, element, length) => {
+            Ok(matrix.stride_of(ty)?.saturating_mul(length - 1).saturating_add(explicit_size(element, matrix)?))
+        }
+        Kind::Struct(members) => members.iter().try_fold(0, |size, member| {
+            Ok(member_offset(member)?.saturating_add(explicit_size(&member.ty, MatrixLayout::of(member))?).max(size))
+        }),
+        _ => Ok(ty.scalar()?.bits() / 8),
+    }
+}
+
 impl<'a> Reader<'a> {
+    pub(super) fn has_explicit_layout(&self, class: StorageClass) -> bool {
+        use StorageClass::*;
+        matches!(class, Uniform | StorageBuffer | PushConstant | PhysicalStorageBuffer)
+            || (class == Workgroup && self.interface.has_shared_blocks)
+    }
     pub(super) fn handle(&mut self, resource: Resource) -> Result<Value> {
         let index = self.resources.iter().position(|&known| known == resource).unwrap_or_else(|| {
             self.resources.push(resource);
@@ -135,8 +149,14 @@ impl<'a> Reader<'a> {
             }
             // Shared memory always starts as zeros, the only initializer that it may have.
             StorageClass::Workgroup => {
-                offset = self.modes.shared_bytes;
-                self.modes.shared_bytes = offset.saturating_add(ty.words.saturating_mul(4));
+                let end = if ty.decorations.has(Decoration::Block) {
+                    // Blocks all start at zero, and so alias each other.
+                    explicit_size(&ty, MatrixLayout::default())?
+                } else {
+                    offset = self.modes.shared_bytes.next_multiple_of(4);
+                    offset.saturating_add(ty.words.saturating_mul(4))
+                };
+                self.modes.shared_bytes = self.modes.shared_bytes.max(end);
                 // Even a byte takes up a word here.
                 ensure!(
                     self.modes.shared_bytes <= 4 * MAX_SHARED_BYTES,
@@ -167,7 +187,7 @@ impl<'a> Reader<'a> {
     pub(super) fn access_chain(&mut self, instruction: &Instruction) -> Result<()> {
         let pointer = self.operand(instruction, 2)?;
         let (class, mut ty) = self.pointee(&pointer.ty)?;
-        let (mut place, explicit) = (pointer.place, has_explicit_layout(class));
+        let (mut place, explicit) = (pointer.place, self.has_explicit_layout(class));
         let physical = class == StorageClass::PhysicalStorageBuffer;
         let (mut base, mut offset) = match physical {
             true => (self.code.uint(0), self.code.pair(pointer.words[0], pointer.words[1])),
@@ -238,7 +258,7 @@ impl<'a> Reader<'a> {
         let (a, b): (&Item, &Item) = (self.operand(instruction, 2)?, self.operand(instruction, 3)?);
         let ((class, pointee), _) = (self.pointee(&a.ty)?, self.pointee(&b.ty)?);
         let stride =
-            a.ty.array_stride().filter(|_| has_explicit_layout(class)).unwrap_or(pointee.words.wrapping_mul(4));
+            a.ty.array_stride().filter(|_| self.has_explicit_layout(class)).unwrap_or(pointee.words.wrapping_mul(4));
         let offset_word = (class != StorageClass::PhysicalStorageBuffer) as usize;
         let bytes = self.code.word(a.words[offset_word]).minus(self.code.word(b.words[offset_word]));
         self.define_numbers(instruction, [bytes.with(AluOp::SDiv, stride).resize(true, true)])

@@ -74,6 +74,8 @@ impl<'a> Reader<'a> {
             Op::GroupNonUniformElect => lane().with(IEq, self.first_active()),
             Op::GroupNonUniformAll => self.ballot(!first(3)?).with(IEq, 0),
             Op::GroupNonUniformAny => !self.ballot(first(3)?).with(IEq, 0),
+            Op::GroupNonUniformQuadAllKHR => ((self.ballot(!first(2)?) >> (lane() & !3)) & 15).with(IEq, 0),
+            Op::GroupNonUniformQuadAnyKHR => !((self.ballot(first(2)?) >> (lane() & !3)) & 15).with(IEq, 0),
             Op::GroupNonUniformAllEqual => {
                 let mut item = self.operand(instruction, 3)?.clone();
                 let equal = if matches!(item.ty.scalar()?, Scalar::Float { .. }) { FEq } else { IEq };
@@ -118,6 +120,11 @@ impl<'a> Reader<'a> {
             Op::GroupNonUniformShuffleDown => lane().plus(argument()?),
             Op::GroupNonUniformQuadBroadcast => (lane() & !3) | argument()?,
             Op::GroupNonUniformQuadSwap => lane() ^ argument()?.plus(1),
+            Op::GroupNonUniformRotateKHR => {
+                let cluster = instruction.word(5).map_or(Ok(self.options.subgroup_size), |id| self.constant(id))?;
+                let within = cluster.wrapping_sub(1);
+                (lane() & !within) | (lane().plus(argument()?) & within)
+            }
             _ => return Ok(None),
         }))
     }

@@ -10,7 +10,7 @@ use scoria_simd::{F32, I32, LaneMask, Mask, Simd, kernel};
 
 pub(super) fn suits(job: &Job) -> bool {
     let square = job.view.chain.size[0] == job.view.chain.size[1];
-    (job.op.dim == Dim::D2 || (job.op.dim == Dim::Cube && square))
+    (job.op.dim == Dim::D2 || (job.op.dim == Dim::Cube && square && job.sampler.seamless))
         && matches!(job.codec.bytes(), 1..=4 | 8)
         && job.sampler.reduction == Reduction::WEIGHTED_AVERAGE
         && !job.view.chain.is_compressed()

@@ -22,7 +22,7 @@ fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) 
     let is_cube = job.op.dim == Dim::Cube;
     let mut axes = [Axis::<S>::none(); 3];
     for axis in 0..job.op.dim.axes() {
-        axes[axis] = match is_cube {
+        axes[axis] = match is_cube && job.sampler.seamless {
             true => Axis::on_face(points, block, axis, chain.extent(0, level)),
             false => Axis::new(job, points, block, axis, chain.extent(axis, level)),
         };

@@ -104,7 +104,7 @@ fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[Column
     points.linear[block].set((minified & all_if(sampler.min_filter)) | (!minified & all_if(sampler.mag_filter)));
 
     const STEPS: i32 = 1 << MIPMAP_PRECISION_BITS;
-    let depth = lambda.clamp(0.0, (chain.levels - 1) as f32);
+    let depth = lambda.clamp(if job.gather { 0.0 } else { chain.min_lod }, (chain.levels - 1) as f32);
     let (level, blend) = if sampler.mipmap_mode == vk::SamplerMipmapMode::LINEAR && !job.single_texel {
         let fixed = (depth * STEPS as f32).round_to_int();
         (fixed >> MIPMAP_PRECISION_BITS as i32, (fixed & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32))

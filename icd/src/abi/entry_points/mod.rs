@@ -17,7 +17,7 @@ struct Command {
     prototype: &'static str,
     /// The version that has the command under this name.
     core: Option<u32>,
-    /// Each of these has the command too. It adds its author tag to a core command's name.
+    /// Each of these has the command too. It gives a core or KHR command its own author tag.
     extensions: &'static [&'static CStr],
     trampoline: fn() -> Trampoline,
 }
@@ -46,9 +46,9 @@ impl Found<'_> {
         if self.tag.is_empty() {
             return self.command.core.is_some_and(|core| core <= version);
         }
-        let has_tag = |extension: &CStr| match self.command.core {
-            Some(_) => extension.to_bytes()["VK_".len()..].starts_with(self.tag.as_bytes()),
-            None => self.command.prototype.ends_with(self.tag),
+        let has_tag = |extension: &CStr| match self.command.core.is_some() || self.command.prototype.ends_with("KHR") {
+            true => extension.to_bytes()["VK_".len()..].starts_with(self.tag.as_bytes()),
+            false => self.command.prototype.ends_with(self.tag),
         };
         self.command.extensions.iter().any(|name| has_tag(name) && has_extension(name))
     }

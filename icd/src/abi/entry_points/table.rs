@@ -4,15 +4,18 @@ use super::{Command, get_device_proc_addr, get_instance_proc_addr};
 use crate::abi::destroy;
 use crate::abi::trampoline::EntryPoint;
 use crate::capabilities::{extensions, features, formats, physical_device, properties};
-use crate::command::{bind, draw, feedback, pool as command_pool, rendering, set_state, sync, transfer};
-use crate::descriptor::{layout as set_layout, pool as descriptor_pool, set, template};
+use crate::command::{bind, descriptors, draw, feedback, pool as command_pool, rendering, set_state, sync, transfer};
+use crate::descriptor::{buffer as descriptor_buffer, layout as set_layout, pool as descriptor_pool, set, template};
 use crate::pipeline::{cache, layout as pipeline_layout, shader_module, shader_object};
 use crate::queue::{event, fence, semaphore};
-use crate::resource::{buffer, buffer_view, image, image_view, memory, sampler, sparse, ycbcr_conversion};
-use crate::{command, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass};
+use crate::resource::{
+    buffer, buffer_view, external, host_copy, image, image_view, memory, sampler, sparse, ycbcr_conversion,
+};
+use crate::{command, debug_utils, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass};
 use ash::vk::*;
 use ash::{ext, khr};
 use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
+use scoria_vk_ext::vulkan14::API_VERSION_1_4;
 
 /// A group starts with its core version, if it has one, and the extensions that have its commands.
 macro_rules! commands {
@@ -143,8 +146,8 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkCmdWriteTimestamp => command::query::write_timestamp,
         PFN_vkCmdCopyQueryPoolResults => command::query::copy_results,
         PFN_vkCmdBindPipeline => bind::pipeline,
-        PFN_vkCmdBindDescriptorSets => bind::descriptor_sets,
-        PFN_vkCmdPushConstants => bind::push_constants,
+        PFN_vkCmdBindDescriptorSets => descriptors::descriptor_sets,
+        PFN_vkCmdPushConstants => descriptors::push_constants,
         PFN_vkCmdBindIndexBuffer => bind::index_buffer,
         PFN_vkCmdBindVertexBuffers => bind::vertex_buffers,
         PFN_vkCmdDraw => draw::draw,
@@ -300,6 +303,41 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkCmdWaitEvents2 => sync::wait_events2,
         PFN_vkCmdWriteTimestamp2 => command::query::write_timestamp,
     }
+    Some(API_VERSION_1_4), [ext::host_image_copy] {
+        PFN_vkCopyMemoryToImageEXT => host_copy::memory_to_image,
+        PFN_vkCopyImageToMemoryEXT => host_copy::image_to_memory,
+        PFN_vkCopyImageToImageEXT => host_copy::image_to_image,
+        PFN_vkTransitionImageLayoutEXT => host_copy::transition,
+    }
+    Some(API_VERSION_1_4), [khr::dynamic_rendering_local_read] {
+        PFN_vkCmdSetRenderingAttachmentLocationsKHR => set_state::attachment_locations,
+        PFN_vkCmdSetRenderingInputAttachmentIndicesKHR => set_state::input_attachment_indices,
+    }
+    Some(API_VERSION_1_4), [khr::line_rasterization, ext::line_rasterization] {
+        PFN_vkCmdSetLineStippleKHR => set_state::line_stipple,
+    }
+    Some(API_VERSION_1_4), [khr::maintenance5, ext::host_image_copy] {
+        PFN_vkGetImageSubresourceLayout2KHR => image::get_layout2,
+    }
+    Some(API_VERSION_1_4), [khr::maintenance5] {
+        PFN_vkGetDeviceImageSubresourceLayoutKHR => image::predict_layout,
+        PFN_vkGetRenderingAreaGranularityKHR => render_pass::get_granularity,
+        PFN_vkCmdBindIndexBuffer2KHR => bind::index_buffer2,
+    }
+    Some(API_VERSION_1_4), [khr::maintenance6] {
+        PFN_vkCmdBindDescriptorSets2KHR => descriptors::descriptor_sets2,
+        PFN_vkCmdPushConstants2KHR => descriptors::push_constants2,
+        PFN_vkCmdPushDescriptorSet2KHR => descriptors::push_descriptors2,
+        PFN_vkCmdPushDescriptorSetWithTemplate2KHR => descriptors::push_descriptors_with_template2,
+    }
+    Some(API_VERSION_1_4), [khr::map_memory2] {
+        PFN_vkMapMemory2KHR => memory::map2,
+        PFN_vkUnmapMemory2KHR => memory::unmap2,
+    }
+    Some(API_VERSION_1_4), [khr::push_descriptor] {
+        PFN_vkCmdPushDescriptorSetKHR => descriptors::push_descriptors,
+        PFN_vkCmdPushDescriptorSetWithTemplateKHR => descriptors::push_descriptors_with_template,
+    }
     None, [ext::color_write_enable] {
         PFN_vkCmdSetColorWriteEnableEXT => set_state::color_write_enable,
     }
@@ -321,12 +359,12 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkCmdSetColorWriteMaskEXT => set_state::color_write_masks,
         PFN_vkCmdSetDepthClipEnableEXT => set_state::depth_clip,
         PFN_vkCmdSetDepthClipNegativeOneToOneEXT => set_state::depth_negative_one_to_one,
-        PFN_vkCmdSetColorBlendAdvancedEXT => set_state::ignore_range,
+        PFN_vkCmdSetColorBlendAdvancedEXT => set_state::advanced_blend,
         PFN_vkCmdSetRasterizationStreamEXT => set_state::rasterization_stream,
         PFN_vkCmdSetConservativeRasterizationModeEXT => set_state::ignore_value,
         PFN_vkCmdSetExtraPrimitiveOverestimationSizeEXT => set_state::ignore_value,
-        PFN_vkCmdSetSampleLocationsEnableEXT => set_state::ignore_value,
-        PFN_vkCmdSetProvokingVertexModeEXT => set_state::ignore_value,
+        PFN_vkCmdSetSampleLocationsEnableEXT => set_state::sample_locations_enable,
+        PFN_vkCmdSetProvokingVertexModeEXT => set_state::provoking_vertex,
         PFN_vkCmdSetLineRasterizationModeEXT => set_state::line_mode,
         PFN_vkCmdSetLineStippleEnableEXT => set_state::line_stipple_enable,
         PFN_vkCmdSetViewportWScalingEnableNV => set_state::ignore_value,
@@ -365,17 +403,60 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkCmdBeginQueryIndexedEXT => command::query::begin_indexed,
         PFN_vkCmdEndQueryIndexedEXT => command::query::end_indexed,
     }
-    None, [khr::line_rasterization, ext::line_rasterization] {
-        PFN_vkCmdSetLineStippleKHR => set_state::line_stipple,
+    None, [ext::attachment_feedback_loop_dynamic_state] {
+        PFN_vkCmdSetAttachmentFeedbackLoopEnableEXT => set_state::feedback_loops,
     }
-    None, [khr::maintenance5] {
-        PFN_vkGetImageSubresourceLayout2KHR => image::get_layout2,
-        PFN_vkGetDeviceImageSubresourceLayoutKHR => image::predict_layout,
-        PFN_vkGetRenderingAreaGranularityKHR => render_pass::get_granularity,
-        PFN_vkCmdBindIndexBuffer2KHR => bind::index_buffer2,
+    None, [ext::conditional_rendering] {
+        PFN_vkCmdBeginConditionalRenderingEXT => draw::begin_condition,
+        PFN_vkCmdEndConditionalRenderingEXT => draw::end_condition,
     }
-    None, [khr::push_descriptor] {
-        PFN_vkCmdPushDescriptorSetKHR => bind::push_descriptors,
-        PFN_vkCmdPushDescriptorSetWithTemplateKHR => bind::push_descriptors_with_template,
+    None, [ext::debug_utils] {
+        PFN_vkCreateDebugUtilsMessengerEXT => debug_utils::create_messenger,
+        PFN_vkDestroyDebugUtilsMessengerEXT => debug_utils::destroy_messenger,
+        PFN_vkSubmitDebugUtilsMessageEXT => debug_utils::submit_message,
+        PFN_vkSetDebugUtilsObjectNameEXT => debug_utils::annotate,
+        PFN_vkSetDebugUtilsObjectTagEXT => debug_utils::annotate,
+        PFN_vkQueueBeginDebugUtilsLabelEXT => debug_utils::label,
+        PFN_vkQueueInsertDebugUtilsLabelEXT => debug_utils::label,
+        PFN_vkQueueEndDebugUtilsLabelEXT => debug_utils::end_label,
+        PFN_vkCmdBeginDebugUtilsLabelEXT => debug_utils::label,
+        PFN_vkCmdInsertDebugUtilsLabelEXT => debug_utils::label,
+        PFN_vkCmdEndDebugUtilsLabelEXT => debug_utils::end_label,
+    }
+    None, [ext::depth_bias_control] {
+        PFN_vkCmdSetDepthBias2EXT => set_state::depth_bias2,
+    }
+    None, [ext::descriptor_buffer] {
+        PFN_vkGetDescriptorSetLayoutSizeEXT => descriptor_buffer::get_layout_size,
+        PFN_vkGetDescriptorSetLayoutBindingOffsetEXT => descriptor_buffer::get_binding_offset,
+        PFN_vkGetDescriptorEXT => descriptor_buffer::get_descriptor,
+        PFN_vkGetBufferOpaqueCaptureDescriptorDataEXT => descriptor_buffer::get_capture_data,
+        PFN_vkGetImageOpaqueCaptureDescriptorDataEXT => descriptor_buffer::get_capture_data,
+        PFN_vkGetImageViewOpaqueCaptureDescriptorDataEXT => descriptor_buffer::get_capture_data,
+        PFN_vkGetSamplerOpaqueCaptureDescriptorDataEXT => descriptor_buffer::get_capture_data,
+        PFN_vkCmdBindDescriptorBuffersEXT => descriptors::descriptor_buffers,
+        PFN_vkCmdSetDescriptorBufferOffsetsEXT => descriptors::buffer_offsets,
+        PFN_vkCmdSetDescriptorBufferOffsets2EXT => descriptors::buffer_offsets2,
+        PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT => descriptors::embedded_samplers,
+        PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT => descriptors::embedded_samplers2,
+    }
+    None, [ext::external_memory_host] {
+        PFN_vkGetMemoryHostPointerPropertiesEXT => external::get_host_pointer_properties,
+    }
+    None, [ext::multi_draw] {
+        PFN_vkCmdDrawMultiEXT => draw::draw_multi,
+        PFN_vkCmdDrawMultiIndexedEXT => draw::draw_multi_indexed,
+    }
+    None, [ext::sample_locations] {
+        PFN_vkCmdSetSampleLocationsEXT => set_state::sample_locations,
+        PFN_vkGetPhysicalDeviceMultisamplePropertiesEXT => properties::get_multisample,
+    }
+    None, [khr::calibrated_timestamps, ext::calibrated_timestamps] {
+        PFN_vkGetPhysicalDeviceCalibrateableTimeDomainsKHR => query::get_time_domains,
+        PFN_vkGetCalibratedTimestampsKHR => query::get_calibrated_timestamps,
+    }
+    None, [khr::external_memory_fd] {
+        PFN_vkGetMemoryFdKHR => external::get_fd,
+        PFN_vkGetMemoryFdPropertiesKHR => external::get_fd_properties,
     }
 };

@@ -1,17 +1,16 @@
 //! The features: `+` marks those that the device has, `-` those that it lacks.
 
-use crate::abi::{chain, optional_mut, read};
-use crate::{Result, refuse};
 use ash::vk::{self, TaggedStructure};
 use scoria_vk_ext::depth_clamp_control::PhysicalDeviceDepthClampControlFeaturesEXT;
-use std::ffi::c_void;
+use scoria_vk_ext::vulkan14::PhysicalDeviceVulkan14Features as Vulkan14;
+use scoria_vk_ext::{ext, khr};
 use std::mem::offset_of;
 
-struct Feature {
-    name: &'static str,
+pub struct Feature {
+    pub name: &'static str,
     /// Where its `VkBool32` lies in the structure.
-    offset: usize,
-    supported: bool,
+    pub offset: usize,
+    pub supported: bool,
 }
 
 macro_rules! members {
@@ -33,7 +32,7 @@ macro_rules! structures {
     };
 }
 
-const CORE: &[Feature] = members!(vk::PhysicalDeviceFeatures {
+pub const CORE: &[Feature] = members!(vk::PhysicalDeviceFeatures {
     +robust_buffer_access
     +full_draw_index_uint32
     +image_cube_array
@@ -91,7 +90,7 @@ const CORE: &[Feature] = members!(vk::PhysicalDeviceFeatures {
     +inherited_queries
 });
 
-const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
+pub const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
     [vk::PhysicalDeviceVulkan11Features, vk::PhysicalDevice16BitStorageFeatures] {
         +storage_buffer16_bit_access
         +uniform_and_storage_buffer16_bit_access
@@ -229,6 +228,33 @@ const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
         +shader_integer_dot_product
     }
     [vk::PhysicalDeviceVulkan13Features, vk::PhysicalDeviceMaintenance4Features] { +maintenance4 }
+    [Vulkan14, vk::PhysicalDeviceIndexTypeUint8FeaturesKHR] { +index_type_uint8 }
+    [Vulkan14, vk::PhysicalDeviceLineRasterizationFeaturesKHR] {
+        +rectangular_lines
+        +bresenham_lines
+        +smooth_lines
+        +stippled_rectangular_lines
+        +stippled_bresenham_lines
+        +stippled_smooth_lines
+    }
+    [Vulkan14, vk::PhysicalDeviceMaintenance5FeaturesKHR] { +maintenance5 }
+    [Vulkan14, vk::PhysicalDeviceVertexAttributeDivisorFeaturesKHR] {
+        +vertex_attribute_instance_rate_divisor
+        +vertex_attribute_instance_rate_zero_divisor
+    }
+    [Vulkan14, vk::PhysicalDeviceGlobalPriorityQueryFeaturesKHR] { +global_priority_query }
+    [Vulkan14, vk::PhysicalDeviceShaderSubgroupRotateFeaturesKHR] {
+        +shader_subgroup_rotate
+        +shader_subgroup_rotate_clustered
+    }
+    [Vulkan14, vk::PhysicalDeviceShaderFloatControls2FeaturesKHR] { +shader_float_controls2 }
+    [Vulkan14, vk::PhysicalDeviceShaderExpectAssumeFeaturesKHR] { +shader_expect_assume }
+    [Vulkan14, vk::PhysicalDeviceDynamicRenderingLocalReadFeaturesKHR] { +dynamic_rendering_local_read }
+    [Vulkan14, vk::PhysicalDeviceMaintenance6FeaturesKHR] { +maintenance6 }
+    [Vulkan14, vk::PhysicalDevicePipelineProtectedAccessFeaturesEXT] { +pipeline_protected_access }
+    [Vulkan14, vk::PhysicalDevicePipelineRobustnessFeaturesEXT] { +pipeline_robustness }
+    [Vulkan14, vk::PhysicalDeviceHostImageCopyFeaturesEXT] { +host_image_copy }
+    [Vulkan14] { +push_descriptor }
     [vk::PhysicalDevice4444FormatsFeaturesEXT] {
         +format_a4r4g4b4
         +format_a4b4g4r4
@@ -259,9 +285,9 @@ const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
         -extended_dynamic_state3_conservative_rasterization_mode
         -extended_dynamic_state3_extra_primitive_overestimation_size
         +extended_dynamic_state3_depth_clip_enable
-        -extended_dynamic_state3_sample_locations_enable
-        -extended_dynamic_state3_color_blend_advanced
-        -extended_dynamic_state3_provoking_vertex_mode
+        +extended_dynamic_state3_sample_locations_enable
+        +extended_dynamic_state3_color_blend_advanced
+        +extended_dynamic_state3_provoking_vertex_mode
         +extended_dynamic_state3_line_rasterization_mode
         +extended_dynamic_state3_line_stipple_enable
         +extended_dynamic_state3_depth_clip_negative_one_to_one
@@ -277,98 +303,147 @@ const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
         -extended_dynamic_state3_shading_rate_image_enable
     }
     [vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT] { +graphics_pipeline_library }
-    [vk::PhysicalDeviceIndexTypeUint8FeaturesKHR] { +index_type_uint8 }
-    [vk::PhysicalDeviceLineRasterizationFeaturesKHR] {
-        +rectangular_lines
-        +bresenham_lines
-        -smooth_lines
-        +stippled_rectangular_lines
-        +stippled_bresenham_lines
-        -stippled_smooth_lines
-    }
     [vk::PhysicalDeviceTransformFeedbackFeaturesEXT] {
         +transform_feedback
         +geometry_streams
     }
-    [vk::PhysicalDeviceMaintenance5FeaturesKHR] { +maintenance5 }
     [vk::PhysicalDeviceShaderObjectFeaturesEXT] { +shader_object }
     [vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT] { +texel_buffer_alignment }
-    [vk::PhysicalDeviceVertexAttributeDivisorFeaturesKHR] {
-        +vertex_attribute_instance_rate_divisor
-        +vertex_attribute_instance_rate_zero_divisor
-    }
     [vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT] { +vertex_input_dynamic_state }
     [vk::PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT] { +ycbcr2plane444_formats }
+    [vk::PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT] { +attachment_feedback_loop_dynamic_state }
+    [vk::PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT] { +attachment_feedback_loop_layout }
+    [vk::PhysicalDeviceBlendOperationAdvancedFeaturesEXT] { +advanced_blend_coherent_operations }
+    [vk::PhysicalDeviceBorderColorSwizzleFeaturesEXT] {
+        +border_color_swizzle
+        +border_color_swizzle_from_image
+    }
+    [vk::PhysicalDeviceComputeShaderDerivativesFeaturesNV] {
+        +compute_derivative_group_quads
+        +compute_derivative_group_linear
+    }
+    [vk::PhysicalDeviceConditionalRenderingFeaturesEXT] {
+        +conditional_rendering
+        +inherited_conditional_rendering
+    }
+    [vk::PhysicalDeviceCustomBorderColorFeaturesEXT] {
+        +custom_border_colors
+        +custom_border_color_without_format
+    }
+    [vk::PhysicalDeviceDepthBiasControlFeaturesEXT] {
+        +depth_bias_control
+        +least_representable_value_force_unorm_representation
+        +float_representation
+        +depth_bias_exact
+    }
+    [vk::PhysicalDeviceDescriptorBufferFeaturesEXT] {
+        +descriptor_buffer
+        -descriptor_buffer_capture_replay
+        +descriptor_buffer_image_layout_ignored
+        +descriptor_buffer_push_descriptors
+    }
+    [vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT] { +dynamic_rendering_unused_attachments }
+    [vk::PhysicalDeviceFragmentShaderBarycentricFeaturesKHR] { +fragment_shader_barycentric }
+    [vk::PhysicalDeviceFragmentShaderInterlockFeaturesEXT] {
+        +fragment_shader_sample_interlock
+        +fragment_shader_pixel_interlock
+        -fragment_shader_shading_rate_interlock
+    }
+    [vk::PhysicalDeviceImage2DViewOf3DFeaturesEXT] {
+        +image2_d_view_of3_d
+        +sampler2_d_view_of3_d
+    }
+    [vk::PhysicalDeviceImageSlicedViewOf3DFeaturesEXT] { +image_sliced_view_of3_d }
+    [vk::PhysicalDeviceImageViewMinLodFeaturesEXT] { +min_lod }
+    [vk::PhysicalDeviceMultiDrawFeaturesEXT] { +multi_draw }
+    [vk::PhysicalDeviceMutableDescriptorTypeFeaturesEXT] { +mutable_descriptor_type }
+    [vk::PhysicalDeviceNestedCommandBufferFeaturesEXT] {
+        +nested_command_buffer
+        +nested_command_buffer_rendering
+        +nested_command_buffer_simultaneous_use
+    }
+    [vk::PhysicalDeviceNonSeamlessCubeMapFeaturesEXT] { +non_seamless_cube_map }
+    [vk::PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT] {
+        +primitive_topology_list_restart
+        +primitive_topology_patch_list_restart
+    }
+    [vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT] {
+        +primitives_generated_query
+        +primitives_generated_query_with_rasterizer_discard
+        +primitives_generated_query_with_non_zero_streams
+    }
+    [vk::PhysicalDeviceProvokingVertexFeaturesEXT] {
+        +provoking_vertex_last
+        +transform_feedback_preserves_provoking_vertex
+    }
+    [vk::PhysicalDeviceRasterizationOrderAttachmentAccessFeaturesEXT] {
+        +rasterization_order_color_attachment_access
+        +rasterization_order_depth_attachment_access
+        +rasterization_order_stencil_attachment_access
+    }
+    [vk::PhysicalDeviceRobustness2FeaturesEXT] {
+        +robust_buffer_access2
+        +robust_image_access2
+        +null_descriptor
+    }
+    [vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT] {
+        +shader_buffer_float32_atomics
+        +shader_buffer_float32_atomic_add
+        +shader_buffer_float64_atomics
+        +shader_buffer_float64_atomic_add
+        +shader_shared_float32_atomics
+        +shader_shared_float32_atomic_add
+        +shader_shared_float64_atomics
+        +shader_shared_float64_atomic_add
+        +shader_image_float32_atomics
+        +shader_image_float32_atomic_add
+        -sparse_image_float32_atomics
+        -sparse_image_float32_atomic_add
+    }
+    [vk::PhysicalDeviceShaderAtomicFloat2FeaturesEXT] {
+        +shader_buffer_float16_atomics
+        +shader_buffer_float16_atomic_add
+        +shader_buffer_float16_atomic_min_max
+        +shader_buffer_float32_atomic_min_max
+        +shader_buffer_float64_atomic_min_max
+        +shader_shared_float16_atomics
+        +shader_shared_float16_atomic_add
+        +shader_shared_float16_atomic_min_max
+        +shader_shared_float32_atomic_min_max
+        +shader_shared_float64_atomic_min_max
+        +shader_image_float32_atomic_min_max
+        -sparse_image_float32_atomic_min_max
+    }
+    [vk::PhysicalDeviceShaderClockFeaturesKHR] {
+        +shader_subgroup_clock
+        +shader_device_clock
+    }
+    [vk::PhysicalDeviceShaderImageAtomicInt64FeaturesEXT] {
+        +shader_image_int64_atomics
+        -sparse_image_int64_atomics
+    }
+    [vk::PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR] { +shader_maximal_reconvergence }
+    [vk::PhysicalDeviceShaderQuadControlFeaturesKHR] { +shader_quad_control }
+    [vk::PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR] { +shader_subgroup_uniform_control_flow }
+    [vk::PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR] {
+        +workgroup_memory_explicit_layout
+        +workgroup_memory_explicit_layout_scalar_block_layout
+        +workgroup_memory_explicit_layout8_bit_access
+        +workgroup_memory_explicit_layout16_bit_access
+    }
+    [ext::legacy_vertex_attributes::PhysicalDeviceLegacyVertexAttributesFeaturesEXT] { +legacy_vertex_attributes }
+    [ext::shader_replicated_composites::PhysicalDeviceShaderReplicatedCompositesFeaturesEXT] {
+        +shader_replicated_composites
+    }
+    [khr::maintenance7::PhysicalDeviceMaintenance7FeaturesKHR] { +maintenance7 }
+    [khr::maintenance8::PhysicalDeviceMaintenance8FeaturesKHR] { +maintenance8 }
+    [khr::maintenance9::PhysicalDeviceMaintenance9FeaturesKHR] { +maintenance9 }
+    [khr::shader_relaxed_extended_instruction::PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR] {
+        +shader_relaxed_extended_instruction
+    }
+    [khr::unified_image_layouts::PhysicalDeviceUnifiedImageLayoutsFeaturesKHR] {
+        +unified_image_layouts
+        -unified_image_layouts_video
+    }
     [PhysicalDeviceDepthClampControlFeaturesEXT] { +depth_clamp_control }
 };
-
-/// Each known feature in a structure of `features`, with its address.
-fn locate(
-    features: &'static [Feature],
-    structure: *const c_void,
-) -> impl Iterator<Item = (&'static Feature, *const c_void)> {
-    features.iter().map(move |feature| (feature, structure.wrapping_byte_add(feature.offset)))
-}
-
-fn locate_in_chain(next: *const c_void) -> impl Iterator<Item = (&'static Feature, *const c_void)> {
-    chain(next).flat_map(|(s_type, structure)| {
-        let core = (s_type == vk::PhysicalDeviceFeatures2::STRUCTURE_TYPE)
-            .then(|| locate(CORE, structure.wrapping_byte_add(offset_of!(vk::PhysicalDeviceFeatures2, features))));
-        let rows = CHAINED.iter().filter(move |row| row.0 == s_type);
-        core.into_iter().chain(rows.map(move |row| locate(row.1, structure))).flatten()
-    })
-}
-
-fn answer((feature, address): (&Feature, *const c_void)) {
-    if let Some(value) = optional_mut(address.cast::<vk::Bool32>().cast_mut()) {
-        *value = feature.supported.into();
-    }
-}
-
-pub fn get(_: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures) {
-    locate(CORE, out.cast()).for_each(answer);
-}
-
-pub fn get2(_: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures2) {
-    locate_in_chain(out.cast()).for_each(answer);
-}
-
-/// Fails if a device is asked for a feature that it lacks.
-pub fn check(info: &vk::DeviceCreateInfo) -> Result {
-    let core = if info.p_enabled_features.is_null() { &[] } else { CORE };
-    let mut requests = locate(core, info.p_enabled_features.cast()).chain(locate_in_chain(info.p_next));
-    match requests.find(|&(feature, at)| !feature.supported && read::<vk::Bool32>(at) != vk::FALSE) {
-        Some((feature, _)) => {
-            let cause = format_args!("the feature {} is not supported", camel_case(feature.name));
-            Err(refuse(vk::Result::ERROR_FEATURE_NOT_PRESENT, cause))
-        }
-        None => Ok(()),
-    }
-}
-
-/// The specification's spelling of one of ash's names.
-fn camel_case(name: &str) -> String {
-    let mut words = name.split('_');
-    let first = words.next().unwrap_or_default().to_owned();
-    words.fold(first, |name, word| name + &word[..1].to_uppercase() + &word[1..])
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn what_is_reported_can_be_enabled_and_nothing_more() {
-        let mut vulkan11 = vk::PhysicalDeviceVulkan11Features::default();
-        let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut vulkan11);
-        get2(vk::PhysicalDevice::null(), &mut features);
-        assert_eq!(features.features.robust_buffer_access, vk::TRUE);
-        assert_eq!(check(&vk::DeviceCreateInfo::default().push_next(&mut features)), Ok(()));
-        assert_eq!((vulkan11.multiview, vulkan11.protected_memory), (vk::TRUE, vk::FALSE));
-
-        let sparse = vk::PhysicalDeviceFeatures::default().sparse_binding(true);
-        let info = vk::DeviceCreateInfo::default().enabled_features(&sparse);
-        assert_eq!(check(&info), Err(vk::Result::ERROR_FEATURE_NOT_PRESENT));
-        assert_eq!(camel_case("sparse_residency_image2_d"), "sparseResidencyImage2D");
-    }
-}
