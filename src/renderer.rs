@@ -59,7 +59,7 @@ pub struct Renderer<'a> {
 impl Drop for Renderer<'_> {
     fn drop(&mut self) {
         // Collecting in place keeps the memory, under another lifetime.
-        self.workspace.spare_draws = std::mem::take(&mut self.draws).into_iter().filter_map(|_| None).collect();
+        self.workspace.spare_draws = std::mem::take(&mut self.draws).into_iter().map_while(|_| None).collect();
     }
 }
 

@@ -14,8 +14,10 @@ mod support;
 mod api {
     mod capabilities;
     mod commands;
+    mod descriptor_forms;
     mod descriptors;
     mod errors;
+    mod host_memory;
     mod loading;
     mod pipelines;
     mod private_data;
@@ -31,8 +33,11 @@ mod drawing {
     mod depth;
     mod depth_cross;
     mod discard_rectangles;
+    mod draw_forms;
+    mod fragment_extensions;
     mod lines;
     mod multisample;
+    mod ordered_access;
     mod primitives;
     mod render_passes;
     mod shared_edges;
@@ -46,6 +51,7 @@ mod shading {
     mod bounds;
     mod compute;
     mod control_flow;
+    mod extensions;
     mod float_controls;
     mod formats;
     mod fragment;
@@ -53,5 +59,6 @@ mod shading {
     mod stages;
     mod subgroups;
     mod types;
+    mod views;
     mod ycbcr;
 }

@@ -31,6 +31,12 @@ impl Gpu {
         if self.features.has(ash::ext::transform_feedback::NAME) {
             usage |= Usage::TRANSFORM_FEEDBACK_BUFFER_EXT | Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
         }
+        if self.features.has(ash::ext::conditional_rendering::NAME) {
+            usage |= Usage::CONDITIONAL_RENDERING_EXT;
+        }
+        if self.features.has(ash::ext::descriptor_buffer::NAME) {
+            usage |= Usage::RESOURCE_DESCRIPTOR_BUFFER_EXT;
+        }
         let info = vk::BufferCreateInfo::default().size(size as u64).usage(usage);
         let handle = create!(self, create_buffer, destroy_buffer, &info)?;
         // SAFETY: the buffer and its memory are new, and the mapping has at least `size` bytes.

@@ -20,10 +20,22 @@ const HARMLESS: [&CStr; 10] = [
     khr::pipeline_library::NAME,
 ];
 
+/// A feature structure of any type: its head, then room for its flags.
+#[repr(C)]
+#[derive(Default)]
+struct AnyFeatures {
+    head: vk::BaseOutStructure<'static>,
+    flags: [vk::Bool32; 32],
+}
+
+// SAFETY: it starts as every structure does, and only features are given to it.
+unsafe impl vk::ExtendsPhysicalDeviceFeatures2 for AnyFeatures {}
+
 /// What is enabled on a device.
 #[derive(Default)]
 pub struct Features {
     pub extensions: Vec<&'static CStr>,
+    others: Vec<AnyFeatures>,
     pub v1_0: vk::PhysicalDeviceFeatures,
     pub v1_1: vk::PhysicalDeviceVulkan11Features<'static>,
     pub v1_2: vk::PhysicalDeviceVulkan12Features<'static>,
@@ -44,7 +56,11 @@ pub struct Features {
 
 impl Features {
     /// Every feature that the device has, with `required` and the harmless extensions.
-    pub(crate) fn select(instance: &Instance, required: &[&'static CStr]) -> Result<Self> {
+    pub(crate) fn select(
+        instance: &Instance,
+        required: &[&'static CStr],
+        others: &[vk::StructureType],
+    ) -> Result<Self> {
         let offered = instance.device_extensions()?;
         let offers = |name: &CStr| offered.contains(&name.into());
         let mut extensions: Vec<_> = HARMLESS.into_iter().filter(|name| offers(name)).collect();
@@ -55,7 +71,9 @@ impl Features {
             }
         }
 
-        let mut features = Self { extensions, ..Self::default() };
+        let blank =
+            |&s_type| AnyFeatures { head: vk::BaseOutStructure { s_type, ..Default::default() }, ..Default::default() };
+        let mut features = Self { extensions, others: others.iter().map(blank).collect(), ..Self::default() };
         let mut chain = features.chain();
         // SAFETY: the chain holds only structures of extensions that the device offers.
         unsafe { instance.raw.get_physical_device_features2(instance.physical, &mut chain) };
@@ -95,6 +113,10 @@ impl Features {
             transform_feedback if ext::transform_feedback::NAME,
             vertex_input if ext::vertex_input_dynamic_state::NAME,
         );
+        for other in &mut self.others {
+            other.head.p_next = std::ptr::null_mut();
+            chain = chain.push_next(other);
+        }
         chain
     }
 }

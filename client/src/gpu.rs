@@ -15,6 +15,8 @@ pub struct Options<'a> {
     pub robust: bool,
     /// Device extensions that must be there.
     pub extensions: &'a [&'static CStr],
+    /// Further feature structures, in which all that the device has is enabled.
+    pub features: &'a [vk::StructureType],
 }
 
 type Destructor = Box<dyn FnOnce(&Gpu)>;
@@ -36,7 +38,7 @@ pub struct Gpu {
 impl Gpu {
     pub fn new(library: &Library, options: Options) -> Result<Self> {
         let instance = Instance::new(library, options.validate)?;
-        let mut features = Features::select(&instance, options.extensions)?;
+        let mut features = Features::select(&instance, options.extensions, options.features)?;
         features.v1_0.robust_buffer_access = options.robust.into();
         features.v1_3.robust_image_access = options.robust.into();
 

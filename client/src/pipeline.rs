@@ -170,7 +170,19 @@ impl Gpu {
             rasterization = rasterization.push_next(&mut lines);
         }
 
-        let (multisample, depth_stencil) = (multisample_info(state), depth_stencil_info(state));
+        let mut provoking = vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT::default()
+            .provoking_vertex_mode(state.provoking_vertex);
+        if self.features.has(ash::ext::provoking_vertex::NAME) {
+            rasterization = rasterization.push_next(&mut provoking);
+        }
+
+        let (mut multisample, depth_stencil) = (multisample_info(state), depth_stencil_info(state));
+        let mut locations = vk::PipelineSampleLocationsStateCreateInfoEXT::default()
+            .sample_locations_enable(true)
+            .sample_locations_info(state.sample_locations_info());
+        if !state.sample_locations.is_empty() {
+            multisample = multisample.push_next(&mut locations);
+        }
         let attachments = vec![blend_attachment(state); state.color_formats.len()];
         let blend = vk::PipelineColorBlendStateCreateInfo::default()
             .logic_op_enable(state.logic_op.is_some())

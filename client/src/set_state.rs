@@ -39,6 +39,16 @@ pub(crate) fn dynamic_states(features: &Features, state: &State) -> Vec<D> {
     if features.has(ext::discard_rectangles::NAME) {
         states.extend([D::DISCARD_RECTANGLE_ENABLE_EXT, D::DISCARD_RECTANGLE_MODE_EXT, D::DISCARD_RECTANGLE_EXT]);
     }
+    if features.has(ext::provoking_vertex::NAME) {
+        states.push(D::PROVOKING_VERTEX_MODE_EXT);
+    }
+    if features.has(ext::sample_locations::NAME) {
+        states.extend([D::SAMPLE_LOCATIONS_ENABLE_EXT, D::SAMPLE_LOCATIONS_EXT]);
+    }
+    if state.advanced_blend().is_some() {
+        states.retain(|&other| other != D::COLOR_BLEND_EQUATION_EXT);
+        states.push(D::COLOR_BLEND_ADVANCED_EXT);
+    }
     states
 }
 
@@ -66,6 +76,8 @@ pub(crate) fn decoy(state: &State) -> State {
             mode: vk::DiscardRectangleModeEXT::INCLUSIVE,
             areas: vec![Default::default(); real.areas.len()],
         }),
+        provoking_vertex: vk::ProvokingVertexModeEXT::FIRST_VERTEX,
+        sample_locations: Vec::new(),
         sample_mask: 0,
         alpha_to_coverage: !state.alpha_to_coverage,
         depth_test: Some(vk::CompareOp::NEVER),
@@ -163,6 +175,16 @@ impl Recorder<'_> {
                     (gpu.line_rasterization.fp().cmd_set_line_stipple_khr)(cmd, stipple.factor, stipple.pattern);
                 }
             }
+            if gpu.features.has(ext::provoking_vertex::NAME) {
+                gpu.shader_object.cmd_set_provoking_vertex_mode(cmd, state.provoking_vertex);
+            }
+            if gpu.features.has(ext::sample_locations::NAME) {
+                gpu.shader_object.cmd_set_sample_locations_enable(cmd, !state.sample_locations.is_empty());
+                if !state.sample_locations.is_empty() {
+                    let commands = ext::sample_locations::Device::new(&gpu.instance.raw, &gpu.device);
+                    (commands.fp().cmd_set_sample_locations_ext)(cmd, &state.sample_locations_info());
+                }
+            }
             if gpu.features.has(ext::discard_rectangles::NAME) {
                 let commands = gpu.discard_rectangles.fp();
                 (commands.cmd_set_discard_rectangle_enable_ext)(cmd, state.discard_rectangles.is_some().into());
@@ -212,7 +234,16 @@ impl Recorder<'_> {
             ext.cmd_set_logic_op(cmd, state.logic_op.unwrap_or_default());
             for attachment in 0..state.color_formats.len() as u32 {
                 ext.cmd_set_color_blend_enable(cmd, attachment, &[state.blend.is_some().into()]);
-                ext.cmd_set_color_blend_equation(cmd, attachment, &[equation]);
+                match state.advanced_blend() {
+                    Some(op) => {
+                        let advanced = vk::ColorBlendAdvancedEXT::default()
+                            .advanced_blend_op(op)
+                            .src_premultiplied(true)
+                            .dst_premultiplied(true);
+                        ext.cmd_set_color_blend_advanced(cmd, attachment, &[advanced])
+                    }
+                    None => ext.cmd_set_color_blend_equation(cmd, attachment, &[equation]),
+                }
                 ext.cmd_set_color_write_mask(cmd, attachment, &[state.write_mask]);
             }
         }

@@ -106,6 +106,11 @@ pub struct State {
     /// Needs `VK_EXT_discard_rectangles`.
     pub discard_rectangles: Option<DiscardRectangles>,
 
+    /// Needs `VK_EXT_provoking_vertex`.
+    pub provoking_vertex: vk::ProvokingVertexModeEXT,
+    /// Needs `VK_EXT_sample_locations`. Empty for the standard ones.
+    pub sample_locations: Vec<vk::SampleLocationEXT>,
+
     pub samples: u32,
     pub sample_mask: u32,
     pub alpha_to_coverage: bool,
@@ -156,6 +161,8 @@ impl State {
             line_mode: vk::LineRasterizationModeKHR::DEFAULT,
             line_stipple: None,
             discard_rectangles: None,
+            provoking_vertex: vk::ProvokingVertexModeEXT::FIRST_VERTEX,
+            sample_locations: Vec::new(),
             samples: target.samples,
             sample_mask: !0,
             alpha_to_coverage: false,
@@ -181,6 +188,18 @@ impl State {
             Some(_) => DepthClampModeEXT::USER_DEFINED_RANGE,
             None => DepthClampModeEXT::VIEWPORT_RANGE,
         }
+    }
+
+    pub(crate) fn sample_locations_info(&self) -> vk::SampleLocationsInfoEXT<'_> {
+        vk::SampleLocationsInfoEXT::default()
+            .sample_locations_per_pixel(vk::SampleCountFlags::from_raw(self.samples))
+            .sample_location_grid_size(vk::Extent2D { width: 1, height: 1 })
+            .sample_locations(&self.sample_locations)
+    }
+
+    /// The blend operation, if it is one of `VK_EXT_blend_operation_advanced`.
+    pub(crate) fn advanced_blend(&self) -> Option<vk::BlendOp> {
+        self.blend.map(|blend| blend.op).filter(|&op| op >= vk::BlendOp::ZERO_EXT)
     }
 
     pub(crate) fn vertex_attributes(&self) -> impl Iterator<Item = vk::VertexInputAttributeDescription> {

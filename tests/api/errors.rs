@@ -181,3 +181,38 @@ fn wild_accesses_in_a_shader_touch_nothing() -> Result<()> {
     })?;
     Ok(())
 }
+
+#[test]
+fn a_refusal_reaches_the_instances_debug_messengers() -> Result<()> {
+    unsafe extern "system" fn keep(
+        _: vk::DebugUtilsMessageSeverityFlagsEXT,
+        _: vk::DebugUtilsMessageTypeFlagsEXT,
+        data: *const vk::DebugUtilsMessengerCallbackDataEXT,
+        kept: *mut std::ffi::c_void,
+    ) -> vk::Bool32 {
+        // SAFETY: the driver passes valid data, and the string below.
+        unsafe { (*kept.cast::<String>()).push_str(&(*data).message_as_c_str().unwrap().to_string_lossy()) };
+        vk::FALSE
+    }
+    require!(testing_scoria());
+    let (entry, mut kept) = (Library::direct(&manifest())?.entry, String::new());
+    let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
+        .message_severity(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR)
+        .message_type(vk::DebugUtilsMessageTypeFlagsEXT::GENERAL)
+        .pfn_user_callback(Some(keep))
+        .user_data((&raw mut kept).cast());
+    let (names, unknown) = ([ash::ext::debug_utils::NAME.as_ptr()], [c"VK_EXT_nonesuch".as_ptr()]);
+    // SAFETY: each object outlives its uses, and the driver must refuse the extension.
+    unsafe {
+        let instance =
+            entry.create_instance(&vk::InstanceCreateInfo::default().enabled_extension_names(&names), None)?;
+        let utils = ash::ext::debug_utils::Instance::new(&entry, &instance);
+        let messenger = utils.create_debug_utils_messenger(&info, None)?;
+        let device = vk::DeviceCreateInfo::default().enabled_extension_names(&unknown);
+        assert!(instance.create_device(instance.enumerate_physical_devices()?[0], &device, None).is_err());
+        utils.destroy_debug_utils_messenger(messenger, None);
+        instance.destroy_instance(None);
+    }
+    assert!(kept.contains("VK_EXT_nonesuch is not supported"), "{kept}");
+    Ok(())
+}

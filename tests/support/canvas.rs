@@ -98,6 +98,15 @@ impl<'gpu> Canvas<'gpu> {
         Self::on(gpu, Target::cleared(&gpu.image(canvas_desc(FLOAT4))?))
     }
 
+    /// Float colour with several samples, which is read through their average.
+    pub fn multisampled(gpu: &'gpu Gpu, samples: u32, depth: Option<Attachment>) -> Result<Self> {
+        let color = Attachment::color(&gpu.image(canvas_desc(FLOAT4).samples(samples))?, NONE);
+        Self::on(
+            gpu,
+            Target::new(&[color.resolved(&gpu.image(canvas_desc(FLOAT4))?, vk::ResolveModeFlags::AVERAGE)], depth),
+        )
+    }
+
     /// Adds a depth or stencil attachment with these clear values.
     pub fn with_depth(gpu: &'gpu Gpu, format: Format, depth: f32, stencil: u32) -> Result<Self> {
         let color = Attachment::color(&gpu.image(canvas_desc(FLOAT4))?, NONE);

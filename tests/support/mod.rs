@@ -17,6 +17,28 @@ macro_rules! require {
     };
 }
 
+/// A validated device with extensions, each with the type of its feature structure if it has one:
+/// `gpu_using!(ext::multi_draw: vk::PhysicalDeviceMultiDrawFeaturesEXT)`.
+macro_rules! gpu_using {
+    ($($author:ident::$name:ident $(: $features:ty)?),*) => {
+        gpu_with(Options {
+            extensions: &[$(ash::$author::$name::NAME),*],
+            features: &[$($(<$features as vk::TaggedStructure>::STRUCTURE_TYPE,)?)*],
+            robust: true,
+            ..Options::default()
+        })
+    };
+}
+
+/// Calls an extension's command by its field in ash: `extension!(gpu, ext::multi_draw, cmd_draw_multi_ext(..))`.
+macro_rules! extension {
+    ($gpu:expr, $author:ident::$name:ident, $function:ident($($argument:expr),* $(,)?)) => {{
+        let commands = ash::$author::$name::Device::new(&$gpu.instance.raw, &$gpu.device);
+        // SAFETY: as in `call`.
+        unsafe { (commands.fp().$function)($($argument),*) }
+    }};
+}
+
 mod canvas;
 mod device;
 mod queries;

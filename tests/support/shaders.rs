@@ -12,7 +12,10 @@ const EXTENSIONS: &str = "
     EXT_null_initializer EXT_spirv_intrinsics EXT_shader_subgroup_extended_types_int64
     EXT_shader_explicit_arithmetic_types KHR_memory_scope_semantics KHR_shader_subgroup_arithmetic
     KHR_shader_subgroup_ballot KHR_shader_subgroup_clustered KHR_shader_subgroup_quad
-    KHR_shader_subgroup_shuffle KHR_shader_subgroup_shuffle_relative KHR_shader_subgroup_vote";
+    KHR_shader_subgroup_shuffle KHR_shader_subgroup_shuffle_relative KHR_shader_subgroup_vote
+    ARB_fragment_shader_interlock ARB_post_depth_coverage ARB_shader_stencil_export EXT_fragment_shader_barycentric
+    EXT_shader_atomic_float EXT_shader_atomic_float2 EXT_shader_image_int64 EXT_shader_realtime_clock
+    EXT_shared_memory_block NV_compute_shader_derivatives";
 
 /// Compiles GLSL that has no `#version` or `#extension` lines.
 pub fn spirv(stage: Stage, source: &str) -> Result<Vec<u32>> {

@@ -54,7 +54,7 @@ fn page() -> String {
         rows.map(|(name, value)| format!("| `{}` | {} |\n", camel_case(name), value.replace(" |", ","))).collect();
     format!(
         "# Features\n\nScoria implements Vulkan {}.{}. It is not certified. This page is generated from the driver's tables by\n\
-        `SCORIA_UPDATE_DOCS=1 cargo test -p scoria-icd page`.\n\n\
+        `SCORIA_UPDATE_DOCS=1 scripts/test features_page`.\n\n\
         ## Instance extensions\n\n{}\n## Device extensions\n\n{}\n## Features that it has\n\n{}\n\
         ## Features that it lacks\n\n{}\n## Formats\n{formats}\n## Limits\n\n| limit | value |\n| --- | --- |\n{limits}",
         vk::api_version_major(API_VERSION),

@@ -60,9 +60,9 @@ impl Gpu {
     }
 }
 
-fn draws(recording: &Recording) -> Vec<&DrawInputs> {
+fn draws(recording: &Recording) -> Vec<DrawInputs<'_>> {
     let draws = recording.commands.iter().filter_map(|command| match command {
-        Command::Draw(inputs, _) => Some(inputs),
+        Command::Draw(inputs, _) => Some(recording.values.inputs(inputs)),
         _ => None,
     });
     draws.collect()
@@ -94,8 +94,8 @@ fn a_draw_keeps_the_state_of_its_moment() {
         }
     });
     let draws = draws(&recording);
-    assert_eq!([0, 1].map(|draw| draws[draw].state.rasterization.line_width), [2.0, 3.0]);
-    assert!(std::sync::Arc::ptr_eq(&draws[0].bindings, &draws[1].bindings));
+    assert_eq!([0, 1].map(|draw| draws[draw].dynamic.values.rasterization.line_width), [2.0, 3.0]);
+    assert!(draws[0].bindings.is(&draws[1].bindings));
 }
 
 #[test]
@@ -126,11 +126,9 @@ fn writes_run_on_into_the_next_binding_and_offsets_go_in_binding_order() {
         device.cmd_bind_descriptor_sets(commands, vk::PipelineBindPoint::GRAPHICS, layout, 0, &sets, &[64, 0, 128]);
         device.cmd_draw(commands, 3, 1, 0, 0);
     });
-    let set = draws(&recording)[0].bindings.sets[0].clone().unwrap();
-    let slots: Vec<_> = set.slots.iter().map(|slot| (slot.binding, slot.first_dynamic)).collect();
-    assert_eq!(slots, [(2, Some(0)), (9, Some(2))]);
-    assert_eq!(set.descriptors.len(), 3 * size_of::<Descriptor>());
+    let bindings = draws(&recording)[0].bindings;
+    assert_eq!(bindings.sets[0].memory.len(), 3 * Descriptor::SIZE);
     let ranges: Vec<_> =
-        set.dynamic_buffers.iter().map(|span| (span.start().addr() - words.addr(), span.len())).collect();
+        bindings.dynamic_buffers.iter().map(|span| (span.start().addr() - words.addr(), span.len())).collect();
     assert_eq!(ranges, [(64, 16), (0, 32), (128, 48)]);
 }
