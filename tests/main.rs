@@ -20,9 +20,11 @@ mod api {
     mod host_memory;
     mod loading;
     mod pipelines;
+    mod presenting;
     mod private_data;
     mod queries;
     mod shader_objects;
+    mod stand_in;
     mod sync;
     mod transfer;
 }

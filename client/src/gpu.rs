@@ -13,6 +13,7 @@ pub struct Options<'a> {
     pub validate: bool,
     /// Enable robust buffer and image access. Off by default, as it costs some drivers time.
     pub robust: bool,
+    pub instance_extensions: &'a [&'static CStr],
     /// Device extensions that must be there.
     pub extensions: &'a [&'static CStr],
     /// Further feature structures, in which all that the device has is enabled.
@@ -37,7 +38,7 @@ pub struct Gpu {
 
 impl Gpu {
     pub fn new(library: &Library, options: Options) -> Result<Self> {
-        let instance = Instance::new(library, options.validate)?;
+        let instance = Instance::new(library, options.validate, options.instance_extensions)?;
         let mut features = Features::select(&instance, options.extensions, options.features)?;
         features.v1_0.robust_buffer_access = options.robust.into();
         features.v1_3.robust_image_access = options.robust.into();

@@ -3,7 +3,7 @@
 use crate::Library;
 use anyhow::{Context, Result};
 use ash::{ext::debug_utils, vk};
-use std::ffi::{CString, c_void};
+use std::ffi::{CStr, CString, c_void};
 use std::sync::{Arc, Mutex};
 
 type Messages = Mutex<Vec<String>>;
@@ -18,13 +18,15 @@ pub struct Instance {
 
 impl Instance {
     /// With `validate`, the loader must be able to find the Khronos validation layer.
-    pub fn new(library: &Library, validate: bool) -> Result<Self> {
+    pub fn new(library: &Library, validate: bool, extensions: &[&CStr]) -> Result<Self> {
         let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
         let layers = [c"VK_LAYER_KHRONOS_validation".as_ptr()];
-        let extensions = [debug_utils::NAME.as_ptr()];
-        let mut info = vk::InstanceCreateInfo::default().application_info(&application);
+        let extensions: Vec<_> =
+            extensions.iter().copied().chain(validate.then_some(debug_utils::NAME)).map(CStr::as_ptr).collect();
+        let mut info =
+            vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&extensions);
         if validate {
-            info = info.enabled_layer_names(&layers).enabled_extension_names(&extensions);
+            info = info.enabled_layer_names(&layers);
         }
         // SAFETY: `info` and what it points at outlive the call.
         let raw =

@@ -3,6 +3,7 @@
 use crate::abi::{Allocator, Object, array, chained, forward_refusal, object};
 use crate::capabilities::extensions::{self, Enabled};
 use crate::capabilities::features;
+use crate::capabilities::offer::OFFER;
 use crate::capabilities::physical_device::{PhysicalDevice, QUEUE_PRIORITY, queue_families};
 use crate::command::Recording;
 use crate::debug_utils::Messengers;
@@ -95,7 +96,7 @@ pub fn create(
         memory_in_use: physical_device.memory_in_use.clone(),
         lost: AtomicBool::new(false),
     });
-    let api_version = physical_device.api_version;
+    let api_version = physical_device.api_version.min(OFFER.api_version);
     let mut device = Device { context, api_version, extensions, queues: Vec::new() };
     for request in array(info.p_queue_create_infos, info.queue_create_info_count) {
         let (family, count) = (request.queue_family_index, request.queue_count);

@@ -6,6 +6,7 @@
 //! | `capabilities` | the tables of extensions, features and limits; format queries |
 //! | `resource`, `descriptor`, `pipeline`, `render_pass`, `query` | the objects, a file each |
 //! | `command` | recording: every `vkCmd*` call, resolved into a list of commands |
+//! | `present` | surfaces, swapchains and saved frames |
 //! | `queue` | the threads that replay those lists, and what they synchronise with |
 //!
 //! An entry point is an ordinary function next to its object, which takes references and returns a
@@ -23,6 +24,7 @@ mod device;
 mod framebuffer;
 mod instance;
 mod pipeline;
+mod present;
 mod private_data;
 mod query;
 mod queue;
@@ -30,6 +32,11 @@ mod render_pass;
 mod resource;
 #[cfg(test)]
 mod tests;
+
+// With the unwinder linked in, the library needs libc alone.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle,+whole-archive")]
+unsafe extern "C" {}
 
 use ash::vk;
 use std::cell::Cell;

@@ -2,14 +2,28 @@
 
 use crate::state::AdvancedBlend;
 use ash::vk::{BlendOp as Op, BlendOverlapEXT as Overlap};
+use scoria_format::{Codec, Numeric};
 use scoria_simd::{I32, LANES, Simd};
 use std::array::from_fn;
 
 type Rgb = [f32; 3];
 type Lanes = [[u32; LANES]; 4];
 
+pub struct Advanced {
+    given: AdvancedBlend,
+    /// Of a fixed-point attachment. Hard mix jumps from 0 to 1, so it compares at the stored precision.
+    half_step: f32,
+}
+
+impl Advanced {
+    pub fn new(given: AdvancedBlend, codec: Codec) -> Self {
+        let is_fixed_point = codec.numeric() == Numeric::Unorm && codec.has(0);
+        Advanced { given, half_step: if is_fixed_point { 0.5 / ((1u32 << codec.bits(0)) - 1) as f32 } else { 0.0 } }
+    }
+}
+
 #[inline(always)]
-pub fn blend<S: Simd>(state: &AdvancedBlend, source: [I32<S>; 4], destination: [I32<S>; 4]) -> [I32<S>; 4] {
+pub fn blend<S: Simd>(state: &Advanced, source: [I32<S>; 4], destination: [I32<S>; 4]) -> [I32<S>; 4] {
     let mut operands = [[[0; LANES]; 4]; 2];
     for component in 0..4 {
         (operands[0][component], operands[1][component]) =
@@ -20,7 +34,7 @@ pub fn blend<S: Simd>(state: &AdvancedBlend, source: [I32<S>; 4], destination: [
 }
 
 #[inline(never)]
-fn blend_lanes(state: &AdvancedBlend, operands: &[Lanes; 2]) -> Lanes {
+fn blend_lanes(state: &Advanced, operands: &[Lanes; 2]) -> Lanes {
     let pixels: [_; LANES] = from_fn(|lane| {
         let [source, destination] = operands.map(|rgba| rgba.map(|lanes| f32::from_bits(lanes[lane])));
         blend_pixel(state, source, destination)
@@ -32,19 +46,21 @@ fn without_alpha(color: Rgb, alpha: f32) -> Rgb {
     color.map(|component| if alpha == 0.0 { 0.0 } else { component / alpha })
 }
 
-fn blend_pixel(state: &AdvancedBlend, source: [f32; 4], destination: [f32; 4]) -> [f32; 4] {
+fn blend_pixel(state: &Advanced, source: [f32; 4], destination: [f32; 4]) -> [f32; 4] {
     // Each colour both without and with its alpha multiplied in.
     let both_forms = |[r, g, b, a]: [f32; 4], premultiplied: bool| match premultiplied {
         true => (without_alpha([r, g, b], a), [r, g, b]),
         false => ([r, g, b], [r * a, g * a, b * a]),
     };
-    let (s, d) =
-        (both_forms(source, state.source_premultiplied), both_forms(destination, state.destination_premultiplied));
+    let (s, d) = (
+        both_forms(source, state.given.source_premultiplied),
+        both_forms(destination, state.given.destination_premultiplied),
+    );
     let alphas = [source[3], destination[3]];
     let (color, alpha) =
-        on_premultiplied(state.op, s.1, d.1, alphas).unwrap_or_else(|| by_overlap(state, s.0, d.0, alphas));
-    let [r, g, b] = if state.destination_premultiplied { color } else { without_alpha(color, alpha) };
-    [r, g, b, alpha].map(|component| if state.clamps { component.clamp(0.0, 1.0) } else { component })
+        on_premultiplied(state.given.op, s.1, d.1, alphas).unwrap_or_else(|| by_overlap(state, s.0, d.0, alphas));
+    let [r, g, b] = if state.given.destination_premultiplied { color } else { without_alpha(color, alpha) };
+    [r, g, b, alpha].map(|component| if state.given.clamps { component.clamp(0.0, 1.0) } else { component })
 }
 
 /// The specification's "additional RGB blend operations"; `None` for the others.
@@ -68,13 +84,13 @@ fn on_premultiplied(op: Op, s: Rgb, d: Rgb, [sa, da]: [f32; 2]) -> Option<(Rgb, 
 }
 
 /// Sums the parts of the pixel that both colours cover, the source alone, and the destination alone.
-fn by_overlap(state: &AdvancedBlend, s: Rgb, d: Rgb, [sa, da]: [f32; 2]) -> (Rgb, f32) {
-    let areas = match state.overlap {
+fn by_overlap(state: &Advanced, s: Rgb, d: Rgb, [sa, da]: [f32; 2]) -> (Rgb, f32) {
+    let areas = match state.given.overlap {
         Overlap::CONJOINT => [sa.min(da), (sa - da).max(0.0), (da - sa).max(0.0)],
         Overlap::DISJOINT => [(sa + da - 1.0).max(0.0), sa.min(1.0 - da), da.min(1.0 - sa)],
         _ => [sa * da, sa * (1.0 - da), da * (1.0 - sa)],
     };
-    let counted = match state.op {
+    let counted = match state.given.op {
         Op::ZERO_EXT => [0.0; 3],
         Op::SRC_EXT | Op::DST_ATOP_EXT => [1.0, 1.0, 0.0],
         Op::DST_EXT | Op::SRC_ATOP_EXT | Op::INVERT_EXT | Op::INVERT_RGB_EXT => [1.0, 0.0, 1.0],
@@ -84,18 +100,18 @@ fn by_overlap(state: &AdvancedBlend, s: Rgb, d: Rgb, [sa, da]: [f32; 2]) -> (Rgb
         Op::XOR_EXT => [0.0, 1.0, 1.0],
         _ => [1.0; 3],
     };
-    let mixed = match state.op {
+    let mixed = match state.given.op {
         Op::HSL_HUE_EXT => with_luminosity(with_saturation(s, d), d),
         Op::HSL_SATURATION_EXT => with_luminosity(with_saturation(d, s), d),
         Op::HSL_COLOR_EXT => with_luminosity(s, d),
         Op::HSL_LUMINOSITY_EXT => with_luminosity(d, s),
-        op => from_fn(|i| mix(op, s[i], d[i])),
+        op => from_fn(|i| mix(op, s[i], d[i], state.half_step)),
     };
     let [both, source, destination] = from_fn(|part| areas[part] * counted[part]);
     (from_fn(|i| mixed[i] * both + s[i] * source + d[i] * destination), both + source + destination)
 }
 
-fn mix(op: Op, s: f32, d: f32) -> f32 {
+fn mix(op: Op, s: f32, d: f32, half_step: f32) -> f32 {
     let light = |is_dark: bool| if is_dark { 2.0 * s * d } else { 1.0 - 2.0 * (1.0 - s) * (1.0 - d) };
     let dodge = |s: f32| if s < 1.0 { (d / (1.0 - s)).min(1.0) } else { 1.0 };
     let burn = |s: f32| if s > 0.0 { 1.0 - ((1.0 - d) / s).min(1.0) } else { 0.0 };
@@ -125,7 +141,7 @@ fn mix(op: Op, s: f32, d: f32) -> f32 {
         Op::LINEARLIGHT_EXT => (2.0 * s + d - 1.0).clamp(0.0, 1.0),
         Op::PINLIGHT_EXT if 2.0 * s - 1.0 > d => (2.0 * s - 1.0).max(0.0),
         Op::PINLIGHT_EXT => d.min(2.0 * s),
-        Op::HARDMIX_EXT => f32::from(s + d >= 1.0),
+        Op::HARDMIX_EXT => f32::from(s + d + half_step >= 1.0),
         _ => 0.0,
     }
 }

@@ -1,12 +1,12 @@
 //! Writing a batch's colours to one attachment.
 
-use super::advanced_blend;
+use super::advanced_blend::{self, Advanced};
 use super::blend::{self, AlphaFactors, Color, Operands};
 use super::footprint::Plane;
 use super::inputs::floats;
 use super::quads::Batch;
 use crate::raster::Framebuffer;
-use crate::state::{AdvancedBlend, GraphicsState};
+use crate::state::GraphicsState;
 use ash::vk;
 use scoria_format::{Codec, Numeric};
 use scoria_shader::{Frame, Modes, Register, Slot, slot};
@@ -30,7 +30,7 @@ pub struct ColorTarget {
     /// The shader's colour, then its second one. A missing component is 0, or 1 for alpha.
     sources: [[Option<Register>; 4]; 2],
     equation: Option<vk::ColorBlendEquationEXT>,
-    advanced: Option<AdvancedBlend>,
+    advanced: Option<Advanced>,
     alpha_factors: AlphaFactors,
     constants: [f32; 4],
     logic_op: Option<vk::LogicOp>,
@@ -102,7 +102,8 @@ impl ColorTarget {
         let mut constants =
             operand_range(numeric).map_or(blend.constants, |[low, high]| blend.constants.map(|c| c.clamp(low, high)));
         let blends = blend.enable[index] && !blend.logic_op_enable && !numeric.is_integer();
-        let advanced = blend.advanced.get(index).copied().flatten().filter(|_| blends);
+        let advanced =
+            blend.advanced.get(index).copied().flatten().filter(|_| blends).map(|given| Advanced::new(given, codec));
         // Red and blue blend alike in an equation, so swapping them in the source makes BGRA share RGBA's kernels.
         if matches!(codec, Codec::BGRA8_UNORM | Codec::BGRA8_SRGB) && advanced.is_none() {
             codec = Codec::RGBA8_UNORM.with_numeric(numeric);

@@ -41,9 +41,9 @@ impl DepthFormat {
                 f32::from_bits(depth.to_bits() & 0x7F80_0000) * f32::EPSILON
             }
             (DepthFormat::Unorm16, _) => 1.0 / (self.scale() + f32::from(bias.exact)),
-            _ if bias.exact => f32::EPSILON / 2.0,
             // Two steps, because a float has no bits to spare beyond these 24.
-            _ => f32::EPSILON,
+            (DepthFormat::Unorm24, _) if !bias.exact => f32::EPSILON,
+            _ => f32::EPSILON / 2.0,
         }
     }
 }

@@ -89,7 +89,7 @@ impl FragmentPlan {
         plan.sample_mask_output = shader.output(slot::SAMPLE_MASK);
         plan.alpha_to_coverage = output(ALPHA).filter(|_| multisample.alpha_to_coverage);
         let asks_for_samples = multisample.min_sample_shading.is_some_and(|share| share * samples.count as f32 > 1.0);
-        plan.per_sample = samples.count > 1 && (modes.per_sample || asks_for_samples);
+        plan.per_sample = (samples.count > 1 || multisample.custom_locations) && (modes.per_sample || asks_for_samples);
 
         let trims_coverage = modes.discards || plan.sample_mask_output.is_some() || plan.alpha_to_coverage.is_some();
         let feeds_tests = plan.depth_output.is_some() || plan.stencil_output.is_some();

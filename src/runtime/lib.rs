@@ -12,7 +12,7 @@ pub use clock::{read_clock, timestamp};
 pub use float_mode::DefaultFloatMode;
 pub use memory::{Allocation, Span};
 pub use pool::Pool;
-pub use settings::Settings;
+pub use settings::{Settings, variable};
 
 use scoria_simd::Level;
 

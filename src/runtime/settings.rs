@@ -21,8 +21,8 @@ impl Settings {
     }
 }
 
-/// `parse` fails with a description of the good values.
-fn variable<T>(name: &str, parse: fn(&str) -> Result<T, String>) -> Option<T> {
+/// `None` when it is unset, empty or bad. `parse` fails with a description of the good values.
+pub fn variable<T>(name: &str, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
     let value = std::env::var_os(name).filter(|value| !value.is_empty())?;
     let value = value.to_string_lossy();
     parse(value.trim()).map_err(|good| crate::report(format_args!("ignoring {name}={value}: use {good}"))).ok()

@@ -99,3 +99,17 @@ fn commands_of_extensions_that_are_not_enabled_do_not_resolve() -> Result<()> {
     assert_eq!(resolved, [true, false, false, false]);
     Ok(())
 }
+
+#[test]
+fn it_is_small_and_needs_only_libc() -> Result<()> {
+    require!(testing_scoria());
+    let library = driver_path(&manifest())?;
+    let listing = String::from_utf8(Command::new("objdump").arg("-p").arg(&library).output()?.stdout)?;
+    let needed: Vec<_> = listing.lines().filter_map(|line| Some(line.trim().strip_prefix("NEEDED")?.trim())).collect();
+    let is_libc = |name: &&str| {
+        ["libc.", "libm.", "libdl.", "libpthread.", "ld-linux"].iter().any(|start| name.starts_with(start))
+    };
+    assert!(!needed.is_empty() && needed.iter().all(is_libc), "{needed:?}");
+    assert!(library.metadata()?.len() < 15_000_000);
+    Ok(())
+}

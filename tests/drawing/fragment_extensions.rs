@@ -88,8 +88,9 @@ fn a_constant_bias_is_in_the_unit_that_is_asked_for() -> Result<()> {
         (Unit::LEAST_REPRESENTABLE_VALUE_FORCE_UNORM, 1024.0, 2f32.powi(10 - 24)),
         (Unit::LEAST_REPRESENTABLE_VALUE_FORMAT, 1024.0, 2f32.powi(10 - 3 - 23)),
     ] {
-        let mut representation =
-            vk::DepthBiasRepresentationInfoEXT::default().depth_bias_representation(unit).depth_bias_exact(true);
+        let mut representation = vk::DepthBiasRepresentationInfoEXT::default()
+            .depth_bias_representation(unit)
+            .depth_bias_exact(unit != Unit::LEAST_REPRESENTABLE_VALUE_FORCE_UNORM);
         let info = vk::DepthBiasInfoEXT::default().depth_bias_constant_factor(constant).push_next(&mut representation);
         canvas.record(&everything().depth(0.125), |cmd| {
             extension!(gpu, ext::depth_bias_control, cmd_set_depth_bias2_ext(cmd.handle, &info));
@@ -117,5 +118,25 @@ fn advanced_blends_weigh_their_colours_by_overlap() -> Result<()> {
         canvas.state.blend = Some(Blend { op, ..Blend::default() });
         assert_close(&canvas.draw(&everything().color([0.25, 0.5, 0.125, 0.5]))?.at(3, 3), &expected, 1e-5, op);
     }
+    Ok(())
+}
+
+#[test]
+fn hard_mix_is_not_tipped_by_the_rounding_of_what_is_stored() -> Result<()> {
+    let gpu = gpu_using!(ext::blend_operation_advanced: vk::PhysicalDeviceBlendOperationAdvancedFeaturesEXT);
+    let target = Attachment::color(&gpu.image(canvas_desc(Format::R8G8B8A8_UNORM))?, [0.75, 0.74, 0.76, 1.0]);
+    let mut canvas = Canvas::on(&gpu, Target::new(&[target], None))?;
+    canvas.state.blend = Some(Blend { op: vk::BlendOp::HARDMIX_EXT, ..Blend::default() });
+    canvas.draw(&everything().color([0.25, 0.25, 0.25, 1.0]))?.assert(|_, _| [1.0, 0.0, 1.0, 1.0]);
+    Ok(())
+}
+
+#[test]
+fn a_single_sample_is_shaded_at_its_custom_location() -> Result<()> {
+    let gpu = gpu_using!(ext::sample_locations);
+    let mut canvas = Canvas::new(&gpu)?;
+    canvas.state.sample_locations = vec![vk::SampleLocationEXT { x: 0.25, y: 0.875 }];
+    canvas.fragment("", "color = gl_SamplePosition.xyxy * tint;")?;
+    canvas.draw(&everything())?.assert(|_, _| [0.25, 0.875, 0.25, 0.875]);
     Ok(())
 }

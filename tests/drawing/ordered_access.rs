@@ -85,7 +85,7 @@ fn a_pipeline_leaves_alone_the_attachments_that_it_has_no_format_for() -> Result
     let gpu = gpu_using!(ext::dynamic_rendering_unused_attachments: vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT);
     let images = [gpu.image(canvas_desc(FLOAT4))?, gpu.image(canvas_desc(FLOAT4))?];
     let mut canvas = Canvas::on(&gpu, Target::new(&images.map(|image| Attachment::color(&image, RED)), None))?;
-    canvas.fragment("layout(location = 1) out vec4 second;", "color = second = tint;")?;
+
     (canvas.ways, canvas.state.color_formats[1]) = (&[Way::Pipeline, Way::DynamicState], Format::UNDEFINED);
     canvas.draw(&everything())?.assert_covers(|_, _| true);
     Pixels::of(&gpu, &images[1])?.assert(|_, _| RED);

@@ -60,6 +60,14 @@ pub mod shader_relaxed_extended_instruction {
     );
 }
 
+pub mod surface_maintenance1 {
+    extension!(c"VK_KHR_surface_maintenance1");
+}
+
+pub mod swapchain_maintenance1 {
+    extension!(c"VK_KHR_swapchain_maintenance1");
+}
+
 pub mod unified_image_layouts {
     extension!(c"VK_KHR_unified_image_layouts");
     features!(

@@ -33,12 +33,8 @@ fn cache_path(deqp: &Path) -> Result<PathBuf> {
     let metadata = deqp.metadata()?;
     let mut hasher = DefaultHasher::new();
     (deqp, metadata.len(), metadata.modified()?).hash(&mut hasher);
-    let directory = std::env::var_os("XDG_CACHE_HOME")
-        .filter(|directory| !directory.is_empty())
-        .map(PathBuf::from)
-        .or_else(|| Some(std::env::home_dir()?.join(".cache")))
-        .context("there is no home directory to cache the list of cases in: set XDG_CACHE_HOME")?
-        .join("scoria");
+    let directory = crate::carried::cache_folder()
+        .context("there is no home directory to cache the list of cases in: set XDG_CACHE_HOME")?;
     fs::create_dir_all(&directory)
         .with_context(|| format!("cannot create {}: set XDG_CACHE_HOME", directory.display()))?;
     Ok(directory.join(format!("cases-{:016x}", hasher.finish())))

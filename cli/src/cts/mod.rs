@@ -96,14 +96,14 @@ fn run_cases(args: Args) -> Result<Verdict> {
     // Everything that can be wrong is found before the cases are listed, which may take minutes.
     let baseline = match (&args.baseline, &args.driver) {
         (Some(path), _) => Baseline::read(path)?,
-        (None, None) => Baseline::read(&scoria_client::project_root()?.join("cts_runs/expected-failures.csv"))?,
+        (None, None) => Baseline::read(&crate::carried::checkout_or_copy()?.join("cts_runs/expected-failures.csv"))?,
         (None, Some(_)) => Baseline::default(),
     };
     let manifest = std::path::absolute(crate::manifest_or_scoria(args.driver.clone())?)?;
     scoria_client::driver_path(&manifest)?;
     let output = match &args.output {
         Some(directory) => directory.clone(),
-        None => scoria_client::project_root()?.join("target/cts"),
+        None => scoria_client::project_root().unwrap_or_default().join("target/cts"),
     };
     std::fs::create_dir_all(&output).with_context(|| format!("cannot create {}", output.display()))?;
 

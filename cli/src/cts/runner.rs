@@ -49,6 +49,8 @@ pub fn run(
     for variable in ["VK_ICD_FILENAMES", "VK_DRIVER_FILES"] {
         config.env.insert(variable.into(), manifest.display().to_string());
     }
+    // Results must never rest on a claim to be certified.
+    config.env.insert("SCORIA_CONFORMANCE_VERSION".into(), String::new());
     // Knowing the expected failures saves it from running their batches again.
     let expected = cases.iter().filter_map(|case| Some((case, baseline.status_of(case)?)));
     for (case, status) in expected.filter(|(_, status)| is_failure(*status)) {

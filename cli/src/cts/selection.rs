@@ -11,7 +11,7 @@ const PACKAGE: &str = "dEQP-VK.";
 
 /// The name and file of each subset in `cts_runs/`.
 pub fn subsets() -> BTreeMap<String, PathBuf> {
-    let files = scoria_client::project_root().ok().and_then(|root| root.join("cts_runs").read_dir().ok());
+    let files = crate::carried::checkout_or_copy().ok().and_then(|root| root.join("cts_runs").read_dir().ok());
     (files.into_iter().flatten().flatten())
         .filter_map(|file| Some((file.file_name().to_str()?.strip_suffix(".txt")?.into(), file.path())))
         .collect()

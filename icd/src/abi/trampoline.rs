@@ -84,7 +84,7 @@ macro_rules! returned_as_is {
         }
     )*};
 }
-returned_as_is!(() = (), u64 = 0, vk::PFN_vkVoidFunction = None);
+returned_as_is!(() = (), u32 = 0, u64 = 0, vk::PFN_vkVoidFunction = None);
 
 /// What a command is dispatched on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,6 +4,7 @@ pub mod extensions;
 pub mod features;
 pub mod formats;
 pub mod limits;
+pub mod offer;
 #[cfg(test)]
 mod page;
 pub mod physical_device;

@@ -38,7 +38,7 @@ fn uses(format: &Format) -> String {
 fn page() -> String {
     let names = |table: &[extensions::Extension]| list(table.iter().map(|row| row.name.to_string_lossy().into()));
     let features = |supported: bool| {
-        let all = CORE.iter().chain(CHAINED.iter().flat_map(|row| row.1));
+        let all = CORE.iter().chain(CHAINED.iter().flat_map(|row| row.features));
         list(all.filter(|feature| feature.supported == supported).map(|feature| camel_case(feature.name)))
     };
     let mut by_use = BTreeMap::<_, Vec<_>>::new();

@@ -1,13 +1,11 @@
 //! The device's identity, and the properties that came after Vulkan 1.0.
 
-use super::API_VERSION;
 use super::limits::*;
+use super::offer::OFFER;
 use super::physical_device::heap_size;
 use crate::abi::{chain, chained, chained_mut, enumerate, fixed_string, optional_mut};
 use ash::vk::{self, *};
-use scoria_vk::shader::{
-    Descriptor, MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE,
-};
+use scoria_vk::shader::{Descriptor, MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE};
 use scoria_vk::state::MAX_DISCARD_RECTANGLES;
 use scoria_vk_ext::ext::legacy_vertex_attributes::*;
 use scoria_vk_ext::khr::{compute_shader_derivatives::*, maintenance7::*, maintenance9::*};
@@ -45,7 +43,7 @@ pub fn driver_uuid() -> [u8; vk::UUID_SIZE] {
 
 pub fn get(_: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties) {
     *out = vk::PhysicalDeviceProperties {
-        api_version: API_VERSION,
+        api_version: OFFER.api_version,
         driver_version: driver_version(),
         vendor_id: VENDOR_ID,
         device_id: DEVICE_ID,
@@ -100,6 +98,7 @@ fn host_copy_layouts(mut count: u32, out: *mut ImageLayout) -> (u32, *mut ImageL
         ImageLayout::ATTACHMENT_OPTIMAL,
         ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
         ImageLayout::RENDERING_LOCAL_READ_KHR,
+        ImageLayout::PRESENT_SRC_KHR,
     ];
     _ = enumerate(&mut count, out, layouts, |out, layout| *out = layout);
     (count, out)
@@ -134,13 +133,13 @@ properties! {
         driver_uuid: driver_uuid(),
     }
     [PhysicalDeviceVulkan11Properties] {
-        subgroup_size: SUBGROUP_SIZE,
+        subgroup_size: OFFER.subgroup_size,
         subgroup_supported_stages: STAGES,
         subgroup_supported_operations: SUBGROUP_OPERATIONS,
         subgroup_quad_operations_in_all_stages: vk::TRUE,
     }
     [PhysicalDeviceSubgroupProperties] {
-        subgroup_size: SUBGROUP_SIZE,
+        subgroup_size: OFFER.subgroup_size,
         supported_stages: STAGES,
         supported_operations: SUBGROUP_OPERATIONS,
         quad_operations_in_all_stages: vk::TRUE,
@@ -162,8 +161,7 @@ properties! {
     [PhysicalDeviceVulkan12Properties, PhysicalDeviceDriverProperties] {
         driver_name: fixed_string(NAME),
         driver_info: fixed_string(VERSION),
-        // All zeros, as the loader asks of a driver that is not certified.
-        conformance_version: vk::ConformanceVersion::default(),
+        conformance_version: OFFER.conformance_version,
     }
     [PhysicalDeviceVulkan12Properties, PhysicalDeviceFloatControlsProperties] {
         denorm_behavior_independence: vk::ShaderFloatControlsIndependence::ALL,

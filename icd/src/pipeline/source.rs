@@ -5,12 +5,13 @@
 
 use super::shader_module::{ShaderModule, parse_info};
 use crate::abi::{Object, array, bytes, chained, optional, string};
+use crate::capabilities::offer::OFFER;
 use crate::capabilities::properties::{SHADER_BINARY_VERSION, driver_uuid};
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk;
 use scoria_vk::runtime::DefaultFloatMode;
-use scoria_vk::shader::{Module, Options, SUBGROUP_SIZE, Shader, Stage};
+use scoria_vk::shader::{Module, Options, Shader, Stage};
 use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 
@@ -37,7 +38,7 @@ impl Source {
             stage,
             entry_point: string(entry_point).into_owned(),
             specialization: optional(specialization).map(read_constants).unwrap_or_default(),
-            subgroup_size: required.map_or(SUBGROUP_SIZE, |required| required.required_subgroup_size),
+            subgroup_size: required.map_or(OFFER.subgroup_size, |required| required.required_subgroup_size),
             view_index_from_device_index: false,
         }
     }

@@ -26,9 +26,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use thread::Thread;
 
-enum Step {
+pub enum Step {
     Wait(Signal, u64),
     Run(Arc<Recording>),
+    Call(Box<dyn FnOnce(&DeviceContext) + Send>),
     Raise(Signal, u64),
 }
 
@@ -62,7 +63,7 @@ impl Queue {
         Queue { context, inbox: Arc::new(inbox), thread: Mutex::new(None) }
     }
 
-    fn enqueue(&self, fence: Option<&Fence>, add_steps: impl FnOnce(&mut Vec<Step>)) -> Result {
+    pub fn enqueue(&self, fence: Option<&Fence>, add_steps: impl FnOnce(&mut Vec<Step>)) -> Result {
         self.context.check_alive()?;
         self.start_thread()?;
         let mut steps = lock(&self.inbox.steps);
@@ -120,6 +121,7 @@ impl Inbox {
                 match step {
                     Step::Wait(signal, value) => context.wait(|| signal.value() >= value)?,
                     Step::Run(recording) => Replayer::new(context, &mut workspace).run(&recording)?,
+                    Step::Call(call) => call(context),
                     Step::Raise(signal, value) => signal.raise(value, &context.waiters),
                 }
             }
@@ -130,7 +132,7 @@ impl Inbox {
     }
 }
 
-fn wait_step(semaphore: vk::Semaphore, value: u64) -> Step {
+pub fn wait_step(semaphore: vk::Semaphore, value: u64) -> Step {
     let semaphore = Semaphore::get(semaphore);
     Step::Wait(semaphore.signal.clone(), semaphore.value_to_await(value))
 }

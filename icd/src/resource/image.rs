@@ -4,9 +4,10 @@ use super::known_format;
 use super::memory::{self, DeviceMemory};
 use crate::abi::{Allocator, Object, array, chained, chained_mut, object, optional};
 use crate::device::Device;
+use crate::present::swapchain::Swapchain;
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::runtime::Allocation;
+use scoria_vk::runtime::{Allocation, Span};
 use scoria_vk::texture::{self, ImageDesc};
 
 pub struct Image {
@@ -25,7 +26,7 @@ pub fn combined_usage(usage: vk::ImageUsageFlags, next: *const std::ffi::c_void)
 }
 
 impl Image {
-    fn new(info: &vk::ImageCreateInfo) -> Result<Image> {
+    pub fn new(info: &vk::ImageCreateInfo) -> Result<Image> {
         let desc = ImageDesc {
             format: known_format(info.format)?,
             image_type: info.image_type,
@@ -55,8 +56,8 @@ impl Image {
         plane.filter(|_| desc.flags.contains(vk::ImageCreateFlags::DISJOINT) && desc.format.is_ycbcr())
     }
 
-    fn bind(&self, plane: Plane, memory: &DeviceMemory, offset: u64) -> Result {
-        let (plane, span) = (self.if_disjoint(plane), memory.tail(offset));
+    fn bind(&self, plane: Plane, span: Span) -> Result {
+        let plane = self.if_disjoint(plane);
         if self.texels.bind(plane, span) {
             Ok(())
         } else {
@@ -88,13 +89,16 @@ pub fn predict_requirements(_: &Device, info: &vk::DeviceImageMemoryRequirements
 }
 
 pub fn bind_memory(_: &Device, image: &Image, memory: &DeviceMemory, offset: u64) -> Result {
-    image.bind(None, memory, offset)
+    image.bind(None, memory.tail(offset))
 }
 
 pub fn bind_memory2(_: &Device, count: u32, infos: *const vk::BindImageMemoryInfo) -> Result {
     memory::bind_each(array(infos, count), |info| {
         let plane = chained::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|plane| plane.plane_aspect);
-        (info.p_next, Image::get(info.image).bind(plane, DeviceMemory::get(info.memory), info.memory_offset))
+        let of_swapchain = chained::<vk::BindImageMemorySwapchainInfoKHR>(info.p_next)
+            .and_then(|alias| Some(Swapchain::optional(alias.swapchain)?.memory(alias.image_index)));
+        let span = of_swapchain.unwrap_or_else(|| DeviceMemory::get(info.memory).tail(info.memory_offset));
+        (info.p_next, Image::get(info.image).bind(plane, span))
     })
 }
 

@@ -7,14 +7,17 @@ use crate::capabilities::{extensions, features, formats, physical_device, proper
 use crate::command::{bind, descriptors, draw, feedback, pool as command_pool, rendering, set_state, sync, transfer};
 use crate::descriptor::{buffer as descriptor_buffer, layout as set_layout, pool as descriptor_pool, set, template};
 use crate::pipeline::{cache, layout as pipeline_layout, shader_module, shader_object};
+use crate::present::{surface, swapchain};
 use crate::queue::{event, fence, semaphore};
 use crate::resource::{
     buffer, buffer_view, external, host_copy, image, image_view, memory, sampler, sparse, ycbcr_conversion,
 };
 use crate::{command, debug_utils, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass};
+use ash::vk::PFN_vkReleaseSwapchainImagesEXT as PFN_vkReleaseSwapchainImagesKHR;
 use ash::vk::*;
 use ash::{ext, khr};
 use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
+use scoria_vk_ext::khr::swapchain_maintenance1;
 use scoria_vk_ext::vulkan14::API_VERSION_1_4;
 
 /// A group starts with its core version, if it has one, and the extensions that have its commands.
@@ -458,5 +461,43 @@ pub(super) const COMMANDS: &[Command] = commands! {
     None, [khr::external_memory_fd] {
         PFN_vkGetMemoryFdKHR => external::get_fd,
         PFN_vkGetMemoryFdPropertiesKHR => external::get_fd_properties,
+    }
+    None, [khr::surface] {
+        PFN_vkDestroySurfaceKHR => surface::destroy,
+        PFN_vkGetPhysicalDeviceSurfaceSupportKHR => surface::get_support,
+        PFN_vkGetPhysicalDeviceSurfaceCapabilitiesKHR => surface::get_capabilities,
+        PFN_vkGetPhysicalDeviceSurfaceFormatsKHR => surface::get_formats,
+        PFN_vkGetPhysicalDeviceSurfacePresentModesKHR => surface::get_modes,
+    }
+    None, [khr::get_surface_capabilities2] {
+        PFN_vkGetPhysicalDeviceSurfaceCapabilities2KHR => surface::get_capabilities2,
+        PFN_vkGetPhysicalDeviceSurfaceFormats2KHR => surface::get_formats2,
+    }
+    None, [ext::headless_surface] {
+        PFN_vkCreateHeadlessSurfaceEXT => surface::create_headless,
+    }
+    None, [khr::xcb_surface] {
+        PFN_vkCreateXcbSurfaceKHR => surface::create_xcb,
+        PFN_vkGetPhysicalDeviceXcbPresentationSupportKHR => surface::get_x11_support,
+    }
+    None, [khr::xlib_surface] {
+        PFN_vkCreateXlibSurfaceKHR => surface::create_xlib,
+        PFN_vkGetPhysicalDeviceXlibPresentationSupportKHR => surface::get_x11_support,
+    }
+    None, [khr::swapchain] {
+        PFN_vkCreateSwapchainKHR => swapchain::create,
+        PFN_vkDestroySwapchainKHR => destroy::<swapchain::Swapchain>,
+        PFN_vkGetSwapchainImagesKHR => swapchain::get_images,
+        PFN_vkAcquireNextImageKHR => swapchain::acquire,
+        PFN_vkAcquireNextImage2KHR => swapchain::acquire2,
+        PFN_vkQueuePresentKHR => swapchain::present,
+    }
+    None, [khr::swapchain] {
+        PFN_vkGetDeviceGroupPresentCapabilitiesKHR => surface::get_group_capabilities,
+        PFN_vkGetDeviceGroupSurfacePresentModesKHR => surface::get_group_modes,
+        PFN_vkGetPhysicalDevicePresentRectanglesKHR => surface::get_rectangles,
+    }
+    None, [swapchain_maintenance1, ext::swapchain_maintenance1] {
+        PFN_vkReleaseSwapchainImagesKHR => swapchain::release,
     }
 };

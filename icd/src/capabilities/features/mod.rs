@@ -2,6 +2,7 @@
 
 pub(super) mod table;
 
+use super::offer::OFFER;
 use crate::abi::{chain, optional_mut, read};
 use crate::{Result, refuse};
 use ash::vk::{self, TaggedStructure};
@@ -9,31 +10,47 @@ use std::ffi::c_void;
 use std::mem::offset_of;
 use table::{CHAINED, CORE, Feature};
 
-/// Each known feature in a structure of `features`, with its address.
-fn locate(
-    features: &'static [Feature],
-    structure: *const c_void,
-) -> impl Iterator<Item = (&'static Feature, *const c_void)> {
-    features.iter().map(move |feature| (feature, structure.wrapping_byte_add(feature.offset)))
+/// A feature in one of the application's structures.
+struct Located {
+    name: &'static str,
+    supported: bool,
+    address: *const c_void,
 }
 
-fn locate_in_chain(next: *const c_void) -> impl Iterator<Item = (&'static Feature, *const c_void)> {
-    chain(next).flat_map(|(s_type, structure)| {
-        let core = (s_type == vk::PhysicalDeviceFeatures2::STRUCTURE_TYPE)
-            .then(|| locate(CORE, structure.wrapping_byte_add(offset_of!(vk::PhysicalDeviceFeatures2, features))));
-        let rows = CHAINED.iter().filter(move |row| row.0 == s_type);
-        core.into_iter().chain(rows.map(move |row| locate(row.1, structure))).flatten()
+impl Located {
+    fn is_enabled(&self) -> bool {
+        read::<vk::Bool32>(self.address) != vk::FALSE
+    }
+}
+
+fn locate(features: &'static [Feature], structure: *const c_void, offered: bool) -> impl Iterator<Item = Located> {
+    features.iter().map(move |feature| Located {
+        name: feature.name,
+        supported: feature.supported && offered,
+        address: structure.wrapping_byte_add(feature.offset),
     })
 }
 
-fn answer((feature, address): (&Feature, *const c_void)) {
-    if let Some(value) = optional_mut(address.cast::<vk::Bool32>().cast_mut()) {
+fn locate_in_chain(next: *const c_void) -> impl Iterator<Item = Located> {
+    chain(next).flat_map(|(s_type, structure)| {
+        let core = (s_type == vk::PhysicalDeviceFeatures2::STRUCTURE_TYPE).then(|| {
+            locate(CORE, structure.wrapping_byte_add(offset_of!(vk::PhysicalDeviceFeatures2, features)), true)
+        });
+        let rows = CHAINED.iter().filter(move |row| row.s_type == s_type);
+        core.into_iter()
+            .chain(rows.map(move |row| locate(row.features, structure, OFFER.has_features(row.structure))))
+            .flatten()
+    })
+}
+
+fn answer(feature: Located) {
+    if let Some(value) = optional_mut(feature.address.cast::<vk::Bool32>().cast_mut()) {
         *value = feature.supported.into();
     }
 }
 
 pub fn get(_: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures) {
-    locate(CORE, out.cast()).for_each(answer);
+    locate(CORE, out.cast(), true).for_each(answer);
 }
 
 pub fn get2(_: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures2) {
@@ -42,15 +59,15 @@ pub fn get2(_: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures2) {
 
 /// Whether a device is asked for the feature that ash calls `name`, outside those of Vulkan 1.0.
 pub fn is_enabled(info: &vk::DeviceCreateInfo, name: &str) -> bool {
-    locate_in_chain(info.p_next).any(|(feature, at)| feature.name == name && read::<vk::Bool32>(at) != vk::FALSE)
+    locate_in_chain(info.p_next).any(|feature| feature.name == name && feature.is_enabled())
 }
 
 /// Fails if a device is asked for a feature that it lacks.
 pub fn check(info: &vk::DeviceCreateInfo) -> Result {
     let core = if info.p_enabled_features.is_null() { &[] } else { CORE };
-    let mut requests = locate(core, info.p_enabled_features.cast()).chain(locate_in_chain(info.p_next));
-    match requests.find(|&(feature, at)| !feature.supported && read::<vk::Bool32>(at) != vk::FALSE) {
-        Some((feature, _)) => {
+    let mut requests = locate(core, info.p_enabled_features.cast(), true).chain(locate_in_chain(info.p_next));
+    match requests.find(|feature| !feature.supported && feature.is_enabled()) {
+        Some(feature) => {
             let cause = format_args!("the feature {} is not supported", camel_case(feature.name));
             Err(refuse(vk::Result::ERROR_FEATURE_NOT_PRESENT, cause))
         }

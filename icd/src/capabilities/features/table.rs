@@ -13,6 +13,13 @@ pub struct Feature {
     pub supported: bool,
 }
 
+/// Some of one structure's features.
+pub struct Row {
+    pub s_type: vk::StructureType,
+    pub structure: &'static str,
+    pub features: &'static [Feature],
+}
+
 macro_rules! members {
     (@supported +) => { true };
     (@supported -) => { false };
@@ -28,7 +35,11 @@ macro_rules! members {
 /// Each row names the structures that have its members.
 macro_rules! structures {
     ($([$($structure:ty),*] $members:tt)*) => {
-        &[$($((<$structure>::STRUCTURE_TYPE, members!($structure $members)),)*)*]
+        &[$($(Row {
+            s_type: <$structure>::STRUCTURE_TYPE,
+            structure: stringify!($structure),
+            features: members!($structure $members),
+        },)*)*]
     };
 }
 
@@ -90,7 +101,7 @@ pub const CORE: &[Feature] = members!(vk::PhysicalDeviceFeatures {
     +inherited_queries
 });
 
-pub const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
+pub const CHAINED: &[Row] = structures! {
     [vk::PhysicalDeviceVulkan11Features, vk::PhysicalDevice16BitStorageFeatures] {
         +storage_buffer16_bit_access
         +uniform_and_storage_buffer16_bit_access
@@ -425,6 +436,7 @@ pub const CHAINED: &[(vk::StructureType, &[Feature])] = structures! {
     [vk::PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR] { +shader_maximal_reconvergence }
     [vk::PhysicalDeviceShaderQuadControlFeaturesKHR] { +shader_quad_control }
     [vk::PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR] { +shader_subgroup_uniform_control_flow }
+    [vk::PhysicalDeviceSwapchainMaintenance1FeaturesEXT] { +swapchain_maintenance1 }
     [vk::PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR] {
         +workgroup_memory_explicit_layout
         +workgroup_memory_explicit_layout_scalar_block_layout

@@ -3,6 +3,7 @@
 mod bench;
 mod cts;
 mod demo;
+mod deploy;
 
 use std::path::PathBuf;
 use std::process::Command;

@@ -1,4 +1,4 @@
-//! The `scoria` command.
+//! The subcommands of `scoria`.
 
 /// The text of a file under `shaders/`.
 macro_rules! shader_source {
@@ -8,10 +8,15 @@ macro_rules! shader_source {
 }
 
 mod bench;
+mod carried;
 mod cts;
 mod demo;
+mod doctor;
+mod environment;
+mod install;
 mod mesh;
 mod picture;
+mod run;
 
 use anyhow::Result;
 use clap::Parser;
@@ -24,6 +29,16 @@ use std::process::ExitCode;
 #[derive(Parser)]
 #[command(name = "scoria", version)]
 enum Command {
+    /// Run a program on Scoria alone, and end as it does
+    Run(run::Args),
+    /// Print the variables that make programs use Scoria alone
+    Env(environment::Args),
+    /// Put the driver where the Vulkan loader finds it
+    Install(install::Args),
+    /// Remove all that `install` put there
+    Uninstall(install::Args),
+    /// Check the loader, the manifest, the environment and the CPU, and draw a frame
+    Doctor,
     /// Render a scene clipped, clamped to the viewport and clamped to a user range
     Demo(demo::Args),
     /// Time Scoria, lavapipe and SwiftShader on the same work, and check that they agree
@@ -47,14 +62,21 @@ impl Verdict {
 
 /// The manifest that the user gave, or else Scoria's.
 fn manifest_or_scoria(manifest: Option<PathBuf>) -> Result<PathBuf> {
-    manifest.map_or_else(|| Ok(scoria_client::project_root()?.join("icd_manifest.json")), Ok)
+    manifest.map_or_else(|| Ok(carried::checkout_or_copy()?.join(carried::MANIFEST)), Ok)
 }
 
-fn main() -> ExitCode {
+/// `driver` is the driver's shared library.
+pub fn main(driver: &'static [u8]) -> ExitCode {
+    carried::set_driver(driver);
     // A reader such as `head` may stop early, which should end the command quietly.
     // SAFETY: no other thread exists yet, and the default action needs no handler.
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
     let outcome = match Command::parse() {
+        Command::Run(args) => run::run(args),
+        Command::Env(args) => environment::run(&args).map(|()| Verdict::Passed),
+        Command::Install(args) => install::install(&args).map(|()| Verdict::Passed),
+        Command::Uninstall(args) => install::uninstall(&args).map(|()| Verdict::Passed),
+        Command::Doctor => doctor::run(),
         Command::Demo(args) => demo::run(args).map(|()| Verdict::Passed),
         Command::Bench(args) => bench::run(args),
         Command::Cts(args) => cts::run(args),

@@ -1,0 +1,190 @@
+//! `scoria doctor`: finds what keeps programs from using Scoria, and says how to mend it.
+
+use crate::environment::{DRIVER_FILTERS, DRIVER_LISTS};
+use crate::install::MANIFEST_IN_DATA;
+use crate::{Verdict, carried};
+use anyhow::{Context, Result, ensure};
+use ash::vk::{self, ShaderStageFlags as Stage};
+use scoria_client::{Gpu, ImageDesc, Library, Options, State, Target, Way, driver_path};
+use std::env;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+#[derive(Default)]
+struct Findings {
+    has_problem: bool,
+}
+
+impl Findings {
+    fn fine(&self, subject: &str, finding: impl Display) {
+        println!("ok       {subject}: {finding}");
+    }
+
+    fn note(&self, subject: &str, finding: impl Display, remedy: impl Display) {
+        println!("note     {subject}: {finding}\n         {remedy}");
+    }
+
+    fn problem(&mut self, subject: &str, finding: impl Display, remedy: impl Display) {
+        self.has_problem = true;
+        println!("problem  {subject}: {finding}\n         {remedy}");
+    }
+}
+
+pub fn run() -> Result<Verdict> {
+    let mut findings = Findings::default();
+    check_cpu(&findings);
+    let chosen = check_variables(&mut findings);
+    let manifest = match chosen.or_else(|| check_installation(&mut findings)) {
+        Some(manifest) => manifest,
+        None => carried::own_manifest()?,
+    };
+    for name in DRIVER_FILTERS {
+        // SAFETY: no other thread exists yet.
+        unsafe { env::remove_var(name) };
+    }
+    // SAFETY: as above.
+    let library = match unsafe { Library::through_loader(Library::SYSTEM_LOADER, &manifest) } {
+        Ok(library) => {
+            // SAFETY: the call has no preconditions.
+            let version = unsafe { library.entry.try_enumerate_instance_version() }?.unwrap_or(vk::API_VERSION_1_0);
+            findings.fine(
+                "loader",
+                format_args!("version 1.{}.{}", vk::api_version_minor(version), vk::api_version_patch(version)),
+            );
+            Ok(library)
+        }
+        Err(error) => {
+            findings.problem(
+                "loader",
+                format_args!("{error:#}"),
+                "Install it: libvulkan1 on Debian and Ubuntu, vulkan-loader on Fedora.",
+            );
+            Library::direct(&manifest)
+        }
+    };
+    match library.and_then(|library| draw_frame(&library)) {
+        Ok(()) => findings.fine("frame", format_args!("drawn and checked with {}", manifest.display())),
+        Err(error) => findings.problem("frame", format_args!("{error:#}"), "Unset the variables noted above, or run `scoria install` again. VK_LOADER_DEBUG=all shows what the loader does."),
+    }
+    Ok(Verdict::passed_if(!findings.has_problem))
+}
+
+fn check_cpu(findings: &Findings) {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") && is_x86_feature_detected!("f16c") {
+        let level = if is_x86_feature_detected!("avx512f") { "AVX-512" } else { "AVX2" };
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        return findings.fine("CPU", format_args!("{cores} usable cores, with {level}"));
+    }
+    findings.note(
+        "CPU",
+        "it has no AVX2, so Scoria uses its portable kernels, which are much slower",
+        "In a virtual machine, pass the host's CPU model through.",
+    );
+}
+
+fn is_scoria(manifest: &Path) -> bool {
+    driver_path(manifest).is_ok_and(|library| library.ends_with(carried::LIBRARY))
+}
+
+/// Returns Scoria's manifest, if the environment chooses one.
+fn check_variables(findings: &mut Findings) -> Option<PathBuf> {
+    const REMEDY: &str = "Run programs with `scoria run`, or set the variables with `eval \"$(scoria env)\"`.";
+    let set = |name: &'static str| env::var_os(name).filter(|value| !value.is_empty()).map(|value| (name, value));
+    for (name, value) in DRIVER_FILTERS[1..].iter().copied().filter_map(set) {
+        findings.note(
+            "variables",
+            format_args!("{name}={} may keep the loader from using Scoria", value.display()),
+            REMEDY,
+        );
+    }
+    for (name, value) in
+        env::vars_os().filter(|(name, value)| name.as_encoded_bytes().starts_with(b"SCORIA_") && !value.is_empty())
+    {
+        findings.note(
+            "variables",
+            format_args!("{}={} changes the driver", name.display(), value.display()),
+            "Unset it unless you mean it.",
+        );
+    }
+    let overriding = DRIVER_LISTS.into_iter().find_map(set);
+    let is_whole_list = overriding.is_some();
+    let (name, list) = overriding.or_else(|| set(DRIVER_FILTERS[0]))?;
+    let mut manifests = Vec::new();
+    for path in env::split_paths(&list) {
+        match path.read_dir() {
+            Ok(files) => manifests.extend(files.flatten().map(|file| file.path())),
+            Err(_) => match driver_path(&path) {
+                Ok(_) => manifests.push(path),
+                Err(error) => findings.problem("variables", format_args!("{name}: {error:#}"), REMEDY),
+            },
+        }
+    }
+    let found = manifests.into_iter().find(|manifest| is_scoria(manifest));
+    match &found {
+        Some(_) => findings.fine("variables", format_args!("{name} names Scoria")),
+        None if is_whole_list => {
+            findings.problem("variables", format_args!("{name}={} leaves Scoria out", list.display()), REMEDY)
+        }
+        None => {}
+    }
+    found
+}
+
+/// Returns the first working manifest of Scoria's in the folders that the loader searches.
+fn check_installation(findings: &mut Findings) -> Option<PathBuf> {
+    let shared =
+        env::var_os("XDG_DATA_DIRS").filter(|list| !list.is_empty()).unwrap_or("/usr/local/share:/usr/share".into());
+    let folders = carried::user_folder("XDG_DATA_HOME", ".local/share").into_iter().chain(env::split_paths(&shared));
+    let mut working = Vec::new();
+    for manifest in folders.map(|folder| folder.join(MANIFEST_IN_DATA)).filter(|manifest| manifest.exists()) {
+        match driver_path(&manifest) {
+            Ok(_) => working.push(manifest),
+            Err(error) => findings.problem(
+                "manifest",
+                format_args!("{error:#}"),
+                "Run `scoria install` again, or `scoria uninstall`.",
+            ),
+        }
+    }
+    match &working[..] {
+        [] => findings.note(
+            "manifest",
+            "the loader does not find Scoria by itself",
+            "`scoria run` and `scoria env` need no more. `scoria install` offers it to every program.",
+        ),
+        [only] => findings.fine("manifest", only.display()),
+        [first, second, ..] => findings.note(
+            "manifest",
+            format_args!(
+                "both {} and {} are installed, so programs see two devices",
+                first.display(),
+                second.display()
+            ),
+            "Uninstall one.",
+        ),
+    }
+    working.into_iter().next()
+}
+
+fn draw_frame(library: &Library) -> Result<()> {
+    const SHADERS: &str = "
+        @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
+            return vec4f(f32(i & 1) * 2 - 1, f32(i & 2) - 1, 0, 1);
+        }
+        @fragment fn fragment() -> @location(0) vec4f { return vec4f(0, 1, 0, 1); }";
+    let gpu = Gpu::new(library, Options::default())?;
+    ensure!(gpu.instance.device_name().starts_with("Scoria"), "the device is {}", gpu.instance.device_name());
+    let image = gpu.image(ImageDesc::attachment(vk::Format::R8G8B8A8_UNORM, 64, 64))?;
+    let (target, shaders) =
+        (Target::cleared(&image), [gpu.wgsl(Stage::VERTEX, SHADERS)?, gpu.wgsl(Stage::FRAGMENT, SHADERS)?]);
+    let graphics = gpu.graphics(Way::Pipeline, &shaders, &gpu.bindings(&[])?, &State::new(&target))?;
+    gpu.run(|cmd| {
+        cmd.bind(&graphics);
+        cmd.render(&target, || cmd.draw(3));
+    })
+    .context("cannot draw")?;
+    let pixels = gpu.pixels::<[u8; 4]>(&image)?;
+    ensure!([pixels[0], pixels[64 * 64 - 1]] == [[0, 255, 0, 255], [0; 4]], "the triangle came out wrong");
+    Ok(())
+}

@@ -1,0 +1,54 @@
+//! `scoria env`: the variables that make a program use Scoria alone.
+
+use crate::carried;
+use anyhow::{Context, Result, ensure};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[arg(long, value_enum, default_value_t = Format::Sh)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// For `eval "$(scoria env)"`
+    Sh,
+    /// For `scoria env --format fish | source`
+    Fish,
+    /// NAME=VALUE lines, for $GITHUB_ENV, a GitLab dotenv report or docker's --env-file
+    #[value(alias = "github", alias = "dotenv")]
+    File,
+}
+
+/// Old loaders know the second, and newer ones prefer the first.
+pub const DRIVER_LISTS: [&str; 2] = ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"];
+/// Each could have a loader add another driver or pass over this one.
+pub const DRIVER_FILTERS: [&str; 3] = ["VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"];
+/// Without it wgpu hides a driver that is not certified.
+const WGPU_OPT_IN: &str = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
+
+/// An empty value stands for removing the variable.
+pub fn variables() -> Result<Vec<(&'static str, String)>> {
+    let manifest = carried::own_manifest()?;
+    let path = manifest.to_str().with_context(|| format!("{} is not UTF-8", manifest.display()))?;
+    ensure!(!path.contains([':', '\n']), "the loader would split {path:?} in two: move it, or set XDG_CACHE_HOME");
+    let mut variables: Vec<_> = DRIVER_LISTS.map(|name| (name, path.to_owned())).into();
+    variables.push((WGPU_OPT_IN, "1".into()));
+    variables.extend(
+        DRIVER_FILTERS.into_iter().filter(|name| std::env::var_os(name).is_some()).map(|name| (name, String::new())),
+    );
+    Ok(variables)
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    for (name, value) in variables()? {
+        match args.format {
+            Format::Sh if value.is_empty() => println!("unset {name}"),
+            Format::Sh => println!("export {name}='{}'", value.replace('\'', r"'\''")),
+            Format::Fish if value.is_empty() => println!("set -e {name}"),
+            Format::Fish => println!("set -gx {name} '{}'", value.replace('\\', r"\\").replace('\'', r"\'")),
+            Format::File => println!("{name}={value}"),
+        }
+    }
+    Ok(())
+}

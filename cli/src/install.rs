@@ -1,0 +1,114 @@
+//! `scoria install` and `scoria uninstall`.
+
+use crate::carried::{self, LIBRARY};
+use anyhow::{Context, Result, ensure};
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+pub const MANIFEST_IN_DATA: &str = "vulkan/icd.d/scoria_icd.json";
+/// Lies beside the library. After its first line come the numbers of folders that installing made,
+/// above the manifest and above the library. It has no paths, so that the prefix can move.
+const RECEIPT: &str = "receipt";
+const RECEIPT_HEADER: &str = "scoria receipt 1";
+
+#[derive(clap::Args)]
+#[group(multiple = false)]
+pub struct Args {
+    /// For this user, under $XDG_DATA_HOME or ~/.local/share [default]
+    #[arg(long)]
+    user: bool,
+    /// For everyone, under /usr/local
+    #[arg(long)]
+    system: bool,
+    /// In DIRECTORY/lib and DIRECTORY/share. The directory may be moved afterwards
+    #[arg(long, value_name = "DIRECTORY")]
+    prefix: Option<PathBuf>,
+}
+
+pub struct Layout {
+    pub manifest: PathBuf,
+    pub library: PathBuf,
+}
+
+impl Layout {
+    pub fn in_prefix(prefix: &Path) -> Layout {
+        Layout {
+            manifest: prefix.join("share").join(MANIFEST_IN_DATA),
+            library: prefix.join("lib/scoria").join(LIBRARY),
+        }
+    }
+
+    fn new(args: &Args) -> Result<Layout> {
+        if let Some(prefix) = args.prefix.as_deref().or(args.system.then_some("/usr/local".as_ref())) {
+            return Ok(Layout::in_prefix(&std::path::absolute(prefix)?));
+        }
+        let data =
+            carried::user_folder("XDG_DATA_HOME", ".local/share").context("there is no home folder: use --prefix")?;
+        Ok(Layout { manifest: data.join(MANIFEST_IN_DATA), library: data.join("scoria").join(LIBRARY) })
+    }
+
+    fn receipt(&self) -> PathBuf {
+        self.library.with_file_name(RECEIPT)
+    }
+
+    /// How many folders above the manifest, and above the library, an earlier install made.
+    fn made_folders(&self) -> Option<[usize; 2]> {
+        let text = fs::read_to_string(self.receipt()).ok()?;
+        let counts = text.strip_prefix(RECEIPT_HEADER)?.split_whitespace().map(|count| count.parse().ok());
+        counts.collect::<Option<Vec<usize>>>()?.try_into().ok()
+    }
+}
+
+pub fn install(args: &Args) -> Result<()> {
+    let layout = Layout::new(args)?;
+    let missing = [&layout.manifest, &layout.library]
+        .map(|file| file.ancestors().skip(1).take_while(|folder| !folder.exists()).count());
+    let [above_manifest, above_library] = layout.made_folders().unwrap_or(missing);
+    // A loader that follows a link to the manifest's folder would miss a relative name.
+    let library =
+        if args.prefix.is_some() { Path::new("../../../lib/scoria").join(LIBRARY) } else { layout.library.clone() };
+    let write = || {
+        carried::write_file(
+            &layout.receipt(),
+            format!("{RECEIPT_HEADER}\n{above_manifest} {above_library}\n").as_bytes(),
+        )?;
+        carried::write_file(&layout.library, carried::driver())?;
+        carried::write_file(&layout.manifest, carried::manifest_naming(&library)?.as_bytes())
+    };
+    write().with_context(|| {
+        if args.system { "cannot install for everyone, which needs root" } else { "cannot install" }
+    })?;
+    println!("Installed {}", layout.manifest.display());
+    match args.prefix {
+        Some(_) => println!("To use it, set VK_DRIVER_FILES to that path."),
+        None => println!(
+            "The loader now offers Scoria beside any other driver. `scoria run` and `scoria env` give it alone."
+        ),
+    }
+    Ok(())
+}
+
+pub fn uninstall(args: &Args) -> Result<()> {
+    let layout = Layout::new(args)?;
+    let made = layout.made_folders().unwrap_or([0, 1]);
+    let mut removed = 0;
+    for file in [&layout.manifest, &layout.library, &layout.receipt()] {
+        match fs::remove_file(file) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            outcome => removed += outcome.map(|()| 1).with_context(|| format!("cannot remove {}", file.display()))?,
+        }
+    }
+    // A folder that has gained other files stays.
+    for (file, count) in [&layout.manifest, &layout.library].into_iter().zip(made) {
+        file.ancestors().skip(1).take(count).for_each(|folder| _ = fs::remove_dir(folder));
+    }
+    if let Some(cache) = carried::cache_folder().filter(|cache| args.prefix.is_none() && cache.exists()) {
+        ensure!(fs::remove_dir_all(&cache).is_ok(), "cannot remove {}", cache.display());
+    }
+    match removed {
+        0 => println!("Nothing was installed at {}", layout.manifest.display()),
+        _ => println!("Removed {}", layout.manifest.display()),
+    }
+    Ok(())
+}

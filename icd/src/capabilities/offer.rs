@@ -1,0 +1,113 @@
+//! The settings that change what the device says of itself, so that it can stand in for another.
+
+use super::API_VERSION;
+use super::extensions::{DEVICE, Extension, INSTANCE, NEEDS};
+use ash::vk;
+use scoria_vk::runtime::{report, variable};
+use scoria_vk::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
+use std::sync::LazyLock;
+
+/// It is read once, and has nothing to free when the library is unloaded.
+pub static OFFER: LazyLock<Offer> = LazyLock::new(Offer::from_environment);
+
+pub struct Offer {
+    pub api_version: u32,
+    pub subgroup_size: u32,
+    /// All zeros by default, as the loader asks of a driver that is not certified.
+    pub conformance_version: vk::ConformanceVersion,
+    pub extensions: Offered,
+}
+
+fn all() -> impl Iterator<Item = &'static Extension> {
+    INSTANCE.iter().chain(DEVICE)
+}
+
+impl Offer {
+    fn from_environment() -> Self {
+        Offer {
+            api_version: variable("SCORIA_API_VERSION", parse_api_version).unwrap_or(API_VERSION),
+            subgroup_size: variable("SCORIA_SUBGROUP_SIZE", parse_subgroup_size).unwrap_or(SUBGROUP_SIZE),
+            conformance_version: variable("SCORIA_CONFORMANCE_VERSION", parse_conformance_version).unwrap_or_default(),
+            extensions: Offered::from_environment(|name| {
+                report(format_args!("ignoring {name} in SCORIA_HIDE_EXTENSIONS: the driver has no such extension"))
+            }),
+        }
+    }
+
+    /// Whether a feature structure still belongs to an extension or a version that is offered.
+    pub fn has_features(&self, structure: &str) -> bool {
+        let is_core = |extension: &Extension| extension.promoted_to.is_some_and(|version| version <= self.api_version);
+        let owners = || all().filter(|extension| extension.owns(structure));
+        !self.extensions.hidden.contains(&true)
+            || owners().next().is_none()
+            || owners().any(|owner| self.extensions.has(owner) || is_core(owner))
+    }
+}
+
+/// The extensions that `SCORIA_HIDE_EXTENSIONS` leaves.
+pub struct Offered {
+    hidden: [bool; INSTANCE.len() + DEVICE.len()],
+}
+
+impl Offered {
+    pub fn from_environment(on_unknown: impl FnMut(&str)) -> Self {
+        let (mut offered, names) =
+            (Offered { hidden: [false; _] }, std::env::var("SCORIA_HIDE_EXTENSIONS").unwrap_or_default());
+        names.split([',', ' ', '\n']).filter(|name| !name.is_empty() && !offered.hide(name)).for_each(on_unknown);
+        offered
+    }
+
+    /// A name without its `VK_AUTHOR_` stands for every author's. Extensions that need it go too.
+    fn hide(&mut self, name: &str) -> bool {
+        let mut found = false;
+        for (index, extension) in all().enumerate() {
+            if name.as_bytes().eq_ignore_ascii_case(extension.name.to_bytes())
+                || name.eq_ignore_ascii_case(extension.stem())
+            {
+                (self.hidden[index], found) = (true, true);
+                for (dependent, _) in NEEDS.iter().filter(|row| row.1 == extension.name) {
+                    self.hide(&dependent.to_string_lossy());
+                }
+            }
+        }
+        found
+    }
+
+    pub fn has(&self, extension: &Extension) -> bool {
+        !all().zip(self.hidden).any(|(other, hidden)| hidden && other.name == extension.name)
+    }
+}
+
+fn parse_api_version(value: &str) -> Result<u32, String> {
+    let minor = value.strip_prefix("1.").and_then(|minor| minor.parse().ok());
+    let minor =
+        minor.filter(|&minor| minor <= vk::api_version_minor(API_VERSION)).ok_or("one of 1.0, 1.1, 1.2, 1.3, 1.4")?;
+    Ok(vk::make_api_version(0, 1, minor, vk::api_version_patch(API_VERSION)))
+}
+
+fn parse_subgroup_size(value: &str) -> Result<u32, String> {
+    let is_good = |size: &u32| size.is_power_of_two() && (MIN_SUBGROUP_SIZE..=MAX_SUBGROUP_SIZE).contains(size);
+    value.parse().ok().filter(is_good).ok_or_else(|| "one of 4, 8, 16".into())
+}
+
+fn parse_conformance_version(value: &str) -> Result<vk::ConformanceVersion, String> {
+    match value.split('.').map(str::parse).collect::<Result<Vec<u8>, _>>().as_deref() {
+        Ok(&[major, minor, subminor, patch]) => Ok(vk::ConformanceVersion { major, minor, subminor, patch }),
+        _ => Err("four numbers, such as 1.4.0.0".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::capabilities::features::table::CHAINED;
+
+    #[test]
+    fn every_feature_structure_outside_the_core_has_an_extension() {
+        for row in
+            CHAINED.iter().filter(|row| !row.structure.contains("Vulkan1") && !row.structure.contains("Protected"))
+        {
+            assert!(all().any(|extension| extension.owns(row.structure)), "{}", row.structure);
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! `VkSurfaceKHR`, and what can be presented to one.
+
+use super::x11::{Geometry, Window};
+use crate::abi::{Allocator, Ignored, Object, chained, chained_mut, enumerate, object};
+use crate::device::Device;
+use crate::instance::Instance;
+use crate::{Result, refuse};
+use ash::vk::{self, ImageUsageFlags as Usage, PresentModeKHR as Mode};
+use scoria_vk::texture::MAX_DIMENSION;
+use std::sync::Arc;
+
+const FORMATS: [vk::Format; 4] =
+    [vk::Format::B8G8R8A8_SRGB, vk::Format::B8G8R8A8_UNORM, vk::Format::R8G8B8A8_SRGB, vk::Format::R8G8B8A8_UNORM];
+const MODES: [Mode; 4] = [Mode::FIFO, Mode::IMMEDIATE, Mode::MAILBOX, Mode::FIFO_RELAXED];
+const SMALLEST: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
+const LARGEST: vk::Extent2D = vk::Extent2D { width: MAX_DIMENSION, height: MAX_DIMENSION };
+
+/// A headless surface has no window.
+#[derive(Clone)]
+pub struct Surface(pub(super) Option<Arc<Window>>);
+object!(Surface, vk::SurfaceKHR);
+
+impl Surface {
+    pub(super) fn geometry(&self) -> Result<Option<Geometry>> {
+        let lost = || refuse(vk::Result::ERROR_SURFACE_LOST_KHR, "the surface's X11 window is gone");
+        self.0.as_ref().map(|window| window.geometry().ok_or_else(lost)).transpose()
+    }
+}
+
+fn publish(
+    window: std::result::Result<Window, libloading::Error>,
+    allocator: Allocator,
+    out: &mut vk::SurfaceKHR,
+) -> Result {
+    let window = window.map_err(|error| {
+        refuse(
+            vk::Result::ERROR_INITIALIZATION_FAILED,
+            format_args!("an X11 surface needs libxcb and libX11-xcb: {error}"),
+        )
+    })?;
+    Surface(Some(Arc::new(window))).publish(allocator, out)
+}
+
+pub fn create_headless(
+    _: &Instance,
+    _: &vk::HeadlessSurfaceCreateInfoEXT,
+    allocator: Allocator,
+    out: &mut vk::SurfaceKHR,
+) -> Result {
+    Surface(None).publish(allocator, out)
+}
+
+pub fn create_xcb(
+    _: &Instance,
+    info: &vk::XcbSurfaceCreateInfoKHR,
+    allocator: Allocator,
+    out: &mut vk::SurfaceKHR,
+) -> Result {
+    publish(Window::of_xcb(info.connection, info.window), allocator, out)
+}
+
+pub fn create_xlib(
+    _: &Instance,
+    info: &vk::XlibSurfaceCreateInfoKHR,
+    allocator: Allocator,
+    out: &mut vk::SurfaceKHR,
+) -> Result {
+    publish(Window::of_xlib(info.dpy, info.window as u32), allocator, out)
+}
+
+pub fn destroy(_: &Instance, surface: vk::SurfaceKHR, _: Allocator) {
+    Surface::release(surface);
+}
+
+/// Any queue can present. A window's depth is checked once it has a surface.
+pub fn get_x11_support<Display, Visual>(
+    _: vk::PhysicalDevice,
+    _family: u32,
+    _: *mut Display,
+    _: Ignored<Visual>,
+) -> vk::Bool32 {
+    vk::TRUE
+}
+
+pub fn get_support(_: vk::PhysicalDevice, _family: u32, surface: &Surface, out: &mut vk::Bool32) -> Result {
+    *out = surface.geometry()?.is_none_or(Geometry::is_presentable).into();
+    Ok(())
+}
+
+pub fn get_capabilities(_: vk::PhysicalDevice, surface: &Surface, out: &mut vk::SurfaceCapabilitiesKHR) -> Result {
+    let window = surface.geometry()?.map(Geometry::extent);
+    *out = vk::SurfaceCapabilitiesKHR {
+        min_image_count: 2,
+        max_image_count: 0,
+        current_extent: window.unwrap_or(vk::Extent2D { width: u32::MAX, height: u32::MAX }),
+        min_image_extent: window.unwrap_or(SMALLEST),
+        max_image_extent: window.unwrap_or(LARGEST),
+        max_image_array_layers: 1,
+        supported_transforms: vk::SurfaceTransformFlagsKHR::IDENTITY,
+        current_transform: vk::SurfaceTransformFlagsKHR::IDENTITY,
+        supported_composite_alpha: vk::CompositeAlphaFlagsKHR::OPAQUE | vk::CompositeAlphaFlagsKHR::INHERIT,
+        supported_usage_flags: (Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::SAMPLED | Usage::STORAGE)
+            | (Usage::COLOR_ATTACHMENT | Usage::INPUT_ATTACHMENT | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT),
+    };
+    Ok(())
+}
+
+pub fn get_capabilities2(
+    device: vk::PhysicalDevice,
+    info: &vk::PhysicalDeviceSurfaceInfo2KHR,
+    out: &mut vk::SurfaceCapabilities2KHR,
+) -> Result {
+    get_capabilities(device, Surface::get(info.surface), &mut out.surface_capabilities)?;
+    if let Some(scaling) = chained_mut::<vk::SurfacePresentScalingCapabilitiesEXT>(out.p_next) {
+        *scaling = vk::SurfacePresentScalingCapabilitiesEXT { p_next: scaling.p_next, ..Default::default() }
+            .min_scaled_image_extent(out.surface_capabilities.min_image_extent)
+            .max_scaled_image_extent(out.surface_capabilities.max_image_extent);
+    }
+    if let Some(compatible) = chained_mut::<vk::SurfacePresentModeCompatibilityEXT>(out.p_next) {
+        // However few fit, the mode that was asked about must be among them.
+        let (asked, mut modes) =
+            (chained::<vk::SurfacePresentModeEXT>(info.p_next).map(|asked| asked.present_mode), MODES);
+        modes.sort_by_key(|&mode| Some(mode) != asked);
+        _ = enumerate(&mut compatible.present_mode_count, compatible.p_present_modes, modes, |out, mode| *out = mode);
+    }
+    Ok(())
+}
+
+fn formats() -> [vk::SurfaceFormatKHR; FORMATS.len()] {
+    FORMATS.map(|format| vk::SurfaceFormatKHR { format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR })
+}
+
+pub(super) fn has_format(format: vk::Format) -> bool {
+    FORMATS.contains(&format)
+}
+
+pub fn get_formats(
+    _: vk::PhysicalDevice,
+    _: vk::SurfaceKHR,
+    count: &mut u32,
+    out: *mut vk::SurfaceFormatKHR,
+) -> Result {
+    enumerate(count, out, formats(), |out, format| *out = format)
+}
+
+pub fn get_formats2(
+    _: vk::PhysicalDevice,
+    _: &vk::PhysicalDeviceSurfaceInfo2KHR,
+    count: &mut u32,
+    out: *mut vk::SurfaceFormat2KHR,
+) -> Result {
+    enumerate(count, out, formats(), |out, format| out.surface_format = format)
+}
+
+pub fn get_modes(_: vk::PhysicalDevice, _: vk::SurfaceKHR, count: &mut u32, out: *mut Mode) -> Result {
+    enumerate(count, out, MODES, |out, mode| *out = mode)
+}
+
+pub fn get_rectangles(_: vk::PhysicalDevice, surface: &Surface, count: &mut u32, out: *mut vk::Rect2D) -> Result {
+    enumerate(count, out, [surface.geometry()?.map_or(LARGEST, Geometry::extent)], |out, extent| *out = extent.into())
+}
+
+pub fn get_group_capabilities(_: &Device, out: &mut vk::DeviceGroupPresentCapabilitiesKHR) -> Result {
+    out.present_mask = std::array::from_fn(|device| (device == 0).into());
+    out.modes = vk::DeviceGroupPresentModeFlagsKHR::LOCAL;
+    Ok(())
+}
+
+pub fn get_group_modes(_: &Device, _: vk::SurfaceKHR, out: &mut vk::DeviceGroupPresentModeFlagsKHR) -> Result {
+    *out = vk::DeviceGroupPresentModeFlagsKHR::LOCAL;
+    Ok(())
+}
