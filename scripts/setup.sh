@@ -33,6 +33,33 @@ need_packages() {
     [ -z "$missing" ] || apt_install $missing
 }
 
+# Installs Mesa's packages. Debian 12's own are 22.3, years behind those in its backports.
+need_current_mesa() {
+    grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release || { need_packages "$@"; return; }
+    for package; do
+        dpkg --compare-versions "$(package_version "$package")" lt 25 || continue
+        if ! grep -rqs '^[^#]*bookworm-backports' /etc/apt/sources.list /etc/apt/sources.list.d; then
+            echo 'deb http://deb.debian.org/debian bookworm-backports main' |
+                as_root tee /etc/apt/sources.list.d/bookworm-backports.list >/dev/null
+        fi
+        apt_install -t bookworm-backports "$@"
+        return
+    done
+}
+
+# Makes the Python environment of the client checks, and puts it first on the path.
+need_python() {
+    venv=$PWD/target/clients/venv
+    if ! cmp -s clients/requirements.txt "$venv/requirements.txt"; then
+        python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
+        python3 -m venv "$venv"
+        "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile -r clients/requirements.txt
+        cp clients/requirements.txt "$venv/"
+    fi
+    PATH=$venv/bin:$PATH
+    export PYTHONPYCACHEPREFIX="$venv/bytecode"
+}
+
 rust_is_new_enough() {
     needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
     found=$(rustc --version 2>/dev/null | cut -d' ' -f2)

@@ -52,8 +52,13 @@ fn the_versions_can_be_chosen() -> Result<()> {
 fn shaders_run_with_the_chosen_subgroup_size_and_a_bad_setting_is_named() -> Result<()> {
     require!(testing_scoria());
     let messages = in_child_process(&[("SCORIA_SUBGROUP_SIZE", "4"), ("SCORIA_API_VERSION", "2.0")], || {
-        assert_eq!(gpu().instance.properties2::<vk::PhysicalDeviceSubgroupProperties>().subgroup_size, 4);
-        assert_computes("uint f(uint i) { return subgroupMin(i); }", |i| i / 4 * 4)
+        let gpu = gpu();
+        assert_eq!(gpu.instance.properties2::<vk::PhysicalDeviceSubgroupProperties>().subgroup_size, 4);
+        assert_eq!(
+            evaluate::<u32>(&gpu, "uint", 30, "uint f(uint i) { return subgroupMin(i); }", &[])?,
+            table(30, |i| i / 4 * 4)
+        );
+        Ok(())
     })?;
     assert_eq!(messages, ["ignoring SCORIA_API_VERSION=2.0: use one of 1.0, 1.1, 1.2, 1.3, 1.4"]);
     Ok(())

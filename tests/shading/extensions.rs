@@ -105,3 +105,12 @@ fn preserved_zeros_are_ordered_by_min_and_max() -> Result<()> {
     assert_eq!(evaluate::<[u32; 2]>(&gpu, "uvec2", 2, source, &[])?, [[1 << 31, 0]; 2]);
     Ok(())
 }
+
+#[test]
+fn infinities_have_an_angle_and_nan_has_a_sign() -> Result<()> {
+    let source = "vec2 f(uint i) { float inf = uintBitsToFloat(0x7F800000u + i); return vec2(atan(inf, -inf), abs(sign(inf - inf))); }";
+    let [angle, sign] = evaluate::<[f32; 2]>(&gpu(), "vec2", 1, source, &[])?[0];
+    assert_close(&[angle], &[0.75 * std::f32::consts::PI], 1e-4, "atan");
+    assert!(sign == 0.0 || sign == 1.0);
+    Ok(())
+}

@@ -33,7 +33,9 @@ fn pow<'a>(x: Num<'a>, y: Num<'a>) -> Num<'a> {
 }
 
 fn atan2<'a>(y: Num<'a>, x: Num<'a>) -> Num<'a> {
-    let angle = x.with(FEq, 0.0).select(y.like(FRAC_PI_2), (y / x).abs().unary(Atan));
+    // Two infinities have no quotient, but they have an angle.
+    let slope = y.abs().with(FEq, x.abs()).select(y.like(1.0), (y / x).abs());
+    let angle = x.with(FEq, 0.0).select(y.like(FRAC_PI_2), slope.unary(Atan));
     let angle = y.with(FEq, 0.0).select(y.like(0.0), angle);
     x.lt(0.0).select(y.like(PI) - angle, angle).with_sign_of(y)
 }
@@ -98,7 +100,7 @@ fn formula(op: Glsl) -> Option<(usize, Formula)> {
         Glsl::Fract => (1, |x| x[0].unary(Fract)),
         Glsl::FAbs => (1, |x| x[0].abs()),
         Glsl::SAbs => (1, |x| x[0].with(SMax, x[0].like(0).minus(x[0]))),
-        Glsl::FSign => (1, |x| x[0].abs().gt(0.0).select(x[0].like(1.0).with_sign_of(x[0]), x[0])),
+        Glsl::FSign => (1, |x| x[0].with(FEq, 0.0).select(x[0], x[0].like(1.0).with_sign_of(x[0]))),
         Glsl::SSign => (1, |x| x[0].with(SMax, -1).with(SMin, 1)),
 
         Glsl::Sin => (1, |x| x[0].unary(Sin)),

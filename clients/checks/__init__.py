@@ -1,0 +1,1 @@
+"""Runs real programs on Scoria and on a peer, and compares what they give."""

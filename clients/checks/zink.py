@@ -1,0 +1,85 @@
+"""OpenGL through Mesa's Zink: glmark2 and piglit."""
+
+import ast
+import gzip
+import os
+import random
+import re
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from xml.etree import ElementTree
+
+from .harness import Client, Mismatch, Run
+
+Verdicts = dict[str, str]
+PIGLIT_SAMPLE = {"quick_gl": 400, "quick_shader": 1000}
+PIGLIT_SEED = int(os.environ.get("SCORIA_PIGLIT_SEED", "1"))
+PIGLIT_TIMEOUT = 60
+
+
+def use_zink(run: Run) -> None:
+    run.environment |= {"LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": "zink"}
+    text = run.output(["glxinfo", "-B"])
+    run.expect_device(" ".join(re.findall("renderer string: (zink.*)", text)))
+    if "core profile version string: 4.6" not in text:
+        raise Mismatch(f"no OpenGL 4.6 core:\n{text}")
+
+
+def glmark2(run: Run) -> Verdicts:
+    use_zink(run)
+    results = re.findall(r"^(\[.*): Validation: (\w+)", run.output(["glmark2", "--validate"]), re.MULTILINE)
+    if any(verdict == "Failure" for _, verdict in results):
+        raise Mismatch(f"scenes fail: {[name for name, verdict in results if verdict == 'Failure']}")
+    return {name: "pass" if verdict == "Success" else "skip" for name, verdict in results}
+
+
+def piglit_sample(root: Path) -> dict[str, list[str]]:
+    sample = {}
+    for profile, count in PIGLIT_SAMPLE.items():
+        with gzip.open(root / "tests" / f"{profile}.xml.gz") as listing:
+            tests = [test for test in ElementTree.parse(listing).getroot() if test.get("type") in ("gl", "shader")]
+        for test in random.Random(PIGLIT_SEED).sample(sorted(tests, key=lambda test: test.attrib["name"]), count):
+            options = {option.attrib["name"]: option.attrib["value"] for option in test.findall("option")}
+            program, *arguments = ast.literal_eval(options["command"])
+            arguments = [str(root / word) if word.endswith("_test") else word for word in arguments]
+            offscreen = ["-fbo"] if options["run_concurrent"] == "True" else []
+            sample[test.attrib["name"]] = [str(root / "bin" / program), *arguments, "-auto", *offscreen]
+    return sample
+
+
+def piglit(run: Run) -> Verdicts:
+    use_zink(run)
+    root = next(Path("/usr/lib").glob("*/piglit"))
+
+    def verdict(command: list[str]) -> str:
+        with run.start(command, PIGLIT_SOURCE_DIR=str(root)) as process:
+            try:
+                text = process.communicate(timeout=PIGLIT_TIMEOUT)[0]
+            except subprocess.TimeoutExpired:
+                process.kill()
+                return "timeout"
+        found = re.search(r'PIGLIT: \{"result": "(\w+)"', text)
+        return found[1] if found and process.returncode >= 0 else "crash"
+
+    sample, start = piglit_sample(root), time.monotonic()
+    # Tests that draw to a window read it back, so no other window may cover it.
+    offscreen = {name: command for name, command in sample.items() if "-fbo" in command}
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        verdicts = dict(zip(offscreen, pool.map(verdict, offscreen.values()), strict=True))
+    verdicts |= {name: verdict(command) for name, command in sample.items() if name not in offscreen}
+    run.seconds = time.monotonic() - start
+    (run.folder / "verdicts.tsv").write_text("".join(f"{verdicts[n]}\t{n}\t{' '.join(sample[n])}\n" for n in sample))
+    return verdicts
+
+
+def compare_verdicts(ours: Verdicts, theirs: Verdicts) -> str:
+    worse = [name for name in theirs if theirs[name] == "pass" and ours.get(name) not in ("pass", "skip", "warn")]
+    passes = [list(verdicts.values()).count("pass") for verdicts in (ours, theirs)]
+    if worse or not passes[0]:
+        raise Mismatch(f"{len(worse)} pass only on the peer:\n" + "\n".join(f"{ours.get(n)}: {n}" for n in worse))
+    return f"{passes[0]} of {len(ours)} pass, against {passes[1]}; none fails that the peer passes"
+
+
+CLIENTS = [Client("glmark2", glmark2, compare_verdicts), Client("piglit", piglit, compare_verdicts)]
