@@ -1,9 +1,11 @@
 //! Compute dispatches. A workgroup runs on one thread, as one or more batches.
 
+use crate::observe::{Watch, Who};
 use parking_lot::Mutex;
 use scoria_runtime::{Runtime, Span};
 use scoria_shader::{Bindings, Environment, Frame, Input, Shader, Status};
 use scoria_simd::LaneMask;
+use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -22,11 +24,20 @@ pub struct Dispatch<'a> {
     pub bindings: &'a Bindings<'a>,
     pub base: [u32; 3],
     pub count: [u32; 3],
+    /// For a shader that is inspected.
+    pub watch: Option<Watch<'a>>,
 }
 
 impl Dispatch<'_> {
     pub fn workgroups(&self) -> u64 {
         self.count.iter().fold(1u64, |product, &n| product.saturating_mul(n as u64))
+    }
+
+    fn who(&self, workgroup: [u64; 3], lane: usize) -> Who {
+        let (size, local) = (self.shader.modes.workgroup_size, self.shader.modes.local_index(lane as u32));
+        let within = [local % size[0], local / size[0] % size[1], local / size[0] / size[1]];
+        let first = |axis: usize| self.base[axis].wrapping_add(workgroup[axis] as u32).wrapping_mul(size[axis]);
+        Who::Compute { global: [0, 1, 2].map(|axis| first(axis).wrapping_add(within[axis])), local }
     }
 
     pub fn run(&self, runtime: &Runtime, workers: &[Mutex<Worker>]) {
@@ -36,6 +47,7 @@ impl Dispatch<'_> {
         runtime.pool.share(total.min(workers.len() as u64) as usize, &|worker| {
             // Workgroups start in rising order, so one may wait for an earlier one.
             let turns = std::iter::from_fn(|| {
+                runtime.watchdog.stop_if_abandoned();
                 let first = next.fetch_add(turn, Ordering::Relaxed);
                 (first < total).then(|| first..total.min(first + turn))
             });
@@ -53,7 +65,8 @@ impl Worker {
             self.frames.resize_with(frame_count, Frame::default);
         }
         self.shared.resize(modes.shared_bytes as usize, 0);
-        let mut environment = Environment::new(runtime, dispatch.bindings);
+        let log = RefCell::default();
+        let mut environment = Environment { log: Some(&log), ..Environment::new(runtime, dispatch.bindings) };
         // SAFETY: the vector is left alone until this function returns.
         environment.shared = unsafe { Span::new(self.shared.as_mut_ptr(), self.shared.len()) };
         let frames = &mut self.frames[..frame_count];
@@ -65,6 +78,13 @@ impl Worker {
             // SAFETY: the span is the whole of this worker's vector.
             unsafe { environment.shared.start().write_bytes(0, environment.shared.len()) };
             self.statuses.clear();
+            let (who, lanes_from) =
+                (|lane| dispatch.who(id, lane), |first: usize| LaneMask::first(width.min(size - first)));
+            let aim = |first: usize| {
+                if let Some(watch) = &dispatch.watch {
+                    watch.aim(&mut log.borrow_mut(), first, lanes_from(first), &who)
+                }
+            };
             for (batch, first) in (0..size).step_by(width).enumerate() {
                 let frame = &mut frames[if modes.suspends { batch } else { 0 }];
                 for &(input, register) in shader.inputs() {
@@ -75,18 +95,21 @@ impl Worker {
                         _ => 0,
                     });
                 }
-                let lanes = LaneMask::first(width.min(size - first));
-                self.statuses.push(shader.run(frame, &environment, lanes, lanes));
+                aim(first);
+                self.statuses.push(shader.run(frame, &environment, lanes_from(first), lanes_from(first)));
             }
             // A barrier opens once no batch is still on its way to it.
             while let Some(&ready) =
                 [Status::Yielded, Status::AtBarrier].iter().find(|status| self.statuses.contains(status))
             {
-                for (status, frame) in
-                    self.statuses.iter_mut().zip(&mut *frames).filter(|(status, _)| **status == ready)
-                {
-                    *status = shader.resume(frame, &environment);
+                for (batch, status) in self.statuses.iter_mut().enumerate().filter(|(_, status)| **status == ready) {
+                    aim(batch * width);
+                    *status = shader.resume(&mut frames[batch], &environment);
                 }
+            }
+            if let Some(watch) = &dispatch.watch {
+                shader.finish_workgroup(&mut log.borrow_mut());
+                watch.drain(shader, &mut log.borrow_mut(), &who);
             }
         }
     }

@@ -57,7 +57,7 @@ impl Plan {
 }
 
 /// How many corners the primitives have that reach the rasterizer, and whether lines come in strips.
-fn rasterized_primitive(state: &GraphicsState, shaders: &GraphicsShaders) -> (u32, bool) {
+pub fn rasterized_primitive(state: &GraphicsState, shaders: &GraphicsShaders) -> (u32, bool) {
     use vk::PrimitiveTopology as Topology;
     let tessellation =
         || [&shaders.tess_control, &shaders.tess_evaluation].into_iter().flatten().map(|shader| &shader.modes);
@@ -79,6 +79,8 @@ pub struct Draw<'a> {
     pub assembly: Assembly,
     /// With multiview, a draw is repeated for each view.
     pub view: Option<u32>,
+    /// In its pass, while that is observed.
+    pub number: u32,
 }
 
 impl Draw<'_> {

@@ -23,6 +23,11 @@ impl Rect {
         (self.min[0] >= self.max[0]) | (self.min[1] >= self.max[1])
     }
 
+    /// The pixel's layer makes no difference.
+    pub fn contains(self, pixel: [u32; 3]) -> bool {
+        (0..2).all(|axis| (i64::from(self.min[axis])..self.max[axis].into()).contains(&pixel[axis].into()))
+    }
+
     pub fn of_size(width: u32, height: u32) -> Rect {
         vk::Rect2D { extent: vk::Extent2D { width, height }, ..Default::default() }.into()
     }

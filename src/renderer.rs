@@ -4,6 +4,7 @@ use crate::compute::{self, Dispatch};
 use crate::draw::Draw;
 use crate::geometry::{self, Assembly, Chunk, Feedback, Jobs};
 
+use crate::observe::{Note, Observer};
 use crate::raster::{self, Framebuffer, TileLists};
 use crate::{ClearTarget, Counters, DrawCall, DrawInputs, Pass, Statistic};
 use ash::vk;
@@ -24,13 +25,14 @@ pub struct Workspace {
     tile_workers: Vec<Mutex<raster::Worker>>,
     compute_workers: Vec<Mutex<compute::Worker>>,
     counters: Counters,
+    observer: Option<Box<Observer>>,
     /// Always empty.
     spare_draws: Vec<Draw<'static>>,
 }
 
 impl Workspace {
     /// `unrestricted_depth`: the device has `VK_EXT_depth_range_unrestricted` enabled.
-    pub fn new(runtime: Arc<Runtime>, unrestricted_depth: bool) -> Self {
+    pub fn new(runtime: Arc<Runtime>, unrestricted_depth: bool, observer: Option<Observer>) -> Self {
         fn workers<T: Default>(runtime: &Runtime) -> Vec<T> {
             (0..runtime.pool.threads()).map(|_| T::default()).collect()
         }
@@ -43,7 +45,14 @@ impl Workspace {
             compute_workers: workers(&runtime),
             counters: Counters::default(),
             spare_draws: Vec::new(),
+            observer: observer.map(Box::new),
             runtime,
+        }
+    }
+
+    pub fn note(&mut self, note: &Note) {
+        if let Some(observer) = &mut self.observer {
+            observer.note(note);
         }
     }
 }
@@ -70,18 +79,44 @@ impl<'a> Renderer<'a> {
 
     pub fn begin_pass(&mut self, pass: &Pass) {
         self.end_pass();
-        self.framebuffer =
-            Some(Framebuffer::new(pass, self.workspace.runtime.level, self.workspace.unrestricted_depth));
+        let Workspace { runtime, unrestricted_depth, observer, .. } = self.workspace;
+        let framebuffer = self.framebuffer.insert(Framebuffer::new(pass, runtime.level, *unrestricted_depth));
+        if let Some(observer) = observer {
+            framebuffer.keep_in_memory();
+            observer.begin_pass(framebuffer);
+            self.observe_clears();
+        }
     }
 
     /// Finishes the pass's drawing and resolves.
     pub fn end_pass(&mut self) {
         self.execute(true);
         self.framebuffer = None;
+        if let Some(observer) = &mut self.workspace.observer {
+            observer.end_pass();
+        }
+    }
+
+    pub fn note(&mut self, note: &Note) {
+        self.workspace.note(note);
+    }
+
+    /// Runs the pending clears by themselves, so that histories can read what they leave.
+    fn observe_clears(&mut self) {
+        let Workspace { runtime, observer, tile_lists, tile_workers, .. } = self.workspace;
+        let pass = observer.as_mut().and_then(|observer| observer.pass()).filter(|pass| pass.watches_pixels());
+        if let (Some(pass), Some(framebuffer)) = (pass, &mut self.framebuffer) {
+            let scene =
+                raster::Scene { runtime, framebuffer, draws: &[], chunks: &[], ends_pass: false, observer: None };
+            raster::run(&scene, tile_lists, tile_workers);
+            pass.note_clears(framebuffer);
+            framebuffer.note_flush();
+        }
     }
 
     /// Queues a draw, which runs at the next flush.
     pub fn draw(&mut self, inputs: DrawInputs<'a>, call: DrawCall) {
+        let number = self.workspace.observer.as_mut().map_or(0, |observer| observer.add_draw(&inputs, &call));
         if call.count == 0 || call.instance_count == 0 {
             return;
         }
@@ -91,7 +126,7 @@ impl<'a> Renderer<'a> {
             self.workspace
                 .counters
                 .count(Statistic::InputVertices, assembly.vertex_count() * call.instance_count as usize);
-            self.draws.push(Draw { inputs, linkage, call, assembly, view });
+            self.draws.push(Draw { inputs, linkage, call, assembly, view, number });
         }
         if self.draws.len() >= MAX_WAITING_DRAWS {
             self.flush();
@@ -104,6 +139,7 @@ impl<'a> Renderer<'a> {
         if let Some(framebuffer) = &mut self.framebuffer {
             framebuffer.add_clear(target, value, rect);
         }
+        self.observe_clears();
     }
 
     /// Starts or stops transform feedback, and returns how far the previous one got.
@@ -124,7 +160,10 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn dispatch(&mut self, shader: &Shader, bindings: &Bindings, base: [u32; 3], count: [u32; 3]) {
-        let dispatch = Dispatch { shader, bindings, base, count };
+        let observer = self.workspace.observer.as_deref();
+        let place = observer.map(Observer::next_dispatch);
+        let watch = observer.zip(place.as_ref()).map(|(observer, place)| observer.watch_at(place));
+        let dispatch = Dispatch { shader, bindings, base, count, watch: watch.filter(|_| shader.is_inspected()) };
         let invocations = (dispatch.workgroups() as usize).wrapping_mul(shader.modes.invocations_per_workgroup());
         self.workspace.counters.count(Statistic::ComputeInvocations, invocations);
         dispatch.run(&self.workspace.runtime, &self.workspace.compute_workers);
@@ -150,18 +189,31 @@ impl<'a> Renderer<'a> {
         let (runtime, draws) = (&*self.workspace.runtime, &self.draws[..]);
         let mut jobs = Jobs::new(draws);
         loop {
+            runtime.watchdog.stop_if_abandoned();
+            let observer = self.workspace.observer.as_deref();
             let chunks = geometry::run(
                 runtime,
                 framebuffer,
+                observer,
                 self.feedback.as_ref(),
                 &mut jobs,
                 &self.workspace.geometry_workers,
                 &self.workspace.spare_chunks,
             );
             let is_last = jobs.is_finished();
-            let scene = raster::Scene { runtime, framebuffer, draws, chunks: &chunks, ends_pass: ends_pass && is_last };
+            let scene = raster::Scene {
+                runtime,
+                framebuffer,
+                draws,
+                chunks: &chunks,
+                ends_pass: ends_pass && is_last,
+                observer,
+            };
             raster::run(&scene, &mut self.workspace.tile_lists, &self.workspace.tile_workers);
             framebuffer.note_flush();
+            if let Some(pass) = self.workspace.observer.as_mut().and_then(|observer| observer.pass()) {
+                pass.collect(draws, &chunks);
+            }
             self.workspace.spare_chunks.get_mut().extend(chunks);
             if is_last {
                 break;

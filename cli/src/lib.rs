@@ -10,6 +10,7 @@ macro_rules! shader_source {
 mod bench;
 mod carried;
 mod cts;
+mod debug;
 mod demo;
 mod doctor;
 mod environment;
@@ -17,6 +18,8 @@ mod install;
 mod mesh;
 mod picture;
 mod run;
+
+pub use cts::log::CaseLog;
 
 use anyhow::Result;
 use clap::Parser;
@@ -31,6 +34,10 @@ use std::process::ExitCode;
 enum Command {
     /// Run a program on Scoria alone, and end as it does
     Run(run::Args),
+    /// Run a program, and say why a pixel is what it is or what a shader invocation did
+    Explain(debug::ExplainArgs),
+    /// Run a program, and write its passes, draws and attachments as one HTML file
+    Capture(debug::CaptureArgs),
     /// Print the variables that make programs use Scoria alone
     Env(environment::Args),
     /// Put the driver where the Vulkan loader finds it
@@ -73,6 +80,8 @@ pub fn main(driver: &'static [u8]) -> ExitCode {
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
     let outcome = match Command::parse() {
         Command::Run(args) => run::run(args),
+        Command::Explain(args) => debug::explain(&args),
+        Command::Capture(args) => debug::capture(&args),
         Command::Env(args) => environment::run(&args).map(|()| Verdict::Passed),
         Command::Install(args) => install::install(&args).map(|()| Verdict::Passed),
         Command::Uninstall(args) => install::uninstall(&args).map(|()| Verdict::Passed),

@@ -1,5 +1,6 @@
 //! `scoria run`: a program on this driver alone.
 
+use crate::debug::{self, Modes};
 use crate::{Verdict, environment};
 use anyhow::{Context, Result};
 use std::ffi::OsString;
@@ -16,6 +17,8 @@ pub struct Args {
     /// Which frames to save, counting from 0: N, FIRST-LAST or FIRST-
     #[arg(long, value_name = "RANGE", requires = "frames", value_parser = checked_range)]
     frame_range: Option<String>,
+    #[command(flatten)]
+    modes: Modes,
     #[command(flatten)]
     program: Program,
 }
@@ -42,6 +45,12 @@ impl Program {
     }
 }
 
+impl std::fmt::Display for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.words.join(" ".as_ref() as &std::ffi::OsStr).display().fmt(f)
+    }
+}
+
 /// Ends this process with the status that a shell gives a command which cannot start.
 pub fn cannot_start(command: &Command, error: &std::io::Error) -> ! {
     eprintln!("error: cannot run {}: {error}", command.get_program().display());
@@ -55,6 +64,10 @@ pub fn run(args: Args) -> Result<Verdict> {
         // The program may change its directory.
         command.env("SCORIA_FRAMES", std::path::absolute(folder)?);
         command.envs(args.frame_range.map(|range| ("SCORIA_FRAME_RANGE", range)));
+    }
+    args.modes.apply(&mut command);
+    if args.modes.check {
+        return debug::check(command);
     }
     // The program takes this process's place, so its signals and its exit status are the command's.
     let error = command.exec();

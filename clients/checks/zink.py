@@ -35,17 +35,23 @@ def glmark2(run: Run) -> Verdicts:
     return {name: "pass" if verdict == "Success" else "skip" for name, verdict in results}
 
 
+def piglit_command(root: Path, test: ElementTree.Element) -> list[str]:
+    options = {option.attrib["name"]: option.attrib["value"] for option in test.findall("option")}
+    program, *arguments = ast.literal_eval(options["command"])
+    arguments = [str(root / word) if word.endswith("_test") else word for word in arguments]
+    offscreen = ["-fbo"] if options["run_concurrent"] == "True" else []
+    return [str(root / "bin" / program), *arguments, "-auto", *offscreen]
+
+
 def piglit_sample(root: Path) -> dict[str, list[str]]:
     sample = {}
     for profile, count in PIGLIT_SAMPLE.items():
         with gzip.open(root / "tests" / f"{profile}.xml.gz") as listing:
             tests = [test for test in ElementTree.parse(listing).getroot() if test.get("type") in ("gl", "shader")]
-        for test in random.Random(PIGLIT_SEED).sample(sorted(tests, key=lambda test: test.attrib["name"]), count):
-            options = {option.attrib["name"]: option.attrib["value"] for option in test.findall("option")}
-            program, *arguments = ast.literal_eval(options["command"])
-            arguments = [str(root / word) if word.endswith("_test") else word for word in arguments]
-            offscreen = ["-fbo"] if options["run_concurrent"] == "True" else []
-            sample[test.attrib["name"]] = [str(root / "bin" / program), *arguments, "-auto", *offscreen]
+        commands = {test.attrib["name"]: piglit_command(root, test) for test in tests}
+        # Debian's lists name a few programs that its package lacks.
+        names = sorted(name for name, command in commands.items() if Path(command[0]).exists())
+        sample |= {name: commands[name] for name in random.Random(PIGLIT_SEED).sample(names, count)}
     return sample
 
 

@@ -6,10 +6,11 @@ use crate::capabilities::features;
 use crate::capabilities::offer::OFFER;
 use crate::capabilities::physical_device::{PhysicalDevice, QUEUE_PRIORITY, queue_families};
 use crate::command::Recording;
-use crate::debug_utils::Messengers;
+use crate::debugging::utils::Messengers;
 use crate::queue::{Queue, Waiters};
 use crate::{Result, refuse};
 use ash::vk;
+use scoria_vk::observe::Checker;
 use scoria_vk::runtime::{Runtime, Settings};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -29,6 +30,9 @@ object!(Device, vk::Device);
 pub struct DeviceContext {
     pub runtime: Arc<Runtime>,
     pub unrestricted_depth: bool,
+    /// The application's `apiVersion`.
+    pub requested_version: u32,
+    pub checker: Option<Arc<Checker>>,
     pub messengers: Arc<Messengers>,
     pub memory_in_use: Arc<AtomicU64>,
     /// Whoever waits for a fence, a semaphore, an event, a query or an idle queue.
@@ -52,6 +56,7 @@ impl DeviceContext {
 
     fn abandon_work(&self) {
         self.lost.store(true, Ordering::SeqCst);
+        self.runtime.watchdog.abandon();
         self.waiters.wake();
     }
 
@@ -92,6 +97,8 @@ pub fn create(
         runtime: Arc::new(Runtime::new(settings)),
         unrestricted_depth: extensions.has(ash::ext::depth_range_unrestricted::NAME),
         spare_recording: Mutex::default(),
+        requested_version: physical_device.api_version,
+        checker: crate::debugging::checker(info, &extensions, physical_device.messengers.clone()),
         messengers: physical_device.messengers.clone(),
         memory_in_use: physical_device.memory_in_use.clone(),
         lost: AtomicBool::new(false),
@@ -107,7 +114,7 @@ pub fn create(
         // Without the query, an application cannot know which priorities there are, and it is only a hint.
         if let Some(wanted) = chained::<vk::DeviceQueueGlobalPriorityCreateInfoKHR>(request.p_next)
             && wanted.global_priority != QUEUE_PRIORITY
-            && features::is_enabled(info, "global_priority_query")
+            && features::enabled(info).any(|name| name == "global_priority_query")
         {
             let cause = format_args!("queues cannot have the global priority {:?}", wanted.global_priority);
             return Err(refuse(vk::Result::ERROR_INITIALIZATION_FAILED, cause));

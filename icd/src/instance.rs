@@ -4,7 +4,7 @@ use crate::abi::{Allocator, Object, enumerate, object, optional};
 use crate::capabilities::API_VERSION;
 use crate::capabilities::extensions::{self, Enabled};
 use crate::capabilities::physical_device::PhysicalDevice;
-use crate::debug_utils::Messengers;
+use crate::debugging::utils::Messengers;
 use crate::{Result, refuse};
 use ash::vk;
 use std::sync::Arc;
@@ -26,6 +26,7 @@ pub fn create(info: &vk::InstanceCreateInfo, allocator: Allocator, out: &mut vk:
     if info.enabled_layer_count != 0 {
         return Err(refuse(vk::Result::ERROR_LAYER_NOT_PRESENT, "layers need the Vulkan loader"));
     }
+    crate::debugging::stay_loaded();
     let extensions =
         Enabled::from_names(extensions::INSTANCE, info.pp_enabled_extension_names, info.enabled_extension_count)?;
     let requested = optional(info.p_application_info).map_or(0, |application| application.api_version);

@@ -6,6 +6,7 @@
 //! | `capabilities` | the tables of extensions, features and limits; format queries |
 //! | `resource`, `descriptor`, `pipeline`, `render_pass`, `query` | the objects, a file each |
 //! | `command` | recording: every `vkCmd*` call, resolved into a list of commands |
+//! | `debugging` | names, messengers, poison and valid-usage checks |
 //! | `present` | surfaces, swapchains and saved frames |
 //! | `queue` | the threads that replay those lists, and what they synchronise with |
 //!
@@ -18,7 +19,7 @@
 mod abi;
 mod capabilities;
 mod command;
-mod debug_utils;
+mod debugging;
 mod descriptor;
 mod device;
 mod framebuffer;

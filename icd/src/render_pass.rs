@@ -1,4 +1,4 @@
-//! `VkRenderPass`. Subpasses run one after another, so dependencies and layouts need no record.
+//! `VkRenderPass`. Subpasses run one after another, so dependencies need no record.
 
 use crate::Result;
 use crate::abi::{Allocator, Ignored, Object, array, chained, object, optional};
@@ -16,6 +16,15 @@ pub struct AttachmentOps {
     pub stencil: Ops,
     /// Whether its contents matter beyond the drawing of one subpass.
     pub is_shared: bool,
+    pub may_alias: bool,
+    /// Whether the initial layout of colour or depth, then of stencil, discards the contents.
+    pub starts_undefined: [bool; 2],
+}
+
+impl AttachmentOps {
+    pub fn ops(&self, aspect: vk::ImageAspectFlags) -> Ops {
+        if aspect == vk::ImageAspectFlags::STENCIL { self.stencil } else { self.color_or_depth }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -74,6 +83,8 @@ macro_rules! read_render_pass {
             color_or_depth: Ops { load: given.load_op, store: given.store_op },
             stencil: Ops { load: given.stencil_load_op, store: given.stencil_store_op },
             is_shared: given.flags.contains(vk::AttachmentDescriptionFlags::MAY_ALIAS),
+            may_alias: given.flags.contains(vk::AttachmentDescriptionFlags::MAY_ALIAS),
+            starts_undefined: [given.initial_layout == vk::ImageLayout::UNDEFINED; 2],
         });
         let subpasses = array($info.p_subpasses, $info.subpass_count).iter().map(|given| {
             let inputs = array(given.p_input_attachments, given.input_attachment_count);
@@ -113,6 +124,11 @@ pub fn create(_: &Device, info: &vk::RenderPassCreateInfo, allocator: Allocator,
 
 pub fn create2(_: &Device, info: &vk::RenderPassCreateInfo2, allocator: Allocator, out: &mut vk::RenderPass) -> Result {
     let mut render_pass = read_render_pass!(info);
+    for (own, given) in render_pass.attachments.iter_mut().zip(array(info.p_attachments, info.attachment_count)) {
+        if let Some(stencil) = chained::<vk::AttachmentDescriptionStencilLayout>(given.p_next) {
+            own.starts_undefined[1] = stencil.stencil_initial_layout == vk::ImageLayout::UNDEFINED;
+        }
+    }
     for (subpass, given) in render_pass.subpasses.iter_mut().zip(array(info.p_subpasses, info.subpass_count)) {
         subpass.view_mask = given.view_mask;
         if let Some(resolve) = chained::<vk::SubpassDescriptionDepthStencilResolve>(given.p_next) {

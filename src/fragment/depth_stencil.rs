@@ -24,7 +24,7 @@ impl DepthFormat {
 
     /// What a depth of one is stored as.
     #[inline(always)]
-    fn scale(self) -> f32 {
+    pub fn scale(self) -> f32 {
         match self {
             DepthFormat::Unorm16 => 65535.0,
             DepthFormat::Unorm24 => 16_777_215.0,
@@ -50,10 +50,10 @@ impl DepthFormat {
 
 #[derive(Clone, Copy)]
 pub struct Tests {
-    state: DepthStencil,
-    format: DepthFormat,
+    pub(super) state: DepthStencil,
+    pub(super) format: DepthFormat,
     /// In the units that depth is stored in.
-    bounds: [f32; 2],
+    pub(super) bounds: [f32; 2],
 }
 
 impl Tests {
@@ -117,6 +117,19 @@ fn stencil_result<S: Simd>(op: StencilOp, stored: I32<S>, reference: I32<S>) -> 
     }
 }
 
+/// What the tests found. Only a witness reads more than `passed`; elsewhere the rest is optimised away.
+pub struct Outcome<S: Simd> {
+    pub passed: u16,
+    /// The lanes that passed the bounds test, those that also passed the stencil test, and those whose depth compares well.
+    pub verdicts: [u16; 3],
+    pub clamped: F32<S>,
+    /// Like `stored`, in the units that depth is stored in.
+    pub rounded: F32<S>,
+    pub stored: F32<S>,
+    /// The references of both faces, the stored value, and the new one.
+    pub stencil: [I32<S>; 4],
+}
+
 /// The tests, aimed at one layer and one viewport's depth range.
 #[derive(Clone, Copy)]
 pub struct DepthStencilUnit<'a> {
@@ -147,7 +160,7 @@ impl<'a> DepthStencilUnit<'a> {
         [I32::splat(front as i32), I32::splat(back as i32)]
     }
 
-    /// Returns those of `lanes` that pass. No pixel may come twice among them.
+    /// No pixel may come twice among `lanes`.
     #[inline(always)]
     pub fn run<S: Simd>(
         &self,
@@ -157,13 +170,14 @@ impl<'a> DepthStencilUnit<'a> {
         mut lanes: u16,
         front_facing: u16,
         may_write: bool,
-    ) -> u16 {
+    ) -> Outcome<S> {
         let (state, format) = (&self.tests.state, self.tests.format);
         let mut depth_passes = u16::MAX;
         // Both sides as floats, which hold every fixed-point depth exactly.
-        let mut depth = depth.clamp(self.range[0], self.range[1]);
+        let clamped = depth.clamp(self.range[0], self.range[1]);
+        let (mut depth, mut stored, mut stencil) = (clamped, clamped, references);
         if let Some(plane) = &self.depth {
-            let stored = match format {
+            stored = match format {
                 DepthFormat::Float => plane.load::<S>(at, sample, 4)[0].as_f32(),
                 DepthFormat::Unorm24 => (plane.load::<S>(at, sample, 4)[0] & 0xFF_FFFF).to_f32(),
                 DepthFormat::Unorm16 => (plane.load::<S>(at, sample, 2)[0] & 0xFFFF).to_f32(),
@@ -179,10 +193,11 @@ impl<'a> DepthStencilUnit<'a> {
                 depth_passes = passing(state.depth_compare, less, equal, !(less | equal));
             }
         }
+        let in_bounds = lanes;
         if state.stencil_test
             && let Some(plane) = &self.stencil
         {
-            lanes = self.test_stencil::<S>(
+            (lanes, stencil) = self.test_stencil::<S>(
                 plane,
                 at,
                 sample,
@@ -191,6 +206,7 @@ impl<'a> DepthStencilUnit<'a> {
                 depth_passes,
             );
         }
+        let verdicts = [in_bounds, lanes, depth_passes];
         lanes &= depth_passes;
         if let Some(plane) = &self.depth
             && state.depth_write
@@ -202,10 +218,17 @@ impl<'a> DepthStencilUnit<'a> {
                 _ => plane.store(at, sample, 4, [word; 4], lanes),
             }
         }
-        lanes
+        Outcome {
+            passed: lanes,
+            verdicts,
+            clamped,
+            rounded: depth,
+            stored,
+            stencil: [references[0], references[1], stencil[0], stencil[1]],
+        }
     }
 
-    /// Tests and updates the lanes of each face, and returns those that pass.
+    /// Tests and updates the lanes of each face. Returns those that pass, and the old and new values.
     #[inline(always)]
     fn test_stencil<S: Simd>(
         &self,
@@ -215,7 +238,7 @@ impl<'a> DepthStencilUnit<'a> {
         faces: [u16; 2],
         references: [I32<S>; 2],
         depth_passes: u16,
-    ) -> u16 {
+    ) -> (u16, [I32<S>; 2]) {
         let state = &self.tests.state;
         let stored = plane.load::<S>(at, sample, 1)[0] & 0xFF;
         let (mut passed, mut updated) = (0, stored);
@@ -240,6 +263,6 @@ impl<'a> DepthStencilUnit<'a> {
         if changed != 0 {
             plane.store(at, sample, 1, [updated; 4], changed);
         }
-        passed
+        (passed, [stored, updated])
     }
 }

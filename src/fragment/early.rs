@@ -6,24 +6,29 @@ use super::depth_stencil::{DepthFormat, DepthStencilUnit};
 use super::footprint::{Footprint, LANE_X, LANE_Y};
 use super::inputs::DepthPlane;
 use super::plan::TestOrder;
+use super::witness::{Samples, Witness};
 use super::{Scratch, Selection};
 use crate::Statistic;
 use crate::raster::{CoveredBlock, Interpolants, lanes_within};
 use crate::rect::unpack_pixel;
 use ash::vk;
-use scoria_simd::{I32, Level, Simd, kernel};
+use scoria_simd::{Baseline, I32, Level, Simd, kernel};
+use scoria_trace::Loss;
 
-pub(super) fn run(level: Level, selection: &Selection, scratch: &mut Scratch) {
+pub(super) fn run(level: Level, selection: &Selection, scratch: &mut Scratch, witness: Option<&Witness>) {
     let (plan, samples) = (&selection.plan.fragment, selection.plan.samples.count);
     let blocks = &mut scratch.covered.blocks[..std::mem::take(&mut scratch.covered.len)];
+    if let Some(witness) = witness {
+        blocks.iter().for_each(|block| witness.covered(&scratch.interpolants, block));
+    }
     if plan.masks_coverage {
-        blocks.iter_mut().for_each(|block| apply_masks(selection, block));
+        blocks.iter_mut().for_each(|block| apply_masks(selection, &scratch.interpolants, block, witness));
     }
     if let Some(unit) = selection.tests.as_ref().filter(|_| plan.order != TestOrder::Late) {
         macro_rules! kernel_for {
             ($format:expr) => {
                 kernel!(level, fn<S>(selection: &Selection, unit: &DepthStencilUnit, interpolants: &Interpolants, blocks: &mut [CoveredBlock]) {
-                    test::<S>(selection, unit, interpolants, blocks, if S::PORTABLE { None } else { $format })
+                    test::<S>(selection, unit, interpolants, blocks, if S::PORTABLE { None } else { $format }, None)
                 })
             };
         }
@@ -33,7 +38,10 @@ pub(super) fn run(level: Level, selection: &Selection, scratch: &mut Scratch) {
             Some(DepthFormat::Unorm16) => kernel_for!(Some(DepthFormat::Unorm16)),
             None => kernel_for!(None),
         };
-        kernel(selection, unit, &scratch.interpolants, blocks);
+        match witness {
+            None => kernel(selection, unit, &scratch.interpolants, blocks),
+            Some(_) => test::<Baseline>(selection, unit, &scratch.interpolants, blocks, None, witness),
+        }
     }
     let [passed, pixels] = kernel!(level, fn<S>(blocks: &mut [CoveredBlock], samples: usize, queue: Option<&mut super::Queue>, per_sample: bool) -> [u64; 2] {
         match samples {
@@ -47,7 +55,12 @@ pub(super) fn run(level: Level, selection: &Selection, scratch: &mut Scratch) {
 }
 
 /// Discard rectangles and the sample mask.
-fn apply_masks(selection: &Selection, block: &mut CoveredBlock) {
+fn apply_masks(
+    selection: &Selection,
+    interpolants: &Interpolants,
+    block: &mut CoveredBlock,
+    witness: Option<&Witness>,
+) {
     let state = &selection.plan.state;
     let (discard, mut kept) = (&state.discard_rectangles, u16::MAX);
     if discard.enable {
@@ -55,8 +68,16 @@ fn apply_masks(selection: &Selection, block: &mut CoveredBlock) {
         let inside = rectangles.fold(0, |lanes, &rect| lanes | lanes_within(rect.into(), unpack_pixel(block.corner)));
         kept = if discard.mode == vk::DiscardRectangleModeEXT::INCLUSIVE { inside } else { !inside };
     }
-    for (sample, lanes) in block.samples.iter_mut().enumerate() {
-        *lanes &= if state.multisample.sample_mask >> sample & 1 != 0 { kept } else { 0 };
+    for sample in 0..selection.plan.samples.count {
+        let (kept, loss) = if state.multisample.sample_mask >> sample & 1 != 0 {
+            (kept, Loss::DiscardRectangle)
+        } else {
+            (0, Loss::SampleMask)
+        };
+        if let Some(witness) = witness {
+            witness.lost(&Samples::of_block(block, interpolants, sample), block.samples[sample] & !kept, loss);
+        }
+        block.samples[sample] &= kept;
     }
 }
 
@@ -68,6 +89,7 @@ fn test<S: Simd>(
     interpolants: &Interpolants,
     blocks: &mut [CoveredBlock],
     plain: Option<DepthFormat>,
+    witness: Option<&Witness>,
 ) {
     let (pattern, may_write) = (&selection.plan.samples, selection.plan.fragment.order == TestOrder::Early);
     let tests = unit.tests.specialised(plain);
@@ -86,15 +108,21 @@ fn test<S: Simd>(
             let corner = unpack_pixel(block.corner);
             let depth = plane.at(x + corner[0] as f32, y + corner[1] as f32);
             let is_front = plain.is_some() || selection.chunk.primitives[origin[3] as usize].source.front_facing;
-            let lanes = &mut block.samples[sample % 8];
-            *lanes = unit.run(
+            let lanes = block.samples[sample % 8];
+            let outcome = unit.run(
                 Footprint::Block(corner),
                 sample,
                 (depth, unit.references()),
-                *lanes,
+                lanes,
                 (is_front as u16).wrapping_neg(),
                 may_write,
             );
+            if let Some(witness) = witness {
+                // A test that may not write is only a forecast for the lanes that pass it.
+                let settled = if may_write { lanes } else { lanes & !outcome.passed };
+                witness.tested(&Samples::of_block(block, interpolants, sample), settled, depth, &outcome, true);
+            }
+            block.samples[sample % 8] = outcome.passed;
         }
     }
 }

@@ -48,8 +48,12 @@ impl<S: Simd> DepthPlane<S> {
     /// Before clamping.
     #[inline(always)]
     pub fn at(&self, x: F32<S>, y: F32<S>) -> F32<S> {
+        self.unbiased(x, y) + self.bias
+    }
+
+    #[inline(always)]
+    pub fn unbiased(&self, x: F32<S>, y: F32<S>) -> F32<S> {
         (x - self.origin[0]).mul_add(self.slopes[0], (y - self.origin[1]).mul_add(self.slopes[1], self.origin[2]))
-            + self.bias
     }
 }
 

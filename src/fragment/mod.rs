@@ -13,6 +13,7 @@ mod inputs;
 mod outputs;
 mod plan;
 mod quads;
+mod witness;
 
 pub use depth_stencil::DepthFormat;
 pub use footprint::{LANE_X, LANE_Y};
@@ -20,13 +21,16 @@ pub use plan::FragmentPlan;
 
 use crate::draw::{Draw, Plan};
 use crate::geometry::{Chunk, Source};
+use crate::observe::{Watch, run_shader};
 use crate::raster::{Covered, Interpolants, Scene, Targets};
+use crate::rect::Rect;
 use crate::{Counters, Statistic};
 use depth_stencil::DepthStencilUnit;
 use quads::{BATCH_QUADS, Batch, Queue};
 use scoria_shader::{Environment, Frame};
-use scoria_simd::{LaneMask, kernel};
+use scoria_simd::{Baseline, LaneMask, kernel};
 use std::sync::Arc;
+use witness::Witness;
 
 #[derive(Default)]
 pub struct Scratch {
@@ -46,12 +50,22 @@ struct Selection<'a> {
     draw: &'a Draw<'a>,
     plan: &'a Plan,
     tests: Option<DepthStencilUnit<'a>>,
+    /// Its `pixels` are none unless the tile holds one of them.
+    watch: Option<Watch<'a>>,
+}
+
+impl Selection<'_> {
+    fn witness(&self) -> Option<Witness<'_>> {
+        let watch = self.watch.filter(|watch| watch.checker.is_some() || !watch.pixels.is_empty())?;
+        Some(Witness { watch, selection: self })
+    }
 }
 
 /// The fragment stage, at work on one chunk's primitives in one tile.
 pub struct Fragments<'a> {
     scene: &'a Scene<'a>,
     targets: &'a Targets,
+    area: Rect,
     pub chunk: &'a Chunk,
     scratch: &'a mut Scratch,
     selection: Option<Selection<'a>>,
@@ -60,10 +74,16 @@ pub struct Fragments<'a> {
 }
 
 impl<'a> Fragments<'a> {
-    pub fn new(scene: &'a Scene<'a>, targets: &'a Targets, chunk: &'a Chunk, scratch: &'a mut Scratch) -> Self {
+    pub fn new(
+        scene: &'a Scene<'a>,
+        targets: &'a Targets,
+        area: Rect,
+        chunk: &'a Chunk,
+        scratch: &'a mut Scratch,
+    ) -> Self {
         scratch.interpolants.clear();
         (scratch.covered.len, scratch.queue.len) = (0, 0);
-        Fragments { scene, targets, chunk, scratch, selection: None, prepared: None }
+        Fragments { scene, targets, area, chunk, scratch, selection: None, prepared: None }
     }
 
     #[inline(always)]
@@ -98,14 +118,19 @@ impl<'a> Fragments<'a> {
                 plan.viewports[source.viewport as usize].depth_range,
             )
         });
-        self.selection = Some(Selection { source: *source, chunk: self.chunk, draw, plan, tests });
+        let mut watch = self.scene.observer.and_then(|observer| observer.watch(draw.number));
+        if let Some(watch) = watch.as_mut().filter(|watch| !watch.pixels.iter().any(|&pixel| self.area.contains(pixel)))
+        {
+            watch.pixels = &[];
+        }
+        self.selection = Some(Selection { source: *source, chunk: self.chunk, draw, plan, tests, watch });
         plan
     }
 
     /// Tests and queues the covered blocks, and shades the batches that they fill.
     pub fn take_covered(&mut self) {
         if let Some(selection) = &self.selection {
-            early::run(self.scene.runtime.level, selection, self.scratch);
+            early::run(self.scene.runtime.level, selection, self.scratch, selection.witness().as_ref());
             self.shade(self.scratch.queue.len / BATCH_QUADS * BATCH_QUADS);
         }
     }
@@ -134,9 +159,9 @@ impl<'a> Fragments<'a> {
             }
         });
         let settle = kernel!(level, fn<S>(selection: &Selection, batch: &mut Batch, frame: &Frame) -> u64 {
-            outputs::settle_coverage::<S>(selection, batch, frame)
+            outputs::settle_coverage::<S>(selection, batch, frame, None)
         });
-        let mut first = 0;
+        let (mut first, witness) = (0, selection.witness());
         while first < count {
             let mut len = BATCH_QUADS.min(count - first);
             let mut batch = if plan.fragment.is_ordered {
@@ -148,14 +173,23 @@ impl<'a> Fragments<'a> {
             first += len;
             let covered = fill(selection, &mut batch, frame);
             counters.count(Statistic::FragmentInvocations, covered.bits().count_ones() as usize);
-            shader.run(frame, &environment, LaneMask::first(4 * len), covered);
+            run_shader(selection.watch, shader, frame, &environment, [LaneMask::first(4 * len), covered], |lane| {
+                witness::who(selection, &batch, lane)
+            });
             if plan.fragment.settles_late {
-                let passed = settle(selection, &mut batch, frame);
+                let passed = match &witness {
+                    None => settle(selection, &mut batch, frame),
+                    Some(witness) => outputs::settle_coverage::<Baseline>(selection, &mut batch, frame, Some(witness)),
+                };
                 counters.samples_passed += if plan.fragment.counts_early { 0 } else { passed };
             }
             for target in &plan.fragment.colors {
-                if let Some(surface) = &self.targets[target.index] {
-                    (target.kernel)(target, footprint::Plane::new(surface, selection.source.layer), &batch, frame);
+                match (&self.targets[target.index], &witness) {
+                    (Some(surface), None) => {
+                        (target.kernel)(target, footprint::Plane::new(surface, selection.source.layer), &batch, frame)
+                    }
+                    (Some(surface), Some(witness)) => witness.write_colors(target, surface, &mut batch, frame),
+                    (None, _) => {}
                 }
             }
         }

@@ -4,12 +4,19 @@ use super::Selection;
 use super::inputs::{DepthPlane, line_coverage, primitive};
 use super::plan::TestOrder;
 use super::quads::Batch;
+use super::witness::{Samples, Witness};
 use scoria_shader::Frame;
 use scoria_simd::Simd;
+use scoria_trace::Loss;
 
 /// Narrows the batch's coverage to the samples that get written, and counts them.
 #[inline(always)]
-pub(super) fn settle_coverage<S: Simd>(selection: &Selection, batch: &mut Batch, frame: &Frame) -> u64 {
+pub(super) fn settle_coverage<S: Simd>(
+    selection: &Selection,
+    batch: &mut Batch,
+    frame: &Frame,
+    witness: Option<&Witness>,
+) -> u64 {
     let (plan, kept) = (&selection.plan.fragment, frame.covered());
     if let Some([alpha, smoothed]) = plan.smoothed_alpha {
         for block in 0..batch.len() {
@@ -20,19 +27,27 @@ pub(super) fn settle_coverage<S: Simd>(selection: &Selection, batch: &mut Batch,
     let mut passed = 0;
     for sample in 0..batch.sample_count {
         for block in 0..batch.len() {
-            let mut lanes = batch.coverage[sample].0[block] & kept.0[block];
+            let mut kept =
+                [(Loss::Discard, kept.0[block]), (Loss::ShaderSampleMask, u16::MAX), (Loss::AlphaToCoverage, u16::MAX)];
             if let Some(mask) = plan.sample_mask_output {
-                lanes &= (frame.column(mask).get::<S>(block) << (31 - sample as i32)).is_negative().bits();
+                kept[1].1 = (frame.column(mask).get::<S>(block) << (31 - sample as i32)).is_negative().bits();
             }
             if let Some(alpha) = plan.alpha_to_coverage {
-                lanes &= frame
+                kept[2].1 = frame
                     .column(alpha)
                     .get_f32::<S>(block)
                     .ge((sample as f32 + 0.5) / batch.sample_count as f32)
                     .bits();
             }
+            let mut lanes = batch.coverage[sample].0[block];
+            for (loss, kept) in kept {
+                if let Some(witness) = witness {
+                    witness.lost(&Samples::of_batch(batch, block, sample), lanes & !kept, loss);
+                }
+                lanes &= kept;
+            }
             if plan.order != TestOrder::Early && lanes != 0 {
-                lanes = test_late::<S>(selection, batch, frame, block, sample, lanes);
+                lanes = test_late::<S>(selection, batch, frame, block, sample, lanes, witness);
             }
             batch.coverage[sample].0[block] = lanes;
             passed += lanes.count_ones() as u64;
@@ -49,6 +64,7 @@ fn test_late<S: Simd>(
     block: usize,
     sample: usize,
     mut lanes: u16,
+    witness: Option<&Witness>,
 ) -> u16 {
     let Some(tests) = &selection.tests else { return lanes };
     let ([x, y], [dx, dy]) = (batch.pixels::<S>(block), selection.plan.samples.position(sample));
@@ -65,14 +81,12 @@ fn test_late<S: Simd>(
         front_facing |= (primitive(selection, batch, block, quad).source.front_facing as u16 * 15) << (4 * quad);
     }
     while lanes != 0 {
-        passed |= tests.run(
-            batch.footprint(block),
-            sample,
-            (depth, references),
-            batch.take_distinct(block, &mut lanes),
-            front_facing,
-            true,
-        );
+        let distinct = batch.take_distinct(block, &mut lanes);
+        let outcome = tests.run(batch.footprint(block), sample, (depth, references), distinct, front_facing, true);
+        if let Some(witness) = witness {
+            witness.tested(&Samples::of_batch(batch, block, sample), distinct, depth, &outcome, false);
+        }
+        passed |= outcome.passed;
     }
     passed
 }

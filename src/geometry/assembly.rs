@@ -177,6 +177,7 @@ impl Assembly {
 /// One piece's vertices, each listed once, and its primitives.
 #[derive(Default)]
 pub struct Assembler {
+    pub only_used_vertices: bool,
     pub vertex_count: usize,
     /// Each vertex's index and instance, padded to whole vectors.
     pub vertices: Vec<u32>,
@@ -198,7 +199,8 @@ impl Assembler {
             Some(indices) => {
                 indices.look_up(call, &mut self.corners);
                 let shaders = &draw.linkage.shaders;
-                if shaders.vertex.as_ref().is_some_and(|shader| shader.modes.has_side_effects)
+                if self.only_used_vertices
+                    || shaders.vertex.as_ref().is_some_and(|shader| shader.modes.has_side_effects)
                     || !self.take_whole_range()
                 {
                     self.share_vertices();

@@ -2,8 +2,10 @@
 
 use crate::draw::{BinnedDraw, Plan};
 use crate::linkage::Word;
+use crate::observe::Sighting;
 use crate::raster::{Bins, SamplePattern};
 use crate::rect::{Rect, unpack_pixel};
+use parking_lot::Mutex;
 
 pub const SUBPIXEL_BITS: u32 = 8;
 
@@ -101,6 +103,8 @@ pub struct Chunk {
     pub bins: Bins,
     pub draws: Vec<BinnedDraw>,
     pub plans: Vec<Plan>,
+    /// In the order of the primitives.
+    pub sightings: Mutex<Vec<Sighting>>,
 }
 
 impl Chunk {

@@ -3,9 +3,10 @@
 use super::Context;
 use super::records::{EMPTY_RECORD, Primitives, Record, fill_inputs, primitive_offset, span_of};
 use super::setup::Setup;
+use crate::observe::Who;
 use crate::{Counters, Statistic};
 use scoria_shader::{Frame, Input, MAX_STREAMS, Shader, slot};
-use scoria_simd::{LaneMask, MAX_LANES};
+use scoria_simd::MAX_LANES;
 
 /// Batches are made narrower when their output could take more records than this.
 const MAX_OUTPUT_RECORDS: usize = 4096;
@@ -49,7 +50,10 @@ impl Scratch {
             // SAFETY: neither vector is touched until the batch has run.
             (environment.input_records, environment.output_records) =
                 unsafe { (span_of(&mut self.inputs), span_of(&mut self.outputs)) };
-            shader.run(&mut self.frame, &environment, LaneMask::first(lanes), LaneMask::first(lanes));
+            context.run(shader, &mut self.frame, &environment, lanes, |lane| Who::Within {
+                primitive: primitives.ids[(first + lane) / each],
+                invocation: (first + lane) % each,
+            });
 
             let Some(counts) = shader.output(slot::EMITTED).map(|register| self.frame.column(register)) else {
                 continue;

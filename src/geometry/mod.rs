@@ -10,6 +10,7 @@ mod feedback;
 mod geometry_stage;
 mod jobs;
 mod lines;
+mod lookout;
 mod records;
 mod setup;
 mod tessellation;
@@ -25,15 +26,17 @@ pub use jobs::Jobs;
 pub use viewport::Viewport;
 
 use crate::draw::{BinnedDraw, Draw, Plan};
+use crate::observe::{Observer, Watch, Who, run_shader};
 use crate::raster::{Binner, Framebuffer};
 use crate::{Counters, Statistic};
 use assembly::Assembler;
 use jobs::Piece;
+use lookout::Lookout;
 use parking_lot::Mutex;
 use records::Primitives;
 use scoria_runtime::Runtime;
-use scoria_shader::{Environment, Frame};
-use scoria_simd::{Column, MAX_LANES};
+use scoria_shader::{Environment, Frame, Shader};
+use scoria_simd::{Column, LaneMask, MAX_LANES};
 use setup::Setup;
 use smallvec::SmallVec;
 use vertex_stage::VertexStage;
@@ -62,11 +65,28 @@ struct Context<'a> {
     draw: &'a Draw<'a>,
     plan: &'a Plan,
     feedback: Option<&'a Mutex<Feedback>>,
+    observer: Option<&'a Observer>,
 }
 
 impl<'a> Context<'a> {
     fn environment(self) -> Environment<'a> {
         Environment::new(self.runtime, &self.draw.inputs.bindings)
+    }
+
+    fn watch(self) -> Option<Watch<'a>> {
+        self.observer?.watch(self.draw.number)
+    }
+
+    #[inline(always)]
+    fn run(
+        self,
+        shader: &Shader,
+        frame: &mut Frame,
+        environment: &Environment,
+        count: usize,
+        who: impl Fn(usize) -> Who,
+    ) {
+        run_shader(self.watch(), shader, frame, environment, [LaneMask::first(count); 2], who);
     }
 }
 
@@ -74,6 +94,7 @@ impl<'a> Context<'a> {
 pub fn run(
     runtime: &Runtime,
     framebuffer: &Framebuffer,
+    observer: Option<&Observer>,
     feedback: Option<&Mutex<Feedback>>,
     jobs: &mut Jobs,
     workers: &[Mutex<Worker>],
@@ -107,7 +128,7 @@ pub fn run(
                 });
                 chunk.draws.push(BinnedDraw { draw: piece.draw, plan });
                 worker.run_piece(
-                    Context { runtime, draw, plan: &plans[plan], feedback },
+                    Context { runtime, draw, plan: &plans[plan], feedback, observer },
                     framebuffer,
                     piece,
                     &mut chunk,
@@ -128,6 +149,9 @@ impl Worker {
         let (draw, assembler) = (context.draw, &mut self.assembler);
         let (linkage, shaders) = (draw.linkage, &draw.linkage.shaders);
         let Some(shader) = shaders.vertex.as_deref() else { return };
+        let watch = context.watch();
+        // A check must not blame the program for a vertex that it never asked for.
+        assembler.only_used_vertices = watch.is_some_and(|watch| watch.checker.is_some());
         assembler.assemble(draw, piece);
         self.counters.count(Statistic::InputPrimitives, assembler.ids.len());
         self.counters.count(Statistic::VertexInvocations, assembler.vertex_count);
@@ -139,6 +163,14 @@ impl Worker {
             || shaders.geometry.is_some()
             || uses_streams
             || linkage.separates_corners;
+        let keeps_vertices =
+            shaders.tess_evaluation.is_none() && shaders.geometry.is_none() && !linkage.separates_corners;
+        setup.lookout = watch.filter(|watch| !watch.pixels.is_empty()).map(|watch| Lookout {
+            pixels: watch.pixels,
+            instances: keeps_vertices.then_some(&assembler.instances),
+            only_instance: (piece.instances.len() == 1).then_some(piece.instances.start),
+            culled: Default::default(),
+        });
         let stage = VertexStage::new(context, shader, &mut self.frame);
         self.shaded.reset(draw.assembly.corners_each);
         for first in (0..assembler.vertex_count).step_by(MAX_LANES) {

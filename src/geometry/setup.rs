@@ -2,6 +2,7 @@
 
 use super::chunk::Source;
 use super::clip::{self, Outline, Point, outcode};
+use super::lookout::{Handled, Lookout};
 use super::records::Primitives;
 use super::{Chunk, Context, Primitive, SUBPIXEL_BITS, Shape, Viewport};
 use crate::draw::Plan;
@@ -24,12 +25,13 @@ pub struct Scratch {
 pub struct Setup<'a> {
     pub(super) context: Context<'a>,
     pub(super) plan: &'a Plan,
-    draw: u16,
+    pub(super) draw: u16,
     framebuffer: &'a Framebuffer,
     pub(super) chunk: &'a mut Chunk,
     binner: &'a mut Binner,
     pub(super) scratch: &'a mut Scratch,
-    near: Option<f32>,
+    pub(super) near: Option<f32>,
+    pub(super) lookout: Option<Lookout<'a>>,
     /// The words that sixteen vertices take up.
     pub(super) block_words: u32,
     /// Where the vertices that have outcodes start in the chunk.
@@ -63,6 +65,7 @@ impl<'a> Setup<'a> {
             block_words,
             first_word,
             stipple_position: 0.0,
+            lookout: None,
         }
     }
 
@@ -189,8 +192,7 @@ impl<'a> Setup<'a> {
 
     /// Returns how many were not wholly outside.
     pub(super) fn add_each<const N: usize>(&mut self, corners: &[u32], ids: &[u32]) -> usize {
-        let (plan, mut visible, mut strip_end) = (self.plan, 0, None);
-        let cutting = if N == 3 { outcode::CUTTING } else { outcode::CUTTING | outcode::SIDES };
+        let (mut visible, mut strip_end) = (0, None);
         for (corners, &id) in corners.as_chunks::<N>().0.iter().zip(ids) {
             if N == 2 && !strip_end.replace(corners[N - 1]).is_some_and(|end| self.continues_strip(end, corners[0])) {
                 self.stipple_position = 0.0;
@@ -201,22 +203,36 @@ impl<'a> Setup<'a> {
                 (all, any, vertices[corner]) =
                     (all & codes, any | codes, self.locate(self.first_word, corners[corner]));
             }
-            if all & outcode::REJECTING != 0 || any & outcode::NOT_FINITE != 0 {
-                continue;
+            let first_part = self.chunk.primitives.len();
+            if all & outcode::REJECTING == 0 && any & outcode::NOT_FINITE == 0 {
+                visible += 1;
+                self.add_visible(vertices, any, id);
             }
-            visible += 1;
-            let provoking = vertices[if plan.state.rasterization.provokes_last { N - 1 } else { 0 }];
-            let Some(source) = self.source(provoking, id, N < 3) else { continue };
-            // Vertices were projected for the first viewport.
-            if any & cutting != 0 || source.viewport != 0 {
-                self.add_clipped(&vertices, source);
-            } else if N == 3 && plan.state.rasterization.polygon_mode == vk::PolygonMode::FILL {
-                self.add_triangle([vertices[0], vertices[1 % N], vertices[2 % N]], source);
-            } else {
-                self.add_outline(&vertices, source);
+            if let Some(lookout) = &self.lookout {
+                self.look_out(
+                    lookout,
+                    Handled { id, first_corner: corners[0], vertices: &vertices, codes: [all, any], first_part },
+                );
             }
         }
         visible
+    }
+
+    #[inline(always)]
+    fn add_visible<const N: usize>(&mut self, vertices: [u32; N], outcodes: u32, id: u32) {
+        let state = &self.plan.state.rasterization;
+        let cutting = if N == 3 { outcode::CUTTING } else { outcode::CUTTING | outcode::SIDES };
+        let Some(source) = self.source(vertices[if state.provokes_last { N - 1 } else { 0 }], id, N < 3) else {
+            return;
+        };
+        // Vertices were projected for the first viewport.
+        if outcodes & cutting != 0 || source.viewport != 0 {
+            self.add_clipped(&vertices, source);
+        } else if N == 3 && state.polygon_mode == vk::PolygonMode::FILL {
+            self.add_triangle([vertices[0], vertices[1 % N], vertices[2 % N]], source);
+        } else {
+            self.add_outline(&vertices, source);
+        }
     }
 
     /// Whether a line that starts at one vertex goes on from the line that ended at another.
@@ -357,6 +373,11 @@ impl<'a> Setup<'a> {
             _ => triangle.area() < 0,
         };
         if state.cull_mode.contains(if front_facing { vk::CullModeFlags::FRONT } else { vk::CullModeFlags::BACK }) {
+            if let Some(lookout) = &self.lookout
+                && triangle.area() != 0
+            {
+                lookout.culled.set(Some((front_facing, triangle.area() > 0)));
+            }
             return false;
         }
         triangle.source.front_facing = front_facing;

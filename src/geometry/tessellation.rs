@@ -3,10 +3,11 @@
 use super::Context;
 use super::records::{EMPTY_RECORD, Primitives, Record, fill_inputs, primitive_offset, span_of};
 use super::tessellator::{Mesh, Rules};
+use crate::observe::Who;
 use crate::{Counters, Statistic};
 use ash::vk;
 use scoria_shader::{Domain, Frame, Input, Shader, Spacing, slot};
-use scoria_simd::{LaneMask, MAX_LANES};
+use scoria_simd::MAX_LANES;
 
 #[derive(Default)]
 pub struct Scratch {
@@ -60,8 +61,11 @@ impl Scratch {
                     Input::ViewIndex => context.draw.view.unwrap_or(0),
                     _ => 0,
                 });
-                let lanes = LaneMask::first(points.len());
-                evaluation.run(&mut self.frame, &environment, lanes, lanes);
+                let first = self.evaluated.vertex_count();
+                context.run(evaluation, &mut self.frame, &environment, points.len(), |lane| Who::Within {
+                    primitive: id,
+                    invocation: first + lane,
+                });
                 self.evaluated.append_outputs(evaluation, &self.frame, points.len());
             }
             counters.count(Statistic::EvaluationInvocations, self.mesh.points.len());
@@ -93,8 +97,10 @@ impl Scratch {
             // SAFETY: neither is touched until the batch has run.
             (environment.input_records, environment.output_records) =
                 unsafe { (span_of(&mut self.inputs), span_of(patches)) };
-            let lanes = LaneMask::first(count * size);
-            shader.run(&mut self.frame, &environment, lanes, lanes);
+            context.run(shader, &mut self.frame, &environment, count * size, |lane| Who::Within {
+                primitive: input.ids[first + lane / size],
+                invocation: lane % size,
+            });
         }
     }
 }

@@ -15,7 +15,8 @@ impl Setup<'_> {
     pub(super) fn add_triangles(&mut self, corners: &[u32], ids: &[u32]) -> usize {
         let linkage = &self.plan.linkage;
         let is_plain = self.plan.state.rasterization.polygon_mode == vk::PolygonMode::FILL
-            && [linkage.layer, linkage.viewport, linkage.primitive_id] == [None; 3];
+            && [linkage.layer, linkage.viewport, linkage.primitive_id] == [None; 3]
+            && self.lookout.is_none();
         let Some(source) = is_plain.then(|| self.source(0, 0, false)).flatten().filter(|_| ids.len() >= LANES / 4)
         else {
             return self.add_each::<3>(corners, ids);

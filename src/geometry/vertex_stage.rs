@@ -1,10 +1,11 @@
 //! Vertex fetch, and the vertex shader.
 
 use super::Context;
+use crate::observe::{Watch, Who};
 use scoria_format::{Codec, Format, Numeric, load_texels};
 use scoria_runtime::Span;
 use scoria_shader::{Environment, Frame, Input, Register, Shader};
-use scoria_simd::{I32, LANES, LaneMask, Simd, kernel};
+use scoria_simd::{I32, LANES, Simd, kernel};
 use smallvec::SmallVec;
 
 /// Where one location's values come from.
@@ -64,7 +65,33 @@ impl<'a> VertexStage<'a> {
             stage.fill_inputs::<S>(frame, vertices.as_chunks().0, instances.as_chunks().0)
         });
         fill(self, frame, &vertices[..padded], &instances[..padded]);
-        self.shader.run(frame, &self.environment, LaneMask::first(count), LaneMask::first(count));
+        let who = |lane: usize| Who::Vertex { index: vertices[lane], instance: instances[lane] };
+        if let Some(watch) =
+            self.context.watch().filter(|watch| watch.checker.is_some() && !self.shader.robustness().buffers)
+        {
+            (0..count).for_each(|lane| self.check_fetches(watch, [vertices[lane], instances[lane]], who(lane)));
+        }
+        self.context.run(self.shader, frame, &self.environment, count, who);
+    }
+
+    fn check_fetches(&self, watch: Watch, [vertex, instance]: [u32; 2], who: Who) {
+        let draw = self.context.draw;
+        for (fetch, (location, _)) in self.fetches.iter().zip(&draw.linkage.attributes) {
+            let step = |divisor| instance.checked_div(divisor).unwrap_or(0).wrapping_add(draw.call.first_instance);
+            let (offset, len) =
+                (fetch.instance_divisor.map_or(vertex, step) as usize * fetch.stride as usize, fetch.data.len());
+            if !fetch.data.start().is_null() && offset + fetch.codec.bytes() > len {
+                let message = format!(
+                    "the attribute at location {location} is read at byte {offset} of the {len} that are bound"
+                );
+                return watch.report(
+                    "out-of-bounds",
+                    &format!("{location} {}", self.shader.name()),
+                    message,
+                    Some(who),
+                );
+            }
+        }
     }
 
     #[inline(always)]

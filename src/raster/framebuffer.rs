@@ -93,7 +93,7 @@ impl Framebuffer {
     }
 
     /// Those of `layers` that the pass renders to; with multiview, its views instead.
-    fn active_layers(&self, layers: Range<u32>) -> impl Iterator<Item = u32> {
+    pub fn active_layers(&self, layers: Range<u32>) -> impl Iterator<Item = u32> {
         let layers = if self.view_mask == 0 { layers.start..layers.end.min(self.layers) } else { 0..self.layers };
         layers.filter(|layer| self.view_mask == 0 || self.view_mask >> layer & 1 != 0)
     }
@@ -118,6 +118,13 @@ impl Framebuffer {
                 layers,
             });
         }
+    }
+
+    /// Whether a pending clear reaches a pixel of an attachment.
+    pub fn clears_pixel(&self, target: usize, pixel: [u32; 3]) -> bool {
+        let has_layer =
+            |pending: &PendingClear| self.active_layers(pending.layers.clone()).any(|layer| layer == pixel[2]);
+        self.clears.iter().any(|pending| pending.target == target && pending.area.contains(pixel) && has_layer(pending))
     }
 
     /// Whether a flush has work even in tiles that no primitive reaches.

@@ -23,6 +23,7 @@ use crate::Counters;
 use crate::draw::Draw;
 use crate::fragment::{self, Fragments};
 use crate::geometry::Chunk;
+use crate::observe::Observer;
 use parking_lot::Mutex;
 use scoria_runtime::Runtime;
 use scoria_simd::Block;
@@ -40,6 +41,7 @@ pub struct Scene<'a> {
     pub draws: &'a [Draw<'a>],
     pub chunks: &'a [Chunk],
     pub ends_pass: bool,
+    pub observer: Option<&'a Observer>,
 }
 
 #[derive(Default)]
@@ -65,7 +67,7 @@ pub fn run(scene: &Scene, lists: &mut TileLists, workers: &[Mutex<Worker>]) {
         let targets = framebuffer.begin_tile(area, scene.ends_pass, transient);
         for group in groups {
             let chunk = &scene.chunks[group.chunk as usize];
-            let mut fragments = Fragments::new(scene, &targets, chunk, fragments);
+            let mut fragments = Fragments::new(scene, &targets, area, chunk, fragments);
             coverage::rasterize(scene.runtime.level, &mut fragments, chunk.bins.primitives(group), area);
             fragments.finish();
         }

@@ -6,13 +6,15 @@ mod float_mode;
 mod memory;
 mod pool;
 mod settings;
+mod watchdog;
 
 pub use address::AddressSpace;
 pub use clock::{read_clock, timestamp};
 pub use float_mode::DefaultFloatMode;
 pub use memory::{Allocation, Span};
 pub use pool::Pool;
-pub use settings::{Settings, variable};
+pub use settings::{Settings, switch, variable};
+pub use watchdog::{Abandoned, Watchdog};
 
 use scoria_simd::Level;
 
@@ -21,11 +23,17 @@ pub struct Runtime {
     pub level: Level,
     pub pool: Pool,
     pub addresses: AddressSpace,
+    pub watchdog: Watchdog,
 }
 
 impl Runtime {
     pub fn new(settings: Settings) -> Self {
-        Runtime { level: settings.level, pool: Pool::new(settings.threads), addresses: AddressSpace::default() }
+        Runtime {
+            level: settings.level,
+            pool: Pool::new(settings.threads),
+            addresses: AddressSpace::default(),
+            watchdog: Watchdog::new(settings.shader_timeout),
+        }
     }
 }
 

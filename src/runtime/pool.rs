@@ -1,6 +1,6 @@
 //! The thread pool. The caller always works too, so a job of one item wakes nobody.
 
-use crate::DefaultFloatMode;
+use crate::{Abandoned, DefaultFloatMode};
 use parking_lot::{Condvar, Mutex};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -11,6 +11,7 @@ use std::thread::JoinHandle;
 /// How long a thread polls before it sleeps: about the gap between two phases of a pass.
 const SPINS: usize = 2000;
 
+type Panic = Box<dyn Any + Send>;
 type Task<'a> = &'a (dyn Fn(usize) + Sync);
 
 pub struct Pool {
@@ -35,7 +36,7 @@ struct Board {
     task: Option<Task<'static>>,
     /// Worker numbers that no helper has taken yet.
     vacancies: std::ops::Range<usize>,
-    panic: Option<Box<dyn Any + Send>>,
+    panic: Option<Panic>,
     closing: bool,
 }
 
@@ -81,7 +82,7 @@ impl Pool {
         // SAFETY: `retire` returns only when no helper can still reach the task.
         self.shared.post(unsafe { std::mem::transmute::<Task, Task<'static>>(task) }, workers);
         let own_panic = catch_unwind(AssertUnwindSafe(|| task(0))).err();
-        if let Some(panic) = self.shared.retire().or(own_panic) {
+        if let Some(panic) = first_cause(self.shared.retire(), own_panic) {
             resume_unwind(panic);
         }
     }
@@ -95,6 +96,11 @@ impl Drop for Pool {
             let _ = helper.join();
         }
     }
+}
+
+/// Of two threads' panics, the one that was not merely told to stop.
+fn first_cause(a: Option<Panic>, b: Option<Panic>) -> Option<Panic> {
+    a.into_iter().chain(b).min_by_key(|panic| matches!(panic.downcast_ref(), Some(Abandoned(None))))
 }
 
 fn spin_while(condition: impl Fn() -> bool) {
@@ -114,7 +120,7 @@ impl Shared {
         }
     }
 
-    fn retire(&self) -> Option<Box<dyn Any + Send>> {
+    fn retire(&self) -> Option<Panic> {
         self.board.lock().task = None;
         spin_while(|| self.running.load(Ordering::Relaxed) != 0);
         let mut board = self.board.lock();
@@ -139,7 +145,7 @@ impl Shared {
             drop(board);
             let panic = catch_unwind(AssertUnwindSafe(|| task(worker))).err();
             let mut board = self.board.lock();
-            board.panic = board.panic.take().or(panic);
+            board.panic = first_cause(board.panic.take(), panic);
             self.running.fetch_sub(1, Ordering::Relaxed);
             self.finished.notify_one();
         }

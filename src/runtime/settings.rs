@@ -1,22 +1,31 @@
 //! The environment variables that override the driver's choices.
 
 use scoria_simd::Level;
+use std::time::Duration;
 
 const MAX_THREADS: usize = 256;
+const SHADER_TIMEOUT: Duration = Duration::from_secs(120);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
     pub threads: usize,
     pub level: Level,
+    /// How long one batch or workgroup may loop.
+    pub shader_timeout: Option<Duration>,
 }
 
 impl Settings {
-    /// Reads `SCORIA_THREADS` and `SCORIA_SIMD`. A bad value gets a warning and is ignored.
+    pub fn new(threads: usize, level: Level) -> Self {
+        Settings { threads, level, shader_timeout: Some(SHADER_TIMEOUT) }
+    }
+
+    /// A bad value gets a warning and is ignored.
     pub fn from_environment() -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, |n| n.get().min(MAX_THREADS));
         Settings {
             threads: variable("SCORIA_THREADS", parse_threads).unwrap_or_else(cores),
             level: variable("SCORIA_SIMD", parse_level).unwrap_or_else(Level::best),
+            shader_timeout: variable("SCORIA_SHADER_TIMEOUT", parse_timeout).unwrap_or(Some(SHADER_TIMEOUT)),
         }
     }
 }
@@ -26,6 +35,18 @@ pub fn variable<T>(name: &str, parse: impl FnOnce(&str) -> Result<T, String>) ->
     let value = std::env::var_os(name).filter(|value| !value.is_empty())?;
     let value = value.to_string_lossy();
     parse(value.trim()).map_err(|good| crate::report(format_args!("ignoring {name}={value}: use {good}"))).ok()
+}
+
+/// Whether a variable is 1.
+pub fn switch(name: &str) -> bool {
+    variable(name, |value| ["0", "1"].iter().position(|&good| good == value).ok_or_else(|| "0 or 1".into())) == Some(1)
+}
+
+fn parse_timeout(value: &str) -> Result<Option<Duration>, String> {
+    let limit = value.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    limit
+        .map(|limit| (!limit.is_zero()).then_some(limit))
+        .ok_or_else(|| "a number of seconds, or 0 for no limit".into())
 }
 
 fn parse_threads(value: &str) -> Result<usize, String> {

@@ -221,6 +221,12 @@ impl Modes {
         self.workgroup_size.iter().map(|&n| n as usize).product()
     }
 
+    /// The `LocalInvocationIndex` of one of a workgroup's lanes, as the reader's `local_index` computes it.
+    pub fn local_index(&self, lane: u32) -> u32 {
+        let (width, within) = (self.workgroup_size[0], lane % (2 * self.workgroup_size[0]));
+        if self.quad_groups { lane - within + (lane >> 1 & 1) * width + within / 4 * 2 + (lane & 1) } else { lane }
+    }
+
     pub(crate) fn observe(&mut self, function: &Function) {
         for instruction in function.instructions() {
             match instruction.op {

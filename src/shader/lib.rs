@@ -5,6 +5,7 @@
 
 mod error;
 mod exec;
+mod inspect;
 mod interface;
 mod ir;
 mod passes;
@@ -14,6 +15,7 @@ mod resources;
 
 pub use error::Error;
 pub use exec::{Environment, Frame, Status};
+pub use inspect::{Fault, Inspection, Log, MAX_LOG_ENTRIES, Robustness};
 pub use interface::*;
 pub use program::Register;
 pub use reader::Module;
@@ -32,6 +34,9 @@ pub struct Options<'a> {
     pub specialization: &'a [(u32, u64)],
     pub subgroup_size: u32,
     pub view_index_from_device_index: bool,
+    /// What messages call the shader.
+    pub name: &'a str,
+    pub inspection: Inspection,
 }
 
 /// A compiled shader.
@@ -43,27 +48,41 @@ pub struct Shader {
 
 impl Shader {
     pub fn compile(module: &Module, options: &Options, level: Level) -> Result<Shader, Error> {
-        let (function, resources, modes) = reader::read(module, options)?;
+        let (function, resources, modes, sites) = reader::read(module, options)?;
         let subgroup_size = (options.stage == Stage::Compute).then_some(options.subgroup_size as usize);
-        Self::from_function(function, resources, modes, subgroup_size, level)
+        let mut shader = Self::from_function(passes::optimise(function), resources, modes, subgroup_size, level)?;
+        (shader.program.name, shader.program.sites) = (options.name.into(), sites);
+        Ok(shader)
+    }
+
+    pub fn name(&self) -> &str {
+        &self.program.name
+    }
+
+    /// It is known only in check mode.
+    pub fn robustness(&self) -> Robustness {
+        self.program.sites.robustness
+    }
+
+    /// Whether running it can add to a [`Log`].
+    pub fn is_inspected(&self) -> bool {
+        !self.program.sites.all.is_empty()
     }
 
     /// `subgroup_size` is given where subgroups may wait for each other.
     fn from_function(
-        function: Function,
+        mut function: Function,
         resources: Vec<Resource>,
         mut modes: Modes,
         subgroup_size: Option<usize>,
         level: Level,
     ) -> Result<Shader, Error> {
-        let mut function = passes::optimise(function);
-
         // Subgroups that share a batch run in lockstep, so one could never wait for another.
         let batch_lanes = subgroup_size.filter(|_| passes::yield_in_waits(&mut function)).unwrap_or(MAX_LANES);
         if modes.invocations_per_workgroup() <= batch_lanes {
             passes::remove_barriers(&mut function);
         }
-        if std::env::var_os("SCORIA_DUMP_SHADERS").is_some_and(|value| value == "1") {
+        if scoria_runtime::switch("SCORIA_DUMP_SHADERS") {
             scoria_runtime::report(format_args!("optimised shader:\n{function}"));
         }
         modes.observe(&function);

@@ -36,6 +36,16 @@ impl Descriptor {
         Descriptor { buffer, ..Descriptor::NULL }
     }
 
+    /// Tells a null descriptor that the application wrote from one that it never did, by an empty range that has an address.
+    pub fn written(self) -> Self {
+        // SAFETY: the span has no bytes.
+        if self.buffer.start().is_null() {
+            Descriptor { buffer: unsafe { Span::new(std::ptr::dangling_mut(), 0) }, ..self }
+        } else {
+            self
+        }
+    }
+
     /// Null when it is out of bounds.
     #[inline]
     pub fn load(memory: Span, offset: usize) -> Self {

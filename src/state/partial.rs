@@ -6,7 +6,7 @@ use std::ops::{BitAnd, BitOr, Sub};
 macro_rules! fields {
     ($($field:ident: $group:ident.$member:ident,)*) => {
         /// A part of [`GraphicsState`] that is given, or left dynamic, as a whole.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
             $($field,)*
         }

@@ -4,7 +4,7 @@ use crate::chain::{Chain, Position};
 use crate::view::Source;
 use crate::{Dim, ImageView, TextureArgs, TextureOp};
 use scoria_format::store_texels;
-use scoria_simd::{Column, ColumnMut, I32, LANES, LaneMask, Level, Mask, Simd, kernel};
+use scoria_simd::{Baseline, Column, ColumnMut, I32, LANES, LaneMask, Level, Mask, Simd, kernel};
 
 /// A block's texels, and which of them exist. The others are moved to one that does.
 #[inline(always)]
@@ -35,6 +35,11 @@ fn locate<S: Simd>(chain: &Chain, op: &TextureOp, args: &TextureArgs, block: usi
         start = start + inside.select(sample, 0) * chain.sample_pitch as i32;
     }
     (Position { x: at[0], y: at[1], start, row_pitch: chain.by_level(&chain.row_pitches, level) }, inside)
+}
+
+/// Whether one lane of a fetch or a write is within bounds.
+pub fn has_texel(view: &ImageView, op: &TextureOp, args: &TextureArgs, lane: usize) -> bool {
+    locate::<Baseline>(&view.chain, op, args, lane / LANES).1.bits() >> (lane % LANES) & 1 != 0
 }
 
 /// The view must have texels.

@@ -16,7 +16,7 @@ mod tests;
 mod view;
 mod ycbcr;
 
-pub use fetch::{texel_address, write};
+pub use fetch::{has_texel, texel_address, write};
 pub use image::{Image, ImageDesc};
 pub use op::{Access, Dim, Lod, TextureArgs, TextureOp};
 pub use sampler::Sampler;

@@ -15,7 +15,7 @@ pub enum Dim {
 impl Dim {
     /// The axes of a level, or of a cube's face.
     #[inline(always)]
-    pub(crate) fn axes(self) -> usize {
+    pub fn axes(self) -> usize {
         match self {
             Dim::D1 | Dim::Buffer => 1,
             Dim::D2 | Dim::Cube => 2,

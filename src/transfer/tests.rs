@@ -6,7 +6,7 @@ use scoria_simd::Level;
 use scoria_texture::{Image, ImageDesc, Surface, ViewDesc};
 
 fn on_every_level(test: impl Fn(&Runtime)) {
-    Level::available().into_iter().for_each(|level| test(&Runtime::new(Settings { threads: 3, level })));
+    Level::available().into_iter().for_each(|level| test(&Runtime::new(Settings::new(3, level))));
 }
 
 fn buffer(bytes: &[u8]) -> Allocation {

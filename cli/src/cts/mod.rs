@@ -1,7 +1,9 @@
 //! `scoria cts`: parts of the Khronos Vulkan CTS, run through Mesa's deqp-runner.
 
 mod catalogue;
+mod explain;
 mod lists;
+pub mod log;
 mod report;
 mod results;
 mod runner;
@@ -62,6 +64,8 @@ enum Action {
         old: PathBuf,
         new: PathBuf,
     },
+    /// Run one case, and explain its first wrong pixel
+    Explain(Box<explain::Args>),
     /// Describe the subsets in cts_runs/
     Subsets,
 }
@@ -69,6 +73,7 @@ enum Action {
 pub fn run(args: Args) -> Result<Verdict> {
     match &args.action {
         Some(Action::Compare { old, new }) => compare(old, new),
+        Some(Action::Explain(args)) => explain::run(args),
         Some(Action::Subsets) => {
             for (name, path) in selection::subsets() {
                 let text = lists::read_text(&path)?;

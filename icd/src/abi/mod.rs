@@ -16,7 +16,7 @@ mod pooled;
 mod trampoline;
 
 pub(crate) use object::object;
-pub use object::{Allocator, Object, destroy, private_data_of};
+pub use object::{Allocator, Object, destroy, private_data_of, set_name};
 pub use pointers::*;
 pub use pooled::Pooled;
 pub use trampoline::{FromC, Ignored, forward_refusal, panic_message};

@@ -3,10 +3,11 @@
 
 use crate::device::Device;
 use crate::private_data::PrivateData;
-use crate::{Result, refuse};
+use crate::{Result, lock, refuse};
 use ash::vk::{self, Handle};
 use std::alloc::Layout;
 use std::ffi::c_void;
+use std::sync::Mutex;
 
 const LOADER_MAGIC: usize = 0x01CD_C0DE;
 
@@ -22,6 +23,8 @@ struct Header {
     loader_data: usize,
     allocator: Allocator,
     private_data: PrivateData,
+    /// The application's name for the object.
+    name: Mutex<Option<Box<str>>>,
 }
 
 /// A copy of the application's allocation callbacks, or else the process's heap.
@@ -84,7 +87,7 @@ pub trait Object: Sized + 'static {
             return Err(refuse(vk::Result::ERROR_OUT_OF_HOST_MEMORY, cause));
         }
         let private_data = PrivateData::default();
-        let header = Header { loader_data: LOADER_MAGIC, allocator, private_data };
+        let header = Header { loader_data: LOADER_MAGIC, allocator, private_data, name: Mutex::default() };
         // SAFETY: the block is new and has the slot's layout.
         unsafe { slot.write(Slot { header, value: self }) };
         Ok(Self::Handle::from_raw(slot as u64))
@@ -104,6 +107,12 @@ pub trait Object: Sized + 'static {
         let slot = handle.as_raw() as *const Slot<Self>;
         // SAFETY: by valid usage, a handle that is not null came from `into_handle`.
         (!slot.is_null()).then(|| unsafe { &(*slot).value })
+    }
+
+    /// Only a handle gives a reference that lives this long.
+    fn name(&'static self) -> Option<String> {
+        let slot = std::ptr::from_ref(self).expose_provenance() - std::mem::offset_of!(Slot<Self>, value);
+        lock(&header_of(slot as u64).name).as_deref().map(String::from)
     }
 
     /// For the parameters that Vulkan has the application synchronise.
@@ -157,8 +166,16 @@ pub fn destroy<T: Object>(_: &Device, handle: T::Handle, _: Allocator) {
     T::release(handle);
 }
 
+fn header_of(handle: u64) -> &'static Header {
+    // SAFETY: by valid usage the handle is a slot's address, and all slots start with a header.
+    unsafe { &*(handle as *const Header) }
+}
+
 /// The private data of an object of any type.
 pub fn private_data_of(handle: u64) -> &'static PrivateData {
-    // SAFETY: by valid usage the handle is a slot's address, and all slots start with a header.
-    unsafe { &(*(handle as *const Header)).private_data }
+    &header_of(handle).private_data
+}
+
+pub fn set_name(handle: u64, name: &str) {
+    *lock(&header_of(handle).name) = (!name.is_empty()).then(|| name.into());
 }

@@ -6,7 +6,7 @@
 use super::{Object, optional, optional_mut};
 use crate::capabilities::physical_device::PhysicalDevice;
 use crate::command::CommandBuffer;
-use crate::debug_utils::Messengers;
+use crate::debugging::utils::Messengers;
 use crate::device::{Device, DeviceContext};
 use crate::instance::Instance;
 use crate::queue::Queue;
@@ -154,7 +154,7 @@ pub fn panic_message(panic: &(dyn Any + Send)) -> &str {
 #[cold]
 pub fn forward_refusal(messengers: Option<&Messengers>) {
     if let (Some(message), Some(messengers)) = (crate::take_refusal(), messengers) {
-        messengers.send_error(vk::DebugUtilsMessageTypeFlagsEXT::GENERAL, &message);
+        messengers.send_error(vk::DebugUtilsMessageTypeFlagsEXT::GENERAL, "Scoria", &message);
     }
 }
 

@@ -266,6 +266,10 @@ impl Enabled {
         self
     }
 
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.0.iter().map(|name| name.to_string_lossy().into())
+    }
+
     pub fn has(&self, name: &CStr) -> bool {
         self.0.contains(&name)
     }

@@ -3,7 +3,7 @@
 use super::extensions::Enabled;
 use crate::Result;
 use crate::abi::{chained_mut, enumerate, object};
-use crate::debug_utils::Messengers;
+use crate::debugging::utils::Messengers;
 use crate::resource::external;
 use ash::vk;
 use scoria_vk_ext::khr::maintenance9::QueueFamilyOwnershipTransferPropertiesKHR;

@@ -11,7 +11,10 @@ use scoria_vk::IndexBuffer;
 use scoria_vk::state::Field;
 use std::ptr::null;
 
-pub fn pipeline(buffer: &mut CommandBuffer, _: PipelineBindPoint, pipeline: &'static Pipeline) {
+pub fn pipeline(buffer: &mut CommandBuffer, point: PipelineBindPoint, pipeline: &'static Pipeline) {
+    if let Some(notes) = &mut buffer.bound.notes {
+        notes.bind(point, pipeline.name());
+    }
     match pipeline {
         Pipeline::Compute(shader) => buffer.bound.compute_shader = Some(shader.clone()),
         Pipeline::Graphics(pipeline) => buffer.bound.shaders = Some(Shaders::Pipeline(pipeline)),
@@ -28,7 +31,16 @@ pub fn shaders(
     for (index, &stage) in array(stages, count).iter().enumerate() {
         let object = shaders.get(index).and_then(|&shader| ShaderObject::optional(shader));
         let shader = object.map(|object| object.shader.clone());
-        if stage == vk::ShaderStageFlags::COMPUTE {
+        let point = if stage == vk::ShaderStageFlags::COMPUTE {
+            PipelineBindPoint::COMPUTE
+        } else {
+            PipelineBindPoint::GRAPHICS
+        };
+        // Shader objects go by the name of the last one that was bound.
+        if let (Some(notes), Some(object)) = (&mut buffer.bound.notes, object) {
+            notes.bind(point, object.name());
+        }
+        if point == PipelineBindPoint::COMPUTE {
             buffer.bound.compute_shader = shader;
             continue;
         }
@@ -79,7 +91,9 @@ pub fn vertex_buffers2(
     for (index, range) in ranges.enumerate() {
         spans[first + index] = range;
     }
-    for (index, &stride) in array(strides, count).iter().enumerate() {
-        buffer.state(Field::VertexStrides).vertex_input.strides[first + index] = stride as u16;
+    if !strides.is_null() {
+        let own =
+            &mut buffer.state_by(Some("vkCmdBindVertexBuffers2"), Field::VertexStrides).vertex_input.strides[first..];
+        own.iter_mut().zip(array(strides, count)).for_each(|(own, &stride)| *own = stride as u16);
     }
 }

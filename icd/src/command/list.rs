@@ -5,6 +5,7 @@ use super::feedback::{CountedDraw, Spans};
 use crate::query::{Destination, Queries};
 use crate::queue::Signal;
 use ash::vk;
+use scoria_vk::observe::Note;
 use scoria_vk::runtime::{Runtime, Span};
 use scoria_vk::shader::Shader;
 use scoria_vk::{ClearTarget, DrawCall, IndexBuffer, Pass};
@@ -56,6 +57,7 @@ pub enum Command {
     ResetQueries(Arc<Queries>, Range<u32>),
     CopyQueryResults(Arc<Queries>, Range<u32>, Destination),
     Execute(Arc<Recording>),
+    Note(Box<Note>),
 }
 
 impl Command {

@@ -18,11 +18,14 @@ pub mod transfer;
 pub use list::{Command, IndirectDraw, Recording};
 
 use crate::abi::{Object, array, chained, object, optional};
+use crate::debugging::notes::Notes;
+use crate::debugging::poison::Patch;
 use crate::device::DeviceContext;
 use crate::{Result, lock};
 use ash::vk;
 use bound::{RecordedInputs, Shaders};
 use render_pass::RenderPassInstance;
+use scoria_vk::observe::session;
 use scoria_vk::runtime::Span;
 use scoria_vk::shader::Shader;
 use scoria_vk::state::{Field, Fields, GraphicsState};
@@ -39,6 +42,9 @@ pub struct CommandBuffer {
     finished: Option<Arc<Recording>>,
     bound: Bound,
     is_secondary: bool,
+    pub is_recording: bool,
+    /// Its pool's queue family has graphics.
+    pub has_graphics: bool,
     /// The first failure while recording, which `vkEndCommandBuffer` returns.
     status: Result,
 }
@@ -55,6 +61,10 @@ struct Bound {
     feedback_buffers: feedback::Spans,
     compute_shader: Option<Arc<Shader>>,
     render_pass: Option<RenderPassInstance>,
+    /// In poison mode, what the end of the current pass discards.
+    unstored: Vec<Patch>,
+    /// While there is a session.
+    notes: Option<Box<Notes>>,
 }
 
 impl Drop for CommandBuffer {
@@ -68,9 +78,18 @@ impl Drop for CommandBuffer {
 }
 
 impl CommandBuffer {
-    fn new(context: Arc<DeviceContext>, is_secondary: bool) -> Self {
+    fn new(context: Arc<DeviceContext>, is_secondary: bool, has_graphics: bool) -> Self {
         let open = std::mem::take(&mut *lock(&context.spare_recording));
-        CommandBuffer { context, open, finished: None, bound: Bound::default(), is_secondary, status: Ok(()) }
+        CommandBuffer {
+            context,
+            open,
+            finished: None,
+            bound: Bound::default(),
+            is_secondary,
+            is_recording: false,
+            has_graphics,
+            status: Ok(()),
+        }
     }
 
     pub fn recording(&self) -> Arc<Recording> {
@@ -83,6 +102,14 @@ impl CommandBuffer {
 
     /// The dynamic state, for setting `field` in.
     fn state(&mut self, field: Field) -> &mut GraphicsState {
+        self.state_by(None, field)
+    }
+
+    /// `command` names one that is not the field's usual command.
+    fn state_by(&mut self, command: Option<&'static str>, field: Field) -> &mut GraphicsState {
+        if let Some(notes) = &mut self.bound.notes {
+            notes.set(field, command);
+        }
         let state = &mut self.open.values.dynamic_state.edit(1)[0];
         state.given = state.given | Fields::of(&[field]);
         &mut state.values
@@ -96,7 +123,20 @@ impl CommandBuffer {
         }
     }
 
+    fn note_bound(&mut self, point: vk::PipelineBindPoint) {
+        if let Some(notes) = &self.bound.notes {
+            self.record(Command::Note(Box::new(notes.bound(point))));
+        }
+    }
+
+    fn end_pass(&mut self) {
+        self.record(Command::EndPass);
+        let unstored = std::mem::take(&mut self.bound.unstored);
+        self.poison(unstored);
+    }
+
     fn draw_inputs(&mut self) -> RecordedInputs {
+        self.note_bound(vk::PipelineBindPoint::GRAPHICS);
         let (bound, values) = (&mut self.bound, &mut self.open.values);
         let shaders = *bound.shaders.get_or_insert_with(|| values.combine(&bound.shader_objects));
         values.take_inputs(shaders)
@@ -112,12 +152,13 @@ impl CommandBuffer {
         }
         self.open.commands.clear();
         self.open.values.clear();
-        (self.bound, self.status) = (Bound::default(), Ok(()));
+        (self.bound, self.status, self.is_recording) = (Bound::default(), Ok(()), false);
     }
 }
 
 pub fn begin(buffer: &mut CommandBuffer, info: &vk::CommandBufferBeginInfo) -> Result {
     buffer.clear(false);
+    (buffer.is_recording, buffer.bound.notes) = (true, session().map(|_| Box::default()));
     // A primary command buffer's pointer may dangle. Nothing else that is inherited matters to recording.
     if buffer.is_secondary
         && info.flags.contains(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE)
@@ -129,6 +170,7 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::CommandBufferBeginInfo) -> R
 }
 
 pub fn end(buffer: &mut CommandBuffer) -> Result {
+    buffer.is_recording = false;
     buffer.finished = Some(Arc::new(std::mem::take(&mut buffer.open)));
     buffer.status
 }

@@ -3,16 +3,22 @@
 use super::CommandBuffer;
 use crate::Result;
 use crate::abi::{Allocator, Object, Pooled, array, array_mut, object};
+use crate::capabilities::physical_device::queue_families;
 use crate::device::Device;
 use ash::vk;
 
 pub struct CommandPool {
     buffers: Pooled<CommandBuffer>,
+    has_graphics: bool,
 }
 object!(CommandPool, vk::CommandPool);
 
-pub fn create(_: &Device, _: &vk::CommandPoolCreateInfo, allocator: Allocator, out: &mut vk::CommandPool) -> Result {
-    CommandPool { buffers: Pooled::new(allocator) }.publish(allocator, out)
+pub fn create(_: &Device, info: &vk::CommandPoolCreateInfo, allocator: Allocator, out: &mut vk::CommandPool) -> Result {
+    let families = queue_families();
+    let has_graphics = families
+        .get(info.queue_family_index as usize)
+        .is_some_and(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
+    CommandPool { buffers: Pooled::new(allocator), has_graphics }.publish(allocator, out)
 }
 
 pub fn reset(_: &Device, pool: &mut CommandPool, flags: vk::CommandPoolResetFlags) -> Result {
@@ -29,7 +35,11 @@ pub fn allocate_buffers(device: &Device, info: &vk::CommandBufferAllocateInfo, o
     let pool = CommandPool::get_mut(info.command_pool);
     let out = array_mut(out, info.command_buffer_count);
     pool.buffers.allocate(out, |_| {
-        Ok(CommandBuffer::new(device.context.clone(), info.level == vk::CommandBufferLevel::SECONDARY))
+        Ok(CommandBuffer::new(
+            device.context.clone(),
+            info.level == vk::CommandBufferLevel::SECONDARY,
+            pool.has_graphics,
+        ))
     })
 }
 

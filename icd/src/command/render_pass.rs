@@ -3,6 +3,7 @@
 use super::rendering::clear_words;
 use super::{Command, CommandBuffer};
 use crate::abi::{Ignored, Object, array, chained};
+use crate::debugging::poison::{self, Patch};
 use crate::framebuffer::Framebuffer;
 use crate::render_pass::{RenderPass, Subpass};
 use crate::resource::image_view::ImageView;
@@ -28,7 +29,7 @@ impl RenderPassInstance {
     /// `None` when the attachment does not have the aspect.
     fn attachment(&self, index: usize, aspect: Aspect, is_first_use: bool) -> Option<Attachment> {
         let description = &self.render_pass.attachments[index];
-        let ops = if aspect == Aspect::STENCIL { description.stencil } else { description.color_or_depth };
+        let ops = description.ops(aspect);
         Some(Attachment {
             surface: ImageView::get(self.views[index]).surface(aspect)?,
             clear: (is_first_use && ops.clears()).then(|| clear_words(&self.clear_values[index], aspect)),
@@ -72,6 +73,32 @@ impl RenderPassInstance {
         }
     }
 
+    /// For poison mode: the contents that the render pass does not load, then those that it does not store.
+    fn discarded(&self) -> [Vec<Patch>; 2] {
+        let (mut unloaded, mut unstored) = (Vec::new(), Vec::new());
+        for (index, description) in self.render_pass.attachments.iter().enumerate().filter(|(_, own)| !own.may_alias) {
+            let users = self
+                .render_pass
+                .subpasses
+                .iter()
+                .filter(|subpass| subpass.drawn().chain(subpass.read_or_resolved()).any(|used| used == index));
+            let Some(view_mask) = users.map(|subpass| subpass.view_mask).reduce(|a, b| a | b) else { continue };
+            for aspect in [Aspect::COLOR, Aspect::DEPTH, Aspect::STENCIL] {
+                let Some(surface) = ImageView::get(self.views[index]).surface(aspect) else { continue };
+                let (ops, patch) =
+                    (description.ops(aspect), Patch::of_pass(surface, self.area, self.layers, view_mask));
+                let starts_undefined = description.starts_undefined[usize::from(aspect == Aspect::STENCIL)];
+                unloaded.extend(if starts_undefined {
+                    Some(Patch::whole(surface))
+                } else {
+                    (ops.load == vk::AttachmentLoadOp::DONT_CARE).then_some(patch)
+                });
+                unstored.extend((ops.store == vk::AttachmentStoreOp::DONT_CARE).then_some(patch));
+            }
+        }
+        [unloaded, unstored]
+    }
+
     fn begin_subpass(&mut self, commands: &mut Vec<Command>) {
         let subpass = &self.render_pass.subpasses[self.next_subpass];
         self.next_subpass += 1;
@@ -109,7 +136,8 @@ pub fn begin<Contents>(buffer: &mut CommandBuffer, info: &vk::RenderPassBeginInf
     let clears = render_pass.attachments.iter().any(|ops| ops.color_or_depth.clears() || ops.stencil.clears());
     let mut clear_values = array(info.p_clear_values, if clears { info.clear_value_count } else { 0 }).to_vec();
     clear_values.resize(views.len(), Default::default());
-    let instance = buffer.bound.render_pass.insert(RenderPassInstance {
+    buffer.note_views(views.iter().copied());
+    let instance = RenderPassInstance {
         render_pass,
         next_subpass: 0,
         area: info.render_area,
@@ -117,8 +145,13 @@ pub fn begin<Contents>(buffer: &mut CommandBuffer, info: &vk::RenderPassBeginInf
         views: views.to_vec(),
         clear_values,
         loaded_views: vec![0; views.len()],
-    });
-    instance.begin_subpass(&mut buffer.open.commands);
+    };
+    if poison::is_on() {
+        let [unloaded, unstored] = instance.discarded();
+        buffer.poison(unloaded);
+        buffer.bound.unstored = unstored;
+    }
+    buffer.bound.render_pass.insert(instance).begin_subpass(&mut buffer.open.commands);
 }
 
 pub fn next_subpass(buffer: &mut CommandBuffer, _: vk::SubpassContents) {
@@ -134,7 +167,7 @@ pub fn next_subpass2(buffer: &mut CommandBuffer, begin: &vk::SubpassBeginInfo, _
 
 pub fn end(buffer: &mut CommandBuffer) {
     buffer.bound.render_pass = None;
-    buffer.record(Command::EndPass);
+    buffer.end_pass();
 }
 
 pub fn end2(buffer: &mut CommandBuffer, _: &vk::SubpassEndInfo) {

@@ -2,6 +2,7 @@
 
 use super::{Command, CommandBuffer};
 use crate::abi::{Object, array, optional};
+use crate::debugging::poison::{self, Patch};
 use crate::render_pass::Ops;
 use crate::resource::image_view::ImageView;
 use ash::vk::{self, ImageAspectFlags as Aspect};
@@ -24,6 +25,34 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
     buffer.reset_attachment_locations();
     let resumes = info.flags.contains(vk::RenderingFlags::RESUMING);
     let suspends = info.flags.contains(vk::RenderingFlags::SUSPENDING);
+    let colors = array(info.p_color_attachments, info.color_attachment_count);
+    let [depth, stencil] = [info.p_depth_attachment, info.p_stencil_attachment].map(optional);
+    let all = || {
+        colors
+            .iter()
+            .map(|given| (given, Aspect::COLOR))
+            .chain(depth.zip(Some(Aspect::DEPTH)))
+            .chain(stencil.zip(Some(Aspect::STENCIL)))
+    };
+    let used = || all().map(|(given, _)| given).filter(|given| given.image_view != vk::ImageView::null());
+    let resolves = used().filter(|given| !given.resolve_mode.is_empty()).map(|given| given.resolve_image_view);
+    buffer.note_views(used().map(|given| given.image_view).chain(resolves));
+    if poison::is_on() {
+        let patch = |(given, aspect): (&vk::RenderingAttachmentInfo, Aspect)| {
+            let surface = ImageView::optional(given.image_view)?.surface(aspect)?;
+            Some(Patch::of_pass(surface, info.render_area, info.layer_count, info.view_mask))
+        };
+        buffer.poison(
+            all()
+                .filter(|(given, _)| given.load_op == vk::AttachmentLoadOp::DONT_CARE && !resumes)
+                .filter_map(patch)
+                .collect(),
+        );
+        buffer.bound.unstored = all()
+            .filter(|(given, _)| given.store_op == vk::AttachmentStoreOp::DONT_CARE && !suspends)
+            .filter_map(patch)
+            .collect();
+    }
     let attachment = |given: &vk::RenderingAttachmentInfo, aspect| {
         let view = ImageView::optional(given.image_view)?;
         let ops = Ops { load: given.load_op, store: given.store_op };
@@ -38,19 +67,18 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
             resolve: if suspends || given.resolve_mode.is_empty() { None } else { resolve() },
         })
     };
-    let colors = array(info.p_color_attachments, info.color_attachment_count);
     buffer.record(Command::BeginPass(Box::new(Pass {
         area: info.render_area,
         layers: if info.view_mask == 0 { info.layer_count } else { 1 },
         view_mask: info.view_mask,
         colors: colors.iter().map(|given| attachment(given, Aspect::COLOR)).collect(),
-        depth: optional(info.p_depth_attachment).and_then(|given| attachment(given, Aspect::DEPTH)),
-        stencil: optional(info.p_stencil_attachment).and_then(|given| attachment(given, Aspect::STENCIL)),
+        depth: depth.and_then(|given| attachment(given, Aspect::DEPTH)),
+        stencil: stencil.and_then(|given| attachment(given, Aspect::STENCIL)),
     })));
 }
 
 pub fn end(buffer: &mut CommandBuffer) {
-    buffer.record(Command::EndPass);
+    buffer.end_pass();
 }
 
 pub fn clear_attachments(

@@ -2,6 +2,7 @@
 
 use super::CommandBuffer;
 use crate::abi::{Ignored, array};
+use crate::debugging::usage;
 use crate::pipeline::state;
 use ash::vk;
 use scoria_vk::state::{AdvancedBlend, Field, LineStipple, StencilOps, VertexAttribute};
@@ -23,7 +24,6 @@ setters! {
     domain_origin(vk::TessellationDomainOrigin) => DomainOrigin: tessellation.domain_origin,
     depth_negative_one_to_one(bool) => DepthNegativeOneToOne: viewport.depth_negative_one_to_one,
     discard(bool) => Discard: rasterization.discard,
-    depth_clamp(bool) => DepthClamp: rasterization.depth_clamp,
     polygon_mode(vk::PolygonMode) => PolygonMode: rasterization.polygon_mode,
     cull_mode(vk::CullModeFlags) => CullMode: rasterization.cull_mode,
     front_face(vk::FrontFace) => FrontFace: rasterization.front_face,
@@ -39,7 +39,6 @@ setters! {
     depth_test(bool) => DepthTest: depth_stencil.depth_test,
     depth_write(bool) => DepthWrite: depth_stencil.depth_write,
     depth_compare(vk::CompareOp) => DepthCompare: depth_stencil.depth_compare,
-    depth_bounds_test(bool) => DepthBoundsTest: depth_stencil.depth_bounds_test,
     stencil_test(bool) => StencilTest: depth_stencil.stencil_test,
     logic_op_enable(bool) => LogicOpEnable: blend.logic_op_enable,
     logic_op(vk::LogicOp) => LogicOp: blend.logic_op,
@@ -85,14 +84,27 @@ pub fn scissors(buffer: &mut CommandBuffer, first: u32, count: u32, values: *con
 }
 
 pub fn all_viewports(buffer: &mut CommandBuffer, count: u32, values: *const vk::Viewport) {
-    buffer.state(Field::Viewports).viewport.viewports = SmallVec::from_slice(array(values, count));
+    buffer.state_by(Some("vkCmdSetViewportWithCount"), Field::Viewports).viewport.viewports =
+        SmallVec::from_slice(array(values, count));
 }
 
 pub fn all_scissors(buffer: &mut CommandBuffer, count: u32, values: *const vk::Rect2D) {
-    buffer.state(Field::Scissors).viewport.scissors = SmallVec::from_slice(array(values, count));
+    buffer.state_by(Some("vkCmdSetScissorWithCount"), Field::Scissors).viewport.scissors =
+        SmallVec::from_slice(array(values, count));
+}
+
+pub fn depth_bounds_test(buffer: &mut CommandBuffer, enable: bool) {
+    usage::set_depth_bounds_test(buffer);
+    buffer.state(Field::DepthBoundsTest).depth_stencil.depth_bounds_test = enable;
+}
+
+pub fn depth_clamp(buffer: &mut CommandBuffer, enable: bool) {
+    usage::set_depth_clamp(buffer, enable);
+    buffer.state(Field::DepthClamp).rasterization.depth_clamp = enable;
 }
 
 pub fn depth_clamp_range(buffer: &mut CommandBuffer, mode: DepthClampModeEXT, range: *const DepthClampRangeEXT) {
+    usage::set_depth_clamp_range(buffer, mode, range);
     buffer.state(Field::DepthClampRange).viewport.depth_clamp_range = state::depth_clamp_range(mode, range);
 }
 
@@ -107,7 +119,8 @@ pub fn depth_bias(buffer: &mut CommandBuffer, constant: f32, clamp: f32, slope: 
 
 pub fn depth_bias2(buffer: &mut CommandBuffer, info: &vk::DepthBiasInfoEXT) {
     let factors = [info.depth_bias_constant_factor, info.depth_bias_clamp, info.depth_bias_slope_factor];
-    buffer.state(Field::DepthBias).rasterization.depth_bias = state::depth_bias(factors, info.p_next);
+    buffer.state_by(Some("vkCmdSetDepthBias2EXT"), Field::DepthBias).rasterization.depth_bias =
+        state::depth_bias(factors, info.p_next);
 }
 
 pub fn provoking_vertex(buffer: &mut CommandBuffer, mode: vk::ProvokingVertexModeEXT) {
@@ -198,7 +211,11 @@ pub fn blend_enable(buffer: &mut CommandBuffer, first: u32, count: u32, values: 
 
 pub fn blend_equations(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorBlendEquationEXT) {
     set_range(&mut buffer.state(Field::BlendEquations).blend.equations, first, array(values, count).iter().copied());
-    set_range(&mut buffer.state(Field::AdvancedBlend).blend.advanced, first, (0..count).map(|_| None));
+    set_range(
+        &mut buffer.state_by(Some("vkCmdSetColorBlendEquationEXT"), Field::AdvancedBlend).blend.advanced,
+        first,
+        (0..count).map(|_| None),
+    );
 }
 
 pub fn advanced_blend(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorBlendAdvancedEXT) {

@@ -5,8 +5,19 @@
 
 use super::{Command, CommandBuffer};
 use crate::abi::{Ignored, Object, array};
+use crate::debugging::poison;
 use crate::queue::event::Event;
 use ash::vk;
+
+/// Both versions of an image barrier have the same members.
+macro_rules! poison_discarded {
+    ($buffer:expr, $barriers:expr, $count:expr) => {
+        for barrier in array($barriers, $count).iter().take_while(|_| poison::is_on()) {
+            let layouts = [barrier.old_layout, barrier.new_layout];
+            $buffer.poison(poison::discarded(barrier.image, layouts, &barrier.subresource_range));
+        }
+    };
+}
 
 pub fn barrier(
     buffer: &mut CommandBuffer,
@@ -17,14 +28,16 @@ pub fn barrier(
     _: *const vk::MemoryBarrier,
     _: u32,
     _: *const vk::BufferMemoryBarrier,
-    _: u32,
-    _: *const vk::ImageMemoryBarrier,
+    image_count: u32,
+    images: *const vk::ImageMemoryBarrier,
 ) {
     buffer.record(Command::Barrier);
+    poison_discarded!(buffer, images, image_count);
 }
 
-pub fn barrier2(buffer: &mut CommandBuffer, _: &vk::DependencyInfo) {
+pub fn barrier2(buffer: &mut CommandBuffer, info: &vk::DependencyInfo) {
     buffer.record(Command::Barrier);
+    poison_discarded!(buffer, info.p_image_memory_barriers, info.image_memory_barrier_count);
 }
 
 pub fn set_event<Scope>(buffer: &mut CommandBuffer, event: &Event, _: Ignored<Scope>) {
@@ -45,15 +58,24 @@ pub fn wait_events(
     _: *const vk::MemoryBarrier,
     _: u32,
     _: *const vk::BufferMemoryBarrier,
-    _: u32,
-    _: *const vk::ImageMemoryBarrier,
+    image_count: u32,
+    images: *const vk::ImageMemoryBarrier,
 ) {
     wait_events2(buffer, count, events, std::ptr::null());
+    poison_discarded!(buffer, images, image_count);
 }
 
-pub fn wait_events2(buffer: &mut CommandBuffer, count: u32, events: *const vk::Event, _: *const vk::DependencyInfo) {
+pub fn wait_events2(
+    buffer: &mut CommandBuffer,
+    count: u32,
+    events: *const vk::Event,
+    infos: *const vk::DependencyInfo,
+) {
     for &event in array(events, count) {
         buffer.record(Command::WaitEvent(Event::get(event).signal.clone()));
+    }
+    for info in array(infos, count) {
+        poison_discarded!(buffer, info.p_image_memory_barriers, info.image_memory_barrier_count);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{Command, CommandBuffer};
 use crate::abi::{Object, array, bytes, same_members};
+use crate::debugging::notes::Written;
 use crate::resource::buffer::Buffer;
 use crate::resource::image::Image;
 use ash::vk::{self, ImageLayout as Layout};
@@ -94,6 +95,10 @@ pub fn copy_buffer_to_image(
     buffer.record_regions(count, regions, move |runtime, region| {
         transfer::copy_buffer_to_image(runtime, source, &target.texels, region)
     });
+    let written = array(regions, count)
+        .iter()
+        .map(|region| Written::new(region.image_subresource, region.image_offset, region.image_extent));
+    buffer.note_writes("vkCmdCopyBufferToImage", target, written);
 }
 
 pub fn copy_buffer_to_image2(buffer: &mut CommandBuffer, info: &vk::CopyBufferToImageInfo2) {
@@ -134,6 +139,10 @@ pub fn copy_image(
     buffer.record_regions(count, regions, |runtime, region| {
         transfer::copy_image(runtime, &source.texels, &target.texels, region)
     });
+    let written = array(regions, count)
+        .iter()
+        .map(|region| Written::new(region.dst_subresource, region.dst_offset, region.extent));
+    buffer.note_writes("vkCmdCopyImage", target, written);
 }
 
 pub fn copy_image2(buffer: &mut CommandBuffer, info: &vk::CopyImageInfo2) {
@@ -157,6 +166,10 @@ pub fn blit_image(
     buffer.record_regions(count, regions, move |runtime, region| {
         transfer::blit_image(runtime, &source.texels, &target.texels, region, filter)
     });
+    let written = array(regions, count)
+        .iter()
+        .map(|region| Written { layers: region.dst_subresource, corners: region.dst_offsets });
+    buffer.note_writes("vkCmdBlitImage", target, written);
 }
 
 pub fn blit_image2(buffer: &mut CommandBuffer, info: &vk::BlitImageInfo2) {
@@ -178,6 +191,10 @@ pub fn resolve_image(
     buffer.record_regions(count, regions, |runtime, region| {
         transfer::resolve_image(runtime, &source.texels, &target.texels, region)
     });
+    let written = array(regions, count)
+        .iter()
+        .map(|region| Written::new(region.dst_subresource, region.dst_offset, region.extent));
+    buffer.note_writes("vkCmdResolveImage", target, written);
 }
 
 pub fn resolve_image2(buffer: &mut CommandBuffer, info: &vk::ResolveImageInfo2) {
@@ -200,6 +217,11 @@ pub fn clear_color_image(
     buffer.record_regions(count, ranges, move |runtime, range| {
         transfer::clear_color_image(runtime, &image.texels, value, range)
     });
+    buffer.note_writes(
+        "vkCmdClearColorImage",
+        image,
+        array(ranges, count).iter().flat_map(|range| Written::levels(image, range)),
+    );
 }
 
 pub fn clear_depth_stencil_image(
@@ -213,4 +235,9 @@ pub fn clear_depth_stencil_image(
     buffer.record_regions(count, ranges, move |runtime, range| {
         transfer::clear_depth_stencil_image(runtime, &image.texels, value, range)
     });
+    buffer.note_writes(
+        "vkCmdClearDepthStencilImage",
+        image,
+        array(ranges, count).iter().flat_map(|range| Written::levels(image, range)),
+    );
 }

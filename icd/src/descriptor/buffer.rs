@@ -36,7 +36,7 @@ pub fn get_descriptor(device: &Device, info: &vk::DescriptorGetInfoEXT, size: us
         }),
     };
     // SAFETY: by valid usage `out` has `size` bytes.
-    descriptor.store(unsafe { Span::new(out.cast(), size) }, 0);
+    descriptor.written().store(unsafe { Span::new(out.cast(), size) }, 0);
 }
 
 pub fn get_capture_data<Info>(_: &Device, _: *const Info, _: *mut c_void) -> Result {

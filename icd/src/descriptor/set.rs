@@ -118,7 +118,7 @@ impl DescriptorSet {
         for index in 0..update.count {
             let source = update.source.wrapping_byte_add(index as usize * update.stride);
             let descriptor = read_descriptor(update.kind, source, binding.immutable_samplers.is_empty());
-            self.replace(binding, update.first + index, descriptor);
+            self.replace(binding, update.first + index, descriptor.written());
         }
     }
 

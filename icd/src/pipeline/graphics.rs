@@ -6,10 +6,12 @@ use super::dynamic_state::dynamic_fields;
 use super::{Creation, Flags, Pipeline, stage_slot, state};
 use crate::Result;
 use crate::abi::{Object, array, chained, optional};
+use crate::debugging::usage;
 use crate::render_pass::RenderPass;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ImageAspectFlags as Aspect};
 use scoria_vk::GraphicsShaders;
 use scoria_vk::state::{Attachments, Field, Fields, GraphicsState, PartialState};
+use scoria_vk_ext::depth_clamp_control::PipelineViewportDepthClampControlCreateInfoEXT as DepthClampControl;
 
 const VERTEX_INPUT: Fields = Fields::of(&[Field::VertexAttributes, Field::VertexStrides]);
 const INPUT_ASSEMBLY: Fields = Fields::of(&[Field::Topology, Field::PrimitiveRestart]);
@@ -147,6 +149,13 @@ impl GraphicsParts {
             }
             if !discards {
                 reader.read(VIEWPORT, info.p_viewport_state, state::read_viewport);
+                if let Some(checker) =
+                    creation.device.context.checker.as_deref().filter(|_| !dynamic.contains(Field::DepthClampRange))
+                    && let Some(clamp) =
+                        optional(info.p_viewport_state).and_then(|state| chained::<DepthClampControl>(state.p_next))
+                {
+                    usage::pipeline_clamp_range(checker, clamp.depth_clamp_mode, clamp.p_depth_clamp_range);
+                }
                 reader.read(DISCARD_RECTANGLES, info, state::read_discard_rectangles);
             }
         }

@@ -44,6 +44,7 @@ struct Creation<'a> {
     device: &'a Device,
     cache: Option<&'a PipelineCache>,
     flags: Flags,
+    next: *const c_void,
     stage_feedback: &'a mut [vk::PipelineCreationFeedback],
     compiled_any: bool,
     found_any: bool,
@@ -56,7 +57,7 @@ impl Creation<'_> {
         let source = Source::from_stage(stage, self.flags.contains(Flags::VIEW_INDEX_FROM_DEVICE_INDEX))?;
         let compile = || match self.flags.contains(Flags::FAIL_ON_PIPELINE_COMPILE_REQUIRED) {
             true => Err(vk::Result::PIPELINE_COMPILE_REQUIRED),
-            false => source.compile(self.device, vk::Result::ERROR_INVALID_SHADER_NV),
+            false => source.compile(self.device, &[stage.p_next, self.next], vk::Result::ERROR_INVALID_SHADER_NV),
         };
         let (shader, was_cached) = match self.cache {
             Some(cache) => cache.get_or_compile(&source, compile)?,
@@ -125,7 +126,8 @@ pub fn create<Info: CreateInfo>(
         let stage_feedback =
             array_mut(wanted.p_pipeline_stage_creation_feedbacks, wanted.pipeline_stage_creation_feedback_count);
         stage_feedback.fill(Default::default());
-        let mut creation = Creation { device, cache, flags, stage_feedback, compiled_any: false, found_any: false };
+        let mut creation =
+            Creation { device, cache, flags, next, stage_feedback, compiled_any: false, found_any: false };
         let result = info.build(&mut creation).and_then(|pipeline| pipeline.publish(allocator, out));
         if let Some(out) = optional_mut(wanted.p_pipeline_creation_feedback) {
             *out = feedback(start, creation.found_any && !creation.compiled_any);

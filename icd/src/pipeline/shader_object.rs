@@ -31,7 +31,7 @@ impl ShaderObject {
             let module = shader_module::parse(code, error)?;
             (Source::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next), error)
         };
-        Ok(ShaderObject { shader: source.compile(device, error)?, source })
+        Ok(ShaderObject { shader: source.compile(device, &[], error)?, source })
     }
 }
 

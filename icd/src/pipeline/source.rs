@@ -8,8 +8,9 @@ use crate::abi::{Object, array, bytes, chained, optional, string};
 use crate::capabilities::offer::OFFER;
 use crate::capabilities::properties::{SHADER_BINARY_VERSION, driver_uuid};
 use crate::device::Device;
-use crate::{Result, refuse};
+use crate::{Result, debugging, refuse};
 use ash::vk;
+use scoria_vk::observe::session;
 use scoria_vk::runtime::DefaultFloatMode;
 use scoria_vk::shader::{Module, Options, Shader, Stage};
 use std::ffi::{c_char, c_void};
@@ -17,6 +18,8 @@ use std::sync::Arc;
 
 pub struct Source {
     module: Arc<Module>,
+    /// The application's name for the module. It is not stored.
+    module_name: Option<String>,
     pub stage: vk::ShaderStageFlags,
     entry_point: String,
     specialization: Vec<(u32, u64)>,
@@ -35,6 +38,7 @@ impl Source {
         let required = chained::<vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo>(next);
         Source {
             module,
+            module_name: None,
             stage,
             entry_point: string(entry_point).into_owned(),
             specialization: optional(specialization).map(read_constants).unwrap_or_default(),
@@ -52,11 +56,22 @@ impl Source {
             }
         };
         let source = Source::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next);
-        Ok(Source { view_index_from_device_index, ..source })
+        let module_name = ShaderModule::optional(info.module).and_then(ShaderModule::name);
+        Ok(Source { view_index_from_device_index, module_name, ..source })
     }
 
-    /// Fails with `error` when the shader is malformed.
-    pub fn compile(&self, device: &Device, error: vk::Result) -> Result<Arc<Shader>> {
+    /// A module that has no name goes by a hash of its words.
+    fn name(&self) -> String {
+        let hash = || {
+            self.module.words().iter().fold(0u32, |hash, &word| (hash.rotate_left(5) ^ word).wrapping_mul(0x9E37_79B9))
+        };
+        let module = self.module_name.as_ref().map_or_else(|| format!("{:08x}", hash()), |name| format!("{name:?}"));
+        let stage = format!("{:?}", self.stage).to_lowercase().replace('_', " ");
+        format!("{stage} shader {:?} of module {module}", self.entry_point)
+    }
+
+    /// Fails with `error` when the shader is malformed. `chains` are its stage's and its pipeline's.
+    pub fn compile(&self, device: &Device, chains: &[*const c_void], error: vk::Result) -> Result<Arc<Shader>> {
         let stage = match self.stage {
             vk::ShaderStageFlags::VERTEX => Stage::Vertex,
             vk::ShaderStageFlags::TESSELLATION_CONTROL => Stage::TessControl,
@@ -68,8 +83,11 @@ impl Source {
                 return Err(refuse(error, format_args!("{other:?} shaders are not supported")));
             }
         };
+        let robustness = debugging::robustness(device.context.checker.as_deref(), chains);
         let options = Options {
             stage,
+            name: &self.name(),
+            inspection: session().map(|session| session.inspection(stage, robustness)).unwrap_or_default(),
             entry_point: &self.entry_point,
             specialization: &self.specialization,
             subgroup_size: self.subgroup_size,
@@ -107,6 +125,7 @@ impl Source {
         let words: Vec<u32> = bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
         Some(Source {
             module: Arc::new(Module::parse(&words).ok()?),
+            module_name: None,
             stage: vk::ShaderStageFlags::from_raw(stage),
             entry_point,
             specialization,
@@ -158,6 +177,7 @@ mod tests {
         let words = [0x0723_0203, 0x0001_0000, 0, 8, 0, 0x0002_0011, 1, 0x0003_000E, 0, 1];
         let source = Source {
             module: Arc::new(Module::parse(&words).ok().unwrap()),
+            module_name: None,
             stage: vk::ShaderStageFlags::COMPUTE,
             entry_point: "start".into(),
             specialization: vec![(3, 1 << 40 | 7)],

@@ -19,7 +19,8 @@ use ash::vk;
 use fence::Fence;
 use replay::Replayer;
 use scoria_vk::Workspace;
-use scoria_vk::runtime::DefaultFloatMode;
+use scoria_vk::observe::{Counted, Note, Observer, session};
+use scoria_vk::runtime::{Abandoned, DefaultFloatMode};
 use semaphore::Semaphore;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -31,6 +32,7 @@ pub enum Step {
     Run(Arc<Recording>),
     Call(Box<dyn FnOnce(&DeviceContext) + Send>),
     Raise(Signal, u64),
+    Note(Box<Note>),
 }
 
 pub struct Queue {
@@ -77,13 +79,30 @@ impl Queue {
         Ok(())
     }
 
+    /// It waits for the next submission.
+    pub fn note(&self, make: impl FnOnce() -> Note) {
+        if session().is_some() {
+            lock(&self.inbox.steps).push(Step::Note(Box::new(make())));
+        }
+    }
+
+    fn note_submit(&self) {
+        if let Some(session) = session() {
+            self.note(|| Note::Submit(session.next(Counted::Submit)));
+        }
+    }
+
     fn start_thread(&self) -> Result {
         let mut thread = lock(&self.thread);
         if thread.is_none() {
             let (inbox, context) = (self.inbox.clone(), self.context.clone());
             let started = Thread::spawn(Box::new(move || {
                 if let Err(panic) = catch_unwind(AssertUnwindSafe(|| inbox.serve(&context))) {
-                    context.lose(&format!("internal error on a queue: {}", panic_message(&*panic)));
+                    match panic.downcast_ref() {
+                        Some(Abandoned(Some(cause))) => context.lose(cause),
+                        Some(Abandoned(None)) => {}
+                        None => context.lose(&format!("internal error on a queue: {}", panic_message(&*panic))),
+                    }
                 }
             }));
             *thread = Some(started.map_err(|error| {
@@ -111,7 +130,8 @@ impl Inbox {
     /// Returns when the queue is destroyed or the device is lost.
     fn serve(&self, context: &DeviceContext) -> Result {
         let _mode = DefaultFloatMode::enter();
-        let mut workspace = Workspace::new(context.runtime.clone(), context.unrestricted_depth);
+        let observer = session().map(|session| Observer::new(session, context.checker.clone()));
+        let mut workspace = Workspace::new(context.runtime.clone(), context.unrestricted_depth, observer);
         let mut steps = Vec::new();
         let closing = || self.closing.load(Ordering::Acquire);
         while !closing() {
@@ -122,6 +142,7 @@ impl Inbox {
                     Step::Wait(signal, value) => context.wait(|| signal.value() >= value)?,
                     Step::Run(recording) => Replayer::new(context, &mut workspace).run(&recording)?,
                     Step::Call(call) => call(context),
+                    Step::Note(note) => workspace.note(&note),
                     Step::Raise(signal, value) => signal.raise(value, &context.waiters),
                 }
             }
@@ -147,6 +168,7 @@ fn raise_step(semaphore: vk::Semaphore, value: u64) -> Step {
 }
 
 pub fn submit(queue: &Queue, count: u32, batches: *const vk::SubmitInfo, fence: Option<&Fence>) -> Result {
+    queue.note_submit();
     queue.enqueue(fence, |steps| {
         for batch in array(batches, count) {
             let values = chained::<vk::TimelineSemaphoreSubmitInfo>(batch.p_next).copied().unwrap_or_default();
@@ -174,6 +196,7 @@ pub fn submit(queue: &Queue, count: u32, batches: *const vk::SubmitInfo, fence: 
 }
 
 pub fn submit2(queue: &Queue, count: u32, batches: *const vk::SubmitInfo2, fence: Option<&Fence>) -> Result {
+    queue.note_submit();
     queue.enqueue(fence, |steps| {
         for batch in array(batches, count) {
             let waits = array(batch.p_wait_semaphore_infos, batch.wait_semaphore_info_count);

@@ -72,6 +72,7 @@ impl<'a> Replayer<'a> {
                 renderer.dispatch(shader, &for_compute(bindings), [0; 3], [0, 4, 8].map(|at| count.read_u32(at)));
             }
             Command::Transfer(transfer) => transfer(&context.runtime),
+            Command::Note(note) => renderer.note(note),
             Command::Barrier => renderer.flush(),
             Command::SetEvent(event) => event.raise(1, &context.waiters),
             Command::ResetEvent(event) => event.reset(),

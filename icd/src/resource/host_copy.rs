@@ -5,6 +5,7 @@
 use super::image::Image;
 use crate::Result;
 use crate::abi::{Object, array, same_members};
+use crate::debugging::poison;
 use crate::device::Device;
 use ash::vk;
 use scoria_vk::runtime::{DefaultFloatMode, Runtime, Settings, Span};
@@ -18,7 +19,7 @@ fn for_each_region<Region>(
     regions: *const Region,
     copy: impl Fn(&Runtime, &Region),
 ) -> Result {
-    let runtime = Runtime::new(Settings { threads: 1, level: device.context.runtime.level });
+    let runtime = Runtime::new(Settings::new(1, device.context.runtime.level));
     let _mode = DefaultFloatMode::enter();
     array(regions, count).iter().for_each(|region| copy(&runtime, region));
     Ok(())
@@ -64,7 +65,10 @@ pub fn image_to_image(device: &Device, info: &vk::CopyImageToImageInfoEXT) -> Re
     })
 }
 
-/// All layouts are alike.
-pub fn transition(_: &Device, _: u32, _: *const vk::HostImageLayoutTransitionInfoEXT) -> Result {
+/// All layouts are alike, so only poison mode has anything to do.
+pub fn transition(_: &Device, count: u32, infos: *const vk::HostImageLayoutTransitionInfoEXT) -> Result {
+    for info in array(infos, count) {
+        poison::fill_now(&poison::discarded(info.image, [info.old_layout, info.new_layout], &info.subresource_range));
+    }
     Ok(())
 }

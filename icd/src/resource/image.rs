@@ -7,11 +7,14 @@ use crate::device::Device;
 use crate::present::swapchain::Swapchain;
 use crate::{Result, refuse};
 use ash::vk;
+use scoria_vk::observe::{Counted, session};
 use scoria_vk::runtime::{Allocation, Span};
 use scoria_vk::texture::{self, ImageDesc};
 
 pub struct Image {
     pub texels: texture::Image,
+    /// What a session calls it.
+    pub number: u64,
     /// Bytes that it asks for beyond its texels, because imported host memory has no slack.
     slack: u64,
 }
@@ -43,7 +46,8 @@ impl Image {
         let may_import = chained::<vk::ExternalMemoryImageCreateInfo>(info.p_next).is_some_and(|external| {
             external.handle_types.contains(vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT)
         });
-        Ok(Image { texels, slack: if may_import { Allocation::SLACK as u64 } else { 0 } })
+        let number = session().map_or(0, |session| session.next(Counted::Image));
+        Ok(Image { texels, number, slack: if may_import { Allocation::SLACK as u64 } else { 0 } })
     }
 
     fn requirements(&self, plane: Plane) -> vk::MemoryRequirements {

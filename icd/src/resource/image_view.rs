@@ -15,6 +15,8 @@ pub struct ImageView {
     sliced: Option<Box<texture::ImageView>>,
     /// Shaders may sample it while it is drawn to.
     pub allows_feedback: bool,
+    pub image: vk::Image,
+    pub range: vk::ImageSubresourceRange,
 }
 object!(ImageView, vk::ImageView);
 
@@ -56,5 +58,12 @@ pub fn create(_: &Device, info: &vk::ImageViewCreateInfo, allocator: Allocator, 
         Box::new(texture::ImageView::new(image, &ViewDesc { slices: (info.slice_offset, info.slice_count), ..desc }))
     });
     let allows_feedback = image.desc().usage.contains(vk::ImageUsageFlags::ATTACHMENT_FEEDBACK_LOOP_EXT);
-    ImageView { view: texture::ImageView::new(image, &desc), sliced, allows_feedback }.publish(allocator, out)
+    ImageView {
+        view: texture::ImageView::new(image, &desc),
+        sliced,
+        allows_feedback,
+        image: info.image,
+        range: info.subresource_range,
+    }
+    .publish(allocator, out)
 }

@@ -3,6 +3,7 @@
 use super::external::SharedFile;
 use crate::abi::{Allocator, Object, chained, chained_mut, object, optional_mut};
 use crate::capabilities::physical_device::heap_size;
+use crate::debugging::poison;
 use crate::device::{Device, DeviceContext};
 use crate::{Result, refuse};
 use ash::vk;
@@ -117,6 +118,9 @@ pub fn allocate(
     let has_address = chained::<vk::MemoryAllocateFlagsInfo>(info.p_next)
         .is_some_and(|info| info.flags.contains(vk::MemoryAllocateFlags::DEVICE_ADDRESS));
     let memory = DeviceMemory { backing, context: device.context.clone(), has_address };
+    if poison::is_on() && fd.is_none() && pointer.is_none() {
+        poison::fill(memory.span());
+    }
     device.context.memory_in_use.fetch_add(size, Ordering::Relaxed);
     if has_address {
         device.context.runtime.addresses.insert(memory.span());

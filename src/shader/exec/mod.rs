@@ -8,6 +8,7 @@ mod chain;
 mod image;
 mod lanewise;
 mod memory;
+mod observe;
 mod subgroup;
 #[cfg(test)]
 mod tests;
@@ -19,10 +20,14 @@ use chain::Groups;
 
 use crate::ir::{HANDLE_ELEMENT_BITS, Op, Resource};
 use crate::program::{Call, Program, Register, Step};
-use crate::{Bindings, Descriptor, Shader};
+use crate::{Bindings, Descriptor, Log, Shader};
 use scoria_runtime::{Runtime, Span};
 use scoria_simd::{BLOCKS, Baseline, Block, Column, ColumnMut, I32, LaneMask, Level, MAX_LANES, Simd, kernel};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::time::Instant;
+
+/// How many iterations of its loops a batch makes between two looks at the clock.
+const ITERATIONS_PER_CHECK: u32 = 1 << 10;
 
 /// What a batch can reach beyond its registers.
 #[derive(Clone, Copy)]
@@ -32,11 +37,20 @@ pub struct Environment<'a> {
     pub shared: Span,
     pub input_records: Span,
     pub output_records: Span,
+    /// Where an inspected shader's observations go.
+    pub log: Option<&'a RefCell<Log>>,
 }
 
 impl<'a> Environment<'a> {
     pub fn new(runtime: &'a Runtime, bindings: &'a Bindings) -> Self {
-        Environment { runtime, bindings, shared: Span::EMPTY, input_records: Span::EMPTY, output_records: Span::EMPTY }
+        Environment {
+            runtime,
+            bindings,
+            shared: Span::EMPTY,
+            input_records: Span::EMPTY,
+            output_records: Span::EMPTY,
+            log: None,
+        }
     }
 }
 
@@ -58,6 +72,9 @@ pub struct Frame {
     position: (usize, u128),
     unfinished: u128,
     covered: LaneMask,
+    iterations: u32,
+    /// When the watchdog first saw the batch.
+    looping_since: Option<Instant>,
 }
 
 impl Frame {
@@ -106,6 +123,7 @@ impl Shader {
     #[inline]
     pub fn run(&self, frame: &mut Frame, environment: &Environment, lanes: LaneMask, covered: LaneMask) -> Status {
         (frame.position, frame.unfinished, frame.covered) = ((0, lanes.bits()), lanes.bits(), covered);
+        (frame.iterations, frame.looping_since) = (0, None);
         self.resume(frame, environment)
     }
 
@@ -169,7 +187,12 @@ fn walk<S: Simd>(program: &Program, steps: &[Step], frame: &mut Frame, environme
                 }
             }
             Step::Park(block) => frame.parked[block] |= std::mem::take(&mut lanes),
-            Step::Repeat(start) => position = start,
+            Step::Repeat(start) => {
+                (position, frame.iterations) = (start, frame.iterations.wrapping_add(1));
+                if frame.iterations.is_multiple_of(ITERATIONS_PER_CHECK) {
+                    environment.runtime.watchdog.check(&mut frame.looping_since, &program.name);
+                }
+            }
             Step::End => frame.unfinished &= !std::mem::take(&mut lanes),
             Step::Barrier | Step::Yield => {
                 frame.position = (position, lanes);
@@ -223,6 +246,7 @@ pub fn kernel_for(call: &Call, level: Level) -> Kernel {
         Op::Scan { .. } => subgroup::wide_scan,
         Op::Demote => |_, batch| batch.covered = LaneMask::from_bits(batch.covered.bits() & !batch.lanes.bits()),
         Op::Clock => clock,
+        Op::Observe(_) => observe::observe,
         Op::Fence => |_, _| std::sync::atomic::fence(std::sync::atomic::Ordering::AcqRel),
         Op::Barrier | Op::Yield | Op::Output(_) => unreachable!("{:?} is not a call", call.op),
     }

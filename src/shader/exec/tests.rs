@@ -22,8 +22,10 @@ fn run(
     count: u8,
     input: impl Fn(Input, usize) -> u32,
 ) -> Vec<Vec<u32>> {
-    let shader = Shader::from_function(function.clone(), Vec::new(), Modes::default(), None, level).unwrap();
-    let (runtime, bindings) = (Runtime::new(Settings { threads: 1, level }), Bindings::default());
+    let shader =
+        Shader::from_function(crate::passes::optimise(function.clone()), Vec::new(), Modes::default(), None, level)
+            .unwrap();
+    let (runtime, bindings) = (Runtime::new(Settings::new(1, level)), Bindings::default());
     let (environment, mut frame) = (Environment::new(&runtime, &bindings), Frame::default());
     shader.prepare(&mut frame, &environment);
     for &(wanted, register) in shader.inputs() {

@@ -71,9 +71,8 @@ impl Builder {
         self.function
     }
 
-    /// A measure of the function so far.
-    pub fn size(&self) -> usize {
-        self.function.values.len() + self.function.blocks.len()
+    pub fn value_count(&self) -> usize {
+        self.function.values.len()
     }
 
     pub fn is_reachable(&self) -> bool {
@@ -83,6 +82,10 @@ impl Builder {
     pub fn variable(&mut self, words: u32) -> u32 {
         self.function.variables.push(words);
         self.function.variables.len() as u32 - 1
+    }
+
+    pub fn variable_words(&self, variable: u32) -> u32 {
+        self.function.variables[variable as usize]
     }
 
     pub fn variable_count(&self) -> u32 {

@@ -25,6 +25,7 @@ impl Builder {
         let mut args = Values::from_slice(args);
         match &mut op {
             Op::Output(_) if args[0] == Value::UNDEFINED => return Values::new(),
+            Op::Observe(_) if self.constant_of(args[0]) == Some(0) => return Values::new(),
             Op::Alu(alu) | Op::Exact(alu) => {
                 let alu = *alu;
                 if let Some([a, b, c]) = self.constants_of(&args) {

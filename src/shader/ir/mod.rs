@@ -146,6 +146,8 @@ pub enum Op {
     /// Lets the workgroup's other batches run.
     Yield,
     Output(Slot),
+    /// Hands its arguments to this site of an inspected shader, in the lanes where the first is true.
+    Observe(u32),
 }
 
 impl Op {
@@ -162,7 +164,7 @@ impl Op {
     pub fn has_effect(self) -> bool {
         use Op::*;
         matches!(self, StoreVariable(..) | Store(_) | Atomic(..) | Fence | ImageWrite(_) | ImageAtomic(..))
-            || matches!(self, Demote | Barrier | Yield | Output(_))
+            || matches!(self, Demote | Barrier | Yield | Output(_) | Observe(_))
     }
 
     pub fn result_count(self) -> u32 {
@@ -174,6 +176,7 @@ impl Op {
             Texture(_) => 4,
             ImageQuery => 6,
             StoreVariable(..) | Store(_) | Fence | ImageWrite(_) | Demote | Barrier | Yield | Output(_) => 0,
+            Observe(_) => 0,
         }
     }
 

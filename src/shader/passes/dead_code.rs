@@ -10,7 +10,7 @@ enum Source {
 }
 
 pub fn remove_dead_code(function: &mut Function) {
-    let live = live_values(function);
+    let live = live_values(function, Op::has_effect);
     let keep: Vec<Vec<bool>> =
         function.blocks.iter().map(|block| block.params.iter().map(|param| live[param.index()]).collect()).collect();
     for block in &mut function.blocks {
@@ -30,7 +30,8 @@ pub fn remove_dead_code(function: &mut Function) {
     }
 }
 
-fn live_values(function: &Function) -> Vec<bool> {
+/// The values that a branch, or an instruction which `counts`, depends on.
+pub fn live_values(function: &Function, counts: impl Fn(Op) -> bool) -> Vec<bool> {
     let mut sources = vec![Source::Nowhere; function.values.len()];
     let mut arriving: Vec<Vec<&[Value]>> = vec![Vec::new(); function.blocks.len()];
     let mut wanted: Vec<Value> = Vec::new();
@@ -40,7 +41,7 @@ fn live_values(function: &Function) -> Vec<bool> {
         }
         for (position, instruction) in block.instructions.iter().enumerate() {
             instruction.results().for_each(|result| sources[result.index()] = Source::Instruction(index, position));
-            if instruction.op.has_effect() {
+            if counts(instruction.op) {
                 wanted.extend(&instruction.args);
             }
         }

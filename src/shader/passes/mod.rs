@@ -1,6 +1,7 @@
 //! The optimiser, a file per pass. A function prints itself, so any step can be inspected.
 
 mod dead_code;
+mod essential;
 mod flatten;
 mod rebuild;
 mod split_edges;
@@ -13,15 +14,18 @@ pub use uniformity::{Rate, rates};
 pub use waits::yield_in_waits;
 
 use crate::ir::{AluOp, Function, Op};
+use essential::Essential;
 
 /// Promoting exposes loop counters, and unrolling then makes array indices constant.
 const MAX_ROUNDS: usize = 5;
 
 pub fn optimise(mut function: Function) -> Function {
+    let mut essential = Essential::default();
     for _ in 0..MAX_ROUNDS {
         let progress;
-        (function, progress) = rebuild::rebuild(&function);
+        (function, progress) = rebuild::rebuild(&function, &essential);
         dead_code::remove_dead_code(&mut function);
+        essential = Essential::of(&function);
         let has_variables = function.instructions().any(|instruction| matches!(instruction.op, Op::LoadVariable(..)));
         if !progress || (function.blocks.len() == 1 && !has_variables) {
             break;

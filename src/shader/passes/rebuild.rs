@@ -2,6 +2,7 @@
 //! only ever indexed by constants become values, short counted loops are unrolled, and short branches
 //! become selects.
 
+use super::essential::Essential;
 use super::flatten::{Arm, short_arms};
 use super::trip_count::trip_count;
 use crate::ir::{
@@ -9,14 +10,16 @@ use crate::ir::{
 };
 use rustc_hash::FxHashMap;
 
-/// Past this many values, nothing more is unrolled.
-const UNROLL_CEILING: usize = 16384;
+/// Past this many instructions and blocks, nothing more is unrolled.
+const UNROLL_CEILING: usize = 20_000;
 
 /// The new function, and whether anything was promoted, unrolled or flattened.
-pub fn rebuild(old: &Function) -> (Function, bool) {
+pub fn rebuild(old: &Function, essential: &Essential) -> (Function, bool) {
     let mut builder = Builder::new(old.variables.clone());
     let mut rebuilder = Rebuilder {
         old,
+        essential,
+        size: 0,
         structure: Structure::of(old),
         renamed: vec![Value::UNDEFINED; old.values.len()],
         escapes_after: vec![usize::MAX; old.values.len()],
@@ -45,6 +48,9 @@ enum Held {
 
 struct Rebuilder<'a> {
     old: &'a Function,
+    essential: &'a Essential,
+    /// The essential instructions and the blocks that have been copied.
+    size: usize,
     structure: Structure,
     builder: Builder,
     renamed: Vec<Value>,
@@ -155,7 +161,7 @@ impl Rebuilder<'_> {
 
     /// How many iterations to unroll: all of them, or none.
     fn copies_to_make(&mut self, header: usize, latch: usize) -> usize {
-        if self.builder.size() > UNROLL_CEILING {
+        if self.size > UNROLL_CEILING {
             return 0;
         }
         let old = self.old;
@@ -170,7 +176,7 @@ impl Rebuilder<'_> {
                 self.escapes_after[value.index()] == usize::MAX && self.renamed[value.index()] != Value::UNDEFINED;
             old.constant(value).or_else(|| self.builder.constant_of(self.renamed[value.index()]).filter(|_| is_plain))
         };
-        trip_count(&old.blocks[header..=latch], header, initial, outside).unwrap_or(0)
+        trip_count(&old.blocks[header..=latch], self.essential, header, initial, outside).unwrap_or(0)
     }
 
     fn iteration(&mut self, header: usize, latch: usize, next: Target) {
@@ -190,11 +196,12 @@ impl Rebuilder<'_> {
             // Emptied, so that later merges find nothing to disagree about.
             self.builder.set_slot(slot, Value::UNDEFINED);
         }
-        self.instructions(&block.instructions, index);
+        self.size += 1;
+        self.instructions(&block.instructions, index, None);
         let mut condition = block.condition.map(|condition| self.read(condition, index));
         let mut edges: Vec<(usize, Vec<Value>)> = Vec::new();
         match condition
-            .zip(short_arms(self.old, &self.arrivals, index))
+            .zip(short_arms(self.old, self.essential, &self.arrivals, index))
             .filter(|(_, arms)| self.stays_in_loop(index, arms))
         {
             Some((flattened, arms)) => {
@@ -223,8 +230,8 @@ impl Rebuilder<'_> {
     /// Runs both arms, and returns the arguments for the block where they meet.
     fn flatten(&mut self, condition: Value, arms: [Arm; 2], block: usize) -> Vec<Value> {
         self.progress = true;
-        let [yes, no] = arms.map(|(instructions, edge)| {
-            self.instructions(instructions, block);
+        let [yes, no] = [(arms[0], 0), (arms[1], u32::MAX)].map(|((instructions, edge), inversion)| {
+            self.instructions(instructions, block, Some((condition, inversion)));
             self.read_all(&edge.args, block)
         });
         let builder = &mut self.builder;
@@ -237,17 +244,23 @@ impl Rebuilder<'_> {
         yes.into_iter().zip(no).map(choose).collect()
     }
 
-    fn instructions(&mut self, instructions: &[Instruction], index: usize) {
+    /// In a flattened `arm`, observations are for the lanes whose condition, after an inversion, is true.
+    fn instructions(&mut self, instructions: &[Instruction], index: usize, arm: Option<(Value, u32)>) {
         for instruction in instructions {
-            let args: Values = instruction.args.iter().map(|&arg| self.read(arg, index)).collect();
+            let mut args: Values = instruction.args.iter().map(|&arg| self.read(arg, index)).collect();
             if let Some(slot) = self.variable_slot(instruction) {
-                self.progress = true;
+                self.progress |= self.essential.has(instruction);
                 match args.get(1) {
                     Some(&stored) => self.builder.set_slot(slot, stored),
                     None => self.define(instruction.result, self.builder.slot(slot)),
                 }
                 continue;
             }
+            if let (Op::Observe(_), Some((condition, inversion))) = (instruction.op, arm) {
+                let in_arm = self.builder.alu_with(AluOp::Xor, condition, inversion);
+                args[0] = self.builder.alu(AluOp::And, &[args[0], in_arm]);
+            }
+            self.size += usize::from(self.essential.has(instruction));
             let results = self.builder.emit(instruction.op, &args);
             instruction.results().zip(results).for_each(|(old, new)| self.define(old, new));
         }

@@ -1,5 +1,6 @@
 //! Finds how often a loop runs, by running the part of it that is constant.
 
+use super::essential::Essential;
 use crate::ir::{Block, Value};
 use rustc_hash::FxHashMap;
 
@@ -12,6 +13,7 @@ const MAX_UNROLLED_INSTRUCTIONS: usize = 2048;
 /// and `outside` gives the values that are constant before the loop.
 pub fn trip_count(
     blocks: &[Block],
+    essential: &Essential,
     header: usize,
     mut params: Vec<Option<u32>>,
     outside: impl Fn(Value) -> Option<u32>,
@@ -19,7 +21,8 @@ pub fn trip_count(
     if params.iter().all(Option::is_none) {
         return None;
     }
-    let size: usize = blocks.iter().map(|block| block.instructions.len() + 1).sum();
+    let size: usize =
+        blocks.iter().map(|block| block.instructions.iter().filter(|own| essential.has(own)).count() + 1).sum();
     let back_edge = blocks.last()?.edges.iter().find(|edge| edge.target == header)?;
     let mut known: FxHashMap<Value, Option<u32>> =
         blocks.iter().flat_map(Block::definitions).map(|value| (value, None)).collect();

@@ -91,6 +91,8 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
         variables,
         resources,
         chains: ChainKernels::new(level),
+        name: String::new(),
+        sites: Default::default(),
     };
     for (index, &definition) in function.values.iter().enumerate() {
         match (definition, registers.get(Value(index as u32))) {

@@ -9,6 +9,7 @@ mod schedule;
 pub use lower::lower;
 
 use crate::exec::{ChainKernels, Kernel, Link};
+use crate::inspect::Sites;
 use crate::ir::{Op, Resource};
 use crate::{Input, Slot};
 use scoria_simd::{BLOCKS, Block, LANES};
@@ -51,6 +52,8 @@ pub struct Program {
     pub variables: Vec<(Register, u32)>,
     pub resources: Vec<Resource>,
     pub chains: ChainKernels,
+    pub name: String,
+    pub sites: Sites,
 }
 
 /// `if_none` is the step to go on from when no lane is left in hand.

@@ -31,6 +31,11 @@ pub fn built_in_slot(built_in: BuiltIn, index: u32) -> Option<Slot> {
     (index < count as u32).then(|| first + index as Slot)
 }
 
+/// The fragment stage's own steps, so that no offset gives the very bits that no `interpolateAt` does.
+fn mix<'a>(weights: [Num<'a>; 2], corner: impl Fn(u8) -> Num<'a>) -> Num<'a> {
+    weights[1].mul_add(corner(2) - corner(0), weights[0].mul_add(corner(1) - corner(0), corner(0)))
+}
+
 impl<'a> Reader<'a> {
     /// Word `index` of a built-in input.
     pub(super) fn built_in(&mut self, built_in: BuiltIn, index: u32) -> Result<Num<'a>> {
@@ -133,13 +138,10 @@ impl<'a> Reader<'a> {
         });
         if word.interpolation == Interpolation::Perspective {
             let inverse_w = |corner| code.input(Input::CornerInverseW(corner));
-            let first = (weights[0].like(1.0) - weights[0] - weights[1]) * inverse_w(0);
-            weights = [weights[0] * inverse_w(1), weights[1] * inverse_w(2)];
-            let w = (first + weights[0] + weights[1]).reciprocal();
-            weights = weights.map(|weight| weight * w);
+            let w = mix(weights, inverse_w).reciprocal();
+            weights = [weights[0] * inverse_w(1) * w, weights[1] * inverse_w(2) * w];
         }
-        let corner = |corner| code.input(Input::Corner(slot, word.interpolation, corner));
-        weights[1].mul_add(corner(2) - corner(0), weights[0].mul_add(corner(1) - corner(0), corner(0)))
+        mix(weights, |corner| code.input(Input::Corner(slot, word.interpolation, corner)))
     }
 
     fn centroid(&self) -> [Num<'a>; 2] {

@@ -99,7 +99,10 @@ impl Reader<'_> {
     }
 
     pub(super) fn select_words(&self, condition: Value, yes: &[Value], no: &[Value]) -> Values {
-        yes.iter().zip(no).map(|(&yes, &no)| self.builder().alu(AluOp::Select, &[condition, yes, no])).collect()
+        yes.iter()
+            .zip(no)
+            .map(|(&yes, &no)| self.code.emit(crate::ir::Op::Alu(AluOp::Select), &[condition, yes, no])[0])
+            .collect()
     }
 
     fn bitcast(&self, from: &Item, to: &Type) -> Result<Values> {

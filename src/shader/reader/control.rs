@@ -40,6 +40,7 @@ impl<'a> Reader<'a> {
             "function %{function} gets the wrong number of arguments"
         );
         for (parameter, argument) in parameters.zip(arguments) {
+            self.enter(parameter);
             self.define_at(parameter, argument.words.clone(), argument.place)?;
         }
         let blocks = ordered_blocks(instructions, |selector| self.selector_words(instructions, selector))?;
@@ -91,6 +92,7 @@ impl<'a> Reader<'a> {
     fn block(&mut self, activation: &mut Activation, position: usize) -> Result<()> {
         let block = &activation.blocks[position];
         for instruction in block.body {
+            self.enter(instruction);
             match instruction.op {
                 Op::LoopMerge | Op::SelectionMerge => Ok(()),
                 Op::Phi => self.phi_variable(activation, instruction).and_then(|variable| {
@@ -109,6 +111,7 @@ impl<'a> Reader<'a> {
         let arguments: Vec<Item> =
             instruction.words_from(3).iter().map(|&id| self.item(id).cloned()).collect::<Result<_>>()?;
         let result = self.inline(instruction.word(2)?, &arguments)?;
+        self.enter(instruction);
         self.define(instruction, result)
     }
 
@@ -120,6 +123,7 @@ impl<'a> Reader<'a> {
     fn terminator(&mut self, activation: &mut Activation, position: usize) -> Result<()> {
         let blocks = activation.blocks;
         let SourceBlock { label, terminator, ref successors, .. } = blocks[position];
+        self.inspect_terminator(terminator)?;
         for successor in successors {
             for phi in
                 blocks[activation.labels[successor].0].body.iter().filter(|instruction| instruction.op == Op::Phi)

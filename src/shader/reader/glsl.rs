@@ -1,5 +1,6 @@
 //! The GLSL.std.450 instructions, each as a formula over the IR's few primitives.
 
+use super::InstructionSet;
 use super::module::Instruction;
 use super::number::{Num, dot};
 use super::{Nums, Reader, narrow_all};
@@ -195,13 +196,15 @@ impl<'a> Reader<'a> {
         if !matches!(instruction.op, Op::ExtInst | Op::ExtInstWithForwardRefsKHR) {
             return Ok(false);
         }
-        if *self
-            .instruction_sets
-            .get(&instruction.word(2)?)
-            .ok_or_else(|| error!("the instruction set was not imported"))?
-        {
-            let op = Glsl::from_u32(instruction.word(3)?).ok_or_else(|| error!("unknown GLSL.std.450 instruction"))?;
-            self.glsl(instruction, op)?;
+        match self.instruction_sets.get(&instruction.word(2)?) {
+            Some(InstructionSet::Glsl) => {
+                let op =
+                    Glsl::from_u32(instruction.word(3)?).ok_or_else(|| error!("unknown GLSL.std.450 instruction"))?;
+                self.glsl(instruction, op)?;
+            }
+            Some(InstructionSet::DebugPrintf) => self.print(instruction)?,
+            Some(_) => {}
+            None => return Err(error!("the instruction set was not imported")),
         }
         Ok(true)
     }

@@ -389,7 +389,10 @@ impl<'a> Reader<'a> {
     pub(super) fn stage_instruction(&mut self, instruction: &Instruction) -> Result<bool> {
         let (code, emitter) = (self.code, self.interface.emitter);
         match (self.options.stage, instruction.op) {
-            (Stage::Fragment, Op::DemoteToHelperInvocation) => _ = code.emit(ir::Op::Demote, &[]),
+            (Stage::Fragment, Op::DemoteToHelperInvocation) => {
+                self.trace_event();
+                code.emit(ir::Op::Demote, &[]);
+            }
             // With an interlock mode no batch holds a pixel twice, so the whole shader is a critical section.
             (Stage::Fragment, Op::BeginInvocationInterlockEXT | Op::EndInvocationInterlockEXT) => {}
             (Stage::Fragment, Op::IsHelperInvocationEXT) => {

@@ -24,6 +24,7 @@ impl Reader<'_> {
                 self.define(instruction, words)?;
             }
             Op::Store => {
+                self.trace_value(instruction, instruction.word(1)?);
                 let words = self.operand(instruction, 1)?.words.clone();
                 self.transfer(&self.operand(instruction, 0)?.clone(), Some(&words))?;
             }
@@ -36,8 +37,15 @@ impl Reader<'_> {
                 self.code.emit(ir::Op::Fence, &[]);
                 // A subgroup, and a patch's invocations, are in lockstep already.
                 let is_control = instruction.op == Op::ControlBarrier && self.options.stage == Stage::Compute;
-                if is_control && self.constant(instruction.word(0)?)? != Scope::Subgroup as u32 {
-                    self.code.emit(ir::Op::Barrier, &[]);
+                if is_control {
+                    let whole_workgroup = self.constant(instruction.word(0)?)? != Scope::Subgroup as u32;
+                    self.check_barrier(whole_workgroup);
+                    self.trace_event();
+                    if whole_workgroup {
+                        self.code.emit(ir::Op::Barrier, &[]);
+                    }
+                } else if instruction.op == Op::MemoryBarrier {
+                    self.note_semantics(instruction.word(1)?);
                 }
             }
             _ => return self.atomic(instruction),
@@ -82,6 +90,7 @@ impl Reader<'_> {
         if !self.builder().is_reachable() {
             return Ok(self.zeros(ty.words));
         }
+        self.check_index(pointer);
         if pointer.place.is_helper_flag {
             return Ok(self.code.emit(ir::Op::IsHelper, &[]));
         }
@@ -155,6 +164,8 @@ impl Reader<'_> {
             matches!(ty.kind, Kind::Scalar(Scalar::Int { bits: 32 | 64, .. } | Scalar::Float { .. })),
             "integer atomics have 32 or 64 bits"
         );
+        self.check_index(pointer);
+        self.note_semantics(instruction.word(if is_store { 2 } else { 4 })?);
         let bytes = (ty.scalar()?.bits() / 8) as u8;
         let number = |index| match self.operand(instruction, index)?.words[..] {
             [low] => Ok(self.code.word(low)),

@@ -8,32 +8,38 @@ mod arithmetic;
 mod builtins;
 mod composite;
 mod control;
+mod debug_info;
 mod decorations;
 mod feedback;
 mod glsl;
 mod image;
+mod inspection;
 mod interface;
 mod memory;
 mod modes;
 mod module;
 mod number;
 mod order;
+mod planter;
 mod pointer;
 mod subgroup;
 mod types;
 
 pub use module::Module;
+pub use types::Scalar;
 
 use crate::error::{Result, ensure, error};
+use crate::inspect::Sites;
 use crate::ir::{Builder, Function, Resource, Value, Values};
-use crate::{Modes, Options};
+use crate::{Inspection, Modes, Options};
 use decorations::Decorations;
 use module::Instruction;
 use number::{Code, Num};
+use planter::Planter;
 use pointer::Place;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use spirv::{Decoration, FPFastMathMode, Op};
+use spirv::{Decoration, FPFastMathMode, Op, StorageClass};
 use std::cell::RefMut;
 use std::rc::Rc;
 use types::Type;
@@ -54,6 +60,14 @@ struct Item {
 
 type Nums<'a> = SmallVec<[Num<'a>; 4]>;
 
+#[derive(Clone, Copy, PartialEq)]
+enum InstructionSet {
+    Glsl,
+    DebugPrintf,
+    DebugInfo,
+    Ignored,
+}
+
 struct Reader<'a> {
     code: &'a Code,
     options: &'a Options<'a>,
@@ -61,19 +75,22 @@ struct Reader<'a> {
     types: FxHashMap<u32, Rc<Type>>,
     items: FxHashMap<u32, Item>,
     functions: FxHashMap<u32, &'a [Instruction<'a>]>,
-    /// Whether each imported instruction set is GLSL.std.450; the others have no semantics.
-    instruction_sets: FxHashMap<u32, bool>,
+    instruction_sets: FxHashMap<u32, InstructionSet>,
+    inspector: Option<inspection::Inspector<'a>>,
     resources: Vec<Resource>,
     modes: Modes,
-    fast_math_defaults: Vec<(types::Scalar, FPFastMathMode)>,
+    fast_math_defaults: Vec<(Scalar, FPFastMathMode)>,
     interface: interface::Interface,
     call_stack: Vec<u32>,
     work: usize,
 }
 
-pub fn read(module: &Module, options: &Options) -> Result<(Function, Vec<Resource>, Modes)> {
+pub fn read(module: &Module, options: &Options) -> Result<(Function, Vec<Resource>, Modes, Sites)> {
     let instructions: Vec<Instruction> = module.instructions().collect();
-    let code = Code::new();
+    let Inspection { trace, printf, checks } = options.inspection;
+    let code = Code::new(
+        (trace || printf || checks.is_some()).then(|| Planter::new(options.inspection, options.subgroup_size)),
+    );
     let mut reader = Reader {
         code: &code,
         options,
@@ -82,6 +99,7 @@ pub fn read(module: &Module, options: &Options) -> Result<(Function, Vec<Resourc
         items: FxHashMap::default(),
         functions: FxHashMap::default(),
         instruction_sets: FxHashMap::default(),
+        inspector: None,
         resources: vec![Resource::Null],
         modes: Modes::default(),
         fast_math_defaults: Vec::new(),
@@ -91,7 +109,8 @@ pub fn read(module: &Module, options: &Options) -> Result<(Function, Vec<Resourc
     };
     reader.read_module(&instructions)?;
     let (resources, modes) = (reader.resources, reader.modes);
-    Ok((code.builder.into_inner().finish(), resources, modes))
+    let sites = code.planter.map(|planter| planter.into_inner().sites).unwrap_or_default();
+    Ok((code.builder.into_inner().finish(), resources, modes, sites))
 }
 
 impl<'a> Reader<'a> {
@@ -105,16 +124,20 @@ impl<'a> Reader<'a> {
             }
         }
         let (entry, interface) = self.find_entry_point(globals)?;
+        self.inspector = self.code.planter.is_some().then(|| inspection::Inspector::new(globals));
         for instruction in globals {
             self.decorations.record(instruction).map_err(|cause| instruction.blame(cause))?;
         }
         // Pointer types come first, since a structure may hold one that is declared after it.
         for instruction in globals.iter().filter(|instruction| instruction.op == Op::TypePointer).chain(globals) {
+            self.enter(instruction);
             self.global(instruction).map_err(|cause| instruction.blame(cause))?;
         }
         self.read_modes(globals, entry)?;
         self.begin_interface(interface)?;
+        self.trace_interface(interface, StorageClass::Input)?;
         self.inline(entry, &[])?;
+        self.trace_interface(interface, StorageClass::Output)?;
         self.end_interface()
     }
 
@@ -134,14 +157,14 @@ impl<'a> Reader<'a> {
             | Op::DecorateString
             | Op::MemberDecorateString => {}
             Op::ExtInstImport => {
-                let (name, _) = instruction.string(1);
-                let is_glsl = name == b"GLSL.std.450";
-                ensure!(
-                    is_glsl || name.starts_with(b"NonSemantic."),
-                    "{} is not supported",
-                    String::from_utf8_lossy(&name)
-                );
-                self.instruction_sets.insert(instruction.word(0)?, is_glsl);
+                let set = match &instruction.string(1).0[..] {
+                    b"GLSL.std.450" => InstructionSet::Glsl,
+                    b"NonSemantic.DebugPrintf" => InstructionSet::DebugPrintf,
+                    b"NonSemantic.Shader.DebugInfo.100" => InstructionSet::DebugInfo,
+                    name if name.starts_with(b"NonSemantic.") => InstructionSet::Ignored,
+                    name => return Err(error!("{} is not supported", String::from_utf8_lossy(name))),
+                };
+                self.instruction_sets.insert(instruction.word(0)?, set);
             }
             Op::ConstantTrue
             | Op::ConstantFalse
@@ -172,7 +195,7 @@ impl<'a> Reader<'a> {
         let id = self.decorations.of(instruction.word(1)?).get(Decoration::SpecId);
         let given = self.options.specialization.iter().find(|entry| Some(entry.0) == id);
         let bits = match (scalar, given.map_or(default, |entry| entry.1)) {
-            (types::Scalar::Bool, bits) => ((bits != 0) as u64).wrapping_neg(),
+            (Scalar::Bool, bits) => ((bits != 0) as u64).wrapping_neg(),
             (_, bits) => bits & (u64::MAX >> (64 - scalar.bits())),
         };
         let words = (0..scalar.words()).map(|word| self.code.uint((bits >> (32 * word)) as u32).low).collect();
@@ -250,6 +273,7 @@ impl<'a> Reader<'a> {
         ensure!(words.len() == ty.words as usize, "the result does not fit its type");
         self.spend(words.len() / 4)?;
         self.items.insert(instruction.word(1)?, Item { ty, words, place });
+        self.trace_value(instruction, instruction.word(1)?);
         Ok(())
     }
 

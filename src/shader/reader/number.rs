@@ -3,6 +3,7 @@
 //! A number has 32 or 64 bits: narrower types are widened on the way in and narrowed on the way
 //! out. `+ - * /` are float operations, and `& | ^ ! << >>` work on bits.
 
+use super::planter::Planter;
 use super::types::Scalar;
 use crate::ir::wide::has_wide_form;
 use crate::ir::{AluOp, Builder, Op, Value, Values, WideOp};
@@ -12,6 +13,8 @@ use std::ops;
 
 pub struct Code {
     pub builder: RefCell<Builder>,
+    /// For a shader that is inspected.
+    pub planter: Option<RefCell<Planter>>,
     /// The current instruction forbids contraction.
     pub exact: Cell<bool>,
     /// Its minimum and maximum take -0 to be less than +0.
@@ -21,8 +24,9 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn new() -> Self {
+    pub fn new(planter: Option<Planter>) -> Self {
         Code {
+            planter: planter.map(RefCell::new),
             builder: RefCell::new(Builder::new(Vec::new())),
             exact: Cell::new(false),
             orders_zeros: Cell::new(false),
@@ -31,7 +35,11 @@ impl Code {
     }
 
     pub fn emit(&self, op: Op, args: &[Value]) -> Values {
-        self.builder.borrow_mut().emit(op, args)
+        let builder = &mut self.builder.borrow_mut();
+        match &self.planter {
+            Some(planter) => planter.borrow_mut().emit(builder, op, args),
+            None => builder.emit(op, args),
+        }
     }
 
     pub fn word(&self, value: Value) -> Num<'_> {

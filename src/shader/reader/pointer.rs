@@ -28,6 +28,10 @@ pub struct Place {
     /// For an image texel pointer: its index in `Interface::texel_pointers`.
     pub texel: Option<usize>,
     pub is_helper_flag: bool,
+    /// Shared memory that has an initializer.
+    pub starts_zeroed: bool,
+    /// In a checked shader: whether an index was out of range, that index, and the length.
+    pub stray_index: Option<[Value; 3]>,
 }
 
 /// Decorations that a structure's member hands down to the matrices within it.
@@ -141,6 +145,11 @@ impl<'a> Reader<'a> {
                     MAX_VALUE_WORDS * 4
                 );
                 let variable = self.builder().variable(ty.words);
+                let is_fresh = class != StorageClass::Input && instruction.word(3).is_err();
+                self.spend(if self.inspector.is_some() { ty.words as usize } else { 0 })?;
+                self.with_planter(|planter, builder| {
+                    planter.declare(builder, variable, class == StorageClass::Output, is_fresh)
+                });
                 if let Ok(initializer) = instruction.word(3) {
                     self.store_variable(variable, &self.item(initializer)?.words);
                     self.interface.initialized.push(instruction.word(1)?);
@@ -149,6 +158,7 @@ impl<'a> Reader<'a> {
             }
             // Shared memory always starts as zeros, the only initializer that it may have.
             StorageClass::Workgroup => {
+                place.starts_zeroed = instruction.word(3).is_ok();
                 let end = if ty.decorations.has(Decoration::Block) {
                     // Blocks all start at zero, and so alias each other.
                     explicit_size(&ty, MatrixLayout::default())?
@@ -217,7 +227,8 @@ impl<'a> Reader<'a> {
                     place.vertex = Some(self.index(index)?.low);
                     element
                 }
-                Kind::Sequence(_, element, _) => {
+                Kind::Sequence(_, element, length) => {
+                    self.note_index(&mut place, class, index, *length)?;
                     let stride = if explicit { place.matrix.stride_of(&ty)? } else { element.words.wrapping_mul(4) };
                     offset = offset.plus(scaled(index, stride)?);
                     element

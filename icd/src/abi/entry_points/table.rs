@@ -5,6 +5,7 @@ use crate::abi::destroy;
 use crate::abi::trampoline::EntryPoint;
 use crate::capabilities::{extensions, features, formats, physical_device, properties};
 use crate::command::{bind, descriptors, draw, feedback, pool as command_pool, rendering, set_state, sync, transfer};
+use crate::debugging::utils as debug_utils;
 use crate::descriptor::{buffer as descriptor_buffer, layout as set_layout, pool as descriptor_pool, set, template};
 use crate::pipeline::{cache, layout as pipeline_layout, shader_module, shader_object};
 use crate::present::{surface, swapchain};
@@ -12,7 +13,7 @@ use crate::queue::{event, fence, semaphore};
 use crate::resource::{
     buffer, buffer_view, external, host_copy, image, image_view, memory, sampler, sparse, ycbcr_conversion,
 };
-use crate::{command, debug_utils, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass};
+use crate::{command, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass};
 use ash::vk::PFN_vkReleaseSwapchainImagesEXT as PFN_vkReleaseSwapchainImagesKHR;
 use ash::vk::*;
 use ash::{ext, khr};
@@ -417,13 +418,13 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkCreateDebugUtilsMessengerEXT => debug_utils::create_messenger,
         PFN_vkDestroyDebugUtilsMessengerEXT => debug_utils::destroy_messenger,
         PFN_vkSubmitDebugUtilsMessageEXT => debug_utils::submit_message,
-        PFN_vkSetDebugUtilsObjectNameEXT => debug_utils::annotate,
-        PFN_vkSetDebugUtilsObjectTagEXT => debug_utils::annotate,
-        PFN_vkQueueBeginDebugUtilsLabelEXT => debug_utils::label,
-        PFN_vkQueueInsertDebugUtilsLabelEXT => debug_utils::label,
-        PFN_vkQueueEndDebugUtilsLabelEXT => debug_utils::end_label,
-        PFN_vkCmdBeginDebugUtilsLabelEXT => debug_utils::label,
-        PFN_vkCmdInsertDebugUtilsLabelEXT => debug_utils::label,
+        PFN_vkSetDebugUtilsObjectNameEXT => debug_utils::name_object,
+        PFN_vkSetDebugUtilsObjectTagEXT => debug_utils::tag_object,
+        PFN_vkQueueBeginDebugUtilsLabelEXT => debug_utils::begin_queue_label,
+        PFN_vkQueueInsertDebugUtilsLabelEXT => debug_utils::insert_label,
+        PFN_vkQueueEndDebugUtilsLabelEXT => debug_utils::end_queue_label,
+        PFN_vkCmdBeginDebugUtilsLabelEXT => debug_utils::begin_label,
+        PFN_vkCmdInsertDebugUtilsLabelEXT => debug_utils::insert_label,
         PFN_vkCmdEndDebugUtilsLabelEXT => debug_utils::end_label,
     }
     None, [ext::depth_bias_control] {

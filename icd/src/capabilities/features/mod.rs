@@ -57,16 +57,19 @@ pub fn get2(_: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures2) {
     locate_in_chain(out.cast()).for_each(answer);
 }
 
-/// Whether a device is asked for the feature that ash calls `name`, outside those of Vulkan 1.0.
-pub fn is_enabled(info: &vk::DeviceCreateInfo, name: &str) -> bool {
-    locate_in_chain(info.p_next).any(|feature| feature.name == name && feature.is_enabled())
+fn requested(info: &vk::DeviceCreateInfo) -> impl Iterator<Item = Located> {
+    let core = if info.p_enabled_features.is_null() { &[] } else { CORE };
+    locate(core, info.p_enabled_features.cast(), true).chain(locate_in_chain(info.p_next)).filter(Located::is_enabled)
+}
+
+/// The features that a device is asked for, as ash calls them.
+pub fn enabled(info: &vk::DeviceCreateInfo) -> impl Iterator<Item = &'static str> {
+    requested(info).map(|feature| feature.name)
 }
 
 /// Fails if a device is asked for a feature that it lacks.
 pub fn check(info: &vk::DeviceCreateInfo) -> Result {
-    let core = if info.p_enabled_features.is_null() { &[] } else { CORE };
-    let mut requests = locate(core, info.p_enabled_features.cast(), true).chain(locate_in_chain(info.p_next));
-    match requests.find(|feature| !feature.supported && feature.is_enabled()) {
+    match requested(info).find(|feature| !feature.supported) {
         Some(feature) => {
             let cause = format_args!("the feature {} is not supported", camel_case(feature.name));
             Err(refuse(vk::Result::ERROR_FEATURE_NOT_PRESENT, cause))

@@ -1,10 +1,13 @@
 //! `VK_EXT_debug_utils`: messengers, which hear what the driver reports, and names and labels.
 
-use crate::abi::{Allocator, Ignored, Object, object};
+use crate::abi::{Allocator, Ignored, Object, object, set_name, string};
+use crate::command::CommandBuffer;
 use crate::device::Device;
 use crate::instance::Instance;
+use crate::queue::Queue;
 use crate::{Result, lock};
 use ash::vk::{self, DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
+use scoria_vk::observe::Note;
 use std::ffi::{CString, c_void};
 use std::sync::Mutex;
 
@@ -35,9 +38,9 @@ impl Messengers {
         }
     }
 
-    pub fn send_error(&self, kind: Kind, message: &str) {
-        let message = CString::new(message.replace('\0', " ")).unwrap_or_default();
-        let data = vk::DebugUtilsMessengerCallbackDataEXT::default().message_id_name(c"Scoria").message(&message);
+    pub fn send_error(&self, kind: Kind, id: &str, message: &str) {
+        let [id, message] = [id, message].map(|text| CString::new(text.replace('\0', " ")).unwrap_or_default());
+        let data = vk::DebugUtilsMessengerCallbackDataEXT::default().message_id_name(&id).message(&message);
         self.deliver(Severity::ERROR, kind, &data);
     }
 }
@@ -69,11 +72,38 @@ pub fn submit_message(
     instance.messengers.deliver(severity, kinds, data);
 }
 
-/// Names and tags are for tools.
-pub fn annotate<Info>(_: &Device, _: *const Info) -> Result {
+pub fn name_object(_: &Device, info: &vk::DebugUtilsObjectNameInfoEXT) -> Result {
+    use vk::ObjectType as Type;
+    // Messages name no others, and some of those handles are the loader's own.
+    if [Type::IMAGE, Type::IMAGE_VIEW, Type::PIPELINE, Type::SHADER_MODULE, Type::SHADER_EXT]
+        .contains(&info.object_type)
+        && info.object_handle != 0
+    {
+        set_name(info.object_handle, &string(info.p_object_name));
+    }
     Ok(())
 }
 
-pub fn label<Target>(_: Ignored<Target>, _: &vk::DebugUtilsLabelEXT) {}
+/// Tags are for other tools.
+pub fn tag_object(_: &Device, _: &vk::DebugUtilsObjectTagInfoEXT) -> Result {
+    Ok(())
+}
 
-pub fn end_label<Target>(_: Ignored<Target>) {}
+pub fn begin_label(buffer: &mut CommandBuffer, label: &vk::DebugUtilsLabelEXT) {
+    buffer.note(|| Note::PushLabel(string(label.p_label_name).into()));
+}
+
+pub fn end_label(buffer: &mut CommandBuffer) {
+    buffer.note(|| Note::PopLabel);
+}
+
+pub fn begin_queue_label(queue: &Queue, label: &vk::DebugUtilsLabelEXT) {
+    queue.note(|| Note::PushLabel(string(label.p_label_name).into()));
+}
+
+pub fn end_queue_label(queue: &Queue) {
+    queue.note(|| Note::PopLabel);
+}
+
+/// Records name the regions that are open, and a lone label opens none.
+pub fn insert_label<Target>(_: Ignored<Target>, _: &vk::DebugUtilsLabelEXT) {}

@@ -1,0 +1,114 @@
+//! Records, beside an observed command buffer's commands, the names and origins that they lack.
+
+use crate::abi::Object;
+use crate::command::{Command, CommandBuffer};
+use crate::resource::image::Image;
+use crate::resource::image_view::ImageView;
+use ash::vk::{self, ImageAspectFlags as Aspect, PipelineBindPoint};
+use scoria_vk::observe::{Note, Provenance, View, session};
+use scoria_vk::state::Field;
+use scoria_vk::trace::ImageName;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Notes {
+    /// For graphics, then compute.
+    provenance: [Arc<Provenance>; 2],
+    calls: HashMap<(Field, Option<&'static str>), u32>,
+}
+
+impl Notes {
+    /// `command` is given where it is not the field's usual one.
+    pub fn set(&mut self, field: Field, command: Option<&'static str>) {
+        let call = self.calls.entry((field, command)).or_default();
+        *call += 1;
+        Arc::make_mut(&mut self.provenance[0]).calls.insert(field, (command, *call));
+    }
+
+    pub fn bind(&mut self, point: PipelineBindPoint, name: Option<String>) {
+        Arc::make_mut(&mut self.provenance[usize::from(point == PipelineBindPoint::COMPUTE)]).pipeline = name;
+    }
+
+    pub fn bound(&self, point: PipelineBindPoint) -> Note {
+        Note::Bound(self.provenance[usize::from(point == PipelineBindPoint::COMPUTE)].clone())
+    }
+}
+
+pub fn aspects_of(mask: Aspect) -> impl Iterator<Item = Aspect> {
+    [Aspect::COLOR, Aspect::DEPTH, Aspect::STENCIL].into_iter().filter(move |&aspect| mask.contains(aspect))
+}
+
+fn image_name(image: &'static Image, level: u32, first_layer: u32) -> ImageName {
+    ImageName { number: image.number, name: image.name(), level, first_layer }
+}
+
+impl CommandBuffer {
+    #[inline]
+    pub fn note(&mut self, make: impl FnOnce() -> Note) {
+        if session().is_some() {
+            self.record(Command::Note(Box::new(make())));
+        }
+    }
+
+    /// For the pass or passes that are about to begin.
+    pub fn note_views(&mut self, handles: impl Iterator<Item = vk::ImageView>) {
+        let views = |own: &'static ImageView| {
+            let image = image_name(Image::get(own.image), own.range.base_mip_level, own.range.base_array_layer);
+            let image = ImageName { name: image.name.or_else(|| own.name()), ..image };
+            aspects_of(Aspect::from_raw(!0))
+                .filter_map(move |aspect| Some(View { surface: own.surface(aspect)?, image: image.clone() }))
+        };
+        self.note(|| Note::Views(handles.filter_map(ImageView::optional).flat_map(views).collect()));
+    }
+
+    /// After a transfer `command` that writes `regions` of `image`.
+    pub fn note_writes(
+        &mut self,
+        command: &'static str,
+        image: &'static Image,
+        regions: impl Iterator<Item = Written>,
+    ) {
+        for Written { layers, corners: [a, b] } in regions.take_while(|_| session().is_some()) {
+            let offset = vk::Offset2D { x: a.x.min(b.x), y: a.y.min(b.y) };
+            let area =
+                vk::Rect2D { offset, extent: vk::Extent2D { width: a.x.abs_diff(b.x), height: a.y.abs_diff(b.y) } };
+            let (first, count) = match image.texels.desc().image_type {
+                vk::ImageType::TYPE_3D => (a.z.min(b.z) as u32, a.z.abs_diff(b.z)),
+                _ => (layers.base_array_layer, layers.layer_count),
+            };
+            for aspect in aspects_of(layers.aspect_mask) {
+                let surface = image.texels.surface(aspect, layers.mip_level).with_layers(first, count);
+                let view = View { surface, image: image_name(image, layers.mip_level, first) };
+                self.note(|| Note::Wrote { command, view, area });
+            }
+        }
+    }
+}
+
+/// A box that a transfer writes.
+pub struct Written {
+    pub layers: vk::ImageSubresourceLayers,
+    pub corners: [vk::Offset3D; 2],
+}
+
+impl Written {
+    pub fn new(layers: vk::ImageSubresourceLayers, from: vk::Offset3D, size: vk::Extent3D) -> Self {
+        let [x, y, z] = [(from.x, size.width), (from.y, size.height), (from.z, size.depth)]
+            .map(|(at, size)| at.saturating_add_unsigned(size));
+        Written { layers, corners: [from, vk::Offset3D { x, y, z }] }
+    }
+
+    /// Each level of a range.
+    pub fn levels(image: &Image, range: &vk::ImageSubresourceRange) -> impl Iterator<Item = Self> {
+        let &vk::ImageSubresourceRange { aspect_mask, base_array_layer, layer_count, .. } = range;
+        (range.base_mip_level..image.texels.desc().levels).take(range.level_count as usize).map(move |mip_level| {
+            let layers = vk::ImageSubresourceLayers { aspect_mask, mip_level, base_array_layer, layer_count };
+            Written::new(
+                layers,
+                Default::default(),
+                vk::Extent3D { width: u32::MAX, height: u32::MAX, depth: u32::MAX },
+            )
+        })
+    }
+}
