@@ -29,6 +29,13 @@ mod api {
     mod transfer;
 }
 
+/// The driver's account of its own work.
+mod debugging {
+    mod check;
+    mod history;
+    mod shader_trace;
+}
+
 /// The fixed-function pipeline.
 mod drawing {
     mod blending;

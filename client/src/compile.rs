@@ -28,6 +28,11 @@ pub fn wgsl(stage: Stage, source: &str) -> Result<Vec<u32>> {
 
 /// Compiles GLSL with glslangValidator, unoptimised.
 pub fn glsl(stage: Stage, source: &str) -> Result<Vec<u32>> {
+    glsl_with(&[], stage, source)
+}
+
+/// `flags` are glslangValidator's, such as `-g` for source lines.
+pub fn glsl_with(flags: &[&str], stage: Stage, source: &str) -> Result<Vec<u32>> {
     let file = match stage {
         Stage::VERTEX => "shader.vert",
         Stage::TESSELLATION_CONTROL => "shader.tesc",
@@ -37,19 +42,20 @@ pub fn glsl(stage: Stage, source: &str) -> Result<Vec<u32>> {
         Stage::COMPUTE => "shader.comp",
         _ => bail!("no GLSL file type for the {stage:?} stage"),
     };
-    run_tool("glslangValidator", "glslang-tools", file, source)
+    run_tool("glslangValidator", "glslang-tools", flags, file, source)
 }
 
 /// Assembles SPIR-V text with spirv-as.
 pub fn assemble(source: &str) -> Result<Vec<u32>> {
-    run_tool("spirv-as", "spirv-tools", "shader.spvasm", source)
+    run_tool("spirv-as", "spirv-tools", &[], "shader.spvasm", source)
 }
 
-fn run_tool(tool: &str, package: &str, file: &str, source: &str) -> Result<Vec<u32>> {
+fn run_tool(tool: &str, package: &str, flags: &[&str], file: &str, source: &str) -> Result<Vec<u32>> {
     let directory = tempfile::tempdir()?;
     fs::write(directory.path().join(file), source)?;
     let output = Command::new(tool)
         .current_dir(directory.path())
+        .args(flags)
         .args(["--target-env", "vulkan1.2", "-o", "out.spv", file])
         .output()
         .with_context(|| format!("cannot run {tool}; Debian has it in {package}"))?;

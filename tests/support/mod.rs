@@ -41,6 +41,7 @@ macro_rules! extension {
 
 mod canvas;
 mod device;
+mod observed;
 mod queries;
 mod shaders;
 
@@ -48,6 +49,7 @@ pub use anyhow::Result;
 pub use ash::vk::{self, Format, ImageAspectFlags as Aspect, ShaderStageFlags as Stage};
 pub use canvas::*;
 pub use device::*;
+pub use observed::*;
 pub use queries::*;
 pub use scoria_client::*;
 pub use shaders::*;

@@ -15,7 +15,7 @@ const EXTENSIONS: &str = "
     KHR_shader_subgroup_shuffle KHR_shader_subgroup_shuffle_relative KHR_shader_subgroup_vote
     ARB_fragment_shader_interlock ARB_post_depth_coverage ARB_shader_stencil_export EXT_fragment_shader_barycentric
     EXT_shader_atomic_float EXT_shader_atomic_float2 EXT_shader_image_int64 EXT_shader_realtime_clock
-    EXT_shared_memory_block NV_compute_shader_derivatives";
+    EXT_debug_printf EXT_shared_memory_block NV_compute_shader_derivatives";
 
 /// Compiles GLSL that has no `#version` or `#extension` lines.
 pub fn spirv(stage: Stage, source: &str) -> Result<Vec<u32>> {
@@ -27,7 +27,7 @@ pub fn spirv(stage: Stage, source: &str) -> Result<Vec<u32>> {
     }
     let extensions: String =
         EXTENSIONS.split_whitespace().map(|name| format!("#extension GL_{name} : enable\n")).collect();
-    let code = compile::glsl(stage, &format!("#version 460\n{extensions}#line 1\n{source}"))?;
+    let code = compile::glsl_with(&["-g"], stage, &format!("#version 460\n{extensions}#line 1\n{source}"))?;
     CACHE.lock().unwrap().insert(key, code.clone());
     Ok(code)
 }

@@ -2,7 +2,7 @@
 // Every string comes from the application, so all of them enter the page as text nodes.
 
 const report = JSON.parse(document.getElementById("data").textContent);
-const VIEW = { width: 438, height: 330 };
+const VIEW_WIDTH = 498;
 const ARRAYS = { u8: Uint8Array, u32: Uint32Array, i32: Int32Array, f32: Float32Array };
 
 function element(tag, properties, ...children) {
@@ -87,22 +87,31 @@ function paint(picture, values, [low, high]) {
   return canvas;
 }
 
-function caption({ attachment: { role, image, format, size, samples }, layer, sample }, isLog) {
-  const which = (size[2] > 1 ? `, layer ${layer}` : "") + (samples > 1 ? `, sample ${sample}` : "");
-  return `${role}: ${isLog ? "" : `image ${image.number}${quoted(image.name)}, `}${format}, ${size[0]}x${size[1]}${which}`;
+// One figure for the layers and samples of an attachment.
+function figureOf(pictures, section) {
+  const { role, image, format, size, samples } = pictures[0].attachment;
+  const name = section.isLog ? "" : `image ${image.number}${quoted(image.name)}, `;
+  const caption = element("figcaption", {}, `${role}: ${name}${format}, ${size[0]}x${size[1]} `);
+  const part = ({ layer, sample }) => [size[2] > 1 && `layer ${layer}`, samples > 1 && `sample ${sample}`].filter(Boolean).join(", ");
+  const choice = element("select", {}, ...pictures.map((picture) => element("option", {}, part(picture))));
+  const figure = element("figure", {}, caption);
+  if (pictures.length > 1) caption.append(choice);
+  choice.onchange = async () => figure.replaceChildren(caption, ...(await viewer(pictures[choice.selectedIndex], section)));
+  return { figure, ready: choice.onchange() };
 }
 
-async function viewer(figure, picture, section) {
+async function viewer(picture, section) {
   const [width, height] = picture.attachment.size;
+  const view = { width: VIEW_WIDTH, height: Math.min(360, Math.max(160, Math.ceil((VIEW_WIDTH * height) / width))) };
   const values = await decode(picture);
   const range = shownRange(picture, values);
   const source = paint(picture, values, range);
-  const canvas = element("canvas", VIEW);
+  const canvas = element("canvas", view);
   const readout = element("output", {}, `black is ${exact(range[0], picture.encoding)}, white is ${exact(range[1], picture.encoding)}`);
   const context = canvas.getContext("2d");
   let scale, left, top;
   const draw = () => {
-    context.clearRect(0, 0, VIEW.width, VIEW.height);
+    context.clearRect(0, 0, view.width, view.height);
     context.imageSmoothingEnabled = scale < 1;
     context.drawImage(source, left, top, width * scale, height * scale);
     context.strokeStyle = "#ff8a4c";
@@ -112,8 +121,8 @@ async function viewer(figure, picture, section) {
     }
   };
   const fit = () => {
-    scale = Math.min(VIEW.width / width, VIEW.height / height);
-    [left, top] = [(VIEW.width - width * scale) / 2, (VIEW.height - height * scale) / 2];
+    scale = Math.min(view.width / width, view.height / height);
+    [left, top] = [(view.width - width * scale) / 2, (view.height - height * scale) / 2];
     draw();
   };
   canvas.ondblclick = fit;
@@ -135,8 +144,8 @@ async function viewer(figure, picture, section) {
     const unit = picture.encoding === "u8" ? " of 255" : "";
     readout.value = `(${x}, ${y}) = ${Array.from(texel, (value) => exact(value, picture.encoding)).join(", ")}${unit}`;
   };
-  figure.append(canvas, readout);
   fit();
+  return [canvas, readout];
 }
 
 function drawEntry({ place, call, state }) {
@@ -159,14 +168,15 @@ async function show(sections) {
   const [section, main] = [sections[chosen], document.querySelector("main")];
   document.querySelectorAll("nav a").forEach((link, index) => (link.ariaCurrent = index === chosen ? "page" : null));
   if (!section) return main.replaceChildren(element("h2", {}, "Nothing was recorded."));
-  const figures = section.pictures.map((picture) => element("figure", {}, element("figcaption", {}, caption(picture, section.isLog))));
+  const groups = section.isLog ? section.pictures.map((picture) => [picture]) : Map.groupBy(section.pictures, (picture) => picture.attachment.role).values();
+  const figures = Array.from(groups, (pictures) => figureOf(pictures, section));
   const area = section.pass ? `, area ${section.pass.area[2]}x${section.pass.area[3]} at (${section.pass.area[0]}, ${section.pass.area[1]})` : "";
-  main.replaceChildren(element("h2", {}, section.title + area), element("div", { className: "pictures" }, ...figures));
+  main.replaceChildren(element("h2", {}, section.title + area), element("div", { className: "pictures" }, ...figures.map(({ figure }) => figure)));
   if (figures.length) main.append(element("div", { className: "hint" }, "Point for a value, scroll to zoom, drag to pan, double-click to fit."));
   const texts = section.isLog ? sections.flatMap((other) => other.texts).slice(-1) : section.texts;
   if (texts.length) main.append(element("h2", {}, section.isLog ? "The last history" : "Histories and traces"), ...texts.map((text) => textBlock(text)));
   if (section.pass?.draws.length) main.append(element("h2", {}, "Draws"), ...section.pass.draws.map(drawEntry));
-  await Promise.all(figures.map((figure, index) => viewer(figure, section.pictures[index], section)));
+  await Promise.all(figures.map(({ ready }) => ready));
   document.dispatchEvent(new Event("shown"));
 }
 

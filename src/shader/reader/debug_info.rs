@@ -3,7 +3,7 @@
 use super::module::Instruction;
 use rustc_hash::FxHashMap;
 use scoria_trace::SourceLine;
-use spirv::Op;
+use spirv::{BuiltIn, Decoration, Op};
 
 /// Instructions of `NonSemantic.Shader.DebugInfo.100`.
 const DEBUG_SOURCE: u32 = 35;
@@ -36,6 +36,15 @@ impl<'a> DebugInfo<'a> {
             match (instruction.op, instruction.operands) {
                 (Op::String, &[id, ..]) => _ = info.strings.insert(id, text_of(instruction, 1)),
                 (Op::Name, &[id, ..]) => _ = info.names.insert(id, text_of(instruction, 1)),
+                // Names come before decorations, which stand in for those that are missing.
+                (Op::Decorate, &[id, decoration, value]) => {
+                    let name = match Decoration::from_u32(decoration) {
+                        Some(Decoration::BuiltIn) => BuiltIn::from_u32(value).map(|built_in| format!("{built_in:?}")),
+                        Some(Decoration::Location) => Some(format!("location{value}")),
+                        _ => None,
+                    };
+                    name.into_iter().for_each(|name| _ = info.names.entry(id).or_insert(name));
+                }
                 (Op::MemberName, &[id, member, ..]) => {
                     _ = info.member_names.insert((id, member), text_of(instruction, 2))
                 }

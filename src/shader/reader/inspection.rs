@@ -95,7 +95,8 @@ impl<'a> Reader<'a> {
     pub(super) fn trace_value(&self, instruction: &Instruction, id: u32) {
         let Some(info) = self.tracer().filter(|_| !self.call_stack.is_empty()) else { return };
         let Some((value, mut words)) = self.items.get(&id).and_then(shown) else { return };
-        let named = pointer_operand(instruction.op).and_then(|index| instruction.word(index).ok()).unwrap_or(id);
+        let pointer = pointer_operand(instruction.op).and_then(|index| instruction.word(index).ok());
+        let name = pointer.map(|pointer| info.name_or_id(pointer)).or_else(|| info.name(id));
         let operation = format!("{:?}", instruction.op);
         let has_coordinates = ["ImageSample", "ImageFetch", "ImageRead", "ImageGather", "ImageDref"]
             .iter()
@@ -103,7 +104,7 @@ impl<'a> Reader<'a> {
         let (coordinates, more) =
             self.operand(instruction, 3).ok().filter(|_| has_coordinates).and_then(shown).unwrap_or_default();
         words.extend(more);
-        self.plant(SiteKind::Value { id: Some(id), name: info.name(named), value, coordinates }, &words);
+        self.plant(SiteKind::Value { id: Some(id), name, value, coordinates }, &words);
     }
 
     /// Traces the entry point's variables of one class.
