@@ -1,7 +1,7 @@
 //! Compute dispatches. A workgroup runs on one thread, as one or more batches.
 
 use crate::observe::{Watch, Who};
-use parking_lot::Mutex;
+use scoria_runtime::Mutex;
 use scoria_runtime::{Runtime, Span};
 use scoria_shader::{Bindings, Environment, Frame, Input, Shader, Status};
 use scoria_simd::LaneMask;

@@ -8,7 +8,7 @@ use crate::observe::{Note, Observer};
 use crate::raster::{self, Framebuffer, TileLists};
 use crate::{ClearTarget, Counters, DrawCall, DrawInputs, Pass, Statistic};
 use ash::vk;
-use parking_lot::Mutex;
+use scoria_runtime::Mutex;
 use scoria_runtime::Runtime;
 use scoria_shader::{Bindings, Shader};
 use std::sync::Arc;

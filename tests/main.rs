@@ -4,6 +4,7 @@
 //! | variable | replaces |
 //! | --- | --- |
 //! | `SCORIA_TEST_MANIFEST` | Scoria, to check the tests themselves on another driver |
+//! | `SCORIA_TEST_SANITIZED` | the manifest, by that of a build with a sanitizer |
 //! | `SCORIA_TEST_LOADER` | the loader in Debian's Chromium |
 //! | `SCORIA_TEST_LAYER` | the validation layer's library in Debian's Chromium |
 
@@ -53,6 +54,15 @@ mod drawing {
     mod stencil;
     mod transform_feedback;
     mod vertex_input;
+}
+
+/// What a CI job relies on: no crash, hang, leak or noise.
+mod reliability {
+    mod concurrency;
+    mod guest;
+    mod hostile_shaders;
+    mod known_faults;
+    mod limits;
 }
 
 /// What shaders compute and read.

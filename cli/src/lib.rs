@@ -19,8 +19,6 @@ mod mesh;
 mod picture;
 mod run;
 
-pub use cts::log::CaseLog;
-
 use anyhow::Result;
 use clap::Parser;
 use std::path::PathBuf;

@@ -54,6 +54,9 @@ pub struct Features {
     vertex_input: vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT<'static>,
 }
 
+// SAFETY: only `chain` follows the pointers, and it sets them all first.
+unsafe impl Sync for Features {}
+
 impl Features {
     /// Every feature that the device has, with `required` and the harmless extensions.
     pub(crate) fn select(

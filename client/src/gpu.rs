@@ -4,8 +4,10 @@ use crate::{Features, Instance, Library, Recorder, create};
 use anyhow::{Context, Result};
 use ash::{ext, khr, vk};
 use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
-use std::cell::RefCell;
+use std::collections::HashMap;
 use std::ffi::CStr;
+use std::sync::Mutex;
+use std::thread::{self, ThreadId};
 
 #[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
@@ -13,6 +15,8 @@ pub struct Options<'a> {
     pub validate: bool,
     /// Enable robust buffer and image access. Off by default, as it costs some drivers time.
     pub robust: bool,
+    /// Several threads use the device. Each must then wait for its own work before a [`Gpu::scope`] ends.
+    pub shared: bool,
     pub instance_extensions: &'a [&'static CStr],
     /// Device extensions that must be there.
     pub extensions: &'a [&'static CStr],
@@ -20,7 +24,7 @@ pub struct Options<'a> {
     pub features: &'a [vk::StructureType],
 }
 
-type Destructor = Box<dyn FnOnce(&Gpu)>;
+type Destructor = Box<dyn FnOnce(&Gpu) + Send>;
 
 /// A device with all its features and queues.
 pub struct Gpu {
@@ -33,7 +37,10 @@ pub struct Gpu {
     pub(crate) transform_feedback: ext::transform_feedback::Device,
     pub set_depth_clamp_range: Option<PFN_vkCmdSetDepthClampRangeEXT>,
     pub instance: Instance,
-    destructors: RefCell<Vec<Destructor>>,
+    is_shared: bool,
+    /// It is held while [`Gpu::submit`] uses a queue.
+    submitting: Mutex<()>,
+    destructors: Mutex<HashMap<ThreadId, Vec<Destructor>>>,
 }
 
 impl Gpu {
@@ -74,28 +81,37 @@ impl Gpu {
             device,
             features,
             instance,
-            destructors: RefCell::default(),
+            is_shared: options.shared,
+            submitting: Mutex::default(),
+            destructors: Mutex::default(),
         })
     }
 
     /// Runs `destroy`, on an idle device, when the innermost scope or the device ends.
-    pub fn own(&self, destroy: impl FnOnce(&Gpu) + 'static) {
-        self.destructors.borrow_mut().push(Box::new(destroy));
+    pub fn own(&self, destroy: impl FnOnce(&Gpu) + Send + 'static) {
+        self.with_destructors(|own| own.push(Box::new(destroy)));
+    }
+
+    fn with_destructors<T>(&self, work: impl FnOnce(&mut Vec<Destructor>) -> T) -> T {
+        work(
+            self.destructors.lock().expect("nothing panics under this lock").entry(thread::current().id()).or_default(),
+        )
     }
 
     /// Runs `work`, then waits for the device and destroys the objects that `work` made.
     pub fn scope<T>(&self, work: impl FnOnce() -> T) -> T {
-        let kept = self.destructors.borrow().len();
+        let kept = self.with_destructors(|own| own.len());
         let result = work();
         self.destroy_all_but(kept);
         result
     }
 
     fn destroy_all_but(&self, kept: usize) {
-        // SAFETY: `Gpu` is not `Sync`, so no other thread is using a queue. The only errors are of
-        // a lost device, whose objects may be destroyed too.
-        let _ = unsafe { self.device.device_wait_idle() };
-        let destructors = self.destructors.borrow_mut().split_off(kept);
+        if !self.is_shared {
+            // SAFETY: no other thread is using a queue. The only errors are of a lost device, whose objects may be destroyed too.
+            let _ = unsafe { self.device.device_wait_idle() };
+        }
+        let destructors = self.with_destructors(|own| own.split_off(kept));
         destructors.into_iter().rev().for_each(|destroy| destroy(self));
     }
 
@@ -155,7 +171,8 @@ impl Gpu {
     /// Submits a command buffer and waits for it.
     pub fn submit(&self, queue: vk::Queue, commands: vk::CommandBuffer) -> Result<()> {
         let submit = vk::SubmitInfo::default().command_buffers(std::slice::from_ref(&commands));
-        // SAFETY: `Gpu` is not `Sync`, so no other thread is using the queue.
+        let _submitting = self.submitting.lock();
+        // SAFETY: no other thread is using the queue.
         unsafe {
             self.device.queue_submit(queue, &[submit], vk::Fence::null())?;
             Ok(self.device.queue_wait_idle(queue)?)

@@ -1,6 +1,6 @@
 //! `VkDevice`.
 
-use crate::abi::{Allocator, Object, array, chained, forward_refusal, object};
+use crate::abi::{Allocator, LibraryHold, Object, array, chained, forward_refusal, object};
 use crate::capabilities::extensions::{self, Enabled};
 use crate::capabilities::features;
 use crate::capabilities::offer::OFFER;
@@ -11,9 +11,10 @@ use crate::queue::{Queue, Waiters};
 use crate::{Result, refuse};
 use ash::vk;
 use scoria_vk::observe::Checker;
+use scoria_vk::runtime::Mutex;
 use scoria_vk::runtime::{Runtime, Settings};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 pub struct Device {
@@ -23,6 +24,8 @@ pub struct Device {
     pub extensions: Enabled,
     /// With their families, in the order of their indices.
     queues: Vec<(u32, vk::Queue)>,
+    /// A program may close the loader on its way out, while the device's threads still run.
+    _library: LibraryHold,
 }
 object!(Device, vk::Device);
 
@@ -40,12 +43,42 @@ pub struct DeviceContext {
     /// Empty, for the next command buffer. Many applications make one for each frame, and fresh
     /// pages would cost as much as the recording does.
     pub spare_recording: Mutex<Recording>,
-    lost: AtomicBool,
+    /// No more work starts. The application hears of it only once none is `busy`, since it may
+    /// then free the memory that the work was using.
+    stopping: AtomicBool,
+    busy: AtomicUsize,
+}
+
+/// A queue that has steps in hand.
+pub struct Busy<'a>(&'a DeviceContext);
+
+impl Drop for Busy<'_> {
+    fn drop(&mut self) {
+        self.0.busy.fetch_sub(1, Ordering::SeqCst);
+        if self.0.check_running().is_err() {
+            self.0.waiters.announce(|| {});
+        }
+    }
 }
 
 impl DeviceContext {
+    /// For queues. The application asks `check_alive`.
+    pub fn check_running(&self) -> Result {
+        if self.stopping.load(Ordering::SeqCst) { Err(vk::Result::ERROR_DEVICE_LOST) } else { Ok(()) }
+    }
+
     pub fn check_alive(&self) -> Result {
-        if self.lost.load(Ordering::SeqCst) { Err(vk::Result::ERROR_DEVICE_LOST) } else { Ok(()) }
+        self.check_running().or_else(|lost| if self.busy.load(Ordering::SeqCst) == 0 { Err(lost) } else { Ok(()) })
+    }
+
+    pub fn begin_work(&self) -> Busy<'_> {
+        self.busy.fetch_add(1, Ordering::SeqCst);
+        Busy(self)
+    }
+
+    pub fn wait_on_queue(&self, ready: &dyn Fn() -> bool) -> Result {
+        self.waiters.wait(None, || ready() || self.check_running().is_err());
+        self.check_running()
     }
 
     pub fn lose(&self, cause: &str) {
@@ -55,16 +88,21 @@ impl DeviceContext {
     }
 
     fn abandon_work(&self) {
-        self.lost.store(true, Ordering::SeqCst);
         self.runtime.watchdog.abandon();
-        self.waiters.wake();
+        self.waiters.announce(|| self.stopping.store(true, Ordering::SeqCst));
     }
 
     /// Waits for `ready`, for the device to be lost, or for `timeout` nanoseconds.
     pub fn wait_for(&self, timeout: u64, ready: impl Fn() -> bool) -> Result {
         let deadline = (timeout != u64::MAX).then(|| Instant::now().checked_add(Duration::from_nanos(timeout)));
-        let in_time = self.waiters.wait(deadline.flatten(), || ready() || self.check_alive().is_err());
-        self.check_alive()?;
+        let is_lost = std::cell::Cell::new(false);
+        let in_time = self.waiters.wait(deadline.flatten(), || {
+            is_lost.set(self.check_alive().is_err());
+            is_lost.get() || ready()
+        });
+        if is_lost.get() {
+            return Err(vk::Result::ERROR_DEVICE_LOST);
+        }
         if in_time { Ok(()) } else { Err(vk::Result::TIMEOUT) }
     }
 
@@ -101,10 +139,11 @@ pub fn create(
         checker: crate::debugging::checker(info, &extensions, physical_device.messengers.clone()),
         messengers: physical_device.messengers.clone(),
         memory_in_use: physical_device.memory_in_use.clone(),
-        lost: AtomicBool::new(false),
+        stopping: AtomicBool::new(false),
+        busy: AtomicUsize::new(0),
     });
     let api_version = physical_device.api_version.min(OFFER.api_version);
-    let mut device = Device { context, api_version, extensions, queues: Vec::new() };
+    let mut device = Device { context, api_version, extensions, queues: Vec::new(), _library: LibraryHold::take() };
     for request in array(info.p_queue_create_infos, info.queue_create_info_count) {
         let (family, count) = (request.queue_family_index, request.queue_count);
         if queue_families().get(family as usize).is_none_or(|family| count > family.queue_count) {

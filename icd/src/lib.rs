@@ -42,7 +42,6 @@ unsafe extern "C" {}
 use ash::vk;
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// `Err` holds any code but `VK_SUCCESS`, so also `VK_INCOMPLETE`, `VK_TIMEOUT` and the like.
 type Result<T = ()> = std::result::Result<T, vk::Result>;
@@ -66,8 +65,11 @@ fn take_refusal() -> Option<String> {
     Some(ManuallyDrop::into_inner(REFUSAL.take())).filter(|message| !message.is_empty())
 }
 
-/// A panic loses the device, so poisoning has nothing to add. The locks are the standard library's
-/// because they leave no thread-local state on the application's threads.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// Runs `work` where the caller's stack cannot be too small for it.
+fn with_ample_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
+    scoria_vk::runtime::with_ample_stack(work).map_err(no_thread)
+}
+
+fn no_thread(error: std::io::Error) -> vk::Result {
+    refuse(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format_args!("cannot start a thread: {error}"))
 }

@@ -1,11 +1,11 @@
 //! `VkPrivateDataSlot`. The values live in the objects that they describe, and go with them.
 
+use crate::Result;
 use crate::abi::{Allocator, Object, object, private_data_of};
 use crate::device::Device;
-use crate::{Result, lock};
 use ash::vk;
+use scoria_vk::runtime::Mutex;
 use std::collections::BTreeMap;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// One object's values, by slot ID.
@@ -29,10 +29,10 @@ pub fn create_slot(
 }
 
 pub fn set(_: &Device, _: vk::ObjectType, object: u64, slot: &PrivateDataSlot, value: u64) -> Result {
-    lock(&private_data_of(object).0).insert(slot.id, value);
+    private_data_of(object).0.lock().insert(slot.id, value);
     Ok(())
 }
 
 pub fn get(_: &Device, _: vk::ObjectType, object: u64, slot: &PrivateDataSlot, out: &mut u64) {
-    *out = lock(&private_data_of(object).0).get(&slot.id).copied().unwrap_or(0);
+    *out = private_data_of(object).0.lock().get(&slot.id).copied().unwrap_or(0);
 }

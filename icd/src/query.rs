@@ -1,7 +1,7 @@
 //! `VkQueryPool`.
 
 use crate::abi::{Allocator, Object, array, array_mut, enumerate, object};
-use crate::device::{Device, DeviceContext};
+use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk::{self, QueryResultFlags};
 use scoria_vk::Counters;
@@ -64,14 +64,19 @@ impl Queries {
     }
 
     /// Says whether all the queries were available.
-    pub fn copy_results(&self, context: &DeviceContext, queries: Range<u32>, to: Destination) -> Result<bool> {
+    pub fn copy_results(
+        &self,
+        queries: Range<u32>,
+        to: Destination,
+        wait: impl Fn(&dyn Fn() -> bool) -> Result,
+    ) -> Result<bool> {
         let width = if to.flags.contains(QueryResultFlags::TYPE_64) { 8 } else { 4 };
         let mut all_available = true;
         for (position, index) in queries.enumerate() {
             let (available, values) = self.query(index);
             let is_available = || available.load(Ordering::Acquire) != 0;
             if to.flags.contains(QueryResultFlags::WAIT) {
-                context.wait(is_available)?;
+                wait(&is_available)?;
             }
             let is_available = is_available();
             all_available &= is_available;
@@ -156,7 +161,8 @@ pub fn get_results(
     device.context.check_alive()?;
     // SAFETY: by valid usage the application's array has `size` bytes.
     let memory = unsafe { Span::new(data.cast(), size) };
-    let all_available =
-        pool.0.copy_results(&device.context, first..first + count, Destination { memory, stride, flags })?;
+    let all_available = pool.0.copy_results(first..first + count, Destination { memory, stride, flags }, |ready| {
+        device.context.wait(ready)
+    })?;
     if all_available { Ok(()) } else { Err(vk::Result::NOT_READY) }
 }

@@ -5,7 +5,7 @@ use crate::linkage::Word;
 use crate::observe::Sighting;
 use crate::raster::{Bins, SamplePattern};
 use crate::rect::{Rect, unpack_pixel};
-use parking_lot::Mutex;
+use scoria_runtime::Mutex;
 
 pub const SUBPIXEL_BITS: u32 = 8;
 

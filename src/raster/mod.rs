@@ -24,7 +24,7 @@ use crate::draw::Draw;
 use crate::fragment::{self, Fragments};
 use crate::geometry::Chunk;
 use crate::observe::Observer;
-use parking_lot::Mutex;
+use scoria_runtime::Mutex;
 use scoria_runtime::Runtime;
 use scoria_simd::Block;
 

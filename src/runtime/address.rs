@@ -1,8 +1,8 @@
 //! Buffer device addresses. They are host addresses, checked against the live allocations.
 
 use crate::Span;
-use parking_lot::RwLock;
 use std::collections::btree_map::{BTreeMap, Entry};
+use std::sync::{PoisonError, RwLock};
 
 #[derive(Default)]
 pub struct AddressSpace(RwLock<BTreeMap<u64, Vec<Span>>>);
@@ -11,11 +11,13 @@ impl AddressSpace {
     /// Lets shaders reach `span` through its host addresses.
     pub fn insert(&self, span: Span) {
         // Host memory can be imported more than once.
-        self.0.write().entry(span.start() as u64).or_default().push(span);
+        self.0.write().unwrap_or_else(PoisonError::into_inner).entry(span.start() as u64).or_default().push(span);
     }
 
     pub fn remove(&self, span: Span) {
-        if let Entry::Occupied(mut entry) = self.0.write().entry(span.start() as u64) {
+        if let Entry::Occupied(mut entry) =
+            self.0.write().unwrap_or_else(PoisonError::into_inner).entry(span.start() as u64)
+        {
             if let Some(index) = entry.get().iter().position(|other| *other == span) {
                 entry.get_mut().swap_remove(index);
             }
@@ -27,7 +29,7 @@ impl AddressSpace {
 
     /// The allocation that holds `address`; empty when there is none.
     pub fn find(&self, address: u64) -> Span {
-        let all = self.0.read();
+        let all = self.0.read().unwrap_or_else(PoisonError::into_inner);
         let Some((start, spans)) = all.range(..=address).next_back() else { return Span::EMPTY };
         spans
             .iter()

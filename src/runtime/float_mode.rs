@@ -1,39 +1,75 @@
-//! Shielding results from the application's rounding and flush-to-zero modes.
+//! Shielding results from the application's rounding, flush-to-zero and trapping modes.
 
 /// While this lives, the thread uses IEEE 754's default mode; dropping it restores the caller's.
-pub struct DefaultFloatMode(u64);
+/// Every entry point holds one, and the driver's threads inherit the mode from there.
+pub struct DefaultFloatMode(Option<u64>);
 
 impl DefaultFloatMode {
+    /// Writing the mode is slow, and few callers have changed it.
+    #[inline]
     pub fn enter() -> Self {
-        DefaultFloatMode(swap_mode(DEFAULT))
+        DefaultFloatMode(
+            Some(mode::read())
+                .filter(|own| own & !mode::FLAGS != mode::DEFAULT)
+                .inspect(|_| mode::write(mode::DEFAULT)),
+        )
     }
 }
 
 impl Drop for DefaultFloatMode {
+    #[inline]
     fn drop(&mut self) {
-        swap_mode(self.0);
+        self.0.into_iter().for_each(mode::write);
     }
 }
 
-const DEFAULT: u64 = if cfg!(target_arch = "x86_64") { 0x1F80 } else { 0 };
-
 #[cfg(target_arch = "x86_64")]
-fn swap_mode(mode: u64) -> u64 {
-    let (mut old, new) = (0u32, mode as u32);
-    // SAFETY: both pointers are to locals, and `new` is the default or a mode read earlier.
-    unsafe { std::arch::asm!("stmxcsr [{}]", "ldmxcsr [{}]", in(reg) &mut old, in(reg) &new) };
-    old as u64
+mod mode {
+    pub const DEFAULT: u64 = 0x1F80;
+    /// They say which exceptions have happened.
+    pub const FLAGS: u64 = 0x3F;
+
+    #[inline]
+    pub fn read() -> u64 {
+        let mut mode = 0u32;
+        // SAFETY: the pointer is to a local.
+        unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &mut mode) };
+        mode.into()
+    }
+
+    pub fn write(mode: u64) {
+        // SAFETY: it is the default, or a mode that was read earlier.
+        unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &(mode as u32)) };
+    }
 }
 
 #[cfg(target_arch = "aarch64")]
-fn swap_mode(mode: u64) -> u64 {
-    let old;
-    // SAFETY: `mode` is the default or a mode read earlier.
-    unsafe { std::arch::asm!("mrs {}, fpcr", "msr fpcr, {}", out(reg) old, in(reg) mode) };
-    old
+mod mode {
+    pub const DEFAULT: u64 = 0;
+    pub const FLAGS: u64 = 0;
+
+    #[inline]
+    pub fn read() -> u64 {
+        let mode;
+        // SAFETY: it only reads.
+        unsafe { std::arch::asm!("mrs {}, fpcr", out(reg) mode) };
+        mode
+    }
+
+    pub fn write(mode: u64) {
+        // SAFETY: it is the default, or a mode that was read earlier.
+        unsafe { std::arch::asm!("msr fpcr, {}", in(reg) mode) };
+    }
 }
 
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-fn swap_mode(mode: u64) -> u64 {
-    mode
+mod mode {
+    pub const DEFAULT: u64 = 0;
+    pub const FLAGS: u64 = 0;
+
+    pub fn read() -> u64 {
+        DEFAULT
+    }
+
+    pub fn write(_: u64) {}
 }

@@ -6,6 +6,8 @@ mod float_mode;
 mod memory;
 mod pool;
 mod settings;
+mod sync;
+mod thread;
 mod watchdog;
 
 pub use address::AddressSpace;
@@ -14,6 +16,8 @@ pub use float_mode::DefaultFloatMode;
 pub use memory::{Allocation, Span};
 pub use pool::Pool;
 pub use settings::{Settings, switch, variable};
+pub use sync::{Condvar, Mutex};
+pub use thread::{Thread, with_ample_stack};
 pub use watchdog::{Abandoned, Watchdog};
 
 use scoria_simd::Level;

@@ -1,12 +1,10 @@
 //! The thread pool. The caller always works too, so a job of one item wakes nobody.
 
-use crate::{Abandoned, DefaultFloatMode};
-use parking_lot::{Condvar, Mutex};
+use crate::{Abandoned, Condvar, Mutex, Thread};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread::JoinHandle;
 
 /// How long a thread polls before it sleeps: about the gap between two phases of a pass.
 const SPINS: usize = 2000;
@@ -17,7 +15,7 @@ type Task<'a> = &'a (dyn Fn(usize) + Sync);
 pub struct Pool {
     threads: usize,
     /// Started on first use. Whoever holds the lock owns the pool for one task.
-    helpers: Mutex<Vec<JoinHandle<()>>>,
+    helpers: Mutex<Vec<Thread>>,
     shared: Arc<Shared>,
 }
 
@@ -73,8 +71,7 @@ impl Pool {
         };
         while helpers.len() < workers - 1 {
             let shared = self.shared.clone();
-            let Ok(helper) = std::thread::Builder::new().name("scoria-worker".into()).spawn(move || shared.help())
-            else {
+            let Ok(helper) = Thread::spawn(c"scoria-worker", Box::new(move || shared.help())) else {
                 break;
             };
             helpers.push(helper);
@@ -92,9 +89,6 @@ impl Drop for Pool {
     fn drop(&mut self) {
         self.shared.board.lock().closing = true;
         self.shared.posted.notify_all();
-        for helper in self.helpers.get_mut().drain(..) {
-            let _ = helper.join();
-        }
     }
 }
 
@@ -129,7 +123,6 @@ impl Shared {
     }
 
     fn help(&self) {
-        let _mode = DefaultFloatMode::enter();
         let mut seen = 0;
         loop {
             spin_while(|| self.generation.load(Ordering::Relaxed) == seen);

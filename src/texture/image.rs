@@ -2,9 +2,9 @@
 
 use crate::{MAX_DIMENSION, MAX_LAYERS, MAX_LEVELS, MAX_RESOURCE_SIZE, MAX_SAMPLES, Surface};
 use ash::vk;
-use parking_lot::RwLock;
 use scoria_format::{Format, Kind};
 use scoria_runtime::Span;
+use std::sync::{PoisonError, RwLock};
 
 #[derive(Clone, Copy, Debug)]
 pub struct ImageDesc {
@@ -105,7 +105,7 @@ impl Image {
         if (memory.len() as u64) < self.size(plane) {
             return false;
         }
-        let mut bound = self.memory.write();
+        let mut bound = self.memory.write().unwrap_or_else(PoisonError::into_inner);
         match plane {
             Some(aspect) => bound[self.desc.format.plane_of(aspect)] = memory,
             None => {
@@ -155,7 +155,8 @@ impl Image {
     }
 
     pub(crate) fn plane_surface(&self, plane: usize, level: u32) -> Surface {
-        let (levels, memory) = (&self.planes[plane].levels, self.memory.read()[plane]);
+        let (levels, memory) =
+            (&self.planes[plane].levels, self.memory.read().unwrap_or_else(PoisonError::into_inner)[plane]);
         match levels.get(level as usize) {
             Some(level) if !memory.is_empty() => {
                 Surface { base: memory.start().wrapping_add(level.base.addr()), ..*level }

@@ -188,25 +188,30 @@ fn a_line_beyond_the_far_plane() -> Result<()> {
 #[test]
 fn names_labels_and_filters_pick_out_one_pass() -> Result<()> {
     require!(testing_scoria());
-    let observed = observed(&[("SCORIA_PIXEL", "2,3;99,0"), ("SCORIA_IMAGE", "sky\n"), ("SCORIA_DRAW", "1")], || {
-        let gpu = gpu();
-        for name in [c"ground", c"sky\n"] {
-            let canvas = Canvas::new(&gpu)?;
-            let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
-            give_name(&gpu, canvas.target.colors[0].image.handle, name);
-            give_name(&gpu, graphics.pipeline, c"clouds");
-            canvas.pass(|cmd| {
-                let label = vk::DebugUtilsLabelEXT::default().label_name(c"weather");
-                extension!(gpu, ext::debug_utils, cmd_begin_debug_utils_label_ext(cmd.handle, &label));
-                cmd.bind(&graphics);
-                cmd.bind_vertices(&[buffer]);
-                (0..3).for_each(|_| cmd.draw(6));
-                extension!(gpu, ext::debug_utils, cmd_end_debug_utils_label_ext(cmd.handle));
-            })?;
-        }
-        Ok(())
-    })?;
-    observed.assert_says(&["pass 1", r#"image 1 "sky\n""#, r#"draw 1: 6 vertices, pipeline "clouds", in "weather""#]);
+    let observed =
+        observed(&[("SCORIA_PIXEL", "2,3;99,0"), ("SCORIA_IMAGE", "blue\nsky"), ("SCORIA_DRAW", "1")], || {
+            let gpu = gpu();
+            for name in [c"ground", c"blue\nsky"] {
+                let canvas = Canvas::new(&gpu)?;
+                let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
+                give_name(&gpu, canvas.target.colors[0].image.handle, name);
+                give_name(&gpu, graphics.pipeline, c"clouds");
+                canvas.pass(|cmd| {
+                    let label = vk::DebugUtilsLabelEXT::default().label_name(c"weather");
+                    extension!(gpu, ext::debug_utils, cmd_begin_debug_utils_label_ext(cmd.handle, &label));
+                    cmd.bind(&graphics);
+                    cmd.bind_vertices(&[buffer]);
+                    (0..3).for_each(|_| cmd.draw(6));
+                    extension!(gpu, ext::debug_utils, cmd_end_debug_utils_label_ext(cmd.handle));
+                })?;
+            }
+            Ok(())
+        })?;
+    observed.assert_says(&[
+        "pass 1",
+        r#"image 1 "blue\nsky""#,
+        r#"draw 1: 6 vertices, pipeline "clouds", in "weather""#,
+    ]);
     assert_eq!(["pixel (", "draw "].map(|word| observed.text().matches(word).count()), [1, 1]);
     Ok(())
 }

@@ -72,6 +72,22 @@ fn a_discard_inside_a_call_in_a_loop_ends_the_invocation() -> Result<()> {
 }
 
 #[test]
+fn no_offset_interpolates_to_the_very_bits_of_the_input() -> Result<()> {
+    require!(testing_scoria());
+    let gpu = gpu();
+    let mut canvas = Canvas::new(&gpu)?;
+    canvas.fragment("", "color = vec4(tint == interpolateAtOffset(tint, vec2(floor(tint.a) - 1.0) * 0.0));")?;
+    let mut shape = everything().colors(&[RED, GREEN, [0.3, 0.7, 0.9, 1.0]]);
+    shape
+        .0
+        .iter_mut()
+        .zip([1.0, 2.3, 0.7].iter().cycle())
+        .for_each(|([position, _], w)| *position = position.map(|axis| axis * w));
+    canvas.draw(&shape)?.assert_covers(|_, _| true);
+    Ok(())
+}
+
+#[test]
 fn inputs_are_interpolated_at_an_offset_a_sample_or_the_centroid() -> Result<()> {
     const SAMPLES: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
     let gpu = gpu();

@@ -10,10 +10,15 @@ pub fn testing_scoria() -> bool {
     env::var_os("SCORIA_TEST_MANIFEST").is_none()
 }
 
+/// False under `scripts/sanitize`, whose run-time takes over memory, threads and signals.
+pub fn testing_plain_scoria() -> bool {
+    testing_scoria() && env::var_os("SCORIA_TEST_SANITIZED").is_none()
+}
+
 /// Passes on `condition`, which may be false only of a driver other than Scoria.
 #[track_caller]
 pub fn has(what: &str, condition: bool) -> bool {
-    assert!(condition || !testing_scoria(), "Scoria lacks {what}");
+    assert!(condition || !testing_plain_scoria(), "Scoria lacks {what}");
     condition
 }
 
@@ -22,7 +27,8 @@ fn path_from(variable: &str, default: impl Into<PathBuf>) -> PathBuf {
 }
 
 pub fn manifest() -> PathBuf {
-    path_from("SCORIA_TEST_MANIFEST", concat!(env!("CARGO_MANIFEST_DIR"), "/../icd_manifest.json"))
+    let own = path_from("SCORIA_TEST_SANITIZED", concat!(env!("CARGO_MANIFEST_DIR"), "/../icd_manifest.json"));
+    path_from("SCORIA_TEST_MANIFEST", own)
 }
 
 /// A current loader, which can find the driver and the validation layer.

@@ -44,6 +44,7 @@ mod device;
 mod observed;
 mod queries;
 mod shaders;
+mod sync;
 
 pub use anyhow::Result;
 pub use ash::vk::{self, Format, ImageAspectFlags as Aspect, ShaderStageFlags as Stage};
@@ -53,6 +54,7 @@ pub use observed::*;
 pub use queries::*;
 pub use scoria_client::*;
 pub use shaders::*;
+pub use sync::*;
 
 pub const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
 

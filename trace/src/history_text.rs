@@ -16,7 +16,7 @@ impl Display for History {
         for step in &self.steps {
             match step {
                 Step::Value { action, role, samples } => {
-                    write!(f, "\n  {action}: {role} = ")?;
+                    write!(f, "\n  {action}: {role} =")?;
                     write_samples(f, samples)?;
                 }
                 Step::Draw { draw, primitives } => {
@@ -32,8 +32,8 @@ impl Display for History {
 
 fn write_samples(f: &mut Formatter, samples: &[Vec<Number>]) -> Result {
     match samples {
-        [only] => Tuple(only).fmt(f),
-        [first, rest @ ..] if rest.iter().all(|other| other == first) => write!(f, "{} in all samples", Tuple(first)),
+        [only] => write!(f, " {}", Tuple(only)),
+        [first, rest @ ..] if rest.iter().all(|other| other == first) => write!(f, " {} in all samples", Tuple(first)),
         _ => (0..).zip(samples).try_for_each(|(sample, value)| write!(f, "\n    sample {sample}: {}", Tuple(value))),
     }
 }

@@ -3,7 +3,7 @@
 mod catalogue;
 mod explain;
 mod lists;
-pub mod log;
+mod log;
 mod report;
 mod results;
 mod runner;

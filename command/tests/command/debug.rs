@@ -42,7 +42,15 @@ fn rendered(report: &std::path::Path) -> String {
     })</script>"#;
     fs::write(report, fs::read_to_string(report).unwrap() + probe).unwrap();
     let mut chromium = Command::new("chromium");
-    chromium.args(["--headless", "--no-sandbox", "--disable-gpu", "--virtual-time-budget=20000", "--dump-dom"]);
+    chromium.args(["--headless", "--disable-gpu", "--virtual-time-budget=20000", "--dump-dom", "--no-first-run"]);
+    chromium.args([
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-quic",
+        "--disable-sync",
+    ]);
+    // SAFETY: the call needs nothing of its caller. Chromium's sandbox refuses root.
+    chromium.args((unsafe { libc::geteuid() } == 0).then_some("--no-sandbox"));
     expect(0, chromium.arg(format!("--user-data-dir={}", report.with_extension("profile").display())).arg(report))
 }
 
@@ -110,7 +118,7 @@ fn a_case_is_explained_at_its_first_wrong_pixel_beside_another_driver() {
     }
     // It stands in for deqp-vk: it draws, and copies the log that is named like the one asked for.
     let script = format!(
-        "#!/bin/sh\ncp \"$(basename \"$2\" .qpa)\" \"${{2#*=}}\"\nexec {} demo\n",
+        "#!/bin/sh\ncp \"$(basename -- \"$2\" .qpa)\" \"${{2#*=}}\"\nexec {} demo\n",
         env!("CARGO_BIN_EXE_scoria")
     );
     fs::write(folder.path().join("script"), script).unwrap();

@@ -9,12 +9,14 @@
 //! no longer than Vulkan keeps it alive.
 
 pub mod entry_points;
+mod library;
 mod loader;
 mod object;
 mod pointers;
 mod pooled;
 mod trampoline;
 
+pub use library::LibraryHold;
 pub(crate) use object::object;
 pub use object::{Allocator, Object, destroy, private_data_of, set_name};
 pub use pointers::*;

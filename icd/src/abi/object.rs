@@ -3,11 +3,11 @@
 
 use crate::device::Device;
 use crate::private_data::PrivateData;
-use crate::{Result, lock, refuse};
+use crate::{Result, refuse};
 use ash::vk::{self, Handle};
+use scoria_vk::runtime::Mutex;
 use std::alloc::Layout;
 use std::ffi::c_void;
-use std::sync::Mutex;
 
 const LOADER_MAGIC: usize = 0x01CD_C0DE;
 
@@ -112,7 +112,7 @@ pub trait Object: Sized + 'static {
     /// Only a handle gives a reference that lives this long.
     fn name(&'static self) -> Option<String> {
         let slot = std::ptr::from_ref(self).expose_provenance() - std::mem::offset_of!(Slot<Self>, value);
-        lock(&header_of(slot as u64).name).as_deref().map(String::from)
+        header_of(slot as u64).name.lock().as_deref().map(String::from)
     }
 
     /// For the parameters that Vulkan has the application synchronise.
@@ -177,5 +177,5 @@ pub fn private_data_of(handle: u64) -> &'static PrivateData {
 }
 
 pub fn set_name(handle: u64, name: &str) {
-    *lock(&header_of(handle).name) = (!name.is_empty()).then(|| name.into());
+    *header_of(handle).name.lock() = (!name.is_empty()).then(|| name.into());
 }

@@ -11,6 +11,7 @@ use crate::device::{Device, DeviceContext};
 use crate::instance::Instance;
 use crate::queue::Queue;
 use ash::vk;
+use scoria_vk::runtime::DefaultFloatMode;
 use std::any::Any;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -206,6 +207,7 @@ macro_rules! arities {
                     // SAFETY: `F` has no bytes and is `Copy`, and `trampoline` was given one.
                     let function: F = unsafe { std::mem::zeroed() };
                     let dispatcher = arities!(@first $($value)*);
+                    let _mode = DefaultFloatMode::enter();
                     let body = || {
                         let result = function($($Rust::from_c($value)),*);
                         if result.may_be_refusal() {

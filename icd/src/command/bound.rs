@@ -109,6 +109,12 @@ impl BoundValues {
         }
     }
 
+    pub fn is_incomplete(&self) -> bool {
+        self.dynamic_state.is_incomplete
+            || self.vertex_buffers.is_incomplete
+            || self.resources.iter().any(|own| own.sets.is_incomplete || own.push_constants.is_incomplete)
+    }
+
     /// Keeps the memory.
     pub fn clear(&mut self) {
         self.dynamic_state.clear();

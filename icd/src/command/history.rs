@@ -7,6 +7,8 @@ pub struct History<T> {
     /// Where the last version starts.
     start: usize,
     is_taken: bool,
+    /// Memory ran out, and earlier versions were dropped.
+    pub is_incomplete: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -17,13 +19,17 @@ pub struct Version {
 
 impl<T> Default for History<T> {
     fn default() -> Self {
-        History { items: Vec::new(), start: 0, is_taken: false }
+        History { items: Vec::new(), start: 0, is_taken: false, is_incomplete: false }
     }
 }
 
 impl<T: Clone + Default> History<T> {
     /// The current values, grown to at least `len`.
     pub fn edit(&mut self, len: usize) -> &mut [T] {
+        if self.items.try_reserve(len.max(self.items.len() - self.start)).is_err() {
+            self.items.drain(..self.start);
+            (self.start, self.is_incomplete) = (0, true);
+        }
         if std::mem::take(&mut self.is_taken) {
             let earlier = std::mem::replace(&mut self.start, self.items.len());
             self.items.extend_from_within(earlier..);
@@ -51,7 +57,7 @@ impl<T: Clone + Default> History<T> {
     /// Keeps the memory.
     pub fn clear(&mut self) {
         self.items.clear();
-        (self.start, self.is_taken) = (0, false);
+        (self.start, self.is_taken, self.is_incomplete) = (0, false, false);
     }
 }
 

@@ -17,11 +17,11 @@ pub mod transfer;
 
 pub use list::{Command, IndirectDraw, Recording};
 
+use crate::Result;
 use crate::abi::{Object, array, chained, object, optional};
 use crate::debugging::notes::Notes;
 use crate::debugging::poison::Patch;
 use crate::device::DeviceContext;
-use crate::{Result, lock};
 use ash::vk;
 use bound::{RecordedInputs, Shaders};
 use render_pass::RenderPassInstance;
@@ -61,6 +61,8 @@ struct Bound {
     feedback_buffers: feedback::Spans,
     compute_shader: Option<Arc<Shader>>,
     render_pass: Option<RenderPassInstance>,
+    /// Memory ran out.
+    has_dropped_commands: bool,
     /// In poison mode, what the end of the current pass discards.
     unstored: Vec<Patch>,
     /// While there is a session.
@@ -70,7 +72,7 @@ struct Bound {
 impl Drop for CommandBuffer {
     fn drop(&mut self) {
         self.clear(false);
-        let (mut spare, capacity) = (lock(&self.context.spare_recording), self.open.commands.capacity());
+        let (mut spare, capacity) = (self.context.spare_recording.lock(), self.open.commands.capacity());
         if (spare.commands.capacity()..=MAX_SPARE_COMMANDS).contains(&capacity) {
             std::mem::swap(&mut *spare, &mut self.open);
         }
@@ -79,7 +81,7 @@ impl Drop for CommandBuffer {
 
 impl CommandBuffer {
     fn new(context: Arc<DeviceContext>, is_secondary: bool, has_graphics: bool) -> Self {
-        let open = std::mem::take(&mut *lock(&context.spare_recording));
+        let open = std::mem::take(&mut *context.spare_recording.lock());
         CommandBuffer {
             context,
             open,
@@ -97,7 +99,10 @@ impl CommandBuffer {
     }
 
     pub fn record(&mut self, command: Command) {
-        self.open.commands.push(command);
+        self.bound.has_dropped_commands = self.bound.has_dropped_commands || self.open.commands.try_reserve(1).is_err();
+        if !self.bound.has_dropped_commands {
+            self.open.commands.push(command);
+        }
     }
 
     /// The dynamic state, for setting `field` in.
@@ -170,6 +175,13 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::CommandBufferBeginInfo) -> R
 }
 
 pub fn end(buffer: &mut CommandBuffer) -> Result {
+    if buffer.bound.has_dropped_commands || buffer.open.values.is_incomplete() {
+        buffer.clear(true);
+        return Err(crate::refuse(
+            vk::Result::ERROR_OUT_OF_HOST_MEMORY,
+            "there is no room for a command buffer's commands",
+        ));
+    }
     buffer.is_recording = false;
     buffer.finished = Some(Arc::new(std::mem::take(&mut buffer.open)));
     buffer.status

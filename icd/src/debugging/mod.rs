@@ -5,7 +5,7 @@ pub mod poison;
 pub mod usage;
 pub mod utils;
 
-use crate::abi::chained;
+use crate::abi::{LibraryHold, chained};
 use crate::capabilities::extensions::Enabled;
 use crate::capabilities::features;
 use ash::vk;
@@ -19,13 +19,7 @@ use utils::Messengers;
 /// A loader unloads the library with its last instance, which would start a session's numbers again.
 pub fn stay_loaded() {
     if session().is_some() {
-        // SAFETY: all zeros is a valid `Dl_info`, and `dladdr` gives the path of a library that is loaded.
-        unsafe {
-            let mut library: libc::Dl_info = std::mem::zeroed();
-            if libc::dladdr(stay_loaded as *const c_void, &mut library) != 0 {
-                libc::dlopen(library.dli_fname, libc::RTLD_LAZY | libc::RTLD_NOLOAD | libc::RTLD_NODELETE);
-            }
-        }
+        std::mem::forget(LibraryHold::take());
     }
 }
 

@@ -1,15 +1,15 @@
 //! `VK_EXT_debug_utils`: messengers, which hear what the driver reports, and names and labels.
 
+use crate::Result;
 use crate::abi::{Allocator, Ignored, Object, object, set_name, string};
 use crate::command::CommandBuffer;
 use crate::device::Device;
 use crate::instance::Instance;
 use crate::queue::Queue;
-use crate::{Result, lock};
 use ash::vk::{self, DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
 use scoria_vk::observe::Note;
+use scoria_vk::runtime::Mutex;
 use std::ffi::{CString, c_void};
-use std::sync::Mutex;
 
 #[derive(Clone, Copy)]
 pub struct Messenger {
@@ -27,7 +27,7 @@ pub struct Messengers(Mutex<Vec<vk::DebugUtilsMessengerEXT>>);
 impl Messengers {
     fn deliver(&self, severity: Severity, kinds: Kind, data: &vk::DebugUtilsMessengerCallbackDataEXT) {
         // The lock keeps a messenger from being destroyed while it is called.
-        for messenger in lock(&self.0).iter().map(|&handle| Messenger::get(handle)) {
+        for messenger in self.0.lock().iter().map(|&handle| Messenger::get(handle)) {
             if let Some(callback) = messenger.callback
                 && messenger.severities.intersects(severity)
                 && messenger.kinds.intersects(kinds)
@@ -54,12 +54,12 @@ pub fn create_messenger(
     let (severities, kinds) = (info.message_severity, info.message_type);
     Messenger { severities, kinds, callback: info.pfn_user_callback, user_data: info.p_user_data as usize }
         .publish(allocator, out)?;
-    lock(&instance.messengers.0).push(*out);
+    instance.messengers.0.lock().push(*out);
     Ok(())
 }
 
 pub fn destroy_messenger(instance: &Instance, messenger: vk::DebugUtilsMessengerEXT, _: Allocator) {
-    lock(&instance.messengers.0).retain(|&other| other != messenger);
+    instance.messengers.0.lock().retain(|&other| other != messenger);
     Messenger::release(messenger);
 }
 

@@ -4,15 +4,16 @@
 //! it. So no initial data is ever read, whether it is intact, damaged or another driver's.
 
 use super::source::Source;
+use crate::Result;
 use crate::abi::{Allocator, Object, array, object, write_blob};
 use crate::capabilities::properties::{DEVICE_ID, VENDOR_ID, driver_uuid};
 use crate::device::Device;
-use crate::{Result, lock};
 use ash::vk;
+use scoria_vk::runtime::Mutex;
 use scoria_vk::shader::Shader;
 use std::collections::BTreeMap;
 use std::ffi::c_void;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct PipelineCache {
@@ -29,11 +30,11 @@ impl PipelineCache {
         compile: impl FnOnce() -> Result<Arc<Shader>>,
     ) -> Result<(Arc<Shader>, bool)> {
         let key = source.encode();
-        if let Some(shader) = lock(&self.shaders).get(&key) {
+        if let Some(shader) = self.shaders.lock().get(&key) {
             return Ok((shader.clone(), true));
         }
         let shader = compile()?;
-        lock(&self.shaders).insert(key, shader.clone());
+        self.shaders.lock().insert(key, shader.clone());
         Ok((shader, false))
     }
 }
@@ -56,8 +57,8 @@ pub fn get_data(_: &Device, _: &PipelineCache, size: &mut usize, out: *mut c_voi
 
 pub fn merge(_: &Device, target: &PipelineCache, count: u32, sources: *const vk::PipelineCache) -> Result {
     for &source in array(sources, count) {
-        let shaders = lock(&PipelineCache::get(source).shaders).clone();
-        lock(&target.shaders).extend(shaders);
+        let shaders = PipelineCache::get(source).shaders.lock().clone();
+        target.shaders.lock().extend(shaders);
     }
     Ok(())
 }

@@ -11,8 +11,8 @@ use crate::device::Device;
 use crate::{Result, debugging, refuse};
 use ash::vk;
 use scoria_vk::observe::session;
-use scoria_vk::runtime::DefaultFloatMode;
-use scoria_vk::shader::{Module, Options, Shader, Stage};
+
+use scoria_vk::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, Module, Options, Shader, Stage};
 use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 
@@ -93,11 +93,10 @@ impl Source {
             subgroup_size: self.subgroup_size,
             view_index_from_device_index: self.view_index_from_device_index,
         };
-        // Constant folding must not depend on the application's rounding mode.
-        let _mode = DefaultFloatMode::enter();
-        Shader::compile(&self.module, &options, device.context.runtime.level)
+        let level = device.context.runtime.level;
+        crate::with_ample_stack(|| Shader::compile(&self.module, &options, level))?
             .map(Arc::new)
-            .map_err(|cause| refuse(error, format_args!("{:?} shader \"{}\": {cause}", self.stage, self.entry_point)))
+            .map_err(|cause| refuse(error, format_args!("{}: {cause}", options.name)))
     }
 
     /// Equal exactly for equal sources.
@@ -121,6 +120,9 @@ impl Source {
         let [stage, subgroup_size, view_index, constants, name_len] = [word()?, word()?, word()?, word()?, word()?];
         let constant = |_| Some((word()?, u64::from(word()?) | u64::from(word()?) << 32));
         let specialization = (0..constants).map(constant).collect::<Option<_>>()?;
+        if !subgroup_size.is_power_of_two() || !(MIN_SUBGROUP_SIZE..=MAX_SUBGROUP_SIZE).contains(&subgroup_size) {
+            return None;
+        }
         let entry_point = str::from_utf8(bytes.split_off(..name_len as usize)?).ok()?.to_owned();
         let words: Vec<u32> = bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
         Some(Source {

@@ -80,8 +80,7 @@ impl Swapchain {
             if let Some(file) = file {
                 frames::save(picture, &file);
             }
-            slot.owner.store(FREE, Ordering::Release);
-            context.waiters.wake();
+            context.waiters.announce(|| slot.owner.store(FREE, Ordering::Release));
         })));
         match geometry? {
             Some(geometry) if geometry.extent() != self.extent => Err(vk::Result::SUBOPTIMAL_KHR),

@@ -23,8 +23,10 @@ pub fn reset(_: &Device, count: u32, fences: *const vk::Fence) -> Result {
 }
 
 pub fn get_status(device: &Device, fence: &Fence) -> Result {
-    device.context.check_alive()?;
-    if fence.signal.value() != 0 { Ok(()) } else { Err(vk::Result::NOT_READY) }
+    match device.context.wait_for(0, || fence.signal.value() != 0) {
+        Err(vk::Result::TIMEOUT) => Err(vk::Result::NOT_READY),
+        status => status,
+    }
 }
 
 pub fn wait(device: &Device, count: u32, fences: *const vk::Fence, all: bool, timeout: u64) -> Result {

@@ -6,7 +6,7 @@ pub mod event;
 pub mod fence;
 mod replay;
 pub mod semaphore;
-mod thread;
+
 mod waiters;
 
 pub use waiters::{Signal, Waiters};
@@ -14,18 +14,18 @@ pub use waiters::{Signal, Waiters};
 use crate::abi::{Object, array, chained, object, panic_message};
 use crate::command::{CommandBuffer, Recording};
 use crate::device::DeviceContext;
-use crate::{Result, lock, refuse};
+use crate::{Result, no_thread};
 use ash::vk;
 use fence::Fence;
 use replay::Replayer;
 use scoria_vk::Workspace;
 use scoria_vk::observe::{Counted, Note, Observer, session};
-use scoria_vk::runtime::{Abandoned, DefaultFloatMode};
+use scoria_vk::runtime::Mutex;
+use scoria_vk::runtime::{Abandoned, Thread};
 use semaphore::Semaphore;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
-use thread::Thread;
 
 pub enum Step {
     Wait(Signal, u64),
@@ -68,21 +68,20 @@ impl Queue {
     pub fn enqueue(&self, fence: Option<&Fence>, add_steps: impl FnOnce(&mut Vec<Step>)) -> Result {
         self.context.check_alive()?;
         self.start_thread()?;
-        let mut steps = lock(&self.inbox.steps);
+        let mut steps = self.inbox.steps.lock();
         add_steps(&mut steps);
         let number = self.inbox.submitted.load(Ordering::Relaxed) + 1;
         steps.extend(fence.map(|fence| Step::Raise(fence.signal.clone(), 1)));
         steps.push(Step::Raise(self.inbox.completed.clone(), number));
         drop(steps);
-        self.inbox.submitted.store(number, Ordering::Release);
-        self.inbox.idle.wake();
+        self.inbox.idle.announce(|| self.inbox.submitted.store(number, Ordering::Release));
         Ok(())
     }
 
     /// It waits for the next submission.
     pub fn note(&self, make: impl FnOnce() -> Note) {
         if session().is_some() {
-            lock(&self.inbox.steps).push(Step::Note(Box::new(make())));
+            self.inbox.steps.lock().push(Step::Note(Box::new(make())));
         }
     }
 
@@ -93,22 +92,22 @@ impl Queue {
     }
 
     fn start_thread(&self) -> Result {
-        let mut thread = lock(&self.thread);
+        let mut thread = self.thread.lock();
         if thread.is_none() {
             let (inbox, context) = (self.inbox.clone(), self.context.clone());
-            let started = Thread::spawn(Box::new(move || {
-                if let Err(panic) = catch_unwind(AssertUnwindSafe(|| inbox.serve(&context))) {
-                    match panic.downcast_ref() {
-                        Some(Abandoned(Some(cause))) => context.lose(cause),
-                        Some(Abandoned(None)) => {}
-                        None => context.lose(&format!("internal error on a queue: {}", panic_message(&*panic))),
+            let started = Thread::spawn(
+                c"scoria-queue",
+                Box::new(move || {
+                    if let Err(panic) = catch_unwind(AssertUnwindSafe(|| inbox.serve(&context))) {
+                        match panic.downcast_ref() {
+                            Some(Abandoned(Some(cause))) => context.lose(cause),
+                            Some(Abandoned(None)) => {}
+                            None => context.lose(&format!("internal error on a queue: {}", panic_message(&*panic))),
+                        }
                     }
-                }
-            }));
-            *thread = Some(started.map_err(|error| {
-                let cause = format_args!("cannot start a queue's thread: {error}");
-                refuse(vk::Result::ERROR_OUT_OF_HOST_MEMORY, cause)
-            })?);
+                }),
+            );
+            *thread = Some(started.map_err(no_thread)?);
         }
         Ok(())
     }
@@ -121,31 +120,33 @@ impl Queue {
 
 impl Drop for Queue {
     fn drop(&mut self) {
-        self.inbox.closing.store(true, Ordering::Release);
-        self.inbox.idle.wake();
+        self.inbox.idle.announce(|| self.inbox.closing.store(true, Ordering::Release));
+        // Joined first, so that this thread frees what the two share, in an order that race detectors see.
+        *self.thread.get_mut() = None;
     }
 }
 
 impl Inbox {
     /// Returns when the queue is destroyed or the device is lost.
     fn serve(&self, context: &DeviceContext) -> Result {
-        let _mode = DefaultFloatMode::enter();
         let observer = session().map(|session| Observer::new(session, context.checker.clone()));
         let mut workspace = Workspace::new(context.runtime.clone(), context.unrestricted_depth, observer);
         let mut steps = Vec::new();
         let closing = || self.closing.load(Ordering::Acquire);
         while !closing() {
-            std::mem::swap(&mut steps, &mut lock(&self.steps));
+            std::mem::swap(&mut steps, &mut self.steps.lock());
+            let busy = context.begin_work();
             for step in steps.drain(..) {
-                context.check_alive()?;
+                context.check_running()?;
                 match step {
-                    Step::Wait(signal, value) => context.wait(|| signal.value() >= value)?,
+                    Step::Wait(signal, value) => context.wait_on_queue(&|| signal.value() >= value)?,
                     Step::Run(recording) => Replayer::new(context, &mut workspace).run(&recording)?,
                     Step::Call(call) => call(context),
                     Step::Note(note) => workspace.note(&note),
                     Step::Raise(signal, value) => signal.raise(value, &context.waiters),
                 }
             }
+            drop(busy);
             let completed = self.completed.value();
             self.idle.wait(None, || self.submitted.load(Ordering::Acquire) > completed || closing());
         }

@@ -78,7 +78,7 @@ impl<'a> Replayer<'a> {
             Command::ResetEvent(event) => event.reset(),
             Command::WaitEvent(event) => {
                 renderer.flush();
-                context.wait(|| event.value() != 0)?;
+                context.wait_on_queue(&|| event.value() != 0)?;
             }
             &Command::BeginQuery(ref pool, index) => {
                 let at_begin = renderer.counters();
@@ -96,7 +96,9 @@ impl<'a> Replayer<'a> {
                 self.finish_query(pool, *index, iter::once(timestamp()));
             }
             Command::ResetQueries(pool, queries) => pool.reset(queries.clone()),
-            Command::CopyQueryResults(pool, queries, to) => _ = pool.copy_results(context, queries.clone(), *to)?,
+            Command::CopyQueryResults(pool, queries, to) => {
+                _ = pool.copy_results(queries.clone(), *to, |ready| context.wait_on_queue(ready))?
+            }
             Command::Execute(secondary) => self.run(secondary)?,
         }
         Ok(())
@@ -104,8 +106,9 @@ impl<'a> Replayer<'a> {
 
     /// With multiview a query spans one index per view. The first takes the whole result.
     fn finish_query(&self, pool: &Queries, index: u32, values: impl Iterator<Item = u64>) {
-        pool.finish(index, values);
-        (1..self.view_mask.count_ones()).for_each(|view| pool.finish(index + view, iter::empty()));
-        self.context.waiters.wake();
+        self.context.waiters.announce(|| {
+            pool.finish(index, values);
+            (1..self.view_mask.count_ones()).for_each(|view| pool.finish(index + view, iter::empty()));
+        });
     }
 }

@@ -1,14 +1,14 @@
 //! The one way in which threads wait for each other.
 
-use crate::lock;
+use scoria_vk::runtime::{Condvar, Mutex};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Long enough to bridge a tiny submission, which takes less time than waking a thread does.
 const POLL_TIME: Duration = Duration::from_micros(60);
 
-/// Threads that wait for conditions on atomics. Whoever changes such an atomic calls `wake`.
+/// Threads that wait for conditions on atomics. Whoever changes such an atomic does so in `announce`.
 pub struct Waiters {
     polls: bool,
     sleepers: Mutex<usize>,
@@ -18,42 +18,40 @@ pub struct Waiters {
 impl Waiters {
     /// Polling before sleeping only pays when the other thread has a core of its own.
     pub fn new(polls: bool) -> Self {
-        Waiters { polls, sleepers: Mutex::new(0), changed: Condvar::new() }
+        Waiters { polls, sleepers: Mutex::new(0), changed: Condvar::default() }
     }
 
-    pub fn wake(&self) {
-        if *lock(&self.sleepers) != 0 {
+    /// Makes a change that someone may be waiting for.
+    pub fn announce(&self, change: impl FnOnce()) {
+        let sleepers = self.sleepers.lock();
+        change();
+        if *sleepers != 0 {
             self.changed.notify_all();
         }
     }
 
     /// False when the deadline came first.
     pub fn wait(&self, deadline: Option<Instant>, ready: impl Fn() -> bool) -> bool {
-        if ready() {
-            return true;
-        }
-        if self.polls {
+        if self.polls && !ready() {
             let end = Instant::now() + POLL_TIME;
             let end = deadline.map_or(end, |deadline| deadline.min(end));
-            while Instant::now() < end {
-                if ready() {
-                    return true;
-                }
+            while !ready() && Instant::now() < end {
                 // The thread that is being waited for may need this very core.
                 std::thread::yield_now();
             }
         }
-        let mut sleepers = lock(&self.sleepers);
+        // Even after polling, since the lock is how a race detector learns of the order.
+        let mut sleepers = self.sleepers.lock();
         while !ready() {
             let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             if left == Some(Duration::ZERO) {
                 return false;
             }
             *sleepers += 1;
-            sleepers = match left {
-                Some(left) => self.changed.wait_timeout(sleepers, left).unwrap_or_else(PoisonError::into_inner).0,
-                None => self.changed.wait(sleepers).unwrap_or_else(PoisonError::into_inner),
-            };
+            match left {
+                Some(left) => self.changed.wait_for(&mut sleepers, left),
+                None => self.changed.wait(&mut sleepers),
+            }
             *sleepers -= 1;
         }
         true
@@ -79,8 +77,7 @@ impl Signal {
     }
 
     pub fn raise(&self, value: u64, waiters: &Waiters) {
-        self.0.fetch_max(value, Ordering::AcqRel);
-        waiters.wake();
+        waiters.announce(|| _ = self.0.fetch_max(value, Ordering::AcqRel));
     }
 }
 

@@ -8,7 +8,7 @@ use crate::abi::{Object, array, same_members};
 use crate::debugging::poison;
 use crate::device::Device;
 use ash::vk;
-use scoria_vk::runtime::{DefaultFloatMode, Runtime, Settings, Span};
+use scoria_vk::runtime::{Runtime, Settings, Span};
 use scoria_vk::transfer;
 use std::ffi::c_void;
 
@@ -20,7 +20,7 @@ fn for_each_region<Region>(
     copy: impl Fn(&Runtime, &Region),
 ) -> Result {
     let runtime = Runtime::new(Settings::new(1, device.context.runtime.level));
-    let _mode = DefaultFloatMode::enter();
+
     array(regions, count).iter().for_each(|region| copy(&runtime, region));
     Ok(())
 }

@@ -6,6 +6,7 @@ use spirv::Op;
 const HEADER_WORDS: usize = 5;
 /// SPIR-V's own universal limit.
 const MAX_ID_BOUND: u32 = 0x3F_FFFF;
+const MAX_MODULE_BYTES: usize = 64 << 20;
 const MAX_VERSION: u32 = 0x0001_0600;
 
 /// A module whose header and framing are sound.
@@ -15,6 +16,10 @@ pub struct Module(Box<[u32]>);
 impl Module {
     pub fn parse(words: &[u32]) -> std::result::Result<Module, Error> {
         ensure!(words.len() > HEADER_WORDS, "a SPIR-V module of {} words is too short", words.len());
+        ensure!(
+            size_of_val(words) <= MAX_MODULE_BYTES,
+            "the SPIR-V module is larger than the limit of {MAX_MODULE_BYTES} bytes"
+        );
         ensure!(words[0] == spirv::MAGIC_NUMBER, "{:#010x} is not SPIR-V's magic number", words[0]);
         ensure!(
             (0x0001_0000..=MAX_VERSION).contains(&words[1]),

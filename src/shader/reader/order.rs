@@ -6,6 +6,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use spirv::Op;
 
+/// SPIR-V's own universal limit on control flow.
+const MAX_LOOP_NESTING: usize = 1023;
+
 pub struct SourceBlock<'a> {
     pub label: u32,
     /// Without the label and the terminator.
@@ -118,6 +121,7 @@ fn mark_loops(blocks: &mut [SourceBlock]) -> Result<()> {
             ensure!(nests, "the loop around block %{} is not structured", block.label);
         }
         open.extend(latches[position].map(|latch| (position, latch)));
+        ensure!(open.len() <= MAX_LOOP_NESTING, "loops nest more than {MAX_LOOP_NESTING} deep");
         block.starts_loop = latches[position].is_some();
         block.ends_loop = open.pop_if(|(_, latch)| *latch == position).is_some();
     }

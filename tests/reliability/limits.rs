@@ -1,0 +1,178 @@
+//! What is too large is refused quickly, and what is merely large works in bounded memory.
+
+use crate::support::*;
+
+/// Kills the process once it has used so many seconds of CPU, and fails allocations beyond so many more MiB.
+fn cap(seconds: u64, mib: u64) -> Result<()> {
+    let pages: u64 = std::fs::read_to_string("/proc/self/statm")?.split(' ').next().unwrap().parse()?;
+    for (resource, limit) in [(libc::RLIMIT_CPU, seconds), (libc::RLIMIT_AS, pages * 4096 + (mib << 20))] {
+        // SAFETY: the pointer is to a temporary that outlives the call.
+        assert_eq!(unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) }, 0);
+    }
+    Ok(())
+}
+
+fn peak_mib() -> Result<u64> {
+    let status = std::fs::read_to_string("/proc/self/status")?;
+    Ok(status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap().parse::<u64>()? >> 10)
+}
+
+fn module_with(declarations: &str, body: &str) -> Result<Vec<u32>> {
+    compile::assemble(&format!(
+        "OpCapability Shader\nOpMemoryModel Logical GLSL450\nOpEntryPoint GLCompute %main \"main\"\nOpExecutionMode %main LocalSize 1 1 1
+        %void = OpTypeVoid\n%fn = OpTypeFunction %void\n%t0 = OpTypeInt 32 0\n%one = OpConstant %t0 1\n%bool = OpTypeBool\n%true = OpConstantTrue %bool
+        {declarations}\n%main = OpFunction %void None %fn\n%entry = OpLabel\n{body}\nOpReturn\nOpFunctionEnd"
+    ))
+}
+
+/// `main` calls the last of `depth` functions, and each calls the one before so many `times`.
+fn calls(depth: u32, times: u32) -> Result<Vec<u32>> {
+    let function = |n: u32| {
+        let body: String = (0..times)
+            .filter(|_| n > 0)
+            .map(|call| format!("%r{n}_{call} = OpFunctionCall %void %f{}\n", n - 1))
+            .collect();
+        format!("%f{n} = OpFunction %void None %fn\n%l{n} = OpLabel\n{body}OpReturn\nOpFunctionEnd\n")
+    };
+    module_with(&(0..depth).map(function).collect::<String>(), &format!("%r = OpFunctionCall %void %f{}", depth - 1))
+}
+
+fn nested_loops(depth: u32) -> Result<Vec<u32>> {
+    let open = (0..depth).map(|n| {
+        format!("OpBranch %h{n}\n%h{n} = OpLabel\nOpLoopMerge %m{n} %c{n} None\nOpBranch %b{n}\n%b{n} = OpLabel\n")
+    });
+    let close = (0..depth)
+        .rev()
+        .map(|n| format!("OpBranch %c{n}\n%c{n} = OpLabel\nOpBranchConditional %true %h{n} %m{n}\n%m{n} = OpLabel\n"));
+    module_with("", &open.chain(close).collect::<String>())
+}
+
+#[test]
+fn a_shader_past_any_limit_is_refused_under_a_cap_on_time_and_memory() -> Result<()> {
+    require!(testing_plain_scoria());
+    let causes = [
+        "67108864 bytes",
+        "id bound",
+        "types nest",
+        "calls nest",
+        "once its calls are inlined",
+        "loops nest",
+        "1048576 bytes",
+        "per invocation",
+    ];
+    let messages = in_child_process(&[], || {
+        let (gpu, empty) = (unvalidated_gpu(), module_with("", "")?);
+        let arrays: String = (0..9).map(|n| format!("uint a{n}[30000]; a{n}[i] = i; sum += a{n}[i / 2];")).collect();
+        let modules = [
+            [empty.clone(), vec![1 << 16; 16 << 20]].concat(),
+            [&empty[..3], &[1 << 22], &empty[4..]].concat(),
+            module_with(&(1..300).map(|n| format!("%t{n} = OpTypeArray %t{} %one\n", n - 1)).collect::<String>(), "")?,
+            calls(70, 1)?,
+            calls(60, 2)?,
+            nested_loops(5000)?,
+            spirv(Stage::COMPUTE, "void main() { uint huge[100000000]; huge[gl_SubgroupSize] = 1; }")?,
+            spirv(
+                Stage::COMPUTE,
+                &format!("shared uint sum; void main() {{ uint i = gl_LocalInvocationIndex; {arrays} }}"),
+            )?,
+        ];
+        let bindings = gpu.bindings(&[])?;
+        cap(20, 1024)?;
+        for code in &modules {
+            let pipeline = gpu.shader(Stage::COMPUTE, code).and_then(|shader| gpu.compute(&shader, &bindings));
+            assert_eq!(vulkan_error(pipeline), vk::Result::ERROR_INVALID_SHADER_NV);
+        }
+        [calls(63, 1)?, nested_loops(255)?]
+            .iter()
+            .try_for_each(|code| gpu.compute(&gpu.shader(Stage::COMPUTE, code)?, &bindings).map(drop))
+    })?;
+    assert!(
+        messages.len() == causes.len() && messages.iter().zip(causes).all(|(message, cause)| message.contains(cause)),
+        "{messages:#?}"
+    );
+    Ok(())
+}
+
+#[test]
+fn running_out_of_memory_is_an_error_after_which_the_device_works() -> Result<()> {
+    require!(testing_plain_scoria());
+    let messages = in_child_process(&[("SCORIA_THREADS", "2")], || {
+        let gpu = unvalidated_gpu();
+        cap(60, 512)?;
+        let memory = gpu.allocate(vk::MemoryRequirements { size: 600 << 20, alignment: 1, memory_type_bits: 1 });
+        let queries = create!(
+            &gpu,
+            create_query_pool,
+            destroy_query_pool,
+            &vk::QueryPoolCreateInfo::default().query_count(1 << 30)
+        );
+        assert_eq!([vulkan_error(memory), queries.unwrap_err()], [vk::Result::ERROR_OUT_OF_DEVICE_MEMORY; 2]);
+        let endless = gpu.scope(|| gpu.record(|cmd| (0..20_000_000).for_each(|_| cmd.draw(3))));
+        assert_eq!(vulkan_error(endless), vk::Result::ERROR_OUT_OF_HOST_MEMORY);
+        let restless = gpu.scope(|| {
+            gpu.record(|cmd| {
+                for width in 0..2_000_000 {
+                    record!(cmd.cmd_set_line_width(width as f32));
+                    cmd.draw(3);
+                }
+            })
+        });
+        assert_eq!(vulkan_error(restless), vk::Result::ERROR_OUT_OF_HOST_MEMORY);
+        Canvas::new(&gpu)?.draw(&everything())?.assert_covers(|_, _| true);
+        Ok(())
+    })?;
+    assert_eq!(messages.len(), 4, "{messages:#?}");
+    Ok(())
+}
+
+#[test]
+fn the_largest_target_and_fifty_million_triangles_need_little_more_than_the_image() -> Result<()> {
+    require!(testing_plain_scoria());
+    in_child_process(&[("SCORIA_THREADS", "4")], || {
+        const SIDE: u32 = 16384;
+        let gpu = unvalidated_gpu();
+        let image = gpu.image(ImageDesc::attachment(Format::R8_UNORM, SIDE, SIDE))?;
+        let mut canvas = Canvas::on(&gpu, Target::cleared(&image))?;
+        // Triangle n covers the centre of the nth pixel from the end.
+        let vertex = "void main() {
+            int pixel = 16384 * 16384 - 1 - gl_VertexIndex / 3, corner = gl_VertexIndex % 3;
+            gl_Position = vec4((vec2(pixel % 16384, pixel / 16384) + 1.25 * vec2(corner & 1, corner >> 1)) / 8192.0 - 1.0, 0, 1);
+        }";
+        canvas.shade(Stage::VERTEX, vertex)?;
+        canvas.shade(Stage::FRAGMENT, "layout(location = 0) out float color; void main() { color = 1.0; }")?;
+        canvas.state.vertex_buffers.clear();
+        let (graphics, before) = (canvas.graphics(Way::Pipeline)?, peak_mib()?);
+        gpu.run(|cmd| {
+            cmd.render(&canvas.target, || {
+                cmd.bind(&graphics);
+                cmd.draw(150_000_000);
+            })
+        })?;
+        let extra = peak_mib()? - before - 256;
+        assert!(extra < 96, "{extra} MiB beyond the image");
+        let pixels = gpu.pixels::<u8>(&image)?;
+        let (blank, drawn) = pixels.split_at(pixels.len() - 50_000_000);
+        assert!(blank == vec![0; blank.len()] && drawn == vec![255; drawn.len()]);
+        Ok(())
+    })
+    .map(drop)
+}
+
+#[test]
+fn a_buffer_of_two_gibibytes_is_filled_and_reached_at_its_end() -> Result<()> {
+    const BYTES: u64 = 2 << 30;
+    let gpu = gpu();
+    let large = gpu.zeroed_buffer(BYTES as usize)?;
+    gpu.run(|cmd| {
+        record!(cmd.cmd_fill_buffer(large.handle, 0, vk::WHOLE_SIZE, 9));
+        cmd.barrier();
+    })?;
+    let source = format!(
+        "layout(buffer_reference, buffer_reference_align = 4) buffer Word {{ uint value; }};
+        uint f(uint i) {{ return Word({}ul + i * {}ul).value; }}",
+        gpu.buffer_address(&large),
+        BYTES - 4
+    );
+    assert_eq!(evaluate::<u32>(&gpu, "uint", 2, &source, &[])?, [9, 9]);
+    Ok(())
+}
