@@ -1,4 +1,4 @@
-//! `--identity`: results must not depend on the thread count or the SIMD level.
+//! `--identity`: results must not depend on the thread count, the SIMD level or being observed.
 
 use super::child::Job;
 use super::{Args, Driver};
@@ -6,6 +6,8 @@ use crate::Verdict;
 use anyhow::Result;
 
 const THREADS: [&str; 3] = ["1", "2", "7"];
+
+const TRACES: [&str; 3] = ["vertex:0", "fragment:20,20", "compute:0"];
 
 /// The values of `SCORIA_SIMD` that this CPU can run.
 fn simd_levels() -> Vec<&'static str> {
@@ -22,17 +24,27 @@ fn simd_levels() -> Vec<&'static str> {
 
 pub fn check(args: &Args, driver: &Driver) -> Result<Verdict> {
     let levels = simd_levels();
-    println!("Threads: {}. SIMD levels: {}.", THREADS.join(", "), levels.join(", "));
+    println!("Threads: {}. SIMD levels: {}. Also traced in each stage.", THREADS.join(", "), levels.join(", "));
     let mut all_identical = true;
     for scene in &args.scenes {
-        let mut first = None;
-        let mut different = Vec::new();
-        for (level, threads) in levels.iter().flat_map(|&level| THREADS.map(|threads| (level, threads))) {
-            let env = [("SCORIA_SIMD", level), ("SCORIA_THREADS", threads)];
+        let (records, mut first, mut different) = (tempfile::tempdir()?, None, Vec::new());
+        let folder = records.path().to_string_lossy();
+        let plain = levels.iter().flat_map(|&level| {
+            THREADS.map(|threads| {
+                (format!("{level} x{threads}"), vec![("SCORIA_SIMD", level), ("SCORIA_THREADS", threads)])
+            })
+        });
+        let observed = TRACES.map(|trace| {
+            (
+                format!("a trace of {trace}"),
+                vec![("SCORIA_TRACE", trace), ("SCORIA_PIXEL", "20,20"), ("SCORIA_RECORDS", &folder)],
+            )
+        });
+        for (name, env) in plain.chain(observed) {
             let output = Job { env: &env, ..Job::new(args, scene, driver) }.run(1)?.output;
             match &first {
                 None => first = Some(output),
-                Some(first) if *first != output => different.push(format!("{level} x{threads}")),
+                Some(first) if *first != output => different.push(name),
                 Some(_) => {}
             }
         }

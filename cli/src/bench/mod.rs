@@ -38,7 +38,7 @@ pub struct Args {
     /// Save each result there, as SCENE-DRIVER.png
     #[arg(long, value_name = "DIRECTORY")]
     save: Option<PathBuf>,
-    /// Check that each scene gives the same bits at 1, 2 and 7 threads and at each SIMD level
+    /// Check that each scene gives the same bits at 1, 2 and 7 threads, at each SIMD level, and when traced
     #[arg(long, conflicts_with_all = ["in_process", "rounds", "save"])]
     identity: bool,
     /// Show Scoria's speed-up from 1 to 2 threads, and what ten times the triangles (mesh), draws (draws)

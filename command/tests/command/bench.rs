@@ -4,7 +4,7 @@ use std::collections::HashSet;
 const SCENES: usize = 19;
 
 #[test]
-fn every_scene_has_the_same_bits_at_each_thread_count_and_simd_level() {
+fn every_scene_has_the_same_bits_at_each_thread_count_and_simd_level_and_when_traced() {
     let text = expect(0, scoria().args(["bench", "--identity", "--shrink=8", "-d"]).arg(manifest()));
     assert_eq!(text.matches(" identical\n").count(), SCENES, "{text}");
 }
@@ -24,6 +24,24 @@ fn every_scene_draws_something_and_is_compared() {
         let colors: HashSet<_> = read_png(&file).1.into_iter().collect();
         assert!(colors.len() > 100, "{} is nearly blank", file.display());
     }
+}
+
+#[test]
+fn check_mode_finds_nothing_in_any_scene() {
+    let mut command = scoria();
+    command.args([
+        "run",
+        "--check",
+        "--poison",
+        "--",
+        env!("CARGO_BIN_EXE_scoria"),
+        "bench",
+        "--rounds=1",
+        "--shrink=8",
+        "-d",
+    ]);
+    let text = expect(0, command.arg(manifest()));
+    assert!(text.contains("\nshadows ") && !text.contains("scoria: ") && !text.contains("warning"), "{text}");
 }
 
 #[test]

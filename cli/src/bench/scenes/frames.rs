@@ -74,7 +74,7 @@ pub fn shadows(session: &Session) -> Result<Output> {
     let size = 1024 / session.shrink.next_power_of_two();
     let shadow_map = depth_buffer(&gpu, size, size)?;
     let shadow_pass = Target::new(&[], Some(shadow_map));
-    let depth_bias = Some(DepthBias { constant: 2.0, slope: 1.5, clamp: 0.0 });
+    let depth_bias = Some(DepthBias { constant: 2.0, slope: 1.5, clamp: 0.01 });
     let caster = gpu.graphics(
         Way::Pipeline,
         &[gpu.glsl(Stage::VERTEX, shader_source!("bench/shadow_caster.vert"))?],
