@@ -17,6 +17,7 @@ mod tessellation;
 mod tessellator;
 mod triangles;
 mod vertex_stage;
+mod vertices;
 mod viewport;
 
 pub use assembly::Assembly;

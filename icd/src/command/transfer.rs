@@ -95,10 +95,7 @@ pub fn copy_buffer_to_image(
     buffer.record_regions(count, regions, move |runtime, region| {
         transfer::copy_buffer_to_image(runtime, source, &target.texels, region)
     });
-    let written = array(regions, count)
-        .iter()
-        .map(|region| Written::new(region.image_subresource, region.image_offset, region.image_extent));
-    buffer.note_writes("vkCmdCopyBufferToImage", target, written);
+    buffer.note_writes("vkCmdCopyBufferToImage", target, array(regions, count).iter().map(Written::from));
 }
 
 pub fn copy_buffer_to_image2(buffer: &mut CommandBuffer, info: &vk::CopyBufferToImageInfo2) {
@@ -139,10 +136,7 @@ pub fn copy_image(
     buffer.record_regions(count, regions, |runtime, region| {
         transfer::copy_image(runtime, &source.texels, &target.texels, region)
     });
-    let written = array(regions, count)
-        .iter()
-        .map(|region| Written::new(region.dst_subresource, region.dst_offset, region.extent));
-    buffer.note_writes("vkCmdCopyImage", target, written);
+    buffer.note_writes("vkCmdCopyImage", target, array(regions, count).iter().map(Written::from));
 }
 
 pub fn copy_image2(buffer: &mut CommandBuffer, info: &vk::CopyImageInfo2) {
@@ -166,10 +160,7 @@ pub fn blit_image(
     buffer.record_regions(count, regions, move |runtime, region| {
         transfer::blit_image(runtime, &source.texels, &target.texels, region, filter)
     });
-    let written = array(regions, count)
-        .iter()
-        .map(|region| Written { layers: region.dst_subresource, corners: region.dst_offsets });
-    buffer.note_writes("vkCmdBlitImage", target, written);
+    buffer.note_writes("vkCmdBlitImage", target, array(regions, count).iter().map(Written::from));
 }
 
 pub fn blit_image2(buffer: &mut CommandBuffer, info: &vk::BlitImageInfo2) {
@@ -191,10 +182,7 @@ pub fn resolve_image(
     buffer.record_regions(count, regions, |runtime, region| {
         transfer::resolve_image(runtime, &source.texels, &target.texels, region)
     });
-    let written = array(regions, count)
-        .iter()
-        .map(|region| Written::new(region.dst_subresource, region.dst_offset, region.extent));
-    buffer.note_writes("vkCmdResolveImage", target, written);
+    buffer.note_writes("vkCmdResolveImage", target, array(regions, count).iter().map(Written::from));
 }
 
 pub fn resolve_image2(buffer: &mut CommandBuffer, info: &vk::ResolveImageInfo2) {

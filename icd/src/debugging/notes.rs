@@ -89,11 +89,11 @@ impl CommandBuffer {
 /// A box that a transfer writes.
 pub struct Written {
     pub layers: vk::ImageSubresourceLayers,
-    pub corners: [vk::Offset3D; 2],
+    corners: [vk::Offset3D; 2],
 }
 
 impl Written {
-    pub fn new(layers: vk::ImageSubresourceLayers, from: vk::Offset3D, size: vk::Extent3D) -> Self {
+    fn new(layers: vk::ImageSubresourceLayers, from: vk::Offset3D, size: vk::Extent3D) -> Self {
         let [x, y, z] = [(from.x, size.width), (from.y, size.height), (from.z, size.depth)]
             .map(|(at, size)| at.saturating_add_unsigned(size));
         Written { layers, corners: [from, vk::Offset3D { x, y, z }] }
@@ -111,4 +111,21 @@ impl Written {
             )
         })
     }
+}
+
+macro_rules! written_by {
+    ($($region:ident: |$own:ident| $written:expr,)*) => {$(
+        impl From<&vk::$region> for Written {
+            fn from($own: &vk::$region) -> Self {
+                $written
+            }
+        }
+    )*};
+}
+
+written_by! {
+    BufferImageCopy: |own| Written::new(own.image_subresource, own.image_offset, own.image_extent),
+    ImageCopy: |own| Written::new(own.dst_subresource, own.dst_offset, own.extent),
+    ImageResolve: |own| Written::new(own.dst_subresource, own.dst_offset, own.extent),
+    ImageBlit: |own| Written { layers: own.dst_subresource, corners: own.dst_offsets },
 }

@@ -1,9 +1,9 @@
 //! Built-in variables, and the inputs that a fragment shader interpolates for itself.
 
 use super::Reader;
-use super::interface::{Link, Word};
 use super::module::Instruction;
 use super::number::Num;
+use super::slots::{Link, Word};
 use crate::error::{Result, ensure, error};
 use crate::ir::AluOp::*;
 use crate::{Input, Interpolation, Slot, Stage, slot};

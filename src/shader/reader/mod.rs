@@ -22,6 +22,7 @@ mod number;
 mod order;
 mod planter;
 mod pointer;
+mod slots;
 mod subgroup;
 mod types;
 
