@@ -4,6 +4,7 @@ use anyhow::{Context, Result, ensure};
 use ash::vk;
 use std::env;
 use std::ffi::OsStr;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 /// An open loader or driver. It is never unloaded, because drivers keep threads running.
@@ -58,7 +59,7 @@ impl Library {
         }
     }
 
-    fn from_symbol(library: &'static libloading::Library, name: &str) -> Result<Self> {
+    fn from_symbol(library: ManuallyDrop<libloading::Library>, name: &str) -> Result<Self> {
         // SAFETY: both symbols are a `vkGetInstanceProcAddr`, and the library is never unloaded.
         let entry = unsafe {
             let get_instance_proc_addr = *library.get::<vk::PFN_vkGetInstanceProcAddr>(name)?;
@@ -68,11 +69,11 @@ impl Library {
     }
 }
 
-fn open(path: &OsStr) -> Result<&'static libloading::Library> {
+fn open(path: &OsStr) -> Result<ManuallyDrop<libloading::Library>> {
     // SAFETY: the initialisers of Vulkan loaders and drivers have no preconditions.
     let library =
         unsafe { libloading::Library::new(path) }.with_context(|| format!("cannot open {}", path.display()))?;
-    Ok(Box::leak(Box::new(library)))
+    Ok(ManuallyDrop::new(library))
 }
 
 /// The library that a driver manifest names. A bare name is left for the dynamic linker to find.

@@ -1,8 +1,8 @@
 //! Buffer device addresses. They are host addresses, checked against the live allocations.
 
 use crate::Span;
+use crate::sync::RwLock;
 use std::collections::btree_map::{BTreeMap, Entry};
-use std::sync::{PoisonError, RwLock};
 
 #[derive(Default)]
 pub struct AddressSpace(RwLock<BTreeMap<u64, Vec<Span>>>);
@@ -11,32 +11,32 @@ impl AddressSpace {
     /// Lets shaders reach `span` through its host addresses.
     pub fn insert(&self, span: Span) {
         // Host memory can be imported more than once.
-        self.0.write().unwrap_or_else(PoisonError::into_inner).entry(span.start() as u64).or_default().push(span);
+        self.0.write(|all| all.entry(span.start() as u64).or_default().push(span));
     }
 
     pub fn remove(&self, span: Span) {
-        if let Entry::Occupied(mut entry) =
-            self.0.write().unwrap_or_else(PoisonError::into_inner).entry(span.start() as u64)
-        {
+        self.0.write(|all| {
+            let Entry::Occupied(mut entry) = all.entry(span.start() as u64) else { return };
             if let Some(index) = entry.get().iter().position(|other| *other == span) {
                 entry.get_mut().swap_remove(index);
             }
             if entry.get().is_empty() {
                 entry.remove();
             }
-        }
+        });
     }
 
     /// The allocation that holds `address`; empty when there is none.
     pub fn find(&self, address: u64) -> Span {
-        let all = self.0.read().unwrap_or_else(PoisonError::into_inner);
-        let Some((start, spans)) = all.range(..=address).next_back() else { return Span::EMPTY };
-        spans
-            .iter()
-            .copied()
-            .filter(|span| address - start < span.len() as u64)
-            .max_by_key(|span| span.len())
-            .unwrap_or_default()
+        self.0.read(|all| {
+            let Some((start, spans)) = all.range(..=address).next_back() else { return Span::EMPTY };
+            spans
+                .iter()
+                .copied()
+                .filter(|span| address - start < span.len() as u64)
+                .max_by_key(|span| span.len())
+                .unwrap_or_default()
+        })
     }
 
     /// The part of `len` bytes at `address` that lies within one allocation.

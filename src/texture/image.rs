@@ -3,8 +3,7 @@
 use crate::{MAX_DIMENSION, MAX_LAYERS, MAX_LEVELS, MAX_RESOURCE_SIZE, MAX_SAMPLES, Surface};
 use ash::vk;
 use scoria_format::{Format, Kind};
-use scoria_runtime::Span;
-use std::sync::{PoisonError, RwLock};
+use scoria_runtime::{Mutex, Span};
 
 #[derive(Clone, Copy, Debug)]
 pub struct ImageDesc {
@@ -50,7 +49,7 @@ pub struct Image {
     /// The format's planes, then the decoded copy if there is one.
     planes: Vec<PlaneLayout>,
     /// The memory of each plane; empty until it is bound.
-    memory: RwLock<[Span; 3]>,
+    memory: Mutex<[Span; 3]>,
 }
 
 struct PlaneLayout {
@@ -80,7 +79,7 @@ impl Image {
         if desc.has_decoded_copy() {
             planes.push(PlaneLayout::new(desc, desc.format.decoded(), [0; 2]));
         }
-        let image = Image { desc: *desc, planes, memory: RwLock::default() };
+        let image = Image { desc: *desc, planes, memory: Mutex::default() };
         if image.size(None) > MAX_RESOURCE_SIZE {
             return Err("an image cannot take more than 2 GiB");
         }
@@ -105,7 +104,7 @@ impl Image {
         if (memory.len() as u64) < self.size(plane) {
             return false;
         }
-        let mut bound = self.memory.write().unwrap_or_else(PoisonError::into_inner);
+        let mut bound = self.memory.lock();
         match plane {
             Some(aspect) => bound[self.desc.format.plane_of(aspect)] = memory,
             None => {
@@ -155,8 +154,7 @@ impl Image {
     }
 
     pub(crate) fn plane_surface(&self, plane: usize, level: u32) -> Surface {
-        let (levels, memory) =
-            (&self.planes[plane].levels, self.memory.read().unwrap_or_else(PoisonError::into_inner)[plane]);
+        let (levels, memory) = (&self.planes[plane].levels, self.memory.lock()[plane]);
         match levels.get(level as usize) {
             Some(level) if !memory.is_empty() => {
                 Surface { base: memory.start().wrapping_add(level.base.addr()), ..*level }

@@ -20,6 +20,8 @@ fn find(code: &[u32], opcode: u32) -> usize {
 }
 
 fn malformed_modules() -> Result<Vec<(&'static str, Vec<u32>)>> {
+    const OP_FUNCTION: u32 = 54;
+    const OP_MEMORY_BARRIER: u32 = 225;
     const OP_IMUL: u32 = 132;
     const OP_BRANCH: u32 = 249;
     let good = spirv(Stage::COMPUTE, SHADER)?;
@@ -35,6 +37,15 @@ fn malformed_modules() -> Result<Vec<(&'static str, Vec<u32>)>> {
         ("an unknown opcode", with(multiply, 5 << 16 | 0xfff0)),
         ("an operand beyond the bound", with(multiply + 3, 0x7fff_ffff)),
         ("a type as an operand", with(multiply + 3, good[multiply + 1])),
+        (
+            "a barrier outside any function",
+            [
+                &good[..find(&good, OP_FUNCTION)],
+                &[3 << 16 | OP_MEMORY_BARRIER, 1, 1],
+                &good[find(&good, OP_FUNCTION)..],
+            ]
+            .concat(),
+        ),
         ("a branch to a value", with(branch + 1, good[multiply + 2])),
     ])
 }

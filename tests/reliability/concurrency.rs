@@ -44,12 +44,15 @@ fn threads_create_record_and_submit_on_shared_devices() -> Result<()> {
     let devices: Vec<_> =
         (0..DEVICES).map(open).map(|gpu| ([1, 2].map(|family| Mutex::new(gpu.queue(family, 0))), gpu)).collect();
     std::thread::scope(|scope| {
+        let mut threads = Vec::new();
         for ((queues, gpu), thread) in
             devices.iter().flat_map(|device| (0..THREADS_EACH).map(move |thread| (device, thread)))
         {
             let numbers = (thread..).take_while(move |&number| number == thread || Instant::now() < end);
-            scope.spawn(|| numbers.for_each(|number| gpu.scope(|| round(gpu, number, queues)).unwrap()));
+            threads.push(scope.spawn(|| numbers.for_each(|number| gpu.scope(|| round(gpu, number, queues)).unwrap())));
         }
+        // A scope's own waiting is invisible to ThreadSanitizer.
+        threads.into_iter().for_each(|thread| thread.join().unwrap());
     });
     Ok(())
 }

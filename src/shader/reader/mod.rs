@@ -209,14 +209,17 @@ impl<'a> Reader<'a> {
         let allowed = self.fast_math(instruction);
         self.code.exact.set(!allowed.contains(FPFastMathMode::ALLOW_CONTRACT));
         self.code.orders_zeros.set(!allowed.contains(FPFastMathMode::NSZ));
+        let is_declaration = matches!(instruction.op, Op::Variable | Op::ExtInst | Op::ExtInstWithForwardRefsKHR);
+        // Outside functions there is only what computes a constant: the interface does not exist yet.
         let known = matches!(instruction.op, Op::Nop | Op::Line | Op::NoLine | Op::AssumeTrueKHR)
-            || self.memory(instruction)?
             || self.composite(instruction)?
             || self.arithmetic(instruction)?
-            || self.extended(instruction)?
-            || self.image(instruction)?
-            || self.subgroup(instruction)?
-            || self.stage_instruction(instruction)?;
+            || ((is_declaration || !self.call_stack.is_empty())
+                && (self.memory(instruction)?
+                    || self.extended(instruction)?
+                    || self.image(instruction)?
+                    || self.subgroup(instruction)?
+                    || self.stage_instruction(instruction)?));
         ensure!(known, "the instruction is not supported here");
         ensure!(!self.code.too_wide.get(), "the operation does not take 64-bit operands");
         Ok(())
