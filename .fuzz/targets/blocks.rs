@@ -6,5 +6,8 @@ use scoria_vk::format::{DecodedBlock, Format};
 
 libfuzzer_sys::fuzz_target!(|block: u128| {
     let mut decoded = DecodedBlock::default();
-    Format::all().iter().filter_map(Format::compression).for_each(|compression| compression.decode(block, &mut decoded));
+    Format::all()
+        .iter()
+        .filter_map(Format::compression)
+        .for_each(|compression| compression.decode(block, &mut decoded));
 });

@@ -44,7 +44,7 @@ def piglit_command(root: Path, test: ElementTree.Element) -> list[str]:
 
 
 def piglit_sample(root: Path) -> dict[str, list[str]]:
-    sample = {}
+    sample: dict[str, list[str]] = {}
     for profile, count in PIGLIT_SAMPLE.items():
         with gzip.open(root / "tests" / f"{profile}.xml.gz") as listing:
             tests = [test for test in ElementTree.parse(listing).getroot() if test.get("type") in ("gl", "shader")]

@@ -74,7 +74,9 @@ impl Offered {
     }
 
     pub fn has(&self, extension: &Extension) -> bool {
-        !all().zip(self.hidden).any(|(other, hidden)| hidden && other.name == extension.name)
+        // Loaders ask this thousands of times at start-up.
+        !self.hidden.contains(&true)
+            || !all().zip(self.hidden).any(|(other, hidden)| hidden && other.name == extension.name)
     }
 }
 
