@@ -3,10 +3,10 @@
 use crate::{Features, Instance, Library, Recorder, create};
 use anyhow::{Context, Result};
 use ash::{ext, khr, vk};
+use scoria_runtime::Mutex;
 use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
 use std::collections::HashMap;
 use std::ffi::CStr;
-use std::sync::Mutex;
 use std::thread::{self, ThreadId};
 
 #[derive(Clone, Copy, Default)]
@@ -93,9 +93,7 @@ impl Gpu {
     }
 
     fn with_destructors<T>(&self, work: impl FnOnce(&mut Vec<Destructor>) -> T) -> T {
-        work(
-            self.destructors.lock().expect("nothing panics under this lock").entry(thread::current().id()).or_default(),
-        )
+        work(self.destructors.lock().entry(thread::current().id()).or_default())
     }
 
     /// Runs `work`, then waits for the device and destroys the objects that `work` made.

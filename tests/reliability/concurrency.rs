@@ -1,7 +1,7 @@
 //! Many threads at once, on several queues and devices. `SCORIA_TEST_SOAK_SECONDS` makes it a soak.
 
 use crate::support::*;
-use std::sync::Mutex;
+use scoria_runtime::Mutex;
 use std::time::{Duration, Instant};
 
 const DEVICES: u32 = 2;
@@ -24,8 +24,8 @@ fn round(gpu: &Gpu, number: u32, [compute_queue, transfer_queue]: &[Mutex<vk::Qu
     let fill = gpu
         .record_with(2, &Default::default(), |cmd| record!(cmd.cmd_fill_buffer(values.handle, 0, vk::WHOLE_SIZE, 5)))?;
     let (timeline, done) = (semaphore(gpu, vk::SemaphoreType::TIMELINE)?, fence(gpu, Default::default())?);
-    submit(gpu, *compute_queue.lock().unwrap(), &[(timeline, 2)], dispatch, &[], done)?;
-    submit(gpu, *transfer_queue.lock().unwrap(), &[], fill, &[(timeline, 2)], vk::Fence::null())?;
+    submit(gpu, *compute_queue.lock(), &[(timeline, 2)], dispatch, &[], done)?;
+    submit(gpu, *transfer_queue.lock(), &[], fill, &[(timeline, 2)], vk::Fence::null())?;
 
     let (canvas, width) = (Canvas::new(gpu)?, number % SIZE + 1);
     canvas

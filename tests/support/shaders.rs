@@ -2,8 +2,9 @@
 
 use super::*;
 use bytemuck::Pod;
+use scoria_runtime::Mutex;
 use std::collections::HashMap;
-use std::sync::{LazyLock, Mutex};
+use std::sync::LazyLock;
 
 /// An extension adds nothing to a module that does not use it.
 const EXTENSIONS: &str = "
@@ -22,13 +23,13 @@ pub fn spirv(stage: Stage, source: &str) -> Result<Vec<u32>> {
     type Cache = HashMap<(Stage, String), Vec<u32>>;
     static CACHE: LazyLock<Mutex<Cache>> = LazyLock::new(Mutex::default);
     let key = (stage, source.to_owned());
-    if let Some(code) = CACHE.lock().unwrap().get(&key) {
+    if let Some(code) = CACHE.lock().get(&key) {
         return Ok(code.clone());
     }
     let extensions: String =
         EXTENSIONS.split_whitespace().map(|name| format!("#extension GL_{name} : enable\n")).collect();
     let code = compile::glsl_with(&["-g"], stage, &format!("#version 460\n{extensions}#line 1\n{source}"))?;
-    CACHE.lock().unwrap().insert(key, code.clone());
+    CACHE.lock().insert(key, code.clone());
     Ok(code)
 }
 
