@@ -106,7 +106,8 @@ impl Gpu {
 
     fn destroy_all_but(&self, kept: usize) {
         if !self.is_shared {
-            // SAFETY: no other thread is using a queue. The only errors are of a lost device, whose objects may be destroyed too.
+            // SAFETY: no other thread is using a queue. The only errors are of a lost device, whose objects
+            // may be destroyed too.
             let _ = unsafe { self.device.device_wait_idle() };
         }
         let destructors = self.with_destructors(|own| own.split_off(kept));

@@ -17,6 +17,12 @@ Verdicts = dict[str, str]
 PIGLIT_SAMPLE = {"quick_gl": 400, "quick_shader": 1000}
 PIGLIT_SEED = int(os.environ.get("SCORIA_PIGLIT_SEED", "1"))
 PIGLIT_TIMEOUT = 60
+KNOWN_FAILURES = {
+    # Zink puts luminance in the low half of R4G4_UNORM_PACK8, where Vulkan has green. Lavapipe lacks the format.
+    "spec@ext_framebuffer_object@fbo-generatemipmap-formats",
+    # It expects 2**-149 to be flushed to zero. Scoria keeps denormals, as Vulkan and GLSL allow.
+    "spec@arb_gpu_shader5@execution@fs-underflow-fma-compare-zero",
+}
 
 
 def use_zink(run: Run) -> None:
@@ -83,9 +89,9 @@ def piglit(run: Run) -> Verdicts:
 def compare_verdicts(ours: Verdicts, theirs: Verdicts) -> str:
     worse = [name for name in theirs if theirs[name] == "pass" and ours.get(name) not in ("pass", "skip", "warn")]
     passes = [list(verdicts.values()).count("pass") for verdicts in (ours, theirs)]
-    if worse or not passes[0]:
+    if set(worse) - KNOWN_FAILURES or not passes[0]:
         raise Mismatch(f"{len(worse)} pass only on the peer:\n" + "\n".join(f"{ours.get(n)}: {n}" for n in worse))
-    return f"{passes[0]} of {len(ours)} pass, against {passes[1]}; none fails that the peer passes"
+    return f"{passes[0]} of {len(ours)} pass, against {passes[1]}; {len(worse)} known to pass only on the peer"
 
 
 CLIENTS = [Client("glmark2", glmark2, compare_verdicts), Client("piglit", piglit, compare_verdicts)]

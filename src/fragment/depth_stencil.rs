@@ -120,7 +120,8 @@ fn stencil_result<S: Simd>(op: StencilOp, stored: I32<S>, reference: I32<S>) -> 
 /// What the tests found. Only a witness reads more than `passed`; elsewhere the rest is optimised away.
 pub struct Outcome<S: Simd> {
     pub passed: u16,
-    /// The lanes that passed the bounds test, those that also passed the stencil test, and those whose depth compares well.
+    /// The lanes that passed the bounds test, those that also passed the stencil test, and those whose depth
+    /// compares well.
     pub verdicts: [u16; 3],
     pub clamped: F32<S>,
     /// Like `stored`, in the units that depth is stored in.

@@ -211,8 +211,8 @@ impl PassLog {
                 format_args!("a pass's primitives beyond {MAX_HISTORY_PRIMITIVES}, first in {}", self.record.place);
             return self.session.omit("primitives", what);
         }
-        if !matches!(self.histories[pixel].last(), Some(Step::Draw { draw: last, .. }) if last.place.draw == Some(draw.number))
-        {
+        let is_own = |step: &Step| matches!(step, Step::Draw { draw: own, .. } if own.place.draw == Some(draw.number));
+        if !self.histories[pixel].last().is_some_and(is_own) {
             let draw = self.describe_draw(draw.number, &draw.inputs, &draw.call);
             self.histories[pixel].push(Step::Draw { draw, primitives: Vec::new() });
         }

@@ -36,7 +36,8 @@ impl Descriptor {
         Descriptor { buffer, ..Descriptor::NULL }
     }
 
-    /// Tells a null descriptor that the application wrote from one that it never did, by an empty range that has an address.
+    /// Tells a null descriptor that the application wrote from one that it never did, by an empty range that
+    /// has an address.
     pub fn written(self) -> Self {
         // SAFETY: the span has no bytes.
         if self.buffer.start().is_null() {

@@ -34,18 +34,19 @@ pub struct Questions {
     #[arg(long, value_name = "X,Y[,LAYER]", value_parser = scoria_options::parse_pixel)]
     pub pixel: Vec<[u32; 3]>,
     /// Trace the fragment shader at this pixel
-    #[arg(long, value_name = "X,Y[,LAYER]", group = "traced", value_parser = |text: &str| checked_invocation("fragment", text))]
+    #[arg(long, value_name = "X,Y[,LAYER]", group = "traced", value_parser = invocation_of("fragment"))]
     fragment: Option<String>,
     /// Trace the vertex shader for this vertex index
-    #[arg(long, value_name = "INDEX[,INSTANCE]", group = "traced", value_parser = |text: &str| checked_invocation("vertex", text))]
+    #[arg(long, value_name = "INDEX[,INSTANCE]", group = "traced", value_parser = invocation_of("vertex"))]
     vertex: Option<String>,
     /// Trace the compute shader for this global invocation
-    #[arg(long, value_name = "X[,Y[,Z]]", group = "traced", value_parser = |text: &str| checked_invocation("compute", text))]
+    #[arg(long, value_name = "X[,Y[,Z]]", group = "traced", value_parser = invocation_of("compute"))]
     invocation: Option<String>,
     #[command(flatten)]
     filters: Filters,
     /// The most that the records may come to
-    #[arg(long, value_name = "MIB", default_value_t = records::DEFAULT_MIB, value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "MIB", default_value_t = records::DEFAULT_MIB)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     max_size: u16,
 }
 
@@ -94,9 +95,12 @@ pub struct CaptureArgs {
     explain: ExplainArgs,
 }
 
-fn checked_invocation(stage: &str, text: &str) -> Result<String, String> {
-    let setting = format!("{stage}:{text}");
-    scoria_options::parse_invocation(&setting).map(|_| setting).map_err(|_| "use whole numbers between commas".into())
+/// Checks an option's numbers, and gives the driver's setting for them.
+fn invocation_of(stage: &'static str) -> impl Fn(&str) -> Result<String, &'static str> + Clone {
+    move |text| {
+        let setting = format!("{stage}:{text}");
+        scoria_options::parse_invocation(&setting).map(|_| setting).map_err(|_| "use whole numbers between commas")
+    }
 }
 
 impl Modes {

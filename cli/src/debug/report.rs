@@ -3,6 +3,7 @@
 use super::records::{self, Records};
 use anyhow::Result;
 use scoria_trace::{Picture, Record};
+use serde_json::json;
 use std::path::Path;
 
 pub struct Report<'a> {
@@ -20,15 +21,16 @@ impl Report<'_> {
         // A record that has a text is shown as that, and needs only its place besides.
         let shown = |record: &Record| match record {
             Record::History(own) => {
-                serde_json::json!({ "record": "history", "place": own.place, "pixel": own.pixel, "text": record.text() })
+                json!({ "record": "history", "place": own.place, "pixel": own.pixel, "text": record.text() })
             }
-            Record::Shader(own) => serde_json::json!({ "record": "shader", "place": own.place, "text": record.text() }),
+            Record::Shader(own) => json!({ "record": "shader", "place": own.place, "text": record.text() }),
             Record::Finding(_) | Record::Omitted { .. } => {
-                serde_json::json!({ "record": "notice", "text": record.text() })
+                json!({ "record": "notice", "text": record.text() })
             }
-            _ => serde_json::json!(record),
+            _ => json!(record),
         };
-        let data = serde_json::json!({ "title": title, "summary": summary, "images": images, "records": all.iter().map(shown).collect::<Vec<_>>() });
+        let records: Vec<_> = all.iter().map(shown).collect();
+        let data = json!({ "title": title, "summary": summary, "images": images, "records": records });
         // Without this, a name that holds `</script>` would end the data and become markup.
         let data = data.to_string().replace('<', "\\u003c");
         let page = include_str!("report.html").replacen("/* script */", include_str!("report.js"), 1);

@@ -5,7 +5,7 @@ use super::{Batch, true_lanes};
 use crate::inspect::{Log, MAX_LOG_ENTRIES, SharedAccess, Site, SiteKind, format_print, format_words};
 use crate::ir::{Access, AtomicOp, HANDLE_ELEMENT_BITS, Op, Resource};
 use crate::program::Call;
-use scoria_simd::{Baseline, LaneMask};
+use scoria_simd::{Baseline, Column, LaneMask};
 use scoria_texture::{Access as TextureAccess, TextureOp};
 use scoria_trace::{ShaderStep, Tuple};
 
@@ -131,6 +131,7 @@ impl<'a> Observation<'a> {
     fn memory(&mut self, call: &Call, access: Access, mut lanes: LaneMask, name: &str, starts_zeroed: bool) {
         let (batch, size) = (self.batch, usize::from(access.count * access.bytes));
         let verb = if matches!(call.op, Op::Load(_)) { "a read" } else { "a write" };
+        let access_text = format_args!("{name}: {verb} of {size} bytes");
         while let Some(window) = batch.next_window::<Baseline>(call, access, &mut lanes) {
             for lane in window.lanes.lanes() {
                 let [handle, low] = [0, 1].map(|index| batch.column(call.args[index]).lane(lane));
@@ -141,7 +142,7 @@ impl<'a> Observation<'a> {
                     _ if access.physical => self.fault(lane, "out-of-bounds", || {
                         let address =
                             (u64::from(handle) << 32 | u64::from(low)).wrapping_add(access.displacement.into());
-                        format!("{name}: {verb} of {size} bytes at address {address:#x} is outside every allocation")
+                        format!("{access_text} at address {address:#x} is outside every allocation")
                     }),
                     Resource::Shared if is_inside => {
                         self.shared(call.op, lane, offset..offset + size, name, starts_zeroed)
@@ -156,7 +157,7 @@ impl<'a> Observation<'a> {
                     Resource::Descriptor { .. } | Resource::Shared => {
                         let (memory, len) = (self.descriptor_name(handle), window.span.len());
                         self.fault(lane, "out-of-bounds", || {
-                            format!("{name}: {verb} of {size} bytes at offset {offset} is outside the {len} bytes of {memory}")
+                            format!("{access_text} at offset {offset} is outside the {len} bytes of {memory}")
                         })
                     }
                     _ => {}
@@ -209,15 +210,13 @@ impl<'a> Observation<'a> {
                     else {
                         return;
                     };
-                    let name = self.descriptor_name(image);
+                    let (name, signed) = (self.descriptor_name(image), |column: Column| column.lane(lane) as i32);
                     self.fault(lane, "out-of-bounds", || {
-                        let (at, axes) = (args.coords.map(|column| column.lane(lane) as i32), op.dim.axes());
-                        let [level, layer, sample] = [args.lod, args.layer, args.sample].map(|column| column.lane(lane) as i32);
-                        format!(
-                            "texel {} of level {level}, layer {layer}, sample {sample} is outside the image of size {} at {name}",
-                            Tuple(&at[..axes]),
-                            Tuple(&view.size(0)[..axes])
-                        )
+                        let ((at, size), axes) = ((args.coords.map(signed), view.size(0)), op.dim.axes());
+                        let [level, layer, sample] = [args.lod, args.layer, args.sample].map(signed);
+                        let part = format!("level {level}, layer {layer}, sample {sample}");
+                        let (at, size) = (Tuple(&at[..axes]), Tuple(&size[..axes]));
+                        format!("texel {at} of {part} is outside the image of size {size} at {name}")
                     });
                 }
             }
