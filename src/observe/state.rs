@@ -37,7 +37,7 @@ struct Row {
     field: Field,
     name: &'static str,
     command: &'static str,
-    /// What a device must enable before draws with shader objects need it.
+    /// What a device must enable before a draw needs it.
     gate: Option<&'static str>,
     value: String,
 }
@@ -239,9 +239,7 @@ pub fn describe(inputs: &DrawInputs, uses: Uses, provenance: &Provenance) -> Vec
 
 /// The names of the states that a draw needs and lacks, each with the command that sets it.
 pub fn never_set(inputs: &DrawInputs, uses: Uses, checker: &Checker) -> Vec<(&'static str, &'static str)> {
-    let fixed = inputs.pipeline.state.given;
-    // A pipeline lacks only what it has declared to be dynamic.
-    let is_needed = |row: &Row| fixed != Fields::NONE || row.gate.is_none_or(|gate| checker.has(gate));
-    let missing = rows(inputs, uses, Fields::ALL - fixed - inputs.dynamic.given);
+    let is_needed = |row: &Row| row.gate.is_none_or(|gate| checker.has(gate));
+    let missing = rows(inputs, uses, Fields::ALL - inputs.pipeline.state.given - inputs.dynamic.given);
     missing.into_iter().filter(is_needed).map(|row| (row.name, row.command)).collect()
 }

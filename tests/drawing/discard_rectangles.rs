@@ -32,3 +32,29 @@ fn a_draw_without_rectangles_forgets_those_of_the_one_before() -> Result<()> {
     pixels.assert(|x, _| if x < 3 { [2.0; 4] } else { WHITE });
     Ok(())
 }
+
+#[test]
+fn a_pipeline_can_leave_all_of_it_to_dynamic_state() -> Result<()> {
+    use vk::DynamicState as Dynamic;
+    let gpu = gpu_with_extension(ash::ext::discard_rectangles::NAME);
+    let canvas = Canvas::new(&gpu)?;
+    let dynamic =
+        &[Dynamic::DISCARD_RECTANGLE_EXT, Dynamic::DISCARD_RECTANGLE_ENABLE_EXT, Dynamic::DISCARD_RECTANGLE_MODE_EXT];
+    let pipeline =
+        gpu.pipeline(&PipelineDesc { dynamic, ..PipelineDesc::new(&canvas.shaders, &canvas.bindings, &canvas.state) })?;
+    let limits: vk::PhysicalDeviceDiscardRectanglePropertiesEXT = gpu.instance.properties2();
+    let count = limits.max_discard_rectangles;
+    let (areas, vertices) =
+        (table(count, |index| rect(0, 0, 3 * u32::from(index + 1 == count), 8)), gpu.buffer(&everything().0)?);
+    let pixels = canvas.pass(|cmd| {
+        cmd.bind(&Graphics::from_pipeline(pipeline, &canvas.bindings, &canvas.state));
+        let mode = vk::DiscardRectangleModeEXT::EXCLUSIVE;
+        extension!(gpu, ext::discard_rectangles, cmd_set_discard_rectangle_enable_ext(cmd.handle, vk::TRUE));
+        extension!(gpu, ext::discard_rectangles, cmd_set_discard_rectangle_mode_ext(cmd.handle, mode));
+        extension!(gpu, ext::discard_rectangles, cmd_set_discard_rectangle_ext(cmd.handle, 0, count, areas.as_ptr()));
+        cmd.bind_vertices(&[vertices]);
+        cmd.draw(6);
+    });
+    pixels?.assert_covers(|x, _| x >= 3);
+    Ok(())
+}

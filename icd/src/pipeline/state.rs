@@ -121,7 +121,11 @@ pub fn read_rasterization(info: &vk::PipelineRasterizationStateCreateInfo, _: Fi
 
 pub fn read_discard_rectangles(info: &vk::GraphicsPipelineCreateInfo, dynamic: Fields, state: &mut GraphicsState) {
     let state = &mut state.discard_rectangles;
-    let Some(info) = chained::<vk::PipelineDiscardRectangleStateCreateInfoEXT>(info.p_next) else { return };
+    let Some(info) = chained::<vk::PipelineDiscardRectangleStateCreateInfoEXT>(info.p_next) else {
+        // All the rectangles then apply, if they are dynamic.
+        state.count = if dynamic.contains(Field::DiscardRectangles) { state.rectangles.len() as u32 } else { 0 };
+        return;
+    };
     (state.enable, state.mode, state.count) =
         (info.discard_rectangle_count > 0, info.discard_rectangle_mode, info.discard_rectangle_count);
     if !dynamic.contains(Field::DiscardRectangles) {
