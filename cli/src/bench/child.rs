@@ -4,8 +4,9 @@ use super::{Args, Driver, Kind, Output, Scene, median};
 use anyhow::{Context, Result, ensure};
 use std::process::{Command, Stdio};
 
-/// The rounds of a warm scene are spread over this many processes.
-const TURNS: u32 = 3;
+/// The rounds of a warm scene are spread over at least so many processes, with at most so many in each.
+const LEAST_TURNS: u32 = 3;
+const MOST_ROUNDS_IN_TURN: u32 = 7;
 
 /// One way to run a scene.
 #[derive(Clone, Copy)]
@@ -15,6 +16,8 @@ pub struct Job<'a> {
     pub shrink: u32,
     pub growth: u32,
     pub env: &'a [(&'a str, &'a str)],
+    /// A second process does the same work at the same time.
+    pub has_twin: bool,
 }
 
 pub struct Measurement {
@@ -37,10 +40,20 @@ impl Measurement {
 
 impl<'a> Job<'a> {
     pub fn new(args: &Args, scene: &'a Scene, driver: &'a Driver) -> Self {
-        Self { scene, driver, shrink: args.shrink, growth: 1, env: &[] }
+        Self { scene, driver, shrink: args.shrink, growth: 1, env: &[], has_twin: false }
     }
 
     pub fn run(&self, rounds: u32) -> Result<Measurement> {
+        std::thread::scope(|scope| {
+            if self.has_twin {
+                // It would fail only as the other does, which is reported.
+                scope.spawn(|| self.run_child(rounds));
+            }
+            self.run_child(rounds)
+        })
+    }
+
+    fn run_child(&self, rounds: u32) -> Result<Measurement> {
         let result = tempfile::NamedTempFile::new()?;
         let child = Command::new(std::env::current_exe()?)
             .args(["bench", "--in-process", self.scene.name])
@@ -66,7 +79,10 @@ impl<'a> Job<'a> {
 /// Times jobs of one scene. They take turns, so that a busy spell on the machine slows them all.
 pub fn measure(jobs: &[Job], rounds: u32) -> Result<Vec<Measurement>> {
     // Only a fresh process is cold.
-    let turns = if jobs[0].scene.kind == Kind::ColdLatency { rounds } else { rounds.min(TURNS) };
+    let turns = match jobs[0].scene.kind {
+        Kind::ColdLatency => rounds,
+        _ => rounds.min(LEAST_TURNS).max(rounds.div_ceil(MOST_ROUNDS_IN_TURN)),
+    };
     let share = |turn: u32| (rounds + turn) / turns;
     let mut totals = jobs.iter().map(|job| job.run(share(0))).collect::<Result<Vec<_>>>()?;
     for turn in 1..turns {
