@@ -1,8 +1,7 @@
 //! Compute dispatches. A workgroup runs on one thread, as one or more batches.
 
 use crate::observe::{Watch, Who};
-use scoria_runtime::Mutex;
-use scoria_runtime::{Runtime, Span};
+use scoria_runtime::{Mutex, Runtime, Span};
 use scoria_shader::{Bindings, Environment, Frame, Input, Shader, Status};
 use scoria_simd::LaneMask;
 use std::cell::RefCell;
@@ -42,6 +41,9 @@ impl Dispatch<'_> {
 
     pub fn run(&self, runtime: &Runtime, workers: &[Mutex<Worker>]) {
         let (total, size) = (self.workgroups(), self.shader.modes.invocations_per_workgroup() as u64);
+        if total == 0 {
+            return;
+        }
         let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * workers.len() as u64)).max(1);
         let next = AtomicU64::new(0);
         runtime.pool.share(total.min(workers.len() as u64) as usize, &|worker| {
@@ -60,7 +62,7 @@ impl Worker {
     fn run(&mut self, dispatch: &Dispatch, runtime: &Runtime, turns: impl Iterator<Item = Range<u64>>) {
         let (shader, modes) = (dispatch.shader, &dispatch.shader.modes);
         let (size, width) = (modes.invocations_per_workgroup(), shader.batch_lanes());
-        let frame_count = if modes.suspends { size.div_ceil(width) } else { 1 };
+        let frame_count = shader.frames_per_workgroup();
         if self.frames.len() < frame_count {
             self.frames.resize_with(frame_count, Frame::default);
         }

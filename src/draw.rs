@@ -4,7 +4,6 @@ use crate::fragment::FragmentPlan;
 use crate::geometry::{Assembly, Viewport};
 use crate::linkage::Linkage;
 use crate::raster::{Framebuffer, SamplePattern};
-
 use crate::state::GraphicsState;
 use crate::{DrawCall, DrawInputs, GraphicsShaders};
 use ash::vk::{self, LineRasterizationModeKHR as LineMode};
@@ -42,7 +41,6 @@ impl Plan {
         Plan {
             viewports: (0..count).map(|index| Viewport::new(state, index, framebuffer)).collect(),
             fragment: FragmentPlan::new(state, linkage.shaders.fragment.as_deref(), &samples, is_smooth, framebuffer),
-
             has_line_strips: corners == 2 && is_strip,
             origin: draw.origin(),
             state: whole,

@@ -3,13 +3,11 @@
 use crate::compute::{self, Dispatch};
 use crate::draw::Draw;
 use crate::geometry::{self, Assembly, Chunk, Feedback, Jobs};
-
 use crate::observe::{Note, Observer};
 use crate::raster::{self, Framebuffer, TileLists};
 use crate::{ClearTarget, Counters, DrawCall, DrawInputs, Pass, Statistic};
 use ash::vk;
-use scoria_runtime::Mutex;
-use scoria_runtime::Runtime;
+use scoria_runtime::{Mutex, Runtime};
 use scoria_shader::{Bindings, Shader};
 use std::sync::Arc;
 

@@ -29,10 +29,12 @@ mod present;
 mod private_data;
 mod query;
 mod queue;
+mod refusal;
 mod render_pass;
 mod resource;
 #[cfg(test)]
 mod tests;
+mod timestamps;
 
 // With the unwinder linked in, the library needs libc alone.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -40,30 +42,10 @@ mod tests;
 unsafe extern "C" {}
 
 use ash::vk;
-use std::cell::Cell;
-use std::mem::ManuallyDrop;
+use refusal::refuse;
 
 /// `Err` holds any code but `VK_SUCCESS`, so also `VK_INCOMPLETE`, `VK_TIMEOUT` and the like.
 type Result<T = ()> = std::result::Result<T, vk::Result>;
-
-/// Tells the user why a call fails with `code`.
-fn refuse(code: vk::Result, cause: impl std::fmt::Display) -> vk::Result {
-    let message = format!("{cause} (VK_{code:?})");
-    scoria_vk::runtime::report(&message);
-    drop(take_refusal());
-    REFUSAL.set(ManuallyDrop::new(message));
-    code
-}
-
-thread_local! {
-    /// Waits for the end of the call, where the instance and so its messengers are known. It has no
-    /// destructor, which would keep the library loaded.
-    static REFUSAL: Cell<ManuallyDrop<String>> = const { Cell::new(ManuallyDrop::new(String::new())) };
-}
-
-fn take_refusal() -> Option<String> {
-    Some(ManuallyDrop::into_inner(REFUSAL.take())).filter(|message| !message.is_empty())
-}
 
 /// Runs `work` where the caller's stack cannot be too small for it.
 fn with_ample_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {

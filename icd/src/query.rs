@@ -1,11 +1,11 @@
 //! `VkQueryPool`.
 
-use crate::abi::{Allocator, Object, array, array_mut, enumerate, object};
+use crate::abi::{Allocator, Object, object};
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk::{self, QueryResultFlags};
 use scoria_vk::Counters;
-use scoria_vk::runtime::{Span, read_clock, timestamp};
+use scoria_vk::runtime::Span;
 use std::ffi::c_void;
 use std::ops::Range;
 use std::sync::Arc;
@@ -93,32 +93,6 @@ impl Queries {
         }
         Ok(all_available)
     }
-}
-
-/// Each time domain, with the host's clock that it is.
-const CLOCKS: [(vk::TimeDomainKHR, libc::clockid_t); 3] = [
-    (vk::TimeDomainKHR::DEVICE, libc::CLOCK_MONOTONIC),
-    (vk::TimeDomainKHR::CLOCK_MONOTONIC, libc::CLOCK_MONOTONIC),
-    (vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW, libc::CLOCK_MONOTONIC_RAW),
-];
-
-pub fn get_time_domains(_: vk::PhysicalDevice, count: &mut u32, out: *mut vk::TimeDomainKHR) -> Result {
-    enumerate(count, out, CLOCKS, |out, clock| *out = clock.0)
-}
-
-pub fn get_calibrated_timestamps(
-    _: &Device,
-    count: u32,
-    infos: *const vk::CalibratedTimestampInfoKHR,
-    out: *mut u64,
-    deviation: &mut u64,
-) -> Result {
-    let start = timestamp();
-    for (info, out) in array(infos, count).iter().zip(array_mut(out, count)) {
-        *out = CLOCKS.iter().find(|clock| clock.0 == info.time_domain).map_or(0, |clock| read_clock(clock.1));
-    }
-    *deviation = timestamp() - start + 1;
-    Ok(())
 }
 
 pub fn create_pool(

@@ -100,10 +100,6 @@ impl Codec {
         self.bits[component] != 0
     }
     #[inline(always)]
-    pub const fn has_alpha(&self) -> bool {
-        self.has(3)
-    }
-    #[inline(always)]
     pub const fn numeric(&self) -> Numeric {
         self.numeric
     }

@@ -4,10 +4,9 @@ use super::clip::Point;
 use super::setup::Setup;
 use super::{Primitive, SUBPIXEL_BITS, Shape, Source};
 use crate::linkage::Linkage;
+use crate::state::{LINE_WIDTHS, POINT_SIZES};
 use ash::vk::LineRasterizationModeKHR as Mode;
 
-const POINT_SIZES: [f32; 2] = [1.0, 256.0];
-const LINE_WIDTHS: [f32; 2] = [1.0, 64.0];
 const SUBPIXELS: f64 = (1 << SUBPIXEL_BITS) as f64;
 
 fn within(size: f32, [least, most]: [f32; 2]) -> f64 {

@@ -11,7 +11,6 @@ use crate::raster::{Binner, Framebuffer};
 use crate::rect::pack_pixel;
 use crate::{Counters, Statistic};
 use ash::vk;
-
 use scoria_simd::{BLOCKS, Block};
 
 #[derive(Default)]
@@ -42,7 +41,6 @@ pub struct Setup<'a> {
 impl<'a> Setup<'a> {
     pub(super) fn new(
         context: Context<'a>,
-
         framebuffer: &'a Framebuffer,
         chunk: &'a mut Chunk,
         binner: &'a mut Binner,

@@ -1,8 +1,7 @@
 //! What the user has asked this process to observe, and where the records go.
 
 use scoria_options::{Invocation, parse_invocation, parse_pixel, parse_range};
-use scoria_runtime::Mutex;
-use scoria_runtime::{report, switch, variable};
+use scoria_runtime::{Mutex, report, switch, variable};
 use scoria_shader::{Inspection, Robustness, Stage};
 use scoria_trace::{DEFAULT_MIB, ImageName, Place, Record, VERSION};
 use std::collections::HashSet;

@@ -8,7 +8,7 @@ use crate::state::MAX_COLOR_ATTACHMENTS;
 use crate::{Attachment, ClearTarget, Pass};
 use ash::vk;
 use scoria_simd::{Block, Level};
-use scoria_texture::Surface;
+use scoria_texture::{MAX_DIMENSION, MAX_LAYERS, Surface};
 use scoria_transfer::{Clear, resolve_rect};
 use std::ops::Range;
 
@@ -16,8 +16,6 @@ use std::ops::Range;
 pub const DEPTH_TARGET: usize = MAX_COLOR_ATTACHMENTS;
 pub const STENCIL_TARGET: usize = DEPTH_TARGET + 1;
 const TARGETS: usize = STENCIL_TARGET + 1;
-const MAX_SIZE: u32 = 16384;
-const MAX_LAYERS: u32 = 2048;
 
 /// Where one tile's pixels are, by attachment.
 pub type Targets = [Option<Surface>; TARGETS];
@@ -47,7 +45,7 @@ impl Framebuffer {
         let mut attachments = [None; TARGETS];
         attachments.iter_mut().zip(&pass.colors).for_each(|(target, color)| *target = *color);
         (attachments[DEPTH_TARGET], attachments[STENCIL_TARGET]) = (pass.depth, pass.stencil);
-        let mut area = Rect::of_size(MAX_SIZE, MAX_SIZE).intersect(pass.area.into());
+        let mut area = Rect::of_size(MAX_DIMENSION, MAX_DIMENSION).intersect(pass.area.into());
         let mut layers = if pass.view_mask == 0 { pass.layers.min(MAX_LAYERS) } else { pass.view_mask.ilog2() + 1 };
         for attachment in attachments.iter().flatten() {
             for surface in attachment.resolve.iter().map(|resolve| &resolve.0).chain([&attachment.surface]) {

@@ -5,7 +5,6 @@
 
 mod bins;
 mod coverage;
-
 mod edge;
 mod framebuffer;
 mod interpolants;
@@ -19,13 +18,11 @@ pub use interpolants::{Interpolant, Interpolants};
 pub use samples::SamplePattern;
 
 use crate::Counters;
-
 use crate::draw::Draw;
 use crate::fragment::{self, Fragments};
 use crate::geometry::Chunk;
 use crate::observe::Observer;
-use scoria_runtime::Mutex;
-use scoria_runtime::Runtime;
+use scoria_runtime::{Mutex, Runtime};
 use scoria_simd::Block;
 
 pub const TILE_BITS: u32 = 6;
@@ -37,7 +34,6 @@ const PLAIN_TILES_PER_THREAD: usize = 16;
 pub struct Scene<'a> {
     pub runtime: &'a Runtime,
     pub framebuffer: &'a Framebuffer,
-
     pub draws: &'a [Draw<'a>],
     pub chunks: &'a [Chunk],
     pub ends_pass: bool,

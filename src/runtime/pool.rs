@@ -1,13 +1,15 @@
 //! The thread pool. The caller always works too, so a job of one item wakes nobody.
 
-use crate::{Abandoned, Condvar, Mutex, Thread};
+use crate::{Abandoned, Condvar, Mutex, Thread, poll_until};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
-/// How long a thread polls before it sleeps: about the gap between two phases of a pass.
-const SPINS: usize = 2000;
+/// Bridges the gap between two phases of a pass. A virtual core that sleeps there has to queue for its
+/// host again, which on a busy host takes longer than the next phase.
+const POLL_TIME: Duration = Duration::from_micros(500);
 
 type Panic = Box<dyn Any + Send>;
 type Task<'a> = &'a (dyn Fn(usize) + Sync);
@@ -97,12 +99,6 @@ fn first_cause(a: Option<Panic>, b: Option<Panic>) -> Option<Panic> {
     a.into_iter().chain(b).min_by_key(|panic| matches!(panic.downcast_ref(), Some(Abandoned(None))))
 }
 
-fn spin_while(condition: impl Fn() -> bool) {
-    for _ in (0..SPINS).take_while(|_| condition()) {
-        std::hint::spin_loop();
-    }
-}
-
 impl Shared {
     fn post(&self, task: Task<'static>, workers: usize) {
         let mut board = self.board.lock();
@@ -116,7 +112,7 @@ impl Shared {
 
     fn retire(&self) -> Option<Panic> {
         self.board.lock().task = None;
-        spin_while(|| self.running.load(Ordering::Relaxed) != 0);
+        poll_until(Instant::now() + POLL_TIME, || self.running.load(Ordering::Relaxed) == 0);
         let mut board = self.board.lock();
         self.finished.wait_while(&mut board, |_| self.running.load(Ordering::Relaxed) != 0);
         board.panic.take()
@@ -125,7 +121,7 @@ impl Shared {
     fn help(&self) {
         let mut seen = 0;
         loop {
-            spin_while(|| self.generation.load(Ordering::Relaxed) == seen);
+            poll_until(Instant::now() + POLL_TIME, || self.generation.load(Ordering::Relaxed) != seen);
             let mut board = self.board.lock();
             self.posted
                 .wait_while(&mut board, |board| !board.closing && self.generation.load(Ordering::Relaxed) == seen);

@@ -1,4 +1,4 @@
-//! Ends shaders that run for ever.
+//! Ends shaders that run for ever, or cannot go on.
 //!
 //! A loop is never cut short and carried on from: the whole job unwinds, and its device is lost.
 
@@ -35,9 +35,13 @@ impl Watchdog {
         self.stop_if_abandoned();
         let elapsed = started.get_or_insert_with(Instant::now).elapsed();
         if let Some(limit) = self.limit.filter(|&limit| elapsed > limit) {
-            self.abandon();
-            let cause = format!("the {shader} has looped for over {limit:?}; SCORIA_SHADER_TIMEOUT sets this limit");
-            std::panic::resume_unwind(Box::new(Abandoned(Some(cause))));
+            self.give_up(format!("the {shader} has looped for over {limit:?}; SCORIA_SHADER_TIMEOUT sets this limit"));
         }
+    }
+
+    /// Unwinds this job now, and all others at their next check.
+    pub fn give_up(&self, cause: String) -> ! {
+        self.abandon();
+        std::panic::resume_unwind(Box::new(Abandoned(Some(cause))))
     }
 }

@@ -227,7 +227,7 @@ impl Modes {
         if self.quad_groups { lane - within + (lane >> 1 & 1) * width + within / 4 * 2 + (lane & 1) } else { lane }
     }
 
-    pub(crate) fn observe(&mut self, function: &Function) {
+    pub(crate) fn note_effects(&mut self, function: &Function) {
         for instruction in function.instructions() {
             match instruction.op {
                 Op::Demote => self.discards = true,

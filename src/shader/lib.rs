@@ -23,7 +23,10 @@ pub use resources::*;
 
 use ir::{Function, Resource};
 use program::Program;
-use scoria_simd::{Level, MAX_LANES};
+use scoria_simd::{Block, Level, MAX_LANES};
+
+/// Of all the frames that one workgroup needs at once.
+const MAX_WORKGROUP_BYTES: usize = 1 << 30;
 
 /// What a module is compiled for. Neither a layout nor any graphics state is part of it.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +53,7 @@ impl Shader {
     pub fn compile(module: &Module, options: &Options, level: Level) -> Result<Shader, Error> {
         let (function, resources, modes, sites) = reader::read(module, options)?;
         let subgroup_size = (options.stage == Stage::Compute).then_some(options.subgroup_size as usize);
-        let mut shader = Self::from_function(passes::optimise(function), resources, modes, subgroup_size, level)?;
+        let mut shader = Self::from_function(passes::optimise(function)?, resources, modes, subgroup_size, level)?;
         (shader.program.name, shader.program.sites) = (options.name.into(), sites);
         Ok(shader)
     }
@@ -85,12 +88,22 @@ impl Shader {
         if scoria_runtime::switch("SCORIA_DUMP_SHADERS") {
             scoria_runtime::report(format_args!("optimised shader:\n{function}"));
         }
-        modes.observe(&function);
+        modes.note_effects(&function);
         let program = program::lower(function, resources, level)?;
         for &(slot, _) in &program.outputs {
             modes.written.insert(slot);
         }
-        Ok(Shader { modes, program, batch_lanes })
+        let shader = Shader { modes, program, batch_lanes };
+        error::ensure!(
+            shader.frames_per_workgroup() * shader.program.frame_blocks * size_of::<Block>() <= MAX_WORKGROUP_BYTES,
+            "the shader needs more than the limit of {MAX_WORKGROUP_BYTES} bytes per workgroup"
+        );
+        Ok(shader)
+    }
+
+    /// Batches that take turns need a frame each.
+    pub fn frames_per_workgroup(&self) -> usize {
+        if self.modes.suspends { self.modes.invocations_per_workgroup().div_ceil(self.batch_lanes) } else { 1 }
     }
 
     /// The most lanes that one batch may hold.

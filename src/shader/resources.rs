@@ -39,8 +39,8 @@ impl Descriptor {
     /// Tells a null descriptor that the application wrote from one that it never did, by an empty range that
     /// has an address.
     pub fn written(self) -> Self {
-        // SAFETY: the span has no bytes.
         if self.buffer.start().is_null() {
+            // SAFETY: the span has no bytes.
             Descriptor { buffer: unsafe { Span::new(std::ptr::dangling_mut(), 0) }, ..self }
         } else {
             self
@@ -50,7 +50,7 @@ impl Descriptor {
     /// Null when it is out of bounds.
     #[inline]
     pub fn load(memory: Span, offset: usize) -> Self {
-        // SAFETY: `at` checked the bounds, and any bytes make a descriptor.
+        // SAFETY: `at` checked the bounds, and the application vouches that a set holds only descriptors.
         memory.at(offset, Self::SIZE).map_or(Descriptor::NULL, |at| unsafe { at.cast::<Self>().read_unaligned() })
     }
 

@@ -56,7 +56,7 @@ unsafe fn gather_words<const N: usize>(base: *const u8, offsets: V) -> [V; N] {
 impl Simd for Baseline {
     type V = V;
     type M = V;
-    const ACCUMULATORS: usize = 2;
+    const ACCUMULATORS: usize = 1;
     const PORTABLE: bool = true;
 
     lanewise! { f32::from_bits;

@@ -52,7 +52,7 @@ pub fn log2<S: Simd>(x: F32<S>) -> F32<S> {
     is_normal.select_f32(result, special)
 }
 
-/// `sin(x - turns * pi)`, negated where `odd` is odd.
+/// `sin(x - half_turns * pi)`, negated where `odd` is odd.
 #[inline(always)]
 fn reduced_sine<S: Simd>(x: F32<S>, half_turns: F32<S>, odd: F32<S>) -> F32<S> {
     let r = half_turns.mul_add(8.742_278e-8, half_turns.mul_add(-std::f32::consts::PI, x));

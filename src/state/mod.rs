@@ -12,10 +12,12 @@ use smallvec::SmallVec;
 
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
 pub const MAX_DISCARD_RECTANGLES: usize = 4;
-pub const MAX_SAMPLES: usize = 8;
+pub const MAX_SAMPLES: usize = scoria_texture::MAX_SAMPLES as usize;
 pub const MAX_VERTEX_ATTRIBUTES: usize = 32;
 pub const MAX_VERTEX_BINDINGS: usize = 32;
 pub const MAX_VIEWPORTS: usize = 16;
+pub const LINE_WIDTHS: [f32; 2] = [1.0, 64.0];
+pub const POINT_SIZES: [f32; 2] = [1.0, 256.0];
 
 #[derive(Clone, Debug, Default)]
 pub struct GraphicsState {

@@ -82,7 +82,7 @@ pub(crate) fn copy_blocks(runtime: &Runtime, source: Surface, target: Surface) {
     });
 }
 
-/// The top byte of a texel is undefined in a buffer, but the depth test relies on its being zero.
+/// The top byte of a texel is undefined in a buffer. Dropping it keeps equal depths equal bits.
 unsafe fn copy_depth24(from: *const u8, to: *mut u8, length: usize) {
     let (from, to) = (from.cast::<u32>(), to.cast::<u32>());
     for index in 0..length / 4 {

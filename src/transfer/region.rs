@@ -6,7 +6,7 @@ use scoria_texture::{Image, Surface};
 use std::ops::Range;
 
 /// The least work, in bytes moved, that is worth waking a thread for.
-pub(crate) const BYTES_PER_TASK: usize = 256 << 10;
+pub(crate) const BYTES_PER_TASK: usize = 64 << 10;
 
 /// Each aspect of a mask.
 pub(crate) fn aspects(mask: vk::ImageAspectFlags) -> impl Iterator<Item = vk::ImageAspectFlags> {

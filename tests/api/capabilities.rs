@@ -40,8 +40,7 @@ fn only_sparse_protected_capture_replay_and_multi_device_features_are_missing() 
     let gpu = gpu_with(Options { robust: true, ..Options::default() });
     let Features { v1_0, v1_1, v1_2, v1_3, .. } = &gpu.features;
     let listing = format!("{v1_0:#?}{v1_1:#?}{v1_2:#?}{v1_3:#?}");
-    let excused =
-        ["sparse", "residency", "resource_min_lod", "protected", "capture_replay", "multi_device", "astc_hdr"];
+    let excused = ["sparse", "residency", "protected", "capture_replay", "multi_device"];
     let missing: Vec<_> = (listing.lines().filter_map(|line| line.trim().strip_suffix(": 0,")))
         .filter(|feature| !excused.iter().any(|word| feature.contains(word)))
         .collect();

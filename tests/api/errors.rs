@@ -227,3 +227,30 @@ fn a_refusal_reaches_the_instances_debug_messengers() -> Result<()> {
     assert!(kept.contains("VK_EXT_nonesuch is not supported"), "{kept}");
     Ok(())
 }
+
+#[test]
+fn instructions_of_another_stage_or_type_are_refused_without_a_panic() -> Result<()> {
+    require!(testing_scoria());
+    let module = |model: &str, annotations: &str, body: &str| {
+        compile::assemble(&format!(
+            "OpCapability Shader\n%glsl = OpExtInstImport \"GLSL.std.450\"\nOpMemoryModel Logical GLSL450
+            OpEntryPoint {model} %main \"main\" %input\n{annotations}
+            %void = OpTypeVoid\n%fn = OpTypeFunction %void\n%float = OpTypeFloat 32\n%uint = OpTypeInt 32 0
+            %zero = OpConstant %uint 0\n%pointer = OpTypePointer Input %float\n%input = OpVariable %pointer Input
+            %main = OpFunction %void None %fn\n%entry = OpLabel\n{body}\nOpReturn\nOpFunctionEnd"
+        ))
+    };
+    let messages = in_child_process(&[], || {
+        let gpu = unvalidated_gpu();
+        let sized = "OpExecutionMode %main LocalSize 65536 65536 2\nOpDecorate %input BuiltIn LocalInvocationId";
+        let misplaced = "%x = OpExtInst %float %glsl InterpolateAtCentroid %zero";
+        for code in [module("Fragment", sized, "")?, module("Fragment", "OpDecorate %input Location 0", misplaced)?] {
+            let mut canvas = Canvas::new(&gpu)?;
+            canvas.use_shader(gpu.shader(Stage::FRAGMENT, &code)?);
+            assert_eq!(vulkan_error(canvas.graphics(Way::Pipeline)), vk::Result::ERROR_INVALID_SHADER_NV);
+        }
+        assert_usable(&gpu)
+    })?;
+    assert!(messages[0].contains("only a compute shader") && messages[1].contains("a pointer"), "{messages:?}");
+    Ok(())
+}

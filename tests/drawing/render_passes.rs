@@ -248,3 +248,22 @@ fn multiview_draws_and_clears_the_views_of_its_mask() -> Result<()> {
     });
     Ok(())
 }
+
+#[test]
+fn a_device_groups_render_area_takes_the_place_of_the_usual_one() -> Result<()> {
+    let gpu = gpu();
+    let image = gpu.image(canvas_desc(Format::R32G32B32A32_SFLOAT))?;
+    let white = vk::ClearValue { color: vk::ClearColorValue { float32: [1.0; 4] } };
+    let color = vk::RenderingAttachmentInfo::default().image_view(image.view).image_layout(GENERAL);
+    let (colors, areas) = ([color.load_op(vk::AttachmentLoadOp::CLEAR).clear_value(white)], [rect(2, 0, 3, 4)]);
+    gpu.run(|cmd| {
+        cmd.render(&Target::cleared(&image), || {});
+        let mut group = vk::DeviceGroupRenderPassBeginInfo::default().device_mask(1).device_render_areas(&areas);
+        let info = vk::RenderingInfo::default().render_area(rect(0, 0, 1, 1)).layer_count(1).color_attachments(&colors);
+        record!(cmd.cmd_begin_rendering(&info.push_next(&mut group)));
+        record!(cmd.cmd_end_rendering());
+        cmd.barrier();
+    })?;
+    Pixels::of(&gpu, &image)?.assert_covers(|x, y| (2..5).contains(&x) && y < 4);
+    Ok(())
+}

@@ -117,7 +117,7 @@ fn an_idle_device_sleeps_and_signals_stay_the_applications() -> Result<()> {
         let asleep = || {
             Ok::<_, anyhow::Error>(BTreeSet::from_iter(of_driver_threads("State:")?) == ["S (sleeping)".into()].into())
         };
-        while !asleep()? {
+        for _ in (0..1200).take_while(|_| matches!(asleep(), Ok(false))) {
             std::thread::sleep(Duration::from_millis(50));
         }
         let wakings = of_driver_threads("voluntary_ctxt_switches:")?;
@@ -146,6 +146,13 @@ fn the_thread_count_follows_affinity() -> Result<()> {
         Ok(())
     })
     .map(drop)
+}
+
+#[test]
+fn the_thread_count_follows_a_cgroups_quota() -> Result<()> {
+    require!(testing_plain_scoria() && std::thread::available_parallelism()?.get() > 1);
+    let host = Host::new(&["-rdynamic", "-DPRETEND_CGROUP"])?;
+    [1, 2].into_iter().try_for_each(|cpus| host.run(&["env", "SCORIA_THREADS="], false, "quota", cpus))
 }
 
 #[cfg(target_arch = "x86_64")]

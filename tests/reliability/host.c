@@ -193,6 +193,27 @@ static void cycle(int rounds) {
     REQUIRE(mallinfo2().uordblks < heap + 1024);
 }
 
+#ifdef PRETEND_CGROUP
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+
+/* Making a real cgroup needs root. These stand in for the files of one whose quota is ROUNDS CPUs. */
+int open64(const char *path, int flags, ...) {
+    int is_quota = !strcmp(path, "/sys/fs/cgroup/cpu.max");
+    if (!is_quota && strcmp(path, "/proc/self/cgroup")) return openat(AT_FDCWD, path, flags, 0600);
+    int file = memfd_create("cgroup", 0);
+    dprintf(file, is_quota ? "%s00000 100000\n" : "0::/\n", arguments[5]);
+    lseek(file, 0, SEEK_SET);
+    return file;
+}
+
+int statx(int folder, const char *path, int flags, unsigned mask, struct statx *out) {
+    int (*real)(int, const char *, int, unsigned, struct statx *) = dlsym(RTLD_NEXT, "statx");
+    return real(folder, mask && !strcmp(path, "/sys/fs/cgroup/cgroup.controllers") ? "/" : path, flags, mask, out);
+}
+#endif
+
 int main(int count, char **given) {
     static Gpu gpu;
     arguments = given;
@@ -213,6 +234,11 @@ int main(int count, char **given) {
         check(&gpu);
         pthread_create(&thread, NULL, finish, &gpu);
         usleep(number);
+    } else if (!strcmp(scenario, "quota")) {
+        int threads = entries("/proc/self/task");
+        start(&gpu, 2);
+        check(&gpu);
+        REQUIRE(entries("/proc/self/task") == threads + number);
     } else if (!strcmp(scenario, "fork")) {
         start(&gpu, number);
         if (!fork()) _exit(round_trip(NULL) != NULL);

@@ -138,6 +138,7 @@ fn wild_positions_and_sizes_draw_only_within_the_scissor() -> Result<()> {
     {
         (canvas.state.topology, canvas.state.depth_clamp) = (topology, clamps);
         let pixels = canvas.draw(&shape)?;
+        assert!((2..6).any(|x| (2..6).any(|y| pixels.at(x, y) != NONE)), "the tame ones are drawn");
         pixels.assert_covers(|x, y| (2..6).contains(&x) && (2..6).contains(&y) && pixels.at(x, y) != NONE);
     }
     Ok(())

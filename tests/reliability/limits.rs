@@ -47,6 +47,34 @@ fn nested_loops(depth: u32) -> Result<Vec<u32>> {
     module_with("", &open.chain(close).collect::<String>())
 }
 
+/// Each structure has the one before it twice, down to the members given.
+fn doubling_structures(innermost: &str, class: &str) -> Result<Vec<u32>> {
+    let types: String = (1..60).map(|n| format!("%s{n} = OpTypeStruct %s{0} %s{0}\n", n - 1)).collect();
+    let offsets: String =
+        (1..60).map(|n| format!("OpMemberDecorate %s{n} 0 Offset 0\nOpMemberDecorate %s{n} 1 Offset 0\n")).collect();
+    let declarations = format!(
+        "OpDecorate %s59 Block\n{offsets}%s0 = OpTypeStruct {innermost}\n{types}%p = OpTypePointer {class} %s59\n%v = OpVariable %p {class}"
+    );
+    module_with(&declarations, "")
+}
+
+const LARGEST_ARRAY: &str =
+    "%n = OpConstant %t0 262144\n%a = OpTypeArray %t0 %n\n%null = OpConstantNull %a\n%p = OpTypePointer Private %a\n";
+
+/// The largest variable is written within nested branches, and read after them.
+fn one_store_under_many_branches() -> Result<Vec<u32>> {
+    let open =
+        (0..300).map(|n| format!("OpSelectionMerge %m{n} None\nOpBranchConditional %c %b{n} %m{n}\n%b{n} = OpLabel\n"));
+    let close = (0..300).rev().map(|n| format!("OpBranch %m{n}\n%m{n} = OpLabel\n"));
+    let body: String = open.chain(["OpStore %v %null\n".into()]).chain(close).collect();
+    module_with(
+        &format!(
+            "{LARGEST_ARRAY}%v = OpVariable %p Private\n%q = OpTypePointer Workgroup %bool\n%w = OpVariable %q Workgroup"
+        ),
+        &format!("%c = OpLoad %bool %w\n{body}%x = OpLoad %a %v"),
+    )
+}
+
 #[test]
 fn a_shader_past_any_limit_is_refused_under_a_cap_on_time_and_memory() -> Result<()> {
     require!(testing_plain_scoria());
@@ -59,6 +87,11 @@ fn a_shader_past_any_limit_is_refused_under_a_cap_on_time_and_memory() -> Result
         "loops nest",
         "1048576 bytes",
         "per invocation",
+        "per workgroup",
+        "1048576 bytes",
+        "1048576 bytes",
+        "once its calls are inlined",
+        "too many branches",
     ];
     let messages = in_child_process(&[], || {
         let (gpu, empty) = (unvalidated_gpu(), module_with("", "")?);
@@ -75,6 +108,18 @@ fn a_shader_past_any_limit_is_refused_under_a_cap_on_time_and_memory() -> Result
                 Stage::COMPUTE,
                 &format!("shared uint sum; void main() {{ uint i = gl_LocalInvocationIndex; {arrays} }}"),
             )?,
+            spirv(
+                Stage::COMPUTE,
+                "layout(local_size_x = 1024) in; shared uint turn;
+                void main() { uint i = gl_LocalInvocationIndex, a[200000]; a[i] = i; while (atomicAdd(turn, a[i / 2]) < 9); }",
+            )?,
+            doubling_structures("%t0", "Workgroup")?,
+            doubling_structures("", "Output")?,
+            module_with(
+                &(0..1000).fold(LARGEST_ARRAY.into(), |text: String, n| text + &format!("%v{n} = OpVariable %p Private %null\n")),
+                "",
+            )?,
+            one_store_under_many_branches()?,
         ];
         let bindings = gpu.bindings(&[])?;
         cap(20, 1024)?;
@@ -90,6 +135,46 @@ fn a_shader_past_any_limit_is_refused_under_a_cap_on_time_and_memory() -> Result
         messages.len() == causes.len() && messages.iter().zip(causes).all(|(message, cause)| message.contains(cause)),
         "{messages:#?}"
     );
+    Ok(())
+}
+
+#[test]
+fn long_shaders_with_many_branches_compile_under_the_same_cap() -> Result<()> {
+    require!(testing_plain_scoria());
+    in_child_process(&[], || {
+        let cases: String = (0..2000).map(|n| format!("case {n}: return helper(i, {n});")).collect();
+        let choices: String = (0..4000).map(|n| format!("if (x > {n}) {{ x = {n} + 2; seen = 1; }} else x = 0;")).collect();
+        let source = format!(
+            "shared uint seen;
+            uint helper(uint i, uint n) {{ uvec4 a = uvec4(i), b = a + n, c = b * 2, d = c + a, e = d + 1; return e.x; }}
+            uint choose(uint i) {{ switch (i) {{ {cases} }} return 0; }}
+            uint f(uint i) {{ uint x = i; {choices} return choose(i * 999) + x; }}"
+        );
+        let gpu = unvalidated_gpu();
+        cap(30, 1024)?;
+        assert_eq!(evaluate::<u32>(&gpu, "uint", 3, &source, &[])?, [1, 5 * 999 + 4002, 10 * 999 + 4002]);
+        Ok(())
+    })
+    .map(drop)
+}
+
+#[test]
+fn the_heap_holds_no_more_than_its_size() -> Result<()> {
+    require!(testing_plain_scoria());
+    let messages = in_child_process(&[], || {
+        let gpu = unvalidated_gpu();
+        // SAFETY: the physical device is the instance's.
+        let heap =
+            unsafe { gpu.instance.raw.get_physical_device_memory_properties(gpu.instance.physical) }.memory_heaps[0];
+        let part =
+            || gpu.allocate(vk::MemoryRequirements { size: heap.size * 2 / 5, alignment: 1, memory_type_bits: 1 });
+        assert_eq!(
+            vulkan_error(gpu.scope(|| part().and(part()).map(|_| part()))?),
+            vk::Result::ERROR_OUT_OF_DEVICE_MEMORY
+        );
+        part().and(part()).map(drop)
+    })?;
+    assert!(matches!(&messages[..], [message] if message.contains("are in use")), "{messages:?}");
     Ok(())
 }
 
@@ -118,10 +203,41 @@ fn running_out_of_memory_is_an_error_after_which_the_device_works() -> Result<()
             })
         });
         assert_eq!(vulkan_error(restless), vk::Result::ERROR_OUT_OF_HOST_MEMORY);
+        let buffer = gpu.buffer(&[0u32; 64])?;
+        let dynamic = Binding::buffer(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC, &buffer, 4);
+        let set = gpu.bindings(&[Binding::array(&vec![dynamic; 64])])?;
+        let rebinding = gpu.scope(|| {
+            gpu.record(|cmd| {
+                for _ in 0..1_000_000 {
+                    record!(cmd.cmd_bind_descriptor_sets(
+                        vk::PipelineBindPoint::COMPUTE,
+                        set.layout,
+                        0,
+                        &[set.set],
+                        &[0; 64]
+                    ));
+                }
+            })
+        });
+        assert_eq!(vulkan_error(rebinding), vk::Result::ERROR_OUT_OF_HOST_MEMORY);
+        let arrays = table(32, |binding| {
+            let array = vk::DescriptorSetLayoutBinding::default().binding(binding).descriptor_count(1 << 20);
+            array.descriptor_type(vk::DescriptorType::STORAGE_BUFFER)
+        });
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&arrays);
+        let layouts = [create!(&gpu, create_descriptor_set_layout, destroy_descriptor_set_layout, &info)?];
+        let pool = create!(
+            &gpu,
+            create_descriptor_pool,
+            destroy_descriptor_pool,
+            &vk::DescriptorPoolCreateInfo::default().max_sets(1)
+        )?;
+        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
+        assert_eq!(call!(gpu.allocate_descriptor_sets(&info)), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
         Canvas::new(&gpu)?.draw(&everything())?.assert_covers(|_, _| true);
         Ok(())
     })?;
-    assert_eq!(messages.len(), 4, "{messages:#?}");
+    assert_eq!(messages.len(), 6, "{messages:#?}");
     Ok(())
 }
 

@@ -3,7 +3,7 @@
 
 use crate::support::*;
 
-/// Just past 64 elements, far past, negative, and those whose byte offset wraps round to a small one.
+/// Just past 64 elements, far past, negative, and those whose byte offset wraps round to just past them.
 const WILD_INDICES: [u32; 7] = [64, 65, 100_000, 0x4000_0040, 0x7fff_ffff, 0x8000_0040, !0];
 
 fn on_scoria(body: impl FnOnce(&Gpu) -> Result<()>) -> Result<()> {
@@ -72,4 +72,32 @@ fn a_device_address_reaches_only_device_memory() -> Result<()> {
         assert_eq!((inside.read::<u32>()[0], host.into_inner()), (10, 77));
         Ok(())
     })
+}
+
+/// Vulkan allows this of a partially bound descriptor. Scoria treats every descriptor so.
+#[test]
+fn a_descriptor_whose_object_is_gone_is_not_followed_from_a_branch_that_is_not_taken() -> Result<()> {
+    require!(testing_scoria());
+    in_child_process(&[], || {
+        let gpu = unvalidated_gpu();
+        let (result, choice) = (gpu.buffer(&[0u32])?, gpu.buffer(&[0u32, 7])?);
+        let inputs = [Binding::storage(&result), Binding::uniform(&choice), Binding::uniform(&choice)];
+        let bindings = gpu.bindings(&inputs)?;
+        // It is so large that freeing it unmaps it.
+        gpu.scope(|| {
+            let gone = gpu.zeroed_buffer(64 << 20)?;
+            gpu.write_binding(bindings.set, 2, &Binding::buffer(vk::DescriptorType::UNIFORM_BUFFER, &gone, 16));
+            anyhow::Ok(())
+        })?;
+        let source = "
+            layout(binding = 0) buffer R { uint result; };
+            layout(binding = 1) uniform C { uint wanted, fallback; };
+            layout(binding = 2) uniform G { uint gone; };
+            void main() { if (wanted != 0) result = gone; else result = fallback; }";
+        let compute = gpu.compute(&shader(&gpu, Stage::COMPUTE, source)?, &bindings)?;
+        gpu.run(|cmd| cmd.dispatch(&compute, [1, 1, 1]))?;
+        assert_eq!(result.read::<u32>(), [7]);
+        Ok(())
+    })
+    .map(drop)
 }

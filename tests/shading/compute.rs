@@ -210,3 +210,21 @@ fn a_subgroup_can_spin_on_an_atomic_of_another() -> Result<()> {
     assert_eq!(starved, []);
     Ok(())
 }
+
+#[test]
+fn only_an_entry_points_own_shared_memory_counts_towards_the_limit() -> Result<()> {
+    let each = |text: &str| (0..6).map(|n| text.replace('#', &n.to_string()) + "\n").collect::<String>();
+    let code = compile::assemble(&format!(
+        "OpCapability Shader\nOpMemoryModel Logical GLSL450\n{}{}
+        %void = OpTypeVoid\n%fn = OpTypeFunction %void\n%uint = OpTypeInt 32 0\n%n = OpConstant %uint 12000
+        %array = OpTypeArray %uint %n\n%pointer = OpTypePointer Workgroup %array\n%zeros = OpConstantNull %array\n{}{}",
+        each("OpEntryPoint GLCompute %main# \"main#\" %shared#").replace("\"main5\"", "\"main\""),
+        each("OpExecutionMode %main# LocalSize 1 1 1"),
+        each("%shared# = OpVariable %pointer Workgroup"),
+        each("%main# = OpFunction %void None %fn\n%entry# = OpLabel\nOpStore %shared# %zeros\nOpReturn\nOpFunctionEnd"),
+    ))?;
+    require!(testing_scoria());
+    let gpu = unvalidated_gpu();
+    assert!(gpu.compute(&gpu.shader(Stage::COMPUTE, &code)?, &gpu.bindings(&[])?).is_ok());
+    Ok(())
+}

@@ -2,14 +2,13 @@
 
 use crate::extension_enum;
 use ash::vk::{self, TaggedStructure};
-use std::ffi::{CStr, c_void};
+use std::ffi::c_void;
 use std::marker::PhantomData;
 use std::ptr;
 
 const NUMBER: i32 = 583;
 
-pub const NAME: &CStr = c"VK_EXT_depth_clamp_control";
-pub const SPEC_VERSION: u32 = 1;
+extension!(c"VK_EXT_depth_clamp_control");
 
 pub const DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT: vk::DynamicState = vk::DynamicState::from_raw(extension_enum(NUMBER, 0));
 
@@ -47,42 +46,7 @@ pub struct DepthClampRangeEXT {
     pub max_depth_clamp: f32,
 }
 
-/// `VkPhysicalDeviceDepthClampControlFeaturesEXT`
-#[derive(Clone, Copy, Debug)]
-#[repr(C)]
-pub struct PhysicalDeviceDepthClampControlFeaturesEXT<'a> {
-    pub s_type: vk::StructureType,
-    pub p_next: *mut c_void,
-    pub depth_clamp_control: vk::Bool32,
-    pub _marker: PhantomData<&'a ()>,
-}
-
-impl Default for PhysicalDeviceDepthClampControlFeaturesEXT<'_> {
-    fn default() -> Self {
-        Self {
-            s_type: Self::STRUCTURE_TYPE,
-            p_next: ptr::null_mut(),
-            depth_clamp_control: vk::FALSE,
-            _marker: PhantomData,
-        }
-    }
-}
-
-impl PhysicalDeviceDepthClampControlFeaturesEXT<'_> {
-    pub fn depth_clamp_control(mut self, enabled: bool) -> Self {
-        self.depth_clamp_control = enabled.into();
-        self
-    }
-}
-
-// SAFETY: the structure is `repr(C)` and starts with `s_type` and `p_next`.
-unsafe impl TaggedStructure for PhysicalDeviceDepthClampControlFeaturesEXT<'_> {
-    const STRUCTURE_TYPE: vk::StructureType = vk::StructureType::from_raw(extension_enum(NUMBER, 0));
-}
-// SAFETY: the registry lists this structure in `structextends`.
-unsafe impl vk::ExtendsPhysicalDeviceFeatures2 for PhysicalDeviceDepthClampControlFeaturesEXT<'_> {}
-// SAFETY: as above.
-unsafe impl vk::ExtendsDeviceCreateInfo for PhysicalDeviceDepthClampControlFeaturesEXT<'_> {}
+features!(PhysicalDeviceDepthClampControlFeaturesEXT = extension_enum(NUMBER, 0), depth_clamp_control);
 
 /// `VkPipelineViewportDepthClampControlCreateInfoEXT`
 #[derive(Clone, Copy, Debug)]

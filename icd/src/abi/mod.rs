@@ -21,7 +21,7 @@ pub(crate) use object::object;
 pub use object::{Allocator, Object, destroy, private_data_of, set_name};
 pub use pointers::*;
 pub use pooled::Pooled;
-pub use trampoline::{FromC, Ignored, forward_refusal, panic_message};
+pub use trampoline::{FromC, Ignored, panic_message};
 
 /// A structure with the members of the same names from another version of it.
 macro_rules! same_members {

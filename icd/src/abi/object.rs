@@ -43,6 +43,14 @@ impl super::FromC<*const vk::AllocationCallbacks<'_>> for Allocator {
             free: callbacks.pfn_free,
         })
     }
+
+    /// An object without callbacks of its own takes its parent's.
+    fn from_c_on(callbacks: *const vk::AllocationCallbacks, parent: impl super::trampoline::Dispatcher) -> Self {
+        match parent.handle() {
+            parent if parent != 0 && callbacks.is_null() => header_of(parent).allocator,
+            _ => Self::from_c(callbacks),
+        }
+    }
 }
 
 impl Allocator {

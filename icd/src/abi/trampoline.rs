@@ -10,15 +10,21 @@ use crate::debugging::utils::Messengers;
 use crate::device::{Device, DeviceContext};
 use crate::instance::Instance;
 use crate::queue::Queue;
-use ash::vk;
+use crate::refusal::forward_refusal;
+use ash::vk::{self, Handle};
 use scoria_vk::runtime::DefaultFloatMode;
 use std::any::Any;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A parameter that an entry point may take in place of the C type `C`.
-pub trait FromC<C> {
+pub trait FromC<C>: Sized {
     fn from_c(value: C) -> Self;
+
+    /// For a parameter whose meaning depends on what the command is dispatched on.
+    fn from_c_on(value: C, _: impl Dispatcher) -> Self {
+        Self::from_c(value)
+    }
 }
 
 impl<T> FromC<T> for T {
@@ -100,6 +106,11 @@ pub enum Scope {
 pub trait Dispatcher: Copy {
     const SCOPE: Scope;
 
+    /// Zero for a global command.
+    fn handle(self) -> u64 {
+        0
+    }
+
     /// The device that a panic in the command loses.
     fn device(self) -> Option<&'static DeviceContext> {
         None
@@ -121,6 +132,10 @@ impl<T> Dispatcher for *mut T {
 impl Dispatcher for vk::Instance {
     const SCOPE: Scope = Scope::Instance;
 
+    fn handle(self) -> u64 {
+        self.as_raw()
+    }
+
     fn messengers(self) -> Option<&'static Messengers> {
         Instance::optional(self).map(|instance| &*instance.messengers)
     }
@@ -128,6 +143,10 @@ impl Dispatcher for vk::Instance {
 
 impl Dispatcher for vk::PhysicalDevice {
     const SCOPE: Scope = Scope::PhysicalDevice;
+
+    fn handle(self) -> u64 {
+        self.as_raw()
+    }
 
     fn messengers(self) -> Option<&'static Messengers> {
         PhysicalDevice::optional(self).map(|device| &*device.messengers)
@@ -138,6 +157,10 @@ macro_rules! device_dispatchers {
     ($($type:ident)*) => {$(
         impl Dispatcher for vk::$type {
             const SCOPE: Scope = Scope::Device;
+
+            fn handle(self) -> u64 {
+                self.as_raw()
+            }
 
             fn device(self) -> Option<&'static DeviceContext> {
                 $type::optional(self).map(|object| &*object.context)
@@ -153,17 +176,14 @@ pub fn panic_message(panic: &(dyn Any + Send)) -> &str {
 }
 
 #[cold]
-pub fn forward_refusal(messengers: Option<&Messengers>) {
-    if let (Some(message), Some(messengers)) = (crate::take_refusal(), messengers) {
-        messengers.send_error(vk::DebugUtilsMessageTypeFlagsEXT::GENERAL, "Scoria", &message);
-    }
-}
-
-#[cold]
 fn report_panic(function: &str, device: Option<&DeviceContext>, panic: Box<dyn Any + Send>) {
     let cause = format!("internal error in {function}: {}", panic_message(&*panic));
     match device {
-        Some(device) => device.lose(&cause),
+        Some(device) => {
+            device.lose(&cause);
+            // The application may free its memory as soon as it hears of the loss.
+            _ = device.wait(|| false);
+        }
         None => scoria_vk::runtime::report(cause),
     }
 }
@@ -209,7 +229,7 @@ macro_rules! arities {
                     let dispatcher = arities!(@first $($value)*);
                     let _mode = DefaultFloatMode::enter();
                     let body = || {
-                        let result = function($($Rust::from_c($value)),*);
+                        let result = function($($Rust::from_c_on($value, dispatcher)),*);
                         if result.may_be_refusal() {
                             forward_refusal(dispatcher.messengers());
                         }

@@ -2,7 +2,9 @@
 
 use ash::vk;
 use scoria_vk::shader::{MAX_LOCATIONS, MAX_SETS, MAX_SHARED_BYTES, PUSH_CONSTANT_BYTES};
-use scoria_vk::state::{MAX_COLOR_ATTACHMENTS, MAX_VERTEX_ATTRIBUTES, MAX_VERTEX_BINDINGS, MAX_VIEWPORTS};
+use scoria_vk::state::{
+    LINE_WIDTHS, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_ATTRIBUTES, MAX_VERTEX_BINDINGS, MAX_VIEWPORTS, POINT_SIZES,
+};
 use scoria_vk::texture::{self, MAX_DIMENSION, MAX_LAYERS, TEXEL_OFFSETS};
 
 pub const MAX_DESCRIPTORS: u32 = 1 << 20;
@@ -119,8 +121,8 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_cull_distances: 8,
     max_combined_clip_and_cull_distances: 8,
     discrete_queue_priorities: 2,
-    point_size_range: [1.0, 256.0],
-    line_width_range: [1.0, 64.0],
+    point_size_range: POINT_SIZES,
+    line_width_range: LINE_WIDTHS,
     point_size_granularity: 0.125,
     line_width_granularity: 0.125,
     strict_lines: vk::TRUE,

@@ -4,7 +4,6 @@ use super::extensions::Enabled;
 use crate::Result;
 use crate::abi::{chained_mut, enumerate, object};
 use crate::debugging::utils::Messengers;
-use crate::resource::external;
 use ash::vk;
 use scoria_vk_ext::khr::maintenance9::QueueFamilyOwnershipTransferPropertiesKHR;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -91,36 +90,4 @@ fn available_memory() -> Option<u64> {
 pub fn enumerate_none<T>(_: &PhysicalDevice, count: &mut u32, _: *mut T) -> Result {
     *count = 0;
     Ok(())
-}
-
-pub fn get_external_buffer_properties(
-    _: &PhysicalDevice,
-    info: &vk::PhysicalDeviceExternalBufferInfo,
-    out: &mut vk::ExternalBufferProperties,
-) {
-    out.external_memory_properties = external::properties(if info.flags.intersects(external::NOT_SHAREABLE) {
-        Default::default()
-    } else {
-        info.handle_type
-    })
-    .unwrap_or_default()
-    .compatible_handle_types(info.handle_type);
-}
-
-// Fences and semaphores have no external handles.
-
-pub fn get_external_fence_properties(
-    _: &PhysicalDevice,
-    _: &vk::PhysicalDeviceExternalFenceInfo,
-    out: &mut vk::ExternalFenceProperties,
-) {
-    *out = vk::ExternalFenceProperties { p_next: out.p_next, ..Default::default() };
-}
-
-pub fn get_external_semaphore_properties(
-    _: &PhysicalDevice,
-    _: &vk::PhysicalDeviceExternalSemaphoreInfo,
-    out: &mut vk::ExternalSemaphoreProperties,
-) {
-    *out = vk::ExternalSemaphoreProperties { p_next: out.p_next, ..Default::default() };
 }

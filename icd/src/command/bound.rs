@@ -1,6 +1,7 @@
 //! What was bound at each draw and dispatch of a command buffer.
 
-use super::history::{History, Version};
+use super::ledger::Ledger;
+use super::versions::{Version, Versions};
 use crate::descriptor::layout::SetLayout;
 use crate::descriptor::set::DescriptorSet;
 use ash::vk::PipelineBindPoint;
@@ -16,23 +17,23 @@ const RECENT_COMBINATIONS: usize = 16;
 #[derive(Default)]
 pub struct BoundValues {
     /// A version is one state, or none before any is set.
-    pub dynamic_state: History<PartialState>,
-    pub vertex_buffers: History<Span>,
+    pub dynamic_state: Versions<PartialState>,
+    pub vertex_buffers: Versions<Span>,
     /// For graphics, then compute.
     resources: [Resources; 2],
-    pub dynamic_buffers: Vec<Span>,
+    pub dynamic_buffers: Ledger<Span>,
     /// The push descriptors that bound sets point into.
-    pub pushed_sets: Vec<DescriptorSet>,
+    pub pushed_sets: Ledger<DescriptorSet>,
     /// Those of the sets in descriptor buffers.
-    pub layouts: Vec<Arc<SetLayout>>,
+    pub layouts: Ledger<Arc<SetLayout>>,
     /// Each combination of shader objects that was drawn with.
-    combinations: Vec<Pipeline>,
+    combinations: Ledger<Pipeline>,
 }
 
 #[derive(Default)]
 pub struct Resources {
-    pub sets: History<BoundSet>,
-    pub push_constants: History<u8>,
+    pub sets: Versions<BoundSet>,
+    pub push_constants: Versions<u8>,
     /// The latest push descriptors, in `pushed_sets`.
     pub pushed_set: Option<usize>,
 }
@@ -68,7 +69,7 @@ impl BoundValues {
         let recent = all.len().saturating_sub(RECENT_COMBINATIONS)..all.len();
         let index = recent.rev().find(|&index| all[index].shaders.is(objects)).unwrap_or_else(|| {
             all.push(Pipeline::new(objects.clone(), PartialState::default()));
-            all.len() - 1
+            all.len().saturating_sub(1)
         });
         Shaders::Combination(index as u32)
     }
@@ -112,6 +113,10 @@ impl BoundValues {
     pub fn is_incomplete(&self) -> bool {
         self.dynamic_state.is_incomplete
             || self.vertex_buffers.is_incomplete
+            || self.dynamic_buffers.is_incomplete
+            || self.pushed_sets.is_incomplete
+            || self.layouts.is_incomplete
+            || self.combinations.is_incomplete
             || self.resources.iter().any(|own| own.sets.is_incomplete || own.push_constants.is_incomplete)
     }
 

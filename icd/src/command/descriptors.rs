@@ -37,7 +37,9 @@ pub fn descriptor_sets(
     let mut offsets = array(offsets, offset_count).iter().copied();
     for (number, &set) in (first..).zip(array(sets, count)) {
         if let Some(set) = DescriptorSet::optional(set) {
-            let bound = set.bind(&mut offsets, &mut buffer.open.values.dynamic_buffers);
+            let (mut bound, ranges) = (set.bound(), &mut buffer.open.values.dynamic_buffers);
+            bound.first_dynamic = ranges.len() as u32;
+            set.dynamic_buffers(&mut offsets).for_each(|range| ranges.push(range));
             buffer.bind_set(point, number, bound);
         }
     }
@@ -52,17 +54,14 @@ fn push_set(
     updates: impl Iterator<Item = Update>,
 ) {
     let Some(layout) = &layout.sets[number as usize] else { return };
-    let set = match DescriptorSet::new(layout, 0) {
-        Ok(set) => set,
-        Err(error) => return buffer.status = Err(error),
-    };
     let values = &mut buffer.open.values;
+    let Some(set) = DescriptorSet::new(layout, 0) else { return values.pushed_sets.is_incomplete = true };
     let index = values.pushed_sets.len();
-    if let Some(earlier) = values.resources(point).pushed_set.replace(index) {
-        set.inherit(&values.pushed_sets[earlier]);
+    if let Some(earlier) = values.resources(point).pushed_set.replace(index).and_then(|at| values.pushed_sets.get(at)) {
+        set.inherit(earlier);
     }
     updates.for_each(|update| set.update(update));
-    let bound = set.bind(&mut std::iter::empty(), &mut values.dynamic_buffers);
+    let bound = set.bound();
     values.pushed_sets.push(set);
     buffer.bind_set(point, number, bound);
 }
@@ -123,7 +122,7 @@ pub fn buffer_offsets(
         let Some(layout) = &layout.sets[number as usize] else { continue };
         let memory = buffer.bound.descriptor_buffers.get(index as usize).copied().unwrap_or_default();
         buffer.open.values.layouts.push(layout.clone());
-        // SAFETY: the recording now holds the layout.
+        // SAFETY: the recording now holds the layout, or else is incomplete and never runs.
         buffer.bind_set(point, number, unsafe { BoundSet::new(&layout.slots, memory.slice(offset, vk::WHOLE_SIZE)) });
     }
 }

@@ -134,15 +134,11 @@ pub fn dispatch(buffer: &mut CommandBuffer, x: u32, y: u32, z: u32) {
 }
 
 pub fn dispatch_base(buffer: &mut CommandBuffer, base_x: u32, base_y: u32, base_z: u32, x: u32, y: u32, z: u32) {
-    let Some(shader) = buffer.bound.compute_shader.clone() else { return };
-    buffer.note_bound(vk::PipelineBindPoint::COMPUTE);
-    let bindings = buffer.open.values.take_bindings(vk::PipelineBindPoint::COMPUTE);
+    let Some((shader, bindings)) = buffer.dispatch_inputs() else { return };
     buffer.record(Command::Dispatch { shader, bindings, base: [base_x, base_y, base_z], count: [x, y, z] });
 }
 
 pub fn dispatch_indirect(buffer: &mut CommandBuffer, counts: vk::Buffer, offset: u64) {
-    let Some(shader) = buffer.bound.compute_shader.clone() else { return };
-    buffer.note_bound(vk::PipelineBindPoint::COMPUTE);
-    let bindings = buffer.open.values.take_bindings(vk::PipelineBindPoint::COMPUTE);
+    let Some((shader, bindings)) = buffer.dispatch_inputs() else { return };
     buffer.record(Command::DispatchIndirect { shader, bindings, count: Buffer::range(counts, offset, 12) });
 }

@@ -2,6 +2,7 @@
 
 use super::bound::{BoundValues, RecordedBindings, RecordedInputs};
 use super::feedback::{CountedDraw, Spans};
+use super::ledger::Ledger;
 use crate::query::{Destination, Queries};
 use crate::queue::Signal;
 use ash::vk;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Recording {
-    pub commands: Vec<Command>,
+    pub commands: Ledger<Command>,
     pub values: BoundValues,
 }
 

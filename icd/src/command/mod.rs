@@ -5,7 +5,7 @@ mod bound;
 pub mod descriptors;
 pub mod draw;
 pub mod feedback;
-mod history;
+mod ledger;
 mod list;
 pub mod pool;
 pub mod query;
@@ -14,6 +14,7 @@ pub mod rendering;
 pub mod set_state;
 pub mod sync;
 pub mod transfer;
+mod versions;
 
 pub use list::{Command, IndirectDraw, Recording};
 
@@ -23,7 +24,7 @@ use crate::debugging::notes::Notes;
 use crate::debugging::poison::Patch;
 use crate::device::DeviceContext;
 use ash::vk;
-use bound::{RecordedInputs, Shaders};
+use bound::{RecordedBindings, RecordedInputs, Shaders};
 use render_pass::RenderPassInstance;
 use scoria_vk::observe::session;
 use scoria_vk::runtime::Span;
@@ -45,8 +46,6 @@ pub struct CommandBuffer {
     pub is_recording: bool,
     /// Its pool's queue family has graphics.
     pub has_graphics: bool,
-    /// The first failure while recording, which `vkEndCommandBuffer` returns.
-    status: Result,
 }
 object!(CommandBuffer, vk::CommandBuffer);
 
@@ -61,8 +60,6 @@ struct Bound {
     feedback_buffers: feedback::Spans,
     compute_shader: Option<Arc<Shader>>,
     render_pass: Option<RenderPassInstance>,
-    /// Memory ran out.
-    has_dropped_commands: bool,
     /// In poison mode, what the end of the current pass discards.
     unstored: Vec<Patch>,
     /// While there is a session.
@@ -90,7 +87,6 @@ impl CommandBuffer {
             is_secondary,
             is_recording: false,
             has_graphics,
-            status: Ok(()),
         }
     }
 
@@ -99,10 +95,7 @@ impl CommandBuffer {
     }
 
     pub fn record(&mut self, command: Command) {
-        self.bound.has_dropped_commands = self.bound.has_dropped_commands || self.open.commands.try_reserve(1).is_err();
-        if !self.bound.has_dropped_commands {
-            self.open.commands.push(command);
-        }
+        self.open.commands.push(command);
     }
 
     /// The dynamic state, for setting `field` in.
@@ -147,6 +140,12 @@ impl CommandBuffer {
         values.take_inputs(shaders)
     }
 
+    fn dispatch_inputs(&mut self) -> Option<(Arc<Shader>, RecordedBindings)> {
+        let shader = self.bound.compute_shader.clone()?;
+        self.note_bound(vk::PipelineBindPoint::COMPUTE);
+        Some((shader, self.open.values.take_bindings(vk::PipelineBindPoint::COMPUTE)))
+    }
+
     fn clear(&mut self, release_memory: bool) {
         // Recording the same frame again then finds room for all its commands.
         if let Some(finished) = self.finished.take().and_then(Arc::into_inner) {
@@ -157,7 +156,7 @@ impl CommandBuffer {
         }
         self.open.commands.clear();
         self.open.values.clear();
-        (self.bound, self.status, self.is_recording) = (Bound::default(), Ok(()), false);
+        (self.bound, self.is_recording) = (Bound::default(), false);
     }
 }
 
@@ -175,7 +174,7 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::CommandBufferBeginInfo) -> R
 }
 
 pub fn end(buffer: &mut CommandBuffer) -> Result {
-    if buffer.bound.has_dropped_commands || buffer.open.values.is_incomplete() {
+    if buffer.open.commands.is_incomplete || buffer.open.values.is_incomplete() {
         buffer.clear(true);
         return Err(crate::refuse(
             vk::Result::ERROR_OUT_OF_HOST_MEMORY,
@@ -184,7 +183,7 @@ pub fn end(buffer: &mut CommandBuffer) -> Result {
     }
     buffer.is_recording = false;
     buffer.finished = Some(Arc::new(std::mem::take(&mut buffer.open)));
-    buffer.status
+    Ok(())
 }
 
 pub fn reset(buffer: &mut CommandBuffer, flags: vk::CommandBufferResetFlags) -> Result {

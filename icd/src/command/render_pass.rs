@@ -1,6 +1,7 @@
 //! Render pass objects in use: each subpass becomes one [`Pass`].
 
-use super::rendering::clear_words;
+use super::ledger::Ledger;
+use super::rendering::{clear_words, render_area};
 use super::{Command, CommandBuffer};
 use crate::abi::{Ignored, Object, array, chained};
 use crate::debugging::poison::{self, Patch};
@@ -99,7 +100,7 @@ impl RenderPassInstance {
         [unloaded, unstored]
     }
 
-    fn begin_subpass(&mut self, commands: &mut Vec<Command>) {
+    fn begin_subpass(&mut self, commands: &mut Ledger<Command>) {
         let subpass = &self.render_pass.subpasses[self.next_subpass];
         self.next_subpass += 1;
         let views = subpass.view_mask.max(1);
@@ -117,7 +118,8 @@ impl RenderPassInstance {
             if new_views != 0
                 && let Some(pass) = self.clearing_pass(index, new_views & subpass.view_mask)
             {
-                commands.extend([Command::BeginPass(Box::new(pass)), Command::EndPass]);
+                commands.push(Command::BeginPass(Box::new(pass)));
+                commands.push(Command::EndPass);
             }
         }
         commands.push(Command::BeginPass(Box::new(self.drawing_pass(subpass))));
@@ -140,7 +142,7 @@ pub fn begin<Contents>(buffer: &mut CommandBuffer, info: &vk::RenderPassBeginInf
     let instance = RenderPassInstance {
         render_pass,
         next_subpass: 0,
-        area: info.render_area,
+        area: render_area(info.render_area, info.p_next),
         layers: framebuffer.layers,
         views: views.to_vec(),
         clear_values,

@@ -1,7 +1,7 @@
 //! Dynamic rendering, and clears within a pass.
 
 use super::{Command, CommandBuffer};
-use crate::abi::{Object, array, optional};
+use crate::abi::{Object, array, chained, optional};
 use crate::debugging::poison::{self, Patch};
 use crate::render_pass::Ops;
 use crate::resource::image_view::ImageView;
@@ -20,9 +20,18 @@ pub fn clear_words(value: &vk::ClearValue, aspect: Aspect) -> [u32; 4] {
     }
 }
 
+/// An area for the group's one device takes the place of the `usual` one.
+pub fn render_area(usual: vk::Rect2D, next: *const std::ffi::c_void) -> vk::Rect2D {
+    let group = chained::<vk::DeviceGroupRenderPassBeginInfo>(next);
+    *group
+        .and_then(|group| array(group.p_device_render_areas, group.device_render_area_count).first())
+        .unwrap_or(&usual)
+}
+
 /// A suspended pass ends without its resolves, and a resumed one begins without its clears.
 pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
     buffer.reset_attachment_locations();
+    let area = render_area(info.render_area, info.p_next);
     let resumes = info.flags.contains(vk::RenderingFlags::RESUMING);
     let suspends = info.flags.contains(vk::RenderingFlags::SUSPENDING);
     let colors = array(info.p_color_attachments, info.color_attachment_count);
@@ -40,7 +49,7 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
     if poison::is_on() {
         let patch = |(given, aspect): (&vk::RenderingAttachmentInfo, Aspect)| {
             let surface = ImageView::optional(given.image_view)?.surface(aspect)?;
-            Some(Patch::of_pass(surface, info.render_area, info.layer_count, info.view_mask))
+            Some(Patch::of_pass(surface, area, info.layer_count, info.view_mask))
         };
         buffer.poison(
             all()
@@ -68,7 +77,7 @@ pub fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
         })
     };
     buffer.record(Command::BeginPass(Box::new(Pass {
-        area: info.render_area,
+        area,
         layers: if info.view_mask == 0 { info.layer_count } else { 1 },
         view_mask: info.view_mask,
         colors: colors.iter().map(|given| attachment(given, Aspect::COLOR)).collect(),

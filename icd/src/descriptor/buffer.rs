@@ -1,7 +1,7 @@
 //! Descriptor buffers: the application lays sets out in its own memory.
 
 use super::layout::DescriptorSetLayout;
-use super::set::{Source, read_descriptor};
+use super::set::{InfoKind, read_descriptor};
 use crate::abi::{optional, read};
 use crate::device::Device;
 use crate::resource::sampler::Sampler;
@@ -17,20 +17,20 @@ pub fn get_layout_size(_: &Device, layout: &DescriptorSetLayout, out: &mut u64) 
 }
 
 pub fn get_binding_offset(_: &Device, layout: &DescriptorSetLayout, binding: u32, out: &mut u64) {
-    *out = layout.0.binding(binding).map_or(layout.0.size(u32::MAX), |binding| binding.offset_of(0)) as u64;
+    *out = layout.0.binding_from(binding).map_or(layout.0.size(u32::MAX), |binding| binding.offset_of(0)) as u64;
 }
 
 pub fn get_descriptor(device: &Device, info: &vk::DescriptorGetInfoEXT, size: usize, out: *mut c_void) {
     // SAFETY: for every type that the device has, the union holds one pointer.
     let source: *const c_void = unsafe { info.data.p_sampler }.cast();
-    let descriptor = match Source::of(info.ty) {
+    let descriptor = match InfoKind::of(info.ty) {
         _ if source.is_null() => Descriptor::NULL,
         _ if info.ty == DescriptorType::SAMPLER => {
             Descriptor { sampler: Sampler::address(read(source)), ..Descriptor::NULL }
         }
-        Source::Image => read_descriptor(info.ty, source, true),
+        InfoKind::Image => read_descriptor(info.ty, source, true),
         kind => optional(source.cast::<vk::DescriptorAddressInfoEXT>()).map_or(Descriptor::NULL, |info| {
-            let format = Format::of(info.format).filter(|_| matches!(kind, Source::TexelBuffer));
+            let format = Format::of(info.format).filter(|_| matches!(kind, InfoKind::TexelBuffer));
             let range = Descriptor::of_buffer(device.context.runtime.addresses.range(info.address, info.range));
             Descriptor { format: format.map_or(std::ptr::null(), std::ptr::from_ref), ..range }
         }),

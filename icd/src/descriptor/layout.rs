@@ -9,7 +9,7 @@ use ash::vk::{self, DescriptorType};
 use scoria_vk::shader::{BindingSlot, Descriptor, SlotKind};
 use std::sync::Arc;
 
-/// Sets, templates and pipeline layouts share the contents, because they may outlive the handle.
+/// Sets and pipeline layouts share the contents, because they may outlive the handle.
 pub struct DescriptorSetLayout(pub Arc<SetLayout>);
 object!(DescriptorSetLayout, vk::DescriptorSetLayout);
 
@@ -48,7 +48,8 @@ impl Binding {
 }
 
 impl SetLayout {
-    pub fn binding(&self, number: u32) -> Option<&Binding> {
+    /// The first at or after `number`, since an update skips empty bindings.
+    pub fn binding_from(&self, number: u32) -> Option<&Binding> {
         let index = self.bindings.partition_point(|binding| binding.number < number);
         self.bindings.get(index)
     }

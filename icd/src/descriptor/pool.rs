@@ -2,9 +2,9 @@
 
 use super::layout::DescriptorSetLayout;
 use super::set::DescriptorSet;
-use crate::Result;
 use crate::abi::{Allocator, Object, Pooled, array, array_mut, chained, object};
 use crate::device::Device;
+use crate::{Result, refuse};
 use ash::vk;
 
 pub struct DescriptorPool {
@@ -40,6 +40,7 @@ pub fn allocate_sets(_: &Device, info: &vk::DescriptorSetAllocateInfo, out: *mut
             return Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY);
         }
         DescriptorSet::new(&DescriptorSetLayout::get(layouts[index]).0, counts.get(index).copied().unwrap_or(0))
+            .ok_or_else(|| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, "there is no room for a descriptor set"))
     })
 }
 

@@ -7,7 +7,6 @@ use crate::resource::buffer::Buffer;
 use crate::resource::buffer_view::BufferView;
 use crate::resource::image_view::ImageView;
 use crate::resource::sampler::Sampler;
-use crate::{Result, refuse};
 use ash::vk::{self, DescriptorType};
 use scoria_vk::runtime::{Allocation, Span};
 use scoria_vk::shader::{BoundSet, Descriptor};
@@ -38,11 +37,11 @@ impl From<&vk::WriteDescriptorSet<'_>> for Update {
         fn elements<T>(start: *const T) -> (*const c_void, usize) {
             (start.cast(), size_of::<T>())
         }
-        let (source, stride) = match Source::of(write.descriptor_type) {
-            Source::Image => elements(write.p_image_info),
-            Source::TexelBuffer => elements(write.p_texel_buffer_view),
-            Source::Buffer => elements(write.p_buffer_info),
-            Source::Bytes => {
+        let (source, stride) = match InfoKind::of(write.descriptor_type) {
+            InfoKind::Image => elements(write.p_image_info),
+            InfoKind::TexelBuffer => elements(write.p_texel_buffer_view),
+            InfoKind::Buffer => elements(write.p_buffer_info),
+            InfoKind::Bytes => {
                 let block = chained::<vk::WriteDescriptorSetInlineUniformBlock>(write.p_next);
                 (block.map_or(std::ptr::null(), |block| block.p_data), 1)
             }
@@ -59,39 +58,37 @@ impl From<&vk::WriteDescriptorSet<'_>> for Update {
 }
 
 /// How the application describes a type of descriptor.
-pub(super) enum Source {
+pub(super) enum InfoKind {
     Image,
     TexelBuffer,
     Buffer,
     Bytes,
 }
 
-impl Source {
-    pub(super) fn of(kind: DescriptorType) -> Source {
+impl InfoKind {
+    pub(super) fn of(kind: DescriptorType) -> InfoKind {
         match kind {
-            DescriptorType::UNIFORM_TEXEL_BUFFER | DescriptorType::STORAGE_TEXEL_BUFFER => Source::TexelBuffer,
+            DescriptorType::UNIFORM_TEXEL_BUFFER | DescriptorType::STORAGE_TEXEL_BUFFER => InfoKind::TexelBuffer,
             DescriptorType::UNIFORM_BUFFER
             | DescriptorType::STORAGE_BUFFER
             | DescriptorType::UNIFORM_BUFFER_DYNAMIC
-            | DescriptorType::STORAGE_BUFFER_DYNAMIC => Source::Buffer,
-            DescriptorType::INLINE_UNIFORM_BLOCK => Source::Bytes,
-            _ => Source::Image,
+            | DescriptorType::STORAGE_BUFFER_DYNAMIC => InfoKind::Buffer,
+            DescriptorType::INLINE_UNIFORM_BLOCK => InfoKind::Bytes,
+            _ => InfoKind::Image,
         }
     }
 }
 
 impl DescriptorSet {
-    pub fn new(layout: &Arc<SetLayout>, variable_count: u32) -> Result<DescriptorSet> {
-        let size = layout.size(variable_count);
-        let memory = Allocation::new(size).ok_or_else(|| {
-            refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, format_args!("no room for a descriptor set of {size} bytes"))
-        })?;
+    /// `None` when there is no room.
+    pub fn new(layout: &Arc<SetLayout>, variable_count: u32) -> Option<DescriptorSet> {
+        let memory = Allocation::new(layout.size(variable_count))?;
         for binding in &layout.bindings {
             for (element, sampler) in (0..).zip(binding.immutable_samplers()) {
                 Descriptor { sampler, ..Descriptor::NULL }.store(memory.span(), binding.offset_of(element));
             }
         }
-        Ok(DescriptorSet { layout: layout.clone(), memory })
+        Some(DescriptorSet { layout: layout.clone(), memory })
     }
 
     fn descriptor(&self, offset: usize) -> Descriptor {
@@ -108,7 +105,7 @@ impl DescriptorSet {
     }
 
     pub fn update(&self, update: Update) {
-        let Some(binding) = self.layout.binding(update.binding) else { return };
+        let Some(binding) = self.layout.binding_from(update.binding) else { return };
         if binding.is_inline() {
             return self
                 .memory
@@ -131,7 +128,7 @@ impl DescriptorSet {
     }
 
     fn copy(&self, source: &DescriptorSet, copy: &vk::CopyDescriptorSet) -> Option<()> {
-        let (from, to) = (source.layout.binding(copy.src_binding)?, self.layout.binding(copy.dst_binding)?);
+        let (from, to) = (source.layout.binding_from(copy.src_binding)?, self.layout.binding_from(copy.dst_binding)?);
         for index in 0..copy.descriptor_count {
             self.copy_element(
                 to,
@@ -154,24 +151,25 @@ impl DescriptorSet {
         }
     }
 
-    /// Takes one of `offsets` for each dynamic buffer, and adds the moved range to `dynamic_buffers`.
-    pub fn bind(&self, offsets: &mut impl Iterator<Item = u32>, dynamic_buffers: &mut Vec<Span>) -> BoundSet {
+    pub fn bound(&self) -> BoundSet {
         // SAFETY: the set holds its layout, and by valid usage outlives the commands that use it.
-        let mut bound = unsafe { BoundSet::new(&self.layout.slots, self.memory.span()) };
-        bound.first_dynamic = dynamic_buffers.len() as u32;
-        for (&descriptor, offset) in self.layout.dynamic_descriptors.iter().zip(offsets) {
+        unsafe { BoundSet::new(&self.layout.slots, self.memory.span()) }
+    }
+
+    /// The range of each dynamic buffer, moved by the next of `offsets`.
+    pub fn dynamic_buffers(&self, offsets: impl Iterator<Item = u32>) -> impl Iterator<Item = Span> {
+        self.layout.dynamic_descriptors.iter().zip(offsets).map(|(&descriptor, offset)| {
             let range = self.descriptor(descriptor).buffer;
             // SAFETY: by valid usage the moved range is still within its buffer.
-            dynamic_buffers.push(unsafe { Span::new(range.start().wrapping_add(offset as usize), range.len()) });
-        }
-        bound
+            unsafe { Span::new(range.start().wrapping_add(offset as usize), range.len()) }
+        })
     }
 }
 
 /// `takes_sampler` is false where the binding has its own.
 pub(super) fn read_descriptor(kind: DescriptorType, source: *const c_void, takes_sampler: bool) -> Descriptor {
-    match Source::of(kind) {
-        Source::Image => {
+    match InfoKind::of(kind) {
+        InfoKind::Image => {
             // A member that the type does not use may hold anything, so it is never followed.
             let (info, mut descriptor): (vk::DescriptorImageInfo, _) = (read(source), Descriptor::NULL);
             if kind != DescriptorType::SAMPLER {
@@ -182,8 +180,8 @@ pub(super) fn read_descriptor(kind: DescriptorType, source: *const c_void, takes
             }
             descriptor
         }
-        Source::TexelBuffer => BufferView::optional(read(source)).map_or(Descriptor::NULL, |view| view.0),
-        Source::Buffer | Source::Bytes => {
+        InfoKind::TexelBuffer => BufferView::optional(read(source)).map_or(Descriptor::NULL, |view| view.0),
+        InfoKind::Buffer | InfoKind::Bytes => {
             let info: vk::DescriptorBufferInfo = read(source);
             Descriptor::of_buffer(Buffer::range(info.buffer, info.offset, info.range))
         }

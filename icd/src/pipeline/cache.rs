@@ -10,14 +10,14 @@ use crate::capabilities::properties::{DEVICE_ID, VENDOR_ID, driver_uuid};
 use crate::device::Device;
 use ash::vk;
 use scoria_vk::runtime::Mutex;
-use scoria_vk::shader::Shader;
+use scoria_vk::shader::{Robustness, Shader};
 use std::collections::BTreeMap;
 use std::ffi::c_void;
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct PipelineCache {
-    /// By encoded source.
+    /// By encoded source, and then the robustness that check mode compiles in.
     shaders: Mutex<BTreeMap<Vec<u8>, Arc<Shader>>>,
 }
 object!(PipelineCache, vk::PipelineCache);
@@ -27,9 +27,11 @@ impl PipelineCache {
     pub(super) fn get_or_compile(
         &self,
         source: &Source,
+        robustness: Robustness,
         compile: impl FnOnce() -> Result<Arc<Shader>>,
     ) -> Result<(Arc<Shader>, bool)> {
-        let key = source.encode();
+        let mut key = source.encode();
+        key.extend([robustness.buffers, robustness.images].map(u8::from));
         if let Some(shader) = self.shaders.lock().get(&key) {
             return Ok((shader.clone(), true));
         }

@@ -1,4 +1,5 @@
-//! `VkPipelineLayout`. Shaders find resources through the bound sets, so only pushes need it.
+//! `VkPipelineLayout`. Shaders find resources through the bound sets, so only push descriptors and
+//! descriptor buffers need it.
 
 use crate::Result;
 use crate::abi::{Allocator, Object, array, object};

@@ -55,12 +55,17 @@ impl Creation<'_> {
     fn compile(&mut self, index: usize, stage: &vk::PipelineShaderStageCreateInfo) -> Result<Arc<Shader>> {
         let start = Instant::now();
         let source = Source::from_stage(stage, self.flags.contains(Flags::VIEW_INDEX_FROM_DEVICE_INDEX))?;
+        let chains = [stage.p_next, self.next];
         let compile = || match self.flags.contains(Flags::FAIL_ON_PIPELINE_COMPILE_REQUIRED) {
             true => Err(vk::Result::PIPELINE_COMPILE_REQUIRED),
-            false => source.compile(self.device, &[stage.p_next, self.next], vk::Result::ERROR_INVALID_SHADER_NV),
+            false => source.compile(self.device, &chains, vk::Result::ERROR_INVALID_SHADER_NV),
         };
         let (shader, was_cached) = match self.cache {
-            Some(cache) => cache.get_or_compile(&source, compile)?,
+            Some(cache) => cache.get_or_compile(
+                &source,
+                crate::debugging::robustness(self.device.context.checker.as_deref(), &chains),
+                compile,
+            )?,
             None => (compile()?, false),
         };
         if let Some(out) = self.stage_feedback.get_mut(index) {

@@ -32,7 +32,7 @@ impl Frames {
 
 pub(super) fn save(picture: Picture, path: &Path) {
     // A program that is killed must not leave half a frame.
-    let draft = path.with_extension("part");
+    let draft = path.with_extension(format!("{}.part", std::process::id()));
     let saved = fs::create_dir_all(path.with_file_name(""))
         .and_then(|()| write(picture, &draft))
         .and_then(|()| fs::rename(&draft, path));

@@ -7,7 +7,8 @@ use crate::abi::{Allocator, Object, array, array_mut, chained, enumerate, object
 use crate::device::{Device, DeviceContext};
 use crate::queue::fence::Fence;
 use crate::queue::semaphore::Semaphore;
-use crate::queue::{Queue, Step, wait_step};
+use crate::queue::submit::wait_step;
+use crate::queue::{Queue, Step};
 use crate::resource::image::Image;
 use crate::{Result, refuse};
 use ash::vk;
@@ -72,7 +73,6 @@ impl Swapchain {
         let picture = Picture(Image::get(image).texels.surface(vk::ImageAspectFlags::COLOR, 0));
         let (geometry, file) = (self.surface.geometry(), self.frames.as_ref().and_then(Frames::next_file));
         let window = self.surface.0.clone().zip(geometry.ok().flatten());
-        slot.owner.store(QUEUE, Ordering::Release);
         steps.push(Step::Call(Box::new(move |context| {
             if let Some((window, geometry)) = window {
                 window.show(picture, geometry);
@@ -162,9 +162,10 @@ pub fn acquire2(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: &mut u
     )
 }
 
-pub fn release(_: &Device, info: &vk::ReleaseSwapchainImagesInfoEXT) -> Result {
+pub fn release(device: &Device, info: &vk::ReleaseSwapchainImagesInfoEXT) -> Result {
     for &index in array(info.p_image_indices, info.image_index_count) {
-        Swapchain::get(info.swapchain).images[index as usize].1.owner.store(FREE, Ordering::Release);
+        let owner = &Swapchain::get(info.swapchain).images[index as usize].1.owner;
+        device.context.waiters.announce(|| owner.store(FREE, Ordering::Release));
     }
     Ok(())
 }
@@ -175,10 +176,8 @@ pub fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result {
         .iter()
         .map(|&semaphore| wait_step(semaphore, 0))
         .collect();
-    let mut outcome = vk::Result::SUCCESS;
-    for (position, (swapchain, &index)) in
-        swapchains.clone().zip(array(info.p_image_indices, info.swapchain_count)).enumerate()
-    {
+    let (indices, mut outcome) = (array(info.p_image_indices, info.swapchain_count), vk::Result::SUCCESS);
+    for (position, (swapchain, &index)) in swapchains.clone().zip(indices).enumerate() {
         let result = swapchain.present(index, &mut steps).err().unwrap_or(vk::Result::SUCCESS);
         if let Some(out) = array_mut(info.p_results, info.swapchain_count).get_mut(position) {
             *out = result;
@@ -191,7 +190,12 @@ pub fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result {
     let fences = chained::<vk::SwapchainPresentFenceInfoEXT>(info.p_next)
         .map_or(&[][..], |given| array(given.p_fences, given.swapchain_count));
     steps.extend(fences.iter().filter_map(|&fence| Some(Step::Raise(Fence::optional(fence)?.signal.clone(), 1))));
-    queue.enqueue(None, |all| all.extend(steps))?;
+    queue.enqueue(None, |all| {
+        for (swapchain, &index) in swapchains.clone().zip(indices) {
+            swapchain.images[index as usize].1.owner.store(QUEUE, Ordering::Release);
+        }
+        all.extend(steps)
+    })?;
     // The frame is then on disk even if the program ends without waiting.
     if swapchains.into_iter().any(|swapchain| swapchain.frames.is_some()) {
         queue.wait_idle()?;

@@ -6,13 +6,14 @@ pub mod event;
 pub mod fence;
 mod replay;
 pub mod semaphore;
+pub mod submit;
 
 mod waiters;
 
 pub use waiters::{Signal, Waiters};
 
-use crate::abi::{Object, array, chained, object, panic_message};
-use crate::command::{CommandBuffer, Recording};
+use crate::abi::{object, panic_message};
+use crate::command::Recording;
 use crate::device::DeviceContext;
 use crate::{Result, no_thread};
 use ash::vk;
@@ -20,9 +21,7 @@ use fence::Fence;
 use replay::Replayer;
 use scoria_vk::Workspace;
 use scoria_vk::observe::{Counted, Note, Observer, session};
-use scoria_vk::runtime::Mutex;
-use scoria_vk::runtime::{Abandoned, Thread};
-use semaphore::Semaphore;
+use scoria_vk::runtime::{Abandoned, Mutex, Thread};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -78,7 +77,7 @@ impl Queue {
         Ok(())
     }
 
-    /// It waits for the next submission.
+    /// The note runs with the next submission.
     pub fn note(&self, make: impl FnOnce() -> Note) {
         if session().is_some() {
             self.inbox.steps.lock().push(Step::Note(Box::new(make())));
@@ -152,60 +151,4 @@ impl Inbox {
         }
         Ok(())
     }
-}
-
-pub fn wait_step(semaphore: vk::Semaphore, value: u64) -> Step {
-    let semaphore = Semaphore::get(semaphore);
-    Step::Wait(semaphore.signal.clone(), semaphore.value_to_await(value))
-}
-
-fn run_step(command_buffer: vk::CommandBuffer) -> Step {
-    Step::Run(CommandBuffer::get(command_buffer).recording())
-}
-
-fn raise_step(semaphore: vk::Semaphore, value: u64) -> Step {
-    let semaphore = Semaphore::get(semaphore);
-    Step::Raise(semaphore.signal.clone(), semaphore.value_to_raise(value))
-}
-
-pub fn submit(queue: &Queue, count: u32, batches: *const vk::SubmitInfo, fence: Option<&Fence>) -> Result {
-    queue.note_submit();
-    queue.enqueue(fence, |steps| {
-        for batch in array(batches, count) {
-            let values = chained::<vk::TimelineSemaphoreSubmitInfo>(batch.p_next).copied().unwrap_or_default();
-            let with_values = |semaphores, count, values, value_count| {
-                let values = array(values, value_count).iter().copied().chain(std::iter::repeat(0));
-                array(semaphores, count).iter().copied().zip(values)
-            };
-            let waits = with_values(
-                batch.p_wait_semaphores,
-                batch.wait_semaphore_count,
-                values.p_wait_semaphore_values,
-                values.wait_semaphore_value_count,
-            );
-            steps.extend(waits.map(|(semaphore, value)| wait_step(semaphore, value)));
-            steps.extend(array(batch.p_command_buffers, batch.command_buffer_count).iter().copied().map(run_step));
-            let raises = with_values(
-                batch.p_signal_semaphores,
-                batch.signal_semaphore_count,
-                values.p_signal_semaphore_values,
-                values.signal_semaphore_value_count,
-            );
-            steps.extend(raises.map(|(semaphore, value)| raise_step(semaphore, value)));
-        }
-    })
-}
-
-pub fn submit2(queue: &Queue, count: u32, batches: *const vk::SubmitInfo2, fence: Option<&Fence>) -> Result {
-    queue.note_submit();
-    queue.enqueue(fence, |steps| {
-        for batch in array(batches, count) {
-            let waits = array(batch.p_wait_semaphore_infos, batch.wait_semaphore_info_count);
-            steps.extend(waits.iter().map(|info| wait_step(info.semaphore, info.value)));
-            let runs = array(batch.p_command_buffer_infos, batch.command_buffer_info_count);
-            steps.extend(runs.iter().map(|info| run_step(info.command_buffer)));
-            let raises = array(batch.p_signal_semaphore_infos, batch.signal_semaphore_info_count);
-            steps.extend(raises.iter().map(|info| raise_step(info.semaphore, info.value)));
-        }
-    })
 }

@@ -1,6 +1,6 @@
 //! The one way in which threads wait for each other.
 
-use scoria_vk::runtime::{Condvar, Mutex};
+use scoria_vk::runtime::{Condvar, Mutex, poll_until};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -34,11 +34,7 @@ impl Waiters {
     pub fn wait(&self, deadline: Option<Instant>, ready: impl Fn() -> bool) -> bool {
         if self.polls && !ready() {
             let end = Instant::now() + POLL_TIME;
-            let end = deadline.map_or(end, |deadline| deadline.min(end));
-            while !ready() && Instant::now() < end {
-                // The thread that is being waited for may need this very core.
-                std::thread::yield_now();
-            }
+            poll_until(deadline.map_or(end, |deadline| deadline.min(end)), &ready);
         }
         // Even after polling, since the lock is how a race detector learns of the order.
         let mut sleepers = self.sleepers.lock();

@@ -12,7 +12,7 @@ use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, IntoRawFd, RawFd};
 
 /// The sparse flags.
-pub const NOT_SHAREABLE: vk::BufferCreateFlags = vk::BufferCreateFlags::from_raw(0b111);
+const NOT_SHAREABLE: vk::BufferCreateFlags = vk::BufferCreateFlags::from_raw(0b111);
 
 /// `None` for a kind of handle that the device does not know.
 pub fn properties(handle: Handle) -> Option<vk::ExternalMemoryProperties> {
@@ -106,4 +106,33 @@ pub fn get_host_pointer_properties(
     }
     out.memory_type_bits = 1;
     Ok(())
+}
+
+pub fn get_buffer_properties(
+    _: vk::PhysicalDevice,
+    info: &vk::PhysicalDeviceExternalBufferInfo,
+    out: &mut vk::ExternalBufferProperties,
+) {
+    out.external_memory_properties =
+        properties(if info.flags.intersects(NOT_SHAREABLE) { Default::default() } else { info.handle_type })
+            .unwrap_or_default()
+            .compatible_handle_types(info.handle_type);
+}
+
+// Fences and semaphores have no external handles.
+
+pub fn get_fence_properties(
+    _: vk::PhysicalDevice,
+    _: &vk::PhysicalDeviceExternalFenceInfo,
+    out: &mut vk::ExternalFenceProperties,
+) {
+    *out = vk::ExternalFenceProperties { p_next: out.p_next, ..Default::default() };
+}
+
+pub fn get_semaphore_properties(
+    _: vk::PhysicalDevice,
+    _: &vk::PhysicalDeviceExternalSemaphoreInfo,
+    out: &mut vk::ExternalSemaphoreProperties,
+) {
+    *out = vk::ExternalSemaphoreProperties { p_next: out.p_next, ..Default::default() };
 }

@@ -7,6 +7,7 @@ use crate::device::Device;
 use crate::present::swapchain::Swapchain;
 use crate::{Result, refuse};
 use ash::vk;
+use scoria_vk::format::Format;
 use scoria_vk::observe::{Counted, session};
 use scoria_vk::runtime::{Allocation, Span};
 use scoria_vk::texture::{self, ImageDesc};
@@ -30,8 +31,19 @@ pub fn combined_usage(usage: vk::ImageUsageFlags, next: *const std::ffi::c_void)
 
 impl Image {
     pub fn new(info: &vk::ImageCreateInfo) -> Result<Image> {
+        let image = Image::lay_out(info, known_format(info.format)?)
+            .map_err(|cause| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause))?;
+        Ok(Image { number: session().map_or(0, |session| session.next(Counted::Image)), ..image })
+    }
+
+    /// For a query, which neither fails nor counts as making an image.
+    fn imagine(info: *const vk::ImageCreateInfo) -> Option<Image> {
+        optional(info).and_then(|info| Image::lay_out(info, Format::of(info.format)?).ok())
+    }
+
+    fn lay_out(info: &vk::ImageCreateInfo, format: &'static Format) -> std::result::Result<Image, &'static str> {
         let desc = ImageDesc {
-            format: known_format(info.format)?,
+            format,
             image_type: info.image_type,
             extent: [info.extent.width, info.extent.height, info.extent.depth],
             levels: info.mip_levels,
@@ -41,13 +53,11 @@ impl Image {
             usage: combined_usage(info.usage, info.p_next),
             flags: info.flags,
         };
-        let texels =
-            texture::Image::new(&desc).map_err(|cause| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause))?;
+        let texels = texture::Image::new(&desc)?;
         let may_import = chained::<vk::ExternalMemoryImageCreateInfo>(info.p_next).is_some_and(|external| {
             external.handle_types.contains(vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT)
         });
-        let number = session().map_or(0, |session| session.next(Counted::Image));
-        Ok(Image { texels, number, slack: if may_import { Allocation::SLACK as u64 } else { 0 } })
+        Ok(Image { texels, number: 0, slack: if may_import { Allocation::SLACK as u64 } else { 0 } })
     }
 
     fn requirements(&self, plane: Plane) -> vk::MemoryRequirements {
@@ -84,8 +94,8 @@ pub fn get_requirements2(_: &Device, info: &vk::ImageMemoryRequirementsInfo2, ou
 }
 
 pub fn predict_requirements(_: &Device, info: &vk::DeviceImageMemoryRequirements, out: &mut vk::MemoryRequirements2) {
-    let requirements = match optional(info.p_create_info).map(Image::new) {
-        Some(Ok(image)) => image.requirements(Some(info.plane_aspect)),
+    let requirements = match Image::imagine(info.p_create_info) {
+        Some(image) => image.requirements(Some(info.plane_aspect)),
         // The call cannot fail, so an impossible image needs an impossible allocation.
         _ => memory::requirements(1 << 63, texture::Image::ALIGNMENT),
     };
@@ -123,8 +133,8 @@ pub fn get_layout2(
 }
 
 pub fn predict_layout(device: &Device, info: &vk::DeviceImageSubresourceInfoKHR, out: &mut vk::SubresourceLayout2KHR) {
-    match (optional(info.p_create_info).map(Image::new), optional(info.p_subresource)) {
-        (Some(Ok(image)), Some(subresource)) => get_layout2(device, &image, subresource, out),
+    match (Image::imagine(info.p_create_info), optional(info.p_subresource)) {
+        (Some(image), Some(subresource)) => get_layout2(device, &image, subresource, out),
         _ => out.subresource_layout = Default::default(),
     }
 }

@@ -110,7 +110,8 @@ pub fn allocate(
                 format_args!("cannot import file descriptor {}: {error}", import.fd),
             )
         })?),
-        // SAFETY: by valid usage the bytes outlive the memory. Images ask for their slack themselves.
+        // SAFETY: by valid usage the bytes outlive the memory. Images ask for their slack
+        // themselves, and buffers are read without any.
         (_, Some(import)) => Backing::Imported(unsafe { Span::new(import.p_host_pointer.cast(), len) }),
         _ if is_exported => Backing::File(SharedFile::new(len).map_err(|error| no_room(&error))?),
         _ => Backing::Own(Allocation::new(len).ok_or_else(|| no_room(&"the host has no room"))?),
@@ -118,10 +119,15 @@ pub fn allocate(
     let has_address = chained::<vk::MemoryAllocateFlagsInfo>(info.p_next)
         .is_some_and(|info| info.flags.contains(vk::MemoryAllocateFlags::DEVICE_ADDRESS));
     let memory = DeviceMemory { backing, context: device.context.clone(), has_address };
-    if poison::is_on() && fd.is_none() && pointer.is_none() {
+    let (in_use, is_new) =
+        (device.context.memory_in_use.fetch_add(size, Ordering::Relaxed), fd.is_none() && pointer.is_none());
+    // The host promises more than it has, and would rather kill the process than refuse.
+    if is_new && in_use + size > heap {
+        return Err(no_room(&format_args!("{in_use} of the heap's {heap} are in use")));
+    }
+    if is_new && poison::is_on() {
         poison::fill(memory.span());
     }
-    device.context.memory_in_use.fetch_add(size, Ordering::Relaxed);
     if has_address {
         device.context.runtime.addresses.insert(memory.span());
     }

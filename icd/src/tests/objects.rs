@@ -22,7 +22,7 @@ fn impossible_requests_get_their_errors() {
 }
 
 #[test]
-fn a_failed_batch_returns_all_that_it_took_from_the_allocator() {
+fn children_use_their_parents_allocator_and_a_failed_batch_returns_all_that_it_took() {
     static ROOM: AtomicIsize = AtomicIsize::new(3);
     extern "system" fn allocate(_: *mut c_void, size: usize, _: usize, _: vk::SystemAllocationScope) -> *mut c_void {
         if ROOM.load(Ordering::Relaxed) == 0 {
@@ -44,6 +44,15 @@ fn a_failed_batch_returns_all_that_it_took_from_the_allocator() {
         assert_eq!(too_many, Err(vk::Result::ERROR_OUT_OF_HOST_MEMORY));
         assert!(gpu.device.allocate_command_buffers(&info.command_buffer_count(2)).is_ok());
         gpu.device.destroy_command_pool(pool, Some(&callbacks));
+    }
+    assert_eq!(ROOM.load(Ordering::Relaxed), 3);
+    // An object without callbacks takes its device's.
+    unsafe {
+        let device = gpu.instance.create_device(gpu.physical_device, &Default::default(), Some(&callbacks)).unwrap();
+        let fence = device.create_fence(&Default::default(), None).unwrap();
+        assert_eq!(ROOM.load(Ordering::Relaxed), 1);
+        device.destroy_fence(fence, None);
+        device.destroy_device(Some(&callbacks));
     }
     assert_eq!(ROOM.load(Ordering::Relaxed), 3);
 }

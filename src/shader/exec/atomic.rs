@@ -1,7 +1,8 @@
 //! Atomics on buffers, shared memory and images. Lanes take their turns in rising order.
 
 use super::Batch;
-use super::image::{TEXTURE_ARGS, each_image};
+use super::image::each_image;
+use crate::ir::texture_args::TEXTURE_ARGS;
 use crate::ir::{AluOp, AtomicOp, Op, WideOp};
 use crate::program::{Call, Register};
 use std::sync::atomic::{AtomicU16, AtomicU32, AtomicU64, Ordering::SeqCst};

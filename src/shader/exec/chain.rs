@@ -6,7 +6,6 @@
 
 use crate::ir::AluOp;
 use crate::ir::alu::{Chosen, Class, vector};
-
 use scoria_simd::{BLOCKS, Baseline, Block, I32, LaneMask, Level, Mask, Simd, kernel};
 use seq_macro::seq;
 
@@ -176,6 +175,7 @@ fn run_group<S: Simd, const N: usize>(links: &[Link], registers: *const Block, s
             Load::Varying => each_vector!(N, i, values[i] = group.read(link.operands[0], true, i)),
             Load::Uniform => values = [group.read(link.operands[0], false, 0); N],
         }
+        const { assert!(MAX_FORMS == 160, "`seq!` takes only a literal") };
         seq!(FORM in 0..160 {
             match link.form {
                 #(FORM => apply::<S, N, FORM>(&mut values, link, group),)*

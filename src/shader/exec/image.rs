@@ -2,12 +2,10 @@
 
 use super::{Batch, take_alike};
 use crate::ir::Op;
+use crate::ir::texture_args::*;
 use crate::program::Call;
 use scoria_simd::{BLOCKS, Block, Column, ColumnMut, LaneMask, kernel};
 use scoria_texture::{ImageView, Sampler, TextureArgs};
-
-/// The two handles, and the fields of `TextureArgs`.
-pub const TEXTURE_ARGS: usize = 19;
 
 pub fn each_image(
     call: &Call,
@@ -19,15 +17,15 @@ pub fn each_image(
     let arg = |index: usize| batch.column(registers[index]);
     let three = |first: usize| [arg(first), arg(first + 1), arg(first + 2)];
     let args = TextureArgs {
-        coords: three(2),
-        layer: arg(5),
-        lod: arg(6),
-        min_lod: arg(7),
-        reference: arg(8),
-        sample: arg(9),
-        offset: three(10),
-        dx: three(13),
-        dy: three(16),
+        coords: three(COORDS),
+        layer: arg(LAYER),
+        lod: arg(LOD),
+        min_lod: arg(MIN_LOD),
+        reference: arg(REFERENCE),
+        sample: arg(SAMPLE),
+        offset: three(OFFSET),
+        dx: three(DX),
+        dy: three(DY),
     };
     let take = kernel!(batch.environment.runtime.level, fn<S>(lanes: &mut LaneMask, handles: &[Column; 2]) -> Option<(usize, LaneMask)> {
         take_alike::<S>(lanes, handles)

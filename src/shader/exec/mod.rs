@@ -4,6 +4,7 @@
 //! parked at the block that they go to, and picked up when the walk gets there.
 
 mod atomic;
+mod batch;
 mod chain;
 mod image;
 mod lanewise;
@@ -16,14 +17,15 @@ mod variable;
 
 pub use chain::{ChainKernels, Link, Operand, Store};
 
+use batch::{Batch, take_alike};
 use chain::Groups;
 
-use crate::ir::{HANDLE_ELEMENT_BITS, Op, Resource};
+use crate::ir::Op;
 use crate::program::{Call, Program, Register, Step};
-use crate::{Bindings, Descriptor, Log, Shader};
+use crate::{Bindings, Log, Shader};
 use scoria_runtime::{Runtime, Span};
 use scoria_simd::{BLOCKS, Baseline, Block, Column, ColumnMut, I32, LaneMask, Level, MAX_LANES, Simd, kernel};
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::time::Instant;
 
 /// How many iterations of its loops a batch makes between two looks at the clock.
@@ -81,8 +83,7 @@ impl Frame {
     #[inline(always)]
     pub fn column(&self, register: Register) -> Column<'_> {
         let blocks = &self.registers[register.first_block as usize..][..register.blocks()];
-        // SAFETY: the slice has exactly the blocks that the mask allows.
-        unsafe { Column::from_raw(blocks.as_ptr(), blocks.len() - 1) }
+        blocks.try_into().map_or_else(|_| Column::uniform(&blocks[0]), Column::varying)
     }
 
     #[inline(always)]
@@ -103,6 +104,12 @@ impl Shader {
         let program = &self.program;
         // The last blocks are the spare register.
         if frame.registers.len() < program.frame_blocks + BLOCKS {
+            if frame.registers.try_reserve_exact(program.frame_blocks + BLOCKS - frame.registers.len()).is_err() {
+                environment
+                    .runtime
+                    .watchdog
+                    .give_up(format!("there is no memory for the variables of the {}", self.name()));
+            }
             frame.registers.resize(program.frame_blocks + BLOCKS, Block::default());
         }
         frame.parked.clear();
@@ -216,18 +223,6 @@ fn true_lanes<S: Simd>(condition: Column) -> u128 {
     halves[0] as u128 | (halves[1] as u128) << 64
 }
 
-/// A batch while it runs.
-pub struct Batch<'a> {
-    program: &'a Program,
-    registers: &'a [Block],
-    environment: &'a Environment<'a>,
-    /// The lanes that the current step is for.
-    lanes: LaneMask,
-    covered: LaneMask,
-    /// The allocation that the last device address fell in.
-    last_allocation: Cell<Span>,
-}
-
 pub type Kernel = fn(&Call, &mut Batch);
 
 pub fn kernel_for(call: &Call, level: Level) -> Kernel {
@@ -255,82 +250,4 @@ pub fn kernel_for(call: &Call, level: Level) -> Kernel {
 fn clock(call: &Call, batch: &mut Batch) {
     let now = scoria_runtime::timestamp();
     batch.lanes.lanes().for_each(|lane| batch.set_pair(&call.results, lane, now));
-}
-
-impl<'a> Batch<'a> {
-    #[inline(always)]
-    fn new(program: &'a Program, registers: &'a [Block], environment: &'a Environment, covered: LaneMask) -> Self {
-        assert!(registers.len() >= program.frame_blocks, "the frame was not prepared for this shader");
-        Batch { program, registers, environment, lanes: LaneMask::EMPTY, covered, last_allocation: Cell::default() }
-    }
-
-    #[inline(always)]
-    fn column(&self, register: Register) -> Column<'a> {
-        // SAFETY: `new` checked that the frame holds every register of the program.
-        unsafe { Column::from_raw(self.registers.as_ptr().add(register.first_block as usize), register.blocks() - 1) }
-    }
-
-    #[inline(always)]
-    fn column_mut(&self, register: Register) -> ColumnMut<'a> {
-        ColumnMut(self.column(register))
-    }
-
-    /// Writes one lane of a result, or all lanes of a uniform one.
-    #[inline(always)]
-    fn set_result(&self, register: Register, lane: usize, value: u32) {
-        match register.varies {
-            true => self.column_mut(register).set_lane(lane, value),
-            false => self.column(register).block(0).fill(value),
-        }
-    }
-
-    /// One lane of the 64-bit value in the first two of `registers`.
-    #[inline]
-    fn pair(&self, registers: &[Register], lane: usize) -> u64 {
-        self.column(registers[0]).lane(lane) as u64 | (self.column(registers[1]).lane(lane) as u64) << 32
-    }
-
-    #[inline]
-    fn set_pair(&self, registers: &[Register], lane: usize, value: u64) {
-        self.set_result(registers[0], lane, value as u32);
-        self.set_result(registers[1], lane, (value >> 32) as u32);
-    }
-
-    /// The current lanes without the helpers, which must have no effect on memory.
-    #[inline(always)]
-    fn writing_lanes(&self) -> LaneMask {
-        LaneMask::from_bits(self.lanes.bits() & self.covered.bits())
-    }
-
-    #[inline(always)]
-    fn resource(&self, handle: u32) -> Resource {
-        self.program.resources.get((handle >> HANDLE_ELEMENT_BITS) as usize).copied().unwrap_or(Resource::Null)
-    }
-
-    #[inline(always)]
-    fn descriptor(&self, handle: u32) -> Descriptor {
-        let Resource::Descriptor { set, binding } = self.resource(handle) else {
-            return Descriptor::NULL;
-        };
-        self.environment.bindings.descriptor(set, binding, handle % (1 << HANDLE_ELEMENT_BITS))
-    }
-}
-
-/// Splits off those of `lanes` that agree with the first in every one of `keys`, and names it.
-#[inline(always)]
-fn take_alike<S: Simd>(lanes: &mut LaneMask, keys: &[Column]) -> Option<(usize, LaneMask)> {
-    let first = lanes.lanes().next()?;
-    let mut alike = lanes.bits();
-    for key in keys {
-        if key.is_uniform() {
-            continue;
-        }
-        let (wanted, mut equal) = (key.lane(first) as i32, LaneMask::EMPTY);
-        for block in lanes.block_span() {
-            equal.0[block] = key.get::<S>(block).eq(wanted).bits();
-        }
-        alike &= equal.bits();
-    }
-    *lanes = LaneMask::from_bits(lanes.bits() & !alike);
-    Some((first, LaneMask::from_bits(alike)))
 }

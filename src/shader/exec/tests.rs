@@ -22,9 +22,14 @@ fn run(
     count: u8,
     input: impl Fn(Input, usize) -> u32,
 ) -> Vec<Vec<u32>> {
-    let shader =
-        Shader::from_function(crate::passes::optimise(function.clone()), Vec::new(), Modes::default(), None, level)
-            .unwrap();
+    let shader = Shader::from_function(
+        crate::passes::optimise(function.clone()).unwrap(),
+        Vec::new(),
+        Modes::default(),
+        None,
+        level,
+    )
+    .unwrap();
     let (runtime, bindings) = (Runtime::new(Settings::new(1, level)), Bindings::default());
     let (environment, mut frame) = (Environment::new(&runtime, &bindings), Frame::default());
     shader.prepare(&mut frame, &environment);

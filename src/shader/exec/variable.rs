@@ -3,7 +3,7 @@
 use super::{Batch, Kernel};
 use crate::ir::Op;
 use crate::program::{Call, Register};
-use scoria_simd::{BLOCKS, ColumnMut, I32, LANES, Level, MAX_LANES, Mask, Simd, kernel};
+use scoria_simd::{BLOCKS, ColumnMut, I32, LANES, Level, MAX_LANES, Simd, kernel};
 
 pub fn kernel(op: Op, level: Level) -> Kernel {
     match op {
@@ -55,8 +55,7 @@ fn store<S: Simd>(call: &Call, batch: &Batch) {
             return;
         };
         for block in batch.lanes.block_span() {
-            target
-                .set(block, Mask::<S>::from_bits(batch.lanes.0[block]).select(values.get(block), target.0.get(block)));
+            target.merge::<S>(block, batch.lanes.0[block], values.get(block));
         }
         return;
     }

@@ -10,6 +10,9 @@ use super::{AluOp, Block, Definition, Edge, Function, Instruction, Op, Value, Va
 use crate::Input;
 use rustc_hash::FxHashMap;
 
+/// The most values that may be carried along edges. Their number can grow as the square of a shader's length.
+const MAX_CARRIED: usize = 1 << 23;
+
 /// A place that has not been built yet.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Label(usize);
@@ -37,7 +40,7 @@ struct OpenLoop {
 
 /// Where a computed value was defined; `instruction` is out of range for a parameter.
 #[derive(Clone, Copy, Default)]
-struct Site {
+struct Origin {
     block: u32,
     instruction: u32,
 }
@@ -45,7 +48,7 @@ struct Site {
 #[derive(Default)]
 pub struct Builder {
     function: Function,
-    sites: Vec<Site>,
+    origins: Vec<Origin>,
     constants: FxHashMap<u32, Value>,
     inputs: FxHashMap<Input, Value>,
     shared: FxHashMap<(Op, Values), Value>,
@@ -56,13 +59,14 @@ pub struct Builder {
     dominator: Vec<usize>,
     dominates_current: Vec<bool>,
     in_closed_loop: Vec<bool>,
+    carried: usize,
 }
 
 impl Builder {
     pub fn new(variables: Vec<u32>) -> Self {
         let mut builder = Builder::default();
         builder.function.variables = variables;
-        builder.add_value(Definition::Constant(0), Site::default());
+        builder.add_value(Definition::Constant(0), Origin::default());
         builder.add_block(0);
         builder
     }
@@ -73,6 +77,11 @@ impl Builder {
 
     pub fn value_count(&self) -> usize {
         self.function.values.len()
+    }
+
+    /// Too much is carried along edges, and the caller must give up.
+    pub fn is_overloaded(&self) -> bool {
+        self.carried > MAX_CARRIED
     }
 
     pub fn is_reachable(&self) -> bool {
@@ -96,7 +105,7 @@ impl Builder {
         if let Some(&value) = self.constants.get(&bits) {
             return value;
         }
-        let value = self.add_value(Definition::Constant(bits), Site::default());
+        let value = self.add_value(Definition::Constant(bits), Origin::default());
         self.constants.insert(bits, value);
         value
     }
@@ -105,7 +114,7 @@ impl Builder {
         if let Some(&value) = self.inputs.get(&input) {
             return value;
         }
-        let value = self.add_value(Definition::Input(input), Site::default());
+        let value = self.add_value(Definition::Input(input), Origin::default());
         self.inputs.insert(input, value);
         value
     }
@@ -116,8 +125,8 @@ impl Builder {
 
     /// The operands of `value`, if `op` made it.
     pub fn operands_of(&self, value: Value, op: AluOp) -> Option<&[Value]> {
-        let site = self.sites[value.index()];
-        let instruction = self.function.blocks[site.block as usize].instructions.get(site.instruction as usize)?;
+        let origin = self.origins[value.index()];
+        let instruction = self.function.blocks[origin.block as usize].instructions.get(origin.instruction as usize)?;
         (instruction.result == value && instruction.op == Op::Alu(op)).then_some(&instruction.args)
     }
 
@@ -126,16 +135,16 @@ impl Builder {
         let results = |first: Value| (first.0..first.0 + op.result_count()).map(Value).collect();
         let key = op.is_pure().then(|| (op, Values::from_slice(args)));
         if let Some(&first) = key.as_ref().and_then(|key| self.shared.get(key)) {
-            let block = self.sites[first.index()].block as usize;
+            let block = self.origins[first.index()].block as usize;
             if self.dominates_current[block] && !self.in_closed_loop[block] {
                 return results(first);
             }
         }
         let block = self.current();
         let result = Value(self.function.values.len() as u32);
-        let site = Site { block: block as u32, instruction: self.function.blocks[block].instructions.len() as u32 };
+        let origin = Origin { block: block as u32, instruction: self.function.blocks[block].instructions.len() as u32 };
         for _ in 0..op.result_count() {
-            self.add_value(Definition::Computed, site);
+            self.add_value(Definition::Computed, origin);
         }
         self.function.blocks[block].instructions.push(Instruction { op, args: Values::from_slice(args), result });
         self.shared.extend(key.map(|key| (key, result)));
@@ -193,6 +202,7 @@ impl Builder {
                     Edge { target: open.header, args: open.carried.iter().map(|&slot| slots.get(slot)).collect() }
                 }
                 Target::Forward(label) => {
+                    self.carried += slots.chunk_count() / 8;
                     self.arrivals[label.0].push(Arrival { block, edge, slots });
                     Edge { target: usize::MAX, args: Vec::new() }
                 }
@@ -203,6 +213,11 @@ impl Builder {
 
     /// Goes on building at `label`. Returns false, and builds nothing, when no edge leads there.
     pub fn start(&mut self, label: Label) -> bool {
+        self.start_keeping(label, |_| true)
+    }
+
+    /// The same, for a caller that will never again read the slots which are not `live`.
+    pub fn start_keeping(&mut self, label: Label, live: impl Fn(usize) -> bool) -> bool {
         let arrivals = std::mem::take(&mut self.arrivals[label.0]);
         let Some(first) = arrivals.first() else { return false };
         self.slots = first.slots.clone();
@@ -224,7 +239,9 @@ impl Builder {
         }
         for chunk in 0..arrivals.iter().map(|arrival| arrival.slots.chunk_count()).max().unwrap_or(0) {
             if leaves_loop || arrivals.iter().any(|arrival| !arrival.slots.shares_chunk(&first.slots, chunk)) {
-                (chunk * CHUNK..(chunk + 1) * CHUNK).for_each(|slot| self.merge_slot(slot, &arrivals));
+                (chunk * CHUNK..(chunk + 1) * CHUNK)
+                    .filter(|&slot| live(slot))
+                    .for_each(|slot| self.merge_slot(slot, &arrivals));
             }
         }
         true
@@ -232,8 +249,9 @@ impl Builder {
 
     fn merge_slot(&mut self, slot: usize, arrivals: &[Arrival]) {
         let value = self.slots.get(slot);
-        let escapes = self.in_closed_loop[self.sites[value.index()].block as usize];
-        if escapes || arrivals.iter().any(|arrival| arrival.slots.get(slot) != value) {
+        let escapes = self.in_closed_loop[self.origins[value.index()].block as usize];
+        if !self.is_overloaded() && (escapes || arrivals.iter().any(|arrival| arrival.slots.get(slot) != value)) {
+            self.carried += arrivals.len();
             for arrival in arrivals {
                 self.function.blocks[arrival.block].edges[arrival.edge].args.push(arrival.slots.get(slot));
             }
@@ -243,6 +261,7 @@ impl Builder {
 
     /// Opens a loop here. `carried` are the slots that one iteration may hand to the next.
     pub fn begin_loop(&mut self, carried: Vec<usize>) {
+        self.carried += 2 * carried.len();
         let entry = self.current();
         let args = carried.iter().map(|&slot| self.slots.get(slot)).collect();
         let header = self.add_block(entry);
@@ -262,14 +281,14 @@ impl Builder {
         self.function.blocks.len() - 1
     }
 
-    fn add_value(&mut self, definition: Definition, site: Site) -> Value {
-        self.sites.push(site);
+    fn add_value(&mut self, definition: Definition, origin: Origin) -> Value {
+        self.origins.push(origin);
         self.function.add_value(definition)
     }
 
     fn add_param(&mut self, slot: usize) {
         let block = self.current();
-        let param = self.add_value(Definition::Computed, Site { block: block as u32, instruction: u32::MAX });
+        let param = self.add_value(Definition::Computed, Origin { block: block as u32, instruction: u32::MAX });
         self.function.blocks[block].params.push(param);
         self.slots.set(slot, param);
     }

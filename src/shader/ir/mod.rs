@@ -61,6 +61,20 @@ pub enum Resource {
 
 pub const HANDLE_ELEMENT_BITS: u32 = 20;
 
+/// Where each argument of [`Op::Texture`] starts, after the two handles.
+pub mod texture_args {
+    pub const COORDS: usize = 2;
+    pub const LAYER: usize = 5;
+    pub const LOD: usize = 6;
+    pub const MIN_LOD: usize = 7;
+    pub const REFERENCE: usize = 8;
+    pub const SAMPLE: usize = 9;
+    pub const OFFSET: usize = 10;
+    pub const DX: usize = 13;
+    pub const DY: usize = 16;
+    pub const TEXTURE_ARGS: usize = 19;
+}
+
 /// A memory access. Its first two arguments are a handle and a byte offset, or the high and low
 /// halves of a device address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,4 +1,4 @@
-//! The optimiser, a file per pass. A function prints itself, so any step can be inspected.
+//! The optimiser: its passes, and the analyses that they use. A function prints itself, so any step can be inspected.
 
 mod dead_code;
 mod essential;
@@ -13,17 +13,18 @@ pub use split_edges::split_edges;
 pub use uniformity::{Rate, rates};
 pub use waits::yield_in_waits;
 
+use crate::error::Result;
 use crate::ir::{AluOp, Function, Op};
 use essential::Essential;
 
 /// Promoting exposes loop counters, and unrolling then makes array indices constant.
 const MAX_ROUNDS: usize = 5;
 
-pub fn optimise(mut function: Function) -> Function {
+pub fn optimise(mut function: Function) -> Result<Function> {
     let mut essential = Essential::default();
     for _ in 0..MAX_ROUNDS {
         let progress;
-        (function, progress) = rebuild::rebuild(&function, &essential);
+        (function, progress) = rebuild::rebuild(&function, &essential)?;
         dead_code::remove_dead_code(&mut function);
         essential = Essential::of(&function);
         let has_variables = function.instructions().any(|instruction| matches!(instruction.op, Op::LoadVariable(..)));
@@ -31,7 +32,7 @@ pub fn optimise(mut function: Function) -> Function {
             break;
         }
     }
-    function
+    Ok(function)
 }
 
 /// For a workgroup that fits one batch, whose lanes are in lockstep anyway.

@@ -5,6 +5,7 @@
 use super::essential::Essential;
 use super::flatten::{Arm, short_arms};
 use super::trip_count::trip_count;
+use crate::error::{Result, ensure};
 use crate::ir::{
     AluOp, Builder, Definition, Departure, Function, Instruction, Label, Op, Structure, Target, Value, Values,
 };
@@ -14,7 +15,7 @@ use rustc_hash::FxHashMap;
 const UNROLL_CEILING: usize = 20_000;
 
 /// The new function, and whether anything was promoted, unrolled or flattened.
-pub fn rebuild(old: &Function, essential: &Essential) -> (Function, bool) {
+pub fn rebuild(old: &Function, essential: &Essential) -> Result<(Function, bool)> {
     let mut builder = Builder::new(old.variables.clone());
     let mut rebuilder = Rebuilder {
         old,
@@ -27,13 +28,17 @@ pub fn rebuild(old: &Function, essential: &Essential) -> (Function, bool) {
         builder,
         arrivals: vec![0; old.blocks.len()],
         indexed: vec![false; old.variables.len()],
+        value_needed_until: vec![0; old.values.len()],
+        variable_needed_until: vec![0; old.variables.len()],
         slots: FxHashMap::default(),
+        slot_needed_until: Vec::new(),
         progress: false,
     };
     rebuilder.survey();
     rebuilder.block(0);
     rebuilder.blocks(1, old.blocks.len() - 1);
-    (rebuilder.builder.finish(), rebuilder.progress)
+    ensure!(!rebuilder.builder.is_overloaded(), "the shader carries too many values through too many branches");
+    Ok((rebuilder.builder.finish(), rebuilder.progress))
 }
 
 /// What a builder slot stands for.
@@ -62,32 +67,52 @@ struct Rebuilder<'a> {
     arrivals: Vec<u32>,
     /// Variables that have to stay in memory.
     indexed: Vec<bool>,
+    /// Like the other two, the last old block in which it may be read.
+    value_needed_until: Vec<usize>,
+    variable_needed_until: Vec<usize>,
     slots: FxHashMap<Held, usize>,
+    slot_needed_until: Vec<usize>,
     progress: bool,
 }
 
 impl Rebuilder<'_> {
     fn survey(&mut self) {
-        let mut latch_of = vec![usize::MAX; self.old.values.len()];
+        let (mut latch_of, mut until) = (vec![usize::MAX; self.old.values.len()], 0);
         for (index, block) in self.old.blocks.iter().enumerate() {
             block.edges.iter().for_each(|edge| self.arrivals[edge.target] += 1);
             if let Some((_, latch)) = self.structure.loops_around(index).next() {
                 block.definitions().for_each(|value| latch_of[value.index()] = latch);
             }
+            // All that a loop uses may be needed again in its next iteration.
+            until = until.max(self.structure.latch[index].unwrap_or(index));
             for value in block.uses().filter(|value| latch_of[value.index()] < index) {
                 self.escapes_after[value.index()] = latch_of[value.index()];
+                self.value_needed_until[value.index()] = until;
             }
-        }
-        for instruction in self.old.instructions() {
-            if let Op::LoadVariable(variable, _) | Op::StoreVariable(variable, _) = instruction.op {
-                self.indexed[variable as usize] |= self.old.constant(instruction.args[0]).is_none();
+            for instruction in &block.instructions {
+                if let Op::LoadVariable(variable, _) | Op::StoreVariable(variable, _) = instruction.op {
+                    self.indexed[variable as usize] |= self.old.constant(instruction.args[0]).is_none();
+                    self.variable_needed_until[variable as usize] = until;
+                }
             }
         }
     }
 
     fn slot(&mut self, held: Held) -> usize {
-        let next = self.slots.len();
-        *self.slots.entry(held).or_insert(next)
+        *self.slots.entry(held).or_insert_with_key(|held| {
+            self.slot_needed_until.push(match *held {
+                Held::VariableWord(variable, _) => self.variable_needed_until[variable as usize],
+                Held::Escaping(value) => self.value_needed_until[value.index()],
+                Held::Argument(_) => usize::MAX,
+            });
+            self.slot_needed_until.len() - 1
+        })
+    }
+
+    /// Goes on at `label`, which stands for an old `block`. False when nothing is to be built there.
+    fn start(&mut self, label: Label, block: usize) -> bool {
+        let is_live = |slot: usize| self.slot_needed_until.get(slot).is_some_and(|&until| until >= block);
+        !self.builder.is_overloaded() && self.builder.start_keeping(label, is_live)
     }
 
     /// The slot that a load or store comes down to, if its variable is promoted.
@@ -123,7 +148,7 @@ impl Rebuilder<'_> {
         while index <= last {
             let latch = self.structure.latch[index];
             if let Target::Forward(label) = self.targets[index]
-                && self.builder.start(label)
+                && self.start(label, index)
             {
                 match latch {
                     Some(latch) => self.whole_loop(index, latch),
@@ -140,7 +165,7 @@ impl Rebuilder<'_> {
             self.progress = true;
             let next: Label = self.builder.label();
             self.iteration(header, latch, Target::Forward(next));
-            if !self.builder.start(next) {
+            if !self.start(next, header) {
                 return;
             }
         }

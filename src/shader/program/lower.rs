@@ -19,7 +19,7 @@ pub fn lower(mut function: Function, resources: Vec<Resource>, level: Level) -> 
     split_edges(&mut function);
     use_squares(&mut function);
     let structure = Structure::of(&function);
-    let mut rates = rates(&function, &structure);
+    let mut rates = rates(&function, &structure, &resources);
     let mut schedule = schedule(&mut function, &structure, &mut rates);
     let shared = coalesce(&function, &structure, &rates, &mut schedule);
     let all_items = || schedule.blocks.iter().flatten().chain(&schedule.prologue);

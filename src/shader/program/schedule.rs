@@ -43,9 +43,10 @@ pub fn schedule(function: &mut Function, structure: &Structure, rates: &mut Vec<
         let mut copies = Vec::new();
         for edge in function.blocks[index].edges.clone() {
             let params = function.blocks[edge.target].params.clone();
+            let overwritten: FxHashSet<Value> = params.iter().copied().filter(|_| edge.target <= index).collect();
             for (&param, mut arg) in params.iter().zip(edge.args).filter(|(param, arg)| *param != arg) {
                 // The copies happen one by one, so one parameter must not be read from another.
-                if edge.target <= index && params.contains(&arg) {
+                if overwritten.contains(&arg) {
                     let saved = function.add_value(Definition::Computed);
                     rates.push(rates[arg.index()]);
                     use_counts.push(1);

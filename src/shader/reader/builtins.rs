@@ -3,7 +3,7 @@
 use super::Reader;
 use super::module::Instruction;
 use super::number::Num;
-use super::slots::{Link, Word};
+use super::slots::{Source, Word};
 use crate::error::{Result, ensure, error};
 use crate::ir::AluOp::*;
 use crate::{Input, Interpolation, Slot, Stage, slot};
@@ -125,7 +125,7 @@ impl<'a> Reader<'a> {
 
     /// A fragment input's value, at a position within the pixel or else where its decorations say.
     pub(super) fn varying(&self, word: &Word, position: Option<[Num<'a>; 2]>) -> Num<'a> {
-        let (code, Link::Slot(slot)) = (self.code, word.link) else { return self.code.uint(0) };
+        let (code, Source::Slot(slot)) = (self.code, word.source) else { return self.code.uint(0) };
         let position = position.or_else(|| word.centroid.then(|| self.centroid()));
         let Some(position) = position.filter(|_| word.interpolation != Interpolation::Flat) else {
             return code.input(Input::Varying(slot, word.interpolation));
@@ -162,6 +162,7 @@ impl<'a> Reader<'a> {
             _ => self.centroid(),
         };
         let pointer = self.operand(instruction, 4)?;
+        self.pointee(&pointer.ty)?;
         let words = self
             .interface
             .inputs

@@ -5,8 +5,9 @@ use super::order::{SourceBlock, ordered_blocks};
 use super::{Item, Reader};
 use crate::error::{Result, ensure, error};
 use crate::ir::{self, AluOp, Label, Target, Values};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use spirv::Op;
+use std::cell::LazyCell;
 
 const MAX_CALL_DEPTH: usize = 64;
 
@@ -15,6 +16,8 @@ struct Activation<'a, 'b> {
     blocks: &'b [SourceBlock<'a>],
     /// Each block's position and label.
     labels: FxHashMap<u32, (usize, Label)>,
+    /// By a block's label: the phis that it gives a value, each with that value.
+    phi_inputs: FxHashMap<u32, Vec<(&'a Instruction<'a>, u32)>>,
     phi_variables: FxHashMap<u32, u32>,
     result_variable: u32,
     exit: Label,
@@ -43,7 +46,16 @@ impl<'a> Reader<'a> {
             self.enter(parameter);
             self.define_at(parameter, argument.words.clone(), argument.place)?;
         }
-        let blocks = ordered_blocks(instructions, |selector| self.selector_words(instructions, selector))?;
+        let wide = LazyCell::new(|| self.wide_values(instructions));
+        let is_wide = |id: u32| wide.contains(&id) || self.items.get(&id).is_some_and(|item| item.ty.words > 1);
+        let blocks = ordered_blocks(instructions, |selector| 1 + usize::from(is_wide(selector)))?;
+        let mut phi_inputs: FxHashMap<u32, Vec<_>> = FxHashMap::default();
+        for phi in blocks.iter().flat_map(|block| block.body).filter(|instruction| instruction.op == Op::Phi) {
+            self.spend(phi.operands.len() / 2)?;
+            for &[value, parent] in phi.words_from(2).as_chunks().0 {
+                phi_inputs.entry(parent).or_default().push((phi, value));
+            }
+        }
         let result_words = self.result_type(&instructions[0])?.words;
         let mut builder = self.builder();
         let mut activation = Activation {
@@ -53,6 +65,7 @@ impl<'a> Reader<'a> {
                 .enumerate()
                 .map(|(position, block)| (block.label, (position, builder.label())))
                 .collect(),
+            phi_inputs,
             phi_variables: FxHashMap::default(),
             result_variable: builder.variable(result_words),
             exit: builder.label(),
@@ -83,10 +96,10 @@ impl<'a> Reader<'a> {
     }
 
     /// A switch's literals are as wide as its selector, whose instruction has not been read yet.
-    fn selector_words(&self, function: &[Instruction], selector: u32) -> usize {
-        let local = function.iter().filter(|instruction| instruction.operands.get(1) == Some(&selector));
-        let ty = local.filter_map(|instruction| self.types.get(&instruction.operands[0])).next();
-        ty.or(self.items.get(&selector).map(|item| &item.ty)).map_or(1, |ty| ty.words.clamp(1, 2) as usize)
+    fn wide_values(&self, function: &[Instruction]) -> FxHashSet<u32> {
+        let is_wide = |ty: &u32| self.types.get(ty).is_some_and(|ty| ty.words > 1);
+        let typed = function.iter().filter_map(|instruction| instruction.operands.first_chunk());
+        typed.filter(|[ty, _]| is_wide(ty)).map(|&[_, id]| id).collect()
     }
 
     fn block(&mut self, activation: &mut Activation, position: usize) -> Result<()> {
@@ -124,15 +137,10 @@ impl<'a> Reader<'a> {
         let blocks = activation.blocks;
         let SourceBlock { label, terminator, ref successors, .. } = blocks[position];
         self.inspect_terminator(terminator)?;
-        for successor in successors {
-            for phi in
-                blocks[activation.labels[successor].0].body.iter().filter(|instruction| instruction.op == Op::Phi)
-            {
-                if let Some(pair) = phi.words_from(2).chunks_exact(2).find(|pair| pair[1] == label) {
-                    let variable = self.phi_variable(activation, phi)?;
-                    self.store_variable(variable, &self.item(pair[0])?.words);
-                }
-            }
+        for (phi, value) in activation.phi_inputs.remove(&label).unwrap_or_default() {
+            let variable = self.phi_variable(activation, phi)?;
+            self.store_variable(variable, &self.item(value)?.words);
+            self.spend(0)?;
         }
         let target = |index: usize| activation.target(successors[index], position);
         match terminator.op {

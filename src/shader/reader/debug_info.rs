@@ -19,8 +19,10 @@ pub struct DebugInfo<'a> {
     /// The operands of each type and constant.
     declarations: FxHashMap<u32, Instruction<'a>>,
     pointer_types: FxHashMap<u32, u32>,
-    /// By the id of a file's name, or of a `DebugSource`: the name's id, and the text.
+    /// By the id of a file's name, or of a `DebugSource`: the name's id, and the text until it is split.
     sources: FxHashMap<u32, (u32, String)>,
+    /// By the same id and a line's number.
+    lines: FxHashMap<(u32, u32), String>,
     /// A file and a line's number.
     current: Option<(u32, u32)>,
 }
@@ -63,6 +65,9 @@ impl<'a> DebugInfo<'a> {
                 }
                 _ => {}
             }
+        }
+        for (&id, (_, text)) in &mut info.sources {
+            info.lines.extend(numbered_lines(&std::mem::take(text)).map(|(number, line)| ((id, number), line)));
         }
         info.names.retain(|_, name| !name.is_empty());
         info
@@ -134,20 +139,18 @@ impl<'a> DebugInfo<'a> {
 
     pub fn line(&self) -> Option<SourceLine> {
         let (file, number) = self.current?;
-        let (file, source) = self.sources.get(&file).map_or((file, ""), |(name, text)| (*name, text));
-        let text = find_line(source, number).map(|text| text.trim().chars().take(MAX_TEXT_CHARS).collect());
-        Some(SourceLine { file: self.string(file), number, text })
+        let name = self.sources.get(&file).map_or(file, |source| source.0);
+        Some(SourceLine { file: self.string(name), number, text: self.lines.get(&(file, number)).cloned() })
     }
 }
 
-/// `#line` directives renumber the lines behind them, so the last line with the number is the one.
-fn find_line(source: &str, wanted: u32) -> Option<&str> {
-    let (mut number, mut found) = (1u32, None);
-    for line in source.lines() {
-        match line.strip_prefix("#line ").and_then(|rest| rest.split_whitespace().next()?.parse().ok()) {
-            Some(next) => number = next,
-            None => (found, number) = (if number == wanted { Some(line) } else { found }, number.wrapping_add(1)),
-        }
-    }
-    found
+/// `#line` directives renumber the lines behind them, so the last line with a number is the one.
+fn numbered_lines(source: &str) -> impl Iterator<Item = (u32, String)> {
+    let mut next = 1u32;
+    source.lines().filter_map(move |line| {
+        let directive = line.strip_prefix("#line ").and_then(|rest| rest.split_whitespace().next()?.parse().ok());
+        let number = next;
+        next = directive.unwrap_or(number.wrapping_add(1));
+        directive.is_none().then(|| (number, line.trim().chars().take(MAX_TEXT_CHARS).collect()))
+    })
 }

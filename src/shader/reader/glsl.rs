@@ -51,10 +51,6 @@ fn ignoring_nan<'a>(op: AluOp, a: Num<'a>, b: Num<'a>) -> Num<'a> {
     b.is_nan().select(a, a.with(op, b))
 }
 
-fn most_significant_bit(x: Num) -> Num {
-    x.like(x.bits() - 1).minus(x.unary(LeadingZeros))
-}
-
 /// The number of mantissa bits and the exponent's bias.
 fn float_shape(x: Num) -> (u32, i32) {
     if x.is_wide() { (52, 1023) } else { (23, 127) }
@@ -147,9 +143,9 @@ fn formula(op: Glsl) -> Option<(usize, Formula)> {
         }),
         Glsl::Fma => (3, |x| x[0].mul_add(x[1], x[2])),
         Glsl::Ldexp => (2, |x| ldexp(x[0], x[1])),
-        Glsl::FindILsb => (1, |x| most_significant_bit(x[0] & x[0].like(0).minus(x[0]))),
-        Glsl::FindUMsb => (1, |x| most_significant_bit(x[0])),
-        Glsl::FindSMsb => (1, |x| most_significant_bit(x[0] ^ x[0].with(Sar, x[0].bits() - 1))),
+        Glsl::FindILsb => (1, |x| x[0].lowest_bit()),
+        Glsl::FindUMsb => (1, |x| x[0].highest_bit()),
+        Glsl::FindSMsb => (1, |x| (x[0] ^ x[0].with(Sar, x[0].bits() - 1)).highest_bit()),
         _ => return None,
     })
 }

@@ -7,21 +7,10 @@ use super::types::{ImageType, Kind};
 use super::{Item, Nums, Reader};
 use crate::Input;
 use crate::error::{Result, ensure, error};
+use crate::ir::texture_args::*;
 use crate::ir::{self, AluOp, Value, Values};
 use scoria_texture::{Access, Dim, Lod, TextureOp};
 use spirv::{ImageOperands as Operands, Op};
-
-// Where each argument of `ir::Op::Texture` starts.
-const COORDS: usize = 2;
-const LAYER: usize = 5;
-const LOD: usize = 6;
-const MIN_LOD: usize = 7;
-const REFERENCE: usize = 8;
-const SAMPLE: usize = 9;
-const OFFSET: usize = 10;
-const DX: usize = 13;
-const DY: usize = 16;
-const ARGS: u32 = 19;
 
 /// An image operation, while its operands are being gathered.
 struct Request {
@@ -130,7 +119,7 @@ impl<'a> Reader<'a> {
     fn request(&self, image: ImageType, handles: &[Value], access: Access, coords: &[Num<'a>]) -> Result<Request> {
         let (dim, mut count) = dimension(image)?;
         let op = TextureOp { arrayed: image.arrayed, integer: image.integer, ..TextureOp::new(access, dim) };
-        let mut request = Request { op, args: self.zeros(ARGS), offsets: None };
+        let mut request = Request { op, args: self.zeros(TEXTURE_ARGS as u32), offsets: None };
         request.args[..handles.len()].copy_from_slice(handles);
         let mut coords: Nums = coords.into();
         if image.dim == spirv::Dim::DimSubpassData {
@@ -219,8 +208,8 @@ impl<'a> Reader<'a> {
             &self.operand_numbers(instruction, 3, true)?,
         )?;
         request.set(SAMPLE, &[self.index(instruction.word(4)?)?]);
-        let place = Place { texel: Some(self.interface.texel_pointers.len()), ..Place::default() };
-        self.interface.texel_pointers.push((request.op, request.args));
+        let place = Place { texel: Some(self.texel_pointers.len()), ..Place::default() };
+        self.texel_pointers.push((request.op, request.args));
         self.define_at(instruction, self.zeros(2), place)
     }
 

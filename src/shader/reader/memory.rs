@@ -1,9 +1,9 @@
 //! Loads, stores, atomics and barriers.
 
+use super::layout::explicit_words;
 use super::module::Instruction;
-use super::pointer::explicit_words;
 use super::types::{Kind, Scalar, Type};
-use super::{Item, MAX_VALUE_WORDS, Reader};
+use super::{Item, Reader};
 use crate::Stage;
 use crate::error::{Result, ensure, error};
 use crate::ir::{self, Access, AluOp, AtomicOp, MemoryKind, Value, Values};
@@ -83,10 +83,10 @@ impl Reader<'_> {
     /// Stores `stored` through a pointer, or else loads through it.
     pub(super) fn transfer(&mut self, pointer: &Item, stored: Option<&[Value]>) -> Result<Values> {
         let (class, ty) = self.pointee(&pointer.ty)?;
-        ensure!(ty.words <= MAX_VALUE_WORDS, "a value is larger than the limit of {} bytes", MAX_VALUE_WORDS * 4);
+        ty.check_size()?;
         ensure!(stored.is_none_or(|words| words.len() == ty.words as usize), "the value does not fit the pointer");
         ensure!(stored.is_none() || !pointer.place.constant, "the memory is read-only");
-        self.spend(ty.words as usize)?;
+        self.spend(ty.cost as usize)?;
         if !self.builder().is_reachable() {
             return Ok(self.zeros(ty.words));
         }
@@ -180,7 +180,7 @@ impl Reader<'_> {
         };
         let (op, mut args) = match (pointer.place.texel, class) {
             (Some(texel), _) => {
-                let (texture, args) = self.interface.texel_pointers[texel].clone();
+                let (texture, args) = self.texel_pointers[texel].clone();
                 (ir::Op::ImageAtomic(op, texture, bytes), args)
             }
             (

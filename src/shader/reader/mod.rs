@@ -15,6 +15,7 @@ mod glsl;
 mod image;
 mod inspection;
 mod interface;
+mod layout;
 mod memory;
 mod modes;
 mod module;
@@ -22,7 +23,9 @@ mod number;
 mod order;
 mod planter;
 mod pointer;
+mod records;
 mod slots;
+mod stage;
 mod subgroup;
 mod types;
 
@@ -38,15 +41,14 @@ use module::Instruction;
 use number::{Code, Num};
 use planter::Planter;
 use pointer::Place;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use scoria_texture::TextureOp;
 use smallvec::SmallVec;
 use spirv::{Decoration, FPFastMathMode, Op, StorageClass};
 use std::cell::RefMut;
 use std::rc::Rc;
 use types::Type;
 
-/// The most words in one value or variable.
-const MAX_VALUE_WORDS: u32 = 1 << 18;
 /// The most instructions and words of values that inlining may produce.
 const MAX_WORK: usize = 1 << 23;
 
@@ -82,6 +84,11 @@ struct Reader<'a> {
     modes: Modes,
     fast_math_defaults: Vec<(Scalar, FPFastMathMode)>,
     interface: interface::Interface,
+    /// The entry point's shared variables are blocks, with an explicit layout.
+    has_shared_blocks: bool,
+    texel_pointers: Vec<(TextureOp, Values)>,
+    /// Has every id that the entry point uses. `None` when there is no other entry point.
+    mentioned: Option<FxHashSet<u32>>,
     call_stack: Vec<u32>,
     work: usize,
 }
@@ -105,6 +112,9 @@ pub fn read(module: &Module, options: &Options) -> Result<(Function, Vec<Resourc
         modes: Modes::default(),
         fast_math_defaults: Vec::new(),
         interface: Default::default(),
+        has_shared_blocks: false,
+        texel_pointers: Vec::new(),
+        mentioned: None,
         call_stack: Vec::new(),
         work: 0,
     };
@@ -125,6 +135,7 @@ impl<'a> Reader<'a> {
             }
         }
         let (entry, interface) = self.find_entry_point(globals)?;
+        self.mentioned = self.ids_mentioned(globals, entry);
         self.inspector = self.code.planter.is_some().then(|| inspection::Inspector::new(globals));
         for instruction in globals {
             self.decorations.record(instruction).map_err(|cause| instruction.blame(cause))?;
@@ -139,7 +150,8 @@ impl<'a> Reader<'a> {
         self.trace_interface(interface, StorageClass::Input)?;
         self.inline(entry, &[])?;
         self.trace_interface(interface, StorageClass::Output)?;
-        self.end_interface()
+        self.end_interface()?;
+        self.spend(0)
     }
 
     fn global(&mut self, instruction: &Instruction) -> Result<()> {
@@ -227,7 +239,10 @@ impl<'a> Reader<'a> {
 
     fn spend(&mut self, work: usize) -> Result<()> {
         self.work += work;
-        ensure!(self.work <= MAX_WORK, "the shader is too large once its calls are inlined");
+        ensure!(
+            self.work.max(self.code.emitted.get()) <= MAX_WORK,
+            "the shader is too large once its calls are inlined"
+        );
         Ok(())
     }
 
@@ -264,7 +279,7 @@ impl<'a> Reader<'a> {
 
     fn result_type(&self, instruction: &Instruction) -> Result<Rc<Type>> {
         let ty = self.ty(instruction.word(0)?)?;
-        ensure!(ty.words <= MAX_VALUE_WORDS, "a value is larger than the limit of {} bytes", MAX_VALUE_WORDS * 4);
+        ty.check_size()?;
         Ok(ty)
     }
 

@@ -6,6 +6,7 @@ use super::types::Scalar;
 use crate::error::{Result, ensure, error};
 use crate::{Domain, MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_PATCH_VERTICES, MAX_WORKGROUP_INVOCATIONS};
 use crate::{Spacing, Stage};
+use rustc_hash::FxHashSet;
 use spirv::{BuiltIn, Decoration, ExecutionMode as Mode, ExecutionModel, FPFastMathMode as FastMath, Op};
 
 impl<'a> Reader<'a> {
@@ -42,6 +43,22 @@ impl<'a> Reader<'a> {
         Err(error!("the SPIR-V module has no {model:?} entry point named \"{}\"", self.options.entry_point))
     }
 
+    /// The operands of the functions that `entry` reaches, and of the initializers of global variables.
+    pub(super) fn ids_mentioned(&self, globals: &[Instruction], entry: u32) -> Option<FxHashSet<u32>> {
+        globals.iter().filter(|global| global.op == Op::EntryPoint).nth(1)?;
+        let variables = globals.iter().filter(|global| global.op == Op::Variable);
+        let mut ids: FxHashSet<u32> = variables.filter_map(|variable| variable.word(3).ok()).collect();
+        let (mut reached, mut pending) = (FxHashSet::default(), vec![entry]);
+        while let Some(function) = pending.pop() {
+            let body = self.functions.get(&function).filter(|_| reached.insert(function));
+            for instruction in body.into_iter().copied().flatten().filter(|instruction| instruction.op != Op::Line) {
+                ids.extend(instruction.operands);
+                pending.extend(instruction.operands.get(2).filter(|_| instruction.op == Op::FunctionCall));
+            }
+        }
+        Some(ids)
+    }
+
     pub(super) fn read_modes(&mut self, globals: &[Instruction], entry: u32) -> Result<()> {
         self.modes.geometry_invocations = 1;
         for instruction in globals {
@@ -50,6 +67,10 @@ impl<'a> Reader<'a> {
             }
         }
         let modes = &mut self.modes;
+        ensure!(
+            self.options.stage == Stage::Compute || modes.workgroup_size == [0; 3],
+            "only a compute shader has a size"
+        );
         match self.options.stage {
             Stage::Compute => self.read_workgroup_size(globals)?,
             Stage::TessControl | Stage::TessEvaluation => {

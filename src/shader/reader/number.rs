@@ -21,6 +21,8 @@ pub struct Code {
     pub orders_zeros: Cell<bool>,
     /// It asked for a 64-bit form of an operation that has none.
     pub too_wide: Cell<bool>,
+    /// Past `MAX_WORK`, nothing more is built and the reader refuses the shader.
+    pub emitted: Cell<usize>,
 }
 
 impl Code {
@@ -31,12 +33,17 @@ impl Code {
             exact: Cell::new(false),
             orders_zeros: Cell::new(false),
             too_wide: Cell::new(false),
+            emitted: Cell::new(0),
         }
     }
 
     pub fn emit(&self, op: Op, args: &[Value]) -> Values {
         let builder = &mut self.builder.borrow_mut();
+        self.emitted.update(|count| count + 1);
         match &self.planter {
+            _ if self.emitted.get() > super::MAX_WORK => {
+                Values::from_elem(Value::UNDEFINED, op.result_count() as usize)
+            }
             Some(planter) => planter.borrow_mut().emit(builder, op, args),
             None => builder.emit(op, args),
         }
@@ -161,6 +168,15 @@ impl<'a> Num<'a> {
 
     pub fn constant(self) -> Option<u32> {
         self.code.builder.borrow().constant_of(self.low)
+    }
+
+    /// Its position, or -1 when no bit is set.
+    pub fn highest_bit(self) -> Self {
+        self.like(self.bits() - 1).minus(self.unary(LeadingZeros))
+    }
+
+    pub fn lowest_bit(self) -> Self {
+        (self & self.like(0).minus(self)).highest_bit()
     }
 
     pub fn low_half(self) -> Self {

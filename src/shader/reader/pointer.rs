@@ -1,12 +1,13 @@
-//! Variables, pointers and the layout of what they point at.
+//! Variables and pointers.
 //!
 //! A pointer is a base and a byte offset. The base is an IR variable's number, a resource handle,
 //! or, for a device address, the high half. Where SPIR-V gives no layout, words follow each other.
 
+use super::layout::{MatrixLayout, explicit_size, member_offset};
 use super::module::Instruction;
 use super::number::Num;
-use super::types::{Kind, Member, Sequence, Type};
-use super::{Item, MAX_VALUE_WORDS, Reader};
+use super::types::{Kind, Sequence, Type};
+use super::{Item, Reader};
 use crate::MAX_SHARED_BYTES;
 use crate::error::{Result, ensure, error};
 use crate::ir::{self, AluOp, HANDLE_ELEMENT_BITS, Resource, Value};
@@ -25,75 +26,13 @@ pub struct Place {
     pub record_variable: Option<usize>,
     /// The vertex whose record that is, once it has been indexed.
     pub vertex: Option<Value>,
-    /// For an image texel pointer: its index in `Interface::texel_pointers`.
+    /// For an image texel pointer: its index in `Reader::texel_pointers`.
     pub texel: Option<usize>,
     pub is_helper_flag: bool,
     /// Shared memory that has an initializer.
     pub starts_zeroed: bool,
     /// In a checked shader: whether an index was out of range, that index, and the length.
     pub stray_index: Option<[Value; 3]>,
-}
-
-/// Decorations that a structure's member hands down to the matrices within it.
-#[derive(Clone, Copy, Default)]
-pub struct MatrixLayout {
-    stride: u32,
-    row_major: bool,
-}
-
-impl MatrixLayout {
-    fn of(member: &Member) -> Self {
-        match member.ty.without_arrays().kind {
-            Kind::Sequence(Sequence::Matrix, ..) => MatrixLayout {
-                stride: member.decorations.get(Decoration::MatrixStride).unwrap_or(0),
-                row_major: member.decorations.has(Decoration::RowMajor),
-            },
-            _ => MatrixLayout::default(),
-        }
-    }
-
-    /// The bytes from one element of `sequence` to the next, in an explicit layout.
-    fn stride_of(self, sequence: &Type) -> Result<u32> {
-        match sequence.kind {
-            Kind::Sequence(Sequence::Array, ..) => {
-                sequence.array_stride().ok_or_else(|| error!("an array has no stride"))
-            }
-            Kind::Sequence(kind, ..) if (kind == Sequence::Vector) == self.row_major => Ok(self.stride),
-            _ => Ok(sequence.scalar()?.bits() / 8),
-        }
-    }
-}
-
-fn member_offset(member: &Member) -> Result<u32> {
-    member.decorations.get(Decoration::Offset).ok_or_else(|| error!("a member has no offset"))
-}
-
-/// Appends the offset and size in bytes of each word of `ty`, in an explicit layout.
-pub fn explicit_words(ty: &Type, matrix: MatrixLayout, offset: u32, words: &mut Vec<(u32, u8)>) -> Result<()> {
-    match &ty.kind {
-        _ if ty.words == 0 => {}
-        Kind::Sequence(_, element, length) => {
-            let stride = matrix.stride_of(ty)?;
-            for index in 0..*length {
-                explicit_words(element, matrix, offset.wrapping_add(index.wrapping_mul(stride)), words)?;
-            }
-        }
-        Kind::Struct(members) => {
-            for member in members {
-                explicit_words(
-                    &member.ty,
-                    MatrixLayout::of(member),
-                    offset.wrapping_add(member_offset(member)?),
-                    words,
-                )?;
-            }
-        }
-        _ => {
-            let bytes = (ty.scalar()?.bits() / 8).min(4) as u8;
-            words.extend((0..ty.words).map(|word| (offset.wrapping_add(4 * word), bytes)));
-        }
-    }
-    Ok(())
 }
 
 /// How many descriptors a type takes up.
@@ -104,26 +43,13 @@ fn descriptor_count(ty: &Type) -> u32 {
     }
 }
 
-/// The bytes up to the end of `ty`, in an explicit layout.
-fn explicit_size(ty: &Type, matrix: MatrixLayout) -> Result<u32> {
-    match &ty.kind {
-        _ if ty.words == 0 => Ok(0),
-        Kind::Sequence(_, element, length) => {
-            Ok(matrix.stride_of(ty)?.saturating_mul(length - 1).saturating_add(explicit_size(element, matrix)?))
-        }
-        Kind::Struct(members) => members.iter().try_fold(0, |size, member| {
-            Ok(member_offset(member)?.saturating_add(explicit_size(&member.ty, MatrixLayout::of(member))?).max(size))
-        }),
-        _ => Ok(ty.scalar()?.bits() / 8),
-    }
-}
-
 impl<'a> Reader<'a> {
     pub(super) fn has_explicit_layout(&self, class: StorageClass) -> bool {
         use StorageClass::*;
         matches!(class, Uniform | StorageBuffer | PushConstant | PhysicalStorageBuffer)
-            || (class == Workgroup && self.interface.has_shared_blocks)
+            || (class == Workgroup && self.has_shared_blocks)
     }
+
     pub(super) fn handle(&mut self, resource: Resource) -> Result<Value> {
         let index = self.resources.iter().position(|&known| known == resource).unwrap_or_else(|| {
             self.resources.push(resource);
@@ -136,14 +62,10 @@ impl<'a> Reader<'a> {
 
     pub(super) fn variable(&mut self, instruction: &Instruction) -> Result<()> {
         let (class, ty) = self.pointee(&*self.result_type(instruction)?)?;
-        let (mut place, mut offset) = (Place::default(), 0);
+        let (id, mut place, mut offset) = (instruction.word(1)?, Place::default(), 0);
         let base = match class {
             StorageClass::Function | StorageClass::Private | StorageClass::Input | StorageClass::Output => {
-                ensure!(
-                    ty.words <= MAX_VALUE_WORDS,
-                    "a variable is larger than the limit of {} bytes",
-                    MAX_VALUE_WORDS * 4
-                );
+                ty.check_size()?;
                 let variable = self.builder().variable(ty.words);
                 let is_fresh = class != StorageClass::Input && instruction.word(3).is_err();
                 self.spend(if self.inspector.is_some() { ty.words as usize } else { 0 })?;
@@ -152,14 +74,19 @@ impl<'a> Reader<'a> {
                 });
                 if let Ok(initializer) = instruction.word(3) {
                     self.store_variable(variable, &self.item(initializer)?.words);
-                    self.interface.initialized.push(instruction.word(1)?);
+                    self.interface.initialized.insert(id);
                 }
                 self.code.uint(variable).low
+            }
+            StorageClass::Workgroup if self.mentioned.as_ref().is_some_and(|ids| !ids.contains(&id)) => {
+                self.handle(Resource::Null)?
             }
             // Shared memory always starts as zeros, the only initializer that it may have.
             StorageClass::Workgroup => {
                 place.starts_zeroed = instruction.word(3).is_ok();
                 let end = if ty.decorations.has(Decoration::Block) {
+                    ty.check_size()?;
+                    self.spend(ty.cost as usize)?;
                     // Blocks all start at zero, and so alias each other.
                     explicit_size(&ty, MatrixLayout::default())?
                 } else {
@@ -182,7 +109,7 @@ impl<'a> Reader<'a> {
                 place.constant =
                     class == StorageClass::Uniform && !ty.without_arrays().decorations.has(Decoration::BufferBlock);
                 place.among_descriptors = true;
-                let decorations = self.decorations.of(instruction.word(1)?);
+                let decorations = self.decorations.of(id);
                 let number = |decoration| decorations.get(decoration).unwrap_or(0);
                 self.handle(Resource::Descriptor {
                     set: number(Decoration::DescriptorSet),

@@ -9,7 +9,7 @@ use crate::{Interpolation, MAX_LOCATIONS, Slot, slot};
 use spirv::{BuiltIn, Decoration};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Link {
+pub enum Source {
     Slot(Slot),
     /// A word of a built-in that the stage supplies.
     Supplied(BuiltIn, u32),
@@ -18,7 +18,7 @@ pub enum Link {
 /// One word of an interface variable.
 #[derive(Clone, Copy)]
 pub struct Word {
-    pub link: Link,
+    pub source: Source,
     pub scalar: Scalar,
     pub interpolation: Interpolation,
     pub centroid: bool,
@@ -58,7 +58,7 @@ impl Allocator {
         }
         self.words.extend((0..ty.words).map(|index| {
             let slot = built_in_slot(built_in, index).filter(|_| (self.passes_between_stages)(built_in));
-            Word { link: slot.map_or(Link::Supplied(built_in, index), Link::Slot), ..template }
+            Word { source: slot.map_or(Source::Supplied(built_in, index), Source::Slot), ..template }
         }));
         Ok(())
     }
@@ -84,7 +84,12 @@ impl Allocator {
                 let is_interpolated = matches!(scalar, Scalar::Float { bits: 16 | 32 });
                 let interpolation = if is_interpolated { template.interpolation } else { Interpolation::Flat };
                 let slots = (0..ty.words).map(|word| self.first_slot + (first as u32 + word) as Slot);
-                self.words.extend(slots.map(|slot| Word { link: Link::Slot(slot), scalar, interpolation, ..template }));
+                self.words.extend(slots.map(|slot| Word {
+                    source: Source::Slot(slot),
+                    scalar,
+                    interpolation,
+                    ..template
+                }));
                 self.location += (component + ty.words).div_ceil(4);
                 Ok(())
             }
@@ -110,7 +115,7 @@ impl Reader<'_> {
             },
         };
         let template = Word {
-            link: Link::Slot(0),
+            source: Source::Slot(0),
             scalar: Scalar::Bool,
             interpolation: Interpolation::Perspective,
             centroid: false,

@@ -10,14 +10,6 @@ use crate::ir::AluOp::{self, *};
 use crate::ir::{self, ScanMode, Values};
 use spirv::{GroupOperation, Op};
 
-fn highest_bit(bits: Num) -> Num {
-    bits.like(31).minus(bits.unary(LeadingZeros))
-}
-
-fn lowest_bit(bits: Num) -> Num {
-    highest_bit(bits & bits.like(0).minus(bits))
-}
-
 /// The operation that a scan combines with, and its identity among numbers like `x` of `bits` bits.
 fn scan_operation<'a>(op: Op, x: Num<'a>, bits: u32) -> Option<(AluOp, Num<'a>)> {
     Some(match op {
@@ -54,7 +46,7 @@ impl<'a> Reader<'a> {
     }
 
     fn first_active(&self) -> Num<'a> {
-        lowest_bit(self.ballot(self.code.uint(u32::MAX)))
+        Num::lowest_bit(self.ballot(self.code.uint(u32::MAX)))
     }
 
     fn shuffle(&self, words: &[ir::Value], source: Num<'a>) -> Values {
@@ -99,8 +91,8 @@ impl<'a> Reader<'a> {
                 };
                 (first(4)? & counted).unary(BitCount)
             }
-            Op::GroupNonUniformBallotFindLSB => lowest_bit(first(3)? & self.whole_subgroup()),
-            Op::GroupNonUniformBallotFindMSB => highest_bit(first(3)? & self.whole_subgroup()),
+            Op::GroupNonUniformBallotFindLSB => Num::lowest_bit(first(3)? & self.whole_subgroup()),
+            Op::GroupNonUniformBallotFindMSB => Num::highest_bit(first(3)? & self.whole_subgroup()),
             op if scan_operation(op, self.code.uint(0), 32).is_some() => {
                 return self.scan(instruction).map(|()| true);
             }

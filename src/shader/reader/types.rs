@@ -9,6 +9,8 @@ use std::rc::Rc;
 
 /// SPIR-V's own universal limit on structures, which here covers arrays too.
 const MAX_NESTING: u32 = 255;
+/// The most words in one value or variable.
+const MAX_VALUE_WORDS: u32 = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scalar {
@@ -77,11 +79,25 @@ pub struct Type {
     pub kind: Kind,
     /// Saturates for arrays that could never be one value.
     pub words: u32,
+    /// What a walk over all of it costs: the words, or more where it has many empty or nested parts.
+    pub cost: u32,
+    /// The elements and members at every depth, and itself.
+    parts: u32,
     pub decorations: DecorationList,
     depth: u32,
 }
 
 impl Type {
+    /// Whether it can be a value or a variable.
+    pub fn check_size(&self) -> Result<()> {
+        ensure!(
+            self.cost <= MAX_VALUE_WORDS,
+            "a value or variable is larger than the limit of {} bytes",
+            MAX_VALUE_WORDS * 4
+        );
+        Ok(())
+    }
+
     /// The scalar type of a scalar, vector or matrix.
     pub fn scalar(&self) -> Result<Scalar> {
         match &self.kind {
@@ -200,8 +216,13 @@ impl Reader<'_> {
             Kind::Pointer(..) | Kind::SampledImage(_) => (2, 0),
         };
         ensure!(depth <= MAX_NESTING + 2, "types nest more than {MAX_NESTING} deep");
-        let decorations = self.decorations.of(word(0)?).clone();
-        self.types.insert(word(0)?, Rc::new(Type { kind, words, decorations, depth }));
+        let parts = match &kind {
+            Kind::Sequence(_, element, length) => element.parts.saturating_mul(*length.max(&1)).saturating_add(1),
+            Kind::Struct(members) => members.iter().fold(1u32, |parts, member| parts.saturating_add(member.ty.parts)),
+            _ => 1,
+        };
+        let (cost, decorations) = (words.max(parts / 4), self.decorations.of(word(0)?).clone());
+        self.types.insert(word(0)?, Rc::new(Type { kind, words, cost, parts, decorations, depth }));
         Ok(true)
     }
 

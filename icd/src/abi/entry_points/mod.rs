@@ -22,9 +22,22 @@ struct Command {
     trampoline: fn() -> Trampoline,
 }
 
-impl Command {
+/// A command's row, and the length of its name without the tag. It is small, because the index is built
+/// on the caller's stack.
+#[derive(Clone, Copy)]
+struct Entry(u16, u8);
+
+impl Entry {
+    fn new(row: usize) -> Entry {
+        Entry(row as u16, split_tag(&COMMANDS[row].prototype["PFN_".len()..]).0.len() as u8)
+    }
+
+    fn command(self) -> &'static Command {
+        &COMMANDS[usize::from(self.0)]
+    }
+
     fn stem(&self) -> &'static str {
-        split_tag(&self.prototype["PFN_".len()..]).0
+        &self.command().prototype["PFN_".len()..][..self.1.into()]
     }
 }
 
@@ -56,13 +69,13 @@ impl Found<'_> {
 
 pub(super) fn find(name: &str) -> Option<Found<'_>> {
     // Loaders ask for a thousand names per device. An array leaves nothing to free at unloading.
-    static BY_STEM: LazyLock<[(&str, &Command); COMMANDS.len()]> = LazyLock::new(|| {
-        let mut index = std::array::from_fn(|row| (COMMANDS[row].stem(), &COMMANDS[row]));
-        index.sort_unstable_by_key(|entry| entry.0);
+    static BY_STEM: LazyLock<[Entry; COMMANDS.len()]> = LazyLock::new(|| {
+        let mut index = std::array::from_fn(Entry::new);
+        index.sort_unstable_by_key(Entry::stem);
         index
     });
     let (stem, tag) = split_tag(name);
-    let command = BY_STEM[BY_STEM.binary_search_by_key(&stem, |entry| entry.0).ok()?].1;
+    let command = BY_STEM[BY_STEM.binary_search_by(|entry| entry.stem().cmp(stem)).ok()?].command();
     Some(Found { command, tag, trampoline: (command.trampoline)() })
 }
 

@@ -13,7 +13,7 @@ use crate::queue::{event, fence, semaphore};
 use crate::resource::{
     buffer, buffer_view, external, host_copy, image, image_view, memory, sampler, sparse, ycbcr_conversion,
 };
-use crate::{command, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass};
+use crate::{command, device, framebuffer, instance, pipeline, private_data, query, queue, render_pass, timestamps};
 use ash::vk::PFN_vkReleaseSwapchainImagesEXT as PFN_vkReleaseSwapchainImagesKHR;
 use ash::vk::*;
 use ash::{ext, khr};
@@ -56,7 +56,7 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkDestroyDevice => device::destroy,
         PFN_vkGetDeviceQueue => device::get_queue,
         PFN_vkDeviceWaitIdle => device::wait_idle,
-        PFN_vkQueueSubmit => queue::submit,
+        PFN_vkQueueSubmit => queue::submit::submit,
         PFN_vkQueueWaitIdle => queue::Queue::wait_idle,
         PFN_vkAllocateMemory => memory::allocate,
         PFN_vkFreeMemory => destroy::<memory::DeviceMemory>,
@@ -197,15 +197,15 @@ pub(super) const COMMANDS: &[Command] = commands! {
     }
     Some(API_VERSION_1_1), [khr::external_fence_capabilities] {
         PFN_vkGetPhysicalDeviceExternalFenceProperties =>
-            physical_device::get_external_fence_properties,
+            external::get_fence_properties,
     }
     Some(API_VERSION_1_1), [khr::external_memory_capabilities] {
         PFN_vkGetPhysicalDeviceExternalBufferProperties =>
-            physical_device::get_external_buffer_properties,
+            external::get_buffer_properties,
     }
     Some(API_VERSION_1_1), [khr::external_semaphore_capabilities] {
         PFN_vkGetPhysicalDeviceExternalSemaphoreProperties =>
-            physical_device::get_external_semaphore_properties,
+            external::get_semaphore_properties,
     }
     Some(API_VERSION_1_1), [khr::get_memory_requirements2] {
         PFN_vkGetBufferMemoryRequirements2 => buffer::get_requirements2,
@@ -300,7 +300,7 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkGetDeviceImageSparseMemoryRequirements => sparse::enumerate_none,
     }
     Some(API_VERSION_1_3), [khr::synchronization2] {
-        PFN_vkQueueSubmit2 => queue::submit2,
+        PFN_vkQueueSubmit2 => queue::submit::submit2,
         PFN_vkCmdPipelineBarrier2 => sync::barrier2,
         PFN_vkCmdSetEvent2 => sync::set_event,
         PFN_vkCmdResetEvent2 => sync::reset_event,
@@ -456,8 +456,8 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkGetPhysicalDeviceMultisamplePropertiesEXT => properties::get_multisample,
     }
     None, [khr::calibrated_timestamps, ext::calibrated_timestamps] {
-        PFN_vkGetPhysicalDeviceCalibrateableTimeDomainsKHR => query::get_time_domains,
-        PFN_vkGetCalibratedTimestampsKHR => query::get_calibrated_timestamps,
+        PFN_vkGetPhysicalDeviceCalibrateableTimeDomainsKHR => timestamps::get_time_domains,
+        PFN_vkGetCalibratedTimestampsKHR => timestamps::get_calibrated_timestamps,
     }
     None, [khr::external_memory_fd] {
         PFN_vkGetMemoryFdKHR => external::get_fd,
@@ -492,8 +492,6 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkAcquireNextImageKHR => swapchain::acquire,
         PFN_vkAcquireNextImage2KHR => swapchain::acquire2,
         PFN_vkQueuePresentKHR => swapchain::present,
-    }
-    None, [khr::swapchain] {
         PFN_vkGetDeviceGroupPresentCapabilitiesKHR => surface::get_group_capabilities,
         PFN_vkGetDeviceGroupSurfacePresentModesKHR => surface::get_group_modes,
         PFN_vkGetPhysicalDevicePresentRectanglesKHR => surface::get_rectangles,

@@ -2,7 +2,7 @@
 
 /// All versions of an array, end to end. A new one starts only when the last is changed after a
 /// command has taken it, so a draw costs a few plain writes and no allocation or reference count.
-pub struct History<T> {
+pub struct Versions<T> {
     items: Vec<T>,
     /// Where the last version starts.
     start: usize,
@@ -17,16 +17,17 @@ pub struct Version {
     end: u32,
 }
 
-impl<T> Default for History<T> {
+impl<T> Default for Versions<T> {
     fn default() -> Self {
-        History { items: Vec::new(), start: 0, is_taken: false, is_incomplete: false }
+        Versions { items: Vec::new(), start: 0, is_taken: false, is_incomplete: false }
     }
 }
 
-impl<T: Clone + Default> History<T> {
+impl<T: Clone + Default> Versions<T> {
     /// The current values, grown to at least `len`.
     pub fn edit(&mut self, len: usize) -> &mut [T] {
-        if self.items.try_reserve(len.max(self.items.len() - self.start)).is_err() {
+        let room = len.max(self.items.len() - self.start);
+        if self.items.len() + room > u32::MAX as usize || self.items.try_reserve(room).is_err() {
             self.items.drain(..self.start);
             (self.start, self.is_incomplete) = (0, true);
         }
@@ -46,8 +47,7 @@ impl<T: Clone + Default> History<T> {
 
     pub fn take(&mut self) -> Version {
         self.is_taken = true;
-        let end = u32::try_from(self.items.len()).expect("a command buffer holds too much state");
-        Version { start: self.start as u32, end }
+        Version { start: self.start as u32, end: self.items.len() as u32 }
     }
 
     pub fn get(&self, version: Version) -> &[T] {
@@ -67,13 +67,13 @@ mod tests {
 
     #[test]
     fn a_taken_version_never_changes_and_an_untaken_one_is_not_kept() {
-        let mut history = History::<u8>::default();
-        history.edit(2)[1] = 7;
-        let first = history.take();
-        history.edit(1)[0] = 8;
-        history.edit(3)[2] = 9;
-        let second = history.take();
-        assert_eq!((history.get(first), history.get(second)), (&[0, 7][..], &[8, 7, 9][..]));
-        assert_eq!(history.items.len(), 5);
+        let mut versions = Versions::<u8>::default();
+        versions.edit(2)[1] = 7;
+        let first = versions.take();
+        versions.edit(1)[0] = 8;
+        versions.edit(3)[2] = 9;
+        let second = versions.take();
+        assert_eq!((versions.get(first), versions.get(second)), (&[0, 7][..], &[8, 7, 9][..]));
+        assert_eq!(versions.items.len(), 5);
     }
 }
