@@ -5,10 +5,13 @@ use crate::install::MANIFEST_IN_DATA;
 use crate::{Verdict, carried};
 use anyhow::{Context, Result, ensure};
 use ash::vk::{self, ShaderStageFlags as Stage};
-use scoria_client::{Gpu, ImageDesc, Library, Options, State, Target, Way, driver_path};
+use scoria_client::{Gpu, ImageDesc, Instance, Library, Options, State, Target, Way, driver_path, is_scoria};
+use scoria_simd::Level;
 use std::env;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
+
+const REMEDY: &str = "Run programs with `scoria run`, or set the variables with `eval \"$(scoria env)\"`.";
 
 #[derive(Default)]
 struct Findings {
@@ -38,10 +41,9 @@ pub fn run() -> Result<Verdict> {
         Some(manifest) => manifest,
         None => carried::own_manifest()?,
     };
-    for name in DRIVER_FILTERS {
-        // SAFETY: no other thread exists yet.
-        unsafe { env::remove_var(name) };
-    }
+    // SAFETY: no other thread exists yet. The frame is drawn with Vulkan 1.3.
+    unsafe { env::remove_var("SCORIA_API_VERSION") };
+    check_filters(&mut findings, &manifest);
     // SAFETY: as above.
     let library = match unsafe { Library::through_loader(Library::SYSTEM_LOADER, &manifest) } {
         Ok(library) => {
@@ -69,12 +71,27 @@ pub fn run() -> Result<Verdict> {
     Ok(Verdict::passed_if(!findings.has_problem))
 }
 
+/// Tries each of the loader's filters alone, and leaves none set.
+fn check_filters(findings: &mut Findings, manifest: &Path) {
+    let filters = DRIVER_FILTERS[1..].iter().filter_map(|&name| Some((name, env::var_os(name)?)));
+    let filters: Vec<_> = filters.collect();
+    // SAFETY (all): no other thread exists yet, and an instance starts none.
+    let Ok(library) = (unsafe { Library::through_loader(Library::SYSTEM_LOADER, manifest) }) else { return };
+    for (name, value) in filters {
+        let is_found = || Instance::new(&library, false, &[]).is_ok();
+        let is_found_without = is_found();
+        unsafe { env::set_var(name, &value) };
+        if is_found_without && !is_found() {
+            findings.problem("variables", format_args!("{name}={} hides Scoria", value.display()), REMEDY);
+        }
+        unsafe { env::remove_var(name) };
+    }
+}
+
 fn check_cpu(findings: &Findings) {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") && is_x86_feature_detected!("f16c") {
-        let level = if is_x86_feature_detected!("avx512f") { "AVX-512" } else { "AVX2" };
+    if Level::best() != Level::BASELINE {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        return findings.fine("CPU", format_args!("{cores} usable cores, with {level}"));
+        return findings.fine("CPU", format_args!("{cores} usable cores, with {}", Level::best().name()));
     }
     findings.note(
         "CPU",
@@ -83,21 +100,9 @@ fn check_cpu(findings: &Findings) {
     );
 }
 
-fn is_scoria(manifest: &Path) -> bool {
-    driver_path(manifest).is_ok_and(|library| library.ends_with(carried::LIBRARY))
-}
-
 /// Returns Scoria's manifest, if the environment chooses one.
 fn check_variables(findings: &mut Findings) -> Option<PathBuf> {
-    const REMEDY: &str = "Run programs with `scoria run`, or set the variables with `eval \"$(scoria env)\"`.";
     let set = |name: &'static str| env::var_os(name).filter(|value| !value.is_empty()).map(|value| (name, value));
-    for (name, value) in DRIVER_FILTERS[1..].iter().copied().filter_map(set) {
-        findings.note(
-            "variables",
-            format_args!("{name}={} may keep the loader from using Scoria", value.display()),
-            REMEDY,
-        );
-    }
     for (name, value) in
         env::vars_os().filter(|(name, value)| name.as_encoded_bytes().starts_with(b"SCORIA_") && !value.is_empty())
     {

@@ -2,6 +2,8 @@
 
 use crate::carried;
 use anyhow::{Context, Result, ensure};
+use std::path::Path;
+use std::process::Command;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,9 +29,8 @@ pub const DRIVER_FILTERS: [&str; 3] = ["VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS
 /// Without it wgpu hides a driver that is not certified.
 const WGPU_OPT_IN: &str = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
 
-/// An empty value stands for removing the variable.
-pub fn variables() -> Result<Vec<(&'static str, String)>> {
-    let manifest = carried::own_manifest()?;
+/// Those that choose the driver of `manifest`. An empty value stands for removing the variable.
+pub fn variables(manifest: &Path) -> Result<Vec<(&'static str, String)>> {
     let path = manifest.to_str().with_context(|| format!("{} is not UTF-8", manifest.display()))?;
     ensure!(!path.contains([':', '\n']), "the loader would split {path:?} in two: move it, or set XDG_CACHE_HOME");
     let mut variables: Vec<_> = DRIVER_LISTS.map(|name| (name, path.to_owned())).into();
@@ -40,8 +41,15 @@ pub fn variables() -> Result<Vec<(&'static str, String)>> {
     Ok(variables)
 }
 
+pub fn choose_driver(command: &mut Command, manifest: &Path) -> Result<()> {
+    for (name, value) in variables(manifest)? {
+        _ = if value.is_empty() { command.env_remove(name) } else { command.env(name, value) };
+    }
+    Ok(())
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    for (name, value) in variables()? {
+    for (name, value) in variables(&carried::own_manifest()?)? {
         match args.format {
             Format::Sh if value.is_empty() => println!("unset {name}"),
             Format::Sh => println!("export {name}='{}'", value.replace('\'', r"'\''")),

@@ -65,16 +65,23 @@ pub fn install(args: &Args) -> Result<()> {
     let missing = [&layout.manifest, &layout.library]
         .map(|file| file.ancestors().skip(1).take_while(|folder| !folder.exists()).count());
     let [above_manifest, above_library] = layout.made_folders().unwrap_or(missing);
-    // A loader that follows a link to the manifest's folder would miss a relative name.
-    let library =
-        if args.prefix.is_some() { Path::new("../../../lib/scoria").join(LIBRARY) } else { layout.library.clone() };
+    if args.system {
+        // SAFETY: `umask` has no preconditions. Everyone must be able to enter the new folders.
+        unsafe { libc::umask(0o022) };
+    }
     let write = || {
         carried::write_file(
             &layout.receipt(),
             format!("{RECEIPT_HEADER}\n{above_manifest} {above_library}\n").as_bytes(),
         )?;
         carried::write_file(&layout.library, carried::driver())?;
-        carried::write_file(&layout.manifest, carried::manifest_naming(&library)?.as_bytes())
+        // A relative name lets a prefix move, but misses if a link leads to the manifest's folder.
+        let (folder, relative) = (layout.manifest.with_file_name(""), Path::new("../../../lib/scoria").join(LIBRARY));
+        fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+        let can_move =
+            args.prefix.is_some() && folder.join(&relative).canonicalize().ok() == layout.library.canonicalize().ok();
+        let library = if can_move { &relative } else { &layout.library };
+        carried::write_file(&layout.manifest, carried::manifest_naming(library)?.as_bytes())
     };
     write().with_context(|| {
         if args.system { "cannot install for everyone, which needs root" } else { "cannot install" }
@@ -105,6 +112,7 @@ pub fn uninstall(args: &Args) -> Result<()> {
     }
     if let Some(cache) = carried::cache_folder().filter(|cache| args.prefix.is_none() && cache.exists()) {
         ensure!(fs::remove_dir_all(&cache).is_ok(), "cannot remove {}", cache.display());
+        println!("Removed {}, which the command fills again when it needs to", cache.display());
     }
     match removed {
         0 => println!("Nothing was installed at {}", layout.manifest.display()),

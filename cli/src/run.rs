@@ -1,7 +1,7 @@
 //! `scoria run`: a program on this driver alone.
 
 use crate::debug::{self, Modes};
-use crate::{Verdict, environment};
+use crate::{Verdict, carried, environment};
 use anyhow::{Context, Result};
 use std::ffi::OsString;
 use std::io::ErrorKind;
@@ -38,9 +38,7 @@ impl Program {
     pub fn command(&self) -> Result<Command> {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]);
-        for (name, value) in environment::variables()? {
-            _ = if value.is_empty() { command.env_remove(name) } else { command.env(name, value) };
-        }
+        environment::choose_driver(&mut command, &carried::own_manifest()?)?;
         Ok(command)
     }
 }
@@ -61,6 +59,13 @@ pub fn run(args: Args) -> Result<Verdict> {
     let mut command = args.program.command()?;
     if let Some(folder) = args.frames {
         std::fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+        let is_frame = |name: &str| name.starts_with("frame-") && name.ends_with(".png");
+        if folder.read_dir()?.flatten().any(|file| file.file_name().to_str().is_some_and(is_frame)) {
+            eprintln!(
+                "warning: {} already holds frames, and any that this run does not replace stay",
+                folder.display()
+            );
+        }
         // The program may change its directory.
         command.env("SCORIA_FRAMES", std::path::absolute(folder)?);
         command.envs(args.frame_range.map(|range| ("SCORIA_FRAME_RANGE", range)));

@@ -29,7 +29,8 @@ impl Frame<'_> {
         let device = &self.gpu.device;
         let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         let submit = vk::SubmitInfo::default().command_buffers(std::slice::from_ref(&self.commands));
-        // SAFETY: the last run was waited for, and `Gpu` is not `Sync`, so no other thread is using the queue.
+        let _submitting = self.gpu.submitting.lock();
+        // SAFETY: the last run was waited for, and no other thread is using the queue.
         unsafe {
             device.reset_command_pool(self.pool, Default::default())?;
             device.begin_command_buffer(self.commands, &begin)?;

@@ -38,14 +38,17 @@ pub struct Gpu {
     pub set_depth_clamp_range: Option<PFN_vkCmdSetDepthClampRangeEXT>,
     pub instance: Instance,
     is_shared: bool,
-    /// It is held while [`Gpu::submit`] uses a queue.
-    submitting: Mutex<()>,
+    /// It is held while a queue is in use.
+    pub(crate) submitting: Mutex<()>,
     destructors: Mutex<HashMap<ThreadId, Vec<Destructor>>>,
 }
 
 impl Gpu {
     pub fn new(library: &Library, options: Options) -> Result<Self> {
         let instance = Instance::new(library, options.validate, options.instance_extensions)?;
+        // SAFETY: the physical device is the instance's.
+        let version = unsafe { instance.raw.get_physical_device_properties(instance.physical) }.api_version;
+        anyhow::ensure!(version >= vk::API_VERSION_1_3, "the device lacks Vulkan 1.3: is SCORIA_API_VERSION set?");
         let mut features = Features::select(&instance, options.extensions, options.features)?;
         features.v1_0.robust_buffer_access = options.robust.into();
         features.v1_3.robust_image_access = options.robust.into();

@@ -35,7 +35,7 @@ pub use frame::Frame;
 pub use gpu::{Gpu, Options};
 pub use image::{Image, ImageDesc};
 pub use instance::Instance;
-pub use library::{Library, driver_path, project_root};
+pub use library::{Library, driver_path, is_scoria, project_root};
 pub use pipeline::{Compute, Graphics, PipelineDesc, Way};
 pub use recorder::Recorder;
 pub use shader::Shader;

@@ -29,6 +29,8 @@ impl Library {
         unsafe {
             env::set_var("VK_ICD_FILENAMES", &manifest);
             env::set_var("VK_DRIVER_FILES", &manifest);
+            env::remove_var("VK_LOADER_DRIVERS_SELECT");
+            env::remove_var("VK_LOADER_DRIVERS_DISABLE");
             env::set_var("VK_LOADER_LAYERS_DISABLE", "~implicit~");
         }
         Self::from_symbol(open(loader.as_ref())?, "vkGetInstanceProcAddr")
@@ -93,12 +95,17 @@ pub fn driver_path(manifest: &Path) -> Result<PathBuf> {
     Ok(path)
 }
 
+/// Whether a manifest names Scoria's library, which need not be built.
+pub fn is_scoria(manifest: &Path) -> bool {
+    std::fs::read_to_string(manifest).is_ok_and(|text| text.contains("libscoria_icd.so"))
+}
+
 /// The checkout that holds the running program, or else the current directory.
 pub fn project_root() -> Result<PathBuf> {
     [env::current_exe()?, env::current_dir()?]
         .iter()
         .flat_map(|start| start.ancestors())
-        .find(|directory| directory.join("icd_manifest.json").exists())
+        .find(|directory| is_scoria(&directory.join("icd_manifest.json")))
         .map(Path::to_owned)
-        .context("no icd_manifest.json above this program or the current directory")
+        .context("no checkout of Scoria above this program or the current directory")
 }

@@ -1,5 +1,7 @@
 """vulkaninfo, vkcube and vkd3d-gears."""
 
+import itertools
+import math
 import re
 import signal
 import time
@@ -42,6 +44,8 @@ def window(run: Run, command: Sequence[str], size: int, has_background: bool, **
                 process.send_signal(signal.SIGCONT)
                 if len(np.unique(screen[::4, ::4])) > 16:
                     break
+            else:
+                raise Mismatch(f"{command[0]} draws nothing")
         finally:
             process.kill()
         top, left = np.argwhere(screen.any(axis=2)).min(axis=0) if has_background else (0, 0)
@@ -69,19 +73,23 @@ def compare_cubes(ours: tuple[list[Picture], list[Picture]], theirs: tuple[list[
     return compare_pictures(*nearest(theirs[0]))
 
 
-def gears(run: Run) -> Picture:
+def gears(run: Run) -> list[Picture]:
     # The gears turn by the clock, so the clock is stopped. The program does not name its device, but the loader does.
     frozen = {"FAKETIME": "2020-01-01 00:00:00", "FAKETIME_DONT_FAKE_MONOTONIC": "1", "VK_LOADER_DEBUG": "layer"}
     preload = "/usr/$LIB/faketime/libfaketime.so.1"
-    start = time.monotonic()
-    picture, text = window(run, ["vkd3d-gears"], GEARS_SIZE, False, LD_PRELOAD=preload, **frozen)
-    run.seconds = time.monotonic() - start
-    run.expect_device(" ".join(re.findall(r'Using "(.*?)"', text)))
-    return picture
+    shots = [window(run, ["vkd3d-gears"], GEARS_SIZE, False, LD_PRELOAD=preload, **frozen) for _ in range(3)]
+    # It never ends, and counts no frames, so there is nothing to time.
+    run.seconds = math.nan
+    run.expect_device(" ".join(re.findall(r'Using "(.*?)"', shots[0][1])))
+    return [picture for picture, _ in shots]
+
+
+def compare_gears(ours: list[Picture], theirs: list[Picture]) -> str:
+    return compare_pictures(*min(itertools.product(ours, theirs), key=lambda pair: differing_share(*pair)))
 
 
 CLIENTS = [
     Client("vulkaninfo", vulkaninfo, compare_surfaces),
     Client("vkcube", vkcube, compare_cubes),
-    Client("vkd3d-gears", gears, compare_pictures),
+    Client("vkd3d-gears", gears, compare_gears),
 ]

@@ -17,6 +17,8 @@ Verdicts = dict[str, str]
 PIGLIT_SAMPLE = {"quick_gl": 400, "quick_shader": 1000}
 PIGLIT_SEED = int(os.environ.get("SCORIA_PIGLIT_SEED", "1"))
 PIGLIT_TIMEOUT = 60
+MAX_SKIPPED_SHARE = 0.01
+"""More would mean that a GL extension has been lost."""
 KNOWN_FAILURES = {
     # Zink puts luminance in the low half of R4G4_UNORM_PACK8, where Vulkan has green. Lavapipe lacks the format.
     "spec@ext_framebuffer_object@fbo-generatemipmap-formats",
@@ -91,7 +93,11 @@ def compare_verdicts(ours: Verdicts, theirs: Verdicts) -> str:
     passes = [list(verdicts.values()).count("pass") for verdicts in (ours, theirs)]
     if set(worse) - KNOWN_FAILURES or not passes[0]:
         raise Mismatch(f"{len(worse)} pass only on the peer:\n" + "\n".join(f"{ours.get(n)}: {n}" for n in worse))
-    return f"{passes[0]} of {len(ours)} pass, against {passes[1]}; {len(worse)} known to pass only on the peer"
+    skipped = [name for name in theirs if theirs[name] == "pass" and ours.get(name) == "skip"]
+    if len(skipped) > len(theirs) * MAX_SKIPPED_SHARE:
+        raise Mismatch(f"{len(skipped)} pass on the peer and are skipped here:\n" + "\n".join(skipped))
+    only_peer = f"of those that pass only on the peer, {len(worse)} are known to fail and {len(skipped)} are skipped"
+    return f"{passes[0]} of {len(ours)} pass, against {passes[1]}; {only_peer}"
 
 
 CLIENTS = [Client("glmark2", glmark2, compare_verdicts), Client("piglit", piglit, compare_verdicts)]

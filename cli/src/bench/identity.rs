@@ -4,26 +4,14 @@ use super::child::Job;
 use super::{Args, Driver};
 use crate::Verdict;
 use anyhow::Result;
+use scoria_simd::Level;
 
 const THREADS: [&str; 3] = ["1", "2", "7"];
 
 const TRACES: [&str; 3] = ["vertex:0", "fragment:20,20", "compute:0"];
 
-/// The values of `SCORIA_SIMD` that this CPU can run.
-fn simd_levels() -> Vec<&'static str> {
-    #[cfg(target_arch = "x86_64")]
-    let detected = {
-        use std::is_x86_feature_detected as has;
-        let avx2 = has!("avx2") && has!("fma") && has!("f16c");
-        [avx2 && has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl"), avx2, true]
-    };
-    #[cfg(not(target_arch = "x86_64"))]
-    let detected = [false, false, true];
-    ["avx512", "avx2", "baseline"].into_iter().zip(detected).filter_map(|(level, has)| has.then_some(level)).collect()
-}
-
 pub fn check(args: &Args, driver: &Driver) -> Result<Verdict> {
-    let levels = simd_levels();
+    let levels: Vec<_> = Level::available().into_iter().map(Level::name).collect();
     println!("Threads: {}. SIMD levels: {}. Also traced in each stage.", THREADS.join(", "), levels.join(", "));
     let mut all_identical = true;
     for scene in &args.scenes {

@@ -3,8 +3,7 @@
 use super::log::{CaseLog, LogImage};
 use crate::debug::report::Report;
 use crate::debug::{Modes, Questions};
-use crate::environment::DRIVER_LISTS;
-use crate::{Verdict, picture};
+use crate::{Verdict, environment, picture};
 use anyhow::{Context, Result, ensure};
 use scoria_trace::{Attachment, Encoding, Picture, Printable, Tuple};
 use std::path::{Path, PathBuf};
@@ -46,21 +45,23 @@ impl Run<'_> {
         self.output.join(format!("{}.qpa", self.name))
     }
 
-    fn command(&self) -> Command {
+    fn command(&self) -> Result<Command> {
         let mut command = Command::new(self.deqp);
         command.current_dir(self.deqp.with_file_name("")).stdout(Stdio::null());
         command
             .arg(format!("--deqp-case={}", self.case))
             .arg(format!("--deqp-log-filename={}", self.log_path().display()));
         command.args(["--deqp-shadercache=disable", "--deqp-log-images=enable"]);
-        command.envs(DRIVER_LISTS.map(|name| (name, &self.manifest))).env("SCORIA_CONFORMANCE_VERSION", "");
-        command
+        environment::choose_driver(command.env("SCORIA_CONFORMANCE_VERSION", ""), &self.manifest)?;
+        Ok(command)
     }
 
     /// Runs the case unobserved, saves its images, and adds what it has to say to `summary`.
-    fn judge(&self, summary: &mut Vec<String>) -> Result<CaseLog> {
+    fn judge(&self, modes: &Modes, summary: &mut Vec<String>) -> Result<CaseLog> {
         _ = std::fs::remove_file(self.log_path());
-        let status = self.command().status().with_context(|| format!("cannot run {}", self.deqp.display()))?;
+        let mut command = self.command()?;
+        modes.only_poison().apply(&mut command);
+        let status = command.status().with_context(|| format!("cannot run {}", self.deqp.display()))?;
         let text =
             std::fs::read(self.log_path()).with_context(|| format!("deqp-vk wrote no log, and ended with {status}"))?;
         let has_begun = text.windows(20).any(|window| window == b"#beginTestCaseResult");
@@ -119,7 +120,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
         Ok(Run { name, manifest: std::path::absolute(manifest)?, deqp: &deqp, case: &case, output: &output })
     };
     let (scoria, other) = (
-        run_on("scoria", crate::carried::own_manifest()?)?,
+        run_on("scoria", crate::manifest_or_scoria(None)?)?,
         args.driver.clone().map(|path| run_on("other", path)).transpose()?,
     );
     std::fs::create_dir_all(&output).with_context(|| format!("cannot create {}", output.display()))?;
@@ -128,7 +129,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let logs: Vec<_> = [&scoria]
         .into_iter()
         .chain(&other)
-        .map(|run| Ok((run.name, run.judge(&mut summary)?)))
+        .map(|run| Ok((run.name, run.judge(&args.modes, &mut summary)?)))
         .collect::<Result<_>>()?;
     let images = || logs.iter().flat_map(|(driver, log)| log.images.iter().map(move |image| (*driver, image)));
     match questions.pixel.first().map(|&[x, y, _]| ([x, y], "The chosen pixel")).or_else(|| choose_pixel(&logs)) {
@@ -141,15 +142,16 @@ pub fn run(args: &Args) -> Result<Verdict> {
         }
         None => summary.push("No image in the logs shows a wrong pixel. --pixel chooses one to explain.".into()),
     }
-    println!("{}\n", summary.join("\n"));
-
-    let mut command = scoria.command();
+    let mut command = scoria.command()?;
     args.modes.apply(&mut command);
-    let (_, records) = questions.ask(&mut command, true)?;
-    questions.print(&records);
+    let (status, records) = questions.ask(&mut command, true)?;
+    summary.extend(status.code().is_none().then(|| format!("The observed run was cut short by {status}.")));
+    let text = summary.join("\n");
     records.write_json(&output.join("report.json"))?;
     let images = images().map(|(driver, image)| as_picture(driver, image)).collect();
     Report { title: case.clone(), summary, images, records: &records }.write(&output.join("report.html"))?;
+    println!("{text}\n");
+    questions.print(&records);
     println!("The report is {}", output.join("report.html").display());
     Ok(Verdict::passed_if(logs.last().is_some_and(|(_, log)| has_passed(log)) && records.findings() == 0))
 }

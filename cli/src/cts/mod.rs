@@ -111,6 +111,14 @@ fn run_cases(args: Args) -> Result<Verdict> {
         None => scoria_client::project_root().unwrap_or_default().join("target/cts"),
     };
     std::fs::create_dir_all(&output).with_context(|| format!("cannot create {}", output.display()))?;
+    if let Some(baseline) = &args.baseline {
+        let is_written = |name: &&str| output.join(name).canonicalize().ok() == baseline.canonicalize().ok();
+        ensure!(
+            !baseline.is_file() || !["results.csv", "failures.csv"].iter().any(is_written),
+            "the run would overwrite its baseline {}: copy that, or give another --output",
+            baseline.display()
+        );
+    }
 
     let cases = selected()?;
     println!("Running {} cases on {}", cases.len(), manifest.display());

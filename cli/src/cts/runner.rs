@@ -46,9 +46,7 @@ pub fn run(
     }
     let jobs = options.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
     let mut config = configure(output, jobs, options.timeout)?;
-    for variable in ["VK_ICD_FILENAMES", "VK_DRIVER_FILES"] {
-        config.env.insert(variable.into(), manifest.display().to_string());
-    }
+    config.env.extend(crate::environment::variables(manifest)?.into_iter().map(|(name, value)| (name.into(), value)));
     // Results must never rest on a claim to be certified.
     config.env.insert("SCORIA_CONFORMANCE_VERSION".into(), String::new());
     // Knowing the expected failures saves it from running their batches again.

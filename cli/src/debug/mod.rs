@@ -42,12 +42,12 @@ pub struct Questions {
     /// Trace the compute shader for this global invocation
     #[arg(long, value_name = "X[,Y[,Z]]", group = "traced", value_parser = invocation_of("compute"))]
     invocation: Option<String>,
-    #[command(flatten)]
-    filters: Filters,
     /// The most that the records may come to
     #[arg(long, value_name = "MIB", default_value_t = records::DEFAULT_MIB)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     max_size: u16,
+    #[command(flatten)]
+    filters: Filters,
 }
 
 #[derive(clap::Args, Clone)]
@@ -104,6 +104,11 @@ fn invocation_of(stage: &'static str) -> impl Fn(&str) -> Result<String, &'stati
 }
 
 impl Modes {
+    /// The one mode that can change a result.
+    pub fn only_poison(&self) -> Modes {
+        Modes { check: false, printf: false, ..*self }
+    }
+
     pub fn apply(&self, command: &mut Command) {
         let switches = [("SCORIA_CHECK", self.check), ("SCORIA_POISON", self.poison), ("SCORIA_PRINTF", self.printf)];
         command.envs(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| (name, "1")));
@@ -136,6 +141,9 @@ impl Questions {
 
     /// Prints the answers, or why there may be none.
     pub fn print(&self, records: &Records) {
+        if records.0.is_empty() {
+            return;
+        }
         records.answers().for_each(|text| println!("{text}\n"));
         let has = |wanted: fn(&Record) -> bool| records.0.iter().any(wanted);
         if !self.pixel.is_empty() && !has(|record| matches!(record, Record::History(_))) {
@@ -152,9 +160,6 @@ fn observe(command: &mut Command, max_mib: u16) -> Result<(ExitStatus, Records)>
     let status =
         child::run(command.env("SCORIA_RECORDS", folder.path()).env("SCORIA_RECORDS_MIB", max_mib.to_string()))?;
     let records = Records::read(folder.path(), usize::from(max_mib) << 20)?;
-    if records.0.is_empty() {
-        eprintln!("warning: nothing was observed: the program did not use Scoria, or hid the environment from it");
-    }
     Ok((status, records))
 }
 
@@ -165,6 +170,11 @@ fn conclude(status: ExitStatus, records: &Records) -> Result<Verdict> {
         eprintln!("scoria: check mode has found {findings} {}", if findings == 1 { "mistake" } else { "mistakes" });
     }
     child::end_if_failed(status);
+    // Success would tell a CI job that all had been checked.
+    ensure!(
+        !records.0.is_empty(),
+        "nothing was observed: the program did not use Scoria, or hid the environment from it"
+    );
     Ok(Verdict::passed_if(findings == 0))
 }
 
@@ -180,15 +190,16 @@ fn run(args: &ExplainArgs, report: Option<&PathBuf>) -> Result<Verdict> {
     // A path that cannot be written should not cost a whole run.
     report.into_iter().chain(&args.json).try_for_each(|path| records::check_writable(path))?;
     let (status, records) = args.questions.ask(&mut command, report.is_some())?;
-    args.questions.print(&records);
+    // The files come first, since a reader such as `head` may end this process.
     if let Some(path) = &args.json {
         records.write_json(path)?;
     }
     if let Some(path) = report {
         Report { title: args.program.to_string(), summary: Vec::new(), images: Vec::new(), records: &records }
             .write(path)?;
-        println!("The report is {}", path.display());
     }
+    args.questions.print(&records);
+    report.inspect(|path| println!("The report is {}", path.display()));
     conclude(status, &records)
 }
 

@@ -33,6 +33,8 @@ impl Records {
                         size += line.len();
                         records.push(record);
                     }
+                    // A later driver may write more kinds.
+                    Err(error) if error.is_data() => {}
                     Err(_) => records
                         .push(Record::Omitted { what: "a record that its process did not live to finish".into() }),
                 }

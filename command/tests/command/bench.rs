@@ -49,7 +49,10 @@ fn scaling_covers_threads_and_each_kind_of_growth() {
     let mut command = scoria();
     command.args(["bench", "mesh", "draws", "shader", "--scaling", "--rounds=1", "--shrink=16", "-d"]);
     let text = expect(0, command.arg(manifest()));
-    assert_says(&text, &["speed-up  2 processes\nmesh ", "\ngeometric mean ", "\ntriangles ", "\ndraws ", "\nshader length "]);
+    assert_says(
+        &text,
+        &["speed-up 2 processes\nmesh ", "\ngeometric mean ", "\ntriangles ", "\ndraws ", "\nshader length "],
+    );
 }
 
 #[test]

@@ -191,3 +191,13 @@ fn mistakes_are_named() {
     }
     assert_says(&expect(2, scoria().args(["cts", "api"])), &["--deqp or DEQP_VK"]);
 }
+
+#[test]
+fn a_run_never_overwrites_its_baseline() {
+    let sandbox = Sandbox::new();
+    expect(0, &mut sandbox.cts(&["api.info"]));
+    let results = sandbox.read("out/results.csv");
+    let again = &mut sandbox.cts(&["api.info.pass", "--baseline", &sandbox.path("out/../out/results.csv")]);
+    assert_says(&expect(2, again), &["would overwrite its baseline"]);
+    assert_eq!(sandbox.read("out/results.csv"), results);
+}

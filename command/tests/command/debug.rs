@@ -85,15 +85,32 @@ fn check_mode_ends_as_the_program_does_or_fails_for_a_finding() {
     };
     let finding = r#"{"record":"finding","rule":"r","message":"m"}"#;
     assert_says(&expect(1, &mut check(&format!("echo '{finding}' > $SCORIA_RECORDS/1"))), &["found 1 mistake"]);
-    assert_says(&expect(7, &mut check("exit 7")), &["nothing was observed"]);
+    expect(7, &mut check("exit 7"));
+    assert_says(&expect(2, &mut check("true")), &["nothing was observed"]);
+    assert_eq!(
+        expect(1, &mut check(&format!(r#"printf '%s\n' '{{"record":"new"}}' '{finding}' > $SCORIA_RECORDS/1"#)))
+            .lines()
+            .count(),
+        1
+    );
+    expect(9, &mut check("trap 'exit 9' TERM; kill -TERM $PPID; for _ in $(seq 600); do sleep 0.1; done"));
     assert_says(
         &expect(2, &mut check(r#"echo '{"record":"process","version":99,"program":""}' > $SCORIA_RECORDS/1"#)),
         &["version 99"],
     );
-    let status = check("sleep 0.2; kill -TERM $PPID; exec sleep 60").output().unwrap().status;
+    let status = check("kill -TERM $PPID; exec sleep 60").output().unwrap().status;
     assert_eq!(std::os::unix::process::ExitStatusExt::signal(&status), Some(15));
     assert_says(&expect(2, scoria().args(["capture", "-o", "/nonexistent/x.html", "--", "true"])), &["cannot write"]);
     assert_says(&expect(2, scoria().args(["explain", "--", "true"])), &["--pixel"]);
+}
+
+#[test]
+fn a_reader_that_stops_early_does_not_cost_the_report() {
+    let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), std::io::pipe().unwrap());
+    drop(reader);
+    let script = r#"echo '{"record":"omitted","what":"all"}' > $SCORIA_RECORDS/1"#;
+    scoria().current_dir(&folder).args(["capture", "sh", "-c", script]).stdout(writer).status().unwrap();
+    assert!(folder.path().join("scoria-capture.html").exists());
 }
 
 #[test]

@@ -133,7 +133,41 @@ fn doctor_names_each_fault_and_its_remedy() {
         &expect(1, home.scoria("doctor").env("VK_DRIVER_FILES", "gone.json")),
         &["cannot read the driver manifest gone.json"],
     );
+    assert_says(
+        &expect(0, home.scoria("doctor").env("SCORIA_API_VERSION", "1.2")),
+        &["changes the driver", "ok frame"],
+    );
+    assert_says(&expect(2, home.scoria("demo").env("SCORIA_API_VERSION", "1.2")), &["SCORIA_API_VERSION"]);
+    assert_says(&expect(1, home.scoria("doctor").env("VK_LOADER_DRIVERS_DISABLE", "*")), &["hides Scoria", "ok frame"]);
+    expect(0, home.scoria("doctor").env("VK_LOADER_DRIVERS_DISABLE", "*other*"));
     expect(0, &mut home.scoria("install"));
     fs::remove_file(home.path.join(".local/share/scoria/libscoria_icd.so")).unwrap();
     assert_says(&expect(1, &mut home.scoria("doctor")), &["which is missing", "`scoria install` again"]);
+}
+
+#[test]
+fn another_projects_manifest_is_not_taken_for_a_checkout() {
+    let home = Home::new();
+    fs::write(home.root.path().join("icd_manifest.json"), r#"{"ICD": {"library_path": "libother.so"}}"#).unwrap();
+    assert_says(&expect(0, &mut home.scoria("cts subsets")), &["clamp-control"]);
+}
+
+#[test]
+fn a_prefix_with_a_linked_folder_works() {
+    let home = Home::new();
+    fs::create_dir(home.path.join("share")).unwrap();
+    std::os::unix::fs::symlink(home.root.path(), home.path.join("share/vulkan")).unwrap();
+    expect(0, home.scoria("install --prefix").arg(&home.path));
+    let manifest = home.path.join("share/vulkan/icd.d/scoria_icd.json");
+    assert_eq!(devices(home.vulkaninfo().env("VK_DRIVER_FILES", manifest)), ["Scoria"]);
+}
+
+#[test]
+fn frames_go_to_an_absolute_folder_and_old_ones_are_pointed_out() {
+    let home = Home::new();
+    let run =
+        || expect(0, &mut home.scoria("run --frames f --frame-range 3- printenv SCORIA_FRAMES SCORIA_FRAME_RANGE"));
+    assert_eq!(run(), format!("{}/f\n3-\n", home.root.path().display()));
+    fs::write(home.root.path().join("f/frame-00003.png"), "").unwrap();
+    assert_says(&run(), &["already holds frames"]);
 }
