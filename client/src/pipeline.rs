@@ -225,7 +225,7 @@ impl Gpu {
         self.own_pipeline(unsafe { self.device.create_graphics_pipelines(desc.cache, &[info], None) })
     }
 
-    fn own_pipeline(
+    pub fn own_pipeline(
         &self,
         created: Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)>,
     ) -> Result<vk::Pipeline> {

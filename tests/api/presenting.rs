@@ -9,9 +9,9 @@ struct Window<'a> {
     surface: vk::SurfaceKHR,
 }
 
-fn presenting_gpu() -> Validated {
+fn presenting() -> Options<'static> {
     let instance_extensions = &[khr::surface::NAME, ext::headless_surface::NAME];
-    gpu_with(Options { instance_extensions, extensions: &[khr::swapchain::NAME], ..Options::default() })
+    Options { instance_extensions, extensions: &[khr::swapchain::NAME], ..Options::default() }
 }
 
 // SAFETY, for all of these: the validation layer checks each call.
@@ -50,7 +50,11 @@ impl<'a> Window<'a> {
         Ok(index)
     }
 
-    fn present(&self, swapchain: vk::SwapchainKHR, float32: Color) -> Result<()> {
+    fn present(&self, swapchain: vk::SwapchainKHR, color: Color) -> Result<()> {
+        self.show(self.gpu.queue(0, 0), swapchain, self.paint(swapchain, color)?)
+    }
+
+    fn paint(&self, swapchain: vk::SwapchainKHR, float32: Color) -> Result<u32> {
         let index = self.acquire(swapchain, u64::MAX)?;
         let handle = unsafe { self.commands.get_swapchain_images(swapchain) }?[index as usize];
         let image = Image { handle, view: Default::default(), desc: ImageDesc::texture(Format::R8G8B8A8_UNORM, 1, 1) };
@@ -65,13 +69,13 @@ impl<'a> Window<'a> {
             cmd.barrier();
             record!(cmd.cmd_pipeline_barrier2(&vk::DependencyInfo::default().image_memory_barriers(&to_present)));
         })?;
+        Ok(index)
+    }
+
+    fn show(&self, queue: vk::Queue, swapchain: vk::SwapchainKHR, index: u32) -> Result<()> {
         let (swapchains, indices) = ([swapchain], [index]);
-        unsafe {
-            self.commands.queue_present(
-                self.gpu.queue(0, 0),
-                &vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices),
-            )
-        }?;
+        let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+        unsafe { self.commands.queue_present(queue, &info) }?;
         Ok(())
     }
 }
@@ -83,7 +87,7 @@ fn the_chosen_frames_are_saved_across_a_resize_and_a_change_of_format() -> Resul
     let frames = folder.path().join("new folder é");
     let messages =
         in_child_process(&[("SCORIA_FRAMES", frames.to_str().unwrap()), ("SCORIA_FRAME_RANGE", "2-3")], || {
-            let gpu = presenting_gpu();
+            let gpu = gpu_with(presenting());
             let window = Window::new(&gpu)?;
             let first = window.swapchain(Format::B8G8R8A8_SRGB, 3, Default::default())?;
             [WHITE, WHITE, [1.0, 0.5, 0.0, 0.0]].into_iter().try_for_each(|color| window.present(first, color))?;
@@ -102,12 +106,31 @@ fn the_chosen_frames_are_saved_across_a_resize_and_a_change_of_format() -> Resul
 
 #[test]
 fn acquiring_times_out_when_the_application_has_every_image() -> Result<()> {
-    let gpu = presenting_gpu();
+    let gpu = gpu_with(presenting());
     let window = Window::new(&gpu)?;
     let swapchain = window.swapchain(Format::B8G8R8A8_UNORM, 4, Default::default())?;
     assert_ne!(window.acquire(swapchain, 0)?, window.acquire(swapchain, 0)?);
     assert_eq!(vulkan_error(window.acquire(swapchain, 0)), vk::Result::NOT_READY);
     assert_eq!(vulkan_error(window.acquire(swapchain, 1000)), vk::Result::TIMEOUT);
     assert!(!testing_scoria() || !std::fs::read_to_string("/proc/self/maps")?.contains("libxcb"));
+    Ok(())
+}
+
+#[test]
+fn a_swapchain_can_be_destroyed_after_a_present_has_failed() -> Result<()> {
+    require!(testing_plain_scoria());
+    let messages = in_child_process(&[], || {
+        let gpu = Gpu::new(&LOADER, presenting())?;
+        let window = Window::new(&gpu)?;
+        let swapchain = window.swapchain(Format::B8G8R8A8_UNORM, 4, Default::default())?;
+        let index = window.paint(swapchain, WHITE)?;
+        // SAFETY: it only ends this child, should destroying the swapchain hang.
+        unsafe { libc::alarm(30) };
+        // The second queue has no thread yet, and this leaves no room for one's stack.
+        cap(30, 2)?;
+        assert_eq!(vulkan_error(window.show(gpu.queue(0, 1), swapchain, index)), vk::Result::ERROR_OUT_OF_HOST_MEMORY);
+        Ok(())
+    })?;
+    assert!(messages.len() == 1 && messages[0].contains("cannot start a thread"), "{messages:?}");
     Ok(())
 }

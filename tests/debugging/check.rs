@@ -118,6 +118,33 @@ fn a_descriptor_that_was_never_written_while_robust_access_excuses_an_overrun() 
 }
 
 #[test]
+fn a_cached_shader_does_not_pass_on_another_pipelines_robustness() -> Result<()> {
+    use vk::PipelineRobustnessBufferBehaviorEXT as Behavior;
+    require!(testing_scoria());
+    let observed = observed(CHECK, || {
+        let features = &[vk::StructureType::PHYSICAL_DEVICE_PIPELINE_ROBUSTNESS_FEATURES_EXT];
+        let extensions = &[ash::ext::pipeline_robustness::NAME];
+        let gpu = Gpu::new(&LOADER, Options { extensions, features, ..Options::default() })?;
+        let cache = create!(&gpu, create_pipeline_cache, destroy_pipeline_cache, &Default::default())?;
+        let source = "layout(binding = 0) buffer A { uint a[]; }; void main() { a[9] = 1; }";
+        let shader = shader(&gpu, Stage::COMPUTE, source)?;
+        let bindings = gpu.bindings(&[Binding::storage(&gpu.zeroed_buffer(4)?)])?;
+        for behavior in [Behavior::ROBUST_BUFFER_ACCESS, Behavior::DISABLED] {
+            let mut robustness = vk::PipelineRobustnessCreateInfoEXT::default().storage_buffers(behavior);
+            let constants = shader.specialization();
+            let info = vk::ComputePipelineCreateInfo::default().stage(shader.stage_info(&constants));
+            let info = [info.layout(bindings.layout).push_next(&mut robustness)];
+            let pipeline = gpu.own_pipeline(call!(gpu.create_compute_pipelines(cache, &info, None)))?;
+            gpu.run(|cmd| cmd.dispatch(&scoria_client::Compute { pipeline, bindings }, [1, 1, 1]))?;
+        }
+        Ok(())
+    })?;
+    assert_eq!(observed.rules(), ["out-of-bounds"]);
+    observed.assert_says(&["dispatch 1"]);
+    Ok(())
+}
+
+#[test]
 fn state_that_was_never_set_vertices_past_a_buffer_and_an_undefined_depth() -> Result<()> {
     require!(testing_scoria());
     let observed = observed(CHECK, || {

@@ -185,6 +185,19 @@ fn a_line_beyond_the_far_plane() -> Result<()> {
     assert_explained(Way::Pipeline, vertices(&[(0.0, 3.5), (8.0, 3.5)]).depth(2.0), plant, &["CLIPPED: z/w = 2"])
 }
 
+/// This makes no image, so it must take no image's number.
+fn ask_about_an_image(gpu: &Gpu) {
+    let image = vk::ImageCreateInfo::default()
+        .format(Format::R8_UNORM)
+        .extent(vk::Extent3D { width: 1, height: 1, depth: 1 })
+        .mip_levels(1)
+        .array_layers(1)
+        .samples(vk::SampleCountFlags::TYPE_1)
+        .usage(vk::ImageUsageFlags::SAMPLED);
+    let question = vk::DeviceImageMemoryRequirements::default().create_info(&image);
+    call!(gpu.get_device_image_memory_requirements(&question, &mut Default::default()));
+}
+
 #[test]
 fn names_labels_and_filters_pick_out_one_pass() -> Result<()> {
     require!(testing_scoria());
@@ -193,6 +206,7 @@ fn names_labels_and_filters_pick_out_one_pass() -> Result<()> {
             let gpu = gpu();
             for name in [c"ground", c"blue\nsky"] {
                 let canvas = Canvas::new(&gpu)?;
+                ask_about_an_image(&gpu);
                 let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
                 give_name(&gpu, canvas.target.colors[0].image.handle, name);
                 give_name(&gpu, graphics.pipeline, c"clouds");

@@ -97,15 +97,27 @@ fn two_subpasses(gpu: &Gpu, images: &[Image; 3]) -> Result<vk::RenderPass> {
 
 #[test]
 fn a_subpass_reads_what_the_one_before_resolved() -> Result<()> {
-    draw_two_subpasses(false)
+    draw_two_subpasses(Given::Usually)
 }
 
 #[test]
 fn an_imageless_framebuffer_takes_its_views_when_the_pass_begins() -> Result<()> {
-    draw_two_subpasses(true)
+    draw_two_subpasses(Given::ViewsAtTheBeginning)
 }
 
-fn draw_two_subpasses(imageless: bool) -> Result<()> {
+#[test]
+fn a_render_pass_object_takes_a_device_groups_render_area() -> Result<()> {
+    draw_two_subpasses(Given::AreaForEachDevice)
+}
+
+#[derive(PartialEq)]
+enum Given {
+    Usually,
+    ViewsAtTheBeginning,
+    AreaForEachDevice,
+}
+
+fn draw_two_subpasses(given: Given) -> Result<()> {
     let gpu = gpu();
     let desc = canvas_desc(FLOAT4);
     let images =
@@ -122,7 +134,7 @@ fn draw_two_subpasses(imageless: bool) -> Result<()> {
     });
     let mut descriptions = vk::FramebufferAttachmentsCreateInfo::default().attachment_image_infos(&descriptions);
     let info = vk::FramebufferCreateInfo::default().render_pass(render_pass).width(SIZE).height(SIZE).layers(1);
-    let info = match imageless {
+    let info = match given == Given::ViewsAtTheBeginning {
         true => info.flags(vk::FramebufferCreateFlags::IMAGELESS).attachment_count(3).push_next(&mut descriptions),
         false => info.attachments(&views),
     };
@@ -151,7 +163,13 @@ fn draw_two_subpasses(imageless: bool) -> Result<()> {
         .render_area(rect(0, 0, SIZE, SIZE))
         .clear_values(&clears);
     let mut late_views = vk::RenderPassAttachmentBeginInfo::default().attachments(&views);
-    let begin = if imageless { begin.push_next(&mut late_views) } else { begin };
+    let areas = [begin.render_area];
+    let mut group = vk::DeviceGroupRenderPassBeginInfo::default().device_mask(1).device_render_areas(&areas);
+    let begin = match given {
+        Given::Usually => begin,
+        Given::ViewsAtTheBeginning => begin.push_next(&mut late_views),
+        Given::AreaForEachDevice => begin.render_area(rect(0, 0, 1, 1)).push_next(&mut group),
+    };
     gpu.run(|cmd| {
         cmd.bind_vertices(&[buffer]);
         record!(cmd.cmd_begin_render_pass(&begin, vk::SubpassContents::INLINE));

@@ -2,16 +2,6 @@
 
 use crate::support::*;
 
-/// Kills the process once it has used so many seconds of CPU, and fails allocations beyond so many more MiB.
-fn cap(seconds: u64, mib: u64) -> Result<()> {
-    let pages: u64 = std::fs::read_to_string("/proc/self/statm")?.split(' ').next().unwrap().parse()?;
-    for (resource, limit) in [(libc::RLIMIT_CPU, seconds), (libc::RLIMIT_AS, pages * 4096 + (mib << 20))] {
-        // SAFETY: the pointer is to a temporary that outlives the call.
-        assert_eq!(unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) }, 0);
-    }
-    Ok(())
-}
-
 fn peak_mib() -> Result<u64> {
     let status = std::fs::read_to_string("/proc/self/status")?;
     Ok(status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap().parse::<u64>()? >> 10)

@@ -128,6 +128,16 @@ pub fn in_child_process(variables: &[(&str, &str)], body: impl FnOnce() -> Resul
     Ok(stderr.lines().filter_map(|line| Some(line.strip_prefix("scoria: ")?.into())).collect())
 }
 
+/// Kills the process once it has used so many seconds of CPU, and fails allocations beyond so many more MiB.
+pub fn cap(seconds: u64, mib: u64) -> Result<()> {
+    let pages: u64 = std::fs::read_to_string("/proc/self/statm")?.split(' ').next().unwrap().parse()?;
+    for (resource, limit) in [(libc::RLIMIT_CPU, seconds), (libc::RLIMIT_AS, pages * 4096 + (mib << 20))] {
+        // SAFETY: the pointer is to a temporary that outlives the call.
+        assert_eq!(unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) }, 0);
+    }
+    Ok(())
+}
+
 pub fn supports(gpu: &Gpu, format: Format, features: vk::FormatFeatureFlags) -> bool {
     let supported = gpu.instance.format_properties(format).optimal_tiling_features;
     has(&format!("{features:?} for {format:?}"), supported.contains(features))

@@ -72,6 +72,23 @@ fn a_panic_in_a_call_loses_the_device() {
 }
 
 #[test]
+fn a_panic_in_a_call_is_reported_only_once_the_queues_have_stopped() {
+    let gpu = Gpu::new();
+    let (sender, progress) = std::sync::mpsc::channel();
+    let slow = gpu.record(|commands| {
+        CommandBuffer::get_mut(commands).record(Command::Transfer(Box::new(move |_| {
+            sender.send("started").unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            sender.send("finished").unwrap();
+        })));
+    });
+    gpu.submit_in_turn(0, slow, gpu.timeline(), 0);
+    assert_eq!(progress.recv(), Ok("started"));
+    assert_eq!(unsafe { gpu.device.get_fence_status(vk::Fence::null()) }, Err(vk::Result::ERROR_DEVICE_LOST));
+    assert_eq!(progress.try_recv(), Ok("finished"));
+}
+
+#[test]
 fn an_unavailable_query_writes_only_its_availability() {
     let gpu = Gpu::new();
     let (device, timeline) = (&gpu.device, gpu.timeline());
