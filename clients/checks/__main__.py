@@ -1,6 +1,7 @@
 """Runs the named clients, or all of them. `scripts/clients` sets up what they need."""
 
 import argparse
+import math
 import os
 import shutil
 import subprocess
@@ -38,8 +39,8 @@ def check(client: Client, scoria: Path, output: Path, display: str, screen: Path
         variables |= {"DISPLAY": display, "MESA_SHADER_CACHE_DISABLE": "true", "XDG_RUNTIME_DIR": str(folder)}
         run = Run(device, os.environ | variables, folder, screen)
         results.append(client.run(run))
-        seconds.append(run.seconds)
-    return f"{seconds[0]:7.2f} s {seconds[1]:7.2f} s {client.peer:12} {client.compare(*results)}"
+        seconds.append("-" if math.isnan(run.seconds) else f"{run.seconds:.2f} s")
+    return f"{seconds[0]:>9} {seconds[1]:>9} {client.peer:12} {client.compare(*results)}"
 
 
 def main() -> int:

@@ -19,10 +19,9 @@ PIGLIT_SEED = int(os.environ.get("SCORIA_PIGLIT_SEED", "1"))
 PIGLIT_TIMEOUT = 60
 MAX_SKIPPED_SHARE = 0.01
 """More would mean that a GL extension has been lost."""
+# docs/ci.md gives the reasons.
 KNOWN_FAILURES = {
-    # Zink puts luminance in the low half of R4G4_UNORM_PACK8, where Vulkan has green. Lavapipe lacks the format.
     "spec@ext_framebuffer_object@fbo-generatemipmap-formats",
-    # It expects 2**-149 to be flushed to zero. Scoria keeps denormals, as Vulkan and GLSL allow.
     "spec@arb_gpu_shader5@execution@fs-underflow-fma-compare-zero",
 }
 
