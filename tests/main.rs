@@ -15,6 +15,7 @@ mod support;
 mod api {
     mod capabilities;
     mod commands;
+    mod common_formats;
     mod descriptor_forms;
     mod descriptors;
     mod errors;
@@ -71,6 +72,7 @@ mod shading {
     mod compute;
     mod control_flow;
     mod extensions;
+    mod extra_formats;
     mod float_controls;
     mod formats;
     mod fragment;

@@ -19,6 +19,7 @@ const CTS_FILES: &[(&str, &[u8])] = cts_files!(
     "clamp-control.txt",
     "depth.txt",
     "drawing.txt",
+    "expected-failures-common.csv",
     "expected-failures.csv",
     "extensions.txt",
     "presenting.txt",

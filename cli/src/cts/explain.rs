@@ -1,5 +1,6 @@
 //! `scoria cts explain`: one case's verdict and images, and the history of its first wrong pixel.
 
+use super::formats::{self, Formats};
 use super::log::{CaseLog, LogImage};
 use crate::debug::report::Report;
 use crate::debug::{Modes, Questions};
@@ -26,6 +27,8 @@ pub struct Args {
     #[arg(short, long, value_name = "DIRECTORY", default_value = "scoria-explain")]
     output: PathBuf,
     #[command(flatten)]
+    formats: formats::Args,
+    #[command(flatten)]
     modes: Modes,
     #[command(flatten)]
     questions: Questions,
@@ -35,6 +38,7 @@ pub struct Args {
 struct Run<'a> {
     name: &'static str,
     manifest: PathBuf,
+    formats: Formats,
     deqp: &'a Path,
     case: &'a str,
     output: &'a Path,
@@ -52,6 +56,7 @@ impl Run<'_> {
             .arg(format!("--deqp-case={}", self.case))
             .arg(format!("--deqp-log-filename={}", self.log_path().display()));
         command.args(["--deqp-shadercache=disable", "--deqp-log-images=enable"]);
+        command.env(formats::VARIABLE, self.formats.setting());
         environment::choose_driver(command.env("SCORIA_CONFORMANCE_VERSION", ""), &self.manifest)?;
         Ok(command)
     }
@@ -115,9 +120,10 @@ pub fn run(args: &Args) -> Result<Verdict> {
     ensure!(!args.case.contains(['*', ',']), "name one case, and not a pattern");
     let (deqp, output) = (super::find_deqp(args.deqp.as_deref())?, std::path::absolute(&args.output)?);
     let case = format!("dEQP-VK.{}", args.case.trim_start_matches("dEQP-VK."));
+    let formats = args.formats.chosen()?;
     let run_on = |name, manifest: PathBuf| -> Result<Run> {
         scoria_client::driver_path(&manifest)?;
-        Ok(Run { name, manifest: std::path::absolute(manifest)?, deqp: &deqp, case: &case, output: &output })
+        Ok(Run { name, manifest: std::path::absolute(manifest)?, formats, deqp: &deqp, case: &case, output: &output })
     };
     let (scoria, other) = (
         run_on("scoria", crate::manifest_or_scoria(None)?)?,

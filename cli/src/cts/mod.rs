@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod explain;
+mod formats;
 mod lists;
 mod log;
 mod report;
@@ -22,7 +23,7 @@ use std::path::{Path, PathBuf};
 pub struct Args {
     #[command(subcommand)]
     action: Option<Action>,
-    /// Subsets from cts_runs/, or patterns such as dEQP-VK.api.info or '*depth_clamp*'
+    /// Subsets from cts_runs/, or patterns such as dEQP-VK.api.info or '*depth_clamp*'. '!PATTERN' leaves cases out
     #[arg(value_name = "SUBSET|PATTERN", required_unless_present = "caselist")]
     names: Vec<String>,
     /// A file with a case or a pattern on each line; a results.csv or failures.csv will do
@@ -46,7 +47,10 @@ pub struct Args {
     /// The manifest of another driver to test
     #[arg(long, value_name = "MANIFEST")]
     driver: Option<PathBuf>,
-    /// What to expect, as CASE,STATUS lines [default: cts_runs/expected-failures.csv; none with --driver]
+    #[command(flatten)]
+    formats: formats::Args,
+    /// What to expect, as CASE,STATUS lines [default: cts_runs/expected-failures.csv, or
+    /// expected-failures-common.csv with common formats; none with --driver]
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
     /// Where to write results.csv, failures.csv, junit.xml and logs [default: target/cts]
@@ -75,7 +79,7 @@ pub fn run(args: Args) -> Result<Verdict> {
         Some(Action::Compare { old, new }) => compare(old, new),
         Some(Action::Explain(args)) => explain::run(args),
         Some(Action::Subsets) => {
-            for (name, path) in selection::subsets() {
+            for (name, path) in selection::subsets()? {
                 let text = lists::read_text(&path)?;
                 let description = text.lines().next().and_then(|line| line.strip_prefix('#'));
                 println!("{name:<15}{}", description.unwrap_or_default());
@@ -99,9 +103,10 @@ fn run_cases(args: Args) -> Result<Verdict> {
     }
 
     // Everything that can be wrong is found before the cases are listed, which may take minutes.
+    let formats = args.formats.chosen()?;
     let baseline = match (&args.baseline, &args.driver) {
         (Some(path), _) => Baseline::read(path)?,
-        (None, None) => Baseline::read(&crate::carried::checkout_or_copy()?.join("cts_runs/expected-failures.csv"))?,
+        (None, None) => Baseline::read(&crate::carried::checkout_or_copy()?.join(formats.baseline()))?,
         (None, Some(_)) => Baseline::default(),
     };
     let manifest = std::path::absolute(crate::manifest_or_scoria(args.driver.clone())?)?;
@@ -121,8 +126,9 @@ fn run_cases(args: Args) -> Result<Verdict> {
     }
 
     let cases = selected()?;
-    println!("Running {} cases on {}", cases.len(), manifest.display());
-    let run = runner::run(&deqp, &manifest, cases, &baseline, &output, &args.runner)?;
+    let mode = if formats == formats::Formats::Common { ", with common formats" } else { "" };
+    println!("Running {} cases on {}{mode}", cases.len(), manifest.display());
+    let run = runner::run(&deqp, &manifest, formats, cases, &baseline, &output, &args.runner)?;
     let changes = baseline.changes(&run);
     report::write_files(&output, &run, &changes)?;
     report::print_groups(&run);

@@ -1,5 +1,6 @@
 //! Driving deqp-runner, which runs cases in parallel and carries on after crashes and hangs.
 
+use super::formats::{self, Formats};
 use super::results::{Baseline, is_failure, own_status};
 use anyhow::Result;
 use deqp_runner::deqp_command::DeqpCommand;
@@ -35,6 +36,7 @@ const LAUNCHER: &str = r#"cd "${0%/*}/" && exec "$0" "$@" 2>&1"#;
 pub fn run(
     deqp: &Path,
     manifest: &Path,
+    formats: Formats,
     cases: Vec<String>,
     baseline: &Baseline,
     output: &Path,
@@ -49,6 +51,7 @@ pub fn run(
     config.env.extend(crate::environment::variables(manifest)?.into_iter().map(|(name, value)| (name.into(), value)));
     // Results must never rest on a claim to be certified.
     config.env.insert("SCORIA_CONFORMANCE_VERSION".into(), String::new());
+    config.env.insert(formats::VARIABLE.into(), formats.setting().into());
     // Knowing the expected failures saves it from running their batches again.
     let expected = cases.iter().filter_map(|case| Some((case, baseline.status_of(case)?)));
     for (case, status) in expected.filter(|(_, status)| is_failure(*status)) {

@@ -4,34 +4,41 @@ use super::{catalogue, lists};
 use anyhow::{Context, Result, bail, ensure};
 use regex::RegexSet;
 use std::collections::BTreeMap;
+use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 const PACKAGE: &str = "dEQP-VK.";
 
 /// The name and file of each subset in `cts_runs/`.
-pub fn subsets() -> BTreeMap<String, PathBuf> {
-    let files = crate::carried::checkout_or_copy().ok().and_then(|root| root.join("cts_runs").read_dir().ok());
-    (files.into_iter().flatten().flatten())
-        .filter_map(|file| Some((file.file_name().to_str()?.strip_suffix(".txt")?.into(), file.path())))
-        .collect()
+pub fn subsets() -> Result<BTreeMap<String, PathBuf>> {
+    // Without the folder, a subset such as `api` would be taken for the CTS's group of that name.
+    let folder = crate::carried::checkout_or_copy()?.join("cts_runs");
+    let files = folder.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
+    let files = files.with_context(|| format!("cannot read the subsets in {}", folder.display()))?;
+    let named = |file: &DirEntry| Some((file.file_name().to_str()?.strip_suffix(".txt")?.into(), file.path()));
+    Ok(files.iter().filter_map(named).collect())
 }
 
 struct Pattern {
     text: String,
-    /// Takes one in this many of the cases that match.
-    one_in: u32,
+    /// Takes one in this many of the cases that match, or else none of them.
+    one_in: Option<u32>,
     /// Which subset, file or argument it came from. Within one, the first pattern that matches decides.
     source: usize,
 }
 
 impl Pattern {
-    /// `PATTERN` or `PATTERN 1/N`.
+    /// `PATTERN`, `PATTERN 1/N` or `!PATTERN`.
     fn parse(line: &str, source: usize) -> Result<Self> {
+        if let Some(text) = line.strip_prefix('!') {
+            ensure!(!text.is_empty() && !text.contains(char::is_whitespace), "`{line}` is not ! and a pattern");
+            return Ok(Self { text: text.into(), one_in: None, source });
+        }
         let (text, fraction) = line.split_once(char::is_whitespace).unwrap_or((line, "1/1"));
         let one_in = fraction.trim().strip_prefix("1/").and_then(|n| n.parse().ok()).filter(|&n| n > 0);
         let one_in = one_in.with_context(|| format!("`{line}` is not a pattern, or a pattern and 1/N"))?;
-        Ok(Self { text: text.into(), one_in, source })
+        Ok(Self { text: text.into(), one_in: Some(one_in), source })
     }
 }
 
@@ -46,16 +53,20 @@ pub struct Selection {
     patterns: Vec<Pattern>,
     /// Cases named in full by a file, which can run without listing all that deqp-vk has.
     named: Vec<String>,
+    /// The arguments that start with `!`. Unlike such a line of a file, they hold for every source.
+    left_out: RegexSet,
 }
 
 impl Selection {
     pub fn new(names: &[String], caselists: &[PathBuf]) -> Result<Self> {
         let (mut patterns, mut named) = (Vec::new(), Vec::new());
-        let subsets = subsets();
+        let mut left_out = Vec::new();
+        let subsets = subsets()?;
         for (source, name) in names.iter().enumerate() {
             let mut add = |line: &str| Pattern::parse(line, source).map(|pattern| patterns.push(pattern));
             match subsets.get(name) {
                 Some(path) => lists::for_each_line(path, add)?,
+                None if name.starts_with('!') => left_out.push(pattern_regex(&Pattern::parse(name, source)?.text)),
                 None if name.contains('/') && Path::new(name).is_file() => {
                     bail!("{name} is a file: give it with --caselist")
                 }
@@ -68,7 +79,7 @@ impl Selection {
                 // deqp-vk's own lists have TEST: and GROUP: lines, and results have more columns.
                 let line = line.strip_prefix("TEST: ").unwrap_or(line);
                 let name = line.split(',').next().unwrap_or_default().trim();
-                if name.contains('*') {
+                if name.contains('*') || name.starts_with('!') {
                     patterns.push(Pattern::parse(name, source)?);
                 } else if !name.starts_with("GROUP: ") {
                     let is_case = name.starts_with(PACKAGE) && !name.contains(char::is_whitespace);
@@ -79,7 +90,9 @@ impl Selection {
             })?;
             ensure!(patterns.len() + named.len() > before, "{} names no case", path.display());
         }
-        Ok(Self { patterns, named })
+        let selects = !named.is_empty() || patterns.iter().any(|pattern| pattern.one_in.is_some());
+        ensure!(selects, "a pattern with ! only leaves cases out: also say which to run");
+        Ok(Self { patterns, named, left_out: RegexSet::new(left_out)? })
     }
 
     /// About one in `sample` of the selected cases, sorted.
@@ -88,7 +101,8 @@ impl Selection {
         let mut cases: Vec<_> = self.named.iter().filter(|case| drawn(case, 1)).cloned().collect();
         if !self.patterns.is_empty() {
             let regexes = RegexSet::new(self.patterns.iter().map(|pattern| pattern_regex(&pattern.text)))?;
-            let mut used = vec![false; self.patterns.len()];
+            // A release of the CTS may have dropped what a file leaves out.
+            let mut used: Vec<bool> = self.patterns.iter().map(|pattern| pattern.one_in.is_none()).collect();
             catalogue::for_each_case(deqp, |case| {
                 // deqp-vk also has an experimental package, some of whose cases hang on purpose.
                 if !case.starts_with(PACKAGE) {
@@ -98,18 +112,21 @@ impl Selection {
                 for index in regexes.matches(case) {
                     let pattern = &self.patterns[index];
                     used[index] = true;
-                    if decided.replace(pattern.source) != Some(pattern.source) && drawn(case, pattern.one_in) {
+                    let decides = decided.replace(pattern.source) != Some(pattern.source);
+                    if decides && pattern.one_in.is_some_and(|one_in| drawn(case, one_in)) {
                         cases.push(case.into());
                     }
                 }
             })?;
             if let Some(index) = used.iter().position(|used| !used) {
-                let subsets = subsets().into_keys().collect::<Vec<_>>().join(", ");
+                let subsets = subsets()?.into_keys().collect::<Vec<_>>().join(", ");
                 let pattern = &self.patterns[index].text;
                 bail!("`{pattern}` matches no case in {}, and is not a subset ({subsets})", deqp.display());
             }
         }
         ensure!(!cases.is_empty(), "the sample holds no case: use a smaller --sample or another --seed");
+        cases.retain(|case| !self.left_out.is_match(case));
+        ensure!(!cases.is_empty(), "the patterns with ! leave no case");
         cases.sort_unstable();
         cases.dedup();
         Ok(cases)

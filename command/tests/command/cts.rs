@@ -2,7 +2,7 @@ use crate::{assert_says, expect, scoria};
 use std::fs;
 use std::process::Command;
 
-const MOCK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/command/mock-deqp-vk");
+pub const MOCK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/command/mock-deqp-vk");
 
 /// A directory that looks like a checkout, with a driver that the mock never opens.
 struct Sandbox(tempfile::TempDir);
@@ -130,6 +130,50 @@ fn the_expected_failures_are_a_baseline() {
     let baseline = concat!(env!("CARGO_MANIFEST_DIR"), "/../cts_runs/expected-failures.csv");
     let text = expect(0, &mut Sandbox::new().cts(&["api.driver_properties", "--baseline", baseline]));
     assert_says(&text, &["total 0 0 0 1\n"]);
+}
+
+#[test]
+fn common_formats_reach_the_driver_and_excuse_only_the_certification_cases() {
+    let sandbox = Sandbox::new();
+    let on_scoria = |arguments: &[&str]| {
+        let mut command = scoria();
+        command.env("DEQP_VK", MOCK).env("XDG_CACHE_HOME", sandbox.0.path()).env("MOCK_STATE", sandbox.0.path());
+        command
+            .args(["cts", "--output", &sandbox.path("out"), "odd.manifest", "api.driver_properties"])
+            .args(arguments);
+        command
+    };
+    assert_says(&expect(0, &mut on_scoria(&["--formats=common"])), &["with common formats", "total 1 0 0 1\n"]);
+    assert_says(&sandbox.read("invocation"), &["formats=common"]);
+
+    let scaled = "api.image_clearing";
+    expect(1, &mut on_scoria(&[scaled, "--formats=common"]));
+    expect(1, on_scoria(&[scaled]).env("SCORIA_FORMATS", "common"));
+    expect(0, on_scoria(&[scaled]).env("SCORIA_FORMATS", ""));
+    expect(0, on_scoria(&[scaled, "--formats=all"]).env("SCORIA_FORMATS", "common"));
+    assert_says(&sandbox.read("invocation"), &["formats=all"]);
+    assert_says(&expect(2, on_scoria(&[]).env("SCORIA_FORMATS", "few")), &["all or common"]);
+}
+
+#[test]
+fn the_subsets_leave_out_the_timing_cases() {
+    let sandbox = Sandbox::new();
+    let timed = |arguments: &[&str]| sandbox.list(arguments).iter().filter(|case| case.contains("performance")).count();
+    assert!(timed(&["*", "--sample=200"]) > 0);
+    assert_eq!(timed(&["sample", "state"]), 0);
+    assert!(sandbox.list(&["state"]).contains(&"shader_object.api.pass".into()));
+    assert_eq!(timed(&["state", "shader_object.performance"]), 2000, "another argument can still select them");
+}
+
+#[test]
+fn an_argument_leaves_cases_out_of_all_the_others() {
+    let sandbox = Sandbox::new();
+    let file = sandbox.write("list", "dEQP-VK.bad.a_fail\ndEQP-VK.bad.c_pass\n");
+    let cases = sandbox.list(&["api.info", "!*.warn", "!bad.a_fail", "!gone", "--caselist", &file]);
+    assert_eq!(cases, ["api.info.pass", "api.info.unsupported", "bad.c_pass"]);
+    assert_says(&expect(2, &mut sandbox.cts(&["!api"])), &["also say which to run"]);
+    assert_says(&expect(2, &mut sandbox.cts(&["api.info", "!api"])), &["leave no case"]);
+    assert_says(&expect(2, &mut sandbox.cts(&["api", "!api 1/2"])), &["is not ! and a pattern"]);
 }
 
 #[test]

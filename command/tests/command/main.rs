@@ -11,7 +11,7 @@ use std::process::Command;
 
 fn scoria() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_scoria"));
-    command.env_remove("DEQP_VK").env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+    command.env_remove("DEQP_VK").env_remove("SCORIA_FORMATS").env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
     command
 }
 

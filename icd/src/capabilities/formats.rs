@@ -1,6 +1,8 @@
 //! Format queries, answered from the back end's table of formats.
 
+use super::common_formats::{withheld_from_buffers, withheld_from_images};
 use super::limits::{MAX_EXTENT_3D, SAMPLE_COUNTS};
+use super::offer::OFFER;
 use crate::Result;
 use crate::abi::{chained, chained_mut};
 use crate::resource::external;
@@ -26,10 +28,29 @@ const USAGES: [(Usage, Features); 10] = [
     (Usage::INPUT_ATTACHMENT, ATTACHMENT),
 ];
 
+/// Every query of an image's features is answered from here, so that they all agree.
+fn image_features(format: &Format, tiling: vk::ImageTiling) -> Features {
+    let features = match tiling {
+        vk::ImageTiling::LINEAR => format.linear_features(),
+        vk::ImageTiling::OPTIMAL => format.optimal_features(),
+        _ => Features::empty(),
+    };
+    if OFFER.only_common_formats { features & !withheld_from_images(format) } else { features }
+}
+
+fn buffer_features(format: &Format) -> Features {
+    let features = format.buffer_features();
+    if OFFER.only_common_formats { features & !withheld_from_buffers(format) } else { features }
+}
+
 /// Linear, optimal and buffer features.
 fn features(format: vk::Format) -> [Features; 3] {
     Format::of(format).map_or_else(Default::default, |format| {
-        [format.linear_features(), format.optimal_features(), format.buffer_features()]
+        [
+            image_features(format, vk::ImageTiling::LINEAR),
+            image_features(format, vk::ImageTiling::OPTIMAL),
+            buffer_features(format),
+        ]
     })
 }
 
@@ -63,16 +84,11 @@ fn image_properties(
     flags: Create,
 ) -> Option<vk::ImageFormatProperties> {
     let format = Format::of(format)?;
-    let features_of = |format: &Format| match tiling {
-        vk::ImageTiling::LINEAR => format.linear_features(),
-        vk::ImageTiling::OPTIMAL => format.optimal_features(),
-        _ => Features::empty(),
-    };
-    let features = features_of(format);
+    let features = image_features(format, tiling);
     let mut usable = features;
     if flags.contains(Create::EXTENDED_USAGE) {
         let views = Format::all().iter().filter(|view| can_view(format, flags, view));
-        views.for_each(|view| usable |= features_of(view));
+        views.for_each(|view| usable |= image_features(view, tiling));
     }
     let is_2d = image_type == vk::ImageType::TYPE_2D;
     if features.is_empty()

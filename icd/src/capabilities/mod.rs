@@ -1,5 +1,6 @@
 //! What the device offers. Queries and device creation both read these tables.
 
+mod common_formats;
 pub mod extensions;
 pub mod features;
 pub mod formats;

@@ -16,6 +16,8 @@ pub struct Offer {
     /// All zeros by default, as the loader asks of a driver that is not certified.
     pub conformance_version: vk::ConformanceVersion,
     pub extensions: Offered,
+    /// Whether the uses in [`super::common_formats`] are withheld.
+    pub only_common_formats: bool,
 }
 
 fn all() -> impl Iterator<Item = &'static Extension> {
@@ -28,6 +30,7 @@ impl Offer {
             api_version: variable("SCORIA_API_VERSION", parse_api_version).unwrap_or(API_VERSION),
             subgroup_size: variable("SCORIA_SUBGROUP_SIZE", parse_subgroup_size).unwrap_or(SUBGROUP_SIZE),
             conformance_version: variable("SCORIA_CONFORMANCE_VERSION", parse_conformance_version).unwrap_or_default(),
+            only_common_formats: variable("SCORIA_FORMATS", parse_only_common).unwrap_or(false),
             extensions: Offered::from_environment(|name| {
                 report(format_args!("ignoring {name} in SCORIA_HIDE_EXTENSIONS: the driver has no such extension"))
             }),
@@ -90,6 +93,14 @@ fn parse_api_version(value: &str) -> Result<u32, String> {
 fn parse_subgroup_size(value: &str) -> Result<u32, String> {
     let is_good = |size: &u32| size.is_power_of_two() && (MIN_SUBGROUP_SIZE..=MAX_SUBGROUP_SIZE).contains(size);
     value.parse().ok().filter(is_good).ok_or_else(|| "one of 4, 8, 16".into())
+}
+
+fn parse_only_common(value: &str) -> Result<bool, String> {
+    match value {
+        "all" => Ok(false),
+        "common" => Ok(true),
+        _ => Err("all or common".into()),
+    }
 }
 
 fn parse_conformance_version(value: &str) -> Result<vk::ConformanceVersion, String> {

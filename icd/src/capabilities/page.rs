@@ -56,7 +56,8 @@ fn page() -> String {
         "# Features\n\nScoria implements Vulkan {}.{}. It is not certified. This page is generated from the driver's tables by\n\
         `SCORIA_UPDATE_DOCS=1 scripts/test features_page`.\n\n\
         ## Instance extensions\n\n{}\n## Device extensions\n\n{}\n## Features that it has\n\n{}\n\
-        ## Features that it lacks\n\n{}\n## Formats\n{formats}\n## Limits\n\n| limit | value |\n| --- | --- |\n{limits}",
+        ## Features that it lacks\n\n{}\n## Formats\n\n\
+        [`SCORIA_FORMATS=common`](cts.md#common-formats) withholds five kinds of these uses.\n{formats}\n## Limits\n\n| limit | value |\n| --- | --- |\n{limits}",
         vk::api_version_major(API_VERSION),
         vk::api_version_minor(API_VERSION),
         names(extensions::INSTANCE),
