@@ -29,6 +29,7 @@ mod api {
     mod stand_in;
     mod sync;
     mod transfer;
+    mod use_log;
 }
 
 /// The driver's account of its own work.

@@ -1,6 +1,7 @@
 //! `scoria env`: the variables that make a program use Scoria alone.
 
 use crate::carried;
+use crate::clients::Clients;
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 use std::process::Command;
@@ -9,6 +10,8 @@ use std::process::Command;
 pub struct Args {
     #[arg(long, value_enum, default_value_t = Format::Sh)]
     format: Format,
+    #[command(flatten)]
+    clients: Clients,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -42,14 +45,18 @@ pub fn variables(manifest: &Path) -> Result<Vec<(&'static str, String)>> {
 }
 
 pub fn choose_driver(command: &mut Command, manifest: &Path) -> Result<()> {
-    for (name, value) in variables(manifest)? {
-        _ = if value.is_empty() { command.env_remove(name) } else { command.env(name, value) };
-    }
+    apply(command, variables(manifest)?);
     Ok(())
 }
 
+pub fn apply(command: &mut Command, variables: Vec<(&str, String)>) {
+    for (name, value) in variables {
+        _ = if value.is_empty() { command.env_remove(name) } else { command.env(name, value) };
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    for (name, value) in variables(&carried::own_manifest()?)? {
+    for (name, value) in variables(&carried::own_manifest()?)?.into_iter().chain(args.clients.variables()) {
         match args.format {
             Format::Sh if value.is_empty() => println!("unset {name}"),
             Format::Sh => println!("export {name}='{}'", value.replace('\'', r"'\''")),

@@ -9,6 +9,8 @@ macro_rules! shader_source {
 
 mod bench;
 mod carried;
+mod child;
+mod clients;
 mod cts;
 mod debug;
 mod demo;
@@ -18,6 +20,7 @@ mod install;
 mod mesh;
 mod picture;
 mod run;
+mod use_log;
 
 use anyhow::Result;
 use clap::Parser;
@@ -93,7 +96,7 @@ pub fn main(driver: &'static [u8]) -> ExitCode {
         Ok(Verdict::Failed) => ExitCode::from(1),
         Err(error) => {
             eprintln!("error: {error:#}");
-            ExitCode::from(2)
+            ExitCode::from(error.downcast_ref().map_or(2, child::CannotStart::exit_status))
         }
     }
 }

@@ -1,13 +1,14 @@
 //! `scoria run`: a program on this driver alone.
 
+use crate::clients::Clients;
 use crate::debug::{self, Modes};
-use crate::{Verdict, carried, environment};
-use anyhow::{Context, Result};
+use crate::use_log::UseLog;
+use crate::{Verdict, carried, child, environment};
+use anyhow::{Context, Result, bail};
 use std::ffi::OsString;
-use std::io::ErrorKind;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,6 +26,11 @@ pub struct Args {
 
 #[derive(clap::Args)]
 pub struct Program {
+    #[command(flatten)]
+    pub clients: Clients,
+    /// End with status 2, and say why, if the program succeeds without creating a device on Scoria
+    #[arg(long)]
+    pub require_device: bool,
     /// The program and its arguments
     #[arg(value_name = "COMMAND", required = true, trailing_var_arg = true)]
     words: Vec<OsString>,
@@ -39,7 +45,22 @@ impl Program {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]);
         environment::choose_driver(&mut command, &carried::own_manifest()?)?;
+        environment::apply(&mut command, self.clients.variables());
         Ok(command)
+    }
+
+    /// Ends this process as the program ended, unless that was well. Then it fails if a required device is missing.
+    pub fn end(&self, status: ExitStatus, log: &UseLog) -> Result<()> {
+        if self.require_device && !log.has_device {
+            let diagnosis = log.diagnosis(&self.clients);
+            if status.success() {
+                bail!(diagnosis);
+            }
+            // It may be why the program failed.
+            eprintln!("warning: {diagnosis}");
+        }
+        child::end_if_failed(status);
+        Ok(())
     }
 }
 
@@ -47,12 +68,6 @@ impl std::fmt::Display for Program {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         self.words.join(" ".as_ref() as &std::ffi::OsStr).display().fmt(f)
     }
-}
-
-/// Ends this process with the status that a shell gives a command which cannot start.
-pub fn cannot_start(command: &Command, error: &std::io::Error) -> ! {
-    eprintln!("error: cannot run {}: {error}", command.get_program().display());
-    std::process::exit(if error.kind() == ErrorKind::NotFound { 127 } else { 126 })
 }
 
 pub fn run(args: Args) -> Result<Verdict> {
@@ -72,9 +87,13 @@ pub fn run(args: Args) -> Result<Verdict> {
     }
     args.modes.apply(&mut command);
     if args.modes.check {
-        return debug::check(command);
+        return debug::check(&args.program, command);
+    }
+    if args.program.require_device {
+        let (status, log) = UseLog::keep(&mut command, child::run)?;
+        return args.program.end(status, &log).map(|()| Verdict::Passed);
     }
     // The program takes this process's place, so its signals and its exit status are the command's.
     let error = command.exec();
-    cannot_start(&command, &error)
+    Err(child::CannotStart::new(&command, error).into())
 }

@@ -18,14 +18,17 @@ PEERS = {
 }
 
 
-def select(driver: str, scoria: Path) -> tuple[str, dict[str, str]]:
-    """The device's name, and the variables that choose the driver."""
+def select(driver: str, scoria: Path, kind: str | None) -> tuple[str, dict[str, str]]:
+    """The device's name, and the variables that choose the driver. A peer gets the client's variables too."""
+    options = ["--client", kind] if kind else []
+    lines = subprocess.check_output([scoria, "env", "--format", "file", *options], text=True).splitlines()
+    variables = dict(line.split("=", 1) for line in lines)
     if driver == "scoria":
-        lines = subprocess.check_output([scoria, "env", "--format", "file"], text=True).splitlines()
-        return "Scoria", dict(line.split("=", 1) for line in lines)
+        return "Scoria", variables
     device, folder, pattern = PEERS[driver]
     manifest = str(next(Path(folder).glob(pattern)))
-    return device, {"VK_ICD_FILENAMES": manifest, "VK_DRIVER_FILES": manifest}
+    variables |= {name: device for name in variables if name.endswith("ADAPTER_NAME")}
+    return device, variables | {"VK_ICD_FILENAMES": manifest, "VK_DRIVER_FILES": manifest}
 
 
 def check(client: Client, scoria: Path, output: Path, display: str, screen: Path) -> str:
@@ -34,7 +37,7 @@ def check(client: Client, scoria: Path, output: Path, display: str, screen: Path
         folder = output / client.name / driver
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        device, variables = select(driver, scoria)
+        device, variables = select(driver, scoria, client.kind)
         # A CI machine starts without a shader cache.
         variables |= {"DISPLAY": display, "MESA_SHADER_CACHE_DISABLE": "true", "XDG_RUNTIME_DIR": str(folder)}
         run = Run(device, os.environ | variables, folder, screen)

@@ -80,6 +80,8 @@ class Client:
     compare: Callable[[Any, Any], str]
     """Takes Scoria's result and the peer's. It says how close they are, or raises Mismatch."""
     peer: str = "lavapipe"
+    kind: str | None = None
+    """What `scoria env --client` calls it, if it needs more than the loader's variables."""
 
 
 @contextmanager

@@ -30,9 +30,7 @@ def wgpu(run: Run) -> Scene:
 
 
 def pygfx(run: Run) -> Scene:
-    # wgpu-py does not read wgpu's variable for drivers that are not certified.
-    variables = {"WGPU_BACKEND_TYPE": "Vulkan", "SCORIA_CONFORMANCE_VERSION": "1.4.0.0"}
-    run.expect_device(run.output([sys.executable, PROGRAMS / "pygfx_scene.py"], **variables))
+    run.expect_device(run.output([sys.executable, PROGRAMS / "pygfx_scene.py"]))
     return read_scene(run)
 
 
@@ -71,8 +69,9 @@ def chromium(run: Run) -> Picture:
 
 
 CLIENTS = [
+    # It reads wgpu's opt-in for drivers that are not certified, so plain `scoria env` must do.
     Client("wgpu", wgpu, compare_scenes),
-    Client("pygfx", pygfx, compare_scenes),
+    Client("pygfx", pygfx, compare_scenes, kind="wgpu"),
     Client("ncnn", ncnn, compare_with_cpu),
     # lavapipe 25.0.7 gives Chromium only WebGL 1.
     Client("chromium", chromium, compare_pictures, peer="swiftshader"),

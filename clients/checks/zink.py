@@ -26,8 +26,7 @@ KNOWN_FAILURES = {
 }
 
 
-def use_zink(run: Run) -> None:
-    run.environment |= {"LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": "zink"}
+def expect_zink(run: Run) -> None:
     text = run.output(["glxinfo", "-B"])
     run.expect_device(" ".join(re.findall("renderer string: (zink.*)", text)))
     if "core profile version string: 4.6" not in text:
@@ -35,7 +34,7 @@ def use_zink(run: Run) -> None:
 
 
 def glmark2(run: Run) -> Verdicts:
-    use_zink(run)
+    expect_zink(run)
     results = re.findall(r"^(\[.*): Validation: (\w+)", run.output(["glmark2", "--validate"]), re.MULTILINE)
     if any(verdict == "Failure" for _, verdict in results):
         raise Mismatch(f"scenes fail: {[name for name, verdict in results if verdict == 'Failure']}")
@@ -63,7 +62,7 @@ def piglit_sample(root: Path) -> dict[str, list[str]]:
 
 
 def piglit(run: Run) -> Verdicts:
-    use_zink(run)
+    expect_zink(run)
     root = next(Path("/usr/lib").glob("*/piglit"))
 
     def verdict(command: list[str]) -> str:
@@ -99,4 +98,7 @@ def compare_verdicts(ours: Verdicts, theirs: Verdicts) -> str:
     return f"{passes[0]} of {len(ours)} pass, against {passes[1]}; {only_peer}"
 
 
-CLIENTS = [Client("glmark2", glmark2, compare_verdicts), Client("piglit", piglit, compare_verdicts)]
+CLIENTS = [
+    Client("glmark2", glmark2, compare_verdicts, kind="gl"),
+    Client("piglit", piglit, compare_verdicts, kind="gl"),
+]

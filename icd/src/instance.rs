@@ -1,11 +1,11 @@
 //! `VkInstance`.
 
-use crate::abi::{Allocator, Object, enumerate, object, optional};
+use crate::abi::{Allocator, Object, enumerate, object, optional, string};
 use crate::capabilities::API_VERSION;
 use crate::capabilities::extensions::{self, Enabled};
 use crate::capabilities::physical_device::PhysicalDevice;
 use crate::debugging::utils::Messengers;
-use crate::{Result, refuse};
+use crate::{Result, refuse, use_log};
 use ash::vk;
 use std::sync::Arc;
 
@@ -23,6 +23,13 @@ impl Drop for Instance {
 }
 
 pub fn create(info: &vk::InstanceCreateInfo, allocator: Allocator, out: &mut vk::Instance) -> Result {
+    let outcome = new_instance(info, allocator).and_then(|instance| instance.publish(allocator, out));
+    let engine = optional(info.p_application_info).map(|application| string(application.p_engine_name));
+    use_log::instance(&engine.unwrap_or_default(), outcome);
+    outcome
+}
+
+fn new_instance(info: &vk::InstanceCreateInfo, allocator: Allocator) -> Result<Instance> {
     if info.enabled_layer_count != 0 {
         return Err(refuse(vk::Result::ERROR_LAYER_NOT_PRESENT, "layers need the Vulkan loader"));
     }
@@ -37,8 +44,7 @@ pub fn create(info: &vk::InstanceCreateInfo, allocator: Allocator, out: &mut vk:
         messengers: messengers.clone(),
         memory_in_use: Arc::default(),
     };
-    Instance { extensions, messengers, physical_device: physical_device.into_handle(allocator)? }
-        .publish(allocator, out)
+    Ok(Instance { extensions, messengers, physical_device: physical_device.into_handle(allocator)? })
 }
 
 pub fn destroy(instance: vk::Instance, _: Allocator) {

@@ -35,6 +35,7 @@ mod resource;
 #[cfg(test)]
 mod tests;
 mod timestamps;
+mod use_log;
 
 // With the unwinder linked in, the library needs libc alone.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]

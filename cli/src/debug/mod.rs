@@ -1,12 +1,12 @@
 //! `scoria explain` and `scoria capture`: a program, with the driver watching itself.
 
-mod child;
 pub mod records;
 pub mod report;
 
-use crate::Verdict;
 use crate::run::{Program, checked_range};
-use anyhow::{Result, ensure};
+use crate::use_log::UseLog;
+use crate::{Verdict, child};
+use anyhow::{Result, bail, ensure};
 use records::Records;
 use report::Report;
 use scoria_trace::Record;
@@ -164,24 +164,27 @@ fn observe(command: &mut Command, max_mib: u16) -> Result<(ExitStatus, Records)>
 }
 
 /// Ends as the program did, unless that was well and there are findings.
-fn conclude(status: ExitStatus, records: &Records) -> Result<Verdict> {
+fn conclude(program: &Program, status: ExitStatus, records: &Records, log: &UseLog) -> Result<Verdict> {
     let findings = records.findings();
     if findings > 0 {
         eprintln!("scoria: check mode has found {findings} {}", if findings == 1 { "mistake" } else { "mistakes" });
     }
-    child::end_if_failed(status);
+    program.end(status, log)?;
     // Success would tell a CI job that all had been checked.
-    ensure!(
-        !records.0.is_empty(),
-        "nothing was observed: the program did not use Scoria, or hid the environment from it"
-    );
+    if records.0.is_empty() {
+        ensure!(log.has_device, "nothing was observed: {}", log.diagnosis(&program.clients));
+        bail!("nothing was observed: the program used Scoria, but hid SCORIA_RECORDS from it or cannot write there");
+    }
+    if log.has_instance() && !log.has_device {
+        eprintln!("warning: {}", log.diagnosis(&program.clients));
+    }
     Ok(Verdict::passed_if(findings == 0))
 }
 
-pub fn check(mut command: Command) -> Result<Verdict> {
-    let (status, records) = observe(&mut command, records::DEFAULT_MIB)?;
+pub fn check(program: &Program, mut command: Command) -> Result<Verdict> {
+    let ((status, records), log) = UseLog::keep(&mut command, |command| observe(command, records::DEFAULT_MIB))?;
     records.answers().for_each(|text| eprintln!("{text}"));
-    conclude(status, &records)
+    conclude(program, status, &records, &log)
 }
 
 fn run(args: &ExplainArgs, report: Option<&PathBuf>) -> Result<Verdict> {
@@ -189,7 +192,7 @@ fn run(args: &ExplainArgs, report: Option<&PathBuf>) -> Result<Verdict> {
     args.modes.apply(&mut command);
     // A path that cannot be written should not cost a whole run.
     report.into_iter().chain(&args.json).try_for_each(|path| records::check_writable(path))?;
-    let (status, records) = args.questions.ask(&mut command, report.is_some())?;
+    let ((status, records), log) = UseLog::keep(&mut command, |command| args.questions.ask(command, report.is_some()))?;
     // The files come first, since a reader such as `head` may end this process.
     if let Some(path) = &args.json {
         records.write_json(path)?;
@@ -200,7 +203,7 @@ fn run(args: &ExplainArgs, report: Option<&PathBuf>) -> Result<Verdict> {
     }
     args.questions.print(&records);
     report.inspect(|path| println!("The report is {}", path.display()));
-    conclude(status, &records)
+    conclude(&args.program, status, &records, &log)
 }
 
 pub fn explain(args: &ExplainArgs) -> Result<Verdict> {

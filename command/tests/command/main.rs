@@ -5,6 +5,7 @@ mod cts;
 mod debug;
 mod demo;
 mod deploy;
+mod fallback;
 
 use std::path::PathBuf;
 use std::process::Command;

@@ -10,7 +10,7 @@ use crate::capabilities::features;
 use crate::capabilities::offer::OFFER;
 use crate::capabilities::physical_device::{PhysicalDevice, QUEUE_PRIORITY, queue_families};
 use crate::queue::{Queue, Waiters};
-use crate::{Result, refuse};
+use crate::{Result, refuse, use_log};
 use ash::vk;
 use scoria_vk::runtime::{Mutex, Runtime, Settings};
 use std::sync::Arc;
@@ -42,6 +42,12 @@ pub fn create(
     allocator: Allocator,
     out: &mut vk::Device,
 ) -> Result {
+    let outcome = new_device(physical_device, info, allocator).and_then(|device| device.publish(allocator, out));
+    use_log::device(outcome);
+    outcome
+}
+
+fn new_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreateInfo, allocator: Allocator) -> Result<Device> {
     let extensions =
         Enabled::from_names(extensions::DEVICE, info.pp_enabled_extension_names, info.enabled_extension_count)?
             .with(&physical_device.instance_extensions);
@@ -80,7 +86,7 @@ pub fn create(
             device.queues.push((family, queue));
         }
     }
-    device.publish(allocator, out)
+    Ok(device)
 }
 
 pub fn destroy(device: vk::Device, _: Allocator) {

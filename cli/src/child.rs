@@ -1,10 +1,9 @@
 //! Running a program that this process must outlive, while the two still look like one.
 
-use crate::run::cannot_start;
 use anyhow::Result;
-use std::ffi::{c_int, c_void};
-use std::io::Write;
-use std::os::unix::process::ExitStatusExt;
+use std::ffi::{OsString, c_int, c_void};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
 use std::sync::atomic::{AtomicI32, Ordering};
 
@@ -13,6 +12,31 @@ const FORWARDED: [c_int; 6] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::
 static CHILD: AtomicI32 = AtomicI32::new(0);
 /// A signal that came before the child was known.
 static HELD: AtomicI32 = AtomicI32::new(0);
+
+#[derive(Debug)]
+pub struct CannotStart {
+    program: OsString,
+    error: io::Error,
+}
+
+impl CannotStart {
+    pub fn new(command: &Command, error: io::Error) -> Self {
+        CannotStart { program: command.get_program().into(), error }
+    }
+
+    /// The one that a shell gives.
+    pub fn exit_status(&self) -> u8 {
+        if self.error.kind() == ErrorKind::NotFound { 127 } else { 126 }
+    }
+}
+
+impl std::fmt::Display for CannotStart {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "cannot run {}: {}", self.program.display(), self.error)
+    }
+}
+
+impl std::error::Error for CannotStart {}
 
 extern "C" fn forward(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
     // SAFETY: the kernel passes valid information, and `kill` is safe in a handler.
@@ -42,7 +66,15 @@ pub fn run(command: &mut Command) -> Result<ExitStatus> {
     for (signal, action) in FORWARDED.into_iter().zip(&earlier).filter(|(_, own)| own.sa_sigaction == libc::SIG_IGN) {
         swap(signal, action);
     }
-    let mut child = command.spawn().unwrap_or_else(|error| cannot_start(command, &error));
+    // SIGKILL cannot be forwarded, so the kernel is asked to end the child with this process.
+    // SAFETY: the hook makes one system call, which is safe between `fork` and `exec`.
+    unsafe {
+        command.pre_exec(|| {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
+            Ok(())
+        })
+    };
+    let mut child = command.spawn().map_err(|error| CannotStart::new(command, error))?;
     CHILD.store(child.id() as i32, Ordering::SeqCst);
     // SAFETY: the child has not been waited for, and a signal of zero does nothing.
     unsafe { libc::kill(child.id() as i32, HELD.swap(0, Ordering::SeqCst)) };
@@ -55,8 +87,10 @@ pub fn run(command: &mut Command) -> Result<ExitStatus> {
 pub fn end_if_failed(status: ExitStatus) {
     _ = std::io::stdout().flush();
     if let Some(signal) = status.signal() {
-        // SAFETY: neither call needs anything of its caller.
+        // SAFETY: the limit outlives its call, and the other two need nothing of their caller.
         unsafe {
+            // A core file of this process would replace the child's.
+            libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
             libc::signal(signal, libc::SIG_DFL);
             libc::raise(signal);
         }
