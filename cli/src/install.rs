@@ -54,10 +54,22 @@ impl Layout {
 
     /// How many folders above the manifest, and above the library, an earlier install made.
     fn made_folders(&self) -> Option<[usize; 2]> {
-        let text = fs::read_to_string(self.receipt()).ok()?;
-        let counts = text.strip_prefix(RECEIPT_HEADER)?.split_whitespace().map(|count| count.parse().ok());
-        counts.collect::<Option<Vec<usize>>>()?.try_into().ok()
+        let counts = match fs::read_to_string(self.receipt()) {
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return None,
+            Err(error) => Err(error.to_string()),
+            Ok(text) => parse_receipt(&text).ok_or_else(|| "it is damaged, or from a later version".into()),
+        };
+        let warn = |cause: &String| {
+            eprintln!("warning: ignoring {}: {cause}. Uninstalling may leave empty folders", self.receipt().display())
+        };
+        counts.inspect_err(warn).ok()
     }
+}
+
+fn parse_receipt(text: &str) -> Option<[usize; 2]> {
+    let (_, counts) = text.split_once('\n').filter(|(header, _)| header.trim_end() == RECEIPT_HEADER)?;
+    let counts: Vec<usize> = counts.split_whitespace().map(|count| count.parse().ok()).collect::<Option<_>>()?;
+    counts.try_into().ok()
 }
 
 pub fn install(args: &Args) -> Result<()> {

@@ -82,6 +82,7 @@ impl Run<'_> {
         let messages = &log.messages[log.messages.len().saturating_sub(SHOWN_MESSAGES)..];
         summary
             .extend(messages.iter().filter(|_| verdict != "Pass").map(|message| format!("  {}", Printable(message))));
+        summary.extend(log.left_out.iter().map(|what| format!("  left out: {}", Printable(what))));
         for (index, image) in log.images.iter().enumerate() {
             let plain: String = image.name.chars().filter(char::is_ascii_alphanumeric).take(60).collect();
             let path = self.output.join(format!("{}-{index}-{plain}.png", self.name));

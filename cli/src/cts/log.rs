@@ -12,6 +12,8 @@ pub struct CaseLog {
     pub verdict: Option<(String, String)>,
     pub messages: Vec<String>,
     pub images: Vec<LogImage>,
+    /// What the log has that could not be read.
+    pub left_out: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -62,7 +64,17 @@ impl CaseLog {
         let log = String::from_utf8_lossy(log);
         let (mut case, mut attributes, mut text) = (CaseLog::default(), Vec::new(), String::new());
         let Some(start) = log.find("<TestCaseResult") else { return case };
-        for event in EventReader::from_str(&log[start..]).into_iter().map_while(Result::ok) {
+        for event in EventReader::from_str(&log[start..]) {
+            let event = match event {
+                Ok(event) => event,
+                Err(error) => {
+                    // The verdict comes last, and what follows the case is not XML.
+                    if case.verdict.is_none() {
+                        case.left_out.push(format!("the rest of the log, which is cut short or malformed: {error}"));
+                    }
+                    break;
+                }
+            };
             match event {
                 XmlEvent::StartElement { attributes: own, .. } => (attributes, text) = (own, String::new()),
                 XmlEvent::Characters(more) => text += &more,
@@ -73,7 +85,13 @@ impl CaseLog {
                     match &*name.local_name {
                         "Result" => case.verdict = Some((attribute("StatusCode").into(), text.trim().into())),
                         "Text" => case.messages.push(text.trim().into()),
-                        "Image" => case.images.extend(LogImage::decode(attribute("Name"), &text)),
+                        "Image" => match LogImage::decode(attribute("Name"), &text) {
+                            Some(image) => case.images.push(image),
+                            None => case.left_out.push(format!(
+                                "the image {:?}, which is not a colour PNG of up to {MAX_IMAGE_SIZE} pixels a side",
+                                attribute("Name")
+                            )),
+                        },
                         _ => {}
                     }
                 }

@@ -141,11 +141,11 @@ impl Questions {
 
     /// Prints the answers, or why there may be none.
     pub fn print(&self, records: &Records) {
-        if records.0.is_empty() {
+        if records.all.is_empty() {
             return;
         }
         records.answers().for_each(|text| println!("{text}\n"));
-        let has = |wanted: fn(&Record) -> bool| records.0.iter().any(wanted);
+        let has = |wanted: fn(&Record) -> bool| records.all.iter().any(wanted);
         if !self.pixel.is_empty() && !has(|record| matches!(record, Record::History(_))) {
             println!("No pass or transfer that the filters select has the pixel within its area.");
         }
@@ -171,7 +171,7 @@ fn conclude(program: &Program, status: ExitStatus, records: &Records, log: &UseL
     }
     program.end(status, log)?;
     // Success would tell a CI job that all had been checked.
-    if records.0.is_empty() {
+    if records.all.is_empty() {
         ensure!(log.has_device, "nothing was observed: {}", log.diagnosis(&program.clients));
         bail!("nothing was observed: the program used Scoria, but hid SCORIA_RECORDS from it or cannot write there");
     }

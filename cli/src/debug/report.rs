@@ -17,7 +17,7 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     pub fn write(&self, path: &Path) -> Result<()> {
-        let Report { title, summary, images, records: Records(all) } = self;
+        let Report { title, summary, images, records: Records { all, .. } } = self;
         // A record that has a text is shown as that, and needs only its place besides.
         let shown = |record: &Record| match record {
             Record::History(own) => {

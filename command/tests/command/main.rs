@@ -2,6 +2,7 @@
 
 mod bench;
 mod cts;
+mod damaged;
 mod debug;
 mod demo;
 mod deploy;
