@@ -27,6 +27,7 @@ mod api {
     mod queries;
     mod shader_objects;
     mod stand_in;
+    mod stored;
     mod sync;
     mod transfer;
     mod use_log;

@@ -7,6 +7,7 @@ mod debug;
 mod demo;
 mod deploy;
 mod fallback;
+mod stored;
 
 use std::path::PathBuf;
 use std::process::Command;

@@ -18,7 +18,10 @@ pub const DEVICE_ID: u32 = 0;
 const NAME: &str = "Scoria";
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// Changes whenever the encoding of shader binaries does.
+/// Names shader binaries and pipeline caches, which outlive a release. It never changes: its last bytes are those
+/// that release 0.1.0 wrote. "Binary Shader Compatibility" then promises that every earlier version still loads.
+pub const STORED_DATA_UUID: [u8; vk::UUID_SIZE] = *b"scoria-icd-v\x00\x10\x00\x00";
+/// Goes up whenever the encoding of shader binaries changes. The earlier encodings must stay readable.
 pub const SHADER_BINARY_VERSION: u32 = 1;
 
 const STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
@@ -34,8 +37,8 @@ fn driver_version() -> u32 {
     vk::make_api_version(0, next(), next(), next())
 }
 
-/// Names this release of the driver, in caches and binaries too.
-pub fn driver_uuid() -> [u8; vk::UUID_SIZE] {
+/// Names this release, for what two processes can share only if their images have the same layout.
+fn driver_uuid() -> [u8; vk::UUID_SIZE] {
     let mut uuid = *b"scoria-icd-v\0\0\0\0";
     uuid[12..].copy_from_slice(&driver_version().to_le_bytes());
     uuid
@@ -49,7 +52,7 @@ pub fn get(_: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties) {
         device_id: DEVICE_ID,
         device_type: vk::PhysicalDeviceType::CPU,
         device_name: fixed_string(NAME),
-        pipeline_cache_uuid: driver_uuid(),
+        pipeline_cache_uuid: STORED_DATA_UUID,
         limits: LIMITS,
         sparse_properties: Default::default(),
     };
@@ -275,7 +278,7 @@ properties! {
         max_push_descriptors: 32,
     }
     [PhysicalDeviceShaderObjectPropertiesEXT] {
-        shader_binary_uuid: driver_uuid(),
+        shader_binary_uuid: STORED_DATA_UUID,
         shader_binary_version: SHADER_BINARY_VERSION,
     }
     [PhysicalDeviceVulkan14Properties, PhysicalDeviceVertexAttributeDivisorPropertiesEXT,

@@ -6,7 +6,7 @@
 use super::source::Source;
 use crate::Result;
 use crate::abi::{Allocator, Object, array, object, write_blob};
-use crate::capabilities::properties::{DEVICE_ID, VENDOR_ID, driver_uuid};
+use crate::capabilities::properties::{DEVICE_ID, STORED_DATA_UUID, VENDOR_ID};
 use crate::device::Device;
 use ash::vk;
 use scoria_vk::runtime::Mutex;
@@ -54,7 +54,7 @@ pub fn get_data(_: &Device, _: &PipelineCache, size: &mut usize, out: *mut c_voi
     let header_size = size_of::<vk::PipelineCacheHeaderVersionOne>() as u32;
     let version = vk::PipelineCacheHeaderVersion::ONE.as_raw() as u32;
     let numbers = [header_size, version, VENDOR_ID, DEVICE_ID].map(u32::to_le_bytes);
-    write_blob(size, out, &[numbers.as_flattened(), &driver_uuid()].concat())
+    write_blob(size, out, &[numbers.as_flattened(), &STORED_DATA_UUID].concat())
 }
 
 pub fn merge(_: &Device, target: &PipelineCache, count: u32, sources: *const vk::PipelineCache) -> Result {

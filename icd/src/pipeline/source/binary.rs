@@ -2,9 +2,10 @@
 //!
 //! Compiling takes about as long as checking a stored program would, so a shader binary is the
 //! source. It is a header, a checksum of the rest, the options and the SPIR-V, all little-endian.
+//! Nothing in it depends on the release, and `tests/stored/` holds binaries that must always load.
 
 use super::Source;
-use crate::capabilities::properties::{SHADER_BINARY_VERSION, driver_uuid};
+use crate::capabilities::properties::{SHADER_BINARY_VERSION, STORED_DATA_UUID};
 use ash::vk;
 use scoria_vk::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, Module};
 use std::sync::Arc;
@@ -62,7 +63,7 @@ impl Source {
 }
 
 fn binary_header() -> Vec<u8> {
-    [&driver_uuid()[..], &SHADER_BINARY_VERSION.to_le_bytes()].concat()
+    [&STORED_DATA_UUID[..], &SHADER_BINARY_VERSION.to_le_bytes()].concat()
 }
 
 /// 64-bit FNV-1a.
