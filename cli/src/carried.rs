@@ -116,6 +116,12 @@ pub fn checkout_or_copy() -> Result<PathBuf> {
         .map_or_else(unpacked, Ok)
 }
 
+/// The subsets and baselines. A project may keep a manifest for Scoria without being a checkout that has them.
+pub fn cts_runs() -> Result<PathBuf> {
+    let folder = checkout_or_copy()?.join("cts_runs");
+    if folder.exists() { Ok(folder) } else { Ok(unpacked()?.join("cts_runs")) }
+}
+
 /// A manifest for the very driver that the command carries. One that was installed with it spares unpacking.
 pub fn own_manifest() -> Result<PathBuf> {
     let beside = env::current_exe().ok().and_then(|command| Some(Layout::in_prefix(command.parent()?.parent()?)));

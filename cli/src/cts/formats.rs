@@ -42,18 +42,18 @@ impl Formats {
         }
     }
 
-    /// Its path within a checkout.
+    /// Its name in `cts_runs/`.
     pub fn baseline(self) -> &'static str {
         match self {
-            Formats::All => "cts_runs/expected-failures.csv",
-            Formats::Common => "cts_runs/expected-failures-common.csv",
+            Formats::All => "expected-failures.csv",
+            Formats::Common => "expected-failures-common.csv",
         }
     }
 }
 
 #[test]
 fn deqp_runner_reads_the_common_baseline_as_the_two_certification_cases() {
-    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(Formats::Common.baseline());
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../cts_runs").join(Formats::Common.baseline());
     let baseline = deqp_runner::read_baseline(Some(&path)).unwrap();
     let entries: Vec<_> =
         baseline.sorted_results().iter().map(|entry| format!("{},{}", entry.test, entry.status)).collect();

@@ -69,5 +69,7 @@ fn a_foreign_receipt_is_named_and_never_misread() {
 fn subsets_that_cannot_be_read_are_not_taken_for_none() {
     let home = Home::new();
     fs::write(home.path.join("icd_manifest.json"), r#"{"ICD": {"library_path": "libscoria_icd.so"}}"#).unwrap();
+    assert_says(&expect(0, home.scoria("cts subsets").current_dir(&home.path)), &["clamp-control"]);
+    fs::write(home.path.join("cts_runs"), "not a folder").unwrap();
     assert_says(&expect(2, home.scoria("cts subsets").current_dir(&home.path)), &["cannot read the subsets"]);
 }
