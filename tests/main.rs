@@ -19,6 +19,7 @@ mod api {
     mod descriptor_forms;
     mod descriptors;
     mod errors;
+    mod foreign_surfaces;
     mod host_memory;
     mod loading;
     mod pipelines;
@@ -31,6 +32,7 @@ mod api {
     mod sync;
     mod transfer;
     mod use_log;
+    mod x11;
 }
 
 /// The driver's account of its own work.

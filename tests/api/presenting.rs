@@ -1,4 +1,4 @@
-//! Swapchains on a headless surface. `scripts/clients` presents to X11 windows.
+//! Swapchains on a headless surface. `x11.rs` presents to X11 windows.
 
 use crate::support::*;
 use ash::{ext, khr};

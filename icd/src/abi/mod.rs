@@ -18,7 +18,7 @@ mod trampoline;
 
 pub use library::LibraryHold;
 pub(crate) use object::object;
-pub use object::{Allocator, Object, destroy, private_data_of, set_name};
+pub use object::{Allocator, Object, destroy, is_own_surface, private_data_of, set_name};
 pub use pointers::*;
 pub use pooled::Pooled;
 pub use trampoline::{FromC, Ignored, panic_message};

@@ -179,6 +179,15 @@ fn header_of(handle: u64) -> &'static Header {
     unsafe { &*(handle as *const Header) }
 }
 
+/// Whether this driver made a surface that is not null. For a platform that the driver lacks, the loader passes a
+/// `VkIcdSurfaceBase` of its own, whose first word is the platform's small number. See "Handling KHR Surface Objects
+/// in WSI Extensions" in the loader's driver interface.
+pub fn is_own_surface(handle: vk::SurfaceKHR) -> bool {
+    // SAFETY: by valid usage the handle is the address of a slot or of the loader's structure, which both have this word.
+    let first_word = unsafe { (handle.as_raw() as *const [u8; 4]).read() };
+    LOADER_MAGIC.to_ne_bytes().starts_with(&first_word)
+}
+
 /// The private data of an object of any type.
 pub fn private_data_of(handle: u64) -> &'static PrivateData {
     &header_of(handle).private_data

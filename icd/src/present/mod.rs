@@ -4,6 +4,7 @@
 mod frames;
 pub mod surface;
 pub mod swapchain;
+mod visual;
 mod x11;
 
 use ash::vk::Format;

@@ -1,11 +1,11 @@
 //! `VkSurfaceKHR`, and what can be presented to one.
 
-use super::x11::{Geometry, Window};
-use crate::abi::{Allocator, Ignored, Object, chained, chained_mut, enumerate, object};
+use super::x11::{Geometry, Server, Window};
+use crate::abi::{Allocator, Object, chained, chained_mut, enumerate, is_own_surface};
 use crate::device::Device;
 use crate::instance::Instance;
 use crate::{Result, refuse};
-use ash::vk::{self, ImageUsageFlags as Usage, PresentModeKHR as Mode};
+use ash::vk::{self, Handle, ImageUsageFlags as Usage, PresentModeKHR as Mode};
 use scoria_vk::texture::MAX_DIMENSION;
 use std::sync::Arc;
 
@@ -18,27 +18,55 @@ const LARGEST: vk::Extent2D = vk::Extent2D { width: MAX_DIMENSION, height: MAX_D
 /// A headless surface has no window.
 #[derive(Clone)]
 pub struct Surface(pub(super) Option<Arc<Window>>);
-object!(Surface, vk::SurfaceKHR);
+
+// Without `object!`, no entry point can take a `&Surface`, and so skip `Surface::find`.
+impl Object for Surface {
+    type Handle = vk::SurfaceKHR;
+}
 
 impl Surface {
+    /// `None` when the handle is null, or was made for another driver.
+    fn own(handle: vk::SurfaceKHR) -> Option<&'static Surface> {
+        (!handle.is_null() && is_own_surface(handle)).then(|| Surface::get(handle))
+    }
+
+    /// For the calls that need a supported surface.
+    pub(super) fn find(handle: vk::SurfaceKHR) -> Result<&'static Surface> {
+        let cause = "the surface is not supported: only xcb, xlib and headless surfaces are";
+        Surface::own(handle).ok_or_else(|| refuse(vk::Result::ERROR_SURFACE_LOST_KHR, cause))
+    }
+
+    /// For the queries whose answer is the same for every supported surface, and which need not be given one.
+    fn check(handle: vk::SurfaceKHR) -> Result {
+        if handle.is_null() { Ok(()) } else { Surface::find(handle).map(drop) }
+    }
+
     pub(super) fn geometry(&self) -> Result<Option<Geometry>> {
-        let lost = || refuse(vk::Result::ERROR_SURFACE_LOST_KHR, "the surface's X11 window is gone");
-        self.0.as_ref().map(|window| window.geometry().ok_or_else(lost)).transpose()
+        self.0.as_ref().map(|window| window.geometry().ok_or_else(window_is_gone)).transpose()
+    }
+
+    pub(super) fn is_presentable(&self) -> Result<bool> {
+        self.0.as_ref().map_or(Ok(true), |window| window.is_presentable().ok_or_else(window_is_gone))
     }
 }
 
+fn window_is_gone() -> vk::Result {
+    refuse(vk::Result::ERROR_SURFACE_LOST_KHR, "the surface's X11 window is gone")
+}
+
 fn publish(
-    window: std::result::Result<Window, libloading::Error>,
+    server: std::result::Result<Server, libloading::Error>,
+    window: u32,
     allocator: Allocator,
     out: &mut vk::SurfaceKHR,
 ) -> Result {
-    let window = window.map_err(|error| {
+    let server = server.map_err(|error| {
         refuse(
             vk::Result::ERROR_INITIALIZATION_FAILED,
             format_args!("an X11 surface needs libxcb and libX11-xcb: {error}"),
         )
     })?;
-    Surface(Some(Arc::new(window))).publish(allocator, out)
+    Surface(Some(Arc::new(Window::new(server, window)))).publish(allocator, out)
 }
 
 pub fn create_headless(
@@ -56,7 +84,7 @@ pub fn create_xcb(
     allocator: Allocator,
     out: &mut vk::SurfaceKHR,
 ) -> Result {
-    publish(Window::of_xcb(info.connection, info.window), allocator, out)
+    publish(Server::of_xcb(info.connection), info.window, allocator, out)
 }
 
 pub fn create_xlib(
@@ -65,30 +93,46 @@ pub fn create_xlib(
     allocator: Allocator,
     out: &mut vk::SurfaceKHR,
 ) -> Result {
-    publish(Window::of_xlib(info.dpy, info.window as u32), allocator, out)
+    publish(Server::of_xlib(info.dpy), info.window as u32, allocator, out)
 }
 
 pub fn destroy(_: &Instance, surface: vk::SurfaceKHR, _: Allocator) {
-    Surface::release(surface);
+    if Surface::own(surface).is_some() {
+        Surface::release(surface);
+    }
 }
 
-/// Any queue can present. A window's depth is checked once it has a surface.
-pub fn get_x11_support<Display, Visual>(
+// Any queue can present, so no answer depends on the family.
+
+pub fn get_xcb_support(
     _: vk::PhysicalDevice,
     _family: u32,
-    _: *mut Display,
-    _: Ignored<Visual>,
+    connection: *mut vk::xcb_connection_t,
+    visual: vk::xcb_visualid_t,
 ) -> vk::Bool32 {
-    vk::TRUE
+    Server::of_xcb(connection).is_ok_and(|server| server.can_present_to(visual)).into()
 }
 
-pub fn get_support(_: vk::PhysicalDevice, _family: u32, surface: &Surface, out: &mut vk::Bool32) -> Result {
-    *out = surface.geometry()?.is_none_or(Geometry::is_presentable).into();
+pub fn get_xlib_support(
+    _: vk::PhysicalDevice,
+    _family: u32,
+    display: *mut vk::Display,
+    visual: vk::VisualID,
+) -> vk::Bool32 {
+    Server::of_xlib(display).is_ok_and(|server| server.can_present_to(visual)).into()
+}
+
+pub fn get_support(_: vk::PhysicalDevice, _family: u32, surface: vk::SurfaceKHR, out: &mut vk::Bool32) -> Result {
+    *out = Surface::own(surface).map_or(Ok(false), Surface::is_presentable)?.into();
     Ok(())
 }
 
-pub fn get_capabilities(_: vk::PhysicalDevice, surface: &Surface, out: &mut vk::SurfaceCapabilitiesKHR) -> Result {
-    let window = surface.geometry()?.map(Geometry::extent);
+pub fn get_capabilities(
+    _: vk::PhysicalDevice,
+    surface: vk::SurfaceKHR,
+    out: &mut vk::SurfaceCapabilitiesKHR,
+) -> Result {
+    let window = Surface::find(surface)?.geometry()?.map(Geometry::extent);
     *out = vk::SurfaceCapabilitiesKHR {
         min_image_count: 2,
         max_image_count: 0,
@@ -110,7 +154,7 @@ pub fn get_capabilities2(
     info: &vk::PhysicalDeviceSurfaceInfo2KHR,
     out: &mut vk::SurfaceCapabilities2KHR,
 ) -> Result {
-    get_capabilities(device, Surface::get(info.surface), &mut out.surface_capabilities)?;
+    get_capabilities(device, info.surface, &mut out.surface_capabilities)?;
     if let Some(scaling) = chained_mut::<vk::SurfacePresentScalingCapabilitiesEXT>(out.p_next) {
         *scaling = vk::SurfacePresentScalingCapabilitiesEXT { p_next: scaling.p_next, ..Default::default() }
             .min_scaled_image_extent(out.surface_capabilities.min_image_extent)
@@ -136,28 +180,32 @@ pub(super) fn has_format(format: vk::Format) -> bool {
 
 pub fn get_formats(
     _: vk::PhysicalDevice,
-    _: vk::SurfaceKHR,
+    surface: vk::SurfaceKHR,
     count: &mut u32,
     out: *mut vk::SurfaceFormatKHR,
 ) -> Result {
+    Surface::check(surface).inspect_err(|_| *count = 0)?;
     enumerate(count, out, formats(), |out, format| *out = format)
 }
 
 pub fn get_formats2(
     _: vk::PhysicalDevice,
-    _: &vk::PhysicalDeviceSurfaceInfo2KHR,
+    info: &vk::PhysicalDeviceSurfaceInfo2KHR,
     count: &mut u32,
     out: *mut vk::SurfaceFormat2KHR,
 ) -> Result {
+    Surface::check(info.surface).inspect_err(|_| *count = 0)?;
     enumerate(count, out, formats(), |out, format| out.surface_format = format)
 }
 
-pub fn get_modes(_: vk::PhysicalDevice, _: vk::SurfaceKHR, count: &mut u32, out: *mut Mode) -> Result {
+pub fn get_modes(_: vk::PhysicalDevice, surface: vk::SurfaceKHR, count: &mut u32, out: *mut Mode) -> Result {
+    Surface::check(surface).inspect_err(|_| *count = 0)?;
     enumerate(count, out, MODES, |out, mode| *out = mode)
 }
 
-pub fn get_rectangles(_: vk::PhysicalDevice, surface: &Surface, count: &mut u32, out: *mut vk::Rect2D) -> Result {
-    enumerate(count, out, [surface.geometry()?.map_or(LARGEST, Geometry::extent)], |out, extent| *out = extent.into())
+pub fn get_rectangles(_: vk::PhysicalDevice, surface: vk::SurfaceKHR, count: &mut u32, out: *mut vk::Rect2D) -> Result {
+    let window = Surface::find(surface).and_then(Surface::geometry).inspect_err(|_| *count = 0)?;
+    enumerate(count, out, [window.map_or(LARGEST, Geometry::extent)], |out, extent| *out = extent.into())
 }
 
 pub fn get_group_capabilities(_: &Device, out: &mut vk::DeviceGroupPresentCapabilitiesKHR) -> Result {
@@ -166,7 +214,8 @@ pub fn get_group_capabilities(_: &Device, out: &mut vk::DeviceGroupPresentCapabi
     Ok(())
 }
 
-pub fn get_group_modes(_: &Device, _: vk::SurfaceKHR, out: &mut vk::DeviceGroupPresentModeFlagsKHR) -> Result {
+pub fn get_group_modes(_: &Device, surface: vk::SurfaceKHR, out: &mut vk::DeviceGroupPresentModeFlagsKHR) -> Result {
+    Surface::check(surface)?;
     *out = vk::DeviceGroupPresentModeFlagsKHR::LOCAL;
     Ok(())
 }

@@ -25,6 +25,8 @@ pub struct Swapchain {
     context: Arc<DeviceContext>,
     surface: Surface,
     extent: vk::Extent2D,
+    /// The images' alpha is ignored, even by a window that has alpha.
+    is_opaque: bool,
     images: Vec<(vk::Image, Arc<Slot>)>,
     /// Where the search for a free image starts, so that all take turns.
     next: usize,
@@ -73,9 +75,10 @@ impl Swapchain {
         let picture = Picture(Image::get(image).texels.surface(vk::ImageAspectFlags::COLOR, 0));
         let (geometry, file) = (self.surface.geometry(), self.frames.as_ref().and_then(Frames::next_file));
         let window = self.surface.0.clone().zip(geometry.ok().flatten());
+        let is_opaque = self.is_opaque;
         steps.push(Step::Call(Box::new(move |context| {
             if let Some((window, geometry)) = window {
-                window.show(picture, geometry);
+                window.show(picture, geometry, is_opaque);
             }
             if let Some(file) = file {
                 frames::save(picture, &file);
@@ -98,10 +101,10 @@ pub fn create(
     if let Some(old) = Swapchain::optional(info.old_swapchain) {
         old.is_retired.store(true, Ordering::Relaxed);
     }
-    let surface = Surface::get(info.surface).clone();
-    if !surface::has_format(info.image_format) || surface.geometry()?.is_some_and(|window| !window.is_presentable()) {
+    let surface = Surface::find(info.surface)?.clone();
+    if !surface::has_format(info.image_format) || !surface.is_presentable()? {
         let cause = format_args!(
-            "cannot present {:?} here: images need 8-bit RGBA or BGRA, and windows a depth of 24 or 32",
+            "cannot present {:?} here: images need 8-bit RGBA or BGRA, and windows an 8-bit RGB visual of depth 24 or 32",
             info.image_format
         );
         return Err(refuse(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
@@ -115,9 +118,16 @@ pub fn create(
         .array_layers(info.image_array_layers)
         .samples(vk::SampleCountFlags::TYPE_1)
         .usage(info.image_usage);
-    let (context, extent, frames) = (device.context.clone(), info.image_extent, Frames::from_environment());
-    let mut swapchain =
-        Swapchain { context, surface, extent, images: Vec::new(), next: 0, is_retired: AtomicBool::new(false), frames };
+    let mut swapchain = Swapchain {
+        context: device.context.clone(),
+        surface,
+        extent: info.image_extent,
+        is_opaque: info.composite_alpha == vk::CompositeAlphaFlagsKHR::OPAQUE,
+        images: Vec::new(),
+        next: 0,
+        is_retired: AtomicBool::new(false),
+        frames: Frames::from_environment(),
+    };
     (0..info.min_image_count).try_for_each(|_| swapchain.add_image(&image, allocator))?;
     swapchain.publish(allocator, out)
 }

@@ -1,6 +1,6 @@
-//! X11 windows, through libxcb, which is opened only when a surface needs it.
+//! X11 servers and windows, through libxcb, which is opened only when a call needs it.
 
-use super::Picture;
+use super::{Picture, visual};
 use ash::vk;
 use libloading::Library;
 use std::ffi::c_void;
@@ -10,6 +10,8 @@ type Connection = *mut c_void;
 type Cookie = u32;
 
 const Z_PIXMAP: u8 = 2;
+/// The class of a window that has pixels.
+const INPUT_OUTPUT: u16 = 1;
 const PUT_IMAGE_HEADER_BYTES: usize = 28;
 
 /// `xcb_get_geometry_reply_t`
@@ -27,11 +29,23 @@ impl Geometry {
     pub fn extent(self) -> vk::Extent2D {
         vk::Extent2D { width: self.width.into(), height: self.height.into() }
     }
+}
 
-    /// Only these depths have pixels of four bytes, in BGRA order.
-    pub fn is_presentable(self) -> bool {
-        matches!(self.depth, 24 | 32)
-    }
+/// The start of `xcb_get_window_attributes_reply_t`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Attributes {
+    _header: [u32; 2],
+    visual: u32,
+    class: u16,
+}
+
+/// The start of `xcb_setup_t`.
+#[repr(C)]
+struct Setup {
+    _status_and_version: [u16; 3],
+    /// The words of four bytes that follow this field.
+    length: u16,
 }
 
 macro_rules! functions {
@@ -56,6 +70,9 @@ macro_rules! functions {
 functions! {
     get_geometry(Connection, u32) -> Cookie;
     get_geometry_reply(Connection, Cookie, *mut *mut c_void) -> *mut Geometry;
+    get_window_attributes(Connection, u32) -> Cookie;
+    get_window_attributes_reply(Connection, Cookie, *mut *mut c_void) -> *mut Attributes;
+    get_setup(Connection) -> *const Setup;
     get_maximum_request_length(Connection) -> u32;
     generate_id(Connection) -> u32;
     create_gc_checked(Connection, u32, u32, u32, *const u32) -> Cookie;
@@ -65,46 +82,85 @@ functions! {
     flush(Connection) -> i32;
 }
 
-pub struct Window {
+/// The application's connection to an X server.
+pub struct Server {
     xcb: Xcb,
     connection: Connection,
-    id: u32,
 }
 
 // SAFETY: any thread may use an xcb connection.
-unsafe impl Send for Window {}
-unsafe impl Sync for Window {}
+unsafe impl Send for Server {}
+unsafe impl Sync for Server {}
 
-impl Window {
-    pub fn of_xcb(connection: Connection, id: u32) -> Result<Window, libloading::Error> {
-        Ok(Window { xcb: Xcb::open()?, connection, id })
+impl Server {
+    pub fn of_xcb(connection: Connection) -> Result<Server, libloading::Error> {
+        Ok(Server { xcb: Xcb::open()?, connection })
     }
 
-    pub fn of_xlib(display: *mut c_void, id: u32) -> Result<Window, libloading::Error> {
+    pub fn of_xlib(display: *mut c_void) -> Result<Server, libloading::Error> {
         // SAFETY: the signature is the library's. The connection belongs to the display, so it outlives the library.
         let connection = unsafe {
             Library::new("libX11-xcb.so.1")?
                 .get::<unsafe extern "C" fn(*mut c_void) -> Connection>("XGetXCBConnection")?(display)
         };
-        Window::of_xcb(connection, id)
+        Server::of_xcb(connection)
+    }
+
+    pub fn can_present_to(&self, visual: u32) -> bool {
+        // SAFETY: by valid usage the connection is open, and it holds all the bytes that its set-up says it has.
+        let setup = unsafe {
+            let start = (self.xcb.get_setup)(self.connection);
+            let Some(words) = start.as_ref().map(|setup| usize::from(setup.length)) else { return false };
+            std::slice::from_raw_parts(start.cast::<u8>(), size_of::<Setup>() + 4 * words)
+        };
+        visual::is_presentable(setup, visual)
+    }
+}
+
+pub struct Window {
+    server: Server,
+    id: u32,
+}
+
+impl Window {
+    pub fn new(server: Server, id: u32) -> Window {
+        Window { server, id }
+    }
+
+    /// Sends one of libxcb's requests about the window, and waits for its reply.
+    fn ask<Reply: Copy>(
+        &self,
+        request: unsafe extern "C" fn(Connection, u32) -> Cookie,
+        receive: unsafe extern "C" fn(Connection, Cookie, *mut *mut c_void) -> *mut Reply,
+    ) -> Option<Reply> {
+        let connection = self.server.connection;
+        let mut error = std::ptr::null_mut();
+        // SAFETY: by valid usage the connection is open. The reply and the error are ours to free.
+        unsafe {
+            let reply = receive(connection, request(connection, self.id), &mut error);
+            let value = reply.as_ref().copied();
+            libc::free(reply.cast());
+            libc::free(error);
+            value
+        }
     }
 
     /// `None` when the window or the server is gone.
     pub fn geometry(&self) -> Option<Geometry> {
-        let mut error = std::ptr::null_mut();
-        // SAFETY: by valid usage the connection is open. The reply and the error are ours to free.
-        unsafe {
-            let cookie = (self.xcb.get_geometry)(self.connection, self.id);
-            let reply = (self.xcb.get_geometry_reply)(self.connection, cookie, &mut error);
-            let geometry = reply.as_ref().copied();
-            libc::free(reply.cast());
-            libc::free(error);
-            geometry
-        }
+        self.ask(self.server.xcb.get_geometry, self.server.xcb.get_geometry_reply)
     }
 
-    pub(super) fn show(&self, picture: Picture, geometry: Geometry) {
-        let (xcb, connection, Picture(pixels)) = (&self.xcb, self.connection, picture);
+    /// `None` when the window or the server is gone.
+    pub fn is_presentable(&self) -> Option<bool> {
+        let xcb = &self.server.xcb;
+        let attributes = self.ask(xcb.get_window_attributes, xcb.get_window_attributes_reply)?;
+        Some(attributes.class == INPUT_OUTPUT && self.server.can_present_to(attributes.visual))
+    }
+
+    /// A window of depth 32 gets the picture's alpha, unless `is_opaque`.
+    pub(super) fn show(&self, picture: Picture, geometry: Geometry, is_opaque: bool) {
+        let Server { ref xcb, connection } = self.server;
+        let Picture(pixels) = picture;
         // SAFETY: by valid usage the connection is open, and each band has the bytes that its request says.
         unsafe {
             // The errors of unchecked requests would reach the application, which Xlib ends for them.
@@ -119,7 +175,7 @@ impl Window {
                 let rows = top..pixels.height.min(top + rows_each as u32);
                 band.clear();
                 rows.clone().for_each(|y| picture.append_row(y, true, &mut band));
-                if geometry.depth == 32 {
+                if is_opaque && geometry.depth == 32 {
                     band.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
                 }
                 let (width, height, len) = (pixels.width as u16, rows.len() as u16, band.len() as u32);

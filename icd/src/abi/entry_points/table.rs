@@ -479,11 +479,11 @@ pub(super) const COMMANDS: &[Command] = commands! {
     }
     None, [khr::xcb_surface] {
         PFN_vkCreateXcbSurfaceKHR => surface::create_xcb,
-        PFN_vkGetPhysicalDeviceXcbPresentationSupportKHR => surface::get_x11_support,
+        PFN_vkGetPhysicalDeviceXcbPresentationSupportKHR => surface::get_xcb_support,
     }
     None, [khr::xlib_surface] {
         PFN_vkCreateXlibSurfaceKHR => surface::create_xlib,
-        PFN_vkGetPhysicalDeviceXlibPresentationSupportKHR => surface::get_x11_support,
+        PFN_vkGetPhysicalDeviceXlibPresentationSupportKHR => surface::get_xlib_support,
     }
     None, [khr::swapchain] {
         PFN_vkCreateSwapchainKHR => swapchain::create,
