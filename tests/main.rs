@@ -65,6 +65,7 @@ mod drawing {
 mod reliability {
     mod concurrency;
     mod guest;
+    mod heap;
     mod hostile_shaders;
     mod known_faults;
     mod limits;

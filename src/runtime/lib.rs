@@ -3,6 +3,7 @@
 mod address;
 mod clock;
 mod float_mode;
+mod host_memory;
 mod memory;
 mod poll;
 mod pool;
@@ -14,6 +15,7 @@ mod watchdog;
 pub use address::AddressSpace;
 pub use clock::{read_clock, timestamp};
 pub use float_mode::DefaultFloatMode;
+pub use host_memory::HostMemory;
 pub use memory::{Allocation, Span};
 pub use poll::poll_until;
 pub use pool::Pool;

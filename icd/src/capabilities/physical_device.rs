@@ -5,6 +5,7 @@ use crate::Result;
 use crate::abi::{chained_mut, enumerate, object};
 use crate::debugging::utils::Messengers;
 use ash::vk;
+use scoria_vk::runtime::HostMemory;
 use scoria_vk_ext::khr::maintenance9::QueueFamilyOwnershipTransferPropertiesKHR;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -51,14 +52,15 @@ pub fn get_queue_families2(_: &PhysicalDevice, count: &mut u32, out: *mut vk::Qu
     });
 }
 
-/// Three quarters of the machine's memory, but enough for the largest storage buffer.
+/// Three quarters of the memory that the process may have. It never changes once it has been asked for.
 pub fn heap_size() -> u64 {
-    static SIZE: LazyLock<u64> = LazyLock::new(|| {
-        // SAFETY: `sysconf` has no preconditions.
-        let (pages, page_size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-        (pages.max(0) as u64 / 4 * 3 * page_size.max(0) as u64).max(1 << 31)
-    });
+    static SIZE: LazyLock<u64> = LazyLock::new(|| HostMemory::read().size() / 4 * 3);
     *SIZE
+}
+
+/// The most bytes in one allocation or one buffer. "Required Limits" asks for 2^30, however small the heap is.
+pub fn max_allocation_size() -> u64 {
+    heap_size().max(1 << 30)
 }
 
 pub fn get_memory_properties(_: &PhysicalDevice, out: &mut vk::PhysicalDeviceMemoryProperties) {
@@ -75,15 +77,9 @@ pub fn get_memory_properties2(device: &PhysicalDevice, out: &mut vk::PhysicalDev
         let used = device.memory_in_use.load(Ordering::Relaxed);
         (out.heap_usage, out.heap_budget) = Default::default();
         out.heap_usage[0] = used;
-        out.heap_budget[0] = available_memory().map_or(heap_size(), |free| (used + free).clamp(1, heap_size()));
+        // The specification has a budget be above zero and within its heap.
+        out.heap_budget[0] = HostMemory::read().budget(used).min(heap_size()).max(1);
     }
-}
-
-/// What the kernel thinks that it can still hand out.
-fn available_memory() -> Option<u64> {
-    let figures = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let kibibytes = figures.split_once("MemAvailable:")?.1.split_whitespace().next()?;
-    Some(kibibytes.parse::<u64>().ok()? << 10)
 }
 
 /// The device has no layers and no tools.

@@ -2,7 +2,7 @@
 
 use super::limits::*;
 use super::offer::OFFER;
-use super::physical_device::heap_size;
+use super::physical_device::max_allocation_size;
 use crate::abi::{chain, chained, chained_mut, enumerate, fixed_string, optional_mut};
 use ash::vk::{self, *};
 use scoria_vk::shader::{Descriptor, MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE};
@@ -159,7 +159,7 @@ properties! {
     }
     [PhysicalDeviceVulkan11Properties, PhysicalDeviceMaintenance3Properties] {
         max_per_set_descriptors: MAX_DESCRIPTORS,
-        max_memory_allocation_size: heap_size(),
+        max_memory_allocation_size: max_allocation_size(),
     }
     [PhysicalDeviceVulkan12Properties, PhysicalDeviceDriverProperties] {
         driver_name: fixed_string(NAME),
@@ -244,7 +244,7 @@ properties! {
         uniform_texel_buffer_offset_single_texel_alignment: vk::TRUE,
     }
     [PhysicalDeviceVulkan13Properties, PhysicalDeviceMaintenance4Properties] {
-        max_buffer_size: heap_size(),
+        max_buffer_size: max_allocation_size(),
     }
     [PhysicalDeviceExtendedDynamicState3PropertiesEXT] {
         dynamic_primitive_topology_unrestricted: vk::TRUE,
@@ -340,11 +340,11 @@ properties! {
         storage_buffer_descriptor_size: Descriptor::SIZE,
         robust_storage_buffer_descriptor_size: Descriptor::SIZE,
         input_attachment_descriptor_size: Descriptor::SIZE,
-        max_sampler_descriptor_buffer_range: heap_size(),
-        max_resource_descriptor_buffer_range: heap_size(),
-        sampler_descriptor_buffer_address_space_size: heap_size(),
-        resource_descriptor_buffer_address_space_size: heap_size(),
-        descriptor_buffer_address_space_size: heap_size(),
+        max_sampler_descriptor_buffer_range: max_allocation_size(),
+        max_resource_descriptor_buffer_range: max_allocation_size(),
+        sampler_descriptor_buffer_address_space_size: max_allocation_size(),
+        resource_descriptor_buffer_address_space_size: max_allocation_size(),
+        descriptor_buffer_address_space_size: max_allocation_size(),
     }
     [PhysicalDeviceExternalMemoryHostPropertiesEXT] {
         min_imported_host_pointer_alignment: HOST_POINTER_ALIGNMENT,

@@ -3,7 +3,7 @@
 use super::memory::{self, DeviceMemory};
 use crate::abi::{Allocator, Object, array, object, optional};
 use crate::capabilities::limits::BUFFER_ALIGNMENT;
-use crate::capabilities::physical_device::heap_size;
+use crate::capabilities::physical_device::max_allocation_size;
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk;
@@ -37,8 +37,9 @@ impl Buffer {
 }
 
 pub fn create(_: &Device, info: &vk::BufferCreateInfo, allocator: Allocator, out: &mut vk::Buffer) -> Result {
-    if info.size > heap_size() {
-        let cause = format_args!("a buffer of {} bytes exceeds the heap of {}", info.size, heap_size());
+    if info.size > max_allocation_size() {
+        let cause =
+            format_args!("a buffer of {} bytes exceeds the maxBufferSize of {}", info.size, max_allocation_size());
         return Err(refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause));
     }
     Buffer { size: info.size, span: Span::EMPTY }.publish(allocator, out)
