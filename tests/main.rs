@@ -69,6 +69,7 @@ mod reliability {
     mod hostile_shaders;
     mod known_faults;
     mod limits;
+    mod wrong_offsets;
 }
 
 /// What shaders compute and read.

@@ -8,7 +8,7 @@ use crate::pipeline::{Pipeline, stage_slot};
 use crate::resource::buffer::Buffer;
 use ash::vk::{self, PipelineBindPoint};
 use scoria_vk::IndexBuffer;
-use scoria_vk::state::Field;
+use scoria_vk::state::{Field, MAX_VERTEX_BINDINGS};
 use std::ptr::null;
 
 pub fn pipeline(buffer: &mut CommandBuffer, point: PipelineBindPoint, pipeline: &'static Pipeline) {
@@ -86,7 +86,8 @@ pub fn vertex_buffers2(
     sizes: *const u64,
     strides: *const u64,
 ) {
-    let (ranges, first) = (Buffer::ranges(count, buffers, offsets, sizes), first as usize);
+    let first = MAX_VERTEX_BINDINGS.min(first as usize);
+    let ranges = Buffer::ranges(count, buffers, offsets, sizes).take(MAX_VERTEX_BINDINGS - first);
     let spans = buffer.open.values.vertex_buffers.edit(first + ranges.len());
     for (index, range) in ranges.enumerate() {
         spans[first + index] = range;

@@ -6,12 +6,15 @@ use crate::descriptor::set::{DescriptorSet, Update};
 use crate::descriptor::template::UpdateTemplate;
 use crate::pipeline::layout::PipelineLayout;
 use ash::vk::{self, PipelineBindPoint};
-use scoria_vk::shader::BoundSet;
+use scoria_vk::shader::{BoundSet, MAX_SETS, PUSH_CONSTANT_BYTES};
 use std::ffi::c_void;
 
 impl CommandBuffer {
     fn bind_set(&mut self, point: PipelineBindPoint, number: u32, set: BoundSet) {
-        self.open.values.resources(point).sets.edit(number as usize + 1)[number as usize] = set;
+        let number = number as usize;
+        if number < MAX_SETS {
+            self.open.values.resources(point).sets.edit(number + 1)[number] = set;
+        }
     }
 }
 
@@ -35,7 +38,7 @@ pub fn descriptor_sets(
     offsets: *const u32,
 ) {
     let mut offsets = array(offsets, offset_count).iter().copied();
-    for (number, &set) in (first..).zip(array(sets, count)) {
+    for (number, &set) in (first..MAX_SETS as u32).zip(array(sets, count)) {
         if let Some(set) = DescriptorSet::optional(set) {
             let (mut bound, ranges) = (set.bound(), &mut buffer.open.values.dynamic_buffers);
             bound.first_dynamic = ranges.len() as u32;
@@ -53,7 +56,7 @@ fn push_set(
     number: u32,
     updates: impl Iterator<Item = Update>,
 ) {
-    let Some(layout) = &layout.sets[number as usize] else { return };
+    let Some(Some(layout)) = layout.sets.get(number as usize) else { return };
     let values = &mut buffer.open.values;
     let Some(set) = DescriptorSet::new(layout, 0) else { return values.pushed_sets.is_incomplete = true };
     let index = values.pushed_sets.len();
@@ -95,10 +98,11 @@ pub fn push_constants(
     size: u32,
     values: *const c_void,
 ) {
-    let values = bytes(values, size as usize);
+    let offset = PUSH_CONSTANT_BYTES.min(offset as usize);
+    let values = bytes(values, (PUSH_CONSTANT_BYTES - offset).min(size as usize));
     for point in points_of(stages) {
-        let constants = buffer.open.values.resources(point).push_constants.edit(offset as usize + values.len());
-        constants[offset as usize..][..values.len()].copy_from_slice(values);
+        let constants = buffer.open.values.resources(point).push_constants.edit(offset + values.len());
+        constants[offset..][..values.len()].copy_from_slice(values);
     }
 }
 
@@ -118,8 +122,10 @@ pub fn buffer_offsets(
     buffers: *const u32,
     offsets: *const u64,
 ) {
-    for (number, (&index, &offset)) in (first..).zip(array(buffers, count).iter().zip(array(offsets, count))) {
-        let Some(layout) = &layout.sets[number as usize] else { continue };
+    for (number, (&index, &offset)) in
+        (first..MAX_SETS as u32).zip(array(buffers, count).iter().zip(array(offsets, count)))
+    {
+        let Some(Some(layout)) = layout.sets.get(number as usize) else { continue };
         let memory = buffer.bound.descriptor_buffers.get(index as usize).copied().unwrap_or_default();
         buffer.open.values.layouts.push(layout.clone());
         // SAFETY: the recording now holds the layout, or else is incomplete and never runs.

@@ -19,15 +19,15 @@ pub fn bind_buffers(
     offsets: *const u64,
     sizes: *const u64,
 ) {
-    for (index, range) in Buffer::ranges(count, buffers, offsets, sizes).enumerate() {
-        buffer.bound.feedback_buffers[first as usize + index] = range;
-    }
+    let slots = buffer.bound.feedback_buffers.iter_mut().skip(first as usize);
+    slots.zip(Buffer::ranges(count, buffers, offsets, sizes)).for_each(|(slot, range)| *slot = range);
 }
 
 fn counters(first: u32, count: u32, buffers: *const vk::Buffer, offsets: *const u64) -> Spans {
     let (mut counters, offsets) = (Spans::default(), array(offsets, count));
-    for (index, &counter) in array(buffers, count).iter().enumerate() {
-        counters[first as usize + index] = Buffer::range(counter, offsets.get(index).copied().unwrap_or(0), 4);
+    let slots = counters.iter_mut().skip(first as usize);
+    for (index, (slot, &counter)) in slots.zip(array(buffers, count)).enumerate() {
+        *slot = Buffer::range(counter, offsets.get(index).copied().unwrap_or(0), 4);
     }
     counters
 }

@@ -87,10 +87,11 @@ pub struct IndirectDraw {
 }
 
 impl IndirectDraw {
-    /// Reads the draws from memory.
+    /// Reads the draws from memory. Those past the buffer's end would draw nothing, so they are left out.
     pub fn calls(&self) -> impl Iterator<Item = DrawCall> {
         let count = self.count.map_or(self.max_count, |count| count.read_u32(0).min(self.max_count));
-        (0..count).map(|draw_index| {
+        let in_buffer = move |&index: &u32| (index as usize * self.stride as usize) < self.records.len();
+        (0..count).take_while(in_buffer).map(|draw_index| {
             let word = |index: usize| self.records.read_u32(draw_index as usize * self.stride as usize + 4 * index);
             let (vertex_offset, first_instance) = match self.indices {
                 Some(_) => (word(3) as i32, word(4)),

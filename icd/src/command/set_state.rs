@@ -5,7 +5,9 @@ use crate::abi::{Ignored, array};
 use crate::debugging::usage;
 use crate::pipeline::state;
 use ash::vk;
-use scoria_vk::state::{AdvancedBlend, Field, LineStipple, StencilOps, VertexAttribute};
+use scoria_vk::state::{
+    AdvancedBlend, Field, LineStipple, MAX_COLOR_ATTACHMENTS, MAX_VIEWPORTS, StencilOps, VertexAttribute,
+};
 use scoria_vk_ext::depth_clamp_control::{DepthClampModeEXT, DepthClampRangeEXT};
 use smallvec::SmallVec;
 
@@ -69,10 +71,13 @@ pub fn vertex_input(
     }
 }
 
+/// Sets viewports or scissors, unless they would go past the limit.
 fn overwrite<T: Copy + Default>(list: &mut SmallVec<[T; 1]>, first: u32, values: &[T]) {
     let range = first as usize..first as usize + values.len();
-    list.resize(list.len().max(range.end), T::default());
-    list[range].copy_from_slice(values);
+    if range.end <= MAX_VIEWPORTS {
+        list.resize(list.len().max(range.end), T::default());
+        list[range].copy_from_slice(values);
+    }
 }
 
 pub fn viewports(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::Viewport) {
@@ -146,7 +151,7 @@ pub fn discard_rectangles(buffer: &mut CommandBuffer, first: u32, count: u32, va
     let state = &mut buffer.state(Field::DiscardRectangles).discard_rectangles;
     set_range(&mut state.rectangles, first, array(values, count).iter().copied());
     // Without a pipeline to give their number, all that have been set apply.
-    state.count = state.count.max(first + count);
+    state.count = state.count.max(first.saturating_add(count)).min(state.rectangles.len() as u32);
 }
 
 pub fn samples(buffer: &mut CommandBuffer, samples: vk::SampleCountFlags) {
@@ -220,7 +225,7 @@ pub fn blend_equations(buffer: &mut CommandBuffer, first: u32, count: u32, value
 
 pub fn advanced_blend(buffer: &mut CommandBuffer, first: u32, count: u32, values: *const vk::ColorBlendAdvancedEXT) {
     let advanced = &mut buffer.state(Field::AdvancedBlend).blend.advanced;
-    advanced.resize(advanced.len().max((first + count) as usize), None);
+    advanced.resize(advanced.len().max(first as usize + count as usize).min(MAX_COLOR_ATTACHMENTS), None);
     let read = |given: &vk::ColorBlendAdvancedEXT| {
         Some(AdvancedBlend {
             op: given.advanced_blend_op,

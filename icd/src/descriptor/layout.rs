@@ -19,7 +19,7 @@ pub struct SetLayout {
     pub slots: Vec<BindingSlot>,
     /// Whether the last binding's size is chosen at allocation.
     pub has_variable_count: bool,
-    /// The offset of each dynamic buffer's descriptor.
+    /// The offset of each dynamic buffer's descriptor, in rising order.
     pub dynamic_descriptors: Vec<usize>,
 }
 
@@ -29,6 +29,9 @@ pub struct Binding {
     /// In descriptors, or in bytes for an inline uniform block.
     pub size: u32,
     offset: usize,
+    /// How far an update that runs on into later bindings may go: to the first that holds bytes if this one holds
+    /// descriptors, or the reverse. Past that, it would leave something that a shader takes for a pointer.
+    pub update_end: usize,
     pub immutable_samplers: Vec<vk::Sampler>,
 }
 
@@ -75,6 +78,7 @@ impl SetLayout {
                 kind,
                 size,
                 offset,
+                update_end: 0,
                 immutable_samplers: array(given.p_immutable_samplers, if has_sampler { size } else { 0 }).to_vec(),
             };
             let kind = match kind {
@@ -89,6 +93,10 @@ impl SetLayout {
             slots.push(BindingSlot { binding: binding.number, offset, count: size, kind });
             offset = binding.offset_of(size);
             bindings.push(binding);
+        }
+        for run in bindings.chunk_by_mut(|one, next| one.is_inline() == next.is_inline()) {
+            let end = run.last().map_or(0, |last| last.offset_of(last.size));
+            run.iter_mut().for_each(|binding| binding.update_end = end);
         }
         let has_variable_count = variable_binding(info).is_some_and(|binding| binding.descriptor_count != 0);
         SetLayout { bindings, slots, has_variable_count, dynamic_descriptors }

@@ -16,7 +16,11 @@ use std::sync::Arc;
 /// Like device memory, it is written and read without locks; Vulkan keeps the two apart.
 pub struct DescriptorSet {
     pub layout: Arc<SetLayout>,
+    /// The descriptors, then a second one for each dynamic buffer: its reach, which is the part of its buffer that a
+    /// dynamic offset can move its range over.
     memory: Allocation,
+    /// Where the descriptors end.
+    size: usize,
 }
 object!(DescriptorSet, vk::DescriptorSet);
 
@@ -82,60 +86,81 @@ impl InfoKind {
 impl DescriptorSet {
     /// `None` when there is no room.
     pub fn new(layout: &Arc<SetLayout>, variable_count: u32) -> Option<DescriptorSet> {
-        let memory = Allocation::new(layout.size(variable_count))?;
+        let size = layout.size(variable_count);
+        let memory = Allocation::new(size + layout.dynamic_descriptors.len() * Descriptor::SIZE)?;
+        let set = DescriptorSet { layout: layout.clone(), memory, size };
         for binding in &layout.bindings {
             for (element, sampler) in (0..).zip(binding.immutable_samplers()) {
-                Descriptor { sampler, ..Descriptor::NULL }.store(memory.span(), binding.offset_of(element));
+                Descriptor { sampler, ..Descriptor::NULL }.store(set.descriptors(), binding.offset_of(element));
             }
         }
-        Some(DescriptorSet { layout: layout.clone(), memory })
+        Some(set)
     }
 
-    fn descriptor(&self, offset: usize) -> Descriptor {
-        Descriptor::load(self.memory.span(), offset)
+    fn descriptors(&self) -> Span {
+        self.memory.span().slice(0, self.size as u64)
+    }
+
+    fn reaches(&self) -> Span {
+        self.memory.span().slice(self.size as u64, vk::WHOLE_SIZE)
+    }
+
+    /// What an update or a copy that starts in `binding` may touch.
+    fn updatable(&self, binding: &Binding) -> Span {
+        self.descriptors().slice(0, binding.update_end as u64)
+    }
+
+    /// Where in `reaches` the descriptor at `offset` has its own, if it is a dynamic buffer.
+    fn reach_offset(&self, offset: usize) -> Option<usize> {
+        Some(self.layout.dynamic_descriptors.binary_search(&offset).ok()? * Descriptor::SIZE)
     }
 
     /// Sets an element of `binding`, or of one that follows it, but for an immutable sampler.
-    fn replace(&self, binding: &Binding, element: u32, mut descriptor: Descriptor) {
+    fn replace(&self, binding: &Binding, element: u32, mut descriptor: Descriptor, reach: impl FnOnce() -> Span) {
+        let memory = self.updatable(binding);
         let offset = binding.offset_of(element);
         if !binding.immutable_samplers.is_empty() {
-            descriptor.sampler = self.descriptor(offset).sampler;
+            descriptor.sampler = Descriptor::load(memory, offset).sampler;
         }
-        descriptor.store(self.memory.span(), offset);
+        descriptor.store(memory, offset);
+        if let Some(at) = self.reach_offset(offset) {
+            Descriptor::of_buffer(reach()).store(self.reaches(), at);
+        }
     }
 
     pub fn update(&self, update: Update) {
         let Some(binding) = self.layout.binding_from(update.binding) else { return };
         if binding.is_inline() {
-            return self
-                .memory
-                .span()
-                .write(binding.offset_of(update.first), bytes(update.source, update.count as usize));
+            let contents = bytes(update.source, update.count as usize);
+            return self.updatable(binding).write(binding.offset_of(update.first), contents);
         }
         for index in 0..update.count {
             let source = update.source.wrapping_byte_add(index as usize * update.stride);
-            let descriptor = read_descriptor(update.kind, source, binding.immutable_samplers.is_empty());
-            self.replace(binding, update.first + index, descriptor.written());
+            let descriptor = read_descriptor(update.kind, source, binding.immutable_samplers.is_empty()).written();
+            let reach = || read_reach(update.kind, source).unwrap_or(descriptor.buffer);
+            self.replace(binding, update.first.saturating_add(index), descriptor, reach);
         }
     }
 
     /// One element, or one byte of an inline uniform block.
-    fn copy_element(&self, to: &Binding, element: u32, source: &DescriptorSet, offset: usize) {
-        match to.is_inline() {
-            true => self.memory.span().write(to.offset_of(element), &source.memory.span().read::<1>(offset)),
-            false => self.replace(to, element, source.descriptor(offset)),
+    fn copy_element(&self, to: &Binding, to_element: u32, source: &DescriptorSet, from: &Binding, from_element: u32) {
+        let memory = source.updatable(from);
+        let offset = from.offset_of(from_element);
+        if to.is_inline() {
+            self.updatable(to).write(to.offset_of(to_element), &memory.read::<1>(offset));
+        } else if !from.is_inline() {
+            let descriptor = Descriptor::load(memory, offset);
+            let reach = || source.reach_offset(offset).map_or(descriptor, |at| Descriptor::load(source.reaches(), at));
+            self.replace(to, to_element, descriptor, || reach().buffer);
         }
     }
 
     fn copy(&self, source: &DescriptorSet, copy: &vk::CopyDescriptorSet) -> Option<()> {
         let (from, to) = (source.layout.binding_from(copy.src_binding)?, self.layout.binding_from(copy.dst_binding)?);
         for index in 0..copy.descriptor_count {
-            self.copy_element(
-                to,
-                copy.dst_array_element + index,
-                source,
-                from.offset_of(copy.src_array_element + index),
-            );
+            let to_element = copy.dst_array_element.saturating_add(index);
+            let from_element = copy.src_array_element.saturating_add(index);
+            self.copy_element(to, to_element, source, from, from_element);
         }
         Some(())
     }
@@ -145,25 +170,34 @@ impl DescriptorSet {
         let shape = |binding: &Binding| (binding.number, binding.kind, binding.size);
         if self.layout.bindings.iter().map(shape).eq(earlier.layout.bindings.iter().map(shape)) {
             for binding in &self.layout.bindings {
-                (0..binding.size)
-                    .for_each(|element| self.copy_element(binding, element, earlier, binding.offset_of(element)));
+                (0..binding.size).for_each(|element| self.copy_element(binding, element, earlier, binding, element));
             }
         }
     }
 
     pub fn bound(&self) -> BoundSet {
         // SAFETY: the set holds its layout, and by valid usage outlives the commands that use it.
-        unsafe { BoundSet::new(&self.layout.slots, self.memory.span()) }
+        unsafe { BoundSet::new(&self.layout.slots, self.descriptors()) }
     }
 
-    /// The range of each dynamic buffer, moved by the next of `offsets`.
-    pub fn dynamic_buffers(&self, offsets: impl Iterator<Item = u32>) -> impl Iterator<Item = Span> {
-        self.layout.dynamic_descriptors.iter().zip(offsets).map(|(&descriptor, offset)| {
-            let range = self.descriptor(descriptor).buffer;
-            // SAFETY: by valid usage the moved range is still within its buffer.
-            unsafe { Span::new(range.start().wrapping_add(offset as usize), range.len()) }
+    /// The range of each dynamic buffer, moved by the next of `offsets` and cut off at its buffer's end. Once the
+    /// offsets have run out, the ranges are empty.
+    pub fn dynamic_buffers(&self, mut offsets: impl Iterator<Item = u32>) -> impl Iterator<Item = Span> {
+        let descriptors = self.descriptors();
+        let reaches = self.reaches();
+        self.layout.dynamic_descriptors.iter().enumerate().map(move |(index, &at)| {
+            let len = Descriptor::load(descriptors, at).buffer.len();
+            let reach = Descriptor::load(reaches, index * Descriptor::SIZE).buffer;
+            reach.slice(offsets.next().map_or(u64::MAX, u64::from), len as u64)
         })
     }
+}
+
+/// A buffer from its descriptor's offset to its end. `None` when there is no buffer.
+fn read_reach(kind: DescriptorType, source: *const c_void) -> Option<Span> {
+    let InfoKind::Buffer = InfoKind::of(kind) else { return None };
+    let info: vk::DescriptorBufferInfo = read(source);
+    Some(Buffer::optional(info.buffer)?.span.slice(info.offset, vk::WHOLE_SIZE))
 }
 
 /// `takes_sampler` is false where the binding has its own.

@@ -151,9 +151,9 @@ impl<'a> Observation<'a> {
                     Resource::Descriptor { .. } if window.span.start().is_null() => {
                         self.unwritten(lane, "buffer", handle)
                     }
-                    // An empty range is a null descriptor, which is there to be accessed.
-                    Resource::Descriptor { .. } if batch.program.sites.robustness.buffers || window.span.is_empty() => {
-                    }
+                    // A null descriptor is there to be accessed.
+                    Resource::Descriptor { .. } if window.span == crate::Descriptor::NULL.written().buffer => {}
+                    Resource::Descriptor { .. } if batch.program.sites.robustness.buffers => {}
                     Resource::Descriptor { .. } | Resource::Shared => {
                         let (memory, len) = (self.descriptor_name(handle), window.span.len());
                         self.fault(lane, "out-of-bounds", || {
