@@ -76,6 +76,7 @@ mod reliability {
 mod shading {
     mod bounds;
     mod compute;
+    mod contraction;
     mod control_flow;
     mod extensions;
     mod extra_formats;

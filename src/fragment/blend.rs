@@ -62,12 +62,9 @@ fn blend_components<S: Simd, const FIRST: usize, const END: usize>(
         };
     }
     match op {
-        BlendOp::SUBTRACT => {
-            each!(|i| source[i].mul_add(of_source[i], -(destination[i] * of_destination[i])))
-        }
-        BlendOp::REVERSE_SUBTRACT => {
-            each!(|i| (-source[i]).mul_add(of_source[i], destination[i] * of_destination[i]))
-        }
+        // Both products are rounded, so that equal ones cancel.
+        BlendOp::SUBTRACT => each!(|i| source[i] * of_source[i] - destination[i] * of_destination[i]),
+        BlendOp::REVERSE_SUBTRACT => each!(|i| destination[i] * of_destination[i] - source[i] * of_source[i]),
         BlendOp::MIN => each!(|i| source[i].min(destination[i])),
         BlendOp::MAX => each!(|i| source[i].max(destination[i])),
         _ => each!(|i| source[i].mul_add(of_source[i], destination[i] * of_destination[i])),

@@ -69,6 +69,17 @@ fn every_operation() -> Result<()> {
 }
 
 #[test]
+fn subtracting_equal_terms_gives_zero() -> Result<()> {
+    let gpu = gpu();
+    let mut canvas = canvas_over(&gpu, FLOAT4, SOURCE)?;
+    for op in [BlendOp::SUBTRACT, BlendOp::REVERSE_SUBTRACT] {
+        canvas.state.blend = Some(Blend { op, ..Blend::add(Factor::SRC_ALPHA, Factor::SRC_ALPHA) });
+        assert_eq!(canvas.draw(&everything().color(SOURCE))?.at(3, 5), [0.0; 4], "{op:?}");
+    }
+    Ok(())
+}
+
+#[test]
 fn srgb_blends_in_linear_light() -> Result<()> {
     let gpu = gpu();
     let mut canvas = canvas_over(&gpu, Format::R8G8B8A8_SRGB, [0.0, 1.0, 0.0, 1.0])?;

@@ -2,7 +2,7 @@
 //!
 //! The accumulator is as many vectors as fit the CPU's registers: a whole batch with AVX-512. Each
 //! link combines it with operands from the frame, so a value that only the next link needs is
-//! never stored. This one mechanism fuses dot products, matrix products, `mix` and all the rest.
+//! never stored. This one mechanism serves dot products, matrix products, `mix` and all the rest.
 
 use crate::ir::AluOp;
 use crate::ir::alu::{Chosen, Class, vector};
@@ -51,7 +51,7 @@ struct Form {
     others_vary: [bool; 2],
 }
 
-const MAX_FORMS: usize = 160;
+const MAX_FORMS: usize = 168;
 
 /// Every form, padded with copies, and the index of each operation's first.
 const TABLE: ([Form; MAX_FORMS], [u8; AluOp::ALL.len()]) = {
@@ -175,8 +175,8 @@ fn run_group<S: Simd, const N: usize>(links: &[Link], registers: *const Block, s
             Load::Varying => each_vector!(N, i, values[i] = group.read(link.operands[0], true, i)),
             Load::Uniform => values = [group.read(link.operands[0], false, 0); N],
         }
-        const { assert!(MAX_FORMS == 160, "`seq!` takes only a literal") };
-        seq!(FORM in 0..160 {
+        const { assert!(MAX_FORMS == 168, "`seq!` takes only a literal") };
+        seq!(FORM in 0..168 {
             match link.form {
                 #(FORM => apply::<S, N, FORM>(&mut values, link, group),)*
                 // SAFETY: `Link::new` takes the form from the table.

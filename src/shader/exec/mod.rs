@@ -227,7 +227,7 @@ pub type Kernel = fn(&Call, &mut Batch);
 
 pub fn kernel_for(call: &Call, level: Level) -> Kernel {
     match call.op {
-        Op::Alu(op) | Op::Exact(op) => lanewise::kernel(op, level),
+        Op::Alu(op) => lanewise::kernel(op, level),
         Op::Wide(_) => lanewise::wide,
         Op::LoadVariable(..) | Op::StoreVariable(..) => variable::kernel(call.op, level),
         Op::Load(_) | Op::Store(_) => memory::kernel(call, level),

@@ -64,7 +64,7 @@ fn kernels_match_the_scalar_definitions() {
             if let Some(arg) = args.get_mut(held) {
                 *arg = builder.alu(AluOp::Copy, &[*arg]);
             }
-            let result = builder.emit(Op::Exact(op), &args);
+            let result = builder.emit(Op::Alu(op), &args);
             builder.emit(Op::Output(0), &result);
             let function = builder.finish();
             for (level, lanes) in
@@ -74,7 +74,9 @@ fn kernels_match_the_scalar_definitions() {
                 for (lane, outputs) in run(&function, level, lanes, 1, input).iter().enumerate() {
                     let expected = op.scalar(operand(0, lane), operand(1, lane), operand(2, lane));
                     let both_nan = [expected, outputs[0]].iter().all(|&bits| f32::from_bits(bits).is_nan());
-                    let gives_float = format!("{op:?}").starts_with('F') || op.class() == crate::ir::alu::Class::Kernel;
+                    let gives_float = format!("{op:?}").starts_with('F')
+                        || matches!(op, AluOp::MulAdd | AluOp::MulSub | AluOp::SubMul)
+                        || op.class() == crate::ir::alu::Class::Kernel;
                     assert!(
                         outputs[0] == expected || (both_nan && gives_float),
                         "{op:?} at {} in lane {lane}",

@@ -116,10 +116,12 @@ table! { (a b c x y z)
     FMax 2 Link: if x > y { x } else { y }, x.max(y);
     Saturate 1 Link: if x > 0.0 { x.min(1.0) } else { 0.0 }, x.clamp(0.0, 1.0);
     Fma 3 Commutative: x.mul_add(y, z), x.mul_add(y, z);
-    Fms 3 Commutative: x.mul_add(y, -z), x.mul_add(y, -z);
-    Fnma 3 Commutative: (-x).mul_add(y, z), (-x).mul_add(y, z);
+    // Unlike `Fma`, these round the product, so each gives the bits of the two operations that it replaces.
+    MulAdd 3 Commutative: x * y + z, x * y + z;
+    MulSub 3 Commutative: x * y - z, x * y - z;
+    SubMul 3 Commutative: z - x * y, z - x * y;
     Square 1 Link: x * x, x * x;
-    SquareAdd 2 Link: x.mul_add(x, y), x.mul_add(x, y);
+    SquareAdd 2 Link: x * x + y, x * x + y;
     Sqrt 1 Link: x.sqrt(), x.sqrt();
     InverseSqrt 1 Link: portable(math::inverse_sqrt, x), math::inverse_sqrt(x);
     Floor 1 Link: x.floor(), x.floor();

@@ -26,7 +26,7 @@ impl Builder {
         match &mut op {
             Op::Output(_) if args[0] == Value::UNDEFINED => return Values::new(),
             Op::Observe(_) if self.constant_of(args[0]) == Some(0) => return Values::new(),
-            Op::Alu(alu) | Op::Exact(alu) => {
+            Op::Alu(alu) => {
                 let alu = *alu;
                 if let Some([a, b, c]) = self.constants_of(&args) {
                     return smallvec![self.constant(alu.scalar(a, b, c))];
@@ -35,7 +35,7 @@ impl Builder {
                 if alu.class() == Class::Commutative && self.constant_of(args[0]).is_some() {
                     args.swap(0, 1);
                 }
-                if let Some(value) = (op == Op::Alu(alu)).then(|| self.simplify(alu, &args)).flatten() {
+                if let Some(value) = self.simplify(alu, &args) {
                     return smallvec![value];
                 }
             }
@@ -88,7 +88,7 @@ impl Builder {
                 None if op == IAdd => self.lift_constant(a, b).or_else(|| self.lift_constant(b, a)),
                 None => None,
             }
-            .or_else(|| self.fuse(op, a, b)),
+            .or_else(|| self.merge_product(op, a, b)),
             [condition, a, b] if op == Select => match self.constant_of(condition) {
                 Some(bits) => Some(if (bits as i32) < 0 { a } else { b }),
                 None if a == b => Some(a),
@@ -97,7 +97,9 @@ impl Builder {
                     _ => None,
                 },
             },
-            [a, b, c] if op == Fma && self.constant_of(b) == Some(ONE) => Some(self.emit(Op::Exact(FAdd), &[a, c])[0]),
+            [a, b, c] if matches!(op, Fma | MulAdd) && self.constant_of(b) == Some(ONE) => {
+                Some(self.alu(FAdd, &[a, c]))
+            }
             _ => None,
         }
     }
@@ -144,11 +146,11 @@ impl Builder {
         Some(self.alu_with(IAdd, sum, constant))
     }
 
-    /// Fusing ignores the product's other uses, so an expression gives the same bits in any shader.
-    fn fuse(&mut self, op: AluOp, a: Value, b: Value) -> Option<Value> {
+    /// Makes one instruction of a sum or difference and a product that it reads, which saves a dispatch.
+    fn merge_product(&mut self, op: AluOp, a: Value, b: Value) -> Option<Value> {
         let (product_second, product_first) = match op {
-            FAdd => (Fma, Fma),
-            FSub => (Fnma, Fms),
+            FAdd => (MulAdd, MulAdd),
+            FSub => (SubMul, MulSub),
             _ => return None,
         };
         if let Some(&[x, y]) = self.operands_of(b, FMul) {

@@ -3,6 +3,8 @@
 //! Rules that every pass keeps:
 //! - A value is one untyped 32-bit word per lane. True is all ones. Narrower types are
 //!   zero-extended, and 64-bit types are two values. There are no calls: everything is inlined.
+//! - No rewrite changes a result's bits, other than a NaN's payload. In particular a product is never
+//!   contracted with a sum. Vulkan allows that, but programs count on `a * k - a * k` being zero.
 //! - Blocks stand in the order in which they run. A block runs once for all the lanes that have
 //!   reached it, so lanes reconverge as early as they can.
 //! - A loop is the blocks from a header to the one block that branches back to it, its latch.
@@ -114,8 +116,6 @@ pub enum ScanMode {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     Alu(AluOp),
-    /// As `Alu`, but never fused with another operation.
-    Exact(AluOp),
     /// Arguments and the result are pairs, low word first.
     Wide(WideOp),
 
@@ -168,7 +168,7 @@ impl Op {
     /// Whether the results depend on the arguments alone.
     pub fn is_pure(self) -> bool {
         match self {
-            Op::Alu(_) | Op::Exact(_) | Op::Wide(_) | Op::ImageQuery | Op::BufferSize => true,
+            Op::Alu(_) | Op::Wide(_) | Op::ImageQuery | Op::BufferSize => true,
             Op::Load(access) => access.kind == MemoryKind::Constant,
             _ => false,
         }
@@ -184,7 +184,7 @@ impl Op {
     pub fn result_count(self) -> u32 {
         use Op::*;
         match self {
-            Alu(_) | Exact(_) | LoadVariable(..) | BufferSize | Ballot(_) | Shuffle | IsHelper => 1,
+            Alu(_) | LoadVariable(..) | BufferSize | Ballot(_) | Shuffle | IsHelper => 1,
             Wide(_) | Clock | Atomic(..) | ImageAtomic(..) | Scan { .. } => 2,
             Load(access) => access.count as u32,
             Texture(_) => 4,
@@ -196,7 +196,7 @@ impl Op {
 
     pub fn as_alu(self) -> Option<AluOp> {
         match self {
-            Op::Alu(op) | Op::Exact(op) => Some(op),
+            Op::Alu(op) => Some(op),
             _ => None,
         }
     }

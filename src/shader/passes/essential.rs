@@ -1,7 +1,8 @@
 //! Tells a shader's own instructions from those that exist only to be observed.
 //!
-//! Unrolling and flattening decide which products fuse with sums. So that tracing changes no bit of
-//! a result, their choices count only what the shader would have without its observations.
+//! Unrolling and flattening decide which lanes run an instruction, and so what a derivative reads in
+//! divergent control flow. So that tracing changes no bit of a result, even of an undefined one, their
+//! choices count only what the shader would have without its observations.
 
 use super::dead_code::live_values;
 use crate::ir::{Function, Instruction, Op, Value};

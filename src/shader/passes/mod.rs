@@ -47,7 +47,7 @@ pub fn use_squares(function: &mut Function) {
     for instruction in function.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
         let op = match (instruction.op.as_alu(), &instruction.args[..]) {
             (Some(AluOp::FMul), [a, b]) if a == b => AluOp::Square,
-            (Some(AluOp::Fma), [a, b, _]) if a == b => AluOp::SquareAdd,
+            (Some(AluOp::MulAdd), [a, b, _]) if a == b => AluOp::SquareAdd,
             _ => continue,
         };
         instruction.op = Op::Alu(op);

@@ -82,7 +82,7 @@ fn frexp(x: Num) -> (Num, Num) {
 
 fn modf(x: Num) -> (Num, Num) {
     let whole = x.unary(Trunc);
-    (whole.with(FEq, x).select(x & x.sign_bit(), x.minus_unfused(whole)), whole)
+    (whole.with(FEq, x).select(x & x.sign_bit(), x - whole), whole)
 }
 
 type Formula = for<'a> fn(&[Num<'a>]) -> Num<'a>;
@@ -135,7 +135,7 @@ fn formula(op: Glsl) -> Option<(usize, Formula)> {
         Glsl::UClamp => (3, |x| x[0].with(UMax, x[1]).with(UMin, x[2])),
         Glsl::SClamp => (3, |x| x[0].with(SMax, x[1]).with(SMin, x[2])),
         Glsl::NClamp => (3, |x| ignoring_nan(FMin, ignoring_nan(FMax, x[0], x[1]), x[2])),
-        Glsl::FMix => (3, |x| x[0] * x[2].like(1.0).minus_unfused(x[2]) + x[1] * x[2]),
+        Glsl::FMix => (3, |x| x[0] * (x[2].like(1.0) - x[2]) + x[1] * x[2]),
         Glsl::Step => (2, |x| x[1].lt(x[0]).select(x[1].like(0.0), 1.0)),
         Glsl::SmoothStep => (3, |x| {
             let t = ((x[2] - x[0]) / (x[1] - x[0])).clamp(0.0, 1.0);

@@ -218,9 +218,7 @@ impl<'a> Reader<'a> {
     /// Translates any instruction but those of control flow.
     fn translate(&mut self, instruction: &Instruction) -> Result<()> {
         self.spend(1)?;
-        let allowed = self.fast_math(instruction);
-        self.code.exact.set(!allowed.contains(FPFastMathMode::ALLOW_CONTRACT));
-        self.code.orders_zeros.set(!allowed.contains(FPFastMathMode::NSZ));
+        self.code.orders_zeros.set(!self.fast_math(instruction).contains(FPFastMathMode::NSZ));
         let is_declaration = matches!(instruction.op, Op::Variable | Op::ExtInst | Op::ExtInstWithForwardRefsKHR);
         // Outside functions there is only what computes a constant: the interface does not exist yet.
         let known = matches!(instruction.op, Op::Nop | Op::Line | Op::NoLine | Op::AssumeTrueKHR)

@@ -17,11 +17,7 @@ impl<'a> Reader<'a> {
         let is_own = |scalar: Scalar| self.types.get(&ty).is_some_and(|ty| ty.scalar().is_ok_and(|own| own == scalar));
         let default = || self.fast_math_defaults.iter().find(|default| is_own(default.0)).map(|default| default.1);
         let given = decorations.get(Decoration::FPFastMathMode).map(FastMath::from_bits_retain).or_else(default);
-        let mut allowed = given.filter(|given| !given.contains(FastMath::FAST)).unwrap_or(FastMath::all());
-        if decorations.has(Decoration::NoContraction) {
-            allowed.remove(FastMath::ALLOW_CONTRACT);
-        }
-        allowed
+        given.filter(|given| !given.contains(FastMath::FAST)).unwrap_or(FastMath::all())
     }
 
     /// The entry function and its interface variables.

@@ -15,9 +15,7 @@ pub struct Code {
     pub builder: RefCell<Builder>,
     /// For a shader that is inspected.
     pub planter: Option<RefCell<Planter>>,
-    /// The current instruction forbids contraction.
-    pub exact: Cell<bool>,
-    /// Its minimum and maximum take -0 to be less than +0.
+    /// The current instruction's minimum and maximum take -0 to be less than +0.
     pub orders_zeros: Cell<bool>,
     /// It asked for a 64-bit form of an operation that has none.
     pub too_wide: Cell<bool>,
@@ -30,7 +28,6 @@ impl Code {
         Code {
             planter: planter.map(RefCell::new),
             builder: RefCell::new(Builder::new(Vec::new())),
-            exact: Cell::new(false),
             orders_zeros: Cell::new(false),
             too_wide: Cell::new(false),
             emitted: Cell::new(0),
@@ -247,8 +244,7 @@ impl<'a> Num<'a> {
         let code = self.code;
         if !self.is_wide() {
             let args: Values = operands.iter().map(|operand| operand.low).collect();
-            let is_exact = code.exact.get() && matches!(op, FAdd | FSub | FMul);
-            return code.word(code.emit(if is_exact { Op::Exact(op) } else { Op::Alu(op) }, &args)[0]);
+            return code.word(code.emit(Op::Alu(op), &args)[0]);
         }
         let other = operands[operands.len() - 1];
         let low = |op| self.low_half().with(op, other.low_half());
@@ -265,14 +261,6 @@ impl<'a> Num<'a> {
                 Num { code, low: result[0], high: (!matches!(op, FLt | FLe | FEq | SLt | ULt)).then_some(result[1]) }
             }
         }
-    }
-
-    /// Subtracts floats as they were rounded, for formulas that use one of them twice.
-    pub fn minus_unfused(self, other: Self) -> Self {
-        let was_exact = self.code.exact.replace(true);
-        let difference = self - other;
-        self.code.exact.set(was_exact);
-        difference
     }
 
     pub fn plus(self, other: impl Operand<'a>) -> Self {
@@ -312,7 +300,7 @@ impl<'a> Num<'a> {
     }
 }
 
-/// Sums products in order, each fused with the sum so far unless contraction is forbidden.
+/// Sums the products in order.
 pub fn dot<'a>(a: impl IntoIterator<Item = Num<'a>>, b: impl IntoIterator<Item = Num<'a>>) -> Num<'a> {
     a.into_iter().zip(b).map(|(a, b)| a * b).reduce(|sum, product| sum + product).expect("a number has a component")
 }

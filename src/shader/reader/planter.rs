@@ -106,11 +106,11 @@ impl Planter {
                 // Zero stays zero, and an earlier load keeps the blame.
                 return Some(builder.alu_with(AluOp::UMin, stored, UNDEFINED | load));
             }
-            Op::Alu(AluOp::Select) | Op::Exact(AluOp::Select) => {
+            Op::Alu(AluOp::Select) => {
                 let chosen = builder.alu(AluOp::Select, &[args[0], own_mark(args[1]), own_mark(args[2])]);
                 return Some(builder.alu(AluOp::UMax, &[chosen, own_mark(args[0])]));
             }
-            Op::Alu(_) | Op::Exact(_) | Op::Wide(_) => return self.mark_of(builder, args),
+            Op::Alu(_) | Op::Wide(_) => return self.mark_of(builder, args),
             Op::Load(_) | Op::Store(_) | Op::Atomic(..) | Op::Texture(_) | Op::ImageWrite(_) | Op::ImageAtomic(..) => {
                 self.demand(builder, args);
                 let kind = SiteKind::Access { op, name: self.pointer_name.clone(), starts_zeroed: self.starts_zeroed };
