@@ -1,4 +1,4 @@
-//! Denormals and rounding modes.
+//! Denormals, rounding modes and NaN.
 
 use crate::support::*;
 
@@ -107,6 +107,26 @@ fn a_conversion_to_half_rounds_as_it_is_decorated() -> Result<()> {
         let compute = gpu.compute(&shader, &bindings)?;
         gpu.run(|cmd| cmd.dispatch(&compute, [cases.len() as u32, 1, 1]))?;
         assert_eq!(halves.read::<u16>(), cases.map(|case| case.1[column]), "{mode}");
+    }
+    Ok(())
+}
+
+/// GLSL.std.450 requires this of `NMin`, `NMax` and `NClamp`, and allows it of the forms that GLSL compiles to.
+#[test]
+fn min_max_and_clamp_pass_over_nan() -> Result<()> {
+    let gpu = gpu();
+    let inputs = gpu.buffer(&[f32::NAN, 2.5].repeat(8))?;
+    for float in ["float16_t", "float", "double"] {
+        let source = format!(
+            "#define F {float}
+            layout(binding = 1) buffer B {{ vec2 inputs[]; }};
+            float f(uint i) {{
+                F nan = F(inputs[i].x), x = F(inputs[i].y);
+                return float(F[](min(nan, x), min(x, nan), max(nan, x), max(x, nan), max(F(2.5), nan),
+                    min(F(2.5), nan), clamp(nan, x, F(4)), clamp(x, nan, nan))[i]);
+            }}"
+        );
+        assert_eq!(evaluate::<f32>(&gpu, "float", 8, &source, &[Binding::storage(&inputs)])?, [2.5; 8], "{float}");
     }
     Ok(())
 }

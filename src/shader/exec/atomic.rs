@@ -58,20 +58,15 @@ impl Update {
     }
 
     fn combine(&self, op: AluOp, old: u64) -> u64 {
-        let apply = |op: AluOp, a: u64, b: u64| match self.bytes {
-            8 => WideOp::Alu(op).scalar(a, b, 0),
-            4 => op.scalar(a as u32, b as u32, 0).into(),
+        match self.bytes {
+            8 => WideOp::Alu(op).scalar(old, self.operand, 0),
+            4 => op.scalar(old as u32, self.operand as u32, 0).into(),
             // Only floats come in halves.
             _ => {
-                let [a, b] = [a, b].map(|half| AluOp::FromHalf.scalar(half as u32, 0, 0));
-                let result = op.scalar(a, b, 0);
-                (if op == AluOp::FEq { result } else { AluOp::ToHalf.scalar(result, 0, 0) }).into()
+                let [a, b] = [old, self.operand].map(|half| AluOp::FromHalf.scalar(half as u32, 0, 0));
+                AluOp::ToHalf.scalar(op.scalar(a, b, 0), 0, 0).into()
             }
-        };
-        // The minimum and the maximum pass over NaN, which they would take from the second operand.
-        let is_passed_over =
-            matches!(op, AluOp::FMin | AluOp::FMax) && apply(AluOp::FEq, self.operand, self.operand) == 0;
-        if is_passed_over { old } else { apply(op, old, self.operand) }
+        }
     }
 
     /// Returns the old value. `private` memory belongs to this thread, and needs no bus lock.

@@ -112,8 +112,9 @@ table! { (a b c x y z)
     FSub 2 Link: x - y, x - y;
     FMul 2 Commutative: x * y, x * y;
     FDiv 2 Link: x / y, x / y;
-    FMin 2 Link: if x < y { x } else { y }, x.min(y);
-    FMax 2 Link: if x > y { x } else { y }, x.max(y);
+    // Vulkan lets these give either operand when one is NaN. GPUs give the other one, and programs count on it.
+    FMin 2 Link: if x < y || y.is_nan() { x } else { y }, y.is_nan().select_f32(x, x.min(y));
+    FMax 2 Link: if x > y || y.is_nan() { x } else { y }, y.is_nan().select_f32(x, x.max(y));
     Saturate 1 Link: if x > 0.0 { x.min(1.0) } else { 0.0 }, x.clamp(0.0, 1.0);
     Fma 3 Commutative: x.mul_add(y, z), x.mul_add(y, z);
     // Unlike `Fma`, these round the product, so each gives the bits of the two operations that it replaces.

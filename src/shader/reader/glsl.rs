@@ -5,7 +5,7 @@ use super::module::Instruction;
 use super::number::{Num, dot};
 use super::{Nums, Reader, narrow_all};
 use crate::error::{Result, ensure, error};
-use crate::ir::AluOp::{self, *};
+use crate::ir::AluOp::*;
 use spirv::{GlslStd450Op as Glsl, Op};
 use std::f64::consts::{FRAC_PI_2, LN_2, LOG2_E, PI};
 
@@ -44,11 +44,6 @@ fn atan2<'a>(y: Num<'a>, x: Num<'a>) -> Num<'a> {
 /// The cosine of the angle whose sine is `x`.
 fn complement(x: Num) -> Num {
     ((x.like(1.0) - x) * (x + 1.0)).sqrt()
-}
-
-/// `min` or `max`, giving the other operand when one is NaN.
-fn ignoring_nan<'a>(op: AluOp, a: Num<'a>, b: Num<'a>) -> Num<'a> {
-    b.is_nan().select(a, a.with(op, b))
 }
 
 /// The number of mantissa bits and the exponent's bias.
@@ -123,18 +118,15 @@ fn formula(op: Glsl) -> Option<(usize, Formula)> {
         Glsl::Log2 => (1, |x| x[0].unary(Log2)),
         Glsl::Sqrt => (1, |x| x[0].sqrt()),
         Glsl::InverseSqrt => (1, |x| x[0].unary(InverseSqrt)),
-        Glsl::FMin => (2, |x| x[0].with(FMin, x[1])),
-        Glsl::FMax => (2, |x| x[0].with(FMax, x[1])),
+        Glsl::FMin | Glsl::NMin => (2, |x| x[0].with(FMin, x[1])),
+        Glsl::FMax | Glsl::NMax => (2, |x| x[0].with(FMax, x[1])),
         Glsl::UMin => (2, |x| x[0].with(UMin, x[1])),
         Glsl::UMax => (2, |x| x[0].with(UMax, x[1])),
         Glsl::SMin => (2, |x| x[0].with(SMin, x[1])),
         Glsl::SMax => (2, |x| x[0].with(SMax, x[1])),
-        Glsl::NMin => (2, |x| ignoring_nan(FMin, x[0], x[1])),
-        Glsl::NMax => (2, |x| ignoring_nan(FMax, x[0], x[1])),
-        Glsl::FClamp => (3, |x| x[0].clamp(x[1], x[2])),
+        Glsl::FClamp | Glsl::NClamp => (3, |x| x[0].clamp(x[1], x[2])),
         Glsl::UClamp => (3, |x| x[0].with(UMax, x[1]).with(UMin, x[2])),
         Glsl::SClamp => (3, |x| x[0].with(SMax, x[1]).with(SMin, x[2])),
-        Glsl::NClamp => (3, |x| ignoring_nan(FMin, ignoring_nan(FMax, x[0], x[1]), x[2])),
         Glsl::FMix => (3, |x| x[0] * (x[2].like(1.0) - x[2]) + x[1] * x[2]),
         Glsl::Step => (2, |x| x[1].lt(x[0]).select(x[1].like(0.0), 1.0)),
         Glsl::SmoothStep => (3, |x| {

@@ -130,8 +130,6 @@ impl<'a> Reader<'a> {
         let results: Nums = (self.operand_numbers(instruction, 4, signed)?.into_iter())
             .filter_map(|x| {
                 let (op, identity) = scan_operation(instruction.op, x, bits)?;
-                // The minimum and the maximum pass over NaN.
-                let x = if matches!(op, FMin | FMax) { x.is_nan().select(identity, x) } else { x };
                 let scan = ir::Op::Scan { op, wide: x.is_wide(), mode, cluster: cluster as u8 };
                 let result = self.code.emit(scan, &[x.halves(), identity.halves()].concat());
                 Some(self.code.pair(result[0], result[1]).resize(x.is_wide(), false))
