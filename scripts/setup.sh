@@ -50,11 +50,11 @@ need_current_mesa() {
 # Makes the Python environment of the client checks, and puts it first on the path.
 need_python() {
     venv=$PWD/target/clients/venv
-    if ! cmp -s clients/requirements.txt "$venv/requirements.txt"; then
+    if ! cmp -s tests/programs/requirements.txt "$venv/requirements.txt"; then
         python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
         python3 -m venv "$venv"
-        "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile -r clients/requirements.txt
-        cp clients/requirements.txt "$venv/"
+        "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile -r tests/programs/requirements.txt
+        cp tests/programs/requirements.txt "$venv/"
     fi
     PATH=$venv/bin:$PATH
     export PYTHONPYCACHEPREFIX="$venv/bytecode"

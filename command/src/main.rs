@@ -1,6 +1,6 @@
 //! The `scoria` command. Cargo installs only programs, so this one carries the driver's library.
-//! It is apart from `cli/` so that a change to the driver recompiles only this file.
+//! It is apart from `subcommands/` so that a change to the driver recompiles only this file.
 
 fn main() -> std::process::ExitCode {
-    scoria_cli::main(scoria_embed::include_library!(scoria_icd))
+    scoria_subcommands::main(scoria_embed::include_library!(scoria_icd))
 }

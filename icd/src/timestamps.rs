@@ -4,7 +4,7 @@ use crate::Result;
 use crate::abi::{array, array_mut, enumerate};
 use crate::device::Device;
 use ash::vk;
-use scoria_vk::runtime::{read_clock, timestamp};
+use scoria_render::runtime::{read_clock, timestamp};
 
 /// Each time domain, with the host's clock that it is.
 const CLOCKS: [(vk::TimeDomainKHR, libc::clockid_t); 3] = [

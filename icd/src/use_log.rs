@@ -4,8 +4,8 @@
 //! the driver, and how far it came if not. `docs/records.md` gives the lines.
 
 use crate::Result;
-use scoria_vk::runtime::report;
-use scoria_vk::trace::Printable;
+use scoria_render::runtime::report;
+use scoria_render::trace::Printable;
 use std::fs::File;
 use std::io::Write;
 

@@ -10,7 +10,7 @@ fn it_is_an_uncertified_cpu_device_named_scoria() -> Result<()> {
     let properties = gpu.instance.properties();
     assert!(gpu.instance.device_name().starts_with("Scoria"));
     assert_eq!(properties.device_type, vk::PhysicalDeviceType::CPU);
-    assert!(properties.api_version >= scoria_vk_ext::vulkan14::API_VERSION_1_4);
+    assert!(properties.api_version >= scoria_definitions::vulkan14::API_VERSION_1_4);
     let version = gpu.instance.properties2::<vk::PhysicalDeviceDriverProperties>().conformance_version;
     assert_eq!([version.major, version.minor, version.subminor, version.patch], [0; 4]);
     Ok(())

@@ -1,7 +1,7 @@
 //! What release 0.1.0 stored opens, whatever the version is now. `tests/stored/README.md` describes the files.
 
 use crate::support::*;
-use scoria_trace::Record;
+use scoria_records::Record;
 use serde_json::Value;
 
 const BINARY: &[u8] = include_bytes!("../stored/0.1.0/shader.bin");

@@ -1,7 +1,7 @@
 //! Check mode and poison mode.
 
 use crate::support::*;
-use scoria_vk_ext::depth_clamp_control::{self, DepthClampModeEXT as Mode, DepthClampRangeEXT};
+use scoria_definitions::depth_clamp_control::{self, DepthClampModeEXT as Mode, DepthClampRangeEXT};
 
 const CHECK: &[(&str, &str)] = &[("SCORIA_CHECK", "1")];
 

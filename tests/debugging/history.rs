@@ -1,8 +1,8 @@
 //! Pixel histories. Most tests plant a mistake, and the history must name it.
 
 use crate::support::*;
-use scoria_trace::{Number, Record, Step};
-use scoria_vk_ext::depth_clamp_control::{self, DepthClampRangeEXT};
+use scoria_definitions::depth_clamp_control::{self, DepthClampRangeEXT};
+use scoria_records::{Number, Record, Step};
 use vk::CompareOp;
 
 /// Draws `shape` in one `way`, over a depth of 0.5 and a stencil of 1, and holds pixel (2, 3)'s history to `phrases`.

@@ -1,7 +1,7 @@
 //! The rules about depth that `depth_cross` does not reach.
 
 use crate::support::*;
-use scoria_vk_ext::depth_clamp_control::{self, DepthClampModeEXT as Mode, DepthClampRangeEXT as Range};
+use scoria_definitions::depth_clamp_control::{self, DepthClampModeEXT as Mode, DepthClampRangeEXT as Range};
 use vk::CompareOp;
 
 const RANGE: Range = Range { min_depth_clamp: 0.3, max_depth_clamp: 0.6 };

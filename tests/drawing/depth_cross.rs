@@ -7,7 +7,7 @@
 
 use crate::support::*;
 use ash::ext;
-use scoria_vk_ext::depth_clamp_control::{self, DepthClampRangeEXT};
+use scoria_definitions::depth_clamp_control::{self, DepthClampRangeEXT};
 use std::collections::HashMap;
 use vk::CompareOp;
 

@@ -54,7 +54,7 @@ fn shared_blocks_alias_each_other_byte_for_byte() -> Result<()> {
 fn compute_derivatives_follow_the_grid_of_invocations() -> Result<()> {
     // This glslang knows only NVIDIA's name for the SPIR-V extension, which the layer objects to.
     let features = &[vk::StructureType::PHYSICAL_DEVICE_COMPUTE_SHADER_DERIVATIVES_FEATURES_NV];
-    let extensions = &[scoria_vk_ext::khr::compute_shader_derivatives::NAME];
+    let extensions = &[scoria_definitions::khr::compute_shader_derivatives::NAME];
     let gpu = Gpu::new(&LOADER, Options { extensions, features, ..Options::default() })?;
     let results = gpu.zeroed_buffer(16 * 24)?;
     let source = "layout(local_size_x = 6, local_size_y = 4) in; layout(derivative_group_quadsNV) in;

@@ -1,7 +1,7 @@
 //! Running part of a test with the driver observing itself.
 
 use super::*;
-use scoria_trace::Record;
+use scoria_records::Record;
 
 pub struct Observed {
     pub records: Vec<Record>,

@@ -4,7 +4,7 @@ use super::offer::{OFFER, Offered};
 use crate::abi::{array, enumerate, fixed_string, string};
 use crate::{Result, refuse};
 use ash::{ext, khr, vk};
-use scoria_vk_ext as newer;
+use scoria_definitions as newer;
 use std::ffi::{CStr, c_char};
 
 pub struct Extension {

@@ -8,8 +8,8 @@ use crate::abi::{chained, chained_mut};
 use crate::resource::external;
 use crate::resource::image::combined_usage;
 use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Create, ImageUsageFlags as Usage};
-use scoria_vk::format::{Format, Kind};
-use scoria_vk::texture::{MAX_DIMENSION, MAX_LAYERS, MAX_RESOURCE_SIZE};
+use scoria_render::format::{Format, Kind};
+use scoria_render::texture::{MAX_DIMENSION, MAX_LAYERS, MAX_RESOURCE_SIZE};
 
 const ATTACHMENT: Features =
     Features::from_raw(Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw());

@@ -3,8 +3,8 @@
 use super::API_VERSION;
 use super::extensions::{DEVICE, Extension, INSTANCE, NEEDS};
 use ash::vk;
-use scoria_vk::runtime::{report, variable};
-use scoria_vk::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
+use scoria_render::runtime::{report, variable};
+use scoria_render::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
 use std::sync::LazyLock;
 
 /// It is read once, and has nothing to free when the library is unloaded.

@@ -4,7 +4,7 @@ use super::features::camel_case;
 use super::features::table::{CHAINED, CORE};
 use super::{API_VERSION, extensions, limits};
 use ash::vk::{self, FormatFeatureFlags2 as Can};
-use scoria_vk::format::Format;
+use scoria_render::format::Format;
 use std::collections::{BTreeMap, BTreeSet};
 
 fn list(names: impl IntoIterator<Item = String>) -> String {

@@ -5,8 +5,8 @@ use crate::Result;
 use crate::abi::{chained_mut, enumerate, object};
 use crate::debugging::utils::Messengers;
 use ash::vk;
-use scoria_vk::runtime::HostMemory;
-use scoria_vk_ext::khr::maintenance9::QueueFamilyOwnershipTransferPropertiesKHR;
+use scoria_definitions::khr::maintenance9::QueueFamilyOwnershipTransferPropertiesKHR;
+use scoria_render::runtime::HostMemory;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 

@@ -5,11 +5,11 @@ use super::offer::OFFER;
 use super::physical_device::max_allocation_size;
 use crate::abi::{chain, chained, chained_mut, enumerate, fixed_string, optional_mut};
 use ash::vk::{self, *};
-use scoria_vk::shader::{Descriptor, MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE};
-use scoria_vk::state::MAX_DISCARD_RECTANGLES;
-use scoria_vk_ext::ext::legacy_vertex_attributes::*;
-use scoria_vk_ext::khr::{compute_shader_derivatives::*, maintenance7::*, maintenance9::*};
-use scoria_vk_ext::vulkan14::PhysicalDeviceVulkan14Properties;
+use scoria_definitions::ext::legacy_vertex_attributes::*;
+use scoria_definitions::khr::{compute_shader_derivatives::*, maintenance7::*, maintenance9::*};
+use scoria_definitions::vulkan14::PhysicalDeviceVulkan14Properties;
+use scoria_render::shader::{Descriptor, MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE};
+use scoria_render::state::MAX_DISCARD_RECTANGLES;
 use std::ffi::c_void;
 
 /// Scoria has no registered vendor or driver ID, and borrows none.

@@ -7,8 +7,8 @@ use crate::pipeline::shader_object::ShaderObject;
 use crate::pipeline::{Pipeline, stage_slot};
 use crate::resource::buffer::Buffer;
 use ash::vk::{self, PipelineBindPoint};
-use scoria_vk::IndexBuffer;
-use scoria_vk::state::{Field, MAX_VERTEX_BINDINGS};
+use scoria_render::IndexBuffer;
+use scoria_render::state::{Field, MAX_VERTEX_BINDINGS};
 use std::ptr::null;
 
 pub fn pipeline(buffer: &mut CommandBuffer, point: PipelineBindPoint, pipeline: &'static Pipeline) {

@@ -5,10 +5,10 @@ use super::versions::{Version, Versions};
 use crate::descriptor::layout::SetLayout;
 use crate::descriptor::set::DescriptorSet;
 use ash::vk::PipelineBindPoint;
-use scoria_vk::runtime::Span;
-use scoria_vk::shader::{Bindings, BoundSet};
-use scoria_vk::state::PartialState;
-use scoria_vk::{DrawInputs, GraphicsShaders, Pipeline};
+use scoria_render::runtime::Span;
+use scoria_render::shader::{Bindings, BoundSet};
+use scoria_render::state::PartialState;
+use scoria_render::{DrawInputs, GraphicsShaders, Pipeline};
 use std::sync::{Arc, LazyLock};
 
 /// How far back recording looks for a set of shader objects that it has met, to spare linking them again.

@@ -6,7 +6,7 @@ use crate::descriptor::set::{DescriptorSet, Update};
 use crate::descriptor::template::UpdateTemplate;
 use crate::pipeline::layout::PipelineLayout;
 use ash::vk::{self, PipelineBindPoint};
-use scoria_vk::shader::{BoundSet, MAX_SETS, PUSH_CONSTANT_BYTES};
+use scoria_render::shader::{BoundSet, MAX_SETS, PUSH_CONSTANT_BYTES};
 use std::ffi::c_void;
 
 impl CommandBuffer {

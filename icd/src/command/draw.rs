@@ -4,8 +4,8 @@ use super::{Command, CommandBuffer, IndirectDraw};
 use crate::abi::{optional, read};
 use crate::resource::buffer::Buffer;
 use ash::vk;
-use scoria_vk::runtime::Span;
-use scoria_vk::{DrawCall, IndexBuffer};
+use scoria_render::runtime::Span;
+use scoria_render::{DrawCall, IndexBuffer};
 
 impl CommandBuffer {
     /// With none bound, every index reads as zero.

@@ -4,9 +4,9 @@ use super::{Command, CommandBuffer};
 use crate::abi::array;
 use crate::resource::buffer::Buffer;
 use ash::vk;
-use scoria_vk::DrawCall;
-use scoria_vk::runtime::Span;
-use scoria_vk::shader::MAX_FEEDBACK_BUFFERS;
+use scoria_render::DrawCall;
+use scoria_render::runtime::Span;
+use scoria_render::shader::MAX_FEEDBACK_BUFFERS;
 
 /// One span for each binding. Those that were not given are empty.
 pub type Spans = [Span; MAX_FEEDBACK_BUFFERS];

@@ -6,10 +6,10 @@ use super::ledger::Ledger;
 use crate::query::{Destination, Queries};
 use crate::queue::Signal;
 use ash::vk;
-use scoria_vk::observe::Note;
-use scoria_vk::runtime::{Runtime, Span};
-use scoria_vk::shader::Shader;
-use scoria_vk::{ClearTarget, DrawCall, IndexBuffer, Pass};
+use scoria_render::observe::Note;
+use scoria_render::runtime::{Runtime, Span};
+use scoria_render::shader::Shader;
+use scoria_render::{ClearTarget, DrawCall, IndexBuffer, Pass};
 use std::ops::Range;
 use std::sync::Arc;
 

@@ -26,11 +26,11 @@ use crate::device::DeviceContext;
 use ash::vk;
 use bound::{RecordedBindings, RecordedInputs, Shaders};
 use render_pass::RenderPassInstance;
-use scoria_vk::observe::session;
-use scoria_vk::runtime::Span;
-use scoria_vk::shader::Shader;
-use scoria_vk::state::{Field, Fields, GraphicsState};
-use scoria_vk::{GraphicsShaders, IndexBuffer};
+use scoria_render::observe::session;
+use scoria_render::runtime::Span;
+use scoria_render::shader::Shader;
+use scoria_render::state::{Field, Fields, GraphicsState};
+use scoria_render::{GraphicsShaders, IndexBuffer};
 use std::sync::Arc;
 
 /// A device keeps the memory of a freed command buffer that had no more commands than this.

@@ -9,7 +9,7 @@ use crate::framebuffer::Framebuffer;
 use crate::render_pass::{RenderPass, Subpass};
 use crate::resource::image_view::ImageView;
 use ash::vk::{self, ImageAspectFlags as Aspect, ResolveModeFlags};
-use scoria_vk::{Attachment, Pass};
+use scoria_render::{Attachment, Pass};
 
 pub struct RenderPassInstance {
     render_pass: &'static RenderPass,

@@ -6,7 +6,7 @@ use crate::debugging::poison::{self, Patch};
 use crate::render_pass::Ops;
 use crate::resource::image_view::ImageView;
 use ash::vk::{self, ImageAspectFlags as Aspect};
-use scoria_vk::{Attachment, ClearTarget, Pass};
+use scoria_render::{Attachment, ClearTarget, Pass};
 
 /// One aspect's clear value, in the form that the back end takes.
 pub fn clear_words(value: &vk::ClearValue, aspect: Aspect) -> [u32; 4] {

@@ -5,10 +5,10 @@ use crate::abi::{Ignored, array};
 use crate::debugging::usage;
 use crate::pipeline::state;
 use ash::vk;
-use scoria_vk::state::{
+use scoria_definitions::depth_clamp_control::{DepthClampModeEXT, DepthClampRangeEXT};
+use scoria_render::state::{
     AdvancedBlend, Field, LineStipple, MAX_COLOR_ATTACHMENTS, MAX_VIEWPORTS, StencilOps, VertexAttribute,
 };
-use scoria_vk_ext::depth_clamp_control::{DepthClampModeEXT, DepthClampRangeEXT};
 use smallvec::SmallVec;
 
 macro_rules! setters {

@@ -6,8 +6,8 @@ use crate::debugging::notes::Written;
 use crate::resource::buffer::Buffer;
 use crate::resource::image::Image;
 use ash::vk::{self, ImageLayout as Layout};
-use scoria_vk::runtime::Runtime;
-use scoria_vk::transfer;
+use scoria_render::runtime::Runtime;
+use scoria_render::transfer;
 use smallvec::SmallVec;
 use std::ffi::c_void;
 

@@ -5,9 +5,9 @@ use crate::command::{Command, CommandBuffer};
 use crate::resource::image::Image;
 use crate::resource::image_view::ImageView;
 use ash::vk::{self, ImageAspectFlags as Aspect, PipelineBindPoint};
-use scoria_vk::observe::{Note, Provenance, View, session};
-use scoria_vk::state::Field;
-use scoria_vk::trace::ImageName;
+use scoria_render::observe::{Note, Provenance, View, session};
+use scoria_render::state::Field;
+use scoria_render::trace::ImageName;
 use std::collections::HashMap;
 use std::sync::Arc;
 

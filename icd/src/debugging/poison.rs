@@ -5,9 +5,9 @@ use crate::abi::Object;
 use crate::command::{Command, CommandBuffer};
 use crate::resource::image::Image;
 use ash::vk::{self, ImageLayout as Layout};
-use scoria_vk::observe::session;
-use scoria_vk::runtime::Span;
-use scoria_vk::texture::Surface;
+use scoria_render::observe::session;
+use scoria_render::runtime::Span;
+use scoria_render::texture::Surface;
 
 /// Opaque magenta in 8-bit RGBA or BGRA, a NaN as a float, and far out of range as an index.
 const PATTERN: [u8; 4] = [0xFF, 0x00, 0xFF, 0xFF];

@@ -3,9 +3,9 @@
 
 use crate::abi::optional;
 use crate::command::CommandBuffer;
-use scoria_vk::observe::Checker;
-use scoria_vk::trace::Finding;
-use scoria_vk_ext::depth_clamp_control::{DepthClampModeEXT as Mode, DepthClampRangeEXT};
+use scoria_definitions::depth_clamp_control::{DepthClampModeEXT as Mode, DepthClampRangeEXT};
+use scoria_render::observe::Checker;
+use scoria_render::trace::Finding;
 
 /// The rules of one command or structure.
 struct Rules<'a> {

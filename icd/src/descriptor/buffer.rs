@@ -7,9 +7,9 @@ use crate::device::Device;
 use crate::resource::sampler::Sampler;
 use crate::{Result, refuse};
 use ash::vk::{self, DescriptorType};
-use scoria_vk::format::Format;
-use scoria_vk::runtime::Span;
-use scoria_vk::shader::Descriptor;
+use scoria_render::format::Format;
+use scoria_render::runtime::Span;
+use scoria_render::shader::Descriptor;
 use std::ffi::c_void;
 
 pub fn get_layout_size(_: &Device, layout: &DescriptorSetLayout, out: &mut u64) {

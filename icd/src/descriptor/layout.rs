@@ -6,7 +6,7 @@ use crate::device::Device;
 use crate::resource::sampler::Sampler;
 use crate::{Result, refuse};
 use ash::vk::{self, DescriptorType};
-use scoria_vk::shader::{BindingSlot, Descriptor, SlotKind};
+use scoria_render::shader::{BindingSlot, Descriptor, SlotKind};
 use std::sync::Arc;
 
 /// Sets and pipeline layouts share the contents, because they may outlive the handle.
@@ -45,7 +45,7 @@ impl Binding {
         self.offset + element as usize * if self.is_inline() { 1 } else { Descriptor::SIZE }
     }
 
-    pub fn immutable_samplers(&self) -> impl Iterator<Item = *const scoria_vk::texture::Sampler> {
+    pub fn immutable_samplers(&self) -> impl Iterator<Item = *const scoria_render::texture::Sampler> {
         self.immutable_samplers.iter().map(|&sampler| Sampler::address(sampler))
     }
 }

@@ -1,4 +1,4 @@
-//! Descriptors. A set is its bindings' [`Descriptor`](scoria_vk::shader::Descriptor)s and inline bytes,
+//! Descriptors. A set is its bindings' [`Descriptor`](scoria_render::shader::Descriptor)s and inline bytes,
 //! in order and without gaps, so an update that runs on into the next binding is one stretch of memory.
 //! Descriptor buffers hold the same bytes.
 

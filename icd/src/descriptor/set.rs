@@ -8,8 +8,8 @@ use crate::resource::buffer_view::BufferView;
 use crate::resource::image_view::ImageView;
 use crate::resource::sampler::Sampler;
 use ash::vk::{self, DescriptorType};
-use scoria_vk::runtime::{Allocation, Span};
-use scoria_vk::shader::{BoundSet, Descriptor};
+use scoria_render::runtime::{Allocation, Span};
+use scoria_render::shader::{BoundSet, Descriptor};
 use std::ffi::c_void;
 use std::sync::Arc;
 

@@ -12,7 +12,7 @@ use crate::capabilities::physical_device::{PhysicalDevice, QUEUE_PRIORITY, queue
 use crate::queue::{Queue, Waiters};
 use crate::{Result, refuse, use_log};
 use ash::vk;
-use scoria_vk::runtime::{Mutex, Runtime, Settings};
+use scoria_render::runtime::{Mutex, Runtime, Settings};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 

@@ -2,8 +2,8 @@
 
 use crate::abi::{array, optional};
 use ash::vk::{self, DynamicState as State};
-use scoria_vk::state::{Field, Fields};
-use scoria_vk_ext::depth_clamp_control::DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT;
+use scoria_definitions::depth_clamp_control::DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT;
+use scoria_render::state::{Field, Fields};
 
 pub fn dynamic_fields(info: *const vk::PipelineDynamicStateCreateInfo) -> Fields {
     let states = optional(info).map_or(&[][..], |info| array(info.p_dynamic_states, info.dynamic_state_count));

@@ -9,9 +9,9 @@ use crate::abi::{Object, array, chained, optional};
 use crate::debugging::usage;
 use crate::render_pass::RenderPass;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ImageAspectFlags as Aspect};
-use scoria_vk::GraphicsShaders;
-use scoria_vk::state::{Attachments, Field, Fields, GraphicsState, PartialState};
-use scoria_vk_ext::depth_clamp_control::PipelineViewportDepthClampControlCreateInfoEXT as DepthClampControl;
+use scoria_definitions::depth_clamp_control::PipelineViewportDepthClampControlCreateInfoEXT as DepthClampControl;
+use scoria_render::GraphicsShaders;
+use scoria_render::state::{Attachments, Field, Fields, GraphicsState, PartialState};
 
 const VERTEX_INPUT: Fields = Fields::of(&[Field::VertexAttributes, Field::VertexStrides]);
 const INPUT_ASSEMBLY: Fields = Fields::of(&[Field::Topology, Field::PrimitiveRestart]);

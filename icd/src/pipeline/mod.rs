@@ -14,15 +14,15 @@ use crate::abi::{Allocator, Object, array, array_mut, chained, object, optional_
 use crate::device::Device;
 use ash::vk::{self, PipelineCreateFlags2KHR as Flags, PipelineCreationFeedbackFlags as Feedback};
 use cache::PipelineCache;
-use scoria_vk::GraphicsShaders;
-use scoria_vk::shader::Shader;
+use scoria_render::GraphicsShaders;
+use scoria_render::shader::Shader;
 use source::Source;
 use std::ffi::c_void;
 use std::sync::Arc;
 use std::time::Instant;
 
 pub enum Pipeline {
-    Graphics(Box<scoria_vk::Pipeline>),
+    Graphics(Box<scoria_render::Pipeline>),
     Compute(Arc<Shader>),
 }
 object!(Pipeline, vk::Pipeline);
@@ -95,7 +95,7 @@ impl CreateInfo for vk::GraphicsPipelineCreateInfo<'_> {
 
     fn build(&self, creation: &mut Creation) -> Result<Pipeline> {
         let parts = graphics::GraphicsParts::new(self, creation)?;
-        Ok(Pipeline::Graphics(Box::new(scoria_vk::Pipeline::new(parts.shaders, parts.state))))
+        Ok(Pipeline::Graphics(Box::new(scoria_render::Pipeline::new(parts.shaders, parts.state))))
     }
 }
 

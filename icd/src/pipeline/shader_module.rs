@@ -4,7 +4,7 @@ use crate::abi::{Allocator, Object, bytes, object};
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::shader::Module;
+use scoria_render::shader::Module;
 use std::sync::Arc;
 
 pub struct ShaderModule(pub Arc<Module>);

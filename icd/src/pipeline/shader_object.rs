@@ -6,7 +6,7 @@ use crate::abi::{Allocator, Object, array, array_mut, bytes, object, write_blob}
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::shader::Shader;
+use scoria_render::shader::Shader;
 use std::ffi::c_void;
 use std::sync::Arc;
 

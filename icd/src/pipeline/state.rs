@@ -4,12 +4,12 @@
 
 use crate::abi::{array, chained, optional};
 use ash::vk;
-use scoria_vk::state::{
+use scoria_definitions::depth_clamp_control::{
+    DepthClampModeEXT, DepthClampRangeEXT, PipelineViewportDepthClampControlCreateInfoEXT,
+};
+use scoria_render::state::{
     AdvancedBlend, DepthBias, DepthStencil, Field, Fields, GraphicsState, InputAssembly, LineStipple,
     MAX_COLOR_ATTACHMENTS, MAX_SAMPLES, Rasterization, StencilOps, VertexAttribute,
-};
-use scoria_vk_ext::depth_clamp_control::{
-    DepthClampModeEXT, DepthClampRangeEXT, PipelineViewportDepthClampControlCreateInfoEXT,
 };
 
 use std::ffi::c_void;

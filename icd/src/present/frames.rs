@@ -1,7 +1,7 @@
 //! Saves presented frames as PNG files, when `SCORIA_FRAMES` names a folder.
 
 use super::Picture;
-use scoria_vk::runtime::{report, variable};
+use scoria_render::runtime::{report, variable};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
@@ -18,7 +18,7 @@ impl Frames {
         let folder = std::env::var_os("SCORIA_FRAMES").filter(|folder| !folder.is_empty())?.into();
         Some(Frames {
             folder,
-            range: variable("SCORIA_FRAME_RANGE", scoria_options::parse_range).unwrap_or(0..=u64::MAX),
+            range: variable("SCORIA_FRAME_RANGE", scoria_settings::parse_range).unwrap_or(0..=u64::MAX),
         })
     }
 

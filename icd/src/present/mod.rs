@@ -8,7 +8,7 @@ mod visual;
 mod x11;
 
 use ash::vk::Format;
-use scoria_vk::texture::Surface;
+use scoria_render::texture::Surface;
 
 /// A swapchain image's pixels.
 #[derive(Clone, Copy)]

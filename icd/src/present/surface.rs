@@ -6,7 +6,7 @@ use crate::device::Device;
 use crate::instance::Instance;
 use crate::{Result, refuse};
 use ash::vk::{self, Handle, ImageUsageFlags as Usage, PresentModeKHR as Mode};
-use scoria_vk::texture::MAX_DIMENSION;
+use scoria_render::texture::MAX_DIMENSION;
 use std::sync::Arc;
 
 const FORMATS: [vk::Format; 4] =

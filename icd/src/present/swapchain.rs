@@ -12,7 +12,7 @@ use crate::queue::{Queue, Step};
 use crate::resource::image::Image;
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::runtime::{Allocation, Span};
+use scoria_render::runtime::{Allocation, Span};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 

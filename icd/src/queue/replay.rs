@@ -5,8 +5,8 @@ use crate::command::{Command, Recording};
 use crate::device::DeviceContext;
 use crate::query::Queries;
 use ash::vk;
-use scoria_vk::runtime::timestamp;
-use scoria_vk::{Counters, Feedback, Renderer, Workspace};
+use scoria_render::runtime::timestamp;
+use scoria_render::{Counters, Feedback, Renderer, Workspace};
 use std::iter;
 use std::sync::Arc;
 

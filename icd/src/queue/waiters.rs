@@ -1,6 +1,6 @@
 //! The one way in which threads wait for each other.
 
-use scoria_vk::runtime::{Condvar, Mutex, poll_until};
+use scoria_render::runtime::{Condvar, Mutex, poll_until};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};

@@ -7,7 +7,7 @@ use crate::capabilities::physical_device::max_allocation_size;
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::runtime::Span;
+use scoria_render::runtime::Span;
 
 pub struct Buffer {
     size: u64,

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::abi::{Allocator, Object, object};
 use crate::device::Device;
 use ash::vk;
-use scoria_vk::shader::Descriptor;
+use scoria_render::shader::Descriptor;
 
 pub struct BufferView(pub Descriptor);
 object!(BufferView, vk::BufferView);

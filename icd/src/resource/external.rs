@@ -5,7 +5,7 @@ use crate::abi::Object;
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk::{self, ExternalMemoryFeatureFlags as Can, ExternalMemoryHandleTypeFlags as Handle};
-use scoria_vk::runtime::{Allocation, Span};
+use scoria_render::runtime::{Allocation, Span};
 use std::ffi::c_void;
 use std::fs::File;
 use std::io;

@@ -8,8 +8,8 @@ use crate::abi::{Object, array, same_members};
 use crate::debugging::poison;
 use crate::device::Device;
 use ash::vk;
-use scoria_vk::runtime::{Runtime, Settings, Span};
-use scoria_vk::transfer;
+use scoria_render::runtime::{Runtime, Settings, Span};
+use scoria_render::transfer;
 use std::ffi::c_void;
 
 /// The pool's threads are not used, because starting them would leave state on the caller's.

@@ -7,10 +7,10 @@ use crate::device::Device;
 use crate::present::swapchain::Swapchain;
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::format::Format;
-use scoria_vk::observe::{Counted, session};
-use scoria_vk::runtime::{Allocation, Span};
-use scoria_vk::texture::{self, ImageDesc};
+use scoria_render::format::Format;
+use scoria_render::observe::{Counted, session};
+use scoria_render::runtime::{Allocation, Span};
+use scoria_render::texture::{self, ImageDesc};
 
 pub struct Image {
     pub texels: texture::Image,

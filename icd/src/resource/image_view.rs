@@ -7,7 +7,7 @@ use crate::Result;
 use crate::abi::{Allocator, Object, chained, object};
 use crate::device::Device;
 use ash::vk;
-use scoria_vk::texture::{self, Surface, ViewDesc};
+use scoria_render::texture::{self, Surface, ViewDesc};
 
 pub struct ImageView {
     view: texture::ImageView,

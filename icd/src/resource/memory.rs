@@ -7,7 +7,7 @@ use crate::debugging::poison;
 use crate::device::{Device, DeviceContext};
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::runtime::{Allocation, Span};
+use scoria_render::runtime::{Allocation, Span};
 use std::ffi::c_void;
 use std::fmt::Display;
 use std::sync::Arc;

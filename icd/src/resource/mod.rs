@@ -13,7 +13,7 @@ pub mod ycbcr_conversion;
 
 use crate::{Result, refuse};
 use ash::vk;
-use scoria_vk::format::Format;
+use scoria_render::format::Format;
 
 fn known_format(format: vk::Format) -> Result<&'static Format> {
     Format::of(format).ok_or_else(|| {

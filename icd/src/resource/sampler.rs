@@ -4,7 +4,7 @@ use crate::Result;
 use crate::abi::{Allocator, Object, chained, object};
 use crate::device::Device;
 use ash::vk;
-use scoria_vk::texture;
+use scoria_render::texture;
 
 pub struct Sampler(texture::Sampler);
 object!(Sampler, vk::Sampler);

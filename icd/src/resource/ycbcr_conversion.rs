@@ -4,7 +4,7 @@ use crate::Result;
 use crate::abi::{Allocator, Object, object};
 use crate::device::Device;
 use ash::vk;
-use scoria_vk::texture;
+use scoria_render::texture;
 
 pub struct YcbcrConversion(pub texture::YcbcrConversion);
 object!(YcbcrConversion, vk::SamplerYcbcrConversion);

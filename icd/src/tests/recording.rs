@@ -1,8 +1,8 @@
 use super::Gpu;
 use crate::command::{Command, Recording};
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
-use scoria_vk::shader::Descriptor;
-use scoria_vk::{DrawInputs, Pass};
+use scoria_render::shader::Descriptor;
+use scoria_render::{DrawInputs, Pass};
 
 const FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 

@@ -5,9 +5,9 @@ use super::{Batch, true_lanes};
 use crate::inspect::{Log, MAX_LOG_ENTRIES, SharedAccess, Site, SiteKind, format_print, format_words};
 use crate::ir::{Access, AtomicOp, HANDLE_ELEMENT_BITS, Op, Resource};
 use crate::program::Call;
+use scoria_records::{ShaderStep, Tuple};
 use scoria_simd::{Baseline, Column, LaneMask};
 use scoria_texture::{Access as TextureAccess, TextureOp};
-use scoria_trace::{ShaderStep, Tuple};
 
 pub fn observe(call: &Call, batch: &mut Batch) {
     let (Op::Observe(number), Some(log)) = (call.op, batch.environment.log) else { return };

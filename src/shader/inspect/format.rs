@@ -2,7 +2,7 @@
 
 use crate::ir::AluOp;
 use crate::reader::Scalar;
-use scoria_trace::{Number, Tuple};
+use scoria_records::{Number, Tuple};
 
 /// Neither a width nor a precision may pass this.
 const MAX_DIGITS: usize = 100;

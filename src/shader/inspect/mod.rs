@@ -12,9 +12,9 @@ pub(crate) use workgroup::{SharedAccess, Workgroup};
 
 use crate::ir::Op;
 use crate::reader::Scalar;
+use scoria_records::{CodePlace, ShaderStep, SourceLine};
 use scoria_simd::LaneMask;
 use scoria_texture::{Dim, TextureOp};
-use scoria_trace::{CodePlace, ShaderStep, SourceLine};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -2,7 +2,7 @@
 
 use super::module::Instruction;
 use rustc_hash::FxHashMap;
-use scoria_trace::SourceLine;
+use scoria_records::SourceLine;
 use spirv::{BuiltIn, Decoration, Op};
 
 /// Instructions of `NonSemantic.Shader.DebugInfo.100`.

@@ -10,7 +10,7 @@ use super::{InstructionSet, Item, Reader};
 use crate::error::Result;
 use crate::inspect::{Location, SiteKind};
 use crate::ir::{AluOp, Builder, Value, Values};
-use scoria_trace::{Printable, SourceLine};
+use scoria_records::{Printable, SourceLine};
 use spirv::{Op, StorageClass};
 use std::sync::Arc;
 

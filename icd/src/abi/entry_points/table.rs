@@ -17,9 +17,9 @@ use crate::{command, device, framebuffer, instance, pipeline, private_data, quer
 use ash::vk::PFN_vkReleaseSwapchainImagesEXT as PFN_vkReleaseSwapchainImagesKHR;
 use ash::vk::*;
 use ash::{ext, khr};
-use scoria_vk_ext::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
-use scoria_vk_ext::khr::swapchain_maintenance1;
-use scoria_vk_ext::vulkan14::API_VERSION_1_4;
+use scoria_definitions::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
+use scoria_definitions::khr::swapchain_maintenance1;
+use scoria_definitions::vulkan14::API_VERSION_1_4;
 
 /// A group starts with its core version, if it has one, and the extensions that have its commands.
 macro_rules! commands {

@@ -1,9 +1,9 @@
 //! The features: `+` marks those that the device has, `-` those that it lacks.
 
 use ash::vk::{self, TaggedStructure};
-use scoria_vk_ext::depth_clamp_control::PhysicalDeviceDepthClampControlFeaturesEXT;
-use scoria_vk_ext::vulkan14::PhysicalDeviceVulkan14Features as Vulkan14;
-use scoria_vk_ext::{ext, khr};
+use scoria_definitions::depth_clamp_control::PhysicalDeviceDepthClampControlFeaturesEXT;
+use scoria_definitions::vulkan14::PhysicalDeviceVulkan14Features as Vulkan14;
+use scoria_definitions::{ext, khr};
 use std::mem::offset_of;
 
 pub struct Feature {

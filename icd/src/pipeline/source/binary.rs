@@ -7,7 +7,7 @@
 use super::Source;
 use crate::capabilities::properties::{SHADER_BINARY_VERSION, STORED_DATA_UUID};
 use ash::vk;
-use scoria_vk::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, Module};
+use scoria_render::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, Module};
 use std::sync::Arc;
 
 impl Source {

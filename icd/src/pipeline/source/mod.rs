@@ -8,8 +8,8 @@ use crate::capabilities::offer::OFFER;
 use crate::device::Device;
 use crate::{Result, debugging, refuse};
 use ash::vk;
-use scoria_vk::observe::session;
-use scoria_vk::shader::{Module, Options, Shader, Stage};
+use scoria_render::observe::session;
+use scoria_render::shader::{Module, Options, Shader, Stage};
 use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 

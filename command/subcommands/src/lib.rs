@@ -1,0 +1,102 @@
+//! The subcommands of `scoria`.
+
+/// The text of a file under `shaders/`.
+macro_rules! shader_source {
+    ($path:literal) => {
+        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../shaders/", $path))
+    };
+}
+
+mod bench;
+mod carried;
+mod child;
+mod clients;
+mod cts;
+mod debug;
+mod demo;
+mod doctor;
+mod environment;
+mod install;
+mod mesh;
+mod picture;
+mod run;
+mod use_log;
+
+use anyhow::Result;
+use clap::Parser;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// Tools for Scoria, a Vulkan driver that runs on the CPU.
+///
+/// The exit status is 0 for success, 1 when a check fails, and 2 when the command could not run.
+#[derive(Parser)]
+#[command(name = "scoria", version)]
+enum Command {
+    /// Run a program on Scoria alone, and end as it does
+    Run(run::Args),
+    /// Run a program, and say why a pixel is what it is or what a shader invocation did
+    Explain(debug::ExplainArgs),
+    /// Run a program, and write its passes, draws and attachments as one HTML file
+    Capture(debug::CaptureArgs),
+    /// Print the variables that make programs use Scoria alone
+    Env(environment::Args),
+    /// Put the driver where the Vulkan loader finds it
+    Install(install::Args),
+    /// Remove all that `install` put there
+    Uninstall(install::Args),
+    /// Check the loader, the manifest, the environment and the CPU, and draw a frame
+    Doctor,
+    /// Render a scene clipped, clamped to the viewport and clamped to a user range
+    Demo(demo::Args),
+    /// Time Scoria, lavapipe and SwiftShader on the same work, and check that they agree
+    Bench(bench::Args),
+    /// Run parts of the Khronos Vulkan CTS
+    Cts(cts::Args),
+}
+
+/// The outcome of a command that ran to its end.
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Passed,
+    Failed,
+}
+
+impl Verdict {
+    fn passed_if(condition: bool) -> Self {
+        if condition { Self::Passed } else { Self::Failed }
+    }
+}
+
+/// The manifest that the user gave, or else Scoria's.
+fn manifest_or_scoria(manifest: Option<PathBuf>) -> Result<PathBuf> {
+    manifest.map_or_else(|| Ok(carried::checkout_or_copy()?.join(carried::MANIFEST)), Ok)
+}
+
+/// `driver` is the driver's shared library.
+pub fn main(driver: &'static [u8]) -> ExitCode {
+    carried::set_driver(driver);
+    // A reader such as `head` may stop early, which should end the command quietly.
+    // SAFETY: no other thread exists yet, and the default action needs no handler.
+    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+    let outcome = match Command::parse() {
+        Command::Run(args) => run::run(args),
+        Command::Explain(args) => debug::explain(&args),
+        Command::Capture(args) => debug::capture(&args),
+        Command::Env(args) => environment::run(&args).map(|()| Verdict::Passed),
+        Command::Install(args) => install::install(&args).map(|()| Verdict::Passed),
+        Command::Uninstall(args) => install::uninstall(&args).map(|()| Verdict::Passed),
+        Command::Doctor => doctor::run(),
+        Command::Demo(args) => demo::run(args).map(|()| Verdict::Passed),
+        Command::Bench(args) => bench::run(args),
+        Command::Cts(args) => cts::run(args),
+    };
+    match outcome {
+        Ok(Verdict::Passed) => ExitCode::SUCCESS,
+        Ok(Verdict::Failed) => ExitCode::from(1),
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(error.downcast_ref().map_or(2, child::CannotStart::exit_status))
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! Watching the real execution: pixel histories, shader traces, captures and run-time checks.
+//!
+//! A queue has an [`Observer`] only while there is a [`Session`]. It changes no batch and no order of
+//! work, so it changes no result. Three other files gather what it records: `geometry/lookout.rs`,
+//! `fragment/witness.rs` and the shader crate's `inspect`.
+
+mod pass;
+mod session;
+mod shaders;
+mod state;
+mod texels;
+
+pub(crate) use pass::Sighting;
+pub use session::{Counted, Session, session};
+pub(crate) use shaders::{Who, run_shader};
+pub use state::Provenance;
+pub(crate) use texels::{read_texel, to_number};
+
+use crate::raster::Framebuffer;
+use crate::rect::Rect;
+use crate::{DrawCall, DrawInputs};
+use ash::vk;
+use pass::PassLog;
+use scoria_records::{Finding, History, ImageName, Place, Record};
+use scoria_texture::Surface;
+use std::collections::HashSet;
+use std::sync::Arc;
+
+/// What the front end knows and the back end's plain values do not say.
+pub enum Note {
+    Submit(u64),
+    PushLabel(String),
+    PopLabel,
+    /// The attachments of the passes that follow.
+    Views(Vec<View>),
+    /// For the draws and dispatches that follow.
+    Bound(Arc<Provenance>),
+    /// A transfer command has just written to an image.
+    Wrote {
+        command: &'static str,
+        view: View,
+        area: vk::Rect2D,
+    },
+}
+
+pub struct View {
+    pub surface: Surface,
+    pub image: ImageName,
+}
+
+/// Check mode's knowledge of one device.
+pub struct Checker {
+    /// Features as ash names them, and extensions.
+    pub enabled: HashSet<String>,
+    pub listener: Box<dyn Fn(&Finding) + Send + Sync>,
+}
+
+impl Checker {
+    pub fn has(&self, name: &str) -> bool {
+        self.enabled.contains(name)
+    }
+
+    /// Reports each rule once for each `key`.
+    pub fn report(&self, key: &str, finding: Finding) {
+        let record = Record::Finding(finding.clone());
+        if session().is_some_and(|session| session.say_once(format!("{} {key}", finding.rule), &record)) {
+            (self.listener)(&finding);
+        }
+    }
+}
+
+pub struct Observer {
+    session: &'static Session,
+    checker: Option<Arc<Checker>>,
+    /// The current submit and labels.
+    place: Place,
+    views: Vec<(Surface, ImageName)>,
+    provenance: Arc<Provenance>,
+    pass: Option<PassLog>,
+}
+
+/// One draw or dispatch, as it is observed.
+#[derive(Clone, Copy)]
+pub(crate) struct Watch<'a> {
+    session: &'a Session,
+    pub checker: Option<&'a Checker>,
+    place: &'a Place,
+    /// The filters select it.
+    is_selected: bool,
+    /// The pixels whose histories it is part of.
+    pub pixels: &'a [[u32; 3]],
+}
+
+impl Watch<'_> {
+    /// Reports a mistake that no shader instruction makes. Its place in the program is its `shader`.
+    pub fn report(&self, rule: &str, shader: &str, message: String, who: Option<Who>) {
+        if let Some(checker) = self.checker {
+            let (place, invocation) = (Some(self.place.clone()), who.map(|who| who.to_string()));
+            checker.report(shader, Finding { rule: rule.into(), message, place, invocation, code: None });
+        }
+    }
+}
+
+impl Observer {
+    pub fn new(session: &'static Session, checker: Option<Arc<Checker>>) -> Self {
+        Observer {
+            session,
+            checker,
+            place: Place::default(),
+            views: Vec::new(),
+            provenance: Arc::default(),
+            pass: None,
+        }
+    }
+
+    pub fn note(&mut self, note: &Note) {
+        match note {
+            Note::Submit(number) => self.place.submit = *number,
+            Note::PushLabel(label) => self.place.labels.push(label.clone()),
+            Note::PopLabel => _ = self.place.labels.pop(),
+            Note::Views(views) => self.views = views.iter().map(|view| (view.surface, view.image.clone())).collect(),
+            Note::Bound(provenance) => self.provenance = provenance.clone(),
+            Note::Wrote { command, view, area } => self.note_write(command, view, (*area).into()),
+        }
+    }
+
+    fn note_write(&self, command: &str, view: &View, area: Rect) {
+        let (session, first) = (self.session, view.image.first_layer);
+        if !session.selects(&self.place, None) || !session.selects_image(&view.image) {
+            return;
+        }
+        let attachment = texels::describe("target".into(), &view.surface, view.image.clone());
+        for &pixel @ [x, y, layer] in session.pixels.iter().filter(|pixel| area.contains(**pixel)) {
+            if let Some(step) =
+                texels::value_step(command, &attachment, &view.surface, [x, y, layer.wrapping_sub(first)])
+            {
+                let history = History {
+                    pixel,
+                    place: self.place.clone(),
+                    attachments: vec![attachment.clone()],
+                    steps: vec![step],
+                };
+                session.record("histories", &self.place, || Record::History(history));
+            }
+        }
+    }
+
+    pub(crate) fn begin_pass(&mut self, framebuffer: &Framebuffer) {
+        let place = Place { pass: Some(self.session.next(Counted::Pass)), ..self.place.clone() };
+        self.pass = Some(PassLog::new(self.session, place, framebuffer, &self.views));
+    }
+
+    pub(crate) fn pass(&mut self) -> Option<&mut PassLog> {
+        self.pass.as_mut()
+    }
+
+    pub(crate) fn end_pass(&mut self) {
+        if let Some(pass) = self.pass.take() {
+            pass.finish();
+        }
+    }
+
+    fn place_of_call(&self) -> Place {
+        Place { pipeline: self.provenance.pipeline.clone(), ..self.place.clone() }
+    }
+
+    /// Returns the draw's number in its pass.
+    pub(crate) fn add_draw(&mut self, inputs: &DrawInputs, call: &DrawCall) -> u32 {
+        let place = self.place_of_call();
+        let Some(pass) = &mut self.pass else { return 0 };
+        let number = pass.add_draw(place, self.provenance.clone(), inputs, call);
+        if let (Some(checker), Some(pass), Some(watch)) = (&self.checker, &self.pass, self.watch(number))
+            && let Some(shader) =
+                inputs.pipeline.shaders.vertex.as_deref().filter(|_| call.count != 0 && call.instance_count != 0)
+        {
+            for (name, command) in state::never_set(inputs, pass.uses, checker) {
+                let message = format!("the draw needs {name}, but its command buffer has no {command} before it");
+                watch.report("state-never-set", &format!("{name} {}", shader.name()), message, None);
+            }
+            let end = u64::from(call.first) + u64::from(call.count);
+            if let Some(indices) =
+                call.indices.filter(|indices| !indices.data.start().is_null() && !shader.robustness().buffers)
+                && let held = indices.data.len() as u64 / u64::from(indices.index_bytes)
+                && end > held
+            {
+                let message = format!("the draw reads up to index {}, but the index buffer holds {held}", end - 1);
+                watch.report("out-of-bounds", &format!("indices {}", shader.name()), message, None);
+            }
+        }
+        number
+    }
+
+    pub(crate) fn watch(&self, draw: u32) -> Option<Watch<'_>> {
+        let pass = self.pass.as_ref()?;
+        let watch = self.watch_at(pass.place_of(draw)?);
+        let is_selected = watch.is_selected && pass.is_selected;
+        Some(Watch { is_selected, pixels: if is_selected { &pass.pixels } else { &[] }, ..watch })
+    }
+
+    pub(crate) fn next_dispatch(&self) -> Place {
+        Place { dispatch: Some(self.session.next(Counted::Dispatch)), ..self.place_of_call() }
+    }
+
+    pub(crate) fn watch_at<'a>(&'a self, place: &'a Place) -> Watch<'a> {
+        let is_selected = self.session.selects(place, None);
+        Watch { session: self.session, checker: self.checker.as_deref(), place, is_selected, pixels: &[] }
+    }
+}

@@ -1,0 +1,190 @@
+//! What the user has asked this process to observe, and where the records go.
+
+use scoria_records::{DEFAULT_MIB, ImageName, Place, Record, VERSION};
+use scoria_runtime::{Mutex, report, switch, variable};
+use scoria_settings::{Invocation, parse_invocation, parse_pixel, parse_range};
+use scoria_shader::{Inspection, Robustness, Stage};
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::Write;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// What is numbered through the whole process.
+#[derive(Clone, Copy)]
+pub enum Counted {
+    Submit,
+    Pass,
+    Dispatch,
+    Image,
+}
+
+#[derive(Default)]
+pub struct Session {
+    pub checks: bool,
+    pub poisons: bool,
+    pub(crate) captures: bool,
+    pub(crate) pixels: Vec<[u32; 3]>,
+    pub(crate) traced: Option<Invocation>,
+    prints: bool,
+    /// Of submits, passes, draws, dispatches and primitives.
+    filters: [Option<RangeInclusive<u64>>; 5],
+    image: Option<String>,
+    counts: [AtomicU64; 4],
+    output: Mutex<Output>,
+}
+
+#[derive(Default)]
+struct Output {
+    /// Without one, records go to standard error as text.
+    file: Option<File>,
+    limit: usize,
+    written: usize,
+    /// What is said only once: findings by their place, and omissions by their kind.
+    said: HashSet<String>,
+}
+
+/// `None` unless the environment asks for any of the debugging features.
+#[inline]
+pub fn session() -> Option<&'static Session> {
+    static SESSION: LazyLock<Option<Session>> = LazyLock::new(Session::from_environment);
+    SESSION.as_ref()
+}
+
+fn open_records(folder: PathBuf) -> Option<File> {
+    // The time puts the files of a program's processes in order.
+    let path = folder.join(format!("{:020}-{}.jsonl", scoria_runtime::timestamp(), std::process::id()));
+    let file = std::fs::create_dir_all(&folder).and_then(|()| File::create_new(&path));
+    file.map_err(|error| report(format_args!("ignoring SCORIA_RECORDS: cannot create {}: {error}", path.display())))
+        .ok()
+}
+
+impl Session {
+    fn from_environment() -> Option<Session> {
+        let pixels = |text: &str| text.split(';').map(parse_pixel).collect();
+        let session = Session {
+            checks: switch("SCORIA_CHECK"),
+            poisons: switch("SCORIA_POISON"),
+            captures: switch("SCORIA_CAPTURE"),
+            prints: switch("SCORIA_PRINTF"),
+            pixels: variable("SCORIA_PIXEL", pixels).unwrap_or_default(),
+            traced: variable("SCORIA_TRACE", parse_invocation),
+            ..Session::default()
+        };
+        let is_on = [session.checks, session.poisons, session.captures, session.prints].contains(&true);
+        (is_on || !session.pixels.is_empty() || session.traced.is_some()).then(|| session.with_filters_and_output())
+    }
+
+    fn with_filters_and_output(self) -> Session {
+        let filters = ["SUBMIT", "PASS", "DRAW", "DISPATCH", "PRIMITIVE"]
+            .map(|name| variable(&format!("SCORIA_{name}"), parse_range));
+        let mib =
+            variable("SCORIA_RECORDS_MIB", |text| text.parse::<u16>().map_err(|_| "a whole number up to 65535".into()));
+        let file = std::env::var_os("SCORIA_RECORDS")
+            .filter(|folder| !folder.is_empty())
+            .and_then(|folder| open_records(folder.into()));
+        if self.captures && file.is_none() {
+            report("ignoring SCORIA_CAPTURE: it needs a folder in SCORIA_RECORDS");
+        }
+        let captures = self.captures && file.is_some();
+        let mut output = Output { file, limit: usize::from(mib.unwrap_or(DEFAULT_MIB)) << 20, ..Output::default() };
+        let program =
+            std::env::current_exe().ok().and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
+        output.write(&Record::Process { version: VERSION, program: program.unwrap_or_default() }, usize::MAX);
+        let image = variable("SCORIA_IMAGE", |name| Ok(name.into()));
+        Session { captures, filters, image, output: Mutex::new(output), ..self }
+    }
+
+    pub fn next(&self, counted: Counted) -> u64 {
+        self.counts[counted as usize].fetch_add(1, Ordering::Relaxed)
+    }
+
+    pub fn inspection(&self, stage: Stage, robustness: Robustness) -> Inspection {
+        let traced = self.traced.map(|invocation| match invocation {
+            Invocation::Fragment(_) => Stage::Fragment,
+            Invocation::Vertex(_) => Stage::Vertex,
+            Invocation::Compute(_) => Stage::Compute,
+        });
+        Inspection { trace: traced == Some(stage), printf: self.prints, checks: self.checks.then_some(robustness) }
+    }
+
+    /// A draw's or a primitive's filter lets its pass through. Any other shuts out what has no such number.
+    pub(crate) fn selects(&self, place: &Place, primitive: Option<u32>) -> bool {
+        let [submits, passes, draws, dispatches, primitives] = &self.filters;
+        let admits = |filter: &Option<RangeInclusive<u64>>, number: Option<u64>| {
+            filter.as_ref().is_none_or(|range| number.is_some_and(|number| range.contains(&number)))
+        };
+        let admits_part = |filter, number: Option<u32>| number.is_none() || admits(filter, number.map(u64::from));
+        admits(submits, Some(place.submit))
+            && admits(passes, place.pass)
+            && admits(dispatches, place.dispatch)
+            && admits_part(draws, place.draw)
+            && admits_part(primitives, primitive)
+    }
+
+    pub(crate) fn filters_images(&self) -> bool {
+        self.image.is_some()
+    }
+
+    pub(crate) fn selects_image(&self, image: &ImageName) -> bool {
+        self.image
+            .as_ref()
+            .is_none_or(|wanted| image.name.as_ref() == Some(wanted) || wanted.parse() == Ok(image.number))
+    }
+
+    /// `make` is not called once there is no more room for records of its `kind`, which is a plural.
+    pub(crate) fn record(&self, kind: &str, place: &Place, make: impl FnOnce() -> Record) {
+        if self.output.lock().said.contains(kind) {
+            return;
+        }
+        let (record, mut output) = (make(), self.output.lock());
+        // Pictures leave room for the rest, which explains more for its size.
+        let limit = if matches!(record, Record::Picture(_)) { output.limit / 4 * 3 } else { output.limit };
+        if !output.write(&record, limit) {
+            drop(output);
+            self.omit(kind, format_args!("{kind} from {place} on, to stay within the size limit"));
+        }
+    }
+
+    /// Says what has been left out, once for each `kind`.
+    pub(crate) fn omit(&self, kind: &str, what: std::fmt::Arguments) {
+        self.say_once(kind.into(), &Record::Omitted { what: what.to_string() });
+    }
+
+    /// It goes to the terminal too, whatever the limit. False when `key` has been said before.
+    pub(crate) fn say_once(&self, key: String, record: &Record) -> bool {
+        let mut output = self.output.lock();
+        let is_new = output.said.insert(key);
+        if is_new {
+            output.write(record, usize::MAX);
+            if let (Record::Finding(finding), Some(_)) = (record, &output.file) {
+                report(finding);
+            }
+        }
+        is_new
+    }
+}
+
+impl Output {
+    /// False when it would pass `limit`.
+    fn write(&mut self, record: &Record, limit: usize) -> bool {
+        let text = if self.file.is_some() { serde_json::to_string(record).ok() } else { record.text() };
+        let Some(text) = text else { return true };
+        if self.written + text.len() > limit {
+            return false;
+        }
+        self.written += text.len();
+        // Unbuffered, so that a program which crashes loses nothing.
+        match self.file.as_mut().map(|file| file.write_all((text.clone() + "\n").as_bytes())) {
+            None => report(text),
+            Some(Err(error)) => {
+                report(format_args!("cannot write to SCORIA_RECORDS: {error}"));
+                self.file = None;
+            }
+            Some(Ok(())) => {}
+        }
+        true
+    }
+}

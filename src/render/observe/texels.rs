@@ -1,0 +1,78 @@
+//! Reading attachments back, for histories and pictures.
+
+use scoria_format::{Codec, Kind, Numeric, load_texels};
+use scoria_records::{Attachment, Encoding, ImageName, Number, Picture, Step};
+use scoria_simd::{I32, LANES, Level, kernel};
+use scoria_texture::Surface;
+
+pub fn describe(role: String, surface: &Surface, image: ImageName) -> Attachment {
+    let size = [surface.width, surface.height, surface.layers];
+    Attachment { role, image, format: format!("{:?}", surface.format.vk), size, samples: surface.samples }
+}
+
+fn channels(codec: &Codec) -> usize {
+    (0..4).rfind(|&component| codec.has(component)).map_or(0, |last| last + 1)
+}
+
+/// Up to sixteen texels from `at`, by component. `count` of them must exist.
+fn decode(level: Level, codec: &Codec, at: *mut u8, count: u32) -> [[u32; LANES]; 4] {
+    kernel!(level, fn<S>(codec: &Codec, at: *mut u8, count: u32) -> [[u32; LANES]; 4] {
+        let offsets = I32::<S>::iota().min(count as i32 - 1) * codec.bytes() as i32;
+        // SAFETY: every offset is of a texel of the surface, and images have slack behind them.
+        let [r, g, b, a] = codec.decode(unsafe { load_texels::<S>(at, offsets, codec.bytes()) });
+        [r.to_array(), g.to_array(), b.to_array(), a.to_array()]
+    })(codec, at, count)
+}
+
+/// A component as a shader or a codec holds it.
+pub fn to_number(numeric: Numeric, bits: u32) -> Number {
+    match numeric {
+        Numeric::Uint => Number::Whole(bits.into()),
+        Numeric::Sint => Number::Whole((bits as i32).into()),
+        _ => f32::from_bits(bits).into(),
+    }
+}
+
+/// `None` when the surface has no such texel, or none that stands alone.
+pub fn read_texel(surface: &Surface, [x, y, layer]: [u32; 3], sample: u32) -> Option<Vec<Number>> {
+    let (format, codec) = (surface.format, &surface.format.codec);
+    let is_plain = format.block == [1, 1] && !matches!(format.kind, Kind::Planar { .. });
+    (is_plain && x < surface.width && y < surface.height && layer < surface.layers).then(|| {
+        let components = decode(Level::BASELINE, codec, surface.at(x, y, layer, sample), 1);
+        components[..channels(codec)].iter().map(|lanes| to_number(codec.numeric(), lanes[0])).collect()
+    })
+}
+
+pub fn value_step(action: &str, attachment: &Attachment, surface: &Surface, pixel: [u32; 3]) -> Option<Step> {
+    let samples: Vec<_> =
+        (0..surface.samples).map(|sample| read_texel(surface, pixel, sample)).collect::<Option<_>>()?;
+    (!samples.is_empty()).then(|| Step::Value { action: action.into(), role: attachment.role.clone(), samples })
+}
+
+pub fn picture(
+    level: Level,
+    pass: u64,
+    attachment: &Attachment,
+    surface: &Surface,
+    layer: u32,
+    sample: u32,
+) -> Picture {
+    let (codec, channels) = (surface.format.codec, channels(&surface.format.codec));
+    let has_bytes = (0..channels).all(|component| codec.bits(component) == 8);
+    let (codec, encoding) = match codec.numeric() {
+        Numeric::Unorm | Numeric::Srgb if has_bytes => (codec.with_numeric(Numeric::Uint), Encoding::U8),
+        Numeric::Uint => (codec, Encoding::U32),
+        Numeric::Sint => (codec, Encoding::I32),
+        _ => (codec, Encoding::F32),
+    };
+    let (mut bytes, each) = (Vec::new(), if encoding == Encoding::U8 { 1 } else { 4 });
+    for (x, y) in (0..surface.height).flat_map(|y| (0..surface.width).step_by(LANES).map(move |x| (x, y))) {
+        let count = (surface.width - x).min(LANES as u32);
+        let components = decode(level, &codec, surface.at(x, y, layer, sample), count);
+        for lane in 0..count as usize {
+            components[..channels].iter().for_each(|lanes| bytes.extend_from_slice(&lanes[lane].to_le_bytes()[..each]));
+        }
+    }
+    let data = Picture::pack(&bytes);
+    Picture { pass, attachment: attachment.clone(), layer, sample, channels: channels as u32, encoding, data }
+}
