@@ -7,7 +7,6 @@ mod blocks;
 mod chain;
 mod fetch;
 mod image;
-mod op;
 mod sample;
 mod sampler;
 mod surface;
@@ -18,8 +17,8 @@ mod ycbcr;
 
 pub use fetch::{has_texel, texel_address, write};
 pub use image::{Image, ImageDesc};
-pub use op::{Access, Dim, Lod, TextureArgs, TextureOp};
 pub use sampler::Sampler;
+pub use scoria_texture_op::{Access, Dim, Lod, TextureArgs, TextureOp};
 pub use surface::Surface;
 pub use view::{ImageView, ViewDesc};
 pub use ycbcr::YcbcrConversion;

@@ -1,4 +1,9 @@
 //! An image instruction and its operands.
+//!
+//! This is a crate of its own so that the shader compiler can describe an image instruction without depending on
+//! the kernels that carry it out.
+
+#![forbid(unsafe_code)]
 
 use scoria_simd::Column;
 
@@ -73,8 +78,9 @@ impl TextureOp {
         }
     }
 
+    /// Whether the shader reads this component of the result.
     #[inline(always)]
-    pub(crate) fn uses(&self, component: usize) -> bool {
+    pub fn uses(&self, component: usize) -> bool {
         self.components >> component & 1 != 0
     }
 }
