@@ -1,6 +1,6 @@
 //! Compute dispatches. A workgroup runs on one thread, as one or more batches.
 
-use crate::observe::{Watch, Who};
+use scoria_observe::{ShaderInvocation, Watch};
 use scoria_runtime::{Mutex, Runtime, Span};
 use scoria_shader::{Bindings, Environment, Frame, Input, Shader, Status};
 use scoria_simd::LaneMask;
@@ -32,11 +32,11 @@ impl Dispatch<'_> {
         self.count.iter().fold(1u64, |product, &n| product.saturating_mul(n as u64))
     }
 
-    fn who(&self, workgroup: [u64; 3], lane: usize) -> Who {
+    fn invocation_of(&self, workgroup: [u64; 3], lane: usize) -> ShaderInvocation {
         let (size, local) = (self.shader.modes.workgroup_size, self.shader.modes.local_index(lane as u32));
         let within = [local % size[0], local / size[0] % size[1], local / size[0] / size[1]];
         let first = |axis: usize| self.base[axis].wrapping_add(workgroup[axis] as u32).wrapping_mul(size[axis]);
-        Who::Compute { global: [0, 1, 2].map(|axis| first(axis).wrapping_add(within[axis])), local }
+        ShaderInvocation::Compute { global: [0, 1, 2].map(|axis| first(axis).wrapping_add(within[axis])), local }
     }
 
     pub fn run(&self, runtime: &Runtime, workers: &[Mutex<Worker>]) {
@@ -80,11 +80,11 @@ impl Worker {
             // SAFETY: the span is the whole of this worker's vector.
             unsafe { environment.shared.start().write_bytes(0, environment.shared.len()) };
             self.statuses.clear();
-            let (who, lanes_from) =
-                (|lane| dispatch.who(id, lane), |first: usize| LaneMask::first(width.min(size - first)));
-            let aim = |first: usize| {
+            let (invocation_of, lanes_from) =
+                (|lane| dispatch.invocation_of(id, lane), |first: usize| LaneMask::first(width.min(size - first)));
+            let begin_batch = |first: usize| {
                 if let Some(watch) = &dispatch.watch {
-                    watch.aim(&mut log.borrow_mut(), first, lanes_from(first), &who)
+                    watch.begin_batch(&mut log.borrow_mut(), first, lanes_from(first), &invocation_of)
                 }
             };
             for (batch, first) in (0..size).step_by(width).enumerate() {
@@ -97,7 +97,7 @@ impl Worker {
                         _ => 0,
                     });
                 }
-                aim(first);
+                begin_batch(first);
                 self.statuses.push(shader.run(frame, &environment, lanes_from(first), lanes_from(first)));
             }
             // A barrier opens once no batch is still on its way to it.
@@ -105,13 +105,13 @@ impl Worker {
                 [Status::Yielded, Status::AtBarrier].iter().find(|status| self.statuses.contains(status))
             {
                 for (batch, status) in self.statuses.iter_mut().enumerate().filter(|(_, status)| **status == ready) {
-                    aim(batch * width);
+                    begin_batch(batch * width);
                     *status = shader.resume(&mut frames[batch], &environment);
                 }
             }
             if let Some(watch) = &dispatch.watch {
                 shader.finish_workgroup(&mut log.borrow_mut());
-                watch.drain(shader, &mut log.borrow_mut(), &who);
+                watch.flush_log(shader, &mut log.borrow_mut(), &invocation_of);
             }
         }
     }

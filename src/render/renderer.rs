@@ -1,14 +1,15 @@
 //! One queue's way into the back end.
 
+use crate::binning::{self, Binning, JobOutput};
 use crate::compute::{self, Dispatch};
-use crate::draw::Draw;
-use crate::geometry::{self, Assembly, Chunk, Feedback, Jobs};
-use crate::observe::{Note, Observer};
-use crate::raster::{self, Framebuffer, TileLists};
-use crate::{ClearTarget, Counters, DrawCall, DrawInputs, Pass, Statistic};
+use crate::tiles::{self, Scene};
 use ash::vk;
+use scoria_geometry::{Assembly, Feedback, Jobs};
+use scoria_observe::{Note, Observer};
 use scoria_runtime::{Mutex, Runtime};
 use scoria_shader::{Bindings, Shader};
+use scoria_state::{ClearTarget, Counters, Draw, DrawCall, DrawInputs, Pass, Statistic};
+use scoria_tiling::{Framebuffer, TileLists};
 use std::sync::Arc;
 
 const MAX_WAITING_DRAWS: usize = 1 << 14;
@@ -17,13 +18,15 @@ const MAX_WAITING_DRAWS: usize = 1 << 14;
 pub struct Workspace {
     runtime: Arc<Runtime>,
     unrestricted_depth: bool,
-    spare_chunks: Mutex<Vec<Chunk>>,
+    spare_outputs: Mutex<Vec<JobOutput>>,
     tile_lists: TileLists,
-    geometry_workers: Vec<Mutex<geometry::Worker>>,
-    tile_workers: Vec<Mutex<raster::Worker>>,
+    geometry_workers: Vec<Mutex<binning::Worker>>,
+    tile_workers: Vec<Mutex<tiles::Worker>>,
     compute_workers: Vec<Mutex<compute::Worker>>,
     counters: Counters,
     observer: Option<Box<Observer>>,
+    /// The input assembly of each draw that is waiting in the renderer.
+    assemblies: Vec<Assembly>,
     /// Always empty.
     spare_draws: Vec<Draw<'static>>,
 }
@@ -36,12 +39,13 @@ impl Workspace {
         }
         Workspace {
             unrestricted_depth,
-            spare_chunks: Mutex::default(),
+            spare_outputs: Mutex::default(),
             tile_lists: TileLists::default(),
             geometry_workers: workers(&runtime),
             tile_workers: workers(&runtime),
             compute_workers: workers(&runtime),
             counters: Counters::default(),
+            assemblies: Vec::new(),
             spare_draws: Vec::new(),
             observer: observer.map(Box::new),
             runtime,
@@ -72,6 +76,7 @@ impl Drop for Renderer<'_> {
 
 impl<'a> Renderer<'a> {
     pub fn new(workspace: &'a mut Workspace) -> Self {
+        workspace.assemblies.clear();
         Renderer { draws: std::mem::take(&mut workspace.spare_draws), workspace, framebuffer: None, feedback: None }
     }
 
@@ -104,9 +109,9 @@ impl<'a> Renderer<'a> {
         let Workspace { runtime, observer, tile_lists, tile_workers, .. } = self.workspace;
         let pass = observer.as_mut().and_then(|observer| observer.pass()).filter(|pass| pass.watches_pixels());
         if let (Some(pass), Some(framebuffer)) = (pass, &mut self.framebuffer) {
-            let scene =
-                raster::Scene { runtime, framebuffer, draws: &[], chunks: &[], ends_pass: false, observer: None };
-            raster::run(&scene, tile_lists, tile_workers);
+            let scene = Scene { runtime, framebuffer, draws: &[], outputs: &[], ends_pass: false, observer: None };
+            // SAFETY: the scene has no outputs.
+            unsafe { tiles::run(&scene, tile_lists, tile_workers) };
             pass.note_clears(framebuffer);
             framebuffer.note_flush();
         }
@@ -124,7 +129,8 @@ impl<'a> Renderer<'a> {
             self.workspace
                 .counters
                 .count(Statistic::InputVertices, assembly.vertex_count() * call.instance_count as usize);
-            self.draws.push(Draw { inputs, linkage, call, assembly, view, number });
+            self.draws.push(Draw { inputs, linkage, call, view, number });
+            self.workspace.assemblies.push(assembly);
         }
         if self.draws.len() >= MAX_WAITING_DRAWS {
             self.flush();
@@ -171,7 +177,7 @@ impl<'a> Renderer<'a> {
     pub fn counters(&mut self) -> Counters {
         self.finish_draws();
         for (geometry, tile) in self.workspace.geometry_workers.iter_mut().zip(&mut self.workspace.tile_workers) {
-            self.workspace.counters.absorb(&mut geometry.get_mut().counters);
+            self.workspace.counters.absorb(geometry.get_mut().counters());
             self.workspace.counters.absorb(tile.get_mut().counters());
         }
         self.workspace.counters
@@ -185,38 +191,27 @@ impl<'a> Renderer<'a> {
             framebuffer.keep_in_memory();
         }
         let (runtime, draws) = (&*self.workspace.runtime, &self.draws[..]);
-        let mut jobs = Jobs::new(draws);
+        let mut jobs = Jobs::new(draws, &self.workspace.assemblies);
         loop {
             runtime.watchdog.stop_if_abandoned();
             let observer = self.workspace.observer.as_deref();
-            let chunks = geometry::run(
-                runtime,
-                framebuffer,
-                observer,
-                self.feedback.as_ref(),
-                &mut jobs,
-                &self.workspace.geometry_workers,
-                &self.workspace.spare_chunks,
-            );
+            let binning = Binning { runtime, framebuffer, feedback: self.feedback.as_ref(), observer };
+            let outputs = binning.run(&mut jobs, &self.workspace.geometry_workers, &self.workspace.spare_outputs);
             let is_last = jobs.is_finished();
-            let scene = raster::Scene {
-                runtime,
-                framebuffer,
-                draws,
-                chunks: &chunks,
-                ends_pass: ends_pass && is_last,
-                observer,
-            };
-            raster::run(&scene, &mut self.workspace.tile_lists, &self.workspace.tile_workers);
+            let scene =
+                Scene { runtime, framebuffer, draws, outputs: &outputs, ends_pass: ends_pass && is_last, observer };
+            // SAFETY: the outputs have just been made from these draws, for this framebuffer.
+            unsafe { tiles::run(&scene, &mut self.workspace.tile_lists, &self.workspace.tile_workers) };
             framebuffer.note_flush();
             if let Some(pass) = self.workspace.observer.as_mut().and_then(|observer| observer.pass()) {
-                pass.collect(draws, &chunks);
+                outputs.iter().for_each(|output| pass.collect(draws, &output.chunk));
             }
-            self.workspace.spare_chunks.get_mut().extend(chunks);
+            self.workspace.spare_outputs.get_mut().extend(outputs);
             if is_last {
                 break;
             }
         }
         self.draws.clear();
+        self.workspace.assemblies.clear();
     }
 }

@@ -1,0 +1,227 @@
+//! Writing a batch's colours to one attachment.
+
+use crate::advanced_blend::{self, Advanced};
+use crate::blend::{self, AlphaFactors, Operands};
+use crate::footprint::Plane;
+use crate::quads::Batch;
+use crate::vectors::{bits, floats};
+use ash::vk;
+use scoria_format::{Codec, Numeric};
+use scoria_shader::{Frame, Modes, Register, Slot, slot};
+use scoria_simd::{Block, Column, F32, I32, Level, Simd, kernel};
+use scoria_state::GraphicsState;
+use scoria_tiling::Framebuffer;
+
+type Kernel = fn(&ColorTarget, Plane, &Batch, &Frame);
+
+/// How much of the output stage a kernel has. Each gives the bits that `Any` would.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Merge {
+    Replace,
+    /// Adds, with factors that depend on the source's alpha alone.
+    ByAlpha,
+    Any,
+}
+
+pub struct ColorTarget {
+    pub index: usize,
+    /// The location of the shader's output that is written to the attachment.
+    pub location: u8,
+    pub kernel: Kernel,
+    codec: Codec,
+    /// The shader's colour, then its second one. A missing component is 0, or 1 for alpha.
+    sources: [[Option<Register>; 4]; 2],
+    equation: Option<vk::ColorBlendEquationEXT>,
+    advanced: Option<Advanced>,
+    alpha_factors: AlphaFactors,
+    constants: [f32; 4],
+    logic_op: Option<vk::LogicOp>,
+    /// The bits that are written, unless all are.
+    write_mask: Option<[u32; 4]>,
+}
+
+/// What blending clamps its operands to.
+#[inline(always)]
+fn operand_range(numeric: Numeric) -> Option<[f32; 2]> {
+    match numeric {
+        Numeric::Unorm | Numeric::Srgb => Some([0.0, 1.0]),
+        Numeric::Snorm => Some([-1.0, 1.0]),
+        _ => None,
+    }
+}
+
+/// A constant codec and merge fold the same code down to a few instructions.
+fn choose_kernel(level: Level, codec: Codec, merge: Merge) -> Kernel {
+    macro_rules! kernel_for {
+        (|$target:ident| $codec:expr, $merge:expr) => {
+            kernel!(level, fn<S>($target: &ColorTarget, plane: Plane, batch: &Batch, frame: &Frame) {
+                // The baseline is not worth a copy of each.
+                if const { !S::PORTABLE || matches!($merge, Merge::Any) } {
+                    $target.write::<S>(&$codec, $merge, plane, batch, frame)
+                }
+            })
+        };
+        (|$target:ident| $codec:expr) => {
+            match merge {
+                Merge::Replace => kernel_for!(|$target| $codec, Merge::Replace),
+                _ => kernel_for!(|$target| $codec, Merge::ByAlpha),
+            }
+        };
+    }
+    match codec {
+        _ if merge == Merge::Any || level == Level::BASELINE => kernel_for!(|target| { target.codec }, Merge::Any),
+        Codec::RGBA8_UNORM => kernel_for!(|target| Codec::RGBA8_UNORM),
+        Codec::RGBA8_SRGB => kernel_for!(|target| Codec::RGBA8_SRGB),
+        Codec::RGBA16_FLOAT => kernel_for!(|target| Codec::RGBA16_FLOAT),
+        _ => kernel_for!(|target| { target.codec }),
+    }
+}
+
+impl ColorTarget {
+    /// `None` when the draw leaves attachment `index` as it is.
+    pub fn new(
+        state: &GraphicsState,
+        modes: &Modes,
+        output: impl Fn(Slot) -> Option<Register>,
+        framebuffer: &Framebuffer,
+        index: usize,
+    ) -> Option<Self> {
+        let (codec, blend) = (framebuffer.attachments[index].as_ref()?.surface.format.codec, &state.blend);
+        let location =
+            state.attachments.locations[index].filter(|_| state.attachments.unused_colors >> index & 1 == 0)?;
+        let first = 4 * location;
+        let mut codec = codec.for_shader(modes.integer_outputs.contains(first));
+        let numeric = codec.numeric();
+        let mut sources =
+            [first, slot::SECOND_COLOR].map(|first| [0, 1, 2, 3].map(|component| output(first + component)));
+        let write_mask = codec.write_mask(blend.write_masks[index]);
+        if blend.write_disable[index] || write_mask == [0; 4] || sources[0] == [None; 4] {
+            return None;
+        }
+        if state.multisample.alpha_to_one && !numeric.is_integer() {
+            (sources[0][3], sources[1][3]) = (None, None);
+        }
+        let write_mask = (write_mask != codec.write_mask(vk::ColorComponentFlags::RGBA)).then_some(write_mask);
+        let mut constants =
+            operand_range(numeric).map_or(blend.constants, |[low, high]| blend.constants.map(|c| c.clamp(low, high)));
+        let blends = blend.enable[index] && !blend.logic_op_enable && !numeric.is_integer();
+        let advanced =
+            blend.advanced.get(index).copied().flatten().filter(|_| blends).map(|given| Advanced::new(given, codec));
+        // Red and blue blend alike in an equation, so swapping them in the source makes BGRA share RGBA's kernels.
+        if matches!(codec, Codec::BGRA8_UNORM | Codec::BGRA8_SRGB) && advanced.is_none() {
+            codec = Codec::RGBA8_UNORM.with_numeric(numeric);
+            sources.iter_mut().for_each(|source| source.swap(0, 2));
+            constants.swap(0, 2);
+        }
+        let equation = (blends && advanced.is_none()).then_some(blend.equations[index]);
+        let logic_op =
+            (blend.logic_op_enable && !matches!(numeric, Numeric::Float | Numeric::Srgb)).then_some(blend.logic_op);
+        let alpha_factors = equation.as_ref().and_then(AlphaFactors::new);
+        let merge = match alpha_factors {
+            Some(_) => Merge::ByAlpha,
+            None if !blends && logic_op.is_none() && write_mask.is_none() => Merge::Replace,
+            None => Merge::Any,
+        };
+        let (kernel, alpha_factors) =
+            (choose_kernel(framebuffer.level, codec, merge), alpha_factors.unwrap_or_default());
+        Some(ColorTarget {
+            index,
+            location,
+            kernel,
+            codec,
+            sources,
+            equation,
+            advanced,
+            alpha_factors,
+            constants,
+            logic_op,
+            write_mask,
+        })
+    }
+
+    #[inline(always)]
+    fn write<S: Simd>(&self, codec: &Codec, merge: Merge, plane: Plane, batch: &Batch, frame: &Frame) {
+        let (zero, one, bytes) = (Block::default(), Block::default(), codec.bytes());
+        one.fill(codec.one() as u32);
+        let mut columns =
+            [[Column::uniform(&zero), Column::uniform(&zero), Column::uniform(&zero), Column::uniform(&one)]; 2];
+        for source in 0..1 + (merge == Merge::Any) as usize {
+            for component in 0..4 {
+                if let Some(register) = self.sources[source][component] {
+                    columns[source][component] = frame.column(register);
+                }
+            }
+        }
+        if merge == Merge::Replace {
+            for block in 0..batch.len() {
+                let (at, words) = (batch.footprint(block), codec.encode(load::<S>(&columns[0], block)));
+                for sample in 0..batch.sample_count {
+                    plane.store(at, sample, bytes, words, batch.coverage[sample].0[block]);
+                }
+            }
+            return;
+        }
+        for sample in 0..batch.sample_count {
+            for block in 0..batch.len() {
+                let (at, mut pending) = (batch.footprint(block), batch.coverage[sample].0[block]);
+                while pending != 0 {
+                    let lanes = batch.take_distinct(block, &mut pending);
+                    let words = self.combine::<S>(codec, merge, &columns, block, plane.load(at, sample, bytes));
+                    plane.store(at, sample, bytes, words, lanes);
+                }
+            }
+        }
+    }
+
+    /// The texels that replace `stored`.
+    #[inline(always)]
+    fn combine<S: Simd>(
+        &self,
+        codec: &Codec,
+        merge: Merge,
+        columns: &[[Column; 4]; 2],
+        block: usize,
+        stored: [I32<S>; 4],
+    ) -> [I32<S>; 4] {
+        let mut rgba = load(&columns[0], block);
+        if merge == Merge::ByAlpha {
+            rgba = bits(self.alpha_factors.blend(operand(codec, rgba), floats(codec.decode(stored))));
+        } else if let Some(equation) = &self.equation {
+            let operands = Operands {
+                source: operand(codec, rgba),
+                second_source: operand(codec, load(&columns[1], block)),
+                destination: floats(codec.decode(stored)),
+                constants: self.constants,
+            };
+            rgba = bits(blend::blend(equation, &operands));
+        } else if let Some(advanced) = &self.advanced {
+            rgba = advanced_blend::blend(advanced, bits(operand(codec, rgba)), codec.decode(stored));
+        }
+        let mut words = codec.encode(rgba);
+        for word in 0..codec.bytes().div_ceil(4).min(4) {
+            if let (Some(op), Merge::Any) = (self.logic_op, merge) {
+                words[word] = blend::logic(op, words[word], stored[word]);
+            }
+            if let Some(mask) = &self.write_mask {
+                words[word] = (words[word] & mask[word] as i32) | (stored[word] & !mask[word] as i32);
+            }
+        }
+        words
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>([r, g, b, a]: &[Column; 4], block: usize) -> [I32<S>; 4] {
+    [r.get(block), g.get(block), b.get(block), a.get(block)]
+}
+
+#[inline(always)]
+fn operand<S: Simd>(codec: &Codec, rgba: [I32<S>; 4]) -> [F32<S>; 4] {
+    let mut color = floats(rgba);
+    if let Some([low, high]) = operand_range(codec.numeric()) {
+        for component in &mut color {
+            *component = component.clamp(low, high);
+        }
+    }
+    color
+}

@@ -1,0 +1,176 @@
+//! Which samples a primitive covers, found a 4x4 block of pixels at a time.
+
+use crate::blocks::{BlockRange, Covered, CoveredBlock, LANE_X, LANE_Y, lanes_within};
+use crate::interpolants::Interpolant;
+use crate::small_triangles::{Candidates, Edges};
+use crate::stage::Fragments;
+use scoria_simd::{I32, LANES, Level, Simd, kernel};
+use scoria_state::{MAX_SAMPLES, Rect, pack_pixel, unpack_pixel};
+use scoria_tiling::{Edge, Primitive, SUBPIXEL_BITS, SamplePattern, Shape, TILE_SIZE};
+
+/// Sends what some primitives of the fragment stage's chunk cover within `tile` on to it.
+pub fn rasterize(level: Level, fragments: &mut Fragments, indices: &[u32], tile: Rect) {
+    kernel!(level, fn<S>(fragments: &mut Fragments, indices: &[u32], tile: Rect) {
+        let mut candidates = Candidates::default();
+        for indices in indices.chunks(LANES) {
+            rasterize_sixteen::<S>(fragments, indices, tile, &mut candidates);
+        }
+    })(fragments, indices, tile)
+}
+
+#[inline(always)]
+fn rasterize_sixteen<S: Simd>(fragments: &mut Fragments, indices: &[u32], tile: Rect, candidates: &mut Candidates) {
+    let chunk = fragments.chunk;
+    let mut padded = [indices[0]; LANES];
+    padded[..indices.len()].copy_from_slice(indices);
+    let (numbers, base) =
+        (I32::<S>::from_array(padded), &chunk.primitives[indices[0] as usize] as *const Primitive as *const u8);
+    let offsets = (numbers - indices[0] as i32) * size_of::<Primitive>() as i32;
+    // SAFETY: bins hold indices of the chunk's primitives in rising order, and those name its vertices.
+    let ([x, y, _], first) = unsafe {
+        let rows =
+            [I32::gather4(base, offsets), I32::gather4(base.add(16), offsets), I32::gather4(base.add(32), offsets)];
+        (rows, fragments.interpolants().add(chunk, numbers, rows))
+    };
+    let (edges, is_small) = Edges::new(x, y, [tile.min[0] & -TILE_SIZE, tile.min[1] & -TILE_SIZE]);
+    let (mut corner, mut counts) = (I32::<S>::splat(0), [I32::<S>::splat(0); 2]);
+    for axis in 0..2 {
+        let shift = 16 * axis as i32;
+        let (start, end) =
+            (((x[3] >> shift) & 0xFFFF).max(tile.min[axis]), ((y[3] >> shift) & 0xFFFF).min(tile.max[axis]));
+        // Blocks start on any even pixel when that saves one; they then still end within the
+        // aligned blocks, which the tile and the image are made of.
+        let (aligned, even) = (start & !3, start & !1);
+        counts[axis] = (end - even + 3) >> 2;
+        corner = corner | ((aligned + (counts[axis] << 2)).lt(end).select(even, aligned) << shift);
+    }
+    let is_small = (is_small & (counts[0] * counts[1]).ule(LANES as i32)).bits();
+    let (corners, columns, rows) = (corner.to_array(), counts[0].to_array(), counts[1].to_array());
+    let range = |lane: usize| BlockRange {
+        corner: corners[lane % LANES],
+        columns: columns[lane % LANES],
+        rows: rows[lane % LANES],
+    };
+
+    let mut lane = 0;
+    while let Some(&index) = indices.get(lane) {
+        let leader = &chunk.primitives[index as usize];
+        let pattern = &fragments.select(&leader.source).samples;
+        let start = lane;
+        while let Some(&index) = indices.get(lane)
+            && let source = &chunk.primitives[index as usize].source
+            && (is_small >> lane & 1 != 0) & (source.shape == Shape::Triangle) & source.batches_with(&leader.source)
+        {
+            candidates.add::<S>(lane, range(lane));
+            lane += 1;
+        }
+        let covered = fragments.covered();
+        if lane > start {
+            match pattern.count {
+                1 => candidates.test::<S>(&edges, first, pattern, 1, covered),
+                4 => candidates.test::<S>(&edges, first, pattern, 4, covered),
+                count => candidates.test::<S>(&edges, first, pattern, count, covered),
+            }
+        } else {
+            let large = Large { primitive: leader, interpolant: first + 4 * lane as u32, range: range(lane), pattern };
+            match (leader.source.shape, pattern.count) {
+                (Shape::Triangle | Shape::CutTriangle, 1) => large.cover::<S, 3>(1, covered),
+                (Shape::Triangle | Shape::CutTriangle, 4) => large.cover::<S, 3>(4, covered),
+                (_, count) => large.cover::<S, 4>(count, covered),
+            }
+            lane += 1;
+        }
+        fragments.take_covered();
+    }
+}
+
+/// Moves bit i to bit 2i.
+#[inline(always)]
+fn spread_bits(bits: u16) -> u32 {
+    let mut spread = bits as u32;
+    for (shift, mask) in [(8, 0x00FF_00FF), (4, 0x0F0F_0F0F), (2, 0x3333_3333), (1, 0x5555_5555)] {
+        spread = (spread | spread << shift) & mask;
+    }
+    spread
+}
+
+/// A primitive of any size and shape.
+struct Large<'a> {
+    primitive: &'a Primitive,
+    interpolant: Interpolant,
+    range: BlockRange,
+    pattern: &'a SamplePattern,
+}
+
+impl Large<'_> {
+    #[inline(always)]
+    fn cover<S: Simd, const EDGES: usize>(&self, samples: usize, covered: &mut Covered) {
+        let (origin, outline, bounds) =
+            (unpack_pixel(self.range.corner), self.primitive.outline(), self.primitive.bounds());
+        let (mut steps, mut extremes, mut at_samples) = ([[0; 2]; EDGES], [[0; 2]; EDGES], [[0; MAX_SAMPLES]; EDGES]);
+        let (mut across_block, mut across_row) = ([I32::<S>::splat(0); EDGES], [I32::<S>::splat(0); EDGES]);
+        for i in 0..EDGES {
+            let edge = Edge::new(outline[i], outline[(i + 1) % EDGES], origin);
+            steps[i] = [4 * edge.step[0], 4 * edge.step[1]];
+            across_block[i] = I32::from_array(LANE_X) * edge.step[0] + I32::from_array(LANE_Y) * edge.step[1];
+            across_row[i] = I32::iota() * steps[i][0];
+            extremes[i] = edge.range(self.pattern.extent[0], (3 << SUBPIXEL_BITS) + self.pattern.extent[1]);
+            for sample in 0..samples {
+                at_samples[i][sample] = edge.at(self.pattern.subpixels(sample));
+            }
+        }
+        let lefts = (I32::<S>::iota() << 2) + origin[0];
+        let whole_columns = (lefts.gt(bounds.min[0] - 1) & lefts.lt(bounds.max[0] - 3)).bits();
+        let (mut filled, mut crossed, rows) = ([0u16; LANES], [0u16; LANES], (self.range.rows as usize).min(LANES));
+        for row in 0..rows {
+            // A row of a tile is sixteen blocks, so one vector sorts them into outside, inside and crossed.
+            let (mut least, mut greatest, y) = (I32::<S>::splat(0), I32::<S>::splat(0), origin[1] + 4 * row as i32);
+            for i in 0..EDGES {
+                let here = across_row[i] + row as i32 * steps[i][1];
+                (least, greatest) = (least | (here + extremes[i][0]), greatest | (here + extremes[i][1]));
+            }
+            let is_whole_row = (y >= bounds.min[1]) & (y + 4 <= bounds.max[1]);
+            let touched = !greatest.is_negative().bits() & ((1u32 << self.range.columns) - 1) as u16;
+            filled[row] = touched & !least.is_negative().bits() & whole_columns & (is_whole_row as u16).wrapping_neg();
+            crossed[row] = touched & !filled[row];
+        }
+        let mut len = covered.len;
+        // Two rows at a time, so that a batch is a compact patch, whose lanes branch and sample alike.
+        for row in (0..rows).step_by(2) {
+            let mut pair = spread_bits(filled[row]) | spread_bits(filled[(row + 1) % LANES]) << 1;
+            while pair != 0 {
+                let place = pair.trailing_zeros() as i32;
+                let corner = self.range.corner + pack_pixel([4 * (place / 2), 4 * (row as i32 + place % 2)]);
+                covered.blocks[len % Covered::CAPACITY] =
+                    CoveredBlock { corner, interpolant: self.interpolant, samples: [u16::MAX; _] };
+                (pair, len) = (pair & (pair - 1), len + 1);
+            }
+        }
+        for row in 0..rows as i32 {
+            let (mut crossed, y) = (crossed[row as usize], origin[1] + 4 * row);
+            while crossed != 0 {
+                let (column, block) = (crossed.trailing_zeros() as i32, &mut covered.blocks[len % Covered::CAPACITY]);
+                let (corner, mut here, mut any) = ([origin[0] + 4 * column, y], across_block, 0);
+                let allowed = if self.primitive.source.shape == Shape::Triangle {
+                    u16::MAX
+                } else {
+                    lanes_within(bounds, corner)
+                };
+                for i in 0..EDGES {
+                    here[i] = here[i] + (column * steps[i][0] + row * steps[i][1]);
+                }
+                for sample in 0..samples {
+                    let mut outside = I32::<S>::splat(0);
+                    for i in 0..EDGES {
+                        outside = outside | (here[i] + at_samples[i][sample]);
+                    }
+                    block.samples[sample] = allowed & !outside.is_negative().bits();
+                    any |= block.samples[sample];
+                }
+                (block.corner, block.interpolant) = (pack_pixel(corner), self.interpolant);
+                (crossed, len) = (crossed & (crossed - 1), len + (any != 0) as usize);
+            }
+        }
+        covered.len = len;
+    }
+}

@@ -1,0 +1,227 @@
+//! Depth clamping, and the depth bounds, stencil and depth tests, in the specification's order.
+
+use crate::footprint::{Footprint, Plane};
+use ash::vk::{self, CompareOp, StencilOp};
+use scoria_simd::{F32, I32, Mask, Simd};
+use scoria_state::{DepthStencil, GraphicsState};
+use scoria_tiling::{DEPTH_TARGET, DepthFormat, Framebuffer, STENCIL_TARGET, Targets};
+
+#[derive(Clone, Copy)]
+pub struct Tests {
+    pub state: DepthStencil,
+    pub format: DepthFormat,
+    /// In the units that depth is stored in.
+    pub bounds: [f32; 2],
+}
+
+impl Tests {
+    /// `None` when no test applies to these attachments.
+    pub fn new(state: &GraphicsState, framebuffer: &Framebuffer) -> Option<Tests> {
+        let (unused, mut state) = (state.attachments.unused_aspects, state.depth_stencil);
+        let has_depth = framebuffer.depth_format.is_some() && !unused.contains(vk::ImageAspectFlags::DEPTH);
+        state.depth_test &= has_depth;
+        state.depth_write &= state.depth_test;
+        state.depth_bounds_test &= has_depth;
+        state.stencil_test &=
+            framebuffer.attachments[STENCIL_TARGET].is_some() && !unused.contains(vk::ImageAspectFlags::STENCIL);
+        let format = framebuffer.depth_format.unwrap_or(DepthFormat::Float);
+        // Rounded as depth is, so that a bound admits the very depth that was stored from the same number.
+        let stored = |bound: f32| {
+            if format == DepthFormat::Float { bound } else { (bound * format.scale()).round_ties_even() }
+        };
+        let tests = Tests { state, format, bounds: state.depth_bounds.map(stored) };
+        (state.depth_test || state.depth_bounds_test || state.stencil_test).then_some(tests)
+    }
+
+    /// The same tests, written so that a constant `plain` format makes all but the depth test fold away.
+    #[inline(always)]
+    pub fn specialised(&self, plain: Option<DepthFormat>) -> Tests {
+        let Some(format) = plain else { return *self };
+        Tests {
+            state: DepthStencil { depth_test: true, depth_bounds_test: false, stencil_test: false, ..self.state },
+            format,
+            ..*self
+        }
+    }
+
+    pub fn writes(&self) -> bool {
+        self.state.depth_write || (self.state.stencil_test && self.state.stencil_write_mask != [0; 2])
+    }
+
+    /// Whether a sample that fails now would also fail after any of this draw's pending writes.
+    pub fn failure_is_final(&self) -> bool {
+        !self.state.stencil_test && !self.state.depth_bounds_test && self.state.depth_compare != CompareOp::NOT_EQUAL
+    }
+}
+
+/// The lanes that pass. A compare op's bits say whether it accepts less, equal and greater.
+#[inline(always)]
+fn passing(op: CompareOp, less: u16, equal: u16, greater: u16) -> u16 {
+    let accepts = |bit: i32| ((op.as_raw() >> bit & 1) as u16).wrapping_neg();
+    (less & accepts(0)) | (equal & accepts(1)) | (greater & accepts(2))
+}
+
+#[inline(always)]
+fn stencil_result<S: Simd>(op: StencilOp, stored: I32<S>, reference: I32<S>) -> I32<S> {
+    match op {
+        StencilOp::ZERO => I32::splat(0),
+        StencilOp::REPLACE => reference,
+        StencilOp::INCREMENT_AND_CLAMP => (stored + 1).min(255),
+        StencilOp::DECREMENT_AND_CLAMP => (stored - 1).max(0),
+        StencilOp::INVERT => !stored,
+        StencilOp::INCREMENT_AND_WRAP => stored + 1,
+        StencilOp::DECREMENT_AND_WRAP => stored - 1,
+        _ => stored,
+    }
+}
+
+/// What the tests found. Only a recorder reads more than `passed`; elsewhere the rest is optimised away.
+pub struct Outcome<S: Simd> {
+    pub passed: u16,
+    /// The lanes that passed the bounds test, those that also passed the stencil test, and those whose depth
+    /// compares well.
+    pub verdicts: [u16; 3],
+    pub clamped: F32<S>,
+    /// Like `stored`, in the units that depth is stored in.
+    pub rounded: F32<S>,
+    pub stored: F32<S>,
+    /// The references of both faces, the stored value, and the new one.
+    pub stencil: [I32<S>; 4],
+}
+
+/// The tests, aimed at one layer and one viewport's depth range.
+#[derive(Clone, Copy)]
+pub struct DepthStencilUnit<'a> {
+    pub tests: &'a Tests,
+    pub depth: Option<Plane>,
+    pub stencil: Option<Plane>,
+    pub range: [f32; 2],
+}
+
+impl<'a> DepthStencilUnit<'a> {
+    pub fn new(tests: &'a Tests, targets: &Targets, layer: u16, range: [f32; 2]) -> Self {
+        let plane = |target: usize, used: bool| {
+            targets[target].as_ref().filter(|_| used).map(|surface| Plane::new(surface, layer))
+        };
+        let depth = plane(DEPTH_TARGET, tests.state.depth_test || tests.state.depth_bounds_test);
+        DepthStencilUnit { tests, depth, stencil: plane(STENCIL_TARGET, tests.state.stencil_test), range }
+    }
+
+    /// The depth format, when the depth test is the only one.
+    pub fn plain_depth_format(&self) -> Option<DepthFormat> {
+        (!self.tests.state.stencil_test && !self.tests.state.depth_bounds_test).then_some(self.tests.format)
+    }
+
+    /// The state's stencil references, for front and back faces.
+    #[inline(always)]
+    pub fn references<S: Simd>(&self) -> [I32<S>; 2] {
+        let [front, back] = self.tests.state.stencil_reference;
+        [I32::splat(front as i32), I32::splat(back as i32)]
+    }
+
+    /// No pixel may come twice among `lanes`.
+    #[inline(always)]
+    pub fn run<S: Simd>(
+        &self,
+        at: Footprint,
+        sample: usize,
+        (depth, references): (F32<S>, [I32<S>; 2]),
+        mut lanes: u16,
+        front_facing: u16,
+        may_write: bool,
+    ) -> Outcome<S> {
+        let (state, format) = (&self.tests.state, self.tests.format);
+        let mut depth_passes = u16::MAX;
+        // Both sides as floats, which hold every fixed-point depth exactly.
+        let clamped = depth.clamp(self.range[0], self.range[1]);
+        let (mut depth, mut stored, mut stencil) = (clamped, clamped, references);
+        if let Some(plane) = &self.depth {
+            stored = match format {
+                DepthFormat::Float => plane.load::<S>(at, sample, 4)[0].as_f32(),
+                DepthFormat::Unorm24 => (plane.load::<S>(at, sample, 4)[0] & 0xFF_FFFF).to_f32(),
+                DepthFormat::Unorm16 => (plane.load::<S>(at, sample, 2)[0] & 0xFFFF).to_f32(),
+            };
+            if format != DepthFormat::Float {
+                depth = (depth * format.scale()).round();
+            }
+            if state.depth_bounds_test {
+                lanes &= (stored.ge(self.tests.bounds[0]) & stored.le(self.tests.bounds[1])).bits();
+            }
+            if state.depth_test {
+                let (less, equal) = (depth.lt(stored).bits(), depth.eq(stored).bits());
+                depth_passes = passing(state.depth_compare, less, equal, !(less | equal));
+            }
+        }
+        let in_bounds = lanes;
+        if state.stencil_test
+            && let Some(plane) = &self.stencil
+        {
+            (lanes, stencil) = self.test_stencil::<S>(
+                plane,
+                at,
+                sample,
+                [lanes & front_facing, lanes & !front_facing],
+                references,
+                depth_passes,
+            );
+        }
+        let verdicts = [in_bounds, lanes, depth_passes];
+        lanes &= depth_passes;
+        if let Some(plane) = &self.depth
+            && state.depth_write
+            && may_write
+        {
+            let word = if format == DepthFormat::Float { depth.bits() } else { depth.trunc_to_int() };
+            match format {
+                DepthFormat::Unorm16 => plane.store(at, sample, 2, [word; 4], lanes),
+                _ => plane.store(at, sample, 4, [word; 4], lanes),
+            }
+        }
+        Outcome {
+            passed: lanes,
+            verdicts,
+            clamped,
+            rounded: depth,
+            stored,
+            stencil: [references[0], references[1], stencil[0], stencil[1]],
+        }
+    }
+
+    /// Tests and updates the lanes of each face. Returns those that pass, and the old and new values.
+    #[inline(always)]
+    fn test_stencil<S: Simd>(
+        &self,
+        plane: &Plane,
+        at: Footprint,
+        sample: usize,
+        faces: [u16; 2],
+        references: [I32<S>; 2],
+        depth_passes: u16,
+    ) -> (u16, [I32<S>; 2]) {
+        let state = &self.tests.state;
+        let stored = plane.load::<S>(at, sample, 1)[0] & 0xFF;
+        let (mut passed, mut updated) = (0, stored);
+        for face in 0..2 {
+            if faces[face] == 0 {
+                continue;
+            }
+            let (ops, reference) = (&state.stencil_ops[face], references[face]);
+            let (compare_mask, write_mask) =
+                (state.stencil_compare_mask[face] as i32, state.stencil_write_mask[face] as i32);
+            let (left, right) = (reference & compare_mask, stored & compare_mask);
+            let passes = passing(ops.compare, left.lt(right).bits(), left.eq(right).bits(), left.gt(right).bits());
+            passed |= faces[face] & passes;
+            for (op, lanes) in
+                [(ops.fail, !passes), (ops.depth_fail, passes & !depth_passes), (ops.pass, passes & depth_passes)]
+            {
+                let result = (stencil_result(op, stored, reference) & write_mask) | (stored & !write_mask);
+                updated = Mask::from_bits(faces[face] & lanes).select(result, updated);
+            }
+        }
+        let changed = !updated.eq(stored).bits();
+        if changed != 0 {
+            plane.store(at, sample, 1, [updated; 4], changed);
+        }
+        (passed, [stored, updated])
+    }
+}

@@ -1,0 +1,347 @@
+//! Interpolation: filling a batch's input registers.
+//!
+//! Each quad loads its primitive's coefficients four words at a time, so a batch of many tiny
+//! triangles needs neither gathers nor branches. With `ONE` primitive they are loaded just once.
+
+use crate::context::Context;
+use crate::interpolants::{Interpolant, Interpolants};
+use crate::quads::Batch;
+use crate::vectors::floats;
+use scoria_shader::{Frame, Input, Interpolation};
+use scoria_simd::{BLOCKS, F32, I32, LANES, LaneMask, Mask, Simd};
+use scoria_state::linkage::{Linkage, Varyings, Word};
+use scoria_tiling::{Primitive, samples_covered};
+use std::mem::MaybeUninit;
+
+/// Every user of depth goes through this, so that all get the same bits.
+pub struct DepthPlane<S: Simd> {
+    origin: [F32<S>; 4],
+    slopes: [F32<S>; 2],
+    bias: F32<S>,
+}
+
+impl<S: Simd> DepthPlane<S> {
+    /// # Safety
+    /// As [`Interpolants::row`].
+    #[inline(always)]
+    pub unsafe fn of_one(interpolants: &Interpolants, interpolant: Interpolant) -> Self {
+        // SAFETY: the caller's promise is the same.
+        let row = |row: usize| unsafe { interpolants.row(interpolant, row) };
+        DepthPlane {
+            origin: splat_row(row(Interpolants::ORIGIN)),
+            slopes: [splat_row(row(Interpolants::INVERSE_W))[3], splat_row(row(Interpolants::VERTICES))[3]],
+            bias: splat_row(row(Interpolants::BIAS))[0],
+        }
+    }
+
+    #[inline(always)]
+    pub fn of_quads(batch: &Batch, block: usize) -> Self {
+        DepthPlane {
+            origin: rows::<S, false>(batch, block, Interpolants::ORIGIN),
+            slopes: [
+                rows::<S, false>(batch, block, Interpolants::INVERSE_W)[3],
+                rows::<S, false>(batch, block, Interpolants::VERTICES)[3],
+            ],
+            bias: rows::<S, false>(batch, block, Interpolants::BIAS)[0],
+        }
+    }
+
+    /// Before clamping.
+    #[inline(always)]
+    pub fn at(&self, x: F32<S>, y: F32<S>) -> F32<S> {
+        self.unbiased(x, y) + self.bias
+    }
+
+    #[inline(always)]
+    pub fn unbiased(&self, x: F32<S>, y: F32<S>) -> F32<S> {
+        (x - self.origin[0]).mul_add(self.slopes[0], (y - self.origin[1]).mul_add(self.slopes[1], self.origin[2]))
+    }
+}
+
+#[inline(always)]
+fn splat_row<S: Simd>(&[a, b, c, d]: &[u32; 4]) -> [F32<S>; 4] {
+    floats([I32::splat(a as i32), I32::splat(b as i32), I32::splat(c as i32), I32::splat(d as i32)])
+}
+
+#[inline(always)]
+fn load_rows<S: Simd>([a, b, c, d]: [&[u32; 4]; 4]) -> I32<S> {
+    // SAFETY: each is four words.
+    unsafe { I32::load_fours([a.as_ptr().cast(), b.as_ptr().cast(), c.as_ptr().cast(), d.as_ptr().cast()]) }
+}
+
+/// The four words of a row of each lane's interpolant.
+#[inline(always)]
+fn rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize, row: usize) -> [F32<S>; 4] {
+    if ONE {
+        return splat_row(batch.row(0, 0, row));
+    }
+    let of = |quad: usize| batch.row(block, quad, row);
+    floats(load_rows([of(0), of(1), of(2), of(3)]).spread_quads())
+}
+
+#[inline(always)]
+pub fn primitive<'a>(context: &Context<'a>, batch: &Batch, block: usize, quad: usize) -> &'a Primitive {
+    &context.chunk.primitives[batch.row(block, quad, Interpolants::ORIGIN)[3] as usize]
+}
+
+/// One plane of one of the chunk's vertices.
+#[inline(always)]
+fn vertex_plane<'a>(context: &Context<'a>, vertex: u32, plane: Word) -> &'a [u32; 4] {
+    // SAFETY: primitives name stored vertices, and those have every plane of the draw's linkage.
+    unsafe { &*context.chunk.vertices.as_ptr().add((vertex + plane) as usize).cast() }
+}
+
+#[inline(always)]
+fn sample_position<S: Simd>(context: &Context, sample: I32<S>, axis: usize) -> F32<S> {
+    ((I32::splat(context.plan.samples.packed(axis) as i32) >> (sample << 2)) & 15).to_f32() * (1.0 / 16.0)
+}
+
+/// Where in its pixel each lane is shaded.
+#[inline(always)]
+fn within_pixel<S: Simd>(context: &Context, batch: &Batch, block: usize, axis: usize) -> F32<S> {
+    match context.plan.per_sample {
+        true => sample_position(context, batch.shaded_sample(block), axis),
+        false => F32::splat(0.5),
+    }
+}
+
+#[inline(always)]
+fn position<S: Simd>(context: &Context, batch: &Batch, block: usize) -> [F32<S>; 2] {
+    let [x, y] = batch.pixels::<S>(block);
+    [x.to_f32() + within_pixel(context, batch, block, 0), y.to_f32() + within_pixel(context, batch, block, 1)]
+}
+
+/// The weights of corners 1 and 2 in one vector of lanes.
+#[derive(Clone, Copy)]
+struct Weights<S: Simd> {
+    linear: [F32<S>; 2],
+    perspective: [F32<S>; 2],
+    inverse_w: F32<S>,
+}
+
+impl<S: Simd> Weights<S> {
+    #[inline(always)]
+    fn new([x, y]: [F32<S>; 2], [origin, slopes, inverse_ws]: [[F32<S>; 4]; 3]) -> Self {
+        let (x, y) = (x - origin[0], y - origin[1]);
+        let linear = [x.mul_add(slopes[0], y * slopes[1]), x.mul_add(slopes[2], y * slopes[3])];
+        let [a, b, c, _] = inverse_ws;
+        let inverse_w = mix(linear, a, b - a, c - a);
+        let w = F32::splat(1.0) / inverse_w;
+        Weights { linear, perspective: [linear[0] * b * w, linear[1] * c * w], inverse_w }
+    }
+
+    #[inline(always)]
+    fn of(&self, interpolation: Interpolation) -> [F32<S>; 2] {
+        *(if interpolation == Interpolation::Linear { &self.linear } else { &self.perspective })
+    }
+}
+
+/// In this form a value that is equal at all corners comes out exact.
+#[inline(always)]
+fn mix<S: Simd>(weights: [F32<S>; 2], first: F32<S>, to_second: F32<S>, to_third: F32<S>) -> F32<S> {
+    weights[1].mul_add(to_third, weights[0].mul_add(to_second, first))
+}
+
+#[inline(always)]
+fn weight_rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize) -> [[F32<S>; 4]; 3] {
+    [
+        rows::<S, ONE>(batch, block, Interpolants::ORIGIN),
+        rows::<S, ONE>(batch, block, Interpolants::WEIGHT_SLOPES),
+        rows::<S, ONE>(batch, block, Interpolants::INVERSE_W),
+    ]
+}
+
+/// Returns the lanes that cover any sample.
+#[inline(always)]
+pub fn fill<S: Simd, const ONE: bool>(context: &Context, batch: &mut Batch, frame: &Frame) -> LaneMask {
+    let (linkage, covered) = (context.linkage, batch.find_coverage::<S>());
+    if linkage.varyings.is_empty() && linkage.other_inputs.is_empty() {
+        return covered;
+    }
+    let (mut storage, shared) = ([MaybeUninit::<Weights<S>>::uninit(); BLOCKS], weight_rows::<S, true>(batch, 0));
+    for block in 0..batch.len() {
+        let rows = if ONE { shared } else { weight_rows::<S, false>(batch, block) };
+        storage[block].write(Weights::new(position(context, batch, block), rows));
+    }
+    // SAFETY: the loop has just written these.
+    let weights = unsafe { storage[..batch.len()].assume_init_ref() };
+    for varyings in &linkage.varyings {
+        match varyings.interpolation {
+            Interpolation::Flat => fill_flat::<S>(context, batch, varyings, frame),
+            _ if ONE => fill_from_one(context, batch, varyings, weights, frame),
+            _ => fill_from_many(context, batch, varyings, weights, frame),
+        }
+    }
+    for &(input, word, register) in &linkage.other_inputs {
+        let column = frame.column_mut(register);
+        for block in 0..weights.len() {
+            column.set(block, other_input(context, batch, block, &weights[block], input, word));
+        }
+    }
+    covered
+}
+
+#[inline(always)]
+fn fill_from_one<S: Simd>(
+    context: &Context,
+    batch: &Batch,
+    varyings: &Varyings,
+    weights: &[Weights<S>],
+    frame: &Frame,
+) {
+    let vertices = batch.row(0, 0, Interpolants::VERTICES);
+    for component in 0..4 {
+        let Some(register) = varyings.registers[component] else { continue };
+        let at = |corner: usize| f32::from_bits(vertex_plane(context, vertices[corner], varyings.plane)[component]);
+        let (first, to_second, to_third) = (F32::splat(at(0)), F32::splat(at(1) - at(0)), F32::splat(at(2) - at(0)));
+        let column = frame.column_mut(register);
+        for block in 0..weights.len() {
+            column.set_f32(block, mix(weights[block].of(varyings.interpolation), first, to_second, to_third));
+        }
+    }
+}
+
+#[inline(always)]
+fn fill_from_many<S: Simd>(
+    context: &Context,
+    batch: &Batch,
+    varyings: &Varyings,
+    weights: &[Weights<S>],
+    frame: &Frame,
+) {
+    let mut columns = [None; 4];
+    for component in 0..4 {
+        columns[component] = varyings.registers[component].map(|register| frame.column_mut(register));
+    }
+    for block in 0..weights.len() {
+        let mut corners = [F32::<S>::splat(0.0); 3];
+        for corner in 0..3 {
+            let of = |quad: usize| {
+                vertex_plane(context, batch.row(block, quad, Interpolants::VERTICES)[corner], varyings.plane)
+            };
+            corners[corner] = load_rows([of(0), of(1), of(2), of(3)]).as_f32();
+        }
+        let [a, b, c] = corners;
+        let (first, to_second, to_third) = (
+            floats(a.bits().spread_quads()),
+            floats((b - a).bits().spread_quads()),
+            floats((c - a).bits().spread_quads()),
+        );
+        let weights = weights[block].of(varyings.interpolation);
+        for component in 0..4 {
+            if let Some(column) = columns[component] {
+                column.set_f32(block, mix(weights, first[component], to_second[component], to_third[component]));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn fill_flat<S: Simd>(context: &Context, batch: &Batch, varyings: &Varyings, frame: &Frame) {
+    for block in 0..batch.len() {
+        let of = |quad: usize| {
+            vertex_plane(context, primitive(context, batch, block, quad).source.provoking_vertex, varyings.plane)
+        };
+        let values = load_rows::<S>([of(0), of(1), of(2), of(3)]).spread_quads();
+        for component in 0..4 {
+            if let Some(register) = varyings.registers[component] {
+                frame.column_mut(register).set(block, values[component]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn other_input<S: Simd>(
+    context: &Context,
+    batch: &Batch,
+    block: usize,
+    weights: &Weights<S>,
+    input: Input,
+    word: Word,
+) -> I32<S> {
+    match input {
+        Input::FragCoord(axis @ (0 | 1)) => position::<S>(context, batch, block)[axis as usize].bits(),
+        Input::FragCoord(2) => {
+            let [x, y] = position(context, batch, block);
+            DepthPlane::of_quads(batch, block).at(x, y).bits()
+        }
+        Input::FragCoord(_) => weights.inverse_w.bits(),
+        // A point's corners 1 and 2 lie along its s and t axes.
+        Input::PointCoord(axis) => weights.linear[axis as usize % 2].bits(),
+        Input::Weight(corner) => weights.linear[(corner as usize + 1) % 2].bits(),
+        Input::ShadingPosition(axis) => within_pixel(context, batch, block, axis as usize % 2).bits(),
+        Input::CentroidPosition(axis) => centroid(context, batch, block, axis as usize % 2).bits(),
+        Input::SampleId => batch.shaded_sample(block),
+        Input::SampleMask if context.plan.recomputes_sample_mask => {
+            let [x, y] = batch.pixels::<S>(block);
+            I32::from_array(untested_coverage(context, batch, block, [x.to_array(), y.to_array()]))
+        }
+        Input::SampleMask => {
+            let mut mask = I32::splat(0);
+            for sample in 0..batch.sample_count {
+                mask = mask | Mask::<S>::from_bits(batch.coverage[sample].0[block]).select(1 << sample, 0);
+            }
+            mask
+        }
+        _ => I32::from_array(per_primitive(context, batch, block, input, word)),
+    }
+}
+
+/// Each lane's samples from before the early tests.
+fn untested_coverage(context: &Context, batch: &Batch, block: usize, [x, y]: [[u32; LANES]; 2]) -> [u32; LANES] {
+    let plan = context.plan;
+    std::array::from_fn(|lane| {
+        let primitive = primitive(context, batch, block, lane / 4);
+        samples_covered(primitive, [x[lane] as i32, y[lane] as i32], &plan.samples) & plan.sample_mask
+    })
+}
+
+/// The share of each pixel that a smooth line covers. Its parallelogram is half a pixel larger all
+/// round, so along each axis that is the distance from the nearer side, up to one.
+#[inline(always)]
+pub fn line_coverage<S: Simd>(context: &Context, batch: &Batch, block: usize) -> F32<S> {
+    let (rows, one) = (weight_rows::<S, false>(batch, block), F32::splat(1.0));
+    let (weights, mut coverage) = (Weights::new(position(context, batch, block), rows).linear, one);
+    for axis in 0..2 {
+        let (weight, dx, dy) = (weights[axis], rows[1][2 * axis], rows[1][2 * axis + 1]);
+        coverage = coverage * (weight.min(one - weight) / dx.mul_add(dx, dy * dy).sqrt()).clamp(0.0, 1.0);
+    }
+    coverage
+}
+
+/// An input that is the same for all of a primitive's fragments.
+fn per_primitive(context: &Context, batch: &Batch, block: usize, input: Input, word: Word) -> [u32; LANES] {
+    let by_quad = [0, 1, 2, 3].map(|quad| {
+        let Primitive { vertices, source, .. } = primitive(context, batch, block, quad);
+        match input {
+            Input::Corner(_, _, corner) => context.chunk.word(vertices[corner as usize], word),
+            Input::AtVertex(_, corner) => context.chunk.word(Linkage::sibling(source.provoking_vertex, corner), word),
+            Input::CornerInverseW(corner) => batch.row(block, quad, Interpolants::INVERSE_W)[corner as usize],
+            Input::WeightSlope(corner, axis) => {
+                batch.row(block, quad, Interpolants::WEIGHT_SLOPES)[(2 * corner - 2 + axis) as usize]
+            }
+            Input::FrontFacing => (source.front_facing as u32).wrapping_neg(),
+            Input::PrimitiveId => source.id,
+            Input::Layer => source.layer as u32,
+            Input::ViewportIndex => source.viewport as u32,
+            Input::ViewIndex => context.draw.view.unwrap_or(0),
+            Input::SamplePattern(axis) => context.plan.samples.packed(axis as usize),
+            _ => 0,
+        }
+    });
+    std::array::from_fn(|lane| by_quad[lane / 4])
+}
+
+/// The first covered sample of a partly covered pixel; otherwise where the shader runs anyway.
+#[inline(always)]
+fn centroid<S: Simd>(context: &Context, batch: &Batch, block: usize, axis: usize) -> F32<S> {
+    let usual = within_pixel(context, batch, block, axis);
+    let (mut position, mut whole) = (usual, u16::MAX);
+    for sample in (0..batch.sample_count).rev() {
+        let lanes = batch.coverage[sample].0[block];
+        position = Mask::from_bits(lanes).select_f32(context.plan.samples.position(sample)[axis], position);
+        whole &= lanes;
+    }
+    Mask::from_bits(whole).select_f32(usual, position)
+}

@@ -1,0 +1,78 @@
+//! The planes that values are interpolated with, set up sixteen primitives at a time.
+
+use scoria_simd::{F32, I32, LANES, Simd};
+use scoria_tiling::{Chunk, SUBPIXEL_BITS};
+
+/// Names one primitive's entry in [`Interpolants`], as its offset in words.
+pub type Interpolant = u32;
+
+/// Each entry is five rows of four words, so that one load gives a quad all of a row.
+#[derive(Default)]
+pub struct Interpolants(Vec<u32>);
+
+impl Interpolants {
+    /// The first corner's x and y in pixels, its depth, and the primitive's index.
+    pub const ORIGIN: usize = 0;
+    /// The change per pixel of corner 1's weight along x and y, then of corner 2's.
+    pub const WEIGHT_SLOPES: usize = 4 * LANES;
+    /// Each corner's 1/w, then depth's change along x.
+    pub const INVERSE_W: usize = 8 * LANES;
+    /// Each corner's vertex, then depth's change along y.
+    pub const VERTICES: usize = 12 * LANES;
+    /// The depth bias. It is added last, since the plane's rounding would swallow a single unit.
+    pub const BIAS: usize = 16 * LANES;
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Adds sixteen entries, four words apart, and returns the first.
+    ///
+    /// # Safety
+    /// `vertices` must all be vertices of `chunk`.
+    #[inline(always)]
+    pub unsafe fn add<S: Simd>(
+        &mut self,
+        chunk: &Chunk,
+        indices: I32<S>,
+        [x, y, vertices]: [[I32<S>; 4]; 3],
+    ) -> Interpolant {
+        let (mut depth, mut inverse_w) = ([F32::<S>::splat(0.0); 3], [I32::<S>::splat(0); 3]);
+        for corner in 0..3 {
+            // SAFETY: the caller vouches for the vertices. Their first plane is x, y, depth and 1/w.
+            let [z, w] = unsafe { I32::<S>::gather2(chunk.vertices.as_ptr().add(2).cast(), vertices[corner] << 2) };
+            (depth[corner], inverse_w[corner]) = (z.as_f32(), w);
+        }
+        let (dx, dy) =
+            ([(x[1] - x[0]).to_f32(), (x[2] - x[0]).to_f32()], [(y[1] - y[0]).to_f32(), (y[2] - y[0]).to_f32()]);
+        // Adding back one product's rounding error keeps a sliver's area accurate.
+        let product = dx[1] * dy[0];
+        let area = dx[0].mul_add(dy[1], -product) - dx[1].mul_add(dy[0], -product);
+        let scale = F32::splat((1 << SUBPIXEL_BITS) as f32) / area;
+        let slopes = [dy[1] * scale, -dx[1] * scale, -dy[0] * scale, dx[0] * scale];
+        let (first, second) = (depth[1] - depth[0], depth[2] - depth[0]);
+        let subpixel = 1.0 / (1 << SUBPIXEL_BITS) as f32;
+        let origin = [x[0].to_f32() * subpixel, y[0].to_f32() * subpixel, depth[0]];
+        let start = self.0.len() as u32;
+        for row in [
+            [origin[0].bits(), origin[1].bits(), origin[2].bits(), indices],
+            [slopes[0].bits(), slopes[1].bits(), slopes[2].bits(), slopes[3].bits()],
+            [inverse_w[0], inverse_w[1], inverse_w[2], first.mul_add(slopes[0], second * slopes[2]).bits()],
+            [vertices[0], vertices[1], vertices[2], first.mul_add(slopes[1], second * slopes[3]).bits()],
+            [vertices[3]; 4],
+        ] {
+            for vector in I32::interleave4(row) {
+                self.0.extend_from_slice(&vector.to_array());
+            }
+        }
+        start
+    }
+
+    /// # Safety
+    /// `interpolant` must have been added since the last `clear`.
+    #[inline(always)]
+    pub unsafe fn row(&self, interpolant: Interpolant, row: usize) -> &[u32; 4] {
+        // SAFETY: the caller vouches for the entry, and every entry has every row.
+        unsafe { &*self.0.as_ptr().add(interpolant as usize + row).cast() }
+    }
+}

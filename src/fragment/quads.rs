@@ -1,0 +1,254 @@
+//! The queue of quads that wait to be shaded, and the batches that it is cut into.
+
+use crate::blocks::CoveredBlock;
+use crate::footprint::Footprint;
+use crate::interpolants::{Interpolant, Interpolants};
+use scoria_simd::{BLOCKS, I32, LANES, LaneMask, MAX_LANES, Simd};
+use scoria_state::{MAX_SAMPLES, pack_pixel, unpack_pixel};
+use scoria_tiling::TILE_SIZE;
+
+pub const BATCH_QUADS: usize = MAX_LANES / 4;
+
+/// Four words, so that four quads are one vector.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Quad {
+    /// Its top left pixel, packed.
+    corner: u32,
+    /// Four bits for each sample, at `nibble_of` it.
+    covered: u32,
+    pub interpolant: Interpolant,
+    /// With sample shading, the one sample that it is for.
+    sample: u32,
+}
+
+/// The order in which samples come out when their lane masks are folded together.
+#[inline(always)]
+const fn nibble_of(sample: usize) -> u32 {
+    (sample as u8).reverse_bits() as u32 >> 5
+}
+
+#[derive(Default)]
+pub struct Queue {
+    pub len: usize,
+    /// Always longer than `len`, by enough to fill the last vector.
+    quads: Vec<Quad>,
+}
+
+impl Queue {
+    /// Queues the quads of `blocks` that cover anything.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, mut blocks: &mut [CoveredBlock], samples: usize, per_sample: bool) {
+        let copies = if per_sample { samples } else { 1 };
+        let room = self.len + 4 * (blocks.len() * copies + 2);
+        if self.quads.len() < room {
+            self.quads.resize(room, Quad::default());
+        }
+        if !per_sample && blocks.len() >= BLOCKS && blocks[0].interpolant == blocks[blocks.len() - 1].interpolant {
+            let partial = self.add_whole::<S>(blocks, samples);
+            blocks = &mut blocks[..partial];
+        }
+        let (quads, mut len) = (self.quads.as_mut_ptr(), self.len);
+        for block in blocks {
+            for copy in 0..copies {
+                let mut halves = [0u64; 2];
+                for sample in if per_sample { copy..copy + 1 } else { 0..samples } {
+                    halves[sample / 4 % 2] |= (block.samples[sample] as u64) << (16 * (sample % 4));
+                }
+                for quad in 0..4 {
+                    const NIBBLES: u64 = 0x000F_000F_000F_000F;
+                    let spread = (halves[0] >> (4 * quad) & NIBBLES) | (halves[1] >> (4 * quad) & NIBBLES) << 4;
+                    let covered = (spread | spread >> 24) as u32;
+                    let corner = block.corner + pack_pixel([2 * (quad & 1), quad & 2]);
+                    // Written either way, and kept by moving on: a branch here would be unpredictable.
+                    // SAFETY: there is room for every quad of every copy.
+                    unsafe {
+                        quads.add(len).write(Quad {
+                            corner,
+                            covered,
+                            interpolant: block.interpolant,
+                            sample: copy as u32,
+                        })
+                    };
+                    len += (covered != 0) as usize;
+                }
+            }
+        }
+        self.len = len;
+    }
+
+    /// Queues one primitive's wholly covered blocks as a vector each, which later stages read and write
+    /// more quickly. Moves the blocks that are left to the front, and counts them.
+    #[inline(always)]
+    fn add_whole<S: Simd>(&mut self, blocks: &mut [CoveredBlock], samples: usize) -> usize {
+        let (mut covered, mut template, mut partial) = (0, [0; LANES], 0);
+        for sample in 0..samples {
+            covered |= 15 << (4 * nibble_of(sample));
+        }
+        for quad in 0..4 {
+            template[4 * quad..][..3].copy_from_slice(&[
+                pack_pixel([2 * (quad as i32 & 1), quad as i32 & 2]),
+                covered,
+                blocks[0].interpolant,
+            ]);
+        }
+        let (template, is_corner) = (I32::<S>::from_array(template), (I32::<S>::iota() & 3).eq(0).to_int());
+        let start = self.len.next_multiple_of(4);
+        let mut len = start;
+        for index in 0..blocks.len() {
+            let (block, mut all, mut any) = (blocks[index], u16::MAX, 0);
+            for sample in 0..samples {
+                (all, any) = (all & block.samples[sample], any | block.samples[sample]);
+            }
+            if all == u16::MAX {
+                // SAFETY: four quads are 64 bytes.
+                unsafe {
+                    (template + (is_corner & block.corner as i32)).store(self.quads[len..len + 4].as_mut_ptr().cast())
+                };
+                len += 4;
+            } else {
+                blocks[partial] = block;
+                partial += (any != 0) as usize;
+            }
+        }
+        if len > start {
+            self.pad(self.len);
+            self.len = len;
+        }
+        partial
+    }
+
+    /// Fills the rest of a vector with copies of a real quad, so that reading their pixels and planes is harmless.
+    #[inline(always)]
+    fn pad(&mut self, len: usize) {
+        for spare in len..len.next_multiple_of(4) {
+            self.quads[spare] = Quad { covered: 0, ..self.quads[len - 1] };
+        }
+    }
+
+    /// Only the last batch of the queue may end within a vector.
+    #[inline(always)]
+    pub fn batch<'a>(
+        &'a mut self,
+        first: usize,
+        len: usize,
+        interpolants: &'a Interpolants,
+        sample_count: usize,
+    ) -> Batch<'a> {
+        self.pad(first + len);
+        let quads = &self.quads[first..first + len.next_multiple_of(4)];
+        Batch { blocks: quads.as_chunks().0, interpolants, coverage: Default::default(), sample_count }
+    }
+
+    /// Copies the longest start of `range` in which no pixel comes twice, and returns its length.
+    pub fn copy_distinct(&self, range: std::ops::Range<usize>, into: &mut Queue) -> usize {
+        const ACROSS: u32 = TILE_SIZE as u32 / 2;
+        let mut seen = [0u8; (ACROSS * ACROSS) as usize];
+        let is_new = |quad: &&Quad| {
+            let pixels = (0..8).fold(0, |pixels, nibble| pixels | quad.covered >> (4 * nibble)) as u8 & 15;
+            let seen = &mut seen[((quad.corner >> 17) % ACROSS * ACROSS + (quad.corner >> 1) % ACROSS) as usize];
+            std::mem::replace(seen, *seen | pixels) & pixels == 0
+        };
+        into.quads.clear();
+        into.quads.extend(self.quads[range].iter().take_while(is_new));
+        let len = into.quads.len();
+        into.quads.resize(len.next_multiple_of(4), Quad::default());
+        len
+    }
+
+    pub fn remove(&mut self, count: usize) {
+        self.quads.copy_within(count..self.len, 0);
+        self.len -= count;
+    }
+}
+
+pub struct Batch<'a> {
+    pub blocks: &'a [[Quad; 4]],
+    pub interpolants: &'a Interpolants,
+    /// For each sample, the lanes that cover it.
+    pub coverage: [LaneMask; MAX_SAMPLES],
+    pub sample_count: usize,
+}
+
+impl Batch<'_> {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.blocks.len().min(BLOCKS)
+    }
+
+    /// Quads are in order, so the first and the last tell.
+    #[inline(always)]
+    pub fn is_one_primitive(&self) -> bool {
+        self.blocks[0][0].interpolant == self.blocks[self.len() - 1][3].interpolant
+    }
+
+    /// The words of [`Quad`], in each of its lanes.
+    #[inline(always)]
+    fn words<S: Simd>(&self, block: usize) -> [I32<S>; 4] {
+        // SAFETY: four quads are 64 bytes.
+        unsafe { I32::load(self.blocks[block].as_ptr().cast()) }.spread_quads()
+    }
+
+    /// Fills `coverage`, and returns the lanes that cover any sample.
+    #[inline(always)]
+    pub fn find_coverage<S: Simd>(&mut self) -> LaneMask {
+        let mut any = 0;
+        for sample in 0..self.sample_count {
+            let (shift, mut lanes) = (I32::<S>::splat(31 - 4 * nibble_of(sample) as i32) - (I32::iota() & 3), 0);
+            for block in (0..self.len()).rev() {
+                lanes = lanes << 16 | (self.words::<S>(block)[1] << shift).is_negative().bits() as u128;
+            }
+            self.coverage[sample] = LaneMask::from_bits(lanes);
+            any |= lanes;
+        }
+        LaneMask::from_bits(any)
+    }
+
+    /// Each lane's pixel: x, then y.
+    #[inline(always)]
+    pub fn pixels<S: Simd>(&self, block: usize) -> [I32<S>; 2] {
+        let (corners, lane) = (self.words::<S>(block)[0], I32::iota());
+        [(corners & 0xFFFF) | (lane & 1), (corners >> 16) | ((lane >> 1) & 1)]
+    }
+
+    #[inline(always)]
+    pub fn shaded_sample<S: Simd>(&self, block: usize) -> I32<S> {
+        self.words(block)[3]
+    }
+
+    /// One row of a quad's interpolant.
+    #[inline(always)]
+    pub fn row(&self, block: usize, quad: usize, row: usize) -> &[u32; 4] {
+        // SAFETY: interpolants are only cleared while the queue is empty.
+        unsafe { self.interpolants.row(self.blocks[block][quad].interpolant, row) }
+    }
+
+    #[inline(always)]
+    pub fn footprint(&self, block: usize) -> Footprint {
+        let [a, b, c, d] = &self.blocks[block];
+        let follows = |quad: &Quad, offset: [i32; 2]| quad.corner == a.corner + pack_pixel(offset);
+        match follows(d, [2, 2]) & follows(c, [0, 2]) & follows(b, [2, 0]) {
+            true => Footprint::Block(unpack_pixel(a.corner)),
+            false => Footprint::Quads([a.corner, b.corner, c.corner, d.corner]),
+        }
+    }
+
+    /// Takes from `lanes` the longest leading part in which no pixel comes twice. Reading and
+    /// writing such parts one after another keeps overlapping primitives in order.
+    #[inline(always)]
+    pub fn take_distinct(&self, block: usize, lanes: &mut u16) -> u16 {
+        let (quads, mut taken) = (&self.blocks[block], *lanes);
+        if quads[0].interpolant != quads[3].interpolant {
+            let quad = |index: usize| *lanes >> (4 * index) & 15;
+            for later in (1..4).rev() {
+                let mut clashes = false;
+                for earlier in 0..later {
+                    clashes |= (quads[earlier].corner == quads[later].corner) & (quad(earlier) & quad(later) != 0);
+                }
+                taken &= if clashes { (1 << (4 * later)) - 1 } else { u16::MAX };
+            }
+        }
+        *lanes &= !taken;
+        taken
+    }
+}

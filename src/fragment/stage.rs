@@ -1,0 +1,172 @@
+//! The fragment stage's loop: queueing covered quads, and shading and writing them a batch at a time.
+
+use crate::blocks::Covered;
+use crate::context::Context;
+use crate::depth_stencil::DepthStencilUnit;
+use crate::footprint::Plane;
+use crate::interpolants::Interpolants;
+use crate::plan::FragmentPlan;
+use crate::quads::{BATCH_QUADS, Batch, Queue};
+use crate::recorder::{self, FragmentRecorder};
+use crate::{early, inputs, outputs};
+use scoria_observe::{Observer, run_shader};
+use scoria_runtime::Runtime;
+use scoria_shader::{Environment, Frame};
+use scoria_simd::{Baseline, LaneMask, kernel};
+use scoria_state::{Counters, Draw, Rect, Statistic};
+use scoria_tiling::{Chunk, Source, Targets};
+
+#[derive(Default)]
+pub struct Scratch {
+    pub counters: Counters,
+    frame: Frame,
+    interpolants: Interpolants,
+    covered: Covered,
+    queue: Queue,
+    /// The part of `queue` that an ordered shader is at.
+    distinct: Queue,
+}
+
+/// One tile of one flush.
+pub struct Tile<'a> {
+    pub runtime: &'a Runtime,
+    /// All the draws of the flush.
+    pub draws: &'a [Draw<'a>],
+    pub observer: Option<&'a Observer>,
+    pub targets: &'a Targets,
+    /// The part of the tile that lies within the render area.
+    pub area: Rect,
+}
+
+/// The fragment stage, at work on one chunk's primitives in one tile.
+pub struct Fragments<'a> {
+    tile: &'a Tile<'a>,
+    pub chunk: &'a Chunk,
+    plans: &'a [FragmentPlan],
+    scratch: &'a mut Scratch,
+    context: Option<Context<'a>>,
+    /// The draw that the frame was last prepared for.
+    prepared: Option<&'a Draw<'a>>,
+}
+
+impl<'a> Fragments<'a> {
+    pub fn new(tile: &'a Tile<'a>, chunk: &'a Chunk, plans: &'a [FragmentPlan], scratch: &'a mut Scratch) -> Self {
+        scratch.interpolants.clear();
+        (scratch.covered.len, scratch.queue.len) = (0, 0);
+        Fragments { tile, chunk, plans, scratch, context: None, prepared: None }
+    }
+
+    #[inline(always)]
+    pub fn interpolants(&mut self) -> &mut Interpolants {
+        &mut self.scratch.interpolants
+    }
+
+    /// Where the rasterizer leaves the selected primitives' blocks for [`Self::take_covered`].
+    #[inline(always)]
+    pub fn covered(&mut self) -> &mut Covered {
+        &mut self.scratch.covered
+    }
+
+    /// Gets ready for the fragments of `source`, and of any primitive that batches with it.
+    #[inline(always)]
+    pub fn select(&mut self, source: &Source) -> &'a FragmentPlan {
+        match &self.context {
+            Some(context) if context.source.batches_with(source) => context.plan,
+            _ => self.change_context(source),
+        }
+    }
+
+    fn change_context(&mut self, source: &Source) -> &'a FragmentPlan {
+        self.finish();
+        let binned = self.chunk.draws[source.draw as usize];
+        let (draw, plan) = (&self.tile.draws[binned.draw], &self.plans[binned.plan]);
+        let tests = plan.tests.as_ref().map(|tests| {
+            DepthStencilUnit::new(
+                tests,
+                self.tile.targets,
+                source.layer,
+                plan.depth_ranges[source.viewport as usize].clamp,
+            )
+        });
+        let mut watch = self.tile.observer.and_then(|observer| observer.watch(draw.number));
+        if let Some(watch) =
+            watch.as_mut().filter(|watch| !watch.pixels.iter().any(|&pixel| self.tile.area.contains(pixel)))
+        {
+            watch.pixels = &[];
+        }
+        self.context =
+            Some(Context { source: *source, chunk: self.chunk, draw, linkage: draw.linkage, plan, tests, watch });
+        plan
+    }
+
+    /// Tests and queues the covered blocks, and shades the batches that they fill.
+    pub fn take_covered(&mut self) {
+        if let Some(context) = &self.context {
+            let Scratch { counters, interpolants, covered, queue, .. } = &mut *self.scratch;
+            let recorder = FragmentRecorder::new(context);
+            early::run(self.tile.runtime.level, context, interpolants, covered, queue, counters, recorder.as_ref());
+            self.shade(self.scratch.queue.len / BATCH_QUADS * BATCH_QUADS);
+        }
+    }
+
+    /// Shades and writes whatever is still queued.
+    pub fn finish(&mut self) {
+        self.shade(self.scratch.queue.len);
+    }
+
+    /// Takes `count` quads off the queue.
+    fn shade(&mut self, count: usize) {
+        let Some(context) = self.context.as_ref().filter(|_| count > 0) else { return };
+        let (draw, plan, level) = (context.draw, context.plan, self.tile.runtime.level);
+        let Some(shader) = draw.linkage.shaders.fragment.as_deref() else { return };
+        let Scratch { frame, counters, interpolants, queue, distinct, .. } = &mut *self.scratch;
+        let environment = Environment::new(self.tile.runtime, &draw.inputs.bindings);
+        let is_prepared =
+            |other: &Draw| other.inputs.bindings.is(&draw.inputs.bindings) && std::ptr::eq(other.linkage, draw.linkage);
+        if !self.prepared.replace(draw).is_some_and(is_prepared) {
+            shader.prepare(frame, &environment);
+        }
+        let fill = kernel!(level, fn<S>(context: &Context, batch: &mut Batch, frame: &Frame) -> LaneMask {
+            match batch.is_one_primitive() && !S::PORTABLE {
+                true => inputs::fill::<S, true>(context, batch, frame),
+                false => inputs::fill::<S, false>(context, batch, frame),
+            }
+        });
+        let finish_coverage = kernel!(level, fn<S>(context: &Context, batch: &mut Batch, frame: &Frame) -> u64 {
+            outputs::finish_coverage::<S>(context, batch, frame, None)
+        });
+        let (mut first, recorder) = (0, FragmentRecorder::new(context));
+        while first < count {
+            let mut len = BATCH_QUADS.min(count - first);
+            let mut batch = if plan.is_ordered {
+                len = queue.copy_distinct(first..first + len, distinct);
+                distinct.batch(0, len, interpolants, plan.samples.count)
+            } else {
+                queue.batch(first, len, interpolants, plan.samples.count)
+            };
+            first += len;
+            let covered = fill(context, &mut batch, frame);
+            counters.count(Statistic::FragmentInvocations, covered.bits().count_ones() as usize);
+            run_shader(context.watch, shader, frame, &environment, [LaneMask::first(4 * len), covered], |lane| {
+                recorder::invocation_of(context, &batch, lane)
+            });
+            if plan.has_late_coverage {
+                let passed = match &recorder {
+                    None => finish_coverage(context, &mut batch, frame),
+                    Some(recorder) => outputs::finish_coverage::<Baseline>(context, &mut batch, frame, Some(recorder)),
+                };
+                counters.samples_passed += if plan.counts_early { 0 } else { passed };
+            }
+            for target in &plan.colors {
+                match (&self.tile.targets[target.index], &recorder) {
+                    (Some(surface), None) => {
+                        (target.kernel)(target, Plane::new(surface, context.source.layer), &batch, frame)
+                    }
+                    (Some(surface), Some(recorder)) => recorder.write_colors(target, surface, &mut batch, frame),
+                    (None, _) => {}
+                }
+            }
+        }
+        queue.remove(count);
+    }
+}

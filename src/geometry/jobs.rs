@@ -1,0 +1,82 @@
+//! Cuts a list of draws into jobs of similar size: parts of a large draw, or many small ones.
+
+use crate::assembly::{Assembly, DrawRange};
+use scoria_state::{Draw, Field};
+
+/// A job's size, in plain primitives. It must not depend on the number of threads, because it
+/// decides how often a shared vertex is shaded, which statistics queries can see.
+const JOB_SIZE: u64 = 4096;
+/// What starting a draw costs, in the same unit.
+const DRAW_COST: u64 = 24;
+
+#[derive(Clone)]
+pub struct Jobs<'a> {
+    draws: &'a [Draw<'a>],
+    /// The input assembly of each of `draws`.
+    assemblies: &'a [Assembly],
+    draw: usize,
+    instance: u32,
+    primitive: u32,
+}
+
+/// A guess at one primitive's cost, and at how much it may grow.
+fn primitive_cost(draw: &Draw) -> u64 {
+    let shaders = &draw.linkage.shaders;
+    match (&shaders.tess_evaluation, &shaders.geometry) {
+        (Some(_), _) => 512,
+        (_, Some(geometry)) => 8 + (geometry.modes.geometry_invocations * geometry.modes.output_vertices) as u64,
+        _ => 1,
+    }
+}
+
+impl<'a> Jobs<'a> {
+    pub fn new(draws: &'a [Draw], assemblies: &'a [Assembly]) -> Self {
+        Jobs { draws, assemblies, draw: 0, instance: 0, primitive: 0 }
+    }
+
+    pub fn draws(&self) -> &'a [Draw<'a>] {
+        self.draws
+    }
+
+    pub fn assemblies(&self) -> &'a [Assembly] {
+        self.assemblies
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.draw == self.draws.len()
+    }
+
+    /// How many jobs are left, counting no further than `limit`.
+    pub fn count_up_to(&self, limit: usize) -> usize {
+        let (mut rest, mut ranges) = (self.clone(), Vec::new());
+        (0..limit).take_while(|_| rest.next(&mut ranges)).count()
+    }
+
+    /// Replaces `ranges` with the next job's. False when there is none.
+    pub fn next(&mut self, ranges: &mut Vec<DrawRange>) -> bool {
+        ranges.clear();
+        let mut room = JOB_SIZE;
+        while room > 0 && !self.is_finished() {
+            let draw = &self.draws[self.draw];
+            let assembly = &self.assemblies[self.draw];
+            let (total, cost) = (assembly.primitive_count, primitive_cost(draw));
+            // A stipple pattern runs on along a whole strip.
+            let is_indivisible = assembly.is_line_strip()
+                && draw.inputs.source_of(Field::LineStippleEnable).rasterization.line_stipple_enable;
+            let fitting = ((room / cost) as u32).max(if is_indivisible { total } else { 1 });
+            if let Some(whole_instances) = fitting.checked_div(total) {
+                let instances = if self.primitive == 0 { whole_instances.max(1) } else { 1 };
+                let instances = self.instance..self.instance + instances.min(draw.call.instance_count - self.instance);
+                let primitives = self.primitive..self.primitive + fitting.min(total - self.primitive);
+                room = room.saturating_sub(DRAW_COST + cost * (instances.len() * primitives.len()) as u64);
+                (self.instance, self.primitive) =
+                    if primitives.end == total { (instances.end, 0) } else { (self.instance, primitives.end) };
+                ranges.push(DrawRange { draw: self.draw, instances, primitives });
+            }
+            if total == 0 || self.instance == draw.call.instance_count {
+                (self.draw, self.instance) = (self.draw + 1, 0);
+            }
+        }
+        !ranges.is_empty()
+    }
+}

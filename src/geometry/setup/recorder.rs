@@ -1,0 +1,161 @@
+//! Notes the primitives that come near a watched pixel, and why set-up has turned one away.
+
+use super::Setup;
+use crate::clip::outcode;
+use ash::vk;
+use scoria_records::{Primitive, Rejection};
+use scoria_state::linkage::Linkage;
+use scoria_tiling::{Source, WatchedPrimitive};
+use std::cell::Cell;
+
+pub struct PrimitiveRecorder<'a> {
+    pub pixels: &'a [[u32; 3]],
+    /// Each vertex's instance, where set-up sees the vertex shader's own vertices.
+    pub instances: Option<&'a [u32]>,
+    /// Else the instance of them all, if there is but one.
+    pub only_instance: Option<u32>,
+    /// Set-up has culled the current primitive, whose facing and winding these are.
+    pub culled: Cell<Option<(bool, bool)>>,
+}
+
+/// One of the application's primitives, once set-up has dealt with it.
+pub struct FinishedPrimitive<'a> {
+    pub id: u32,
+    pub first_corner: u32,
+    pub vertices: &'a [u32],
+    /// The outcodes that all of its vertices have, and that any has.
+    pub codes: [u32; 2],
+    /// The first of the chunk's primitives that came of it.
+    pub first_part: usize,
+}
+
+/// x and y in pixels, each times w, and then w.
+type Homogeneous = [f64; 3];
+
+/// Each corner's share in a triangle's point, if the triangle holds it. Corners may lie behind the eye.
+fn triangle_weights(corners: [Homogeneous; 3], [x, y]: [f64; 2]) -> Option<[f64; 3]> {
+    let cross = |a: Homogeneous, b: Homogeneous| {
+        [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    };
+    let edges = [0, 1, 2].map(|corner| cross(corners[(corner + 1) % 3], corners[(corner + 2) % 3]));
+    let volume: f64 = edges[0].iter().zip(corners[0]).map(|(a, b)| a * b).sum();
+    let edges = edges.map(|edge| edge.map(|coefficient| coefficient / volume));
+    let weights = edges.map(|[a, b, c]| a * x + b * y + c);
+    // A point on an edge belongs to the triangle on its right, or below it.
+    let is_inside = weights.iter().zip(edges).all(|(&weight, [a, b, _])| (weight, a, b) > (0.0, 0.0, 0.0));
+    (is_inside && volume != 0.0).then_some(weights)
+}
+
+/// The same for the line between two of the corners, or for a point when they are one.
+fn line_weights(corners: [Homogeneous; 3], [from, to]: [usize; 2], width: f64, point: [f64; 2]) -> Option<[f64; 3]> {
+    let [a, b] = [from, to].map(|corner| [0, 1].map(|axis| corners[corner][axis] / corners[corner][2] - point[axis]));
+    let (dx, dy) = (b[0] - a[0], b[1] - a[1]);
+    let along = if from == to { 0.0 } else { -(a[0] * dx + a[1] * dy) / (dx * dx + dy * dy) };
+    let distance = (a[0] + along * dx).abs().max((a[1] + along * dy).abs());
+    let mut weights = [0.0; 3];
+    weights[to] = along / corners[to][2];
+    weights[from] = (1.0 - along) / corners[from][2];
+    ((0.0..=1.0).contains(&along) && distance < width / 2.0 && corners[from][2].min(corners[to][2]) > 0.0)
+        .then_some(weights)
+}
+
+impl Setup<'_> {
+    #[inline(never)]
+    pub(super) fn record(&self, recorder: &PrimitiveRecorder, finished: FinishedPrimitive) {
+        let provoking = if self.plan.rasterization.provokes_last { finished.vertices.len() - 1 } else { 0 };
+        let source = self.source(finished.vertices[provoking], finished.id, finished.vertices.len() < 3);
+        let (parts, culled) = (&self.chunk.primitives[finished.first_part..], recorder.culled.take());
+        for (index, &pixel) in recorder.pixels.iter().enumerate() {
+            if source.is_some_and(|source| u32::from(source.layer) != pixel[2]) {
+                continue;
+            }
+            let rejection = self.rejection(&finished, source, culled, pixel);
+            if rejection.is_some() || parts.iter().any(|part| part.bounds().contains(pixel)) {
+                let instance =
+                    recorder.instances.map(|all| all[finished.first_corner as usize]).or(recorder.only_instance);
+                let id = source.map_or(finished.id, |source| source.id);
+                self.chunk.watched.lock().push(WatchedPrimitive {
+                    pixel: index,
+                    draw: self.draw,
+                    parts: finished.first_part as u32..self.chunk.primitives.len() as u32,
+                    primitive: Primitive { id, instance, rejection, fragments: Vec::new() },
+                    fragments: Vec::new(),
+                });
+            }
+        }
+    }
+
+    /// What keeps a primitive from a pixel that its unclipped shape covers.
+    fn rejection(
+        &self,
+        finished: &FinishedPrimitive,
+        source: Option<Source>,
+        culled: Option<(bool, bool)>,
+        pixel: [u32; 3],
+    ) -> Option<Rejection> {
+        let [all, any] = finished.codes;
+        if any & outcode::NOT_FINITE != 0 {
+            return Some(Rejection::NotFinite);
+        }
+        let corners = [0, 1, 2].map(|corner| finished.vertices[corner % finished.vertices.len()]);
+        let viewport = source.map_or(0, |source| usize::from(source.viewport));
+        let weights = self.weights_at(corners, finished.vertices.len(), &self.plan.viewports[viewport].given, pixel)?;
+        let here = |output: usize| -> f64 {
+            weights
+                .iter()
+                .zip(self.chunk.corners(corners, Linkage::word_of(output)))
+                .map(|(a, b)| a * f64::from(b))
+                .sum()
+        };
+        let [x, y, z] = [0, 1, 2].map(|axis| (here(axis) / here(3)) as f32);
+        let distances =
+            self.linkage.clip_distances.iter().map(|&output| (here(output) / weights.iter().sum::<f64>()) as f32);
+        let limits = &self.plan.viewports[viewport];
+        Some(if let culling @ 1.. = all / outcode::FIRST_CULL_DISTANCE {
+            Rejection::CullDistance { index: culling.trailing_zeros() }
+        } else if source.is_none() {
+            Rejection::NoSuchLayer
+        } else if x.abs().max(y.abs()) > 1.0 {
+            Rejection::OutsideViewport
+        } else if let Some(near) = self.plan.near.filter(|&near| z < near || z > 1.0) {
+            Rejection::DepthClipped { z: z.into(), near: near.into() }
+        } else if let Some((index, distance)) = (0..).zip(distances).find(|(_, distance)| *distance < 0.0) {
+            Rejection::ClipDistance { index, distance: distance.into() }
+        } else if let Some((front_facing, clockwise)) = culled {
+            Rejection::Culled { front_facing, clockwise }
+        } else {
+            (!limits.scissor.contains(pixel)).then_some(Rejection::Scissored)?
+        })
+    }
+
+    /// The corners' weights at the first of the pixel's samples that the primitive covers.
+    fn weights_at(
+        &self,
+        corners: [u32; 3],
+        count: usize,
+        viewport: &vk::Viewport,
+        pixel: [u32; 3],
+    ) -> Option<[f64; 3]> {
+        let (state, linkage) = (&self.plan.rasterization, self.linkage);
+        let on_screen = corners.map(|vertex| {
+            let [x, y, w] = [0, 1, 3].map(|axis| f64::from(self.chunk.float(vertex, Linkage::word_of(axis))));
+            let along = |clip: f64, start: f32, size: f32| (clip + w) * f64::from(size) / 2.0 + w * f64::from(start);
+            [along(x, viewport.x, viewport.width), along(y, viewport.y, viewport.height), w]
+        });
+        let size =
+            |corner: usize| linkage.point_size.map_or(1.0, |word| self.chunk.float(corners[corner], word)).max(1.0);
+        (0..self.plan.samples.count).find_map(|sample| {
+            let point = [0, 1].map(|axis| f64::from(pixel[axis]) + f64::from(self.plan.samples.position(sample)[axis]));
+            let line = |from: usize| {
+                line_weights(on_screen, [from, (from + 1) % count], state.line_width.max(1.0).into(), point)
+            };
+            match (count, state.polygon_mode) {
+                (1, _) | (3, vk::PolygonMode::POINT) => {
+                    (0..count).find_map(|corner| line_weights(on_screen, [corner; 2], size(corner).into(), point))
+                }
+                (2, _) | (3, vk::PolygonMode::LINE) => (0..count).find_map(line),
+                _ => triangle_weights(on_screen, point),
+            }
+        })
+    }
+}

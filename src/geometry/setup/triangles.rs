@@ -1,0 +1,126 @@
+//! Culling sixteen filled triangles at a time. It bins the plain ones exactly as `setup` would, and
+//! hands that whichever need clipping or wide arithmetic.
+
+use super::Setup;
+use crate::clip::outcode;
+use ash::vk;
+use scoria_simd::{I32, LANES, Mask, Simd, kernel};
+use scoria_tiling::{Primitive, SUBPIXEL_BITS, Shape, Source};
+
+/// Areas fit 32 bits when a triangle spans fewer subpixels than this.
+const MAX_EXTENT: i32 = 1 << 15;
+
+impl Setup<'_> {
+    /// Returns how many were not wholly outside.
+    pub(super) fn add_triangles(&mut self, corners: &[u32], ids: &[u32]) -> usize {
+        let linkage = self.linkage;
+        let is_plain = self.plan.rasterization.polygon_mode == vk::PolygonMode::FILL
+            && [linkage.layer, linkage.viewport, linkage.primitive_id] == [None; 3]
+            && self.recorder.is_none();
+        let Some(source) = is_plain.then(|| self.source(0, 0, false)).flatten().filter(|_| ids.len() >= LANES / 4)
+        else {
+            return self.add_each::<3>(corners, ids);
+        };
+        kernel!(self.context.runtime.level, fn<S>(setup: &mut Setup, corners: &[u32], ids: &[u32], source: Source) -> usize {
+            let mut any_outcode = 0;
+            for codes in &setup.scratch.outcodes {
+                any_outcode |= codes;
+            }
+            let mut visible = 0;
+            for first in (0..ids.len()).step_by(LANES) {
+                let ids = &ids[first..ids.len().min(first + LANES)];
+                visible += setup.add_sixteen::<S>(&corners[3 * first..][..3 * ids.len()], ids, source, any_outcode != 0);
+            }
+            visible
+        })(self, corners, ids, source)
+    }
+
+    #[inline(always)]
+    fn add_sixteen<S: Simd>(&mut self, corners: &[u32], ids: &[u32], source: Source, has_outcodes: bool) -> usize {
+        let mut padded = [0; 3 * LANES + 1];
+        match corners.first_chunk::<{ 3 * LANES }>() {
+            Some(whole) => padded[..3 * LANES].copy_from_slice(whole),
+            None => padded[..corners.len()].copy_from_slice(corners),
+        }
+        let zero = I32::<S>::splat(0);
+        let (mut vertices, mut x, mut y, mut all, mut any) = ([zero; 3], [zero; 3], [zero; 3], !zero, zero);
+        // SAFETY: `padded` has a word to spare, and every corner, like zero, numbers a stored vertex.
+        unsafe {
+            let numbers = I32::<S>::gather4(padded.as_ptr().cast(), I32::iota() * 12);
+            let stored = self.chunk.vertices[self.first_word as usize..].as_ptr().cast();
+            for corner in 0..3 {
+                let within = (numbers[corner] >> 4) * self.block_words as i32 + ((numbers[corner] & 15) << 2);
+                vertices[corner] = within + self.first_word as i32;
+                [x[corner], y[corner]] = I32::gather2(stored, within << 2);
+                let codes = if has_outcodes {
+                    I32::gather(self.scratch.outcodes.as_ptr().cast(), numbers[corner] << 2)
+                } else {
+                    zero
+                };
+                (all, any) = (all & codes, any | codes);
+            }
+        }
+        let visible = (all & outcode::REJECTING as i32).eq(0).bits() & (u16::MAX >> (LANES - ids.len()));
+        let (state, extent, limits) = (&self.plan.rasterization, self.plan.samples.extent, self.plan.limits(&source));
+        let mut is_plain = (any & outcode::CUTTING as i32).eq(0);
+        let (mut first, mut end, mut is_whole) = ([zero; 2], [zero; 2], !Mask::<S>::from_bits(0));
+        for (axis, [a, b, c]) in [x, y].into_iter().enumerate() {
+            let (min, max) = (a.min(b).min(c), a.max(b).max(c));
+            is_plain = is_plain & (max - min).lt(MAX_EXTENT);
+            let low = (min - (extent[1] + 1)).sar(SUBPIXEL_BITS as i32) + 1;
+            let high = (max - (extent[0] + 1)).sar(SUBPIXEL_BITS as i32) + 1;
+            (first[axis], end[axis]) = (low.max(limits.min[axis]), high.min(limits.max[axis]));
+            is_whole = is_whole & first[axis].eq(low) & end[axis].eq(high);
+        }
+        let area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0]);
+        let (clockwise, counter_clockwise) = (area.gt(0), area.lt(0));
+        let (front, back) = match state.front_face {
+            vk::FrontFace::CLOCKWISE => (clockwise.bits(), counter_clockwise.bits()),
+            _ => (counter_clockwise.bits(), clockwise.bits()),
+        };
+        let unless_culled = |face, lanes: u16| if state.cull_mode.contains(face) { 0 } else { lanes };
+        let drawn = (unless_culled(vk::CullModeFlags::FRONT, front) | unless_culled(vk::CullModeFlags::BACK, back))
+            & (first[0].lt(end[0]) & first[1].lt(end[1])).bits();
+
+        let provoking = (if state.provokes_last { vertices[2] } else { vertices[0] }).to_array();
+        let mut columns = [[[0; LANES]; 3]; 3];
+        for (index, [a, b, c]) in [x, y, vertices].into_iter().enumerate() {
+            columns[index] =
+                [a.to_array(), counter_clockwise.select(c, b).to_array(), counter_clockwise.select(b, c).to_array()];
+        }
+        let pixels = [((first[1] << 16) | first[0]).to_array(), ((end[1] << 16) | end[0]).to_array()];
+        let (is_plain, is_whole) = (is_plain.bits(), is_whole.bits());
+        let (mut count, mut pending) = ((visible & is_plain).count_ones() as usize, visible & (drawn | !is_plain));
+        while pending != 0 {
+            let lane = pending.trailing_zeros() as usize % LANES;
+            pending &= pending - 1;
+            if is_plain >> lane & 1 == 0 {
+                count += self.add_each::<3>(&corners[3 * lane..][..3], &ids[lane..=lane]);
+                continue;
+            }
+            let three = |index: usize| [columns[index][0][lane], columns[index][1][lane], columns[index][2][lane]];
+            let signed = |[a, b, c]: [u32; 3]| [a as i32, b as i32, c as i32];
+            let shape = if is_whole >> lane & 1 != 0 { Shape::Triangle } else { Shape::CutTriangle };
+            let mut triangle = Primitive {
+                x: signed(three(0)),
+                first_pixel: pixels[0][lane],
+                y: signed(three(1)),
+                end_pixel: pixels[1][lane],
+                vertices: three(2),
+                depth_bias: 0.0,
+                source: Source {
+                    provoking_vertex: provoking[lane],
+                    id: ids[lane],
+                    front_facing: front >> lane & 1 != 0,
+                    shape,
+                    ..source
+                },
+            };
+            if state.depth_bias_enable {
+                triangle.depth_bias = self.depth_bias(&triangle);
+            }
+            self.push(triangle);
+        }
+        count
+    }
+}

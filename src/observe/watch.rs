@@ -1,0 +1,112 @@
+//! Running an inspected shader, and putting names to the lanes in its log.
+
+use crate::checker::Checker;
+use crate::invocation::ShaderInvocation;
+use crate::session::Session;
+use scoria_records::{Finding, Place, Printable, Record, ShaderTrace};
+use scoria_runtime::report;
+use scoria_settings::Invocation;
+use scoria_shader::{Environment, Frame, Log, MAX_LOG_ENTRIES, Shader};
+use scoria_simd::LaneMask;
+use std::cell::RefCell;
+
+/// One draw or dispatch, as it is observed.
+#[derive(Clone, Copy)]
+pub struct Watch<'a> {
+    pub(crate) session: &'a Session,
+    pub checker: Option<&'a Checker>,
+    pub(crate) place: &'a Place,
+    /// The filters select it.
+    pub(crate) is_selected: bool,
+    /// The pixels whose histories it is part of.
+    pub pixels: &'a [[u32; 3]],
+}
+
+/// Runs one batch of a graphics stage.
+#[inline(always)]
+pub fn run_shader(
+    watch: Option<Watch>,
+    shader: &Shader,
+    frame: &mut Frame,
+    environment: &Environment,
+    [lanes, covered]: [LaneMask; 2],
+    invocation_of: impl Fn(usize) -> ShaderInvocation,
+) {
+    match watch.filter(|_| shader.is_inspected()) {
+        None => _ = shader.run(frame, environment, lanes, covered),
+        Some(watch) => {
+            let log = RefCell::default();
+            watch.begin_batch(&mut log.borrow_mut(), 0, covered, &invocation_of);
+            shader.run(frame, &Environment { log: Some(&log), ..*environment }, lanes, covered);
+            watch.flush_log(shader, &mut log.borrow_mut(), &invocation_of);
+        }
+    }
+}
+
+impl Watch<'_> {
+    /// Reports a mistake that no shader instruction makes. Its place in the program is its `shader`.
+    pub fn report(&self, rule: &str, shader: &str, message: String, invocation: Option<ShaderInvocation>) {
+        if let Some(checker) = self.checker {
+            let (place, invocation) = (Some(self.place.clone()), invocation.map(|invocation| invocation.to_string()));
+            checker.report(shader, Finding { rule: rule.into(), message, place, invocation, code: None });
+        }
+    }
+
+    /// Readies `log` for a batch whose lanes are numbered from `first`.
+    pub fn begin_batch(
+        &self,
+        log: &mut Log,
+        first: usize,
+        lanes: LaneMask,
+        invocation_of: &dyn Fn(usize) -> ShaderInvocation,
+    ) {
+        let is_traced = |wanted: Invocation, lane: usize| match invocation_of(first + lane) {
+            ShaderInvocation::Vertex { index, instance } => wanted == Invocation::Vertex([index, instance]),
+            ShaderInvocation::Fragment { pixel, primitive, .. } => {
+                wanted == Invocation::Fragment(pixel) && self.session.selects(self.place, Some(primitive))
+            }
+            ShaderInvocation::Compute { global, .. } => wanted == Invocation::Compute(global),
+            ShaderInvocation::Primitive { .. } => false,
+        };
+        let traced = self.session.traced.filter(|_| self.is_selected).map_or(0, |wanted| {
+            lanes.lanes().filter(|&lane| is_traced(wanted, lane)).fold(0, |bits, lane| bits | 1 << lane)
+        });
+        (log.first_lane, log.traced) = (first, LaneMask::from_bits(traced));
+    }
+
+    /// Records, prints and reports all that is in `log`.
+    pub fn flush_log(&self, shader: &Shader, log: &mut Log, invocation_of: &dyn Fn(usize) -> ShaderInvocation) {
+        if log.steps.len().max(log.prints.len()) >= MAX_LOG_ENTRIES {
+            self.session.omit(
+                "steps",
+                format_args!("a batch's steps and prints beyond {MAX_LOG_ENTRIES}, first in {}", self.place),
+            );
+        }
+        log.steps.sort_by_key(|entry| entry.0);
+        for entries in log.steps.chunk_by(|a, b| a.0 == b.0) {
+            self.session.record("shader traces", self.place, || {
+                let (invocation, steps) =
+                    (invocation_of(entries[0].0).to_string(), entries.iter().map(|entry| entry.1.clone()).collect());
+                Record::Shader(ShaderTrace {
+                    place: self.place.clone(),
+                    shader: shader.name().into(),
+                    invocation,
+                    steps,
+                })
+            });
+        }
+        log.steps.clear();
+        log.prints.sort_by_key(|entry| entry.0);
+        for (lane, text) in log.prints.drain(..).filter(|_| self.is_selected) {
+            report(format_args!("{}, {}: {}", self.place, invocation_of(lane), Printable(text.trim_end())));
+        }
+        for (fault, checker) in log.faults.drain(..).zip(self.checker.into_iter().cycle()) {
+            let (code, invocation) = (fault.code(shader.name()), Some(invocation_of(fault.lane).to_string()));
+            let (key, place) = (format!("{} {}", code.shader, code.word), Some(self.place.clone()));
+            checker.report(
+                &key,
+                Finding { rule: fault.rule.into(), message: fault.message, place, invocation, code: Some(code) },
+            );
+        }
+    }
+}

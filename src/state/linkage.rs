@@ -1,0 +1,146 @@
+//! How one set of shaders fits together: which outputs a vertex keeps, and invocation_of reads each.
+
+use crate::shaders::GraphicsShaders;
+use scoria_shader::{Input, Interpolation, Register, Shader, Slot, slot};
+
+/// A word of a stored vertex, as its distance in words from the vertex's first.
+pub type Word = u32;
+
+/// Vertices are stored sixteen at a time, in planes of four words each, so that a shader's columns
+/// turn into them with a few shuffles and a primitive's words still share cache lines.
+#[inline]
+pub const fn word(index: usize) -> Word {
+    (index / 4 * 64 + index % 4) as Word
+}
+
+/// The first plane is x and y in subpixels, depth and 1/w; the shader's own outputs follow it.
+pub const SCREEN_X: Word = word(0);
+pub const SCREEN_Y: Word = word(1);
+pub const DEPTH: Word = word(2);
+
+/// An output that is stored with each vertex.
+#[derive(Clone, Copy)]
+pub struct StoredOutput {
+    pub slot: Slot,
+    pub interpolation: Interpolation,
+    /// Where the last stage leaves it, when that is a register.
+    pub register: Option<Register>,
+}
+
+/// The words of one plane that the fragment shader interpolates in one way.
+pub struct Varyings {
+    pub plane: Word,
+    pub interpolation: Interpolation,
+    pub registers: [Option<Register>; 4],
+}
+
+pub struct Linkage {
+    pub shaders: GraphicsShaders,
+    /// The vertex shader's registers for each location that it reads.
+    pub attributes: Vec<(u32, [Option<Register>; 4])>,
+    /// The clip-space position comes first.
+    pub outputs: Vec<StoredOutput>,
+    pub point_size: Option<Word>,
+    pub layer: Option<Word>,
+    pub viewport: Option<Word>,
+    pub primitive_id: Option<Word>,
+    /// Indices into `outputs`, at most eight of each.
+    pub clip_distances: Vec<usize>,
+    pub cull_distances: Vec<usize>,
+    pub varyings: Vec<Varyings>,
+    /// The fragment shader's other inputs, each with the vertex word that it reads, if any.
+    pub other_inputs: Vec<(Input, Word, Register)>,
+    /// The fragment shader asks about the corners of the unclipped primitive. Each primitive then has
+    /// an aligned group of four vertices to itself, which also hold their barycentric coordinates.
+    pub separates_corners: bool,
+}
+
+impl Linkage {
+    /// `None` without a vertex shader, or with just one of the tessellation stages.
+    pub fn new(shaders: &GraphicsShaders) -> Option<Linkage> {
+        let vertex = shaders
+            .vertex
+            .as_deref()
+            .filter(|_| shaders.tess_control.is_some() == shaders.tess_evaluation.is_some())?;
+        let last = shaders.last_geometry_stage()?;
+        let mut outputs: Vec<StoredOutput> = Vec::new();
+        let mut store = |slot: Slot, interpolation: Interpolation| {
+            outputs.iter().position(|output| output.slot == slot).unwrap_or_else(|| {
+                outputs.push(StoredOutput { slot, interpolation, register: last.output(slot) });
+                outputs.len() - 1
+            })
+        };
+        for component in 0..4 {
+            store(slot::POSITION + component, Interpolation::Perspective);
+        }
+        let (mut varyings, mut other_inputs) = (Vec::<Varyings>::new(), Vec::new());
+        for &(input, register) in shaders.fragment.as_deref().map_or(&[][..], Shader::inputs) {
+            let source = match input {
+                Input::Varying(slot, interpolation) | Input::Corner(slot, interpolation, _) => {
+                    Self::word_of(store(slot, interpolation))
+                }
+                Input::AtVertex(slot, _) => Self::word_of(store(slot, Interpolation::Flat)),
+                _ => 0,
+            };
+            match input {
+                Input::Varying(_, interpolation) => {
+                    let plane = source & !3;
+                    if !varyings.last().is_some_and(|last| (last.plane, last.interpolation) == (plane, interpolation)) {
+                        varyings.push(Varyings { plane, interpolation, registers: [None; 4] });
+                    }
+                    varyings.last_mut()?.registers[source as usize % 4] = Some(register);
+                }
+                _ => other_inputs.push((input, source, register)),
+            }
+        }
+        let mut if_written =
+            |slot: Slot| last.modes.written.contains(slot).then(|| store(slot, Interpolation::Perspective));
+        let [point_size, layer, viewport, primitive_id] =
+            [slot::POINT_SIZE, slot::LAYER, slot::VIEWPORT, slot::PRIMITIVE_ID]
+                .map(|slot| if_written(slot).map(Self::word_of));
+        let [clip_distances, cull_distances] = [slot::CLIP_DISTANCE, slot::CULL_DISTANCE]
+            .map(|first| (first..first + slot::MAX_DISTANCES).filter_map(&mut if_written).collect());
+        let separates_corners = outputs.iter().any(|output| output.slot >= slot::BARYCENTRIC)
+            || other_inputs.iter().any(|input| matches!(input.0, Input::AtVertex(..)));
+        Some(Linkage {
+            separates_corners,
+            shaders: shaders.clone(),
+            attributes: attributes(vertex),
+            outputs,
+            point_size,
+            layer,
+            viewport,
+            primitive_id,
+            clip_distances,
+            cull_distances,
+            varyings,
+            other_inputs,
+        })
+    }
+
+    /// With `separates_corners`, a corner of the primitive that `vertex` belongs to.
+    #[inline]
+    pub const fn sibling(vertex: u32, corner: u8) -> u32 {
+        (vertex & !15) + 4 * corner as u32
+    }
+
+    /// Where `outputs[index]` is stored.
+    #[inline(always)]
+    pub const fn word_of(index: usize) -> Word {
+        word(4 + index)
+    }
+}
+
+fn attributes(vertex: &Shader) -> Vec<(u32, [Option<Register>; 4])> {
+    let mut attributes: Vec<(u32, [Option<Register>; 4])> = Vec::new();
+    for &(input, register) in vertex.inputs() {
+        let Input::Attribute(slot) = input else { continue };
+        let location = slot as u32 / 4;
+        let index = attributes.iter().position(|attribute| attribute.0 == location).unwrap_or_else(|| {
+            attributes.push((location, [None; 4]));
+            attributes.len() - 1
+        });
+        attributes[index].1[slot as usize % 4] = Some(register);
+    }
+    attributes
+}

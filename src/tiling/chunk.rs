@@ -1,0 +1,71 @@
+//! What one geometry job leaves for the tiles.
+
+use crate::bins::Bins;
+use crate::primitive::Primitive;
+use scoria_records::{self as records, Fragment};
+use scoria_runtime::Mutex;
+use scoria_state::linkage::Word;
+use std::ops::Range;
+
+/// Ties a chunk's primitives to the draw that they came from.
+#[derive(Clone, Copy)]
+pub struct BinnedDraw {
+    /// An index into the flush's draws.
+    pub draw: usize,
+    /// An index into the plans that were made for this chunk.
+    pub plan: usize,
+    /// False when the draw has rasterizer discard enabled or has no viewport.
+    pub is_rasterized: bool,
+}
+
+/// One of the application's primitives, seen near a watched pixel. Chunks hold them.
+pub struct WatchedPrimitive {
+    /// Among the watched pixels.
+    pub pixel: usize,
+    /// Among the chunk's draws.
+    pub draw: u16,
+    /// The chunk's primitives that it became.
+    pub parts: Range<u32>,
+    pub primitive: records::Primitive,
+    /// Each with its part.
+    pub fragments: Vec<(u32, Fragment)>,
+}
+
+#[derive(Default)]
+pub struct Chunk {
+    /// Laid out as `linkage::word` says.
+    pub vertices: Vec<u32>,
+    pub primitives: Vec<Primitive>,
+    pub bins: Bins,
+    pub draws: Vec<BinnedDraw>,
+    /// In the order of the primitives.
+    pub watched: Mutex<Vec<WatchedPrimitive>>,
+}
+
+impl Chunk {
+    pub fn clear(&mut self) {
+        self.vertices.clear();
+        self.primitives.clear();
+        self.draws.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.vertices.capacity() * 4 + self.primitives.capacity() * size_of::<Primitive>() + self.bins.bytes()
+    }
+
+    #[inline(always)]
+    pub fn word(&self, vertex: u32, word: Word) -> u32 {
+        self.vertices[(vertex + word) as usize]
+    }
+
+    #[inline(always)]
+    pub fn float(&self, vertex: u32, word: Word) -> f32 {
+        f32::from_bits(self.word(vertex, word))
+    }
+
+    /// One word of each of a primitive's corners.
+    #[inline(always)]
+    pub fn corners(&self, [a, b, c]: [u32; 3], word: Word) -> [f32; 3] {
+        [self.float(a, word), self.float(b, word), self.float(c, word)]
+    }
+}

@@ -1,0 +1,198 @@
+//! A pass's attachments, with the clears and resolves that are folded into each tile's work.
+
+use crate::depth_format::DepthFormat;
+use crate::grid::{Grid, TILE_SIZE};
+use ash::vk;
+use scoria_simd::{Block, Level};
+use scoria_state::{Attachment, ClearTarget, MAX_COLOR_ATTACHMENTS, Pass, Rect};
+use scoria_texture::{MAX_DIMENSION, MAX_LAYERS, Surface};
+use scoria_transfer::{Clear, resolve_rect};
+use std::ops::Range;
+
+/// Attachments are numbered: the colours, and then these.
+pub const DEPTH_TARGET: usize = MAX_COLOR_ATTACHMENTS;
+pub const STENCIL_TARGET: usize = DEPTH_TARGET + 1;
+const TARGETS: usize = STENCIL_TARGET + 1;
+
+/// Where one tile's pixels are, by attachment.
+pub type Targets = [Option<Surface>; TARGETS];
+
+struct PendingClear {
+    target: usize,
+    clear: Clear,
+    area: Rect,
+    layers: Range<u32>,
+}
+
+pub struct Framebuffer {
+    pub level: Level,
+    /// Within every attachment, as are the layers: the kernels rely on it.
+    pub area: Rect,
+    pub layers: u32,
+    view_mask: u32,
+    pub attachments: [Option<Attachment>; TARGETS],
+    pub depth_format: Option<DepthFormat>,
+    /// Depth may leave the range from 0 to 1.
+    pub holds_any_depth: bool,
+    clears: Vec<PendingClear>,
+}
+
+impl Framebuffer {
+    pub fn new(pass: &Pass, level: Level, unrestricted_depth: bool) -> Self {
+        let mut attachments = [None; TARGETS];
+        attachments.iter_mut().zip(&pass.colors).for_each(|(target, color)| *target = *color);
+        (attachments[DEPTH_TARGET], attachments[STENCIL_TARGET]) = (pass.depth, pass.stencil);
+        let mut area = Rect::of_size(MAX_DIMENSION, MAX_DIMENSION).intersect(pass.area.into());
+        let mut layers = if pass.view_mask == 0 { pass.layers.min(MAX_LAYERS) } else { pass.view_mask.ilog2() + 1 };
+        for attachment in attachments.iter().flatten() {
+            for surface in attachment.resolve.iter().map(|resolve| &resolve.0).chain([&attachment.surface]) {
+                area = area.intersect(Rect::of_size(surface.width, surface.height));
+                layers = layers.min(surface.layers);
+            }
+        }
+        let depth_format = pass.depth.map(|depth| DepthFormat::of(depth.surface.format.vk));
+        let mut framebuffer = Framebuffer {
+            level,
+            area,
+            layers,
+            view_mask: pass.view_mask,
+            attachments,
+            depth_format,
+            holds_any_depth: unrestricted_depth && depth_format.is_none_or(|format| format == DepthFormat::Float),
+            clears: Vec::new(),
+        };
+        for (target, attachment) in attachments.iter().enumerate() {
+            if let Some(value) = attachment.and_then(|attachment| attachment.clear) {
+                framebuffer.queue_clear(target, value, area, 0..layers);
+            }
+        }
+        framebuffer
+    }
+
+    pub fn grid(&self) -> Grid {
+        Grid::new(self.area)
+    }
+
+    /// The least sample count of any attachment.
+    pub fn samples(&self) -> Option<u32> {
+        self.attachments.iter().flatten().map(|attachment| attachment.surface.samples).min()
+    }
+
+    /// Each view's index, or a single `None` without multiview.
+    pub fn views(&self) -> impl Iterator<Item = Option<u32>> + use<> {
+        let mask = self.view_mask;
+        (0..u32::BITS - mask.leading_zeros())
+            .filter(move |view| mask >> view & 1 != 0)
+            .map(Some)
+            .chain((mask == 0).then_some(None))
+    }
+
+    /// Those of `layers` that the pass renders to; with multiview, its views instead.
+    pub fn active_layers(&self, layers: Range<u32>) -> impl Iterator<Item = u32> {
+        let layers = if self.view_mask == 0 { layers.start..layers.end.min(self.layers) } else { 0..self.layers };
+        layers.filter(|layer| self.view_mask == 0 || self.view_mask >> layer & 1 != 0)
+    }
+
+    pub fn add_clear(&mut self, target: ClearTarget, value: [u32; 4], rect: vk::ClearRect) {
+        let target = match target {
+            ClearTarget::Color(index) if index < MAX_COLOR_ATTACHMENTS => index,
+            ClearTarget::Color(_) => return,
+            ClearTarget::Depth => DEPTH_TARGET,
+            ClearTarget::Stencil => STENCIL_TARGET,
+        };
+        let layers = rect.base_array_layer..rect.base_array_layer.saturating_add(rect.layer_count);
+        self.queue_clear(target, value, rect.rect.into(), layers);
+    }
+
+    fn queue_clear(&mut self, target: usize, value: [u32; 4], area: Rect, layers: Range<u32>) {
+        if let Some(attachment) = &self.attachments[target] {
+            self.clears.push(PendingClear {
+                target,
+                clear: Clear::new(self.level, attachment.surface.format, value),
+                area,
+                layers,
+            });
+        }
+    }
+
+    /// Whether a pending clear reaches a pixel of an attachment.
+    pub fn clears_pixel(&self, target: usize, pixel: [u32; 3]) -> bool {
+        let has_layer =
+            |pending: &PendingClear| self.active_layers(pending.layers.clone()).any(|layer| layer == pixel[2]);
+        self.clears.iter().any(|pending| pending.target == target && pending.area.contains(pixel) && has_layer(pending))
+    }
+
+    /// Whether a flush has work even in tiles that no primitive reaches.
+    pub fn touches_every_tile(&self, ends_pass: bool) -> bool {
+        !self.clears.is_empty()
+            || (ends_pass && self.attachments.iter().flatten().any(|attachment| attachment.resolve.is_some()))
+    }
+
+    pub fn note_flush(&mut self) {
+        self.clears.clear();
+        self.keep_in_memory();
+    }
+
+    pub fn has_transients(&self) -> bool {
+        self.attachments.iter().flatten().any(|attachment| attachment.transient)
+    }
+
+    /// For when a later flush, or a shader through a descriptor, must find the attachments' contents.
+    pub fn keep_in_memory(&mut self) {
+        self.attachments.iter_mut().flatten().for_each(|attachment| attachment.transient = false);
+    }
+
+    /// Applies the pending clears to one tile's `area`, and says where its pixels are.
+    pub fn begin_tile(&self, area: Rect, ends_pass: bool, transient: &mut Vec<Block>) -> Targets {
+        let mut targets = self.attachments.map(|attachment| attachment.map(|attachment| attachment.surface));
+        if ends_pass && self.layers == 1 {
+            self.keep_in_cache(&mut targets, area, transient);
+        }
+        for pending in &self.clears {
+            let area = area.intersect(pending.area);
+            if let Some(surface) = targets[pending.target].as_ref().filter(|_| !area.is_empty()) {
+                self.active_layers(pending.layers.clone())
+                    .for_each(|layer| pending.clear.fill(surface, area.into(), layer));
+            }
+        }
+        targets
+    }
+
+    /// When one flush is the whole pass, a transient attachment can be the same memory for every tile.
+    fn keep_in_cache(&self, targets: &mut Targets, area: Rect, memory: &mut Vec<Block>) {
+        let is_transient = |target: usize| self.attachments[target].is_some_and(|attachment| attachment.transient);
+        let row_pitch = |surface: &Surface| TILE_SIZE as usize * surface.format.codec.bytes();
+        // An odd number of cache lines, so that a pixel's samples fall in different cache sets.
+        let sample_pitch = |surface: &Surface| row_pitch(surface) * TILE_SIZE as usize + 3 * size_of::<Block>();
+        let size = |surface: &Surface| sample_pitch(surface) * surface.samples as usize;
+        let total: usize = (0..TARGETS)
+            .filter(|&target| is_transient(target))
+            .filter_map(|target| targets[target].as_ref())
+            .map(size)
+            .sum();
+        memory.resize(memory.len().max(total / size_of::<Block>()), Block::default());
+        let mut next = memory.as_mut_ptr().cast::<u8>();
+        let [x, y] = area.min.map(|coordinate| (coordinate & -TILE_SIZE) as usize);
+        for surface in targets
+            .iter_mut()
+            .enumerate()
+            .filter(|(target, _)| is_transient(*target))
+            .filter_map(|(_, surface)| surface.as_mut())
+        {
+            (surface.row_pitch, surface.sample_pitch) = (row_pitch(surface), sample_pitch(surface));
+            surface.base = next.wrapping_sub(y * surface.row_pitch + x * surface.format.codec.bytes());
+            next = next.wrapping_add(size(surface));
+        }
+    }
+
+    pub fn resolve_tile(&self, targets: &Targets, area: Rect) {
+        for (attachment, source) in self.attachments.iter().zip(targets) {
+            if let (Some((target, mode)), Some(source)) =
+                (attachment.as_ref().and_then(|attachment| attachment.resolve.as_ref()), source)
+            {
+                self.active_layers(0..self.layers)
+                    .for_each(|layer| resolve_rect(self.level, source, target, area.into(), layer, *mode));
+            }
+        }
+    }
+}
