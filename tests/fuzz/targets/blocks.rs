@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use scoria_render::format::{DecodedBlock, Format};
+use scoria_format::{DecodedBlock, Format};
 
 libfuzzer_sys::fuzz_target!(|block: u128| {
     let mut decoded = DecodedBlock::default();

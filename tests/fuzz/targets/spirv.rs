@@ -2,9 +2,9 @@
 
 #![no_main]
 
-use scoria_render::runtime::{Abandoned, Runtime, Settings};
-use scoria_render::shader::*;
-use scoria_render::simd::{LaneMask, Level};
+use scoria_runtime::{Abandoned, Runtime, Settings};
+use scoria_shader::*;
+use scoria_simd::{LaneMask, Level};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const STAGES: [Stage; 6] =
