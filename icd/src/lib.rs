@@ -50,7 +50,7 @@ type Result<T = ()> = std::result::Result<T, vk::Result>;
 
 /// Runs `work` where the caller's stack cannot be too small for it.
 fn with_ample_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
-    scoria_render::runtime::with_ample_stack(work).map_err(no_thread)
+    scoria_os::with_ample_stack(work).map_err(no_thread)
 }
 
 fn no_thread(error: std::io::Error) -> vk::Result {

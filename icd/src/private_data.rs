@@ -4,7 +4,7 @@ use crate::Result;
 use crate::abi::{Allocator, Object, object, private_data_of};
 use crate::device::Device;
 use ash::vk;
-use scoria_render::runtime::Mutex;
+use scoria_os::Mutex;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 

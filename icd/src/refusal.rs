@@ -8,7 +8,7 @@ use std::mem::ManuallyDrop;
 /// Tells the user why a call fails with `code`.
 pub fn refuse(code: vk::Result, cause: impl std::fmt::Display) -> vk::Result {
     let message = format!("{cause} (VK_{code:?})");
-    scoria_render::runtime::report(&message);
+    scoria_os::report(&message);
     drop(take_refusal());
     REFUSAL.set(ManuallyDrop::new(message));
     code

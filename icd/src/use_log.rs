@@ -4,8 +4,9 @@
 //! the driver, and how far it came if not. `docs/records.md` gives the lines.
 
 use crate::Result;
-use scoria_render::runtime::report;
+use scoria_os::report;
 use scoria_render::trace::Printable;
+use scoria_settings::Variable;
 use std::fs::File;
 use std::io::Write;
 
@@ -25,7 +26,7 @@ pub fn device(outcome: Result) {
 }
 
 fn append(line: std::fmt::Arguments) {
-    let Some(path) = std::env::var_os("SCORIA_USE_LOG").filter(|path| !path.is_empty()) else { return };
+    let Some(path) = Variable::USE_LOG.path() else { return };
     // One write keeps the lines of several processes apart.
     let file = File::options().append(true).create(true).open(&path);
     if let Err(error) = file.and_then(|mut file| file.write_all(format!("{line}\n").as_bytes())) {

@@ -4,7 +4,7 @@ use crate::assembly::Assembly;
 use crate::feedback::Feedback;
 use crate::plan::GeometryPlan;
 use scoria_observe::{Observer, ShaderInvocation, Watch, run_shader};
-use scoria_runtime::Mutex;
+use scoria_os::Mutex;
 use scoria_runtime::Runtime;
 use scoria_shader::{Environment, Frame, Shader};
 use scoria_simd::LaneMask;

@@ -1,8 +1,8 @@
 //! What the user has asked this process to observe, and where the records go.
 
+use scoria_os::{Mutex, report};
 use scoria_records::{DEFAULT_MIB, ImageName, Place, Record, VERSION};
-use scoria_runtime::{Mutex, report, switch, variable};
-use scoria_settings::{Invocation, parse_invocation, parse_pixel, parse_range};
+use scoria_settings::{Invocation, Variable, parse_invocation, parse_pixel, parse_range};
 use scoria_shader::{Inspection, Robustness, Stage};
 use std::collections::HashSet;
 use std::fs::File;
@@ -65,12 +65,12 @@ impl Session {
     fn from_environment() -> Option<Session> {
         let pixels = |text: &str| text.split(';').map(parse_pixel).collect();
         let session = Session {
-            checks: switch("SCORIA_CHECK"),
-            poisons: switch("SCORIA_POISON"),
-            captures: switch("SCORIA_CAPTURE"),
-            prints: switch("SCORIA_PRINTF"),
-            pixels: variable("SCORIA_PIXEL", pixels).unwrap_or_default(),
-            traced: variable("SCORIA_TRACE", parse_invocation),
+            checks: Variable::CHECK.is_on(),
+            poisons: Variable::POISON.is_on(),
+            captures: Variable::CAPTURE.is_on(),
+            prints: Variable::PRINTF.is_on(),
+            pixels: Variable::PIXEL.read(pixels).unwrap_or_default(),
+            traced: Variable::TRACE.read(parse_invocation),
             ..Session::default()
         };
         let is_on = [session.checks, session.poisons, session.captures, session.prints].contains(&true);
@@ -78,13 +78,11 @@ impl Session {
     }
 
     fn with_filters_and_output(self) -> Session {
-        let filters = ["SUBMIT", "PASS", "DRAW", "DISPATCH", "PRIMITIVE"]
-            .map(|name| variable(&format!("SCORIA_{name}"), parse_range));
+        let filters = [Variable::SUBMIT, Variable::PASS, Variable::DRAW, Variable::DISPATCH, Variable::PRIMITIVE]
+            .map(|variable| variable.read(parse_range));
         let mib =
-            variable("SCORIA_RECORDS_MIB", |text| text.parse::<u16>().map_err(|_| "a whole number up to 65535".into()));
-        let file = std::env::var_os("SCORIA_RECORDS")
-            .filter(|folder| !folder.is_empty())
-            .and_then(|folder| open_records(folder.into()));
+            Variable::RECORDS_MIB.read(|text| text.parse::<u16>().map_err(|_| "a whole number up to 65535".into()));
+        let file = Variable::RECORDS.path().and_then(open_records);
         if self.captures && file.is_none() {
             report("ignoring SCORIA_CAPTURE: it needs a folder in SCORIA_RECORDS");
         }
@@ -93,7 +91,7 @@ impl Session {
         let program =
             std::env::current_exe().ok().and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
         output.write(&Record::Process { version: VERSION, program: program.unwrap_or_default() }, usize::MAX);
-        let image = variable("SCORIA_IMAGE", |name| Ok(name.into()));
+        let image = Variable::IMAGE.read(|name| Ok(name.into()));
         Session { captures, filters, image, output: Mutex::new(output), ..self }
     }
 

@@ -3,8 +3,8 @@
 use crate::checker::Checker;
 use crate::invocation::ShaderInvocation;
 use crate::session::Session;
+use scoria_os::report;
 use scoria_records::{Finding, Place, Printable, Record, ShaderTrace};
-use scoria_runtime::report;
 use scoria_settings::Invocation;
 use scoria_shader::{Environment, Frame, Log, MAX_LOG_ENTRIES, Shader};
 use scoria_simd::LaneMask;

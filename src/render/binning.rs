@@ -6,7 +6,8 @@
 use scoria_fragment::FragmentPlan;
 use scoria_geometry::{Context, DrawRange, Feedback, GeometryPlan, Jobs};
 use scoria_observe::Observer;
-use scoria_runtime::Mutex;
+use scoria_os::Mutex;
+use scoria_runtime::PerWorker;
 use scoria_runtime::Runtime;
 use scoria_state::{Counters, Draw};
 use scoria_tiling::{Chunk, Framebuffer, RasterMode};
@@ -60,14 +61,14 @@ struct Progress<'a, 'draws> {
 
 impl Binning<'_> {
     /// Runs jobs until there are none left or their chunks fill the budget, and returns their outputs in order.
-    pub fn run(&self, jobs: &mut Jobs, workers: &[Mutex<Worker>], spare: &Mutex<Vec<JobOutput>>) -> Vec<JobOutput> {
+    pub fn run(&self, jobs: &mut Jobs, workers: &PerWorker<Worker>, spare: &Mutex<Vec<JobOutput>>) -> Vec<JobOutput> {
         let draws = jobs.draws();
         let assemblies = jobs.assemblies();
         // Transform feedback needs a single thread, because where a primitive is written depends on all before it.
-        let threads = if self.feedback.is_some() { 1 } else { jobs.count_up_to(workers.len()) };
+        let threads = if self.feedback.is_some() { 1 } else { jobs.count_up_to(self.runtime.pool.threads()) };
         let progress = Mutex::new(Progress { jobs, outputs: Vec::new(), bytes: 0 });
         self.runtime.pool.share(threads, &|worker| {
-            let worker = &mut *workers[worker].lock();
+            let worker = &mut *workers.of(worker);
             let mut ranges: Vec<DrawRange> = Vec::new();
             loop {
                 let mut shared = progress.lock();

@@ -1,7 +1,7 @@
 //! Compute dispatches. A workgroup runs on one thread, as one or more batches.
 
 use scoria_observe::{ShaderInvocation, Watch};
-use scoria_runtime::{Mutex, Runtime, Span};
+use scoria_runtime::{PerWorker, Runtime, Span};
 use scoria_shader::{Bindings, Environment, Frame, Input, Shader, Status};
 use scoria_simd::LaneMask;
 use std::cell::RefCell;
@@ -39,21 +39,21 @@ impl Dispatch<'_> {
         ShaderInvocation::Compute { global: [0, 1, 2].map(|axis| first(axis).wrapping_add(within[axis])), local }
     }
 
-    pub fn run(&self, runtime: &Runtime, workers: &[Mutex<Worker>]) {
+    pub fn run(&self, runtime: &Runtime, workers: &PerWorker<Worker>) {
         let (total, size) = (self.workgroups(), self.shader.modes.invocations_per_workgroup() as u64);
         if total == 0 {
             return;
         }
-        let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * workers.len() as u64)).max(1);
+        let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * runtime.pool.threads() as u64)).max(1);
         let next = AtomicU64::new(0);
-        runtime.pool.share(total.min(workers.len() as u64) as usize, &|worker| {
+        runtime.pool.share(total.min(runtime.pool.threads() as u64) as usize, &|worker| {
             // Workgroups start in rising order, so one may wait for an earlier one.
             let turns = std::iter::from_fn(|| {
                 runtime.watchdog.stop_if_abandoned();
                 let first = next.fetch_add(turn, Ordering::Relaxed);
                 (first < total).then(|| first..total.min(first + turn))
             });
-            workers[worker].lock().run(self, runtime, turns);
+            workers.of(worker).run(self, runtime, turns);
         });
     }
 }

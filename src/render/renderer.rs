@@ -6,7 +6,8 @@ use crate::tiles::{self, Scene};
 use ash::vk;
 use scoria_geometry::{Assembly, Feedback, Jobs};
 use scoria_observe::{Note, Observer};
-use scoria_runtime::{Mutex, Runtime};
+use scoria_os::Mutex;
+use scoria_runtime::{PerWorker, Runtime};
 use scoria_shader::{Bindings, Shader};
 use scoria_state::{ClearTarget, Counters, Draw, DrawCall, DrawInputs, Pass, Statistic};
 use scoria_tiling::{Framebuffer, TileLists};
@@ -20,9 +21,9 @@ pub struct Workspace {
     unrestricted_depth: bool,
     spare_outputs: Mutex<Vec<JobOutput>>,
     tile_lists: TileLists,
-    geometry_workers: Vec<Mutex<binning::Worker>>,
-    tile_workers: Vec<Mutex<tiles::Worker>>,
-    compute_workers: Vec<Mutex<compute::Worker>>,
+    geometry_workers: PerWorker<binning::Worker>,
+    tile_workers: PerWorker<tiles::Worker>,
+    compute_workers: PerWorker<compute::Worker>,
     counters: Counters,
     observer: Option<Box<Observer>>,
     /// The input assembly of each draw that is waiting in the renderer.
@@ -34,16 +35,13 @@ pub struct Workspace {
 impl Workspace {
     /// `unrestricted_depth`: the device has `VK_EXT_depth_range_unrestricted` enabled.
     pub fn new(runtime: Arc<Runtime>, unrestricted_depth: bool, observer: Option<Observer>) -> Self {
-        fn workers<T: Default>(runtime: &Runtime) -> Vec<T> {
-            (0..runtime.pool.threads()).map(|_| T::default()).collect()
-        }
         Workspace {
             unrestricted_depth,
             spare_outputs: Mutex::default(),
             tile_lists: TileLists::default(),
-            geometry_workers: workers(&runtime),
-            tile_workers: workers(&runtime),
-            compute_workers: workers(&runtime),
+            geometry_workers: PerWorker::new(runtime.pool.threads()),
+            tile_workers: PerWorker::new(runtime.pool.threads()),
+            compute_workers: PerWorker::new(runtime.pool.threads()),
             counters: Counters::default(),
             assemblies: Vec::new(),
             spare_draws: Vec::new(),
@@ -176,9 +174,9 @@ impl<'a> Renderer<'a> {
     /// The totals, once everything so far has run.
     pub fn counters(&mut self) -> Counters {
         self.finish_draws();
-        for (geometry, tile) in self.workspace.geometry_workers.iter_mut().zip(&mut self.workspace.tile_workers) {
-            self.workspace.counters.absorb(geometry.get_mut().counters());
-            self.workspace.counters.absorb(tile.get_mut().counters());
+        for (geometry, tile) in self.workspace.geometry_workers.iter_mut().zip(self.workspace.tile_workers.iter_mut()) {
+            self.workspace.counters.absorb(geometry.counters());
+            self.workspace.counters.absorb(tile.counters());
         }
         self.workspace.counters
     }

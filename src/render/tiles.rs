@@ -6,7 +6,7 @@
 use crate::binning::JobOutput;
 use scoria_fragment::Tile;
 use scoria_observe::Observer;
-use scoria_runtime::Mutex;
+use scoria_runtime::PerWorker;
 use scoria_runtime::Runtime;
 use scoria_simd::Block;
 use scoria_state::{Counters, Draw};
@@ -43,12 +43,12 @@ impl Worker {
 ///
 /// # Safety
 /// `scene.outputs` must be what `Binning::run` returned for `scene.draws` and `scene.framebuffer`, or empty.
-pub unsafe fn run(scene: &Scene, lists: &mut TileLists, workers: &[Mutex<Worker>]) {
+pub unsafe fn run(scene: &Scene, lists: &mut TileLists, workers: &PerWorker<Worker>) {
     let Scene { runtime, framebuffer, draws, outputs, ends_pass, observer } = *scene;
     let grid = framebuffer.grid();
     lists.build(grid, outputs.iter().map(|output| &output.chunk.bins), framebuffer.touches_every_tile(ends_pass));
     let draw_tile = |index: usize, worker: usize| {
-        let Worker { fragment, transient } = &mut *workers[worker].lock();
+        let Worker { fragment, transient } = &mut *workers.of(worker);
         let (number, groups) = lists.get(index);
         let area = grid.tile_area(number).intersect(framebuffer.area);
         let targets = framebuffer.begin_tile(area, ends_pass, transient);

@@ -1,10 +1,10 @@
 //! Buffer device addresses. They are host addresses, checked against the live allocations.
 
 use crate::Span;
-use crate::sync::RwLock;
+use scoria_os::RwLock;
 use std::collections::BTreeMap;
 
-/// By start. Imports of host memory may overlap.
+/// The spans that shaders may reach, by their first address. They can overlap, since host memory can be imported twice.
 #[derive(Default)]
 pub struct AddressSpace(RwLock<BTreeMap<u64, Start>>);
 
@@ -66,8 +66,10 @@ mod tests {
     #[test]
     fn overlapping_spans_do_not_hide_each_other() {
         let (memory, space) = (crate::Allocation::new(100).unwrap(), AddressSpace::default());
-        let [inner, outer, last] = [(20, 10), (10, 50), (50, 30)].map(|(at, len)| memory.span().slice(at, len));
-        let reach = || [5, 25, 40, 55, 90].map(|at| space.range(memory.span().start() as u64 + at, 100).len());
+        // SAFETY: the allocation outlives the spans.
+        let whole = unsafe { memory.span() };
+        let [inner, outer, last] = [(20, 10), (10, 50), (50, 30)].map(|(at, len)| whole.slice(at, len));
+        let reach = || [5, 25, 40, 55, 90].map(|at| space.range(whole.start() as u64 + at, 100).len());
         [inner, outer, last, outer].into_iter().for_each(|span| space.insert(span));
         assert_eq!(reach(), [0, 35, 20, 25, 0]);
         [last, outer].into_iter().for_each(|span| space.remove(span));

@@ -1,29 +1,22 @@
-//! What every part of the back end runs on: device memory, the thread pool and the settings.
+//! What every part of the back end runs on: device memory, the thread pool and the shader watchdog.
 
 mod address;
-mod clock;
-mod float_mode;
-mod host_memory;
 mod memory;
+mod per_worker;
 mod poll;
 mod pool;
 mod settings;
-mod sync;
-mod thread;
 mod watchdog;
 
 pub use address::AddressSpace;
-pub use clock::{read_clock, timestamp};
-pub use float_mode::DefaultFloatMode;
-pub use host_memory::HostMemory;
 pub use memory::{Allocation, Span};
+pub use per_worker::PerWorker;
 pub use poll::poll_until;
 pub use pool::Pool;
-pub use settings::{Settings, switch, variable};
-pub use sync::{Condvar, Mutex};
-pub use thread::{Thread, with_ample_stack};
+pub use settings::Settings;
 pub use watchdog::{Abandoned, Watchdog};
 
+use scoria_os::Clock;
 use scoria_simd::Level;
 
 /// One device's share of the machine.
@@ -45,8 +38,7 @@ impl Runtime {
     }
 }
 
-/// Tells the user something, on standard error. A closed stream is not the driver's problem.
-pub fn report(message: impl std::fmt::Display) {
-    use std::io::Write;
-    let _ = std::io::stderr().write_all(format!("scoria: {message}\n").as_bytes());
+/// The device's clock, in nanoseconds.
+pub fn timestamp() -> u64 {
+    Clock::Monotonic.nanoseconds()
 }

@@ -1,5 +1,6 @@
 //! Device memory, and bounds-checked windows onto it.
 
+use scoria_os::{HUGE_PAGE_BYTES, prefer_huge_pages};
 use std::alloc::{Layout, alloc_zeroed, dealloc};
 
 /// Zeroed host memory that serves as device memory.
@@ -11,6 +12,7 @@ pub struct Allocation {
 
 // SAFETY: the block is plain bytes that this value owns.
 unsafe impl Send for Allocation {}
+// SAFETY: a shared allocation gives access to its bytes only through `span`, whose caller orders the accesses.
 unsafe impl Sync for Allocation {}
 
 impl Allocation {
@@ -18,11 +20,10 @@ impl Allocation {
     /// Readable bytes behind every allocation, so that a kernel may load a whole vector or word
     /// that starts within bounds.
     pub const SLACK: usize = 64;
-    const HUGE_PAGE: usize = 2 << 20;
 
     /// `None` when the host has no room.
     pub fn new(len: usize) -> Option<Self> {
-        let alignment = if len >= Self::HUGE_PAGE { Self::HUGE_PAGE } else { Self::ALIGNMENT };
+        let alignment = if len >= HUGE_PAGE_BYTES { HUGE_PAGE_BYTES } else { Self::ALIGNMENT };
         // Aligning by hand keeps to `calloc`, which leaves untouched pages unmapped.
         let layout = Layout::from_size_align(len.checked_add(alignment + Self::SLACK)?, 1).ok()?;
         // SAFETY: the layout is never empty.
@@ -31,16 +32,16 @@ impl Allocation {
             return None;
         }
         let start = block.wrapping_add(block.align_offset(alignment));
-        #[cfg(target_os = "linux")]
-        if len >= Self::HUGE_PAGE {
+        if len >= HUGE_PAGE_BYTES {
             // A tile touches one page per row, which overwhelms the TLB with small pages.
-            // SAFETY: the range is ours, and the advice changes no contents.
-            unsafe { libc::madvise(start.cast(), len & !(Self::HUGE_PAGE - 1), libc::MADV_HUGEPAGE) };
+            prefer_huge_pages(start, len);
         }
         Some(Allocation { block, layout, span: Span { start, len } })
     }
 
-    pub fn span(&self) -> Span {
+    /// # Safety
+    /// As for [`Span::new`]: neither the span nor any part of it may be used once the allocation is dropped.
+    pub unsafe fn span(&self) -> Span {
         self.span
     }
 }
@@ -52,8 +53,11 @@ impl Drop for Allocation {
     }
 }
 
-/// A range of device memory. It does not keep the memory alive: Vulkan makes that, and the order
-/// of conflicting accesses, the application's duty. All zeros is the empty span.
+/// A range of device memory, whose accesses are checked against its bounds. All zeros is the empty span.
+///
+/// A span has no lifetime, because descriptors hold spans in plain memory, and because Vulkan makes it the
+/// application's duty to keep memory alive and to order conflicting accesses ("Object Lifetime" and "Memory Model").
+/// So every way to make one is `unsafe`, and whoever makes it takes on those two duties for all its copies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C)]
 pub struct Span {
@@ -61,8 +65,9 @@ pub struct Span {
     len: usize,
 }
 
-// SAFETY: see above; a span is only an address and a length.
+// SAFETY: whoever made the span promised that conflicting accesses are ordered, on whichever threads they are.
 unsafe impl Send for Span {}
+// SAFETY: a shared span allows nothing that a copy does not.
 unsafe impl Sync for Span {}
 
 impl Default for Span {
@@ -75,8 +80,8 @@ impl Span {
     pub const EMPTY: Span = Span { start: std::ptr::null_mut(), len: 0 };
 
     /// # Safety
-    /// The bytes must stay valid while the span, or any part of it, is in use. Spans of
-    /// images also need [`Allocation::SLACK`] readable bytes behind them.
+    /// The bytes must stay valid while the span, or any part of it, is in use, and no write to them may race
+    /// with another access. Spans of images also need [`Allocation::SLACK`] readable bytes behind them.
     #[inline(always)]
     pub unsafe fn new(start: *mut u8, len: usize) -> Self {
         Span { start, len }
@@ -107,11 +112,14 @@ impl Span {
         (offset.checked_add(len)? <= self.len && self.len != 0).then(|| self.start.wrapping_add(offset))
     }
 
-    /// Zeros when out of bounds.
+    /// Gives zeros when any of the bytes is out of bounds.
     #[inline(always)]
     pub fn read<const N: usize>(self, offset: usize) -> [u8; N] {
-        // SAFETY: `at` checked the bounds.
-        self.at(offset, N).map_or([0; N], |at| unsafe { at.cast::<[u8; N]>().read() })
+        match self.at(offset, N) {
+            // SAFETY: `at` checked the bounds.
+            Some(at) => unsafe { at.cast::<[u8; N]>().read() },
+            None => [0; N],
+        }
     }
 
     #[inline(always)]
@@ -136,11 +144,13 @@ mod tests {
     #[test]
     fn accesses_stay_in_bounds() {
         let allocation = Allocation::new(16).unwrap();
-        let tail = allocation.span().slice(12, u64::MAX);
+        // SAFETY: the allocation outlives the spans.
+        let whole = unsafe { allocation.span() };
+        let tail = whole.slice(12, u64::MAX);
         tail.write(0, &[1, 0, 0, 0]);
         tail.write(1, &[9; 4]);
-        assert_eq!((tail.len(), allocation.span().read_u32(12), tail.read_u32(usize::MAX)), (4, 1, 0));
-        assert!(allocation.span().slice(17, 4).is_empty());
+        assert_eq!((tail.len(), whole.read_u32(12), tail.read_u32(usize::MAX)), (4, 1, 0));
+        assert!(whole.slice(17, 4).is_empty());
         assert!(Allocation::new(usize::MAX / 2).is_none());
     }
 }

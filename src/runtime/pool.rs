@@ -1,6 +1,8 @@
 //! The thread pool. The caller always works too, so a job of one item wakes nobody.
 
-use crate::{Abandoned, Condvar, Mutex, Thread, poll_until};
+use crate::{Abandoned, poll_until};
+use crossbeam_utils::CachePadded;
+use scoria_os::{Condvar, Mutex, Thread};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
@@ -16,7 +18,7 @@ type Task<'a> = &'a (dyn Fn(usize) + Sync);
 
 pub struct Pool {
     threads: usize,
-    /// Started on first use. Whoever holds the lock owns the pool for one task.
+    /// They are started on first use. Whoever holds the lock owns the pool for one task.
     helpers: Mutex<Vec<Thread>>,
     shared: Arc<Shared>,
 }
@@ -53,7 +55,8 @@ impl Pool {
     /// Calls `body(item, worker)` for each item below `count`. Items start in rising order, and no
     /// two calls with the same `worker` overlap.
     pub fn for_each(&self, count: usize, body: impl Fn(usize, usize) + Sync) {
-        let next = AtomicUsize::new(0);
+        // Every worker writes this, so it must not share a cache line with what they read.
+        let next = CachePadded::new(AtomicUsize::new(0));
         self.share(count, &|worker| {
             while let item = next.fetch_add(1, Ordering::Relaxed)
                 && item < count
@@ -94,7 +97,7 @@ impl Drop for Pool {
     }
 }
 
-/// Of two threads' panics, the one that was not merely told to stop.
+/// Of two threads' panics, this picks the cause, rather than that of a thread which was merely told to stop.
 fn first_cause(a: Option<Panic>, b: Option<Panic>) -> Option<Panic> {
     a.into_iter().chain(b).min_by_key(|panic| matches!(panic.downcast_ref(), Some(Abandoned(None))))
 }

@@ -1,5 +1,6 @@
-//! The environment variables that override the driver's choices.
+//! How a device uses the machine, and the environment variables that override that.
 
+use scoria_settings::Variable;
 use scoria_simd::Level;
 use std::time::Duration;
 
@@ -23,23 +24,11 @@ impl Settings {
     pub fn from_environment() -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, |n| n.get().min(MAX_THREADS));
         Settings {
-            threads: variable("SCORIA_THREADS", parse_threads).unwrap_or_else(cores),
-            level: variable("SCORIA_SIMD", parse_level).unwrap_or_else(Level::best),
-            shader_timeout: variable("SCORIA_SHADER_TIMEOUT", parse_timeout).unwrap_or(Some(SHADER_TIMEOUT)),
+            threads: Variable::THREADS.read(parse_threads).unwrap_or_else(cores),
+            level: Variable::SIMD.read(parse_level).unwrap_or_else(Level::best),
+            shader_timeout: Variable::SHADER_TIMEOUT.read(parse_timeout).unwrap_or(Some(SHADER_TIMEOUT)),
         }
     }
-}
-
-/// `None` when it is unset, empty or bad. `parse` fails with a description of the good values.
-pub fn variable<T>(name: &str, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
-    let value = std::env::var_os(name).filter(|value| !value.is_empty())?;
-    let value = value.to_string_lossy();
-    parse(value.trim()).map_err(|good| crate::report(format_args!("ignoring {name}={value}: use {good}"))).ok()
-}
-
-/// Whether a variable is 1.
-pub fn switch(name: &str) -> bool {
-    variable(name, |value| ["0", "1"].iter().position(|&good| good == value).ok_or_else(|| "0 or 1".into())) == Some(1)
 }
 
 fn parse_timeout(value: &str) -> Result<Option<Duration>, String> {

@@ -23,6 +23,7 @@ pub use resources::*;
 
 use ir::{Function, Resource};
 use program::Program;
+use scoria_settings::Variable;
 use scoria_simd::{Block, Level, MAX_LANES};
 
 /// Of all the frames that one workgroup needs at once.
@@ -85,8 +86,8 @@ impl Shader {
         if modes.invocations_per_workgroup() <= batch_lanes {
             passes::remove_barriers(&mut function);
         }
-        if scoria_runtime::switch("SCORIA_DUMP_SHADERS") {
-            scoria_runtime::report(format_args!("optimised shader:\n{function}"));
+        if Variable::DUMP_SHADERS.is_on() {
+            scoria_os::report(format_args!("optimised shader:\n{function}"));
         }
         modes.note_effects(&function);
         let program = program::lower(function, resources, level)?;

@@ -1,7 +1,8 @@
 //! AVX2: two registers per vector.
-//!
-//! SAFETY (whole file): `kernel!` names this level only on a CPU that has it, and the callers
-//! of the `unsafe fn`s vouch for their addresses.
+
+// SAFETY: every block in this file is sound for the same two reasons. `kernel!` names this level only on a CPU
+// that has its instructions, and the callers of the `unsafe fn`s vouch for their addresses, as `I32` documents.
+#![allow(clippy::undocumented_unsafe_blocks)]
 
 use crate::{LANES, Simd};
 use std::arch::x86_64::{_mm256_castps_si256 as int, _mm256_castsi256_ps as float, *};

@@ -1,7 +1,8 @@
 //! AVX-512: one register per vector, and mask registers.
-//!
-//! SAFETY (whole file): `kernel!` names this level only on a CPU that has it, and the callers
-//! of the `unsafe fn`s vouch for their addresses.
+
+// SAFETY: every block in this file is sound for the same two reasons. `kernel!` names this level only on a CPU
+// that has its instructions, and the callers of the `unsafe fn`s vouch for their addresses, as `I32` documents.
+#![allow(clippy::undocumented_unsafe_blocks)]
 
 use crate::avx2::{load_pairs, load_quad_pair, load_rows16, load_tile_rows, store_rows16, store_tile_rows};
 use crate::{LANES, Simd};

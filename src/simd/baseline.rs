@@ -149,20 +149,23 @@ impl Simd for Baseline {
         std::array::from_fn(|quad| each(|i| v[i % 4][quad * 4 + i / 4]))
     }
 
-    // SAFETY (the rest): the caller vouches for the addresses, as `I32` documents.
     unsafe fn gather(base: *const u8, offsets: V) -> V {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
         unsafe { gather_words::<1>(base, offsets)[0] }
     }
     unsafe fn gather2(base: *const u8, offsets: &V) -> [V; 2] {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
         unsafe { gather_words(base, *offsets) }
     }
     unsafe fn gather4(base: *const u8, offsets: V) -> [V; 4] {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
         unsafe { gather_words(base, offsets) }
     }
     unsafe fn load_tile(at: *const u8, pitch: usize) -> V {
         let mut v = [0; LANES];
         for pixel in 0..LANES {
             let (x, y) = (pixel % 4, pixel / 4);
+            // SAFETY: the caller vouches for the addresses, as `I32` documents.
             v[tile_lane(x, y)] = unsafe { at.add(y * pitch + x * 4).cast::<u32>().read_unaligned() };
         }
         v
@@ -170,6 +173,7 @@ impl Simd for Baseline {
     unsafe fn store_tile(at: *mut u8, pitch: usize, v: V) {
         for pixel in 0..LANES {
             let (x, y) = (pixel % 4, pixel / 4);
+            // SAFETY: the caller vouches for the addresses, as `I32` documents.
             unsafe { at.add(y * pitch + x * 4).cast::<u32>().write_unaligned(v[tile_lane(x, y)]) };
         }
     }
@@ -177,6 +181,7 @@ impl Simd for Baseline {
         let mut v = [0; LANES];
         for pixel in 0..LANES {
             let (x, y) = (pixel % 4, pixel / 4);
+            // SAFETY: the caller vouches for the addresses, as `I32` documents.
             v[tile_lane(x, y)] = unsafe { at.add(y * pitch + x * 2).cast::<u16>().read_unaligned() }.into();
         }
         v
@@ -184,22 +189,27 @@ impl Simd for Baseline {
     unsafe fn store_tile16(at: *mut u8, pitch: usize, v: V) {
         for pixel in 0..LANES {
             let (x, y) = (pixel % 4, pixel / 4);
+            // SAFETY: the caller vouches for the addresses, as `I32` documents.
             unsafe { at.add(y * pitch + x * 2).cast::<u16>().write_unaligned(v[tile_lane(x, y)] as u16) };
         }
     }
     unsafe fn load_fours(at: [*const u8; 4]) -> V {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
         each(|lane| unsafe { at[lane / 4].cast::<u32>().add(lane % 4).read_unaligned() })
     }
     unsafe fn store_fours(at: [*mut u8; 4], v: V, mask: V) {
         for lane in (0..LANES).filter(|&lane| mask[lane] != 0) {
+            // SAFETY: the caller vouches for the addresses, as `I32` documents.
             unsafe { at[lane / 4].cast::<u32>().add(lane % 4).write_unaligned(v[lane]) };
         }
     }
     unsafe fn load_quads(at: [*mut u8; 4], pitch: usize) -> V {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
         each(|lane| unsafe { quad_pixel(at, pitch, lane).read_unaligned() })
     }
     unsafe fn store_quads(at: [*mut u8; 4], pitch: usize, v: V, mask: u16) {
         for lane in (0..LANES).filter(|lane| mask & (1 << lane) != 0) {
+            // SAFETY: the caller vouches for the addresses, as `I32` documents.
             unsafe { quad_pixel(at, pitch, lane).write_unaligned(v[lane]) };
         }
     }

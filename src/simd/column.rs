@@ -32,6 +32,20 @@ impl Block {
     }
 }
 
+impl<S: Simd> I32<S> {
+    /// Reads 2x2 32-bit pixels at each byte offset, in reading order.
+    /// # Safety
+    /// Two rows of 8 bytes must be readable at each offset.
+    #[inline(always)]
+    pub unsafe fn gather_2x2(base: *const u8, pitch: usize, offsets: &Block) -> [Self; 4] {
+        // SAFETY: nothing writes to the block while this borrow lives.
+        let offsets = unsafe { &*offsets.lanes().as_ptr().cast() };
+        // SAFETY: the caller promises that both rows are readable.
+        let [[a, b], [c, d]] = unsafe { [S::gather2(base, offsets), S::gather2(base.add(pitch), offsets)] };
+        [I32(a), I32(b), I32(c), I32(d)]
+    }
+}
+
 /// A set of a batch's lanes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C, align(16))]

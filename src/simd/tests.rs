@@ -117,3 +117,27 @@ fn the_inverse_square_root_is_within_its_bound() {
     }
     assert_eq!([0.0, 0.25, 1.0, f32::INFINITY].map(inverse_sqrt), [f32::INFINITY, 2.0, 1.0, 0.0]);
 }
+
+/// The baseline converts with the `half` crate and the other levels with F16C, so this holds one to the other.
+#[test]
+fn every_half_and_every_tie_between_two_converts_alike_at_each_level() {
+    let convert = |level: Level, halves: Lanes| {
+        kernel!(level, fn<S>(halves: Lanes) -> [Lanes; 6] {
+            let exact = I32::<S>::from_array(halves).half_to_f32().bits();
+            let next = (I32::<S>::from_array(halves) + 1).half_to_f32();
+            let tie = ((exact.as_f32() + next) * 0.5).bits();
+            let tie = tie.as_f32().is_nan().select(exact ^ 0x0040_0000, tie);
+            let mut results = [exact, exact, exact + 1, tie - 1, tie, tie + 1];
+            for result in &mut results[1..] {
+                *result = result.as_f32().to_half();
+            }
+            results.map(I32::to_array)
+        })(halves)
+    };
+    for first in (0..1 << 16).step_by(LANES) {
+        let halves = std::array::from_fn(|lane| first + lane as u32);
+        for level in Level::available() {
+            assert_eq!(convert(level, halves), convert(Level::BASELINE, halves), "{first:#x} at {}", level.name());
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! Typed vectors over a level's raw operations.
 
-use crate::{Block, LANES, Simd};
+use crate::{LANES, Simd};
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
 pub(crate) const IOTA: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
@@ -11,7 +11,7 @@ pub struct F32<S: Simd>(S::V);
 
 /// Sixteen 32-bit integers, or untyped bits. Arithmetic wraps, and `>>` fills with zeros.
 #[derive(Clone, Copy)]
-pub struct I32<S: Simd>(S::V);
+pub struct I32<S: Simd>(pub(crate) S::V);
 
 /// Sixteen booleans.
 #[derive(Clone, Copy)]
@@ -251,12 +251,14 @@ impl<S: Simd> I32<S> {
     /// 64 bytes at `at` must be readable.
     #[inline(always)]
     pub unsafe fn load(at: *const u8) -> Self {
+        // SAFETY: the caller promises this.
         I32(unsafe { at.cast::<S::V>().read_unaligned() })
     }
     /// # Safety
     /// 64 bytes at `at` must be writable.
     #[inline(always)]
     pub unsafe fn store(self, at: *mut u8) {
+        // SAFETY: the caller promises this.
         unsafe { at.cast::<S::V>().write_unaligned(self.0) }
     }
     /// Reads a word at each byte offset.
@@ -264,6 +266,7 @@ impl<S: Simd> I32<S> {
     /// Every lane's offset must be non-negative, with 4 readable bytes behind it.
     #[inline(always)]
     pub unsafe fn gather(base: *const u8, offsets: Self) -> Self {
+        // SAFETY: the caller promises this.
         I32(unsafe { S::gather(base, offsets.0) })
     }
     /// # Safety
@@ -271,23 +274,15 @@ impl<S: Simd> I32<S> {
     #[inline(always)]
     pub unsafe fn gather2(base: *const u8, offsets: Self) -> [Self; 2] {
         // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
+        // SAFETY: the caller promises this.
         let [a, b] = unsafe { S::gather2(base, std::hint::black_box(&offsets.to_array())) };
         [I32(a), I32(b)]
-    }
-    /// Reads 2x2 32-bit pixels at each byte offset, in reading order.
-    /// # Safety
-    /// Two rows of 8 bytes must be readable at each offset.
-    #[inline(always)]
-    pub unsafe fn gather_2x2(base: *const u8, pitch: usize, offsets: &Block) -> [Self; 4] {
-        // SAFETY: nothing writes to the block while this borrow lives.
-        let offsets = unsafe { &*offsets.lanes().as_ptr().cast() };
-        let ([a, b], [c, d]) = unsafe { (S::gather2(base, offsets), S::gather2(base.add(pitch), offsets)) };
-        [I32(a), I32(b), I32(c), I32(d)]
     }
     /// # Safety
     /// As [`Self::gather`], with 16 bytes.
     #[inline(always)]
     pub unsafe fn gather4(base: *const u8, offsets: Self) -> [Self; 4] {
+        // SAFETY: the caller promises this.
         let [a, b, c, d] = unsafe { S::gather4(base, offsets.0) };
         [I32(a), I32(b), I32(c), I32(d)]
     }
@@ -296,12 +291,14 @@ impl<S: Simd> I32<S> {
     /// Four rows of 16 bytes must be readable.
     #[inline(always)]
     pub unsafe fn load_tile(at: *const u8, pitch: usize) -> Self {
+        // SAFETY: the caller promises this.
         I32(unsafe { S::load_tile(at, pitch) })
     }
     /// # Safety
     /// Four rows of 16 bytes must be writable.
     #[inline(always)]
     pub unsafe fn store_tile(self, at: *mut u8, pitch: usize) {
+        // SAFETY: the caller promises this.
         unsafe { S::store_tile(at, pitch, self.0) }
     }
     /// As [`Self::load_tile`], with 16-bit pixels.
@@ -309,12 +306,14 @@ impl<S: Simd> I32<S> {
     /// Four rows of 8 bytes must be readable.
     #[inline(always)]
     pub unsafe fn load_tile16(at: *const u8, pitch: usize) -> Self {
+        // SAFETY: the caller promises this.
         I32(unsafe { S::load_tile16(at, pitch) })
     }
     /// # Safety
     /// Four rows of 8 bytes must be writable.
     #[inline(always)]
     pub unsafe fn store_tile16(self, at: *mut u8, pitch: usize) {
+        // SAFETY: the caller promises this.
         unsafe { S::store_tile16(at, pitch, self.0) }
     }
     /// Fills each quad with four consecutive words.
@@ -322,6 +321,7 @@ impl<S: Simd> I32<S> {
     /// 16 bytes must be readable at each address.
     #[inline(always)]
     pub unsafe fn load_fours(at: [*const u8; 4]) -> Self {
+        // SAFETY: the caller promises this.
         I32(unsafe { S::load_fours(at) })
     }
     /// Writes the lanes in `mask`, quad after quad.
@@ -329,6 +329,7 @@ impl<S: Simd> I32<S> {
     /// 16 bytes at each address, whatever the mask, must be this thread's to read and write.
     #[inline(always)]
     pub unsafe fn store_fours(self, at: [*mut u8; 4], mask: Mask<S>) {
+        // SAFETY: the caller promises this.
         unsafe { S::store_fours(at, self.0, mask.0) }
     }
     /// Reads four unrelated quads of 32-bit pixels.
@@ -336,6 +337,7 @@ impl<S: Simd> I32<S> {
     /// Two rows of 8 bytes must be readable at each address.
     #[inline(always)]
     pub unsafe fn load_quads(at: [*mut u8; 4], pitch: usize) -> Self {
+        // SAFETY: the caller promises this.
         I32(unsafe { S::load_quads(at, pitch) })
     }
     /// Writes the lanes in `mask`, quad after quad, so that a later quad wins.
@@ -343,6 +345,7 @@ impl<S: Simd> I32<S> {
     /// All four quads, whatever the mask, must be this thread's to read and write.
     #[inline(always)]
     pub unsafe fn store_quads(self, at: [*mut u8; 4], pitch: usize, mask: u16) {
+        // SAFETY: the caller promises this.
         unsafe { S::store_quads(at, pitch, self.0, mask) }
     }
 }

@@ -3,7 +3,8 @@
 use crate::{MAX_DIMENSION, MAX_LAYERS, MAX_LEVELS, MAX_RESOURCE_SIZE, MAX_SAMPLES, Surface};
 use ash::vk;
 use scoria_format::{Format, Kind};
-use scoria_runtime::{Mutex, Span};
+use scoria_os::Mutex;
+use scoria_runtime::Span;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ImageDesc {

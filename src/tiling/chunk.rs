@@ -2,8 +2,8 @@
 
 use crate::bins::Bins;
 use crate::primitive::Primitive;
+use scoria_os::Mutex;
 use scoria_records::{self as records, Fragment};
-use scoria_runtime::Mutex;
 use scoria_state::linkage::Word;
 use std::ops::Range;
 

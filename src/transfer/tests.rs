@@ -11,12 +11,12 @@ fn on_every_level(test: impl Fn(&Runtime)) {
 
 fn buffer(bytes: &[u8]) -> Allocation {
     let buffer = Allocation::new(bytes.len()).unwrap();
-    buffer.span().write(0, bytes);
+    span(&buffer).write(0, bytes);
     buffer
 }
 
 fn contents(buffer: &Allocation) -> Vec<u8> {
-    (0..buffer.span().len()).map(|offset| buffer.span().read::<1>(offset)[0]).collect()
+    (0..span(buffer).len()).map(|offset| span(buffer).read::<1>(offset)[0]).collect()
 }
 
 fn noise(length: usize) -> Vec<u8> {
@@ -41,13 +41,13 @@ impl Texture {
     fn new(desc: ImageDesc) -> Texture {
         let image = Image::new(&desc).unwrap();
         let memory = Allocation::new(image.size(None) as usize).unwrap();
-        assert!(image.bind(None, memory.span()));
+        assert!(image.bind(None, span(&memory)));
         Texture { image, memory, aspect: if desc.format.has_depth() { Aspect::DEPTH } else { Aspect::COLOR } }
     }
 
     fn with(runtime: &Runtime, desc: ImageDesc, bytes: &[u8]) -> Texture {
         let texture = Texture::new(desc);
-        copy_buffer_to_image(runtime, buffer(bytes).span(), &texture.image, &texture.whole());
+        copy_buffer_to_image(runtime, span(&buffer(bytes)), &texture.image, &texture.whole());
         texture
     }
 
@@ -71,7 +71,7 @@ impl Texture {
     fn read(&self, runtime: &Runtime) -> Vec<u8> {
         let (surface, [columns, rows]) = (self.surface(), self.surface().blocks());
         let buffer = buffer(&vec![0; (columns * rows * surface.layers * surface.format.block_bytes) as usize]);
-        copy_image_to_buffer(runtime, &self.image, buffer.span(), &self.whole());
+        copy_image_to_buffer(runtime, &self.image, span(&buffer), &self.whole());
         contents(&buffer)
     }
 
@@ -96,8 +96,8 @@ impl Texture {
 fn buffers_fill_and_copy() {
     on_every_level(|runtime| {
         let (source, target) = (buffer(&noise(700_001)), buffer(&[0; 700_010]));
-        fill_buffer(runtime, target.span(), 0x0403_0201);
-        copy_buffer(runtime, source.span(), target.span().slice(4, vk::WHOLE_SIZE));
+        fill_buffer(runtime, span(&target), 0x0403_0201);
+        copy_buffer(runtime, span(&source), span(&target).slice(4, vk::WHOLE_SIZE));
         assert!(contents(&target) == [&[1, 2, 3, 4], &noise(700_001)[..], &[2, 3, 4, 0, 0]].concat());
     });
 }
@@ -109,9 +109,9 @@ fn buffer_addressing_follows_row_length_and_image_height() {
         let region = texture.whole().buffer_offset(1).buffer_row_length(4).buffer_image_height(3);
         let region = region.image_offset(corner(1, 0, 0)).image_extent(vk::Extent3D { width: 2, height: 2, depth: 1 });
         let counting: Vec<u8> = (0..19).collect();
-        copy_buffer_to_image(runtime, buffer(&counting[..18]).span(), &texture.image, &region);
+        copy_buffer_to_image(runtime, span(&buffer(&counting[..18])), &texture.image, &region);
         assert_eq!(texture.read(runtime), [0; 12], "the buffer is a byte short");
-        copy_buffer_to_image(runtime, buffer(&counting).span(), &texture.image, &region);
+        copy_buffer_to_image(runtime, span(&buffer(&counting)), &texture.image, &region);
         assert_eq!(texture.read(runtime), [0, 1, 2, 0, 5, 6, 0, 13, 14, 0, 17, 18]);
         assert_eq!(Texture::with(runtime, desc(F::D24_UNORM_S8_UINT, 1, 1), &[1, 2, 3, 4]).read(runtime), [1, 2, 3, 0]);
     });
@@ -185,7 +185,7 @@ fn resolve_modes() {
             let (source, target) =
                 (Texture::new(ImageDesc { samples: 4, ..desc(format, 19, 1) }), Texture::new(desc(format, 19, 1)));
             for (index, sample) in samples.iter().enumerate() {
-                source.memory.span().write(index * source.surface().sample_pitch, &sample.repeat(19));
+                span(&source.memory).write(index * source.surface().sample_pitch, &sample.repeat(19));
             }
             resolve_rect(
                 runtime.level,
@@ -224,4 +224,10 @@ fn halving_gives_the_bits_of_the_sampler() {
             assert!(plain.chunks(4).eq(mirrored.chunks(4).rev()), "{format:?}");
         }
     });
+}
+
+/// The tests keep each allocation for as long as they use its span, and use it on one thread at a time.
+fn span(allocation: &Allocation) -> scoria_runtime::Span {
+    // SAFETY: see above.
+    unsafe { allocation.span() }
 }

@@ -1,7 +1,7 @@
 //! Many threads at once, on several queues and devices. `SCORIA_TEST_SOAK_SECONDS` makes it a soak.
 
 use crate::support::*;
-use scoria_runtime::Mutex;
+use scoria_os::Mutex;
 use std::time::{Duration, Instant};
 
 const DEVICES: u32 = 2;

@@ -2,7 +2,7 @@
 
 use super::*;
 use bytemuck::Pod;
-use scoria_runtime::Mutex;
+use scoria_os::Mutex;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 

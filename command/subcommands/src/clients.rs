@@ -1,5 +1,6 @@
 //! `--client`: what a library needs, beyond the loader's variables, before it will use Scoria.
 
+use scoria_settings::Variable;
 use std::env;
 
 #[derive(clap::Args)]
@@ -34,8 +35,8 @@ impl Clients {
             variables.extend([("WGPU_BACKEND", "vulkan"), ("WGPU_BACKEND_TYPE", "Vulkan")]);
             variables.extend(ADAPTER_NAMES.into_iter().filter(|name| is_set(name)).map(|name| (name, "Scoria")));
             // wgpu hides a driver that reports version 0, and not every program reads the opt-in.
-            if !is_set("SCORIA_CONFORMANCE_VERSION") {
-                variables.push(("SCORIA_CONFORMANCE_VERSION", "1.4.0.0"));
+            if !is_set(Variable::CONFORMANCE_VERSION.name) {
+                variables.push((Variable::CONFORMANCE_VERSION.name, "1.4.0.0"));
             }
         }
         if self.has(Client::Gl) {

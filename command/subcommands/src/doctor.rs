@@ -1,11 +1,12 @@
 //! `scoria doctor`: finds what keeps programs from using Scoria, and says how to mend it.
 
 use crate::environment::{DRIVER_FILTERS, DRIVER_LISTS};
-use crate::install::MANIFEST_IN_DATA;
-use crate::{Verdict, carried};
+use crate::layout::MANIFEST_IN_DATA;
+use crate::{Verdict, files, unpack};
 use anyhow::{Context, Result, ensure};
 use ash::vk::{self, ShaderStageFlags as Stage};
 use scoria_client::{Gpu, ImageDesc, Instance, Library, Options, State, Target, Way, driver_path, is_scoria};
+use scoria_settings::Variable;
 use scoria_simd::Level;
 use std::env;
 use std::fmt::Display;
@@ -39,10 +40,10 @@ pub fn run() -> Result<Verdict> {
     let chosen = check_variables(&mut findings);
     let manifest = match chosen.or_else(|| check_installation(&mut findings)) {
         Some(manifest) => manifest,
-        None => carried::own_manifest()?,
+        None => unpack::own_manifest()?,
     };
     // SAFETY: no other thread exists yet. The frame is drawn with Vulkan 1.3.
-    unsafe { env::remove_var("SCORIA_API_VERSION") };
+    unsafe { env::remove_var(Variable::API_VERSION.name) };
     check_filters(&mut findings, &manifest);
     // SAFETY: as above.
     let library = match unsafe { Library::through_loader(Library::SYSTEM_LOADER, &manifest) } {
@@ -140,7 +141,7 @@ fn check_variables(findings: &mut Findings) -> Option<PathBuf> {
 fn check_installation(findings: &mut Findings) -> Option<PathBuf> {
     let shared =
         env::var_os("XDG_DATA_DIRS").filter(|list| !list.is_empty()).unwrap_or("/usr/local/share:/usr/share".into());
-    let folders = carried::user_folder("XDG_DATA_HOME", ".local/share").into_iter().chain(env::split_paths(&shared));
+    let folders = files::user_folder("XDG_DATA_HOME", ".local/share").into_iter().chain(env::split_paths(&shared));
     let mut working = Vec::new();
     for manifest in folders.map(|folder| folder.join(MANIFEST_IN_DATA)).filter(|manifest| manifest.exists()) {
         match driver_path(&manifest) {

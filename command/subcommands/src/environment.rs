@@ -1,7 +1,7 @@
 //! `scoria env`: the variables that make a program use Scoria alone.
 
-use crate::carried;
 use crate::clients::Clients;
+use crate::unpack;
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 use std::process::Command;
@@ -56,7 +56,7 @@ pub fn apply(command: &mut Command, variables: Vec<(&str, String)>) {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    for (name, value) in variables(&carried::own_manifest()?)?.into_iter().chain(args.clients.variables()) {
+    for (name, value) in variables(&unpack::own_manifest()?)?.into_iter().chain(args.clients.variables()) {
         match args.format {
             Format::Sh if value.is_empty() => println!("unset {name}"),
             Format::Sh => println!("export {name}='{}'", value.replace('\'', r"'\''")),

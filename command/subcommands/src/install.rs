@@ -1,12 +1,13 @@
 //! `scoria install` and `scoria uninstall`.
 
-use crate::carried::{self, LIBRARY};
+use crate::embedded::{self, LIBRARY};
+use crate::files;
+use crate::layout::{Layout, MANIFEST_IN_DATA};
 use anyhow::{Context, Result, ensure};
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-pub const MANIFEST_IN_DATA: &str = "vulkan/icd.d/scoria_icd.json";
 /// Lies beside the library. After its first line come the numbers of folders that installing made,
 /// above the manifest and above the library. It has no paths, so that the prefix can move.
 const RECEIPT: &str = "receipt";
@@ -26,44 +27,32 @@ pub struct Args {
     prefix: Option<PathBuf>,
 }
 
-pub struct Layout {
-    pub manifest: PathBuf,
-    pub library: PathBuf,
-}
-
-impl Layout {
-    pub fn in_prefix(prefix: &Path) -> Layout {
-        Layout {
-            manifest: prefix.join("share").join(MANIFEST_IN_DATA),
-            library: prefix.join("lib/scoria").join(LIBRARY),
-        }
-    }
-
-    fn new(args: &Args) -> Result<Layout> {
-        if let Some(prefix) = args.prefix.as_deref().or(args.system.then_some("/usr/local".as_ref())) {
+impl Args {
+    fn layout(&self) -> Result<Layout> {
+        if let Some(prefix) = self.prefix.as_deref().or(self.system.then_some("/usr/local".as_ref())) {
             return Ok(Layout::in_prefix(&std::path::absolute(prefix)?));
         }
         let data =
-            carried::user_folder("XDG_DATA_HOME", ".local/share").context("there is no home folder: use --prefix")?;
+            files::user_folder("XDG_DATA_HOME", ".local/share").context("there is no home folder: use --prefix")?;
         Ok(Layout { manifest: data.join(MANIFEST_IN_DATA), library: data.join("scoria").join(LIBRARY) })
     }
+}
 
-    fn receipt(&self) -> PathBuf {
-        self.library.with_file_name(RECEIPT)
-    }
+fn receipt(layout: &Layout) -> PathBuf {
+    layout.library.with_file_name(RECEIPT)
+}
 
-    /// How many folders above the manifest, and above the library, an earlier install made.
-    fn made_folders(&self) -> Option<[usize; 2]> {
-        let counts = match fs::read_to_string(self.receipt()) {
-            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return None,
-            Err(error) => Err(error.to_string()),
-            Ok(text) => parse_receipt(&text).ok_or_else(|| "it is damaged, or from a later version".into()),
-        };
-        let warn = |cause: &String| {
-            eprintln!("warning: ignoring {}: {cause}. Uninstalling may leave empty folders", self.receipt().display())
-        };
-        counts.inspect_err(warn).ok()
-    }
+/// How many folders above the manifest, and above the library, an earlier install made.
+fn made_folders(layout: &Layout) -> Option<[usize; 2]> {
+    let counts = match fs::read_to_string(receipt(layout)) {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return None,
+        Err(error) => Err(error.to_string()),
+        Ok(text) => parse_receipt(&text).ok_or_else(|| "it is damaged, or from a later version".into()),
+    };
+    let warn = |cause: &String| {
+        eprintln!("warning: ignoring {}: {cause}. Uninstalling may leave empty folders", receipt(layout).display())
+    };
+    counts.inspect_err(warn).ok()
 }
 
 fn parse_receipt(text: &str) -> Option<[usize; 2]> {
@@ -73,27 +62,26 @@ fn parse_receipt(text: &str) -> Option<[usize; 2]> {
 }
 
 pub fn install(args: &Args) -> Result<()> {
-    let layout = Layout::new(args)?;
+    let layout = args.layout()?;
     let missing = [&layout.manifest, &layout.library]
         .map(|file| file.ancestors().skip(1).take_while(|folder| !folder.exists()).count());
-    let [above_manifest, above_library] = layout.made_folders().unwrap_or(missing);
+    let [above_manifest, above_library] = made_folders(&layout).unwrap_or(missing);
     if args.system {
-        // SAFETY: `umask` has no preconditions. Everyone must be able to enter the new folders.
-        unsafe { libc::umask(0o022) };
+        scoria_os::process::share_new_files();
     }
     let write = || {
-        carried::write_file(
-            &layout.receipt(),
+        files::write_file(
+            &receipt(&layout),
             format!("{RECEIPT_HEADER}\n{above_manifest} {above_library}\n").as_bytes(),
         )?;
-        carried::write_file(&layout.library, carried::driver())?;
+        files::write_file(&layout.library, embedded::driver())?;
         // A relative name lets a prefix move, but misses if a link leads to the manifest's folder.
         let (folder, relative) = (layout.manifest.with_file_name(""), Path::new("../../../lib/scoria").join(LIBRARY));
         fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
         let can_move =
             args.prefix.is_some() && folder.join(&relative).canonicalize().ok() == layout.library.canonicalize().ok();
         let library = if can_move { &relative } else { &layout.library };
-        carried::write_file(&layout.manifest, carried::manifest_naming(library)?.as_bytes())
+        files::write_file(&layout.manifest, embedded::manifest_naming(library)?.as_bytes())
     };
     write().with_context(|| {
         if args.system { "cannot install for everyone, which needs root" } else { "cannot install" }
@@ -109,10 +97,10 @@ pub fn install(args: &Args) -> Result<()> {
 }
 
 pub fn uninstall(args: &Args) -> Result<()> {
-    let layout = Layout::new(args)?;
-    let made = layout.made_folders().unwrap_or([0, 1]);
+    let layout = args.layout()?;
+    let made = made_folders(&layout).unwrap_or([0, 1]);
     let mut removed = 0;
-    for file in [&layout.manifest, &layout.library, &layout.receipt()] {
+    for file in [&layout.manifest, &layout.library, &receipt(&layout)] {
         match fs::remove_file(file) {
             Err(error) if error.kind() == ErrorKind::NotFound => {}
             outcome => removed += outcome.map(|()| 1).with_context(|| format!("cannot remove {}", file.display()))?,
@@ -122,7 +110,7 @@ pub fn uninstall(args: &Args) -> Result<()> {
     for (file, count) in [&layout.manifest, &layout.library].into_iter().zip(made) {
         file.ancestors().skip(1).take(count).for_each(|folder| _ = fs::remove_dir(folder));
     }
-    if let Some(cache) = carried::cache_folder().filter(|cache| args.prefix.is_none() && cache.exists()) {
+    if let Some(cache) = files::cache_folder().filter(|cache| args.prefix.is_none() && cache.exists()) {
         ensure!(fs::remove_dir_all(&cache).is_ok(), "cannot remove {}", cache.display());
         println!("Removed {}, which the command fills again when it needs to", cache.display());
     }

@@ -8,18 +8,22 @@ macro_rules! shader_source {
 }
 
 mod bench;
-mod carried;
 mod child;
 mod clients;
 mod cts;
 mod debug;
 mod demo;
 mod doctor;
+mod embedded;
 mod environment;
+mod files;
 mod install;
+mod layout;
 mod mesh;
 mod picture;
+mod program;
 mod run;
+mod unpack;
 mod use_log;
 
 use anyhow::Result;
@@ -70,15 +74,13 @@ impl Verdict {
 
 /// The manifest that the user gave, or else Scoria's.
 fn manifest_or_scoria(manifest: Option<PathBuf>) -> Result<PathBuf> {
-    manifest.map_or_else(|| Ok(carried::checkout_or_copy()?.join(carried::MANIFEST)), Ok)
+    manifest.map_or_else(|| Ok(unpack::checkout_or_copy()?.join(embedded::MANIFEST)), Ok)
 }
 
 /// `driver` is the driver's shared library.
 pub fn main(driver: &'static [u8]) -> ExitCode {
-    carried::set_driver(driver);
-    // A reader such as `head` may stop early, which should end the command quietly.
-    // SAFETY: no other thread exists yet, and the default action needs no handler.
-    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+    embedded::set_driver(driver);
+    scoria_os::process::end_on_broken_pipe();
     let outcome = match Command::parse() {
         Command::Run(args) => run::run(args),
         Command::Explain(args) => debug::explain(&args),

@@ -1,14 +1,13 @@
 //! `scoria run`: a program on this driver alone.
 
-use crate::clients::Clients;
 use crate::debug::{self, Modes};
+use crate::program::{Program, checked_range};
 use crate::use_log::UseLog;
-use crate::{Verdict, carried, child, environment};
-use anyhow::{Context, Result, bail};
-use std::ffi::OsString;
+use crate::{Verdict, child};
+use anyhow::{Context, Result};
+use scoria_settings::Variable;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::{Command, ExitStatus};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,52 +23,6 @@ pub struct Args {
     program: Program,
 }
 
-#[derive(clap::Args)]
-pub struct Program {
-    #[command(flatten)]
-    pub clients: Clients,
-    /// End with status 2, and say why, if the program succeeds without creating a device on Scoria
-    #[arg(long)]
-    pub require_device: bool,
-    /// The program and its arguments
-    #[arg(value_name = "COMMAND", required = true, trailing_var_arg = true)]
-    words: Vec<OsString>,
-}
-
-pub fn checked_range(text: &str) -> Result<String, String> {
-    scoria_settings::parse_range(text).map(|_| text.into()).map_err(|good| format!("use {good}"))
-}
-
-impl Program {
-    pub fn command(&self) -> Result<Command> {
-        let mut command = Command::new(&self.words[0]);
-        command.args(&self.words[1..]);
-        environment::choose_driver(&mut command, &carried::own_manifest()?)?;
-        environment::apply(&mut command, self.clients.variables());
-        Ok(command)
-    }
-
-    /// Ends this process as the program ended, unless that was well. Then it fails if a required device is missing.
-    pub fn end(&self, status: ExitStatus, log: &UseLog) -> Result<()> {
-        if self.require_device && !log.has_device {
-            let diagnosis = log.diagnosis(&self.clients);
-            if status.success() {
-                bail!(diagnosis);
-            }
-            // It may be why the program failed.
-            eprintln!("warning: {diagnosis}");
-        }
-        child::end_if_failed(status);
-        Ok(())
-    }
-}
-
-impl std::fmt::Display for Program {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        self.words.join(" ".as_ref() as &std::ffi::OsStr).display().fmt(f)
-    }
-}
-
 pub fn run(args: Args) -> Result<Verdict> {
     let mut command = args.program.command()?;
     if let Some(folder) = args.frames {
@@ -82,8 +35,8 @@ pub fn run(args: Args) -> Result<Verdict> {
             );
         }
         // The program may change its directory.
-        command.env("SCORIA_FRAMES", std::path::absolute(folder)?);
-        command.envs(args.frame_range.map(|range| ("SCORIA_FRAME_RANGE", range)));
+        command.env(Variable::FRAMES.name, std::path::absolute(folder)?);
+        command.envs(args.frame_range.map(|range| (Variable::FRAME_RANGE.name, range)));
     }
     args.modes.apply(&mut command);
     if args.modes.check {

@@ -4,11 +4,12 @@
 
 use crate::clients::{Client, Clients};
 use anyhow::{Context, Result};
+use scoria_settings::Variable;
 use std::fs::{self, File};
 use std::io::Write;
 use std::process::Command;
 
-const VARIABLE: &str = "SCORIA_USE_LOG";
+const VARIABLE: &str = Variable::USE_LOG.name;
 
 /// What a program's processes asked of the driver.
 #[derive(Default)]

@@ -9,14 +9,12 @@
 //! no longer than Vulkan keeps it alive.
 
 pub mod entry_points;
-mod library;
 mod loader;
 mod object;
 mod pointers;
 mod pooled;
 mod trampoline;
 
-pub use library::LibraryHold;
 pub(crate) use object::object;
 pub use object::{Allocator, Object, destroy, is_own_surface, private_data_of, set_name};
 pub use pointers::*;

@@ -5,7 +5,7 @@ use crate::device::Device;
 use crate::private_data::PrivateData;
 use crate::{Result, refuse};
 use ash::vk::{self, Handle};
-use scoria_render::runtime::Mutex;
+use scoria_os::Mutex;
 use std::alloc::Layout;
 use std::ffi::c_void;
 

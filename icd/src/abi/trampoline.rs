@@ -12,7 +12,7 @@ use crate::instance::Instance;
 use crate::queue::Queue;
 use crate::refusal::forward_refusal;
 use ash::vk::{self, Handle};
-use scoria_render::runtime::DefaultFloatMode;
+use scoria_os::DefaultFloatMode;
 use std::any::Any;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -184,7 +184,7 @@ fn report_panic(function: &str, device: Option<&DeviceContext>, panic: Box<dyn A
             // The application may free its memory as soon as it hears of the loss.
             _ = device.wait(|| false);
         }
-        None => scoria_render::runtime::report(cause),
+        None => scoria_os::report(cause),
     }
 }
 

@@ -3,8 +3,9 @@
 use super::API_VERSION;
 use super::extensions::{DEVICE, Extension, INSTANCE, NEEDS};
 use ash::vk;
-use scoria_render::runtime::{report, variable};
+use scoria_os::report;
 use scoria_render::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
+use scoria_settings::Variable;
 use std::sync::LazyLock;
 
 /// It is read once, and has nothing to free when the library is unloaded.
@@ -27,10 +28,10 @@ fn all() -> impl Iterator<Item = &'static Extension> {
 impl Offer {
     fn from_environment() -> Self {
         Offer {
-            api_version: variable("SCORIA_API_VERSION", parse_api_version).unwrap_or(API_VERSION),
-            subgroup_size: variable("SCORIA_SUBGROUP_SIZE", parse_subgroup_size).unwrap_or(SUBGROUP_SIZE),
-            conformance_version: variable("SCORIA_CONFORMANCE_VERSION", parse_conformance_version).unwrap_or_default(),
-            only_common_formats: variable("SCORIA_FORMATS", parse_only_common).unwrap_or(false),
+            api_version: Variable::API_VERSION.read(parse_api_version).unwrap_or(API_VERSION),
+            subgroup_size: Variable::SUBGROUP_SIZE.read(parse_subgroup_size).unwrap_or(SUBGROUP_SIZE),
+            conformance_version: Variable::CONFORMANCE_VERSION.read(parse_conformance_version).unwrap_or_default(),
+            only_common_formats: Variable::FORMATS.read(parse_only_common).unwrap_or(false),
             extensions: Offered::from_environment(|name| {
                 report(format_args!("ignoring {name} in SCORIA_HIDE_EXTENSIONS: the driver has no such extension"))
             }),
@@ -54,8 +55,10 @@ pub struct Offered {
 
 impl Offered {
     pub fn from_environment(on_unknown: impl FnMut(&str)) -> Self {
-        let (mut offered, names) =
-            (Offered { hidden: [false; _] }, std::env::var("SCORIA_HIDE_EXTENSIONS").unwrap_or_default());
+        let (mut offered, names) = (
+            Offered { hidden: [false; _] },
+            Variable::HIDE_EXTENSIONS.read(|names| Ok(names.to_owned())).unwrap_or_default(),
+        );
         names.split([',', ' ', '\n']).filter(|name| !name.is_empty() && !offered.hide(name)).for_each(on_unknown);
         offered
     }

@@ -6,7 +6,7 @@ use crate::abi::{chained_mut, enumerate, object};
 use crate::debugging::utils::Messengers;
 use ash::vk;
 use scoria_definitions::khr::maintenance9::QueueFamilyOwnershipTransferPropertiesKHR;
-use scoria_render::runtime::HostMemory;
+use scoria_os::HostMemory;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 

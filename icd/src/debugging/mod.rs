@@ -5,10 +5,11 @@ pub mod poison;
 pub mod usage;
 pub mod utils;
 
-use crate::abi::{LibraryHold, chained};
+use crate::abi::chained;
 use crate::capabilities::extensions::Enabled;
 use crate::capabilities::features;
 use ash::vk;
+use scoria_os::LibraryHold;
 use scoria_render::observe::{Checker, session};
 use scoria_render::shader::Robustness;
 use scoria_render::trace::Finding;

@@ -7,8 +7,8 @@ use crate::device::Device;
 use crate::instance::Instance;
 use crate::queue::Queue;
 use ash::vk::{self, DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
+use scoria_os::Mutex;
 use scoria_render::observe::Note;
-use scoria_render::runtime::Mutex;
 use std::ffi::{CString, c_void};
 
 #[derive(Clone, Copy)]

@@ -97,12 +97,17 @@ impl DescriptorSet {
         Some(set)
     }
 
+    fn span(&self) -> Span {
+        // SAFETY: valid usage keeps a set until no command uses it, and orders its updates with those commands.
+        unsafe { self.memory.span() }
+    }
+
     fn descriptors(&self) -> Span {
-        self.memory.span().slice(0, self.size as u64)
+        self.span().slice(0, self.size as u64)
     }
 
     fn reaches(&self) -> Span {
-        self.memory.span().slice(self.size as u64, vk::WHOLE_SIZE)
+        self.span().slice(self.size as u64, vk::WHOLE_SIZE)
     }
 
     /// What an update or a copy that starts in `binding` may touch.

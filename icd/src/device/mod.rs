@@ -4,7 +4,7 @@ mod context;
 
 pub use context::DeviceContext;
 
-use crate::abi::{Allocator, LibraryHold, Object, array, chained, object};
+use crate::abi::{Allocator, Object, array, chained, object};
 use crate::capabilities::extensions::{self, Enabled};
 use crate::capabilities::features;
 use crate::capabilities::offer::OFFER;
@@ -12,7 +12,8 @@ use crate::capabilities::physical_device::{PhysicalDevice, QUEUE_PRIORITY, queue
 use crate::queue::{Queue, Waiters};
 use crate::{Result, refuse, use_log};
 use ash::vk;
-use scoria_render::runtime::{Mutex, Runtime, Settings};
+use scoria_os::{LibraryHold, Mutex};
+use scoria_runtime::{Runtime, Settings};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 

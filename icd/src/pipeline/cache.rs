@@ -9,7 +9,7 @@ use crate::abi::{Allocator, Object, array, object, write_blob};
 use crate::capabilities::properties::{DEVICE_ID, STORED_DATA_UUID, VENDOR_ID};
 use crate::device::Device;
 use ash::vk;
-use scoria_render::runtime::Mutex;
+use scoria_os::Mutex;
 use scoria_render::shader::{Robustness, Shader};
 use std::collections::BTreeMap;
 use std::ffi::c_void;

@@ -1,7 +1,8 @@
 //! Saves presented frames as PNG files, when `SCORIA_FRAMES` names a folder.
 
 use super::Picture;
-use scoria_render::runtime::{report, variable};
+use scoria_os::report;
+use scoria_settings::Variable;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
@@ -15,11 +16,8 @@ pub struct Frames {
 
 impl Frames {
     pub fn from_environment() -> Option<Frames> {
-        let folder = std::env::var_os("SCORIA_FRAMES").filter(|folder| !folder.is_empty())?.into();
-        Some(Frames {
-            folder,
-            range: variable("SCORIA_FRAME_RANGE", scoria_settings::parse_range).unwrap_or(0..=u64::MAX),
-        })
+        let folder = Variable::FRAMES.path()?;
+        Some(Frames { folder, range: Variable::FRAME_RANGE.read(scoria_settings::parse_range).unwrap_or(0..=u64::MAX) })
     }
 
     /// Counts a present, among all of the process's, and says where its frame goes if it is wanted.

@@ -56,13 +56,15 @@ impl Drop for Swapchain {
 
 impl Swapchain {
     pub fn memory(&self, index: u32) -> Span {
-        self.images[index as usize].1.memory.span()
+        // SAFETY: valid usage keeps a swapchain until nothing uses its images.
+        unsafe { self.images[index as usize].1.memory.span() }
     }
 
     fn add_image(&mut self, info: &vk::ImageCreateInfo, allocator: Allocator) -> Result {
         let image = Image::new(info)?;
-        let memory =
-            Allocation::new(image.texels.size(None) as usize).filter(|memory| image.texels.bind(None, memory.span()));
+        // SAFETY: the swapchain releases the image before its memory.
+        let bind = |memory: &Allocation| image.texels.bind(None, unsafe { memory.span() });
+        let memory = Allocation::new(image.texels.size(None) as usize).filter(bind);
         let memory =
             memory.ok_or_else(|| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, "no room for a swapchain's images"))?;
         self.images.push((image.into_handle(allocator)?, Arc::new(Slot { memory, owner: AtomicU8::new(FREE) })));

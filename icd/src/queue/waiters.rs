@@ -1,6 +1,7 @@
 //! The one way in which threads wait for each other.
 
-use scoria_render::runtime::{Condvar, Mutex, poll_until};
+use scoria_os::{Condvar, Mutex};
+use scoria_runtime::poll_until;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};

@@ -5,11 +5,8 @@ use crate::abi::Object;
 use crate::device::Device;
 use crate::{Result, refuse};
 use ash::vk::{self, ExternalMemoryFeatureFlags as Can, ExternalMemoryHandleTypeFlags as Handle};
-use scoria_render::runtime::{Allocation, Span};
 use std::ffi::c_void;
-use std::fs::File;
-use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, IntoRawFd, RawFd};
+use std::os::fd::IntoRawFd;
 
 /// The sparse flags.
 const NOT_SHAREABLE: vk::BufferCreateFlags = vk::BufferCreateFlags::from_raw(0b111);
@@ -28,62 +25,11 @@ pub fn properties(handle: Handle) -> Option<vk::ExternalMemoryProperties> {
     })
 }
 
-/// An anonymous file, mapped. It has an allocation's slack behind its span.
-pub struct SharedFile {
-    file: File,
-    pub span: Span,
-}
-
-impl SharedFile {
-    pub fn new(len: usize) -> io::Result<Self> {
-        // SAFETY: the name is a C string.
-        let fd = unsafe { libc::memfd_create(c"scoria-memory".as_ptr(), libc::MFD_CLOEXEC) };
-        if fd < 0 {
-            return Err(io::Error::last_os_error());
-        }
-        // SAFETY: the descriptor is new.
-        let file = unsafe { File::from_raw_fd(fd) };
-        file.set_len((len + Allocation::SLACK) as u64)?;
-        Self::map(file, len)
-    }
-
-    /// Leaves `fd` open, since the application keeps it if the allocation fails.
-    pub fn import(fd: RawFd, len: usize) -> io::Result<Self> {
-        if fd < 0 {
-            return Err(io::Error::from_raw_os_error(libc::EBADF));
-        }
-        // SAFETY: it is only duplicated, which fails if it is not open.
-        let file = File::from(unsafe { BorrowedFd::borrow_raw(fd) }.try_clone_to_owned()?);
-        if file.metadata()?.len() < (len + Allocation::SLACK) as u64 {
-            return Err(io::Error::other("it holds less memory than was asked for"));
-        }
-        Self::map(file, len)
-    }
-
-    fn map(file: File, len: usize) -> io::Result<Self> {
-        let (access, fd) = (libc::PROT_READ | libc::PROT_WRITE, file.as_raw_fd());
-        // SAFETY: the mapping is a new one, and the file is as long. `drop` unmaps it.
-        unsafe {
-            match libc::mmap(std::ptr::null_mut(), len + Allocation::SLACK, access, libc::MAP_SHARED, fd, 0) {
-                libc::MAP_FAILED => Err(io::Error::last_os_error()),
-                start => Ok(SharedFile { file, span: Span::new(start.cast(), len) }),
-            }
-        }
-    }
-}
-
-impl Drop for SharedFile {
-    fn drop(&mut self) {
-        // SAFETY: `map` mapped this range.
-        unsafe { libc::munmap(self.span.start().cast(), self.span.len() + Allocation::SLACK) };
-    }
-}
-
 pub fn get_fd(_: &Device, info: &vk::MemoryGetFdInfoKHR, out: &mut i32) -> Result {
     let Some(shared) = DeviceMemory::get(info.memory).shared_file() else {
         return Err(refuse(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE, "the memory was not allocated for export"));
     };
-    let copy = shared.file.try_clone();
+    let copy = shared.export();
     *out = copy
         .map_err(|error| refuse(vk::Result::ERROR_TOO_MANY_OBJECTS, format_args!("cannot export memory: {error}")))?
         .into_raw_fd();

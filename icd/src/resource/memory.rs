@@ -1,15 +1,16 @@
 //! `VkDeviceMemory`. It is host memory, always mapped and always coherent.
 
-use super::external::SharedFile;
 use crate::abi::{Allocator, Object, chained, chained_mut, object, optional_mut};
 use crate::capabilities::physical_device::heap_size;
 use crate::debugging::poison;
 use crate::device::{Device, DeviceContext};
 use crate::{Result, refuse};
 use ash::vk;
+use scoria_os::SharedMapping;
 use scoria_render::runtime::{Allocation, Span};
 use std::ffi::c_void;
 use std::fmt::Display;
+use std::os::fd::{FromRawFd, OwnedFd};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -23,16 +24,20 @@ object!(DeviceMemory, vk::DeviceMemory);
 
 enum Backing {
     Own(Allocation),
-    File(SharedFile),
+    /// The mapping ends with an allocation's slack.
+    File(SharedMapping),
     Imported(Span),
 }
 
 impl DeviceMemory {
     fn span(&self) -> Span {
-        match &self.backing {
-            Backing::Own(allocation) => allocation.span(),
-            Backing::File(file) => file.span,
-            Backing::Imported(span) => *span,
+        // SAFETY: valid usage keeps the memory until nothing uses it, and orders the accesses to it.
+        unsafe {
+            match &self.backing {
+                Backing::Own(allocation) => allocation.span(),
+                Backing::File(file) => Span::new(file.start(), file.size() - Allocation::SLACK),
+                Backing::Imported(span) => *span,
+            }
         }
     }
 
@@ -40,7 +45,7 @@ impl DeviceMemory {
         self.span().slice(offset, vk::WHOLE_SIZE)
     }
 
-    pub fn shared_file(&self) -> Option<&SharedFile> {
+    pub fn shared_file(&self) -> Option<&SharedMapping> {
         if let Backing::File(file) = &self.backing { Some(file) } else { None }
     }
 }
@@ -104,16 +109,20 @@ pub fn allocate(
     let is_exported = chained::<vk::ExportMemoryAllocateInfo>(info.p_next)
         .is_some_and(|export| export.handle_types.contains(vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD));
     let backing = match (fd, pointer) {
-        (Some(import), _) => Backing::File(SharedFile::import(import.fd, len).map_err(|error| {
-            refuse(
-                vk::Result::ERROR_INVALID_EXTERNAL_HANDLE,
-                format_args!("cannot import file descriptor {}: {error}", import.fd),
-            )
-        })?),
+        (Some(import), _) => {
+            Backing::File(SharedMapping::import(import.fd, len + Allocation::SLACK).map_err(|error| {
+                refuse(
+                    vk::Result::ERROR_INVALID_EXTERNAL_HANDLE,
+                    format_args!("cannot import file descriptor {}: {error}", import.fd),
+                )
+            })?)
+        }
         // SAFETY: by valid usage the bytes outlive the memory. Images ask for their slack
         // themselves, and buffers are read without any.
         (_, Some(import)) => Backing::Imported(unsafe { Span::new(import.p_host_pointer.cast(), len) }),
-        _ if is_exported => Backing::File(SharedFile::new(len).map_err(|error| no_room(&error))?),
+        _ if is_exported => {
+            Backing::File(SharedMapping::new(len + Allocation::SLACK).map_err(|error| no_room(&error))?)
+        }
         _ => Backing::Own(Allocation::new(len).ok_or_else(|| no_room(&"the host has no room"))?),
     };
     let has_address = chained::<vk::MemoryAllocateFlagsInfo>(info.p_next)
@@ -134,7 +143,7 @@ pub fn allocate(
     memory.publish(allocator, out)?;
     if let Some(import) = fd {
         // SAFETY: a successful import takes the descriptor over.
-        unsafe { libc::close(import.fd) };
+        drop(unsafe { OwnedFd::from_raw_fd(import.fd) });
     }
     Ok(())
 }

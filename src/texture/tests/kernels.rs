@@ -95,7 +95,7 @@ fn every_level_gives_the_same_bits() {
         for (extent, layers) in [([32, 32, 1], 6), ([37, 21, 1], 1), ([9, 5, 18], 1)] {
             let image_type = if extent[2] > 1 { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D };
             let texture = Texture::new(ImageDesc { image_type, extent, layers, levels: 5, ..desc(format, 1, 1) });
-            let memory = texture.memory.span();
+            let memory = span(&texture.memory);
             (0..memory.len()).for_each(|offset| memory.write(offset, &[random.bits() as u8]));
             for _ in 0..60 {
                 compare_levels(&texture.view(), random.sampler(), random.op(), &mut random);

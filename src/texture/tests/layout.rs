@@ -25,7 +25,7 @@ fn impossible_images_and_bindings_are_refused() {
     assert!(error(ImageDesc { levels: 16, ..desc(F::R8_UNORM, 1, 1) }).contains("levels"));
     assert!(error(ImageDesc { layers: 2048, ..desc(F::R32G32B32A32_UINT, 16384, 16384) }).contains("2 GiB"));
     let image = Image::new(&desc(F::R32_SFLOAT, 64, 64)).unwrap();
-    assert!(!image.bind(None, Allocation::new(64).unwrap().span()));
+    assert!(!image.bind(None, span(&Allocation::new(64).unwrap())));
     let unbound = ImageView::new(&image, &ViewDesc::whole(vk::ImageViewType::TYPE_2D, image.desc().format));
     assert_eq!(at(0.0, 0.0).read(&unbound, &Sampler::default(), FETCH), [0.0; 4]);
 }

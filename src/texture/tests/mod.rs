@@ -22,7 +22,7 @@ impl Texture {
     fn new(desc: ImageDesc) -> Texture {
         let image = Image::new(&desc).unwrap();
         let memory = Allocation::new(image.size(None) as usize).unwrap();
-        assert!(image.bind(None, memory.span()));
+        assert!(image.bind(None, span(&memory)));
         Texture { image, memory }
     }
 
@@ -41,7 +41,7 @@ impl Texture {
     }
 
     fn write(&self, at: *mut u8, bytes: &[u8]) {
-        self.memory.span().write(at.addr() - self.memory.span().start().addr(), bytes);
+        span(&self.memory).write(at.addr() - span(&self.memory).start().addr(), bytes);
     }
 
     fn view_desc(&self) -> ViewDesc {
@@ -110,4 +110,10 @@ impl Operands {
         Level::available().into_iter().for_each(|level| assert_eq!(at_level(level), result));
         result
     }
+}
+
+/// The tests keep each allocation for as long as they use its span, and use it on one thread at a time.
+fn span(allocation: &Allocation) -> scoria_runtime::Span {
+    // SAFETY: see above.
+    unsafe { allocation.span() }
 }

@@ -154,7 +154,7 @@ fn ycbcr_conversion() {
     planar.write(planar.image.surface(vk::ImageAspectFlags::PLANE_0, 0).base, &[81, 1, 2, 3]);
     planar.write(planar.image.surface(vk::ImageAspectFlags::PLANE_1, 0).base, &[90, 240, 10, 200]);
     let interleaved = Texture::new(desc(F::B8G8R8G8_422_UNORM, 4, 2));
-    interleaved.write(interleaved.memory.span().start(), &[90, 81, 240, 1, 10, 2, 200, 3]);
+    interleaved.write(span(&interleaved.memory).start(), &[90, 81, 240, 1, 10, 2, 200, 3]);
     for texture in [&planar, &interleaved] {
         assert_eq!(convert(texture, Model::YCBCR_601, Location::COSITED_EVEN, 0.0), [254.0, 0.0, -1.0, 255.0]);
         assert_eq!(convert(texture, Model::RGB_IDENTITY, Location::COSITED_EVEN, 1.0), [220.0, 1.0, 50.0, 255.0]);

@@ -4,7 +4,7 @@ use crate::{Features, Instance, Library, Recorder, create};
 use anyhow::{Context, Result};
 use ash::{ext, khr, vk};
 use scoria_definitions::depth_clamp_control::{self, PFN_vkCmdSetDepthClampRangeEXT};
-use scoria_runtime::Mutex;
+use scoria_os::Mutex;
 use std::collections::HashMap;
 use std::ffi::CStr;
 use std::thread::{self, ThreadId};

@@ -1,6 +1,6 @@
 //! Running scenes in child processes, so that no driver sees another's threads, memory or caches.
 
-use super::{Args, Driver, Kind, Output, Scene, median};
+use super::{Args, Driver, Kind, Measurement, Output, Scene};
 use anyhow::{Context, Result, ensure};
 use std::process::{Command, Stdio};
 
@@ -18,24 +18,6 @@ pub struct Job<'a> {
     pub env: &'a [(&'a str, &'a str)],
     /// A second process does the same work at the same time.
     pub has_twin: bool,
-}
-
-pub struct Measurement {
-    pub milliseconds: Vec<f64>,
-    /// In MiB. NaN where the system does not tell.
-    pub peak_memory: f64,
-    pub output: Output,
-}
-
-impl Measurement {
-    pub fn time(&self) -> f64 {
-        median(self.milliseconds.clone())
-    }
-
-    /// The line that a child prints last.
-    pub fn line(&self) -> String {
-        std::iter::once(&self.peak_memory).chain(&self.milliseconds).map(|number| format!("{number} ")).collect()
-    }
 }
 
 impl<'a> Job<'a> {

@@ -4,6 +4,7 @@ use super::child::Job;
 use super::{Args, Driver};
 use crate::Verdict;
 use anyhow::Result;
+use scoria_settings::Variable;
 use scoria_simd::Level;
 
 const THREADS: [&str; 3] = ["1", "2", "7"];
@@ -19,13 +20,13 @@ pub fn check(args: &Args, driver: &Driver) -> Result<Verdict> {
         let folder = records.path().to_string_lossy();
         let plain = levels.iter().flat_map(|&level| {
             THREADS.map(|threads| {
-                (format!("{level} x{threads}"), vec![("SCORIA_SIMD", level), ("SCORIA_THREADS", threads)])
+                (format!("{level} x{threads}"), vec![(Variable::SIMD.name, level), (Variable::THREADS.name, threads)])
             })
         });
         let observed = TRACES.map(|trace| {
             (
                 format!("a trace of {trace}"),
-                vec![("SCORIA_TRACE", trace), ("SCORIA_PIXEL", "20,20"), ("SCORIA_RECORDS", &folder)],
+                vec![(Variable::TRACE.name, trace), (Variable::PIXEL.name, "20,20"), (Variable::RECORDS.name, &folder)],
             )
         });
         for (name, env) in plain.chain(observed) {

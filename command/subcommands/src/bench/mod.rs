@@ -6,6 +6,7 @@ mod child;
 mod compare;
 mod driver;
 mod identity;
+mod measurement;
 mod output;
 mod scaling;
 mod scenes;
@@ -15,8 +16,9 @@ use crate::Verdict;
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use driver::Driver;
+use measurement::{Kind, Measurement};
 use output::Output;
-use scenes::{Kind, SCENES, Scene};
+use scenes::{SCENES, Scene};
 use session::Session;
 use std::path::PathBuf;
 

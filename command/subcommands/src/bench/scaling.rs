@@ -5,6 +5,7 @@ use super::scenes::GROWING;
 use super::{Args, Driver, Kind, geometric_mean};
 use crate::Verdict;
 use anyhow::Result;
+use scoria_settings::Variable;
 
 pub fn run(args: &Args, driver: &Driver) -> Result<Verdict> {
     println!("Milliseconds, median of {} rounds.", args.rounds);
@@ -21,8 +22,8 @@ fn compare_threads(args: &Args, driver: &Driver) -> Result<()> {
         if rows.is_empty() {
             println!("\n{:<14}{:>10}{:>10}{:>10}{:>13}", "scene", "1 thread", "2 threads", "speed-up", "2 processes");
         }
-        let job = Job { env: &[("SCORIA_THREADS", "1")], ..Job::new(args, scene, driver) };
-        let jobs = [job, Job { env: &[("SCORIA_THREADS", "2")], ..job }, Job { has_twin: true, ..job }];
+        let job = Job { env: &[(Variable::THREADS.name, "1")], ..Job::new(args, scene, driver) };
+        let jobs = [job, Job { env: &[(Variable::THREADS.name, "2")], ..job }, Job { has_twin: true, ..job }];
         let runs = measure(&jobs, args.rounds)?;
         let [one, two, twinned] = [0, 1, 2].map(|index| runs[index].time());
         let [speed_up, control] = [one / two, 2.0 * one / twinned];

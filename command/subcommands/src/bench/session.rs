@@ -1,7 +1,6 @@
 //! What a scene is given: a driver, a size and a stopwatch.
 
-use super::child::Measurement;
-use super::{Args, Kind, Output};
+use super::{Args, Kind, Measurement, Output};
 use anyhow::Result;
 use scoria_client::{Gpu, Library, Options};
 use std::cell::{Cell, RefCell};

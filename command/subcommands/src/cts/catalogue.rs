@@ -33,7 +33,7 @@ fn cache_path(deqp: &Path) -> Result<PathBuf> {
     let metadata = deqp.metadata()?;
     let mut hasher = DefaultHasher::new();
     (deqp, metadata.len(), metadata.modified()?).hash(&mut hasher);
-    let directory = crate::carried::cache_folder()
+    let directory = crate::files::cache_folder()
         .context("there is no home directory to cache the list of cases in: set XDG_CACHE_HOME")?;
     fs::create_dir_all(&directory)
         .with_context(|| format!("cannot create {}: set XDG_CACHE_HOME", directory.display()))?;

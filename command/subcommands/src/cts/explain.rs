@@ -7,6 +7,7 @@ use crate::debug::{Modes, Questions};
 use crate::{Verdict, environment, picture};
 use anyhow::{Context, Result, ensure};
 use scoria_records::{Attachment, Encoding, Picture, Printable, Tuple};
+use scoria_settings::Variable;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -57,7 +58,7 @@ impl Run<'_> {
             .arg(format!("--deqp-log-filename={}", self.log_path().display()));
         command.args(["--deqp-shadercache=disable", "--deqp-log-images=enable"]);
         command.env(formats::VARIABLE, self.formats.setting());
-        environment::choose_driver(command.env("SCORIA_CONFORMANCE_VERSION", ""), &self.manifest)?;
+        environment::choose_driver(command.env(Variable::CONFORMANCE_VERSION.name, ""), &self.manifest)?;
         Ok(command)
     }
 

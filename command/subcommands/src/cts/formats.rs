@@ -2,8 +2,9 @@
 
 use anyhow::{Result, anyhow};
 use clap::ValueEnum;
+use scoria_settings::Variable;
 
-pub const VARIABLE: &str = "SCORIA_FORMATS";
+pub const VARIABLE: &str = Variable::FORMATS.name;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -106,7 +106,7 @@ fn run_cases(args: Args) -> Result<Verdict> {
     let formats = args.formats.chosen()?;
     let baseline = match (&args.baseline, &args.driver) {
         (Some(path), _) => Baseline::read(path)?,
-        (None, None) => Baseline::read(&crate::carried::cts_runs()?.join(formats.baseline()))?,
+        (None, None) => Baseline::read(&crate::unpack::cts_runs()?.join(formats.baseline()))?,
         (None, Some(_)) => Baseline::default(),
     };
     let manifest = std::path::absolute(crate::manifest_or_scoria(args.driver.clone())?)?;

@@ -7,6 +7,7 @@ use deqp_runner::deqp_command::DeqpCommand;
 use deqp_runner::{
     CommandLineRunOptions, RunnerResult, RunnerResults, TestCase, TestCommand, TestConfiguration, TestGroups,
 };
+use scoria_settings::Variable;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -50,7 +51,7 @@ pub fn run(
     let mut config = configure(output, jobs, options.timeout)?;
     config.env.extend(crate::environment::variables(manifest)?.into_iter().map(|(name, value)| (name.into(), value)));
     // Results must never rest on a claim to be certified.
-    config.env.insert("SCORIA_CONFORMANCE_VERSION".into(), String::new());
+    config.env.insert(Variable::CONFORMANCE_VERSION.name.into(), String::new());
     config.env.insert(formats::VARIABLE.into(), formats.setting().into());
     // Knowing the expected failures saves it from running their batches again.
     let expected = cases.iter().filter_map(|case| Some((case, baseline.status_of(case)?)));

@@ -13,7 +13,7 @@ const PACKAGE: &str = "dEQP-VK.";
 /// The name and file of each subset in `cts_runs/`.
 pub fn subsets() -> Result<BTreeMap<String, PathBuf>> {
     // Without the folder, a subset such as `api` would be taken for the CTS's group of that name.
-    let folder = crate::carried::cts_runs()?;
+    let folder = crate::unpack::cts_runs()?;
     let files = folder.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
     let files = files.with_context(|| format!("cannot read the subsets in {}", folder.display()))?;
     let named = |file: &DirEntry| Some((file.file_name().to_str()?.strip_suffix(".txt")?.into(), file.path()));

@@ -3,13 +3,14 @@
 pub mod records;
 pub mod report;
 
-use crate::run::{Program, checked_range};
+use crate::program::{Program, checked_range};
 use crate::use_log::UseLog;
 use crate::{Verdict, child};
 use anyhow::{Result, bail, ensure};
 use records::Records;
 use report::Report;
 use scoria_records::Record;
+use scoria_settings::Variable;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 
@@ -110,7 +111,11 @@ impl Modes {
     }
 
     pub fn apply(&self, command: &mut Command) {
-        let switches = [("SCORIA_CHECK", self.check), ("SCORIA_POISON", self.poison), ("SCORIA_PRINTF", self.printf)];
+        let switches = [
+            (Variable::CHECK.name, self.check),
+            (Variable::POISON.name, self.poison),
+            (Variable::PRINTF.name, self.printf),
+        ];
         command.envs(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| (name, "1")));
     }
 }
@@ -125,17 +130,20 @@ impl Questions {
         let Filters { submit, pass, draw, primitive, dispatch, image } = &self.filters;
         let pixels: Vec<String> = self.pixel.iter().map(|[x, y, layer]| format!("{x},{y},{layer}")).collect();
         let given = [
-            ("SUBMIT", submit),
-            ("PASS", pass),
-            ("DRAW", draw),
-            ("PRIMITIVE", primitive),
-            ("DISPATCH", dispatch),
-            ("IMAGE", image),
+            (Variable::SUBMIT, submit),
+            (Variable::PASS, pass),
+            (Variable::DRAW, draw),
+            (Variable::PRIMITIVE, primitive),
+            (Variable::DISPATCH, dispatch),
+            (Variable::IMAGE, image),
         ];
-        command.envs(given.into_iter().filter_map(|(name, value)| Some((format!("SCORIA_{name}"), value.as_ref()?))));
-        command.env("SCORIA_PIXEL", pixels.join(";")).env("SCORIA_CAPTURE", u8::from(captures).to_string());
-        command
-            .envs(self.traced().into_iter().flat_map(|traced| [("SCORIA_TRACE", &**traced), ("SCORIA_PRINTF", "1")]));
+        command.envs(given.into_iter().filter_map(|(variable, value)| Some((variable.name, value.as_ref()?))));
+        command.env(Variable::PIXEL.name, pixels.join(";")).env(Variable::CAPTURE.name, u8::from(captures).to_string());
+        command.envs(
+            self.traced()
+                .into_iter()
+                .flat_map(|traced| [(Variable::TRACE.name, &**traced), (Variable::PRINTF.name, "1")]),
+        );
         observe(command, self.max_size)
     }
 
@@ -157,8 +165,9 @@ impl Questions {
 
 fn observe(command: &mut Command, max_mib: u16) -> Result<(ExitStatus, Records)> {
     let folder = tempfile::tempdir()?;
-    let status =
-        child::run(command.env("SCORIA_RECORDS", folder.path()).env("SCORIA_RECORDS_MIB", max_mib.to_string()))?;
+    let status = child::run(
+        command.env(Variable::RECORDS.name, folder.path()).env(Variable::RECORDS_MIB.name, max_mib.to_string()),
+    )?;
     let records = Records::read(folder.path(), usize::from(max_mib) << 20)?;
     Ok((status, records))
 }

@@ -10,20 +10,10 @@ mod latency;
 mod transfer;
 mod ui;
 
-use super::{Output, Session};
+use super::{Kind, Output, Session};
 use anyhow::Result;
 use ash::vk::Format;
 use scoria_client::{Gpu, Image, ImageDesc};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    /// Timed once the driver is warm.
-    Throughput,
-    /// Timed from cold.
-    ColdLatency,
-    /// Timed once the driver is warm, but too little work to count as throughput.
-    WarmLatency,
-}
 
 pub struct Scene {
     pub name: &'static str,

@@ -2,7 +2,8 @@
 
 use std::ffi::c_void;
 
-/// A reference to the library. The loader has another while it is in any of our calls.
+/// A reference to the library that holds this code. Dropping it never unloads the running code, because the
+/// loader has a reference of its own during every call into the driver.
 pub struct LibraryHold(usize);
 
 impl LibraryHold {

@@ -52,7 +52,7 @@ impl HostMemory {
 
 fn machine() -> Limit {
     // SAFETY: `sysconf` has no preconditions.
-    let [pages, page_bytes] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    let [pages, page_bytes] = unsafe { [libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)] };
     // A sandbox may refuse to tell, and the least that Vulkan lets one allocation have should then still fit.
     let size = if pages > 0 && page_bytes > 0 { pages as u64 * page_bytes as u64 } else { 2 << 30 };
     let available = figure(&read_text("/proc/meminfo"), "MemAvailable:").map_or(size, |kibibytes| kibibytes << 10);

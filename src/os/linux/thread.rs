@@ -22,8 +22,9 @@ impl Thread {
     /// `body` must not panic, and `name` has at most 15 bytes. The thread starts in its caller's floating-point mode.
     pub fn spawn(name: &'static CStr, body: Body<'static>) -> io::Result<Thread> {
         extern "C" fn start(task: *mut c_void) -> *mut c_void {
-            // SAFETY: `spawn` hands its box over to this thread, and the name is null-terminated.
+            // SAFETY: `spawn` hands its box over to this thread.
             let (name, body) = *unsafe { Box::from_raw(task.cast::<(&CStr, Body)>()) };
+            // SAFETY: the name is null-terminated.
             unsafe { libc::pthread_setname_np(libc::pthread_self(), name.as_ptr()) };
             body();
             std::ptr::null_mut()
@@ -78,7 +79,7 @@ fn stack_bounds() -> (usize, usize) {
     bounds
 }
 
-/// Runs `work` here if the stack has room, and else on a thread of its own. A coroutine's stack counts as small.
+/// Runs `work` on this thread if the stack has room, and else on a thread of its own. A coroutine's stack counts as small.
 pub fn with_ample_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
     let ((start, size), mut outcome) = (stack_bounds(), None);
     if (AMPLE_STACK_BYTES..size).contains(&(&raw const outcome).addr().wrapping_sub(start)) {

@@ -8,25 +8,30 @@ impl DefaultFloatMode {
     /// Writing the mode is slow, and few callers have changed it.
     #[inline]
     pub fn enter() -> Self {
-        DefaultFloatMode(
-            Some(mode::read())
-                .filter(|own| own & !mode::FLAGS != mode::DEFAULT)
-                .inspect(|_| mode::write(mode::DEFAULT)),
-        )
+        let callers = mode::read();
+        if callers & !mode::FLAGS == mode::DEFAULT {
+            return DefaultFloatMode(None);
+        }
+        // SAFETY: Rust's code assumes this very mode.
+        unsafe { mode::write(mode::DEFAULT) };
+        DefaultFloatMode(Some(callers))
     }
 }
 
 impl Drop for DefaultFloatMode {
     #[inline]
     fn drop(&mut self) {
-        self.0.into_iter().for_each(mode::write);
+        if let Some(callers) = self.0 {
+            // SAFETY: the thread had this mode before.
+            unsafe { mode::write(callers) };
+        }
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod mode {
     pub const DEFAULT: u64 = 0x1F80;
-    /// They say which exceptions have happened.
+    /// These bits of MXCSR record which exceptions have happened, and are no part of the mode.
     pub const FLAGS: u64 = 0x3F;
 
     #[inline]
@@ -37,8 +42,10 @@ mod mode {
         mode.into()
     }
 
-    pub fn write(mode: u64) {
-        // SAFETY: it is the default, or a mode that was read earlier.
+    /// # Safety
+    /// `mode` must be the default, or one that was read earlier.
+    pub unsafe fn write(mode: u64) {
+        // SAFETY: the caller promises a valid mode.
         unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &(mode as u32)) };
     }
 }
@@ -56,8 +63,10 @@ mod mode {
         mode
     }
 
-    pub fn write(mode: u64) {
-        // SAFETY: it is the default, or a mode that was read earlier.
+    /// # Safety
+    /// `mode` must be the default, or one that was read earlier.
+    pub unsafe fn write(mode: u64) {
+        // SAFETY: the caller promises a valid mode.
         unsafe { std::arch::asm!("msr fpcr, {}", in(reg) mode) };
     }
 }
@@ -71,5 +80,5 @@ mod mode {
         DEFAULT
     }
 
-    pub fn write(_: u64) {}
+    pub unsafe fn write(_: u64) {}
 }

@@ -1,15 +1,16 @@
 //! The driver's locks, which are the C library's.
 //!
 //! ThreadSanitizer and Helgrind understand those, so a program that is built with one sees how the
-//! driver's threads are ordered. They also have no global state for a fork or an unload to spoil,
-//! and no poisoning, which a lost device makes needless.
+//! driver's threads are ordered. Unlike parking_lot's, they have no global table of waiters and no thread-local
+//! data for a fork or an unload to spoil. They are never poisoned, because a panic loses the device anyway.
 
+use super::clock::Clock;
 use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
-/// It can move only while nothing borrows it, and an idle lock is plain bytes.
+/// The C library forbids moving a lock that is in use. Rust moves this one only while nothing borrows it.
 pub struct Mutex<T> {
     raw: UnsafeCell<libc::pthread_mutex_t>,
     value: UnsafeCell<T>,
@@ -98,15 +99,17 @@ impl<T> RwLock<T> {
     pub fn read<R>(&self, work: impl FnOnce(&T) -> R) -> R {
         // SAFETY: the lock is initialised, and is held while the value is lent.
         unsafe {
-            libc::pthread_rwlock_rdlock(self.raw.get());
-            (work(&*self.value.get()), libc::pthread_rwlock_unlock(self.raw.get())).0
+            assert_eq!(libc::pthread_rwlock_rdlock(self.raw.get()), 0, "this thread is writing the value");
+            let result = work(&*self.value.get());
+            libc::pthread_rwlock_unlock(self.raw.get());
+            result
         }
     }
 
     pub fn write(&self, work: impl FnOnce(&mut T)) {
-        // SAFETY: as in `read`.
+        // SAFETY: the lock is initialised, and is held alone while the value is lent.
         unsafe {
-            libc::pthread_rwlock_wrlock(self.raw.get());
+            assert_eq!(libc::pthread_rwlock_wrlock(self.raw.get()), 0, "this thread is writing the value");
             work(&mut *self.value.get());
             libc::pthread_rwlock_unlock(self.raw.get());
         }
@@ -149,7 +152,7 @@ impl Condvar {
 
     /// The deadline is on the wall clock, which can be set, so no wait is for longer than a second.
     pub fn wait_for<T>(&self, guard: &mut MutexGuard<T>, time: Duration) {
-        let end = Duration::from_nanos(crate::read_clock(libc::CLOCK_REALTIME)) + time.min(Duration::from_secs(1));
+        let end = Duration::from_nanos(Clock::Wall.nanoseconds()) + time.min(Duration::from_secs(1));
         let end = libc::timespec { tv_sec: end.as_secs() as _, tv_nsec: end.subsec_nanos().into() };
         // SAFETY: as in `wait`.
         unsafe { libc::pthread_cond_timedwait(self.0.get(), guard.mutex.raw.get(), &end) };
