@@ -173,7 +173,8 @@ impl Place {
 
 impl Display for Attachment {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let (image, [width, height, _]) = (&self.image, self.size);
+        let image = &self.image;
+        let [width, height, _] = self.size;
         write!(f, "{}: image {}", self.role, image.number)?;
         image.name.as_ref().map_or(Ok(()), |name| write!(f, " {name:?}"))?;
         for (noun, number) in [("level", image.level), ("first layer", image.first_layer)] {

@@ -65,7 +65,8 @@ mod tests {
 
     #[test]
     fn overlapping_spans_do_not_hide_each_other() {
-        let (memory, space) = (crate::Allocation::new(100).unwrap(), AddressSpace::default());
+        let memory = crate::Allocation::new(100).unwrap();
+        let space = AddressSpace::default();
         // SAFETY: the allocation outlives the spans.
         let whole = unsafe { memory.span() };
         let [inner, outer, last] = [(20, 10), (10, 50), (50, 30)].map(|(at, len)| whole.slice(at, len));

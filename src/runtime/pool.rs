@@ -105,7 +105,8 @@ fn first_cause(a: Option<Panic>, b: Option<Panic>) -> Option<Panic> {
 impl Shared {
     fn post(&self, task: Task<'static>, workers: usize) {
         let mut board = self.board.lock();
-        (board.task, board.vacancies) = (Some(task), 1..workers);
+        board.task = Some(task);
+        board.vacancies = 1..workers;
         self.generation.fetch_add(1, Ordering::Relaxed);
         drop(board);
         for _ in 1..workers {

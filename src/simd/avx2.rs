@@ -63,8 +63,10 @@ pub(crate) unsafe fn store_rows16(at: *mut u8, pitch: usize, quads: __m128i) {
 #[inline(always)]
 fn transpose([a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
     unsafe {
-        let (ab0, ab1) = (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
-        let (cd0, cd1) = (_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d));
+        let ab0 = _mm256_unpacklo_epi32(a, b);
+        let ab1 = _mm256_unpackhi_epi32(a, b);
+        let cd0 = _mm256_unpacklo_epi32(c, d);
+        let cd1 = _mm256_unpackhi_epi32(c, d);
         [
             _mm256_unpacklo_epi64(ab0, cd0),
             _mm256_unpackhi_epi64(ab0, cd0),
@@ -216,7 +218,8 @@ impl Simd for Avx2 {
         for half in 0..2 {
             let mut rows = [result[0][0]; 4];
             for i in 0..4 {
-                let (low, high) = (offsets[half * 8 + i] as usize, offsets[half * 8 + i + 4] as usize);
+                let low = offsets[half * 8 + i] as usize;
+                let high = offsets[half * 8 + i + 4] as usize;
                 rows[i] = unsafe { _mm256_loadu2_m128i(base.add(high).cast(), base.add(low).cast()) };
             }
             let columns = transpose(rows);
@@ -290,7 +293,8 @@ impl Simd for Avx2 {
     #[inline(always)]
     unsafe fn store_fours(at: [*mut u8; 4], v: V, mask: V) {
         unsafe {
-            let (values, masks) = (transmute::<V, [__m128; 4]>(v), transmute::<V, [__m128; 4]>(mask));
+            let values = transmute::<V, [__m128; 4]>(v);
+            let masks = transmute::<V, [__m128; 4]>(mask);
             for quad in 0..4 {
                 _mm_storeu_ps(at[quad].cast(), _mm_blendv_ps(_mm_loadu_ps(at[quad].cast()), values[quad], masks[quad]));
             }
@@ -309,7 +313,8 @@ impl Simd for Avx2 {
             let values = transmute::<V, [__m128; 4]>(v);
             let masks = transmute::<V, [__m128; 4]>(Self::mask_from_bits(mask));
             for quad in 0..4 {
-                let (top, bottom) = (at[quad], at[quad].add(pitch));
+                let top = at[quad];
+                let bottom = at[quad].add(pitch);
                 let old = _mm_castsi128_ps(load_pairs(top, bottom));
                 let new = _mm_castps_si128(_mm_blendv_ps(old, values[quad], masks[quad]));
                 _mm_storel_epi64(top.cast(), new);

@@ -36,8 +36,10 @@ fn halves(v: V) -> [__m256i; 2] {
 #[inline(always)]
 fn transpose([a, b, c, d]: [V; 4]) -> [V; 4] {
     unsafe {
-        let (ab0, ab1) = (_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
-        let (cd0, cd1) = (_mm512_unpacklo_epi32(c, d), _mm512_unpackhi_epi32(c, d));
+        let ab0 = _mm512_unpacklo_epi32(a, b);
+        let ab1 = _mm512_unpackhi_epi32(a, b);
+        let cd0 = _mm512_unpacklo_epi32(c, d);
+        let cd1 = _mm512_unpackhi_epi32(c, d);
         [
             _mm512_unpacklo_epi64(ab0, cd0),
             _mm512_unpackhi_epi64(ab0, cd0),
@@ -116,8 +118,10 @@ impl Simd for Avx512 {
     fn interleave4(v: [V; 4]) -> [V; 4] {
         let [a, b, c, d] = transpose(v);
         unsafe {
-            let (ab0, ab1) = (_mm512_shuffle_i32x4::<0x44>(a, b), _mm512_shuffle_i32x4::<0xEE>(a, b));
-            let (cd0, cd1) = (_mm512_shuffle_i32x4::<0x44>(c, d), _mm512_shuffle_i32x4::<0xEE>(c, d));
+            let ab0 = _mm512_shuffle_i32x4::<0x44>(a, b);
+            let ab1 = _mm512_shuffle_i32x4::<0xEE>(a, b);
+            let cd0 = _mm512_shuffle_i32x4::<0x44>(c, d);
+            let cd1 = _mm512_shuffle_i32x4::<0xEE>(c, d);
             [
                 _mm512_shuffle_i32x4::<0x88>(ab0, cd0),
                 _mm512_shuffle_i32x4::<0xDD>(ab0, cd0),
@@ -145,7 +149,8 @@ impl Simd for Avx512 {
                 }
                 rows[row] = join(_mm256_setr_m128i(pairs[0], pairs[1]), _mm256_setr_m128i(pairs[2], pairs[3]));
             }
-            let (a, b) = (float(rows[0]), float(rows[1]));
+            let a = float(rows[0]);
+            let b = float(rows[1]);
             [int(_mm512_shuffle_ps::<0x88>(a, b)), int(_mm512_shuffle_ps::<0xDD>(a, b))]
         }
     }

@@ -164,7 +164,8 @@ impl Simd for Baseline {
     unsafe fn load_tile(at: *const u8, pitch: usize) -> V {
         let mut v = [0; LANES];
         for pixel in 0..LANES {
-            let (x, y) = (pixel % 4, pixel / 4);
+            let x = pixel % 4;
+            let y = pixel / 4;
             // SAFETY: the caller vouches for the addresses, as `I32` documents.
             v[tile_lane(x, y)] = unsafe { at.add(y * pitch + x * 4).cast::<u32>().read_unaligned() };
         }
@@ -172,7 +173,8 @@ impl Simd for Baseline {
     }
     unsafe fn store_tile(at: *mut u8, pitch: usize, v: V) {
         for pixel in 0..LANES {
-            let (x, y) = (pixel % 4, pixel / 4);
+            let x = pixel % 4;
+            let y = pixel / 4;
             // SAFETY: the caller vouches for the addresses, as `I32` documents.
             unsafe { at.add(y * pitch + x * 4).cast::<u32>().write_unaligned(v[tile_lane(x, y)]) };
         }
@@ -180,7 +182,8 @@ impl Simd for Baseline {
     unsafe fn load_tile16(at: *const u8, pitch: usize) -> V {
         let mut v = [0; LANES];
         for pixel in 0..LANES {
-            let (x, y) = (pixel % 4, pixel / 4);
+            let x = pixel % 4;
+            let y = pixel / 4;
             // SAFETY: the caller vouches for the addresses, as `I32` documents.
             v[tile_lane(x, y)] = unsafe { at.add(y * pitch + x * 2).cast::<u16>().read_unaligned() }.into();
         }
@@ -188,7 +191,8 @@ impl Simd for Baseline {
     }
     unsafe fn store_tile16(at: *mut u8, pitch: usize, v: V) {
         for pixel in 0..LANES {
-            let (x, y) = (pixel % 4, pixel / 4);
+            let x = pixel % 4;
+            let y = pixel / 4;
             // SAFETY: the caller vouches for the addresses, as `I32` documents.
             unsafe { at.add(y * pitch + x * 2).cast::<u16>().write_unaligned(v[tile_lane(x, y)] as u16) };
         }

@@ -18,8 +18,12 @@ fn random_lanes(seed: &mut u64) -> Lanes {
 
 fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
     kernel!(level, fn<S>(a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
-        let (i, j, k) = (I32::<S>::from_array(a), I32::<S>::from_array(b), I32::<S>::from_array(c));
-        let (x, y, z) = (i.as_f32(), j.as_f32(), k.as_f32());
+        let i = I32::<S>::from_array(a);
+        let j = I32::<S>::from_array(b);
+        let k = I32::<S>::from_array(c);
+        let x = i.as_f32();
+        let y = j.as_f32();
+        let z = k.as_f32();
         let mut results = Vec::new();
         for float in [
             x + y, x - y, x * y, x / y, x.min(y), x.max(y), x.mul_add(y, z), x.sqrt(), x.floor(), x.ceil(),

@@ -23,7 +23,8 @@ macro_rules! binary {
         $(#[$doc])*
         #[inline(always)]
         pub fn $name(self, other: impl Into<Self>) -> $result<S> {
-            let ($a, $b) = (self.0, other.into().0);
+            let $a = self.0;
+            let $b = other.into().0;
             $result($body)
         }
     )*};

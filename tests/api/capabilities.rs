@@ -92,7 +92,8 @@ fn graphics_compute_and_transfer_families_each_have_working_queues() -> Result<(
     }
     for (family, properties) in (0..).zip(&families) {
         for index in 0..properties.queue_count {
-            let (source, copy) = (gpu.buffer(&[family, index, 7])?, gpu.zeroed_buffer(12)?);
+            let source = gpu.buffer(&[family, index, 7])?;
+            let copy = gpu.zeroed_buffer(12)?;
             let commands = gpu.record_with(family, &Default::default(), |cmd| {
                 record!(cmd.cmd_copy_buffer(source.handle, copy.handle, &[vk::BufferCopy::default().size(12)]));
                 cmd.barrier();

@@ -60,7 +60,8 @@ fn secondaries_draw_inside_the_primarys_pass() -> Result<()> {
         .inheritance_info(&inheritance);
     let mut secondaries = Vec::new();
     for (way, (left, color)) in Way::ALL.into_iter().zip([(0.0, RED), (3.0, GREEN), (6.0, BLUE)]) {
-        let (graphics, buffer) = (canvas.graphics(way)?, gpu.buffer(&quad(left, 0.0, 8.0, 8.0).color(color).0)?);
+        let graphics = canvas.graphics(way)?;
+        let buffer = gpu.buffer(&quad(left, 0.0, 8.0, 8.0).color(color).0)?;
         secondaries.push(gpu.record_with(0, &begin, |cmd| {
             cmd.bind(&graphics);
             cmd.bind_vertices(&[buffer]);

@@ -26,7 +26,9 @@ fn features(instance: &Instance, format: Format) -> [Can; 3] {
 
 /// Both forms of the query must agree.
 fn has_image(instance: &Instance, format: Format, tiling: Tiling, usage: Usage) -> bool {
-    let (raw, physical, kind) = (&instance.raw, instance.physical, vk::ImageType::TYPE_2D);
+    let raw = &instance.raw;
+    let physical = instance.physical;
+    let kind = vk::ImageType::TYPE_2D;
     let info = vk::PhysicalDeviceImageFormatInfo2::default().format(format).ty(kind).tiling(tiling).usage(usage);
     // SAFETY: the physical device is the instance's.
     unsafe {

@@ -48,9 +48,12 @@ fn a_descriptor_buffer_holds_buffers_texel_buffers_and_inline_bytes() -> Result<
     )?;
 
     const START: usize = 256;
-    let (result, texels, mut bytes) = (gpu.zeroed_buffer(4)?, gpu.buffer(&[1u8, 2, 3, 4])?, [0; 1024]);
+    let result = gpu.zeroed_buffer(4)?;
+    let texels = gpu.buffer(&[1u8, 2, 3, 4])?;
+    let mut bytes = [0; 1024];
     let range = |buffer| vk::DescriptorAddressInfoEXT::default().address(gpu.buffer_address(buffer)).range(4);
-    let (result_range, texel_range) = (range(&result), range(&texels).format(Format::R8_UINT));
+    let result_range = range(&result);
+    let texel_range = range(&texels).format(Format::R8_UINT);
     // SAFETY: the validation layer checks the calls.
     unsafe {
         let at = |binding| START + commands.get_descriptor_set_layout_binding_offset(set_layouts[0], binding) as usize;

@@ -67,7 +67,8 @@ fn sets_are_updated_by_copies_and_templates() -> Result<()> {
         Binding::array(&[Binding::storage(&values[first]), Binding::storage(&values[second])])
     };
     let result = gpu.zeroed_buffer(8)?;
-    let (bindings, other) = (gpu.bindings(&[array(0, 0), Binding::storage(&result)])?, gpu.bindings(&[array(1, 2)])?);
+    let bindings = gpu.bindings(&[array(0, 0), Binding::storage(&result)])?;
+    let other = gpu.bindings(&[array(1, 2)])?;
 
     let copy = vk::CopyDescriptorSet::default()
         .src_set(other.set)
@@ -99,7 +100,8 @@ fn sets_are_updated_by_copies_and_templates() -> Result<()> {
 #[test]
 fn each_invocation_indexes_its_own_descriptor() -> Result<()> {
     let gpu = gpu();
-    let (desc, sampler) = (ImageDesc::texture(Format::R32_UINT, 1, 1), gpu.sampler(&Default::default())?);
+    let desc = ImageDesc::texture(Format::R32_UINT, 1, 1);
+    let sampler = gpu.sampler(&Default::default())?;
     let inputs = [
         Binding::array(&table(5, |i| Binding::storage(&gpu.buffer(&[i * 100]).unwrap()))),
         Binding::array(&table(7, |i| Binding::combined(gpu.texture(desc, &[i]).unwrap().view, sampler))),
@@ -174,8 +176,8 @@ fn device_addresses_are_followed_from_buffer_to_buffer() -> Result<()> {
 #[test]
 fn robust_access_stays_inside_the_bound_range() -> Result<()> {
     let gpu = gpu_with(Options { robust: true, ..Options::default() });
-    let (bound, image) =
-        (gpu.buffer(&[5u32; 64])?, gpu.texture(ImageDesc::texture(Format::R32_UINT, 2, 1), &[5u32; 2])?);
+    let bound = gpu.buffer(&[5u32; 64])?;
+    let image = gpu.texture(ImageDesc::texture(Format::R32_UINT, 2, 1), &[5u32; 2])?;
     let inputs = [
         Binding::buffer(Type::STORAGE_BUFFER, &bound, 256),
         Binding::combined(image.view, gpu.sampler(&Default::default())?),

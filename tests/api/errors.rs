@@ -26,7 +26,8 @@ fn malformed_modules() -> Result<Vec<(&'static str, Vec<u32>)>> {
     const OP_BRANCH: u32 = 249;
     let good = spirv(Stage::COMPUTE, SHADER)?;
     let with = |at: usize, word: u32| [&good[..at], &[word], &good[at + 1..]].concat();
-    let (multiply, branch) = (find(&good, OP_IMUL), find(&good, OP_BRANCH));
+    let multiply = find(&good, OP_IMUL);
+    let branch = find(&good, OP_BRANCH);
     Ok(vec![
         ("a wrong magic number", with(0, 0xdead_beef)),
         ("half a header", good[..3].into()),
@@ -106,7 +107,8 @@ fn a_missing_entry_point_is_named() -> Result<()> {
     require!(testing_scoria());
     let messages = in_child_process(&[], || {
         let gpu = unvalidated_gpu();
-        let (shader, specialization) = (shader(&gpu, Stage::COMPUTE, "void main() {}")?, Default::default());
+        let shader = shader(&gpu, Stage::COMPUTE, "void main() {}")?;
+        let specialization = Default::default();
         let pipeline = gpu.compute_stage(shader.stage_info(&specialization).name(c"absent"), &gpu.bindings(&[])?);
         assert_eq!(vulkan_error(pipeline), vk::Result::ERROR_INVALID_SHADER_NV);
         assert_usable(&gpu)
@@ -140,7 +142,8 @@ fn unknown_extensions_and_features_are_named() -> Result<()> {
                 device(info.push_next(&mut protected)),
             ]
         };
-        let (extension, feature) = (vk::Result::ERROR_EXTENSION_NOT_PRESENT, vk::Result::ERROR_FEATURE_NOT_PRESENT);
+        let extension = vk::Result::ERROR_EXTENSION_NOT_PRESENT;
+        let feature = vk::Result::ERROR_FEATURE_NOT_PRESENT;
         assert_eq!(errors, [extension, extension, feature, feature].map(Some));
         assert_usable(&gpu)
     })?;
@@ -206,13 +209,15 @@ fn a_refusal_reaches_the_instances_debug_messengers() -> Result<()> {
         vk::FALSE
     }
     require!(testing_scoria());
-    let (entry, mut kept) = (Library::direct(&manifest())?.entry, String::new());
+    let entry = Library::direct(&manifest())?.entry;
+    let mut kept = String::new();
     let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
         .message_severity(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR)
         .message_type(vk::DebugUtilsMessageTypeFlagsEXT::GENERAL)
         .pfn_user_callback(Some(keep))
         .user_data((&raw mut kept).cast());
-    let (names, unknown) = ([ash::ext::debug_utils::NAME.as_ptr()], [c"VK_EXT_nonesuch".as_ptr()]);
+    let names = [ash::ext::debug_utils::NAME.as_ptr()];
+    let unknown = [c"VK_EXT_nonesuch".as_ptr()];
     // SAFETY: each object outlives its uses, and the driver must refuse the extension.
     unsafe {
         let instance =

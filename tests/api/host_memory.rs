@@ -82,7 +82,8 @@ fn imported_host_memory_is_read_to_its_last_byte_and_no_further() -> Result<()> 
 fn exported_memory_is_shared_with_another_device() -> Result<()> {
     let [first, second] = [(); 2].map(|()| gpu_using!(khr::external_memory_fd));
     let exported = allocate(&first, 64, &mut vk::ExportMemoryAllocateInfo::default().handle_types(Handle::OPAQUE_FD))?;
-    let (info, mut fd) = (vk::MemoryGetFdInfoKHR::default().memory(exported).handle_type(Handle::OPAQUE_FD), -1);
+    let info = vk::MemoryGetFdInfoKHR::default().memory(exported).handle_type(Handle::OPAQUE_FD);
+    let mut fd = -1;
     extension!(first, khr::external_memory_fd, get_memory_fd_khr(first.device.handle(), &info, &mut fd)).result()?;
     let imported =
         allocate(&second, 64, &mut vk::ImportMemoryFdInfoKHR::default().handle_type(Handle::OPAQUE_FD).fd(fd))?;

@@ -82,7 +82,8 @@ fn a_bad_setting_gets_one_warning_that_lists_the_good_values() -> Result<()> {
 fn commands_of_extensions_that_are_not_enabled_do_not_resolve() -> Result<()> {
     let gpu = gpu();
     let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
-    let (instance, info) = (&gpu.instance, vk::DeviceCreateInfo::default().queue_create_infos(&queues));
+    let instance = &gpu.instance;
+    let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues);
     // SAFETY: the device lives only in this block, and makes nothing.
     let resolved = unsafe {
         let device = instance.raw.create_device(instance.physical, &info, None)?;

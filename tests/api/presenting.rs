@@ -37,7 +37,8 @@ impl<'a> Window<'a> {
             .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE)
             .present_mode(vk::PresentModeKHR::FIFO)
             .old_swapchain(old);
-        let (swapchain, commands) = (unsafe { self.commands.create_swapchain(&info, None) }?, self.commands.clone());
+        let swapchain = unsafe { self.commands.create_swapchain(&info, None) }?;
+        let commands = self.commands.clone();
         self.gpu.own(move |_| unsafe { commands.destroy_swapchain(swapchain, None) });
         Ok(swapchain)
     }
@@ -73,7 +74,8 @@ impl<'a> Window<'a> {
     }
 
     fn show(&self, queue: vk::Queue, swapchain: vk::SwapchainKHR, index: u32) -> Result<()> {
-        let (swapchains, indices) = ([swapchain], [index]);
+        let swapchains = [swapchain];
+        let indices = [index];
         let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
         unsafe { self.commands.queue_present(queue, &info) }?;
         Ok(())

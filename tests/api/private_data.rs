@@ -8,7 +8,9 @@ fn each_slot_holds_a_value_for_each_object_that_starts_as_zero() -> Result<()> {
     let info = vk::PrivateDataSlotCreateInfo::default();
     let slot = || create!(&gpu, create_private_data_slot, destroy_private_data_slot, &info);
     let fence = || create!(&gpu, create_fence, destroy_fence, &vk::FenceCreateInfo::default());
-    let (slots, fences, queue) = ([slot()?, slot()?], [fence()?, fence()?], gpu.queue(0, 0));
+    let slots = [slot()?, slot()?];
+    let fences = [fence()?, fence()?];
+    let queue = gpu.queue(0, 0);
     call!(gpu.set_private_data(fences[0], slots[0], 1))?;
     call!(gpu.set_private_data(fences[0], slots[0], u64::MAX))?;
     call!(gpu.set_private_data(fences[1], slots[1], 2))?;

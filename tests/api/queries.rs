@@ -49,7 +49,8 @@ fn statistics_count_each_stage() -> Result<()> {
         | (Statistic::FRAGMENT_SHADER_INVOCATIONS | Statistic::COMPUTE_SHADER_INVOCATIONS);
     let pool = query_pool(&gpu, QueryType::PIPELINE_STATISTICS, statistics)?;
     let canvas = Canvas::new(&gpu)?;
-    let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
+    let graphics = canvas.graphics(Way::Pipeline)?;
+    let buffer = gpu.buffer(&everything().0)?;
     let compute =
         gpu.compute(&shader(&gpu, Stage::COMPUTE, "layout(local_size_x = 5) in; void main() {}")?, &canvas.bindings)?;
     gpu.run(|cmd| {
@@ -76,7 +77,8 @@ fn timestamps_do_not_go_backwards() -> Result<()> {
     for query in 0..2 {
         gpu.run(|cmd| record!(cmd.cmd_write_timestamp2(vk::PipelineStageFlags2::ALL_COMMANDS, pool, query)))?;
     }
-    let ([first], [second]) = (query_result(&gpu, pool, 0)?, query_result(&gpu, pool, 1)?);
+    let [first] = query_result(&gpu, pool, 0)?;
+    let [second] = query_result(&gpu, pool, 1)?;
     assert!(first <= second && second > 0, "{first} {second}");
     Ok(())
 }

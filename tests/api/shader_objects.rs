@@ -39,7 +39,8 @@ fn binaries(gpu: &Gpu, graphics: &Graphics) -> Result<Vec<Vec<u8>>> {
 
 #[test]
 fn linked_or_not_they_draw_and_so_do_their_binaries_on_another_device() -> Result<()> {
-    let (first, second) = (gpu(), gpu());
+    let first = gpu();
+    let second = gpu();
     let mut canvas = Canvas::new(&first)?;
     canvas.fragment("layout(constant_id = 0) const int N = 1;", "color = tint * N;")?;
     canvas.shaders[1] = canvas.shaders[1].specialized(&[3]);

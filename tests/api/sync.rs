@@ -29,7 +29,8 @@ fn fences_are_waited_for_singly_or_together_and_reset() -> Result<()> {
 #[test]
 fn a_submission_waits_for_a_timeline_value_that_the_host_signals_later() -> Result<()> {
     let gpu = gpu();
-    let (timeline, done) = (semaphore(&gpu, vk::SemaphoreType::TIMELINE)?, fence(&gpu, Default::default())?);
+    let timeline = semaphore(&gpu, vk::SemaphoreType::TIMELINE)?;
+    let done = fence(&gpu, Default::default())?;
     let buffer = gpu.buffer(&[1u32, 0])?;
     submit(&gpu, gpu.queue(0, 0), &[(timeline, 5)], pass_on(&gpu, 0, &buffer, 0)?, &[(timeline, 9)], done)?;
 
@@ -53,7 +54,8 @@ fn a_submission_waits_for_a_timeline_value_that_the_host_signals_later() -> Resu
 fn a_binary_semaphore_can_be_used_again_after_each_wait() -> Result<()> {
     let gpu = gpu();
     let binary = [(semaphore(&gpu, vk::SemaphoreType::BINARY)?, 0)];
-    let (buffer, done) = (gpu.buffer(&[7u32, 0, 0, 0])?, fence(&gpu, Default::default())?);
+    let buffer = gpu.buffer(&[7u32, 0, 0, 0])?;
+    let done = fence(&gpu, Default::default())?;
     let queue = gpu.queue(0, 0);
     submit(&gpu, queue, &[], pass_on(&gpu, 0, &buffer, 0)?, &binary, vk::Fence::null())?;
     submit(&gpu, queue, &binary, pass_on(&gpu, 0, &buffer, 1)?, &binary, vk::Fence::null())?;
@@ -70,7 +72,8 @@ fn a_waiting_queue_does_not_hold_up_the_one_it_waits_for() -> Result<()> {
     let family = families.iter().position(|family| family.queue_count > 1);
     require!(family.is_some());
     let family = family.unwrap() as u32;
-    let (timeline, buffer) = (semaphore(&gpu, vk::SemaphoreType::TIMELINE)?, gpu.buffer(&[7u32, 0, 0])?);
+    let timeline = semaphore(&gpu, vk::SemaphoreType::TIMELINE)?;
+    let buffer = gpu.buffer(&[7u32, 0, 0])?;
     let none = vk::Fence::null();
     submit(&gpu, gpu.queue(family, 0), &[(timeline, 1)], pass_on(&gpu, family, &buffer, 1)?, &[], none)?;
     submit(&gpu, gpu.queue(family, 1), &[], pass_on(&gpu, family, &buffer, 0)?, &[(timeline, 1)], none)?;

@@ -20,7 +20,8 @@ fn run(gpu: &Gpu, commands: impl FnOnce(&Recorder)) -> Result<()> {
 #[test]
 fn buffers_are_filled_updated_and_copied() -> Result<()> {
     let gpu = gpu();
-    let (source, copy) = (gpu.zeroed_buffer(14)?, gpu.buffer(&[9u8; 10])?);
+    let source = gpu.zeroed_buffer(14)?;
+    let copy = gpu.buffer(&[9u8; 10])?;
     run(&gpu, |cmd| {
         // The whole size stops at the last whole word.
         record!(cmd.cmd_fill_buffer(source.handle, 4, vk::WHOLE_SIZE, 0x0505_0505));
@@ -123,7 +124,8 @@ fn depth_and_stencil_are_cleared_and_copied_apart() -> Result<()> {
     let gpu = gpu();
     let image = gpu.image(ImageDesc::texture(Format::D24_UNORM_S8_UINT, 3, 1))?;
     let clear = |aspect, depth, stencil| {
-        let (value, range) = (vk::ClearDepthStencilValue { depth, stencil }, image.range().aspect_mask(aspect));
+        let value = vk::ClearDepthStencilValue { depth, stencil };
+        let range = image.range().aspect_mask(aspect);
         run(&gpu, |cmd| record!(cmd.cmd_clear_depth_stencil_image(image.handle, GENERAL, &value, &[range])))
     };
     let depths = || gpu.download::<u32>(&image, Aspect::DEPTH, 0).map(|z| table(3, |i| z[i as usize] & 0xff_ffff));

@@ -207,7 +207,8 @@ fn names_labels_and_filters_pick_out_one_pass() -> Result<()> {
             for name in [c"ground", c"blue\nsky"] {
                 let canvas = Canvas::new(&gpu)?;
                 ask_about_an_image(&gpu);
-                let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
+                let graphics = canvas.graphics(Way::Pipeline)?;
+                let buffer = gpu.buffer(&everything().0)?;
                 give_name(&gpu, canvas.target.colors[0].image.handle, name);
                 give_name(&gpu, graphics.pipeline, c"clouds");
                 canvas.pass(|cmd| {
@@ -234,7 +235,8 @@ fn names_labels_and_filters_pick_out_one_pass() -> Result<()> {
 fn busy_picture(gpu: &Gpu) -> Result<Pixels> {
     let depth = Attachment::depth(&gpu.image(canvas_desc(Format::D24_UNORM_S8_UINT).samples(4))?, 1.0, 0);
     let mut canvas = Canvas::multisampled(gpu, 4, Some(depth))?;
-    (canvas.state.blend, canvas.state.depth_test) = (Some(Blend::ALPHA), Some(CompareOp::LESS_OR_EQUAL));
+    canvas.state.blend = Some(Blend::ALPHA);
+    canvas.state.depth_test = Some(CompareOp::LESS_OR_EQUAL);
     let body = "float sum = 0.0, term = tint.r * 0.7;
         for (int i = 0; i < 5; i++) { sum += term; term = sum * tint.g; if (sum > 0.9) sum = sum * 0.3 - term; }
         if (sum > 1.1) discard;
@@ -253,11 +255,14 @@ fn histories_add_up_to_the_picture_and_observing_changes_no_bit() -> Result<()> 
     let every_pixel = table(SIZE * SIZE, |index| format!("{},{}", index % SIZE, index / SIZE)).join(";");
     let variables = [("SCORIA_PIXEL", &*every_pixel), ("SCORIA_TRACE", "fragment:4,4"), ("SCORIA_CAPTURE", "1")];
     let observed = observed(&variables, || busy_picture(&gpu()).map(drop))?;
-    let (picture, mut histories, mut blends) = (busy_picture(&gpu())?, 0, 0);
+    let picture = busy_picture(&gpu())?;
+    let mut histories = 0;
+    let mut blends = 0;
     for history in
         observed.records.iter().filter_map(|record| if let Record::History(own) = record { Some(own) } else { None })
     {
-        let (mut colors, mut depths) = (Vec::new(), Vec::new());
+        let mut colors = Vec::new();
+        let mut depths = Vec::new();
         for step in &history.steps {
             match step {
                 Step::Value { action, role, samples } => match (&**action, &**role) {
@@ -273,10 +278,12 @@ fn histories_add_up_to_the_picture_and_observing_changes_no_bit() -> Result<()> 
                 },
                 Step::Draw { primitives, .. } => {
                     for fragment in primitives.iter().flat_map(|own| &own.fragments).filter(|own| own.survived()) {
-                        let (sample, color) = (fragment.sample as usize, &fragment.colors[0]);
+                        let sample = fragment.sample as usize;
+                        let color = &fragment.colors[0];
                         assert_eq!(std::mem::replace(&mut colors[sample], color.after.clone()), color.before);
                         assert_eq!(depths[sample][0], fragment.depth_test.as_ref().unwrap().stored);
-                        (depths[sample][0], blends) = (fragment.depth.tested.clone().unwrap(), blends + 1);
+                        depths[sample][0] = fragment.depth.tested.clone().unwrap();
+                        blends = blends + 1;
                     }
                 }
             }

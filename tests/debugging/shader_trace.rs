@@ -7,7 +7,8 @@ fn a_fragment_shows_its_inputs_branches_texels_lines_and_outputs() -> Result<()>
     require!(testing_scoria());
     let observed = observed(&[("SCORIA_TRACE", "fragment:5,1")], || {
         let gpu = gpu();
-        let (mut canvas, image) = (Canvas::new(&gpu)?, gpu.texture(ImageDesc::texture(FLOAT4, 1, 1), &[GREEN])?);
+        let mut canvas = Canvas::new(&gpu)?;
+        let image = gpu.texture(ImageDesc::texture(FLOAT4, 1, 1), &[GREEN])?;
         canvas.bindings = gpu.bindings(&[Binding::combined(image.view, gpu.sampler(&Default::default())?)])?;
         let body = "float gain = 2.0;
             if (gl_FragCoord.x > 4.0) gain = tint.r * 3.0; else gain = tint.r * 7.0;

@@ -128,7 +128,8 @@ fn masks_and_constants_follow_the_channels_in_either_byte_order() -> Result<()> 
                 canvas.state = State { blend: Some(blend), blend_constants: CONSTANT, write_mask, ..canvas.state };
                 canvas.draw(&everything().color(SOURCE))
             };
-            let (rgba, mut bgra) = (draw(Format::R8G8B8A8_UNORM)?, draw(Format::B8G8R8A8_UNORM)?);
+            let rgba = draw(Format::R8G8B8A8_UNORM)?;
+            let mut bgra = draw(Format::B8G8R8A8_UNORM)?;
             bgra.0.iter_mut().for_each(|pixel| pixel.swap(0, 2));
             assert_eq!(bgra, rgba, "{blend:?} with the mask {mask:04b}");
             let expected = from_fn(|c| if mask >> c & 1 == 1 { blended[c] } else { DESTINATION[c] });
@@ -141,7 +142,8 @@ fn masks_and_constants_follow_the_channels_in_either_byte_order() -> Result<()> 
 #[test]
 fn every_logic_operation() -> Result<()> {
     let gpu = gpu();
-    let (s, d) = (0b1100_1100u8, 0b1010_1010u8);
+    let s = 0b1100_1100u8;
+    let d = 0b1010_1010u8;
     let unorm = |bits: u8| [f32::from(bits) / 255.0; 4];
     let mut canvas = canvas_over(&gpu, Format::R8G8B8A8_UNORM, unorm(d))?;
     let results =

@@ -50,7 +50,8 @@ fn the_nearer_of_two_crossing_planes_shows_in_either_order() -> Result<()> {
     let gpu = gpu();
     let mut canvas = canvas(&gpu, Format::D16_UNORM, 1.0)?;
     canvas.state.depth_test = Some(CompareOp::LESS);
-    let (rising, falling) = (everything().ramp(0.0, 1.0).color(RED), everything().ramp(1.0, 0.0).color(BLUE));
+    let rising = everything().ramp(0.0, 1.0).color(RED);
+    let falling = everything().ramp(1.0, 0.0).color(BLUE);
     for shape in [rising.clone().and(falling.clone()), falling.and(rising)] {
         canvas.draw(&shape)?.assert(|x, _| if x < 4 { RED } else { BLUE });
     }

@@ -233,7 +233,8 @@ impl Encoding {
 
 /// Draws the cases one below another in a single pass, and checks every pixel.
 fn check(gpu: &Gpu, device: Device, format: Format, way: Way, cases: &[Case]) -> Result<()> {
-    let (encoding, height) = (Encoding::of(format), cases.len() as u32 * CASE_ROWS);
+    let encoding = Encoding::of(format);
+    let height = cases.len() as u32 * CASE_ROWS;
     let color = gpu.image(ImageDesc::attachment(Format::R8_UNORM, WIDTH, height))?;
     let depth = gpu.image(ImageDesc::attachment(format, WIDTH, height))?;
     encoding.upload(gpu, &depth, &table(WIDTH * height, |i| STORED[(i / WIDTH % VIEWPORT_ROWS) as usize]))?;
@@ -266,7 +267,8 @@ fn check(gpu: &Gpu, device: Device, format: Format, way: Way, cases: &[Case]) ->
 
     let results = gpu.pixels::<u8>(&color)?.into_iter().zip(encoding.download(gpu, &depth)?);
     for (index, (color, z)) in (0..).zip(results) {
-        let (x, y) = (index % WIDTH, index / WIDTH);
+        let x = index % WIDTH;
+        let y = index / WIDTH;
         let case = &cases[(y / CASE_ROWS) as usize];
         let range = device.viewports()[(y % CASE_ROWS / VIEWPORT_ROWS) as usize];
         let stored = STORED[(y % VIEWPORT_ROWS) as usize];

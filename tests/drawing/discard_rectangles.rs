@@ -44,8 +44,8 @@ fn a_pipeline_can_leave_all_of_it_to_dynamic_state() -> Result<()> {
         gpu.pipeline(&PipelineDesc { dynamic, ..PipelineDesc::new(&canvas.shaders, &canvas.bindings, &canvas.state) })?;
     let limits: vk::PhysicalDeviceDiscardRectanglePropertiesEXT = gpu.instance.properties2();
     let count = limits.max_discard_rectangles;
-    let (areas, vertices) =
-        (table(count, |index| rect(0, 0, 3 * u32::from(index + 1 == count), 8)), gpu.buffer(&everything().0)?);
+    let areas = table(count, |index| rect(0, 0, 3 * u32::from(index + 1 == count), 8));
+    let vertices = gpu.buffer(&everything().0)?;
     let pixels = canvas.pass(|cmd| {
         cmd.bind(&Graphics::from_pipeline(pipeline, &canvas.bindings, &canvas.state));
         let mode = vk::DiscardRectangleModeEXT::EXCLUSIVE;

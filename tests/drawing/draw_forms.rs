@@ -12,7 +12,10 @@ fn the_last_vertex_provokes_in_strips_and_fans() -> Result<()> {
     canvas.shade(Stage::FRAGMENT, &FRAGMENT.replace("in vec4", "flat in vec4"))?;
     canvas.state.provoking_vertex = vk::ProvokingVertexModeEXT::LAST_VERTEX;
     canvas.state.cull_mode = vk::CullModeFlags::BACK;
-    let (a, b, c, d) = ((0.0, 0.0), (0.0, 8.0), (8.0, 0.0), (8.0, 8.0));
+    let a = (0.0, 0.0);
+    let b = (0.0, 8.0);
+    let c = (8.0, 0.0);
+    let d = (8.0, 8.0);
     for (topology, corners) in [(Topology::TRIANGLE_STRIP, [a, b, c, d]), (Topology::TRIANGLE_FAN, [c, a, b, d])] {
         canvas.state.topology = topology;
         let pixels = canvas.draw(&vertices(&corners).colors(&[RED, GREEN, BLUE, YELLOW]))?;
@@ -71,7 +74,8 @@ fn a_condition_skips_draws_until_it_ends() -> Result<()> {
 fn generated_primitives_are_counted_even_when_none_is_rasterized() -> Result<()> {
     let gpu = gpu_using!(ext::transform_feedback, ext::primitives_generated_query: vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT);
     let mut canvas = Canvas::new(&gpu)?;
-    (canvas.ways, canvas.state.topology) = (&[Way::DynamicState], Topology::TRIANGLE_STRIP);
+    canvas.ways = &[Way::DynamicState];
+    canvas.state.topology = Topology::TRIANGLE_STRIP;
     for discard in [false, true] {
         canvas.state.rasterizer_discard = discard;
         let pool = query_pool(&gpu, vk::QueryType::PRIMITIVES_GENERATED_EXT, Default::default())?;

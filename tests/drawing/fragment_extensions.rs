@@ -20,7 +20,8 @@ fn a_smooth_line_scales_alpha_by_the_area_that_it_covers() -> Result<()> {
     canvas.state.topology = vk::PrimitiveTopology::LINE_LIST;
     canvas.state.line_mode = vk::LineRasterizationModeKHR::RECTANGULAR_SMOOTH;
     // Its rectangle spans 1.5 to 6 across, and 2.75 to 3.75 down.
-    let (across, down) = ([0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0], [0.0, 0.0, 0.25, 0.75, 0.0, 0.0, 0.0, 0.0]);
+    let across = [0.0, 0.5, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0];
+    let down = [0.0, 0.0, 0.25, 0.75, 0.0, 0.0, 0.0, 0.0];
     let alphas: Vec<f32> =
         canvas.draw(&vertices(&[(1.5, 3.25), (6.0, 3.25)]))?.0.iter().map(|pixel| pixel[3]).collect();
     assert_close(&alphas, &table(64, |i| across[i as usize % 8] * down[i as usize / 8]), 1e-3, "alpha");
@@ -82,7 +83,8 @@ fn a_constant_bias_is_in_the_unit_that_is_asked_for() -> Result<()> {
     let gpu = gpu_using!(ext::depth_bias_control: vk::PhysicalDeviceDepthBiasControlFeaturesEXT);
     let mut canvas = Canvas::with_depth(&gpu, Format::D32_SFLOAT, 1.0, 0)?;
     canvas.ways = &[Way::DynamicState, Way::ShaderObjects];
-    (canvas.state.depth_test, canvas.state.depth_bias) = (Some(vk::CompareOp::ALWAYS), Some(DepthBias::default()));
+    canvas.state.depth_test = Some(vk::CompareOp::ALWAYS);
+    canvas.state.depth_bias = Some(DepthBias::default());
     for (unit, constant, bias) in [
         (Unit::FLOAT, 0.25, 0.25),
         (Unit::LEAST_REPRESENTABLE_VALUE_FORCE_UNORM, 1024.0, 2f32.powi(10 - 24)),

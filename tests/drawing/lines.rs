@@ -37,8 +37,11 @@ fn stipple_carries_on_along_a_strip_and_restarts_in_a_list() -> Result<()> {
     let gpu = gpu_with_extension(ash::khr::line_rasterization::NAME);
     let mut canvas = bresenham(&gpu, 1)?;
     // Five pixels to the right, then seven down. A segment leaves out its last pixel.
-    let (a, b, c) = ((0.5, 0.5), (5.5, 0.5), (5.5, 7.5));
-    let (strip, list) = (vertices(&[a, b, c]), vertices(&[a, b, b, c]));
+    let a = (0.5, 0.5);
+    let b = (5.5, 0.5);
+    let c = (5.5, 7.5);
+    let strip = vertices(&[a, b, c]);
+    let list = vertices(&[a, b, b, c]);
     for (factor, pattern) in [(1, 0b1001_0100_1101), (2, 0b10_1001), (3, 0b0101)] {
         canvas.state.line_stipple = Some(Stipple { factor, pattern });
         let drawn = |counter: u32| pattern >> (counter / factor) & 1 == 1;

@@ -29,7 +29,8 @@ fn coverage_is_of_the_standard_locations() -> Result<()> {
     let gpu = gpu();
     for samples in sample_counts(&gpu) {
         let canvas = canvas(&gpu, samples)?;
-        let (right, bottom) = (4.53, 3.41);
+        let right = 4.53;
+        let bottom = 3.41;
         let mask = |x: u32, y: u32| {
             let inside = |&(sx, sy): &(u8, u8)| {
                 x as f32 + f32::from(sx) / 16.0 < right && y as f32 + f32::from(sy) / 16.0 < bottom
@@ -108,7 +109,8 @@ fn the_resolve_command_averages() -> Result<()> {
     let mut canvas = canvas(&gpu, 4)?;
     canvas.fragment("", "color = vec4(gl_SampleID);")?;
     canvas.draw(&everything())?;
-    let (source, resolved) = (canvas.target.colors[0].image, gpu.texture(canvas_desc(FLOAT4), &[NONE; 64])?);
+    let source = canvas.target.colors[0].image;
+    let resolved = gpu.texture(canvas_desc(FLOAT4), &[NONE; 64])?;
     let region = vk::ImageResolve::default()
         .src_subresource(source.level(0))
         .dst_subresource(resolved.level(0))

@@ -12,7 +12,8 @@ fn interlocked_fragments_run_in_primitive_order() -> Result<()> {
     let gpu = gpu_using!(ext::fragment_shader_interlock: vk::PhysicalDeviceFragmentShaderInterlockFeaturesEXT);
     let digits = gpu.zeroed_buffer(4 * 64)?;
     let mut canvas = Canvas::new(&gpu)?;
-    (canvas.bindings, canvas.ways) = (gpu.bindings(&[Binding::storage(&digits)])?, &[Way::Pipeline]);
+    canvas.bindings = gpu.bindings(&[Binding::storage(&digits)])?;
+    canvas.ways = &[Way::Pipeline];
     canvas.fragment(
         "layout(pixel_interlock_ordered) in; layout(binding = 0) coherent buffer B { uint digits[8][8]; };",
         "ivec2 p = ivec2(gl_FragCoord.xy);
@@ -86,7 +87,8 @@ fn a_pipeline_leaves_alone_the_attachments_that_it_has_no_format_for() -> Result
     let images = [gpu.image(canvas_desc(FLOAT4))?, gpu.image(canvas_desc(FLOAT4))?];
     let mut canvas = Canvas::on(&gpu, Target::new(&images.map(|image| Attachment::color(&image, RED)), None))?;
 
-    (canvas.ways, canvas.state.color_formats[1]) = (&[Way::Pipeline, Way::DynamicState], Format::UNDEFINED);
+    canvas.ways = &[Way::Pipeline, Way::DynamicState];
+    canvas.state.color_formats[1] = Format::UNDEFINED;
     canvas.draw(&everything())?.assert_covers(|_, _| true);
     Pixels::of(&gpu, &images[1])?.assert(|_, _| RED);
     Ok(())

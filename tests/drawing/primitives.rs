@@ -32,7 +32,8 @@ fn a_triangle_covers_the_centres_inside_it() -> Result<()> {
     let corners = [(0.75, 0.25), (1.25, 7.75), (7.625, 3.125)];
     Canvas::new(&gpu)?.draw(&vertices(&corners))?.assert_covers(|x, y| {
         (0..3).all(|i| {
-            let ((ax, ay), (bx, by)) = (corners[i], corners[(i + 1) % 3]);
+            let (ax, ay) = corners[i];
+            let (bx, by) = corners[(i + 1) % 3];
             (center(x) - ax) * (by - ay) - (center(y) - ay) * (bx - ax) > 0.0
         })
     });
@@ -216,7 +217,8 @@ fn a_draw_beyond_the_bin_budget_keeps_its_primitives_in_order() -> Result<()> {
     let pixels = canvas.record(&everything(), |cmd| cmd.draw(3 * TRIANGLES))?;
     let each = (TRIANGLES / 64) as f32;
     for (index, pixel) in pixels.0.into_iter().enumerate() {
-        let (x, y) = (index % 256, index / 256);
+        let x = index % 256;
+        let y = index / 256;
         assert_eq!(pixel, if x % 32 == 0 && y % 32 == 0 { [each, 7.5 * each, 0.0, 0.0] } else { NONE }, "({x}, {y})");
     }
     Ok(())

@@ -54,8 +54,8 @@ fn a_clear_inside_a_pass_comes_between_its_draws() -> Result<()> {
 fn a_resumed_pass_does_not_clear_again() -> Result<()> {
     let gpu = gpu();
     let canvas = Canvas::new(&gpu)?;
-    let (graphics, buffer) =
-        (canvas.graphics(Way::Pipeline)?, gpu.buffer(&quad(0.0, 0.0, 2.0, 8.0).and(quad(6.0, 0.0, 8.0, 8.0)).0)?);
+    let graphics = canvas.graphics(Way::Pipeline)?;
+    let buffer = gpu.buffer(&quad(0.0, 0.0, 2.0, 8.0).and(quad(6.0, 0.0, 8.0, 8.0)).0)?;
     gpu.run(|cmd| {
         for (flags, first) in [(vk::RenderingFlags::SUSPENDING, 0), (vk::RenderingFlags::RESUMING, 6)] {
             cmd.render(&Target { flags, ..canvas.target.clone() }, || {
@@ -213,9 +213,11 @@ fn a_fragment_reads_the_depth_from_before_its_own_write() -> Result<()> {
     let mut canvas = Canvas::on(&gpu, Target::new(&[Attachment::loaded(&color)], Some(Attachment::loaded(&depth))))?;
     canvas.state.depth_test = Some(vk::CompareOp::LESS);
     canvas.bindings = gpu.bindings(&[Binding::image(vk::DescriptorType::INPUT_ATTACHMENT, &depth)])?;
-    let (before, buffer) = (table(64, |i| 0.5 + i as f32 / 128.0), gpu.buffer(&everything().depth(0.25).0)?);
+    let before = table(64, |i| 0.5 + i as f32 / 128.0);
+    let buffer = gpu.buffer(&everything().depth(0.25).0)?;
     // With no channel to write, the shader need not run, but depth must still be written.
-    let (all, none) = (vk::ColorComponentFlags::RGBA, vk::ColorComponentFlags::empty());
+    let all = vk::ColorComponentFlags::RGBA;
+    let none = vk::ColorComponentFlags::empty();
     for (write, channels, after) in [("", all, 0.25), ("gl_FragDepth = 0.125;", all, 0.125), ("", none, 0.25)] {
         canvas.state.write_mask = channels;
         gpu.upload(&depth, Aspect::DEPTH, 0, &before)?;
@@ -273,7 +275,8 @@ fn a_device_groups_render_area_takes_the_place_of_the_usual_one() -> Result<()> 
     let image = gpu.image(canvas_desc(Format::R32G32B32A32_SFLOAT))?;
     let white = vk::ClearValue { color: vk::ClearColorValue { float32: [1.0; 4] } };
     let color = vk::RenderingAttachmentInfo::default().image_view(image.view).image_layout(GENERAL);
-    let (colors, areas) = ([color.load_op(vk::AttachmentLoadOp::CLEAR).clear_value(white)], [rect(2, 0, 3, 4)]);
+    let colors = [color.load_op(vk::AttachmentLoadOp::CLEAR).clear_value(white)];
+    let areas = [rect(2, 0, 3, 4)];
     gpu.run(|cmd| {
         cmd.render(&Target::cleared(&image), || {});
         let mut group = vk::DeviceGroupRenderPassBeginInfo::default().device_mask(1).device_render_areas(&areas);

@@ -29,7 +29,8 @@ impl Random {
 /// A shaken grid over the image. Red is 1, and green is the number of the triangle.
 fn mesh(seed: u32) -> Shape {
     let mut random = Random(seed);
-    let (columns, rows) = (random.lines(), random.lines());
+    let columns = random.lines();
+    let rows = random.lines();
     // Whole eighths put many samples exactly on edges. The cells stay convex.
     let mut shake = |pixels: f32| (pixels + (random.below(5) as f32 - 2.0) / 8.0) * 2.0 / WIDTH as f32 - 1.0;
     let points: Vec<Vec<_>> =
@@ -78,7 +79,9 @@ fn a_mesh_of_all_sizes_hits_each_sample_once_however_it_is_split_into_draws() ->
         // Its left and top edges cut through the first run of tiny triangles.
         canvas.state.scissors = vec![rect(23, 25, 226, 231)];
         let shape = mesh(seed);
-        let (graphics, buffer, count) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&shape.0)?, shape.0.len() as u32);
+        let graphics = canvas.graphics(Way::Pipeline)?;
+        let buffer = gpu.buffer(&shape.0)?;
+        let count = shape.0.len() as u32;
         let draw_in_runs_of = |run: u32| {
             gpu.run(|cmd| {
                 cmd.render(&canvas.target, || {
@@ -90,7 +93,9 @@ fn a_mesh_of_all_sizes_hits_each_sample_once_however_it_is_split_into_draws() ->
             samples_of(&gpu, &image)
         };
         for (index, (together, apart)) in (0..).zip(draw_in_runs_of(count)?.into_iter().zip(draw_in_runs_of(3)?)) {
-            let (x, y, sample) = (index / samples % WIDTH, index / samples / WIDTH, index % samples);
+            let x = index / samples % WIDTH;
+            let y = index / samples / WIDTH;
+            let sample = index % samples;
             let hits = f32::from((23..249).contains(&x) && y >= 25);
             assert_eq!((together[0], apart), (hits, together), "seed {seed}, sample {sample} of ({x}, {y})");
         }

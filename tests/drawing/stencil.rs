@@ -27,8 +27,8 @@ fn each_operation_saturates_or_wraps_in_each_format() -> Result<()> {
             });
             let columns = table(8, |x| quad(x as f32, 0.0, x as f32 + 1.0, 8.0));
             canvas.draw_each(&states.iter().zip(&columns).collect::<Vec<_>>())?;
-            let (clamped, wrapped) =
-                ([start.saturating_add(1), start.saturating_sub(1)], [start.wrapping_add(1), start.wrapping_sub(1)]);
+            let clamped = [start.saturating_add(1), start.saturating_sub(1)];
+            let wrapped = [start.wrapping_add(1), start.wrapping_sub(1)];
             let expected = [start, 0, 77, clamped[0], clamped[1], !start, wrapped[0], wrapped[1]];
             assert_eq!(canvas.stored::<u8>(Aspect::STENCIL)?, expected.repeat(8), "{format:?}");
         }

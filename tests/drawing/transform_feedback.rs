@@ -176,7 +176,8 @@ fn a_counter_buffer_resumes_a_capture_and_sizes_a_draw() -> Result<()> {
     let gpu = gpu_with_extension(NAME);
     let canvas = numbered(&gpu, Topology::POINT_LIST)?;
     for way in Way::ALL {
-        let (buffers, counter) = ([gpu.buffer(&[UNTOUCHED; 6])?], gpu.buffer(&[UNTOUCHED])?);
+        let buffers = [gpu.buffer(&[UNTOUCHED; 6])?];
+        let counter = gpu.buffer(&[UNTOUCHED])?;
         pass(&canvas, way, |cmd| cmd.capture(&buffers, None, Some(&counter), || cmd.draw(3)))?;
         assert_eq!(counter.read::<u32>(), [12], "{way:?}");
         pass(&canvas, way, |cmd| {

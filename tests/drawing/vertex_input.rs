@@ -81,7 +81,8 @@ fn indirect_draws_take_their_arguments_and_count_from_buffers() -> Result<()> {
     let canvas = grid(&gpu, "", "vec4(gl_DrawID + 1)")?;
     // Draw i is i + 1 points in row i. The five words serve both kinds of draw.
     let arguments = gpu.buffer(&table(4, |i| [i + 1, 1, 0, i, i]))?.handle;
-    let (count, indices) = (gpu.buffer(&[9u32, 2])?.handle, gpu.buffer(&table(8, |i| i))?.handle);
+    let count = gpu.buffer(&[9u32, 2])?.handle;
+    let indices = gpu.buffer(&table(8, |i| i))?.handle;
     let stairs = |rows: u32, indexed: bool| {
         move |x: u32, y: u32| {
             let first = if indexed { y } else { 0 };

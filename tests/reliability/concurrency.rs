@@ -23,11 +23,13 @@ fn round(gpu: &Gpu, number: u32, [compute_queue, transfer_queue]: &[Mutex<vk::Qu
     let dispatch = gpu.record_with(1, &Default::default(), |cmd| cmd.dispatch(&step, [16, 1, 1]))?;
     let fill = gpu
         .record_with(2, &Default::default(), |cmd| record!(cmd.cmd_fill_buffer(values.handle, 0, vk::WHOLE_SIZE, 5)))?;
-    let (timeline, done) = (semaphore(gpu, vk::SemaphoreType::TIMELINE)?, fence(gpu, Default::default())?);
+    let timeline = semaphore(gpu, vk::SemaphoreType::TIMELINE)?;
+    let done = fence(gpu, Default::default())?;
     submit(gpu, *compute_queue.lock(), &[(timeline, 2)], dispatch, &[], done)?;
     submit(gpu, *transfer_queue.lock(), &[], fill, &[(timeline, 2)], vk::Fence::null())?;
 
-    let (canvas, width) = (Canvas::new(gpu)?, number % SIZE + 1);
+    let canvas = Canvas::new(gpu)?;
+    let width = number % SIZE + 1;
     canvas
         .draw_with(&canvas.graphics(Way::ALL[number as usize % 3])?, &quad(0.0, 0.0, width as f32, 8.0))?
         .assert_covers(|x, _| x < width);

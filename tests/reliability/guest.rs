@@ -110,8 +110,8 @@ fn an_idle_device_sleeps_and_signals_stay_the_applications() -> Result<()> {
                 action.sa_sigaction
             })
         };
-        let (before, gpu) =
-            (handlers().collect::<Vec<_>>(), Gpu::new(&Library::direct(&manifest())?, Options::default())?);
+        let before = handlers().collect::<Vec<_>>();
+        let gpu = Gpu::new(&Library::direct(&manifest())?, Options::default())?;
         keep_every_thread_busy(&gpu)?;
         assert!(handlers().eq(before));
         let asleep = || {

@@ -32,7 +32,8 @@ fn an_endless_shader_loses_its_device_wakes_every_waiter_and_is_named() -> Resul
         )?;
         give_name(&gpu, spinner.module, c"spinner");
         let compute = gpu.compute(&spinner, &gpu.bindings(&[Binding::storage(&gpu.zeroed_buffer(4)?)])?)?;
-        let (timeline, done) = (semaphore(&gpu, vk::SemaphoreType::TIMELINE)?, fence(&gpu, Default::default())?);
+        let timeline = semaphore(&gpu, vk::SemaphoreType::TIMELINE)?;
+        let done = fence(&gpu, Default::default())?;
         submit(&gpu, gpu.queue(1, 0), &[(timeline, 1)], gpu.record_with(1, &Default::default(), |_| {})?, &[], done)?;
         submit(
             &gpu,
@@ -42,7 +43,8 @@ fn an_endless_shader_loses_its_device_wakes_every_waiter_and_is_named() -> Resul
             &[(timeline, 1)],
             vk::Fence::null(),
         )?;
-        let (device, semaphores) = (&gpu.device, [timeline]);
+        let device = &gpu.device;
+        let semaphores = [timeline];
         // SAFETY: the objects outlive both waits.
         std::thread::scope(|scope| unsafe {
             scope.spawn(|| assert_eq!(device.wait_for_fences(&[done], true, u64::MAX), LOST));
@@ -80,7 +82,8 @@ fn division_by_zero_gives_one_value_whether_folded_or_run() -> Result<()> {
 #[test]
 fn wild_coordinates_and_levels_sample_some_texel() -> Result<()> {
     require!(testing_scoria());
-    let (gpu, flat) = (gpu(), ImageDesc::texture(Format::R8G8B8A8_UNORM, 8, 8).levels(4));
+    let gpu = gpu();
+    let flat = ImageDesc::texture(Format::R8G8B8A8_UNORM, 8, 8).levels(4);
     let values = gpu.buffer(&WILD)?;
     let kinds = [
         (flat, "2D", "xy"),
@@ -91,7 +94,8 @@ fn wild_coordinates_and_levels_sample_some_texel() -> Result<()> {
     for ((desc, kind, axes), mode) in
         kinds.into_iter().flat_map(|kind| [0, 1, 2].map(|mode| (kind, vk::SamplerAddressMode::from_raw(mode))))
     {
-        let (image, white) = (gpu.image(desc)?, vk::ClearColorValue { float32: WHITE });
+        let image = gpu.image(desc)?;
+        let white = vk::ClearColorValue { float32: WHITE };
         gpu.run(|cmd| record!(cmd.cmd_clear_color_image(image.handle, GENERAL, &white, &[image.range()])))?;
         let info = vk::SamplerCreateInfo::default()
             .address_mode_u(mode)
@@ -128,7 +132,8 @@ fn wild_positions_and_sizes_draw_only_within_the_scissor() -> Result<()> {
     let gpu = gpu();
     let mut canvas = Canvas::with_depth(&gpu, Format::D16_UNORM, 1.0, 0)?;
     canvas.fragment("", "color = vec4(1);")?;
-    (canvas.state.scissors, canvas.state.depth_test) = (vec![rect(2, 2, 4, 4)], Some(vk::CompareOp::ALWAYS));
+    canvas.state.scissors = vec![rect(2, 2, 4, 4)];
+    canvas.state.depth_test = Some(vk::CompareOp::ALWAYS);
     let choices = [&WILD[..], &[1.0, -1.0, 0.5, 1e-30]].concat();
     let pick =
         |index: u32, axis: u32| choices[(index.wrapping_mul(2_654_435_761) >> (4 * axis + 8)) as usize % choices.len()];
@@ -136,7 +141,8 @@ fn wild_positions_and_sizes_draw_only_within_the_scissor() -> Result<()> {
     for (topology, clamps) in
         [0, 1, 3].into_iter().flat_map(|raw| [false, true].map(|clamps| (vk::PrimitiveTopology::from_raw(raw), clamps)))
     {
-        (canvas.state.topology, canvas.state.depth_clamp) = (topology, clamps);
+        canvas.state.topology = topology;
+        canvas.state.depth_clamp = clamps;
         let pixels = canvas.draw(&shape)?;
         assert!((2..6).any(|x| (2..6).any(|y| pixels.at(x, y) != NONE)), "the tame ones are drawn");
         pixels.assert_covers(|x, y| (2..6).contains(&x) && (2..6).contains(&y) && pixels.at(x, y) != NONE);

@@ -51,7 +51,8 @@ fn shader_objects_draw_with_any_state_never_set() -> Result<()> {
     require!(testing_scoria());
     let gpu = unvalidated_gpu();
     let canvas = Canvas::with_depth(&gpu, Format::D24_UNORM_S8_UINT, 1.0, 0)?;
-    let (graphics, vertices) = (canvas.graphics(Way::ShaderObjects)?, gpu.buffer(&everything().0)?);
+    let graphics = canvas.graphics(Way::ShaderObjects)?;
+    let vertices = gpu.buffer(&everything().0)?;
     let (stages, objects): (Vec<_>, Vec<_>) = graphics.objects.iter().copied().unzip();
     let attributes = [vk::VertexInputAttributeDescription2EXT::default().format(FLOAT4)];
     let equation = vk::ColorBlendEquationEXT::default().src_color_blend_factor(vk::BlendFactor::CONSTANT_COLOR);

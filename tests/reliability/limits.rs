@@ -84,7 +84,8 @@ fn a_shader_past_any_limit_is_refused_under_a_cap_on_time_and_memory() -> Result
         "too many branches",
     ];
     let messages = in_child_process(&[], || {
-        let (gpu, empty) = (unvalidated_gpu(), module_with("", "")?);
+        let gpu = unvalidated_gpu();
+        let empty = module_with("", "")?;
         let arrays: String = (0..9).map(|n| format!("uint a{n}[30000]; a{n}[i] = i; sum += a{n}[i / 2];")).collect();
         let modules = [
             [empty.clone(), vec![1 << 16; 16 << 20]].concat(),
@@ -247,7 +248,8 @@ fn the_largest_target_and_fifty_million_triangles_need_little_more_than_the_imag
         canvas.shade(Stage::VERTEX, vertex)?;
         canvas.shade(Stage::FRAGMENT, "layout(location = 0) out float color; void main() { color = 1.0; }")?;
         canvas.state.vertex_buffers.clear();
-        let (graphics, before) = (canvas.graphics(Way::Pipeline)?, peak_mib()?);
+        let graphics = canvas.graphics(Way::Pipeline)?;
+        let before = peak_mib()?;
         gpu.run(|cmd| {
             cmd.render(&canvas.target, || {
                 cmd.bind(&graphics);

@@ -59,7 +59,8 @@ fn a_wild_array_index_does_not_stop_other_invocations() -> Result<()> {
 #[test]
 fn a_device_address_reaches_only_device_memory() -> Result<()> {
     on_scoria(|gpu| {
-        let (inside, host) = (gpu.buffer(&[5u32])?, std::sync::atomic::AtomicU32::new(77));
+        let inside = gpu.buffer(&[5u32])?;
+        let host = std::sync::atomic::AtomicU32::new(77);
         let freed = gpu.scope(|| anyhow::Ok(gpu.buffer_address(&gpu.buffer(&vec![77u32; 1 << 20])?)))?;
         let valid = gpu.buffer_address(&inside);
         let addresses = [valid, 0, 16, host.as_ptr() as u64, freed + (1 << 21), valid + (1 << 46), !3];
@@ -80,7 +81,8 @@ fn a_descriptor_whose_object_is_gone_is_not_followed_from_a_branch_that_is_not_t
     require!(testing_scoria());
     in_child_process(&[], || {
         let gpu = unvalidated_gpu();
-        let (result, choice) = (gpu.buffer(&[0u32])?, gpu.buffer(&[0u32, 7])?);
+        let result = gpu.buffer(&[0u32])?;
+        let choice = gpu.buffer(&[0u32, 7])?;
         let inputs = [Binding::storage(&result), Binding::uniform(&choice), Binding::uniform(&choice)];
         let bindings = gpu.bindings(&inputs)?;
         // It is so large that freeing it unmaps it.

@@ -24,8 +24,12 @@ fn each_invocation_of_a_3d_dispatch_runs_once_with_its_ids() -> Result<()> {
         cmd.barrier();
     })?;
     let expected = table(720, |i| {
-        let (x, y, z) = (i % 12, i / 12 % 10, i / 120);
-        let (lx, ly, lz) = (x % 3, y % 5, z % 2);
+        let x = i % 12;
+        let y = i / 12 % 10;
+        let z = i / 120;
+        let lx = x % 3;
+        let ly = y % 5;
+        let lz = z % 2;
         [x / 3 + y / 5 * 10 + z / 2 * 100, lx + ly * 10 + lz * 100, lx + 3 * ly + 15 * lz, 324].map(|once| 2 * once)
     });
     assert_eq!(ids.read::<[u32; 4]>(), expected);
@@ -158,7 +162,8 @@ fn a_dispatch_base_moves_the_ids_but_not_the_count() -> Result<()> {
             seen[id.x + 12 * (id.y + 4 * id.z)] += uvec4(gl_NumWorkGroups, gl_WorkGroupID.x);
         }";
     let seen = gpu.zeroed_buffer(16 * 192)?;
-    let (shader, bindings) = (shader(&gpu, Stage::COMPUTE, source)?, gpu.bindings(&[Binding::storage(&seen)])?);
+    let shader = shader(&gpu, Stage::COMPUTE, source)?;
+    let bindings = gpu.bindings(&[Binding::storage(&seen)])?;
     let flags = vk::PipelineCreateFlags::DISPATCH_BASE;
     let compute = gpu.compute_with_flags(shader.stage_info(&Default::default()), &bindings, flags)?;
     gpu.run(|cmd| {

@@ -77,7 +77,8 @@ fn calls_have_their_effects_only_where_they_are_reached() -> Result<()> {
         bool divides(uint d, inout uint x) { calls++; if (x % d != 0) return false; x /= d; return true; }
         uint f(uint i) { uint x = i; if (divides(2, x) && divides(3, x) || divides(5, x)) x += 500; return x * 10 + calls; }";
     assert_computes(source, |i| {
-        let (mut x, mut calls) = (i, 0);
+        let mut x = i;
+        let mut calls = 0;
         let mut divides = |d| {
             calls += 1;
             let exact = x % d == 0;

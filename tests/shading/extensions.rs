@@ -83,7 +83,9 @@ fn subgroups_rotate_within_clusters() -> Result<()> {
 fn the_device_clock_is_the_one_that_the_host_calibrates_against() -> Result<()> {
     let gpu = gpu_using!(khr::shader_clock: vk::PhysicalDeviceShaderClockFeaturesKHR, khr::calibrated_timestamps);
     let now = || {
-        let (info, mut time, mut deviation) = (vk::CalibratedTimestampInfoKHR::default(), 0, 0);
+        let info = vk::CalibratedTimestampInfoKHR::default();
+        let mut time = 0;
+        let mut deviation = 0;
         extension!(
             gpu,
             khr::calibrated_timestamps,

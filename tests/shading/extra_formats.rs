@@ -66,7 +66,8 @@ fn every_scaled_format_holds_its_extremes_as_floats() -> Result<()> {
         assert_eq!(sampled, [color], "{format:?} sampled");
 
         let floats = gpu.image(ImageDesc::texture(FLOAT4, 1, 1))?;
-        let (blitted, cleared) = (gpu.image(image.desc)?, gpu.image(image.desc)?);
+        let blitted = gpu.image(image.desc)?;
+        let cleared = gpu.image(image.desc)?;
         gpu.run(|cmd| {
             cmd.blit(&image, 0, &floats, 0, vk::Filter::NEAREST);
             cmd.blit(&floats, 0, &blitted, 0, vk::Filter::NEAREST);

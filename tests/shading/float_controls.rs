@@ -26,7 +26,8 @@ fn denormals_are_preserved_at_each_width() -> Result<()> {
             }}"
         );
         // A denormal's bits count multiples of the least one, and the least normal number comes next.
-        let (tiny, normal) = (5u64, 1 << mantissa_bits);
+        let tiny = 5u64;
+        let normal = 1 << mantissa_bits;
         let results =
             evaluate::<u64>(&gpu, "uint64_t", 5, &source, &[Binding::storage(&gpu.buffer(&[tiny, normal])?)])?;
         assert_eq!(results, [2 * tiny, 3 * tiny, normal / 4, normal - tiny, tiny], "{width} bits");
@@ -100,7 +101,8 @@ fn a_conversion_to_half_rounds_as_it_is_decorated() -> Result<()> {
         (-1e6, [0xfbff, 0xfc00]),
         (-2.5, [0xc100, 0xc100u16]),
     ];
-    let (floats, halves) = (gpu.buffer(&cases.map(|case| case.0))?, gpu.zeroed_buffer(2 * cases.len())?);
+    let floats = gpu.buffer(&cases.map(|case| case.0))?;
+    let halves = gpu.zeroed_buffer(2 * cases.len())?;
     let bindings = gpu.bindings(&[Binding::storage(&floats), Binding::storage(&halves)])?;
     for (column, mode) in ["RTZ", "RTE"].into_iter().enumerate() {
         let shader = gpu.shader(Stage::COMPUTE, &compile::assemble(&CONVERT.replace("MODE", mode))?)?;

@@ -70,7 +70,8 @@ fn every_colour_format_is_drawn_to_and_sampled() -> Result<()> {
             "layout(location = 0) out {prefix}vec4 color; void main() {{ color = {prefix}vec4(ivec4(gl_FragCoord.x + 3) >> ivec4(0, 1, 2, 3) & 1); }}"
         );
         canvas.shade(Stage::FRAGMENT, &bits)?;
-        let (graphics, buffer) = (canvas.graphics(Way::Pipeline)?, gpu.buffer(&everything().0)?);
+        let graphics = canvas.graphics(Way::Pipeline)?;
+        let buffer = gpu.buffer(&everything().0)?;
         gpu.run(|cmd| {
             cmd.render(&canvas.target, || {
                 cmd.bind(&graphics);
@@ -227,14 +228,16 @@ fn scaled_formats_are_cleared_drawn_to_sampled_and_blitted_as_floats() -> Result
         if !supports(&gpu, format, SAMPLED | Feature::COLOR_ATTACHMENT | Feature::BLIT_SRC | Feature::BLIT_DST) {
             continue;
         }
-        let (image, copy) = (gpu.image(canvas_desc(format))?, gpu.image(canvas_desc(format))?);
+        let image = gpu.image(canvas_desc(format))?;
+        let copy = gpu.image(canvas_desc(format))?;
         let canvas = Canvas::on(&gpu, Target::new(&[Attachment::color(&image, cleared.0)], None))?;
         canvas.draw(&quad(4.0, 0.0, 8.0, 8.0).color(drawn.0))?;
         let (colors, texels): (Vec<_>, Vec<_>) = (0..64).map(|i| if i % SIZE < 4 { cleared } else { drawn }).unzip();
         assert_eq!(gpu.pixels::<u32>(&image)?, texels, "{format:?} drawn to");
         assert_eq!(fetch(&gpu, SIZE, Binding::combined(image.view, sampler))?, colors, "{format:?} sampled");
 
-        let (value, floats) = (vk::ClearColorValue { float32: cleared.0 }, gpu.image(canvas_desc(FLOAT4))?);
+        let value = vk::ClearColorValue { float32: cleared.0 };
+        let floats = gpu.image(canvas_desc(FLOAT4))?;
         gpu.run(|cmd| {
             cmd.blit(&image, 0, &floats, 0, vk::Filter::NEAREST);
             cmd.blit(&floats, 0, &copy, 0, vk::Filter::NEAREST);

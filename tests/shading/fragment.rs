@@ -18,7 +18,8 @@ fn inputs_are_interpolated_as_they_are_qualified() -> Result<()> {
     let mut shape = everything();
     for [position, color] in &mut shape.0 {
         let (w, value) = if position[0] < 0.0 { (1.0, NONE) } else { (4.0, WHITE) };
-        (*position, *color) = (position.map(|c| c * w), value);
+        *position = position.map(|c| c * w);
+        *color = value;
     }
     let pixels = canvas.draw(&shape)?;
     for (x, y, provoking_vertex) in [(0, 0, 0.0), (5, 1, 0.0), (3, 6, 3.0), (7, 7, 3.0)] {
@@ -105,7 +106,9 @@ fn inputs_are_interpolated_at_an_offset_a_sample_or_the_centroid() -> Result<()>
         color = vec4(interpolateAtOffset(tint, vec2(p.x - 4, 3 - p.y) / 8).xy, interpolateAtSample(tint, p.x % 4).xy);",
     )?;
     canvas.draw(&placed(everything()))?.assert_near(1e-4, |x, y| {
-        let ([sample_x, sample_y], x, y) = (SAMPLES[x as usize % 4], x as f32, y as f32);
+        let [sample_x, sample_y] = SAMPLES[x as usize % 4];
+        let x = x as f32;
+        let y = y as f32;
         [x + 0.5 + (x - 4.0) / 8.0, y + 0.5 + (3.0 - y) / 8.0, x + sample_x, y + sample_y]
     });
 

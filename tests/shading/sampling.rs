@@ -118,7 +118,8 @@ fn the_level_follows_the_derivatives_and_anisotropy_sharpens_it() -> Result<()> 
 #[test]
 fn arrays_volumes_and_cubes() -> Result<()> {
     let gpu = gpu();
-    let (desc, numbers) = (ImageDesc::texture(Format::R32_SFLOAT, 1, 1), table(6, |i| i as f32));
+    let desc = ImageDesc::texture(Format::R32_SFLOAT, 1, 1);
+    let numbers = table(6, |i| i as f32);
     let at = |desc, kind, count, coordinates: &str| {
         let view = gpu.texture(desc, &numbers)?.view;
         sample(&gpu, view, linear(), kind, count, &format!("textureLod(s, {coordinates}, 0)")).map(reds)

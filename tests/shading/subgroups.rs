@@ -21,7 +21,8 @@ fn assert_subgroups(gpu: &Gpu, body: &str, expected: impl Fn(usize, &[u32]) -> u
     );
     let inputs = table(size * 3, |i| (i * i + 3) % 29);
     let values = gpu.buffer(&inputs)?;
-    let (shader, specialization) = (shader(gpu, Stage::COMPUTE, &source)?, Default::default());
+    let shader = shader(gpu, Stage::COMPUTE, &source)?;
+    let specialization = Default::default();
     let mut required = vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo::default().required_subgroup_size(size);
     let stage = shader.stage_info(&specialization).flags(vk::PipelineShaderStageCreateFlags::REQUIRE_FULL_SUBGROUPS);
     let compute = gpu.compute_stage(stage.push_next(&mut required), &gpu.bindings(&[Binding::storage(&values)])?)?;

@@ -21,7 +21,8 @@ fn two_planes(gpu: &Gpu, luma: &[u8], chroma: &[[u8; 2]], conversion: Conversion
         cmd.barrier();
     })?;
 
-    let (filter, edge) = (conversion.chroma_filter, vk::SamplerAddressMode::CLAMP_TO_EDGE);
+    let filter = conversion.chroma_filter;
+    let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
     let conversion =
         create!(gpu, create_sampler_ycbcr_conversion, destroy_sampler_ycbcr_conversion, &conversion.format(FORMAT))?;
     let conversion = vk::SamplerYcbcrConversionInfo::default().conversion(conversion);
@@ -45,7 +46,8 @@ fn sample(gpu: &Gpu, image: Binding, size: u32, offset: f32) -> Result<Vec<Color
 fn a_two_plane_image_is_converted_from_ycbcr() -> Result<()> {
     let gpu = gpu();
     require!(gpu.features.v1_1.sampler_ycbcr_conversion == vk::TRUE);
-    let (luma, chroma) = ([60u8, 100, 140, 180], [100u8, 150]);
+    let luma = [60u8, 100, 140, 180];
+    let chroma = [100u8, 150];
     let midpoint = supports(&gpu, FORMAT, Feature::MIDPOINT_CHROMA_SAMPLES);
     let location = if midpoint { Location::MIDPOINT } else { Location::COSITED_EVEN };
     let conversion = Conversion::default()
@@ -66,7 +68,8 @@ fn a_two_plane_image_is_converted_from_ycbcr() -> Result<()> {
 /// Linear filtering at unnormalised coordinates, clamped to the edge of a square.
 fn bilinear(size: u32, [u, v]: [f32; 2], texel: impl Fn(u32, u32) -> f32) -> f32 {
     let taps = |c: f32| {
-        let (first, weight) = ((c - 0.5).floor(), (c - 0.5).rem_euclid(1.0));
+        let first = (c - 0.5).floor();
+        let weight = (c - 0.5).rem_euclid(1.0);
         [(first, 1.0 - weight), (first + 1.0, weight)].map(|(i, weight)| ((i as u32).min(size - 1), weight))
     };
     taps(u).into_iter().flat_map(|x| taps(v).map(|y| x.1 * y.1 * texel(x.0, y.0))).sum()
@@ -86,7 +89,8 @@ fn assert_linear_reconstruction(explicit: bool) -> Result<()> {
         true => features.contains(Feature::SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE),
         false => !features.contains(Feature::SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT),
     });
-    let (luma, chroma) = (table(64, |i| (i * 83) as u8), table(16, |i| [(i * 149) as u8, (i * i * 37) as u8]));
+    let luma = table(64, |i| (i * 83) as u8);
+    let chroma = table(16, |i| [(i * 149) as u8, (i * i * 37) as u8]);
     for locations in [[Location::MIDPOINT, Location::COSITED_EVEN], [Location::COSITED_EVEN, Location::MIDPOINT]] {
         let conversion = Conversion::default()
             .chroma_filter(vk::Filter::LINEAR)

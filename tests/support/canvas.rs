@@ -234,7 +234,8 @@ impl Pixels {
     #[track_caller]
     pub fn assert_near(&self, tolerance: f32, expected: impl Fn(u32, u32) -> Color) {
         for (index, pixel) in (0..).zip(&self.0) {
-            let (x, y) = (index % SIZE, index / SIZE);
+            let x = index % SIZE;
+            let y = index / SIZE;
             assert_close(pixel, &expected(x, y), tolerance, format_args!("\n{}pixel ({x}, {y})", self.sketch()));
         }
     }

@@ -122,7 +122,8 @@ pub fn in_child_process(variables: &[(&str, &str)], body: impl FnOnce() -> Resul
         .env(CHILD, "1")
         .envs(variables.iter().copied())
         .output()?;
-    let (stdout, stderr) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let stdout = String::from_utf8_lossy(&output.stdout);
+    let stderr = String::from_utf8_lossy(&output.stderr);
     assert!(stdout.contains("running 1 test"), "the child did not find the test:\n{stdout}");
     assert!(output.status.success(), "the child ended with {}:\n{stderr}", output.status);
     Ok(stderr.lines().filter_map(|line| Some(line.strip_prefix("scoria: ")?.into())).collect())

@@ -79,7 +79,8 @@ fn panel(column: u32, row: u32) -> vk::Rect2D {
 /// Draws the three views into multisampled colour and depth images.
 fn draw_panels(gpu: &Gpu) -> Result<(Image, Image)> {
     let attachment = |format| gpu.image(ImageDesc::attachment(format, ROW[0], ROW[1]).samples(4));
-    let (color, depth) = (attachment(Format::R16G16B16A16_SFLOAT)?, attachment(Format::D32_SFLOAT)?);
+    let color = attachment(Format::R16G16B16A16_SFLOAT)?;
+    let depth = attachment(Format::D32_SFLOAT)?;
     let target = Target::new(&[Attachment::color(&color, [0.0; 4])], Some(Attachment::depth(&depth, 1.0, 0)));
 
     let aspect = PANEL[0] as f32 / PANEL[1] as f32;
@@ -101,7 +102,8 @@ fn draw_panels(gpu: &Gpu) -> Result<(Image, Image)> {
 
     let mut views = Vec::new();
     for (column, depth_clamp, depth_clamp_range) in [(0, false, None), (1, true, None), (2, true, Some(user_range()))] {
-        let (viewports, scissors) = (vec![viewport(panel(column, 0))], vec![panel(column, 0)]);
+        let viewports = vec![viewport(panel(column, 0))];
+        let scissors = vec![panel(column, 0)];
         let state = State { viewports, scissors, depth_clamp, depth_clamp_range, ..state.clone() };
         views.push(gpu.graphics(Way::DynamicState, &shaders, &bindings, &state)?);
     }
@@ -129,7 +131,8 @@ fn tiles(gpu: &Gpu) -> Result<Image> {
     const SIZE: u32 = 256;
     const TILE: u32 = SIZE / 2;
     let texel = |index: u32| {
-        let (x, y) = (index % SIZE, index / SIZE);
+        let x = index % SIZE;
+        let y = index / SIZE;
         let to_joint = [x, y].map(|c| (c % TILE).min(TILE - 1 - c % TILE));
         let light = (x / TILE + y / TILE) % 2 * 255;
         [light as u8, (110 + 45 * to_joint[0].min(to_joint[1])).min(255) as u8, 0, 255]

@@ -182,8 +182,8 @@ fn draw_frame(library: &Library) -> Result<()> {
     let gpu = Gpu::new(library, Options::default())?;
     ensure!(gpu.instance.device_name().starts_with("Scoria"), "the device is {}", gpu.instance.device_name());
     let image = gpu.image(ImageDesc::attachment(vk::Format::R8G8B8A8_UNORM, 64, 64))?;
-    let (target, shaders) =
-        (Target::cleared(&image), [gpu.wgsl(Stage::VERTEX, SHADERS)?, gpu.wgsl(Stage::FRAGMENT, SHADERS)?]);
+    let target = Target::cleared(&image);
+    let shaders = [gpu.wgsl(Stage::VERTEX, SHADERS)?, gpu.wgsl(Stage::FRAGMENT, SHADERS)?];
     let graphics = gpu.graphics(Way::Pipeline, &shaders, &gpu.bindings(&[])?, &State::new(&target))?;
     gpu.run(|cmd| {
         cmd.bind(&graphics);

@@ -76,7 +76,8 @@ pub fn install(args: &Args) -> Result<()> {
         )?;
         files::write_file(&layout.library, embedded::driver())?;
         // A relative name lets a prefix move, but misses if a link leads to the manifest's folder.
-        let (folder, relative) = (layout.manifest.with_file_name(""), Path::new("../../../lib/scoria").join(LIBRARY));
+        let folder = layout.manifest.with_file_name("");
+        let relative = Path::new("../../../lib/scoria").join(LIBRARY);
         fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
         let can_move =
             args.prefix.is_some() && folder.join(&relative).canonicalize().ok() == layout.library.canonicalize().ok();

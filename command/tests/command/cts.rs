@@ -215,7 +215,8 @@ fn runs_are_compared_case_by_case() {
 #[test]
 fn mistakes_are_named() {
     let sandbox = Sandbox::new();
-    let (empty, prose) = (sandbox.write("empty", "# nothing\n"), sandbox.write("prose", "\nsome words\n"));
+    let empty = sandbox.write("empty", "# nothing\n");
+    let prose = sandbox.write("prose", "\nsome words\n");
     let status = sandbox.write("status", "dEQP-VK.bad.a_fail,Broken\n");
     let mistakes: [(&[&str], &[&str]); 11] = [
         (&["api", "--deqp", "/no/such/deqp-vk"], &["no deqp-vk at /no/such/deqp-vk"]),

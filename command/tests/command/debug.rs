@@ -106,7 +106,8 @@ fn check_mode_ends_as_the_program_does_or_fails_for_a_finding() {
 
 #[test]
 fn a_reader_that_stops_early_does_not_cost_the_report() {
-    let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), std::io::pipe().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let script = r#"echo '{"record":"omitted","what":"all"}' > $SCORIA_RECORDS/1"#;
     scoria().current_dir(&folder).args(["capture", "sh", "-c", script]).stdout(writer).status().unwrap();
@@ -118,7 +119,8 @@ fn a_case_is_explained_at_its_first_wrong_pixel_beside_another_driver() {
     use base64::Engine;
     let folder = tempfile::tempdir().unwrap();
     let image = |name: &str, odd: [u8; 3]| {
-        let (mut bytes, mut pixels) = (Vec::new(), vec![[0, 255, 0]; 201 * 311]);
+        let mut bytes = Vec::new();
+        let mut pixels = vec![[0, 255, 0]; 201 * 311];
         *pixels.last_mut().unwrap() = odd;
         let mut encoder = png::Encoder::new(&mut bytes, 201, 311);
         encoder.set_color(png::ColorType::Rgb);

@@ -89,7 +89,8 @@ fn env_survives_a_shells_quoting() {
 #[test]
 fn each_variable_finds_a_moved_prefix_with_either_loader() {
     let home = Home::new();
-    let (first, moved) = (home.path.join("first"), home.path.join("déjà vu"));
+    let first = home.path.join("first");
+    let moved = home.path.join("déjà vu");
     expect(0, home.scoria("install --prefix").arg(&first));
     fs::rename(first, &moved).unwrap();
     let manifest = moved.join("share/vulkan/icd.d/scoria_icd.json");

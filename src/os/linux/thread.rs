@@ -30,8 +30,10 @@ impl Thread {
             std::ptr::null_mut()
         }
         let task = Box::into_raw(Box::new((name, body)));
-        let (mut attributes, mut thread) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-        let (mut blocked, mut callers) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+        let mut attributes = MaybeUninit::uninit();
+        let mut thread = MaybeUninit::uninit();
+        let mut blocked = MaybeUninit::uninit();
+        let mut callers = MaybeUninit::uninit();
         // SAFETY: each value is initialised before its use, and the box has one owner either way.
         unsafe {
             libc::pthread_attr_init(attributes.as_mut_ptr());
@@ -65,7 +67,9 @@ impl Drop for Thread {
 fn stack_bounds() -> (usize, usize) {
     thread_local!(static BOUNDS: Cell<Option<(usize, usize)>> = const { Cell::new(None) });
     let bounds = BOUNDS.get().unwrap_or_else(|| {
-        let (mut attributes, mut start, mut size) = (MaybeUninit::uninit(), std::ptr::null_mut(), 0);
+        let mut attributes = MaybeUninit::uninit();
+        let mut start = std::ptr::null_mut();
+        let mut size = 0;
         // SAFETY: the attributes are used only once they are initialised.
         unsafe {
             if libc::pthread_getattr_np(libc::pthread_self(), attributes.as_mut_ptr()) == 0 {
@@ -81,7 +85,8 @@ fn stack_bounds() -> (usize, usize) {
 
 /// Runs `work` on this thread if the stack has room, and else on a thread of its own. A coroutine's stack counts as small.
 pub fn with_ample_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
-    let ((start, size), mut outcome) = (stack_bounds(), None);
+    let (start, size) = stack_bounds();
+    let mut outcome = None;
     if (AMPLE_STACK_BYTES..size).contains(&(&raw const outcome).addr().wrapping_sub(start)) {
         return Ok(work());
     }

@@ -8,9 +8,11 @@ impl Recorder<'_> {
     /// Captures `draws` in `buffers`. The first buffer starts at the byte count in `resume`, and
     /// leaves its own in `save`.
     pub fn capture(&self, buffers: &[Buffer], resume: Option<&Buffer>, save: Option<&Buffer>, draws: impl FnOnce()) {
-        let (commands, cmd) = (self.gpu.transform_feedback.fp(), self.handle);
+        let commands = self.gpu.transform_feedback.fp();
+        let cmd = self.handle;
         let handles: Vec<_> = buffers.iter().map(|buffer| buffer.handle).collect();
-        let (count, offsets) = (handles.len() as u32, vec![0; handles.len()]);
+        let count = handles.len() as u32;
+        let offsets = vec![0; handles.len()];
         let with_counter = |command: vk::PFN_vkCmdBeginTransformFeedbackEXT, counter: Option<&Buffer>| {
             let handle = counter.map_or(null(), |counter| &raw const counter.handle);
             // SAFETY: the command buffer is recording, and the count is that of the handles.

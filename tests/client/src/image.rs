@@ -190,7 +190,8 @@ impl Gpu {
     /// Fills one aspect of one level from tightly packed texels.
     pub fn upload<T: Pod>(&self, image: &Image, aspect: Aspect, level: u32, texels: &[T]) -> Result<()> {
         self.scope(|| {
-            let (source, regions) = (self.buffer(texels)?.handle, [image.packed_copy(aspect, level)]);
+            let source = self.buffer(texels)?.handle;
+            let regions = [image.packed_copy(aspect, level)];
             self.run(|cmd| {
                 record!(cmd.cmd_copy_buffer_to_image(source, image.handle, ImageLayout::GENERAL, &regions));
                 cmd.barrier();

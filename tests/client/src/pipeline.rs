@@ -176,7 +176,8 @@ impl Gpu {
             rasterization = rasterization.push_next(&mut provoking);
         }
 
-        let (mut multisample, depth_stencil) = (multisample_info(state), depth_stencil_info(state));
+        let mut multisample = multisample_info(state);
+        let depth_stencil = depth_stencil_info(state);
         let mut locations = vk::PipelineSampleLocationsStateCreateInfoEXT::default()
             .sample_locations_enable(true)
             .sample_locations_info(state.sample_locations_info());

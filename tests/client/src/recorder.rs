@@ -39,7 +39,8 @@ impl Recorder<'_> {
     pub fn render(&self, target: &Target, draws: impl FnOnce()) {
         let colors: Vec<_> = target.colors.iter().map(Attachment::info).collect();
         let aspect = |aspect| target.with_aspect(aspect).map(Attachment::info).unwrap_or_default();
-        let (depth, stencil) = (aspect(vk::ImageAspectFlags::DEPTH), aspect(vk::ImageAspectFlags::STENCIL));
+        let depth = aspect(vk::ImageAspectFlags::DEPTH);
+        let stencil = aspect(vk::ImageAspectFlags::STENCIL);
         let info = vk::RenderingInfo::default()
             .flags(target.flags)
             .render_area(target.area)

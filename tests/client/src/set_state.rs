@@ -119,7 +119,8 @@ impl Recorder<'_> {
             .collect();
         record!(self.cmd_set_primitive_topology(state.topology));
         record!(self.cmd_set_primitive_restart_enable(state.primitive_restart));
-        let (ext, cmd) = (&self.gpu.shader_object, self.handle);
+        let ext = &self.gpu.shader_object;
+        let cmd = self.handle;
         // SAFETY: the command buffer is recording, and the arguments outlive the calls.
         unsafe {
             ext.cmd_set_vertex_input(cmd, &buffers, &attributes);
@@ -139,7 +140,8 @@ impl Recorder<'_> {
         record!(self.cmd_set_depth_bias_enable(state.depth_bias.is_some()));
         record!(self.cmd_set_depth_bias(bias.constant, bias.clamp, bias.slope));
         let samples = vk::SampleCountFlags::from_raw(state.samples);
-        let (ext, cmd) = (&self.gpu.shader_object, self.handle);
+        let ext = &self.gpu.shader_object;
+        let cmd = self.handle;
         // SAFETY: the command buffer is recording, and the arguments outlive the calls.
         unsafe {
             ext.cmd_set_depth_clip_negative_one_to_one(cmd, state.depth_negative_one_to_one);
@@ -161,7 +163,8 @@ impl Recorder<'_> {
 
     /// The state of the extensions that a device has only on request.
     fn set_optional_state(&self, state: &State) {
-        let (gpu, cmd) = (self.gpu, self.handle);
+        let gpu = self.gpu;
+        let cmd = self.handle;
         // SAFETY: the command buffer is recording, each command's extension is enabled, and the
         // arguments outlive the calls.
         unsafe {
@@ -227,7 +230,8 @@ impl Recorder<'_> {
             alpha_blend_op: op,
         };
         record!(self.cmd_set_blend_constants(&state.blend_constants));
-        let (ext, cmd) = (&self.gpu.shader_object, self.handle);
+        let ext = &self.gpu.shader_object;
+        let cmd = self.handle;
         // SAFETY: the command buffer is recording, and the arguments outlive the calls.
         unsafe {
             ext.cmd_set_logic_op_enable(cmd, state.logic_op.is_some());

@@ -16,7 +16,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let is_on = |bit: u32| words[2] >> bit & 1 != 0;
     let inspection = Inspection { trace: is_on(4), printf: is_on(5), checks: is_on(6).then(Robustness::default) };
     for stage in STAGES {
-        let (subgroup_size, view_index_from_device_index) = (if is_on(7) { 4 } else { 16 }, false);
+        let subgroup_size = if is_on(7) { 4 } else { 16 };
+        let view_index_from_device_index = false;
         let options = Options {
             stage,
             entry_point: "main",
@@ -31,7 +32,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             shader_timeout: Some(std::time::Duration::ZERO),
             ..Settings::new(1, Level::best())
         });
-        let (bindings, log, mut frame) = (Bindings::default(), Default::default(), Frame::default());
+        let bindings = Bindings::default();
+        let log = Default::default();
+        let mut frame = Frame::default();
         let environment = Environment { log: Some(&log), ..Environment::new(&runtime, &bindings) };
         log.borrow_mut().traced = LaneMask::first(1);
         shader.prepare(&mut frame, &environment);

@@ -24,8 +24,8 @@ static DRIVER: LazyLock<Driver> = LazyLock::new(|| unsafe {
     let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
     let instance =
         entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None).unwrap();
-    let (physical, extensions) =
-        (instance.enumerate_physical_devices().unwrap()[0], [ash::ext::shader_object::NAME.as_ptr()]);
+    let physical = instance.enumerate_physical_devices().unwrap()[0];
+    let extensions = [ash::ext::shader_object::NAME.as_ptr()];
     let mut own = vk::PhysicalDeviceShaderObjectPropertiesEXT::default();
     instance
         .get_physical_device_properties2(physical, &mut vk::PhysicalDeviceProperties2::default().push_next(&mut own));

@@ -57,7 +57,9 @@ impl Gpu {
             step_mode: VertexStepMode::Vertex,
             attributes: &vertex_attr_array![0 => Float32x4, 1 => Float32x4],
         };
-        let (module, targets, buffers) = (&self.module, &[Some(COLOR.into())], &[Some(points)]);
+        let module = &self.module;
+        let targets = &[Some(COLOR.into())];
+        let buffers = &[Some(points)];
         self.device.create_render_pipeline(&RenderPipelineDescriptor {
             label: None,
             layout: None,
@@ -114,8 +116,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let points = gpu.buffer(32 * VERTICES, BufferUsages::STORAGE | BufferUsages::VERTEX | BufferUsages::COPY_SRC);
     let [point_copy, pixels] =
         [32 * VERTICES, 4 * SIZE * SIZE].map(|size| gpu.buffer(size, BufferUsages::MAP_READ | BufferUsages::COPY_DST));
-    let (picture, shadow_map) =
-        (gpu.texture(COLOR, 1, TextureUsages::COPY_SRC), gpu.texture(DEPTH, 1, TextureUsages::TEXTURE_BINDING));
+    let picture = gpu.texture(COLOR, 1, TextureUsages::COPY_SRC);
+    let shadow_map = gpu.texture(DEPTH, 1, TextureUsages::TEXTURE_BINDING);
     let [samples, depth] = [COLOR, DEPTH].map(|format| gpu.texture(format, 4, TextureUsages::empty()));
     let sampler = gpu.device.create_sampler(&SamplerDescriptor {
         mag_filter: FilterMode::Linear,

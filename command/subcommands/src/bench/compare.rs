@@ -57,8 +57,8 @@ pub fn run(args: &Args, drivers: &[Driver]) -> Result<Verdict> {
             let (times, memory) = runs.iter().map(|run| (run.time(), run.peak_memory)).unzip();
             let row = Row { scene, times, memory };
             let ratio = row.ratio().map_or("-".into(), |ratio| format!("{ratio:.2}x"));
-            let (times, memory) =
-                (cells(&|i| format!("{:.1}", row.times[i])), cells(&|i| format!("{:.0}", row.memory[i])));
+            let times = cells(&|i| format!("{:.1}", row.times[i]));
+            let memory = cells(&|i| format!("{:.0}", row.memory[i]));
             println!("{:<10}{times}{ratio:>8}{memory}  {note}", scene.name);
             rows.push(row);
         }

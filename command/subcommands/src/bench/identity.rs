@@ -16,7 +16,9 @@ pub fn check(args: &Args, driver: &Driver) -> Result<Verdict> {
     println!("Threads: {}. SIMD levels: {}. Also traced in each stage.", THREADS.join(", "), levels.join(", "));
     let mut all_identical = true;
     for scene in &args.scenes {
-        let (records, mut first, mut different) = (tempfile::tempdir()?, None, Vec::new());
+        let records = tempfile::tempdir()?;
+        let mut first = None;
+        let mut different = Vec::new();
         let folder = records.path().to_string_lossy();
         let plain = levels.iter().flat_map(|&level| {
             THREADS.map(|threads| {

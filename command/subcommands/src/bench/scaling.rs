@@ -45,7 +45,8 @@ fn compare_work(args: &Args, driver: &Driver) -> Result<()> {
         }
         let job = Job::new(args, scene, driver);
         let runs = measure(&[job, Job { growth: 10, ..job }], args.rounds)?;
-        let (one, ten) = (runs[0].time(), runs[1].time());
+        let one = runs[0].time();
+        let ten = runs[1].time();
         let memory = format!("{:>10.0}{:>10.0}", runs[0].peak_memory, runs[1].peak_memory);
         println!("{what:<14}{one:>10.1}{ten:>10.1}{:>9.2}x{memory}", ten / one);
     }

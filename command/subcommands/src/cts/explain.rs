@@ -95,7 +95,8 @@ impl Run<'_> {
 }
 
 fn as_picture(driver: &str, image: &LogImage) -> Picture {
-    let (role, size) = (format!("{driver}, {}", image.name), [image.width, image.height(), 1]);
+    let role = format!("{driver}, {}", image.name);
+    let size = [image.width, image.height(), 1];
     let attachment = Attachment { role, image: Default::default(), format: "as logged".into(), size, samples: 1 };
     let data = Picture::pack(image.pixels.as_flattened());
     Picture { pass: 0, attachment, layer: 0, sample: 0, channels: 4, encoding: Encoding::U8, data }
@@ -103,7 +104,8 @@ fn as_picture(driver: &str, image: &LogImage) -> Picture {
 
 /// The pixel to explain, and why that one. The log under test is the last.
 fn choose_pixel(logs: &[(&str, CaseLog)]) -> Option<([u32; 2], &'static str)> {
-    let (own, tested) = (&logs.first()?.1, &logs.last()?.1);
+    let own = &logs.first()?.1;
+    let tested = &logs.last()?.1;
     let parted = || own.results().zip(tested.results()).find_map(|(ours, theirs)| ours.first_difference(theirs));
     // A case that passes has images that may differ from their references within its tolerance.
     let wrong = tested.first_wrong_pixel().filter(|_| !has_passed(tested));
@@ -120,20 +122,20 @@ fn has_passed(log: &CaseLog) -> bool {
 
 pub fn run(args: &Args) -> Result<Verdict> {
     ensure!(!args.case.contains(['*', ',']), "name one case, and not a pattern");
-    let (deqp, output) = (super::find_deqp(args.deqp.as_deref())?, std::path::absolute(&args.output)?);
+    let deqp = super::find_deqp(args.deqp.as_deref())?;
+    let output = std::path::absolute(&args.output)?;
     let case = format!("dEQP-VK.{}", args.case.trim_start_matches("dEQP-VK."));
     let formats = args.formats.chosen()?;
     let run_on = |name, manifest: PathBuf| -> Result<Run> {
         scoria_client::driver_path(&manifest)?;
         Ok(Run { name, manifest: std::path::absolute(manifest)?, formats, deqp: &deqp, case: &case, output: &output })
     };
-    let (scoria, other) = (
-        run_on("scoria", crate::manifest_or_scoria(None)?)?,
-        args.driver.clone().map(|path| run_on("other", path)).transpose()?,
-    );
+    let scoria = run_on("scoria", crate::manifest_or_scoria(None)?)?;
+    let other = args.driver.clone().map(|path| run_on("other", path)).transpose()?;
     std::fs::create_dir_all(&output).with_context(|| format!("cannot create {}", output.display()))?;
 
-    let (mut summary, mut questions) = (Vec::new(), args.questions.clone());
+    let mut summary = Vec::new();
+    let mut questions = args.questions.clone();
     let logs: Vec<_> = [&scoria]
         .into_iter()
         .chain(&other)

@@ -62,7 +62,9 @@ impl CaseLog {
     /// Takes what it can: a crash leaves a log that stops anywhere.
     pub fn parse(log: &[u8]) -> CaseLog {
         let log = String::from_utf8_lossy(log);
-        let (mut case, mut attributes, mut text) = (CaseLog::default(), Vec::new(), String::new());
+        let mut case = CaseLog::default();
+        let mut attributes = Vec::new();
+        let mut text = String::new();
         let Some(start) = log.find("<TestCaseResult") else { return case };
         for event in EventReader::from_str(&log[start..]) {
             let event = match event {

@@ -146,7 +146,8 @@ fn find_deqp(path: Option<&Path>) -> Result<PathBuf> {
 }
 
 fn compare(old: &Path, new: &Path) -> Result<Verdict> {
-    let (old, new) = (results::read(old)?, results::read(new)?);
+    let old = results::read(old)?;
+    let new = results::read(new)?;
     let common: Vec<_> = old.iter().filter_map(|(case, &was)| Some((case, was, *new.get(case)?))).collect();
     ensure!(!common.is_empty(), "the two runs have no case in common");
     println!(

@@ -88,10 +88,13 @@ fn write_junit(out: &mut impl Write, run: &RunnerResults, changes: &[Change]) ->
         };
         skipped += usize::from(outcome.starts_with("<skipped"));
         let (group, name) = result.test.rsplit_once('.').unwrap_or(("", &result.test));
-        let (group, name, time) = (escape(group), escape(name), result.duration);
+        let group = escape(group);
+        let name = escape(name);
+        let time = result.duration;
         cases += &format!("<testcase classname=\"{group}\" name=\"{name}\" time=\"{time:.3}\">{outcome}</testcase>\n");
     }
-    let (tests, failures) = (run.tests.len(), changes.len());
+    let tests = run.tests.len();
+    let failures = changes.len();
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(
         out,

@@ -90,7 +90,8 @@ pub fn run(
 }
 
 fn configure(output: &Path, jobs: usize, timeout: u32) -> Result<TestConfiguration> {
-    let (logs, shaders) = (output.join("deqp-logs"), output.join("deqp-shader-cache"));
+    let logs = output.join("deqp-logs");
+    let shaders = output.join("deqp-shader-cache");
     if logs.exists() {
         std::fs::remove_dir_all(&logs)?;
     }

@@ -59,7 +59,8 @@ pub struct Selection {
 
 impl Selection {
     pub fn new(names: &[String], caselists: &[PathBuf]) -> Result<Self> {
-        let (mut patterns, mut named) = (Vec::new(), Vec::new());
+        let mut patterns = Vec::new();
+        let mut named = Vec::new();
         let mut left_out = Vec::new();
         let subsets = if names.is_empty() { BTreeMap::new() } else { subsets()? };
         for (source, name) in names.iter().enumerate() {

@@ -30,7 +30,8 @@ pub fn lights(gpu: &Gpu) -> Result<Binding> {
 
 /// A sampler that filters one level and clamps to its edge.
 pub fn bilinear() -> vk::SamplerCreateInfo<'static> {
-    let (linear, clamp) = (vk::Filter::LINEAR, vk::SamplerAddressMode::CLAMP_TO_EDGE);
+    let linear = vk::Filter::LINEAR;
+    let clamp = vk::SamplerAddressMode::CLAMP_TO_EDGE;
     vk::SamplerCreateInfo::default().mag_filter(linear).min_filter(linear).address_mode_u(clamp).address_mode_v(clamp)
 }
 
@@ -44,7 +45,8 @@ pub fn cobbles(gpu: &Gpu, size: u32, seed: u32) -> Result<Binding> {
 pub fn cobble_colors(size: u32, seed: u32) -> Vec<[u8; 4]> {
     let cobble = size / 8;
     let texel = |index: u32| {
-        let (x, y) = (index % size, index / size);
+        let x = index % size;
+        let y = index / size;
         let dome = |c: u32| ((c % cobble) as f32 / cobble as f32 * TAU / 2.0).sin().abs().sqrt();
         let color = Vec3::from_slice(&hue(noise(seed << 8 | (y / cobble * 8 + x / cobble)), 1.0));
         let shade = (0.3 + 0.6 * dome(x) * dome(y) + 0.1 * noise(index)) * 255.0;

@@ -48,7 +48,8 @@ fn color_block(block: Block) -> u64 {
         let [r, g, b] = [0, 1, 2].map(|c| u64::from(block.iter().map(|texel| texel[c]).fold(block[0][c], pick)));
         (r >> 3) << 11 | (g >> 2) << 5 | b >> 3
     };
-    let (high, low) = (endpoint(u8::max), endpoint(u8::min));
+    let high = endpoint(u8::max);
+    let low = endpoint(u8::min);
     let indices = if high == low { 0 } else { indices(block.map(|texel| texel[1]), &[1, 3, 2, 0]) };
     high | low << 16 | indices << 32
 }

@@ -31,7 +31,8 @@ pub fn saxpy(session: &Session) -> Result<Output> {
     let gpu = session.open()?;
     let width = 4096 / session.shrink;
     let count = width * (width / 2);
-    let (x, y) = (random_floats(&gpu, count, 0)?, random_floats(&gpu, count, 1)?);
+    let x = random_floats(&gpu, count, 0)?;
+    let y = random_floats(&gpu, count, 1)?;
     let bindings = gpu.bindings(&[Binding::storage(&x), Binding::storage(&y)])?;
     let compute = gpu.compute(&gpu.glsl(Stage::COMPUTE, shader_source!("bench/saxpy.comp"))?, &bindings)?;
     session.time(|| {
@@ -53,8 +54,11 @@ pub fn scan(session: &Session) -> Result<Output> {
     let values = gpu.buffer(&numbers().collect::<Vec<_>>())?;
     let words = |count: u32| gpu.zeroed_buffer(count as usize * 4);
     let padded = blocks.next_multiple_of(BLOCK);
-    let (block_sums, block_starts, sums) = (words(padded)?, words(padded)?, words(blocks * BLOCK)?);
-    let (zero, statistics) = (words(1)?, words(2)?);
+    let block_sums = words(padded)?;
+    let block_starts = words(padded)?;
+    let sums = words(blocks * BLOCK)?;
+    let zero = words(1)?;
+    let statistics = words(2)?;
 
     let step = |shader, buffers: [&Buffer; 3]| gpu.compute(shader, &gpu.bindings(&buffers.map(Binding::storage))?);
     let reduce = gpu.wgsl(Stage::COMPUTE, shader_source!("bench/reduce.wgsl"))?;

@@ -128,7 +128,8 @@ pub fn deferred(session: &Session) -> Result<Output> {
     let vk::Extent3D { width, height, .. } = image.desc.extent;
     let half_floats = || gpu.image(ImageDesc { format: Format::R16G16B16A16_SFLOAT, ..image.desc });
     let surfaces = [half_floats()?, half_floats()?, half_floats()?];
-    let (lit, streaked) = (half_floats()?, half_floats()?);
+    let lit = half_floats()?;
+    let streaked = half_floats()?;
 
     let colors = surfaces.map(|image| Attachment::color(&image, [0.0; 4]));
     let surface_pass = Target::new(&colors, Some(depth_buffer(&gpu, width, height)?));
@@ -142,7 +143,8 @@ pub fn deferred(session: &Session) -> Result<Output> {
 
     let fullscreen = gpu.glsl(Stage::VERTEX, shader_source!("bench/fullscreen.vert"))?;
     let screen_pass = |fragment, bindings: &[Binding], output: &Image| {
-        let (target, shaders) = (Target::cleared(output), [fullscreen.clone(), fragment]);
+        let target = Target::cleared(output);
+        let shaders = [fullscreen.clone(), fragment];
         let graphics = gpu.graphics(Way::Pipeline, &shaders, &gpu.bindings(bindings)?, &State::new(&target))?;
         anyhow::Ok((target, graphics))
     };

@@ -65,7 +65,8 @@ fn rings(session: &Session, layers: u32, samples: u32) -> Result<Output> {
 fn ring(place: u32, layer: u32) -> Vec<f32> {
     let seed = (layer * RINGS_PER_LAYER + place) * 3;
     let depth = [0.0, -6.0, -3.0][layer as usize % 3] + (layer / 3) as f32 * 0.1;
-    let (column, row) = ((place % 5) as f32 - 2.0, (place / 5) as f32 - 2.0);
+    let column = (place % 5) as f32 - 2.0;
+    let row = (place / 5) as f32 - 2.0;
     let position = Vec3::new(column * 3.2 + depth * (row * 0.2 + 0.3), row * (1.9 - depth * 0.15), depth);
     let rotation = Quat::from_euler(EulerRot::ZXY, noise(seed) * 6.0, 0.5 + noise(seed + 1) * 2.0, 0.0);
     let model = Mat4::from_scale_rotation_translation(Vec3::splat(0.85), rotation, position);

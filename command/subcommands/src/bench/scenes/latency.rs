@@ -18,7 +18,8 @@ pub fn pipelines(session: &Session) -> Result<Output> {
         let area = rect((variant * SIZE) as i32, 0, SIZE, SIZE);
         let target = Target { area, ..Target::cleared(&image) };
         let state = State::new(&target);
-        let (lights, normal_map) = (2 + variant / 2, variant % 2);
+        let lights = 2 + variant / 2;
+        let normal_map = variant % 2;
         let shaders = [
             gpu.shader(Stage::VERTEX, &vertex)?,
             gpu.shader(Stage::FRAGMENT, &fragment)?.specialized(&[lights, normal_map]),
@@ -37,7 +38,8 @@ pub fn pipelines(session: &Session) -> Result<Output> {
 
 pub fn startup(session: &Session) -> Result<Output> {
     let source = shader_source!("bench/triangle.wgsl");
-    let (vertex, fragment) = (compile::wgsl(Stage::VERTEX, source)?, compile::wgsl(Stage::FRAGMENT, source)?);
+    let vertex = compile::wgsl(Stage::VERTEX, source)?;
+    let fragment = compile::wgsl(Stage::FRAGMENT, source)?;
     let (gpu, image) = session.time(|| {
         let gpu = session.open()?;
         let image = gpu.image(ImageDesc::attachment(COLOR_FORMAT, 256, 256))?;
@@ -82,9 +84,11 @@ pub fn submits(session: &Session) -> Result<Output> {
     ];
     let graphics = gpu.graphics(Way::Pipeline, &shaders, &gpu.bindings(&[Binding::uniform(&palette)])?, &state)?;
     let corners = gpu.buffer(&[0.0f32, 0.0, 1.0, 0.0, 0.0, 1.0, 1.0, 1.0])?;
-    let (width, height) = (2.0 / COLUMNS as f32, 2.0 / rows as f32);
+    let width = 2.0 / COLUMNS as f32;
+    let height = 2.0 / rows as f32;
     let tile = |index: u32| {
-        let (x, y) = (index % COLUMNS, index / COLUMNS);
+        let x = index % COLUMNS;
+        let y = index / COLUMNS;
         target.area = rect((x * TILE) as i32, (y * TILE) as i32, TILE, TILE);
         let place = [x as f32 * width - 1.0, y as f32 * height - 1.0, width, height];
         (target.clone(), [place, assets::hue(assets::noise(index), 1.0)])
@@ -134,7 +138,8 @@ pub fn long_shader(session: &Session) -> Result<Output> {
     let gpu = session.open()?;
     let vertex = gpu.glsl(Stage::VERTEX, shader_source!("bench/fullscreen.vert"))?;
     let image = gpu.image(ImageDesc::attachment(COLOR_FORMAT, 256, 256))?;
-    let (target, bindings) = (Target::cleared(&image), gpu.bindings(&[])?);
+    let target = Target::cleared(&image);
+    let bindings = gpu.bindings(&[])?;
     session.time(|| {
         let shaders = [vertex.clone(), gpu.shader(Stage::FRAGMENT, &fragment)?];
         let graphics = gpu.graphics(Way::Pipeline, &shaders, &bindings, &State::new(&target))?;

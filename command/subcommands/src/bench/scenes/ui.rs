@@ -17,14 +17,17 @@ const LINE_HEIGHT: f32 = 16.0;
 /// The coverage of made-up letters: soft strokes between the points of a grid.
 fn atlas() -> Vec<u8> {
     let texel = |index: u32| {
-        let (column, y) = (index % (GLYPHS * CELL[0]), index / (GLYPHS * CELL[0]));
-        let (glyph, point) = (column / CELL[0], vec2((column % CELL[0]) as f32, y as f32));
+        let column = index % (GLYPHS * CELL[0]);
+        let y = index / (GLYPHS * CELL[0]);
+        let glyph = column / CELL[0];
+        let point = vec2((column % CELL[0]) as f32, y as f32);
         let joint = |step: u32| {
             let place = (noise(glyph * 8 + step) * 9.0) as u32;
             vec2(1.3 + 2.2 * (place % 3) as f32, 2.2 + 4.3 * (place / 3) as f32)
         };
         let distance = |stroke: u32| {
-            let (offset, along) = (point - joint(stroke), joint(stroke + 1) - joint(stroke));
+            let offset = point - joint(stroke);
+            let along = joint(stroke + 1) - joint(stroke);
             offset.distance(along * (offset.dot(along) / along.length_squared().max(1.0)).clamp(0.0, 1.0))
         };
         if glyph == 0 { 255 } else { ((1.1 - (0..4).map(distance).fold(f32::MAX, f32::min)) * 255.0) as u8 }
@@ -44,7 +47,8 @@ impl DrawList {
     fn quad(&mut self, origin: Vec2, size: Vec2, glyph: u32, color: [f32; 4]) {
         let color = u32::from_ne_bytes(color.map(|c| (c * 255.0) as u8));
         for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
-            let (position, inside) = (origin + corner * size, if glyph == 0 { Vec2::splat(0.5) } else { corner });
+            let position = origin + corner * size;
+            let inside = if glyph == 0 { Vec2::splat(0.5) } else { corner };
             let [x, y, u, v] =
                 [position.x, position.y, (glyph as f32 + inside.x) / GLYPHS as f32, inside.y].map(f32::to_bits);
             self.vertices.push([x, y, u, v, color]);
@@ -78,9 +82,11 @@ impl DrawList {
         self.text(origin + vec2(4.0, 1.0), size.x as u32 / 24, seed, [0.0, 0.0, 0.0, 1.0]);
         self.end_batch(Vec2::ZERO, screen);
 
-        let (origin, size) = (origin + vec2(4.0, LINE_HEIGHT + 2.0), size - vec2(8.0, LINE_HEIGHT + 6.0));
+        let origin = origin + vec2(4.0, LINE_HEIGHT + 2.0);
+        let size = size - vec2(8.0, LINE_HEIGHT + 6.0);
         for line in 0..(size.y / LINE_HEIGHT) as u32 + 2 {
-            let (seed, start) = (seed << 8 | line, origin + Vec2::Y * (line as f32 * LINE_HEIGHT - 7.0));
+            let seed = seed << 8 | line;
+            let start = origin + Vec2::Y * (line as f32 * LINE_HEIGHT - 7.0);
             if line % 4 == 0 {
                 self.quad(start, vec2(size.x, LINE_HEIGHT), 0, [0.4, 0.5, 0.8, 0.25]);
             }
