@@ -32,7 +32,7 @@ pub enum Step {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Primitive {
     pub id: u32,
-    /// It is not known behind a tessellation or geometry shader, where instances are drawn together.
+    /// The instance is not known behind a tessellation or geometry shader, where instances are drawn together.
     pub instance: Option<u32>,
     pub rejection: Option<Rejection>,
     pub fragments: Vec<Fragment>,
@@ -75,7 +75,7 @@ pub struct Fragment {
     pub bounds_test: Option<BoundsTest>,
     pub stencil_test: Option<StencilTest>,
     pub depth_test: Option<DepthTest>,
-    /// What removed it, other than those tests.
+    /// What removed the sample, if it was something other than the depth and stencil tests.
     pub loss: Option<Loss>,
     pub colors: Vec<Color>,
 }
@@ -86,7 +86,7 @@ pub struct Depth {
     pub after_bias: Option<Number>,
     pub from_shader: Option<Number>,
     pub clamp: Option<Clamp>,
-    /// Clamped, and rounded to the attachment's format.
+    /// The depth after clamping, rounded to the attachment's format.
     pub tested: Option<Number>,
 }
 

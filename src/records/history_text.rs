@@ -1,4 +1,4 @@
-//! A pixel's history in words. Under each stage stands the state that steered it, once in a draw.
+//! A pixel's history in words. Under each stage is the state that decided its outcome, given once for each draw.
 
 use crate::*;
 use std::collections::HashSet;
@@ -54,7 +54,7 @@ struct DrawText<'a, 'f> {
 }
 
 impl DrawText<'_, '_> {
-    /// A line, and under it those of the named states that matter to the draw.
+    /// Writes a line, and under it those of the named states that matter to the draw.
     fn line(&mut self, text: Arguments, names: &[&str]) -> Result {
         write!(self.f, "\n      {text}")?;
         let states = names.iter().filter_map(|name| self.draw.state.iter().find(|state| state.name == *name));

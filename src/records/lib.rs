@@ -3,6 +3,8 @@
 //! Serialised, these types are the JSON format that `docs/records.md` describes. A change that an
 //! old reader would misread needs a new [`VERSION`]. Displayed, they are the text that users see.
 
+#![forbid(unsafe_code)]
+
 mod history;
 mod history_text;
 mod number;
@@ -17,7 +19,7 @@ use serde::{Deserialize, Serialize};
 use std::fmt::{self, Display, Formatter};
 
 pub const VERSION: u32 = 1;
-/// What the records may come to, unless the user says otherwise.
+/// The most that the records may come to, in MiB, unless the user says otherwise.
 pub const DEFAULT_MIB: u16 = 64;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,7 +35,7 @@ pub enum Record {
     History(History),
     Shader(ShaderTrace),
     Finding(Finding),
-    /// Something that a cap has kept out.
+    /// Says what was left out, because of a limit or because it could not be read.
     Omitted {
         what: String,
     },
@@ -45,7 +47,7 @@ pub struct Place {
     /// Submits, passes and dispatches are counted through the whole process.
     pub submit: u64,
     pub pass: Option<u64>,
-    /// Within its pass.
+    /// The draw's number within its pass.
     pub draw: Option<u32>,
     pub dispatch: Option<u64>,
     /// The application's name for it.
@@ -76,7 +78,7 @@ pub struct Attachment {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ImageName {
-    /// In the order of creation.
+    /// The image's number. Images are numbered in the order of their creation.
     pub number: u64,
     pub name: Option<String>,
     pub level: u32,
@@ -86,7 +88,7 @@ pub struct ImageName {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Draw {
     pub place: Place,
-    /// Its counts and offsets, in words.
+    /// The draw's counts and offsets, as text for a reader.
     pub call: String,
     /// Only the state that matters to this draw.
     pub state: Vec<State>,
@@ -146,7 +148,7 @@ pub struct Finding {
 }
 
 impl Picture {
-    /// Makes its `data`. The lowest level of compression is quick, and does nearly as well.
+    /// Encodes a picture's `data`. The lowest level of compression is quick, and does nearly as well.
     pub fn pack(texels: &[u8]) -> String {
         BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec_zlib(texels, 1))
     }
@@ -208,7 +210,7 @@ impl Display for Finding {
 }
 
 impl Record {
-    /// What a reader of a terminal needs to see of it.
+    /// Shows the part of a record that is of use in a terminal.
     pub fn text(&self) -> Option<String> {
         match self {
             Record::History(history) => Some(history.to_string()),

@@ -16,9 +16,9 @@ pub struct ShaderTrace {
 pub struct ShaderStep {
     /// "input", "output", or a SPIR-V instruction's name.
     pub operation: String,
-    /// Of the result, the variable or the branch's condition.
+    /// The id of the result, of the variable or of the branch's condition.
     pub id: Option<u32>,
-    /// Of that id, or of what is loaded or stored.
+    /// The name of that id, or of what is loaded or stored.
     pub name: Option<String>,
     pub value: String,
     /// A texture access's coordinates, or a branch's target.
@@ -30,7 +30,7 @@ pub struct ShaderStep {
 pub struct SourceLine {
     pub file: String,
     pub number: u32,
-    /// Where the module has its source.
+    /// The line of source, if the module has that information.
     pub text: Option<String>,
 }
 
@@ -39,12 +39,12 @@ pub struct SourceLine {
 pub struct CodePlace {
     pub shader: String,
     pub operation: String,
-    /// From the start of the module.
+    /// The instruction's offset from the start of the module.
     pub word: usize,
     pub line: Option<SourceLine>,
 }
 
-/// The application's text, less whatever could steer a terminal.
+/// Displays the application's text without the control characters that could affect a terminal.
 pub struct Printable<'a>(pub &'a str);
 
 impl Display for Printable<'_> {

@@ -24,7 +24,7 @@ impl Allocation {
     /// `None` when the host has no room.
     pub fn new(len: usize) -> Option<Self> {
         let alignment = if len >= HUGE_PAGE_BYTES { HUGE_PAGE_BYTES } else { Self::ALIGNMENT };
-        // Aligning by hand keeps to `calloc`, which leaves untouched pages unmapped.
+        // An alignment of 1 makes Rust use `calloc`, which leaves untouched pages unmapped. So we align by hand.
         let layout = Layout::from_size_align(len.checked_add(alignment + Self::SLACK)?, 1).ok()?;
         // SAFETY: the layout is never empty.
         let block = unsafe { alloc_zeroed(layout) };

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-/// Bridges the gap between two phases of a pass. A virtual core that sleeps there has to queue for its
+/// How long a helper polls between two phases of a pass. A virtual core that sleeps has to queue for its
 /// host again, which on a busy host takes longer than the next phase.
 const POLL_TIME: Duration = Duration::from_micros(500);
 

@@ -123,9 +123,9 @@ impl<S: Simd> F32<S> {
     }
 
     binary! {
-        /// `other`, unless `self` is less: so `other` when either is NaN.
+        /// Gives `self` if it is less, and otherwise `other`. So the result is `other` when either is NaN.
         min(a, b) -> F32 = S::fmin(a, b);
-        /// `other`, unless `self` is greater: so `other` when either is NaN.
+        /// Gives `self` if it is greater, and otherwise `other`. So the result is `other` when either is NaN.
         max(a, b) -> F32 = S::fmax(a, b);
         lt(a, b) -> Mask = S::flt(a, b);
         le(a, b) -> Mask = S::fle(a, b);
@@ -158,7 +158,7 @@ impl<S: Simd> I32<S> {
     pub fn splat(x: i32) -> Self {
         I32(S::splat(x as u32))
     }
-    /// Each lane's own number.
+    /// The vector 0, 1, 2 and so on, in which each lane holds its own number.
     #[inline(always)]
     pub fn iota() -> Self {
         Self::from_array(IOTA)
@@ -218,7 +218,7 @@ impl<S: Simd> I32<S> {
         is_negative(a) -> Mask = S::mask_from_sign(a);
     }
 
-    /// Word i of each quad, in all of that quad's lanes, for each i.
+    /// Result i holds lane i of each quad, copied to all four of that quad's lanes.
     #[inline(always)]
     pub fn spread_quads(self) -> [Self; 4] {
         [

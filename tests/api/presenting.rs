@@ -14,11 +14,12 @@ fn presenting() -> Options<'static> {
     Options { instance_extensions, extensions: &[khr::swapchain::NAME], ..Options::default() }
 }
 
-// SAFETY, for all of these: the validation layer checks each call.
 impl<'a> Window<'a> {
     fn new(gpu: &'a Gpu) -> Result<Self> {
         let headless = ext::headless_surface::Instance::new(&LOADER.entry, &gpu.instance.raw);
+        // SAFETY: the validation layer checks the call.
         let surface = unsafe { headless.create_headless_surface(&Default::default(), None) }?;
+        // SAFETY: the validation layer checks the call.
         gpu.own(move |gpu| unsafe {
             khr::surface::Instance::new(&LOADER.entry, &gpu.instance.raw).destroy_surface(surface, None)
         });
@@ -37,8 +38,10 @@ impl<'a> Window<'a> {
             .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE)
             .present_mode(vk::PresentModeKHR::FIFO)
             .old_swapchain(old);
+        // SAFETY: the validation layer checks the call.
         let swapchain = unsafe { self.commands.create_swapchain(&info, None) }?;
         let commands = self.commands.clone();
+        // SAFETY: the validation layer checks the call.
         self.gpu.own(move |_| unsafe { commands.destroy_swapchain(swapchain, None) });
         Ok(swapchain)
     }
@@ -46,6 +49,7 @@ impl<'a> Window<'a> {
     fn acquire(&self, swapchain: vk::SwapchainKHR, timeout: u64) -> Result<u32> {
         let gpu = self.gpu;
         let fence = create!(gpu, create_fence, destroy_fence, &vk::FenceCreateInfo::default())?;
+        // SAFETY: the validation layer checks the call.
         let (index, _) = unsafe { self.commands.acquire_next_image(swapchain, timeout, vk::Semaphore::null(), fence) }?;
         call!(gpu.wait_for_fences(&[fence], true, u64::MAX))?;
         Ok(index)
@@ -57,6 +61,7 @@ impl<'a> Window<'a> {
 
     fn paint(&self, swapchain: vk::SwapchainKHR, float32: Color) -> Result<u32> {
         let index = self.acquire(swapchain, u64::MAX)?;
+        // SAFETY: the validation layer checks the call.
         let handle = unsafe { self.commands.get_swapchain_images(swapchain) }?[index as usize];
         let image = Image { handle, view: Default::default(), desc: ImageDesc::texture(Format::R8G8B8A8_UNORM, 1, 1) };
         let to_present = [vk::ImageMemoryBarrier2::default()
@@ -77,6 +82,7 @@ impl<'a> Window<'a> {
         let swapchains = [swapchain];
         let indices = [index];
         let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+        // SAFETY: the validation layer checks the call.
         unsafe { self.commands.queue_present(queue, &info) }?;
         Ok(())
     }

@@ -283,7 +283,7 @@ fn histories_add_up_to_the_picture_and_observing_changes_no_bit() -> Result<()> 
                         assert_eq!(std::mem::replace(&mut colors[sample], color.after.clone()), color.before);
                         assert_eq!(depths[sample][0], fragment.depth_test.as_ref().unwrap().stored);
                         depths[sample][0] = fragment.depth.tested.clone().unwrap();
-                        blends = blends + 1;
+                        blends += 1;
                     }
                 }
             }

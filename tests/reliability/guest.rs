@@ -102,8 +102,8 @@ fn keep_every_thread_busy(gpu: &Gpu) -> Result<()> {
 fn an_idle_device_sleeps_and_signals_stay_the_applications() -> Result<()> {
     require!(testing_plain_scoria());
     in_child_process(&[("SCORIA_THREADS", "4")], || {
-        // SAFETY: this only reads each signal's action, into memory that any bytes suit.
         let handlers = || {
+            // SAFETY: this only reads each signal's action, into memory that any bytes suit.
             (1..32).map(|signal| unsafe {
                 let mut action: libc::sigaction = std::mem::zeroed();
                 libc::sigaction(signal, std::ptr::null(), &mut action);

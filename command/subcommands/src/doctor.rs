@@ -76,15 +76,17 @@ pub fn run() -> Result<Verdict> {
 fn check_filters(findings: &mut Findings, manifest: &Path) {
     let filters = DRIVER_FILTERS[1..].iter().filter_map(|&name| Some((name, env::var_os(name)?)));
     let filters: Vec<_> = filters.collect();
-    // SAFETY (all): no other thread exists yet, and an instance starts none.
+    // SAFETY: no other thread exists yet.
     let Ok(library) = (unsafe { Library::through_loader(Library::SYSTEM_LOADER, manifest) }) else { return };
     for (name, value) in filters {
         let is_found = || Instance::new(&library, false, &[]).is_ok();
         let is_found_without = is_found();
+        // SAFETY: an instance starts no thread, so this is still the only one.
         unsafe { env::set_var(name, &value) };
         if is_found_without && !is_found() {
             findings.problem("variables", format_args!("{name}={} hides Scoria", value.display()), REMEDY);
         }
+        // SAFETY: as above.
         unsafe { env::remove_var(name) };
     }
 }

@@ -34,7 +34,7 @@ pub fn driver() -> &'static [u8] {
     DRIVER.get().copied().unwrap_or_default()
 }
 
-/// The checkout's manifest, naming another library. The name keeps a line to itself, for ncnn's sake.
+/// The manifest, changed to name `library`. The name keeps a line to itself, because ncnn reads it line by line.
 pub fn manifest_naming(library: &Path) -> Result<String> {
     let name = library.to_str().with_context(|| format!("{} is not UTF-8, as a manifest needs", library.display()))?;
     let own = format!("\"./target/release/{LIBRARY}\"");

@@ -25,14 +25,14 @@ enum Format {
     File,
 }
 
-/// Old loaders know the second, and newer ones prefer the first.
+/// The variables that list a loader's drivers. Old loaders know only the second, and newer ones prefer the first.
 pub const DRIVER_LISTS: [&str; 2] = ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"];
-/// Each could have a loader add another driver or pass over this one.
+/// Any of these variables could make a loader add another driver or pass over this one.
 pub const DRIVER_FILTERS: [&str; 3] = ["VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"];
-/// Without it wgpu hides a driver that is not certified.
+/// Without this variable, wgpu hides a driver that is not certified.
 const WGPU_OPT_IN: &str = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
 
-/// Those that choose the driver of `manifest`. An empty value stands for removing the variable.
+/// The variables that choose the driver of `manifest`. An empty value stands for removing the variable.
 pub fn variables(manifest: &Path) -> Result<Vec<(&'static str, String)>> {
     let path = manifest.to_str().with_context(|| format!("{} is not UTF-8", manifest.display()))?;
     ensure!(!path.contains([':', '\n']), "the loader would split {path:?} in two: move it, or set XDG_CACHE_HOME");

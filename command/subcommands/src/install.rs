@@ -8,7 +8,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-/// Lies beside the library. After its first line come the numbers of folders that installing made,
+/// The receipt lies beside the library. After its first line come the numbers of folders that installing made,
 /// above the manifest and above the library. It has no paths, so that the prefix can move.
 const RECEIPT: &str = "receipt";
 const RECEIPT_HEADER: &str = "scoria receipt 1";
@@ -75,7 +75,7 @@ pub fn install(args: &Args) -> Result<()> {
             format!("{RECEIPT_HEADER}\n{above_manifest} {above_library}\n").as_bytes(),
         )?;
         files::write_file(&layout.library, embedded::driver())?;
-        // A relative name lets a prefix move, but misses if a link leads to the manifest's folder.
+        // A relative name lets a prefix move, but it is wrong if the manifest's folder is reached through a link.
         let folder = layout.manifest.with_file_name("");
         let relative = Path::new("../../../lib/scoria").join(LIBRARY);
         fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;

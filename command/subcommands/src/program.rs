@@ -28,14 +28,14 @@ impl Program {
         Ok(command)
     }
 
-    /// Ends this process as the program ended, unless that was well. Then it fails if a required device is missing.
+    /// If the program failed, this process ends in the same way. Otherwise a missing required device is an error.
     pub fn end(&self, status: ExitStatus, log: &UseLog) -> Result<()> {
         if self.require_device && !log.has_device {
             let diagnosis = log.diagnosis(&self.clients);
             if status.success() {
                 bail!(diagnosis);
             }
-            // It may be why the program failed.
+            // The missing device may be why the program failed.
             eprintln!("warning: {diagnosis}");
         }
         child::end_if_failed(status);

@@ -22,7 +22,7 @@ pub struct UseLog {
 }
 
 impl UseLog {
-    /// Has `run` run the command to its end.
+    /// Gives `command` a log, and reads it once `run` has run the command to its end.
     pub fn keep<T>(command: &mut Command, run: impl FnOnce(&mut Command) -> Result<T>) -> Result<(T, UseLog)> {
         let file = tempfile::NamedTempFile::new().context("cannot create a temporary file: set TMPDIR")?;
         let outcome = run(command.env(VARIABLE, file.path()))?;

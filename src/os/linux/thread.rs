@@ -10,7 +10,7 @@ use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 const STACK_BYTES: usize = 8 << 20;
-/// Enough to compile a shader that is at all the limits on nesting.
+/// This much stack is enough to compile a shader that is at all the limits on nesting.
 const AMPLE_STACK_BYTES: usize = 1 << 20;
 
 type Body<'a> = Box<dyn FnOnce() + Send + 'a>;
@@ -83,7 +83,7 @@ fn stack_bounds() -> (usize, usize) {
     bounds
 }
 
-/// Runs `work` on this thread if the stack has room, and else on a thread of its own. A coroutine's stack counts as small.
+/// Runs `work` on this thread if its stack has room, and else on a new one. A coroutine's stack counts as small.
 pub fn with_ample_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
     let (start, size) = stack_bounds();
     let mut outcome = None;

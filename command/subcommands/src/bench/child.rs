@@ -28,7 +28,7 @@ impl<'a> Job<'a> {
     pub fn run(&self, rounds: u32) -> Result<Measurement> {
         std::thread::scope(|scope| {
             if self.has_twin {
-                // It would fail only as the other does, which is reported.
+                // The twin's error is ignored, because the measured process would fail in the same way and is reported.
                 scope.spawn(|| self.run_child(rounds));
             }
             self.run_child(rounds)
@@ -60,7 +60,7 @@ impl<'a> Job<'a> {
 
 /// Times jobs of one scene. They take turns, so that a busy spell on the machine slows them all.
 pub fn measure(jobs: &[Job], rounds: u32) -> Result<Vec<Measurement>> {
-    // Only a fresh process is cold.
+    // A cold scene needs a new process for every round, since a driver is warm after its first.
     let turns = match jobs[0].scene.kind {
         Kind::ColdLatency => rounds,
         _ => rounds.min(LEAST_TURNS).max(rounds.div_ceil(MOST_ROUNDS_IN_TURN)),

@@ -5,7 +5,7 @@ use super::{Args, Driver, Kind, Output, Scene, geometric_mean, save};
 use crate::Verdict;
 use anyhow::Result;
 
-/// A scene's figures, one of each for each driver.
+/// A scene's figures. Each list has one entry for each driver.
 struct Row<'a> {
     scene: &'a Scene,
     times: Vec<f64>,
@@ -13,7 +13,7 @@ struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// Against the fastest peer.
+    /// The fastest peer's time, divided by that of the first driver.
     fn ratio(&self) -> Option<f64> {
         self.times[1..].iter().copied().reduce(f64::min).map(|best| best / self.times[0])
     }

@@ -14,7 +14,7 @@ pub enum Kind {
 
 pub struct Measurement {
     pub milliseconds: Vec<f64>,
-    /// In MiB. NaN where the system does not tell.
+    /// The most memory that the process had resident, in MiB. It is NaN where the system does not tell.
     pub peak_memory: f64,
     pub output: Output,
 }

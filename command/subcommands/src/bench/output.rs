@@ -7,7 +7,7 @@ use std::path::Path;
 /// little everywhere, and by any amount along edges.
 const CHANNEL_TOLERANCE: u8 = 8;
 const OUTLIER_PERCENT: f64 = 1.0;
-/// Sums may be fused or not.
+/// Drivers may or may not fuse a product with a sum, so floats may differ by this much.
 const FLOAT_TOLERANCE: f32 = 1e-4;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -17,7 +17,7 @@ enum Content {
     Integers,
 }
 
-/// Rows of four-byte values. Equality is of the bits.
+/// A scene's result, as rows of four-byte values. Two results are equal when their bits are.
 #[derive(PartialEq)]
 pub struct Output {
     content: Content,

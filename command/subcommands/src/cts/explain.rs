@@ -11,7 +11,7 @@ use scoria_settings::Variable;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-/// The end of a log says what went wrong.
+/// How much of a log's end is shown. That is the part which says what went wrong.
 const SHOWN_MESSAGES: usize = 5;
 
 #[derive(clap::Args)]
@@ -35,7 +35,7 @@ pub struct Args {
     questions: Questions,
 }
 
-/// The case on one driver.
+/// A run of the case on one driver.
 struct Run<'a> {
     name: &'static str,
     manifest: PathBuf,

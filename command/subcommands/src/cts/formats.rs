@@ -43,7 +43,7 @@ impl Formats {
         }
     }
 
-    /// Its name in `cts_runs/`.
+    /// The name of this choice's baseline file in `cts_runs/`.
     pub fn baseline(self) -> &'static str {
         match self {
             Formats::All => "expected-failures.csv",

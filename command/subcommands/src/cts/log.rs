@@ -8,11 +8,11 @@ const MAX_IMAGE_SIZE: u32 = 4096;
 
 #[derive(Default)]
 pub struct CaseLog {
-    /// Its status and the reason. A case that crashed has none.
+    /// The case's status and the reason for it. A case that crashed has no verdict.
     pub verdict: Option<(String, String)>,
     pub messages: Vec<String>,
     pub images: Vec<LogImage>,
-    /// What the log has that could not be read.
+    /// A description of each part of the log that could not be read.
     pub left_out: Vec<String>,
 }
 
@@ -20,7 +20,7 @@ pub struct CaseLog {
 pub struct LogImage {
     pub name: String,
     pub width: u32,
-    /// Never empty, and whole rows.
+    /// The pixels, which make at least one row and only whole rows.
     pub pixels: Vec<[u8; 4]>,
 }
 
@@ -51,7 +51,7 @@ impl LogImage {
         [index as u32 % self.width, index as u32 / self.width]
     }
 
-    /// `None` also when the sizes differ.
+    /// The result is also `None` when the two images differ in size.
     pub fn first_difference(&self, other: &LogImage) -> Option<[u32; 2]> {
         let index = self.pixels.iter().zip(&other.pixels).position(|(a, b)| a != b)?;
         (self.width == other.width && self.height() == other.height()).then(|| self.position(index))
@@ -59,7 +59,7 @@ impl LogImage {
 }
 
 impl CaseLog {
-    /// Takes what it can: a crash leaves a log that stops anywhere.
+    /// Reads as much as it can, because a crash leaves a log that may stop anywhere.
     pub fn parse(log: &[u8]) -> CaseLog {
         let log = String::from_utf8_lossy(log);
         let mut case = CaseLog::default();

@@ -26,7 +26,7 @@ pub fn read(path: &Path) -> Result<Statuses> {
     Ok(statuses)
 }
 
-/// What a case did, without what its baseline made of it, as far as the status still tells.
+/// What the case itself did. deqp-runner's statuses mix that with what the baseline expected.
 pub fn own_status(status: Status) -> Status {
     match status {
         Status::UnexpectedImprovement(status) => Status::from_deqp(status),
@@ -92,7 +92,7 @@ impl Baseline {
         !self.exact.contains_key(case) && self.status_of(case).is_some()
     }
 
-    /// Sorted by case.
+    /// The result is sorted by the cases' names.
     pub fn changes(&self, run: &RunnerResults) -> Vec<Change> {
         (run.sorted_results().into_iter())
             .filter(|result| is_failure(result.status) || self.exact.contains_key(&result.test))

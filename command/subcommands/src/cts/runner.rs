@@ -53,7 +53,7 @@ pub fn run(
     // Results must never rest on a claim to be certified.
     config.env.insert(Variable::CONFORMANCE_VERSION.name.into(), String::new());
     config.env.insert(formats::VARIABLE.into(), formats.setting().into());
-    // Knowing the expected failures saves it from running their batches again.
+    // deqp-runner runs a batch again after an unexpected result, so it is told the expected failures.
     let expected = cases.iter().filter_map(|case| Some((case, baseline.status_of(case)?)));
     for (case, status) in expected.filter(|(_, status)| is_failure(*status)) {
         config.baseline.record_result(RunnerResult { test: case.clone(), status, duration: 0.0, subtest: false });
@@ -71,7 +71,7 @@ pub fn run(
     // deqp-runner would shuffle the cases. Neighbours are faster together: deqp-vk takes seconds to
     // build the tree of some groups, and builds only those that a batch reaches.
     let batch = cases.len().div_ceil(jobs).min(options.batch as usize);
-    // A pass that a baseline's pattern covers makes it run the batch again, so those cases go apart.
+    // A pass under a baseline's pattern is unexpected to deqp-runner, so such cases get batches of their own.
     let (expected, others): (Vec<String>, Vec<String>) =
         cases.into_iter().partition(|case| baseline.is_allowed_by_pattern(case));
     let batches = others
@@ -96,7 +96,7 @@ fn configure(output: &Path, jobs: usize, timeout: u32) -> Result<TestConfigurati
         std::fs::remove_dir_all(&logs)?;
     }
     std::fs::create_dir_all(&shaders)?;
-    // Its options have private fields, so they can only be parsed.
+    // deqp-runner's options have private fields, so the only way to make them is to parse a command line.
     let options = CommandLineRunOptions::from_iter_safe([
         "deqp-runner".into(),
         format!("--output={}", logs.display()),

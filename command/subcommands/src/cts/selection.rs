@@ -170,7 +170,7 @@ impl FromStr for Shard {
 fn seeds_draw_independent_samples_of_the_right_size() {
     let drawn = |index: u32, seed| lot(&format!("dEQP-VK.group.case_{index}"), seed).is_multiple_of(20);
     let count = |seeds: &[u64]| (0..40_000).filter(|&i| seeds.iter().all(|&seed| drawn(i, seed))).count();
-    // Five standard deviations about 2,000 and about 100.
+    // The ranges are five standard deviations either side of the expected 2,000 and 100.
     assert!((1780..2220).contains(&count(&[0])) && (1780..2220).contains(&count(&[1])));
     assert!((50..150).contains(&count(&[0, 1])));
 }

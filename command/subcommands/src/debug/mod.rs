@@ -105,7 +105,7 @@ fn invocation_of(stage: &'static str) -> impl Fn(&str) -> Result<String, &'stati
 }
 
 impl Modes {
-    /// The one mode that can change a result.
+    /// Keeps only poison mode, which is the one mode that can change a result.
     pub fn only_poison(&self) -> Modes {
         Modes { check: false, printf: false, ..*self }
     }
@@ -172,14 +172,14 @@ fn observe(command: &mut Command, max_mib: u16) -> Result<(ExitStatus, Records)>
     Ok((status, records))
 }
 
-/// Ends as the program did, unless that was well and there are findings.
+/// Ends this process as the program ended. If the program succeeded, any finding makes the verdict a failure.
 fn conclude(program: &Program, status: ExitStatus, records: &Records, log: &UseLog) -> Result<Verdict> {
     let findings = records.findings();
     if findings > 0 {
         eprintln!("scoria: check mode has found {findings} {}", if findings == 1 { "mistake" } else { "mistakes" });
     }
     program.end(status, log)?;
-    // Success would tell a CI job that all had been checked.
+    // Without records nothing was checked, and success would tell a CI job otherwise.
     if records.all.is_empty() {
         ensure!(log.has_device, "nothing was observed: {}", log.diagnosis(&program.clients));
         bail!("nothing was observed: the program used Scoria, but hid SCORIA_RECORDS from it or cannot write there");

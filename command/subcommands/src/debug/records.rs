@@ -23,7 +23,7 @@ pub struct Records {
 }
 
 impl Records {
-    /// `limit` is in bytes. Each process has kept to it alone, and now they do together.
+    /// `limit` is in bytes. Each process kept to it separately, and here it is applied to their total.
     pub fn read(folder: &Path, limit: usize) -> Result<Records> {
         let mut paths: Vec<_> = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
         paths.sort();
@@ -114,7 +114,7 @@ pub fn write(path: &Path, text: &str) -> Result<()> {
     fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Leaves a file that is there as it is, and makes none.
+/// Checks that `path` can be written, without changing an existing file or leaving a new one.
 pub fn check_writable(path: &Path) -> Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
     let file = if path.exists() { File::options().append(true).open(path) } else { tempfile::tempfile_in(folder) };

@@ -10,7 +10,7 @@ pub struct Report<'a> {
     pub title: String,
     /// Lines for the top of the page.
     pub summary: Vec<String>,
-    /// Those that belong to no pass.
+    /// The images that belong to no pass, such as those of a CTS log.
     pub images: Vec<Picture>,
     pub records: &'a Records,
 }
@@ -18,7 +18,7 @@ pub struct Report<'a> {
 impl Report<'_> {
     pub fn write(&self, path: &Path) -> Result<()> {
         let Report { title, summary, images, records: Records { all, .. } } = self;
-        // A record that has a text is shown as that, and needs only its place besides.
+        // The page shows such a record as its text, so it needs only the text and the place.
         let shown = |record: &Record| match record {
             Record::History(own) => {
                 json!({ "record": "history", "place": own.place, "pixel": own.pixel, "text": record.text() })

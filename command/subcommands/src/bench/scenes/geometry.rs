@@ -126,7 +126,7 @@ pub fn draws(session: &Session) -> Result<Output> {
     picture(&gpu, &image)
 }
 
-/// As in `skinned.wgsl`.
+/// This must agree with `skinned.wgsl`.
 const JOINTS: u32 = 16;
 
 /// A field of bent stalks of 2,048 triangles each.
