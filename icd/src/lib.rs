@@ -1,49 +1,42 @@
 //! The Vulkan front end: it turns API calls into the plain values that the back end executes.
 //!
-//! | module | job |
-//! | --- | --- |
-//! | `abi` | the C boundary: the loader's interface, the entry points' table, handles, pointers |
-//! | `capabilities` | the tables of extensions, features and limits; format queries |
-//! | `resource`, `descriptor`, `pipeline`, `render_pass`, `query` | the objects, a file each |
-//! | `command` | recording: every `vkCmd*` call, resolved into a list of commands |
-//! | `debugging` | names, messengers, poison and valid-usage checks |
-//! | `present` | surfaces, swapchains and saved frames |
-//! | `queue` | the threads that replay those lists, and what they synchronise with |
+//! Each folder is a layer, and uses only the layers above it in this table.
 //!
-//! An entry point is an ordinary function next to its object, which takes references and returns a
-//! `Result`. `abi::entry_points` names it and wraps it for C.
+//! | layer | job |
+//! | --- | --- |
+//! | `abi` | the C boundary: handles, pointers, errors and panics, and the contract of all entry points |
+//! | `capabilities` | the tables of extensions, features, limits and formats, and the queries that they answer |
+//! | `debugging` | debug messengers, check mode, poison mode and the use log |
+//! | `objects` | the instance, the device's shared state, memory, resources, descriptors, pipelines and so on |
+//! | `recording` | command buffers, and every `vkCmd*` call, resolved into a list of commands |
+//! | `queues` | the threads that replay those lists, and the logical device that owns them |
+//! | `presenting` | surfaces, swapchains and saved frames |
+//! | `entry_points` | the table of all commands, and the library's exports |
+//!
+//! An entry point is an ordinary function next to its object, which takes references and returns a `Result`. A row
+//! of the table in `entry_points` names it and wraps it for C.
 
 // Vulkan fixes the parameter lists of entry points.
 #![allow(clippy::too_many_arguments)]
 
 mod abi;
 mod capabilities;
-mod command;
 mod debugging;
-mod descriptor;
-mod device;
-mod framebuffer;
-mod instance;
-mod pipeline;
-mod present;
-mod private_data;
-mod query;
-mod queue;
-mod refusal;
-mod render_pass;
-mod resource;
+mod entry_points;
+mod objects;
+mod presenting;
+mod queues;
+mod recording;
 #[cfg(test)]
 mod tests;
-mod timestamps;
-mod use_log;
 
 // With the unwinder linked in, the library needs libc alone.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[link(name = "gcc_eh", kind = "static", modifiers = "-bundle,+whole-archive")]
 unsafe extern "C" {}
 
+use abi::refuse;
 use ash::vk;
-use refusal::refuse;
 
 /// `Err` holds any code but `VK_SUCCESS`, so also `VK_INCOMPLETE`, `VK_TIMEOUT` and the like.
 type Result<T = ()> = std::result::Result<T, vk::Result>;

@@ -12,7 +12,7 @@ use crate::inputs::DepthPlane;
 use crate::interpolants::Interpolants;
 use crate::quads::Batch;
 use scoria_format::Numeric;
-use scoria_observe::{ShaderInvocation, Watch, read_texel, to_number};
+use scoria_observe::{Capability, ShaderInvocation, Watch, read_texel, to_number};
 use scoria_records::{BoundsTest, Clamp, ClampSource, Color, DepthTest, Fragment, Loss, Number, StencilTest};
 use scoria_shader::Frame;
 use scoria_simd::{Baseline, F32, LANES, LaneMask, Simd};
@@ -190,7 +190,7 @@ impl<'a> FragmentRecorder<'a> {
 
     /// The specification's "Depth Clamping and Range Adjustment".
     fn check_depths(&self, samples: &Samples, lanes: u16, depths: &[f32; LANES]) {
-        if self.watch.checker.is_none_or(|checker| checker.has("depth_clamp_zero_one")) {
+        if self.watch.checker.is_none_or(|checker| checker.has(Capability::DepthClampZeroOne)) {
             return;
         }
         let (Some(unit), plan) = (&self.context.tests, self.context.plan) else { return };

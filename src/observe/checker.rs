@@ -2,18 +2,36 @@
 
 use crate::session::session;
 use scoria_records::{Finding, Record};
-use std::collections::HashSet;
+
+/// The features and extensions that decide whether one of check mode's rules applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Capability {
+    AlphaToOne,
+    ColorWriteEnable,
+    DepthBounds,
+    DepthClamp,
+    DepthClampControl,
+    DepthClampZeroOne,
+    DepthClipControl,
+    DepthClipEnable,
+    DiscardRectangles,
+    GeometryStreams,
+    LogicOp,
+    ProvokingVertex,
+    SampleLocations,
+    StippledRectangularLines,
+}
 
 /// Check mode's knowledge of one device.
 pub struct Checker {
-    /// Features as ash names them, and extensions.
-    pub enabled: HashSet<String>,
+    /// What the application enabled when it created the device.
+    pub enabled: Vec<Capability>,
     pub listener: Box<dyn Fn(&Finding) + Send + Sync>,
 }
 
 impl Checker {
-    pub fn has(&self, name: &str) -> bool {
-        self.enabled.contains(name)
+    pub fn has(&self, capability: Capability) -> bool {
+        self.enabled.contains(&capability)
     }
 
     /// Reports each rule once for each `key`.

@@ -15,7 +15,7 @@ mod state;
 mod texels;
 mod watch;
 
-pub use checker::Checker;
+pub use checker::{Capability, Checker};
 pub use invocation::ShaderInvocation;
 pub use observer::{Note, Observer, View};
 pub use pass::PassLog;

@@ -1,6 +1,6 @@
 //! Graphics state by its Vulkan names: when each part matters, what it is, and invocation_of set it.
 
-use crate::checker::Checker;
+use crate::checker::{Capability, Checker};
 use ash::vk;
 use scoria_records::{Origin, State, Tuple};
 use scoria_state::{DrawInputs, Field, Fields, GraphicsState, MAX_COLOR_ATTACHMENTS, StencilOps, VertexAttribute};
@@ -36,7 +36,7 @@ struct Row {
     name: &'static str,
     command: &'static str,
     /// What a device must enable before a draw needs it.
-    gate: Option<&'static str>,
+    gate: Option<Capability>,
     value: String,
 }
 
@@ -127,9 +127,9 @@ fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row>
 
     let mut rows = Vec::new();
     macro_rules! rows {
-        ($($field:ident $name:literal $command:literal $([$gate:literal])? if $matters:expr => $value:expr;)*) => {$(
+        ($($field:ident $name:literal $command:literal $([$gate:ident])? if $matters:expr => $value:expr;)*) => {$(
             if $matters && wanted.contains(Field::$field) {
-                let (command, gate) = (concat!("vkCmdSet", $command), [$($gate)?].first().copied());
+                let (command, gate) = (concat!("vkCmdSet", $command), [$(Capability::$gate)?].first().copied());
                 rows.push(Row { field: Field::$field, name: $name, command, gate, value: $value.to_string() });
             }
         )*};
@@ -143,37 +143,37 @@ fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row>
         PatchControlPoints "patchControlPoints" "PatchControlPointsEXT" if patches => tessellation.patch_control_points;
         DomainOrigin "domainOrigin" "TessellationDomainOriginEXT" if patches => flags(tessellation.domain_origin);
         Discard "rasterizerDiscardEnable" "RasterizerDiscardEnable" if true => raster.discard;
-        RasterizationStream "rasterizationStream" "RasterizationStreamEXT" ["geometry_streams"]
+        RasterizationStream "rasterizationStream" "RasterizationStreamEXT" [GeometryStreams]
             if on && shaders.geometry.is_some() => raster.stream;
         Viewports "viewports" "Viewport" if on => view.viewports.iter().map(viewport).collect::<Vec<_>>().join("; ");
         Scissors "scissors" "Scissor" if on => rectangles(&view.scissors);
-        DepthNegativeOneToOne "negativeOneToOne" "DepthClipNegativeOneToOneEXT" ["depth_clip_control"]
+        DepthNegativeOneToOne "negativeOneToOne" "DepthClipNegativeOneToOneEXT" [DepthClipControl]
             if on => view.depth_negative_one_to_one;
-        DepthClip "depthClipEnable" "DepthClipEnableEXT" ["depth_clip_enable"]
+        DepthClip "depthClipEnable" "DepthClipEnableEXT" [DepthClipEnable]
             if on => raster.depth_clip.map_or("the opposite of depthClampEnable".into(), flags);
-        DepthClamp "depthClampEnable" "DepthClampEnableEXT" ["depth_clamp"] if on => raster.depth_clamp;
-        DepthClampRange "depthClampRange" "DepthClampRangeEXT" ["depth_clamp_control"]
+        DepthClamp "depthClampEnable" "DepthClampEnableEXT" [DepthClamp] if on => raster.depth_clamp;
+        DepthClampRange "depthClampRange" "DepthClampRangeEXT" [DepthClampControl]
             if on && (raster.depth_clamp || view.depth_clamp_range.is_some())
             => view.depth_clamp_range.map_or("the viewport's".into(), |[low, high]| format!("[{low}, {high}]"));
         PolygonMode "polygonMode" "PolygonModeEXT" if polygons => flags(raster.polygon_mode);
         CullMode "cullMode" "CullMode" if polygons => flags(raster.cull_mode);
         FrontFace "frontFace" "FrontFace"
             if polygons && (stencil_test || !raster.cull_mode.is_empty()) => flags(raster.front_face);
-        ProvokingVertex "provokingVertexMode" "ProvokingVertexModeEXT" ["VK_EXT_provoking_vertex"]
+        ProvokingVertex "provokingVertexMode" "ProvokingVertexModeEXT" [ProvokingVertex]
             if on => if raster.provokes_last { "LAST_VERTEX" } else { "FIRST_VERTEX" };
         DepthBiasEnable "depthBiasEnable" "DepthBiasEnable" if on => raster.depth_bias_enable;
         DepthBias "depthBias" "DepthBias"
             if on && raster.depth_bias_enable
             => format!("constant {}, slope {}, clamp {}", bias.constant, bias.slope, bias.clamp);
         LineWidth "lineWidth" "LineWidth" if lines => raster.line_width;
-        LineMode "lineRasterizationMode" "LineRasterizationModeEXT" ["stippled_rectangular_lines"]
+        LineMode "lineRasterizationMode" "LineRasterizationModeEXT" [StippledRectangularLines]
             if lines => flags(raster.line_mode);
-        LineStippleEnable "stippledLineEnable" "LineStippleEnableEXT" ["stippled_rectangular_lines"]
+        LineStippleEnable "stippledLineEnable" "LineStippleEnableEXT" [StippledRectangularLines]
             if lines => raster.line_stipple_enable;
         LineStipple "lineStipple" "LineStipple"
             if lines && raster.line_stipple_enable
             => format!("{:#06x} times {}", raster.line_stipple.pattern, raster.line_stipple.factor);
-        DiscardRectangleEnable "discardRectangleEnable" "DiscardRectangleEnableEXT" ["VK_EXT_discard_rectangles"]
+        DiscardRectangleEnable "discardRectangleEnable" "DiscardRectangleEnableEXT" [DiscardRectangles]
             if on => discard.enable;
         DiscardRectangleMode "discardRectangleMode" "DiscardRectangleModeEXT"
             if on && discard.enable => flags(discard.mode);
@@ -183,12 +183,12 @@ fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row>
         Samples "rasterizationSamples" "RasterizationSamplesEXT" if on => multisample.samples;
         SampleMask "sampleMask" "SampleMaskEXT" if on => format!("{:#x}", multisample.sample_mask);
         AlphaToCoverage "alphaToCoverageEnable" "AlphaToCoverageEnableEXT" if on => multisample.alpha_to_coverage;
-        AlphaToOne "alphaToOneEnable" "AlphaToOneEnableEXT" ["alpha_to_one"] if on => multisample.alpha_to_one;
-        SampleLocationsEnable "sampleLocationsEnable" "SampleLocationsEnableEXT" ["VK_EXT_sample_locations"]
+        AlphaToOne "alphaToOneEnable" "AlphaToOneEnableEXT" [AlphaToOne] if on => multisample.alpha_to_one;
+        SampleLocationsEnable "sampleLocationsEnable" "SampleLocationsEnableEXT" [SampleLocations]
             if on => multisample.custom_locations;
         SampleLocations "sampleLocations" "SampleLocationsEXT"
             if on && multisample.custom_locations => format!("{:?} sixteenths", multisample.locations);
-        DepthBoundsTest "depthBoundsTestEnable" "DepthBoundsTestEnable" ["depth_bounds"]
+        DepthBoundsTest "depthBoundsTestEnable" "DepthBoundsTestEnable" [DepthBounds]
             if depth => tests.depth_bounds_test;
         DepthBounds "depthBounds" "DepthBounds"
             if depth && tests.depth_bounds_test => format!("[{}, {}]", tests.depth_bounds[0], tests.depth_bounds[1]);
@@ -205,7 +205,7 @@ fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row>
         DepthTest "depthTestEnable" "DepthTestEnable" if depth => tests.depth_test;
         DepthCompare "depthCompareOp" "DepthCompareOp" if depth_test => flags(tests.depth_compare);
         DepthWrite "depthWriteEnable" "DepthWriteEnable" if depth_test => tests.depth_write;
-        LogicOpEnable "logicOpEnable" "LogicOpEnableEXT" ["logic_op"] if color => blend.logic_op_enable;
+        LogicOpEnable "logicOpEnable" "LogicOpEnableEXT" [LogicOp] if color => blend.logic_op_enable;
         LogicOp "logicOp" "LogicOpEXT" if color && blend.logic_op_enable => flags(blend.logic_op);
         BlendEnable "blendEnable" "ColorBlendEnableEXT" if color => each(&|index| flags(blend.enable[index]));
         BlendEquations "blendEquation" "ColorBlendEquationEXT"
@@ -215,7 +215,7 @@ fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row>
             => each(&|index| advanced(index).map_or("none".into(), |given| flags(given.op)));
         BlendConstants "blendConstants" "BlendConstants" if equations().any(uses_constants) => Tuple(&blend.constants);
         ColorWriteMasks "colorWriteMask" "ColorWriteMaskEXT" if color => each(&|index| flags(blend.write_masks[index]));
-        ColorWriteEnable "colorWriteEnable" "ColorWriteEnableEXT" ["color_write_enable"]
+        ColorWriteEnable "colorWriteEnable" "ColorWriteEnableEXT" [ColorWriteEnable]
             if color => each(&|index| flags(!blend.write_disable[index]));
     }
     rows

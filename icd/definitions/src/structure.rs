@@ -32,8 +32,10 @@ macro_rules! output_structure {
         unsafe impl ash::vk::TaggedStructure for $name<'_> {
             const STRUCTURE_TYPE: ash::vk::StructureType = ash::vk::StructureType::from_raw($value);
         }
-        // SAFETY: the registry lists this structure in `structextends`.
-        $(unsafe impl ash::vk::$chain for $name<'_> {})*
+        $(
+            // SAFETY: the registry lists this structure in `structextends`.
+            unsafe impl ash::vk::$chain for $name<'_> {}
+        )*
     };
 }
 

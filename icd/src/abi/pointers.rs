@@ -1,92 +1,136 @@
-//! Reading and writing the application's arrays, strings and `pNext` chains.
+//! Reads and writes the application's arrays, strings and `pNext` chains.
 //!
-//! The parent module's safety note is the reason for every `unsafe` block here.
+//! The caller chooses the lifetime of each result. Under [the entry-point contract](super#the-entry-point-contract),
+//! it must end before the command returns.
 
 use crate::Result;
 use ash::vk::{self, TaggedStructure};
 use std::borrow::Cow;
 use std::ffi::{CStr, c_char, c_void};
 
-/// Empty when `start` is null. With a count of zero, `start` may be anything.
-pub fn array<'a, T>(start: *const T, count: u32) -> &'a [T] {
-    sized_array(start, count as usize)
+/// Returns an array, which is empty when `start` is null.
+///
+/// # Safety
+/// Unless `count` is zero or `start` is null, `start` must point to `count` values that do not change for `'a`.
+pub unsafe fn array<'a, T>(start: *const T, count: u32) -> &'a [T] {
+    // SAFETY: the caller makes the same promise.
+    unsafe { slice(start, count as usize) }
 }
 
-pub fn bytes<'a>(start: *const c_void, len: usize) -> &'a [u8] {
-    sized_array(start.cast(), len)
+/// Returns a block of bytes, which is empty when `start` is null.
+///
+/// # Safety
+/// As for [`array()`].
+pub unsafe fn bytes<'a>(start: *const c_void, len: usize) -> &'a [u8] {
+    // SAFETY: the caller makes the same promise.
+    unsafe { slice(start.cast(), len) }
 }
 
-fn sized_array<'a, T>(start: *const T, len: usize) -> &'a [T] {
-    // SAFETY: valid usage.
-    if len == 0 || start.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(start, len) } }
-}
-
-pub fn array_mut<'a, T>(start: *mut T, count: u32) -> &'a mut [T] {
-    sized_array_mut(start, count as usize)
-}
-
-pub fn bytes_mut<'a>(start: *mut c_void, len: usize) -> &'a mut [u8] {
-    sized_array_mut(start.cast(), len)
-}
-
-fn sized_array_mut<'a, T>(start: *mut T, len: usize) -> &'a mut [T] {
+/// # Safety
+/// As for [`array()`].
+unsafe fn slice<'a, T>(start: *const T, len: usize) -> &'a [T] {
     if len == 0 || start.is_null() {
+        return &[];
+    }
+    // SAFETY: the caller promises that the values are there.
+    unsafe { std::slice::from_raw_parts(start, len) }
+}
+
+/// Returns an array for the driver to fill, which is empty when `start` is null.
+///
+/// # Safety
+/// Unless `count` is zero or `start` is null, `start` must point to `count` values that nothing else uses for `'a`.
+pub unsafe fn array_mut<'a, T>(start: *mut T, count: u32) -> &'a mut [T] {
+    if count == 0 || start.is_null() {
         return &mut [];
     }
-    // SAFETY: valid usage.
-    unsafe { std::slice::from_raw_parts_mut(start, len) }
+    // SAFETY: the caller promises that the values are there, and that it has them alone.
+    unsafe { std::slice::from_raw_parts_mut(start, count as usize) }
 }
 
-pub fn optional<'a, T>(pointer: *const T) -> Option<&'a T> {
-    // SAFETY: valid usage.
+/// Returns the value behind a pointer, or `None` if the pointer is null.
+///
+/// # Safety
+/// `pointer` must be null, or point to a value that does not change for `'a`.
+pub unsafe fn optional<'a, T>(pointer: *const T) -> Option<&'a T> {
+    // SAFETY: the caller makes the same promise.
     unsafe { pointer.as_ref() }
 }
 
-pub fn optional_mut<'a, T>(pointer: *mut T) -> Option<&'a mut T> {
-    // SAFETY: valid usage.
+/// Returns an output for the driver to fill, or `None` if the pointer is null.
+///
+/// # Safety
+/// `pointer` must be null, or point to a value that nothing else uses for `'a`.
+pub unsafe fn optional_mut<'a, T>(pointer: *mut T) -> Option<&'a mut T> {
+    // SAFETY: the caller makes the same promise.
     unsafe { pointer.as_mut() }
 }
 
 /// Reads a value that need not be aligned.
-pub fn read<T: Copy>(pointer: *const c_void) -> T {
-    // SAFETY: valid usage.
+///
+/// # Safety
+/// `pointer` must point to the bytes of a `T`.
+pub unsafe fn read<T: Copy>(pointer: *const c_void) -> T {
+    // SAFETY: the caller makes the same promise.
     unsafe { pointer.cast::<T>().read_unaligned() }
 }
 
-pub fn string<'a>(start: *const c_char) -> Cow<'a, str> {
-    // SAFETY: valid usage.
-    if start.is_null() { "".into() } else { unsafe { CStr::from_ptr(start) }.to_string_lossy() }
+/// Returns a C string, which is empty when `start` is null.
+///
+/// # Safety
+/// `start` must be null, or point to a null-terminated string that does not change for `'a`.
+pub unsafe fn string<'a>(start: *const c_char) -> Cow<'a, str> {
+    if start.is_null() {
+        return "".into();
+    }
+    // SAFETY: the caller promises that the string is there.
+    unsafe { CStr::from_ptr(start) }.to_string_lossy()
 }
 
-/// The fixed-size, null-terminated form of `text`.
+/// Returns `text` as a null-terminated array of a fixed size, cut short if it does not fit.
 pub fn fixed_string<const N: usize>(text: &str) -> [c_char; N] {
     let text = &text.as_bytes()[..text.len().min(N - 1)];
     std::array::from_fn(|index| text.get(index).map_or(0, |&byte| byte as c_char))
 }
 
-/// The type and the address of each structure in a chain.
-pub fn chain(next: *const c_void) -> impl Iterator<Item = (vk::StructureType, *mut c_void)> {
-    let mut next = next;
+/// Returns the type and the address of each structure in a `pNext` chain.
+///
+/// # Safety
+/// For as long as the iterator is used, `next` must be null or start a chain that keeps "Valid Usage for Structure
+/// Pointer Chains": each link is a structure of the type that its `sType` names.
+pub unsafe fn chain(mut next: *const c_void) -> impl Iterator<Item = (vk::StructureType, *mut c_void)> {
     std::iter::from_fn(move || {
-        let header = optional(next.cast::<vk::BaseInStructure>())?;
-        Some((header.s_type, std::mem::replace(&mut next, header.p_next.cast()).cast_mut()))
+        // SAFETY: each link of a valid chain is null or starts with this header.
+        let header = unsafe { optional(next.cast::<vk::BaseInStructure>()) }?;
+        let structure = std::mem::replace(&mut next, header.p_next.cast());
+        Some((header.s_type, structure.cast_mut()))
     })
 }
 
-fn find<T: TaggedStructure>(next: *const c_void) -> Option<*mut T> {
-    chain(next).find(|link| link.0 == T::STRUCTURE_TYPE).map(|link| link.1.cast())
+/// Finds a structure in a `pNext` chain of inputs.
+///
+/// # Safety
+/// As for [`chain`], and the structure must not change for `'a`.
+pub unsafe fn chained<'a, T: TaggedStructure>(next: *const c_void) -> Option<&'a T> {
+    // SAFETY: the chain is valid, so a link with this `sType` is a `T`.
+    unsafe { optional(chain(next).find(|link| link.0 == T::STRUCTURE_TYPE)?.1.cast()) }
 }
 
-pub fn chained<'a, T: TaggedStructure>(next: *const c_void) -> Option<&'a T> {
-    optional(find::<T>(next)?)
+/// Finds a structure in a `pNext` chain of outputs.
+///
+/// # Safety
+/// As for [`chain`], and nothing else may use the structure for `'a`.
+pub unsafe fn chained_mut<'a, T: TaggedStructure>(next: *mut c_void) -> Option<&'a mut T> {
+    // SAFETY: the chain is valid, so a link with this `sType` is a `T`.
+    unsafe { optional_mut(chain(next).find(|link| link.0 == T::STRUCTURE_TYPE)?.1.cast()) }
 }
 
-pub fn chained_mut<'a, T: TaggedStructure>(next: *mut c_void) -> Option<&'a mut T> {
-    optional_mut(find(next)?)
-}
-
-/// Vulkan's two-call idiom: the count when `out` is null, otherwise as many items as fit.
-pub fn enumerate<T, U>(
+/// Answers a query that is made twice: with the count when `out` is null, and otherwise with as many items as fit.
+/// See "Array Results" in the specification.
+///
+/// # Safety
+/// `out` must be null, or point to `*count` values that nothing else uses during the call.
+pub unsafe fn enumerate<T, U>(
     count: &mut u32,
     out: *mut U,
     items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
@@ -95,18 +139,24 @@ pub fn enumerate<T, U>(
     let items = items.into_iter();
     let total = items.len() as u32;
     *count = if out.is_null() { total } else { total.min(*count) };
-    array_mut(out, *count).iter_mut().zip(items).for_each(|(slot, item)| write(slot, item));
+    // SAFETY: unless `out` is null, the count is no more than the caller promised.
+    let slots = unsafe { array_mut(out, *count) };
+    slots.iter_mut().zip(items).for_each(|(slot, item)| write(slot, item));
     if *count < total { Err(vk::Result::INCOMPLETE) } else { Ok(()) }
 }
 
-/// The two-call idiom for a blob that is of use only when whole.
-pub fn write_blob(size: &mut usize, out: *mut c_void, blob: &[u8]) -> Result {
+/// Answers the same kind of query with bytes that are of use only when whole. See "Opaque Binary Data Results".
+///
+/// # Safety
+/// `out` must be null, or point to `*size` writable bytes that do not overlap `blob`.
+pub unsafe fn write_blob(size: &mut usize, out: *mut c_void, blob: &[u8]) -> Result {
     if !out.is_null() {
         if *size < blob.len() {
             *size = 0;
             return Err(vk::Result::INCOMPLETE);
         }
-        bytes_mut(out, blob.len()).copy_from_slice(blob);
+        // SAFETY: the caller promises `*size` bytes, and the blob has no more than that.
+        unsafe { out.cast::<u8>().copy_from_nonoverlapping(blob.as_ptr(), blob.len()) };
     }
     *size = blob.len();
     Ok(())

@@ -1,205 +1,41 @@
 //! Turns a Rust function into a C entry point that converts its arguments and catches panics.
 //!
-//! The conversions are checked against the registry's prototype, so an entry point with the wrong
-//! parameters does not compile.
+//! The conversions are checked against the registry's prototype, so an entry point with the wrong parameters does
+//! not compile. An `unsafe fn` implements none of the `Fn` traits, so each entry point is wrapped in a closure that
+//! receives a [`Call`] and passes the function to its `run` method.
 
-use super::{Object, optional, optional_mut};
-use crate::capabilities::physical_device::PhysicalDevice;
-use crate::command::CommandBuffer;
-use crate::debugging::utils::Messengers;
-use crate::device::{Device, DeviceContext};
-use crate::instance::Instance;
-use crate::queue::Queue;
-use crate::refusal::forward_refusal;
-use ash::vk::{self, Handle};
+use super::convert::{FromC, IntoC};
+use super::dispatch::{Dispatchable, FirstParameter, Scope};
+use super::refusal::take_refusal;
 use scoria_os::DefaultFloatMode;
 use std::any::Any;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// A parameter that an entry point may take in place of the C type `C`.
-pub trait FromC<C>: Sized {
-    fn from_c(value: C) -> Self;
-
-    /// For a parameter whose meaning depends on what the command is dispatched on.
-    fn from_c_on(value: C, _: impl Dispatcher) -> Self {
-        Self::from_c(value)
-    }
-}
-
-impl<T> FromC<T> for T {
-    fn from_c(value: T) -> T {
-        value
-    }
-}
-
-/// A parameter that makes no difference. Commands that differ only in its type share a function.
-pub struct Ignored<C>(PhantomData<C>);
-
-impl<C> FromC<C> for Ignored<C> {
-    fn from_c(_: C) -> Self {
-        Ignored(PhantomData)
-    }
-}
-
-impl FromC<vk::Bool32> for bool {
-    fn from_c(value: vk::Bool32) -> bool {
-        value != vk::FALSE
-    }
-}
-
-impl<T> FromC<*const T> for &T {
-    fn from_c(pointer: *const T) -> Self {
-        optional(pointer).expect("a required pointer is null")
-    }
-}
-
-impl<T> FromC<*mut T> for &mut T {
-    fn from_c(pointer: *mut T) -> Self {
-        optional_mut(pointer).expect("a required pointer is null")
-    }
-}
-
-/// A result that an entry point may return in place of the C type `C`.
-pub trait IntoC<C> {
-    const AFTER_PANIC: C;
-    fn into_c(self) -> C;
-
-    fn may_be_refusal(&self) -> bool {
-        false
-    }
-}
-
-impl IntoC<vk::Result> for crate::Result {
-    const AFTER_PANIC: vk::Result = vk::Result::ERROR_DEVICE_LOST;
-    fn into_c(self) -> vk::Result {
-        self.err().unwrap_or(vk::Result::SUCCESS)
-    }
-
-    fn may_be_refusal(&self) -> bool {
-        self.is_err()
-    }
-}
-
-macro_rules! returned_as_is {
-    ($($type:ty = $after_panic:expr),*) => {$(
-        impl IntoC<$type> for $type {
-            const AFTER_PANIC: $type = $after_panic;
-            fn into_c(self) -> $type {
-                self
-            }
-        }
-    )*};
-}
-returned_as_is!(() = (), u32 = 0, u64 = 0, vk::PFN_vkVoidFunction = None);
-
-/// What a command is dispatched on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
-    Global,
-    Instance,
-    PhysicalDevice,
-    Device,
-}
-
-/// The C type of a command's first parameter.
-pub trait Dispatcher: Copy {
-    const SCOPE: Scope;
-
-    /// Zero for a global command.
-    fn handle(self) -> u64 {
-        0
-    }
-
-    /// The device that a panic in the command loses.
-    fn device(self) -> Option<&'static DeviceContext> {
-        None
-    }
-
-    fn messengers(self) -> Option<&'static Messengers> {
-        self.device().map(|device| &*device.messengers)
-    }
-}
-
-impl<T> Dispatcher for *const T {
-    const SCOPE: Scope = Scope::Global;
-}
-
-impl<T> Dispatcher for *mut T {
-    const SCOPE: Scope = Scope::Global;
-}
-
-impl Dispatcher for vk::Instance {
-    const SCOPE: Scope = Scope::Instance;
-
-    fn handle(self) -> u64 {
-        self.as_raw()
-    }
-
-    fn messengers(self) -> Option<&'static Messengers> {
-        Instance::optional(self).map(|instance| &*instance.messengers)
-    }
-}
-
-impl Dispatcher for vk::PhysicalDevice {
-    const SCOPE: Scope = Scope::PhysicalDevice;
-
-    fn handle(self) -> u64 {
-        self.as_raw()
-    }
-
-    fn messengers(self) -> Option<&'static Messengers> {
-        PhysicalDevice::optional(self).map(|device| &*device.messengers)
-    }
-}
-
-macro_rules! device_dispatchers {
-    ($($type:ident)*) => {$(
-        impl Dispatcher for vk::$type {
-            const SCOPE: Scope = Scope::Device;
-
-            fn handle(self) -> u64 {
-                self.as_raw()
-            }
-
-            fn device(self) -> Option<&'static DeviceContext> {
-                $type::optional(self).map(|object| &*object.context)
-            }
-        }
-    )*};
-}
-device_dispatchers!(Device Queue CommandBuffer);
-
-pub fn panic_message(panic: &(dyn Any + Send)) -> &str {
-    let owned = || panic.downcast_ref::<String>().map(String::as_str);
-    panic.downcast_ref::<&str>().copied().or_else(owned).unwrap_or("unknown cause")
-}
-
-#[cold]
-fn report_panic(function: &str, device: Option<&DeviceContext>, panic: Box<dyn Any + Send>) {
-    let cause = format!("internal error in {function}: {}", panic_message(&*panic));
-    match device {
-        Some(device) => {
-            device.lose(&cause);
-            // The application may free its memory as soon as it hears of the loss.
-            _ = device.wait(|| false);
-        }
-        None => scoria_os::report(cause),
-    }
-}
-
+/// A C entry point.
 #[derive(Clone, Copy)]
 pub struct Trampoline {
     pub scope: Scope,
+    /// The application casts this back to the command's prototype before calling it.
     pub address: unsafe extern "system" fn(),
 }
 
-/// A function item that can stand behind the C prototype `Prototype`.
-pub trait EntryPoint<Signature, Prototype> {
-    /// The argument only names the prototype.
-    fn trampoline(self, prototype: Option<Prototype>) -> Trampoline;
+/// Stands for the C function type `F`. Its `trampoline` method makes an entry point of that type.
+pub struct Prototype<F>(PhantomData<F>);
+
+impl<F> Prototype<F> {
+    pub const NEW: Self = Prototype(PhantomData);
 }
 
+/// The arguments with which the application called an entry point that returns `Output`.
+///
+/// Only a trampoline makes one, so they keep [the entry-point contract](crate::abi#the-entry-point-contract).
+pub struct Call<Arguments, Output> {
+    arguments: Arguments,
+    output: PhantomData<Output>,
+}
+
+/// Implements `Prototype::trampoline` and `Call::run` for each number of parameters.
 macro_rules! arities {
     ([$($done:tt)*]) => {};
     ([$($done:tt)*] $next:tt $($rest:tt)*) => {
@@ -207,43 +43,63 @@ macro_rules! arities {
         arities!([$($done)* $next] $($rest)*);
     };
     (@impl $(($value:ident $Rust:ident $C:ident))*) => {
-        impl<F, R, CR, $($Rust, $C),*>
-            EntryPoint<(R, $($Rust),*), unsafe extern "system" fn($($C),*) -> CR> for F
+        #[allow(dead_code, reason = "Vulkan has no command with some numbers of parameters")]
+        impl<Output, $($C),*> Prototype<unsafe extern "system" fn($($C),*) -> Output>
         where
-            F: Fn($($Rust),*) -> R + Copy,
-            R: IntoC<CR>,
-            C0: Dispatcher,
-            $($Rust: FromC<$C>),*
+            C0: FirstParameter,
         {
-            fn trampoline(self, _: Option<unsafe extern "system" fn($($C),*) -> CR>) -> Trampoline {
-                extern "system" fn call<F, R, CR, $($Rust, $C),*>($($value: $C),*) -> CR
+            /// Returns a C function that hands its arguments to `body`, which must capture nothing.
+            pub fn trampoline<Body>(self, _body: Body) -> Trampoline
+            where
+                Body: Fn(Call<($($C,)*), Output>) -> Output + Copy + Send + 'static,
+            {
+                unsafe extern "system" fn enter<Body, Output, $($C),*>($($value: $C),*) -> Output
                 where
-                    F: Fn($($Rust),*) -> R + Copy,
-                    R: IntoC<CR>,
-                    C0: Dispatcher,
-                    $($Rust: FromC<$C>),*
+                    Body: Fn(Call<($($C,)*), Output>) -> Output,
                 {
-                    const { assert!(size_of::<F>() == 0) };
-                    // SAFETY: `F` has no bytes and is `Copy`, and `trampoline` was given one.
-                    let function: F = unsafe { std::mem::zeroed() };
-                    let dispatcher = arities!(@first $($value)*);
-                    let _mode = DefaultFloatMode::enter();
-                    let body = || {
-                        let result = function($($Rust::from_c_on($value, dispatcher)),*);
-                        if result.may_be_refusal() {
-                            forward_refusal(dispatcher.messengers());
-                        }
-                        result.into_c()
-                    };
-                    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
-                        report_panic(std::any::type_name::<F>(), dispatcher.device(), panic);
-                        R::AFTER_PANIC
-                    })
+                    const { assert!(size_of::<Body>() == 0) };
+                    // SAFETY: `Body` has no bytes and is `Copy`, and `trampoline` was given a value of it.
+                    let body: Body = unsafe { std::mem::zeroed() };
+                    body(Call { arguments: ($($value,)*), output: PhantomData })
                 }
-                Trampoline {
-                    scope: C0::SCOPE,
-                    address: erase(call::<F, R, CR, $($Rust, $C),*> as *const ()),
-                }
+                // SAFETY: the address is that of a function.
+                let address = unsafe { erase(enter::<Body, Output, $($C),*> as *const ()) };
+                Trampoline { scope: C0::SCOPE, address }
+            }
+        }
+
+        #[allow(dead_code, reason = "Vulkan has no command with some numbers of parameters")]
+        impl<Output, $($C),*> Call<($($C,)*), Output>
+        where
+            C0: FirstParameter,
+        {
+            /// Calls `function` with the converted arguments. `prototype` names the command if it panics.
+            ///
+            /// # Safety
+            /// `function` must implement the command that was called, and ask for nothing beyond the contract.
+            #[inline(always)]
+            pub unsafe fn run<R: IntoC<Output>, $($Rust: FromC<$C>),*>(
+                self,
+                prototype: &str,
+                function: unsafe fn($($Rust),*) -> R,
+            ) -> Output {
+                let ($($value,)*) = self.arguments;
+                let first = arities!(@first $($value)*);
+                let _mode = DefaultFloatMode::enter();
+                let body = || {
+                    // SAFETY: the arguments keep the contract, which is all that `function` asks for.
+                    let result = unsafe { function($($Rust::from_c($value, first)),*) };
+                    if result.may_be_refusal() {
+                        // SAFETY: the commands that destroy their first argument cannot fail, so it is still live.
+                        forward_refusal(unsafe { first.object() });
+                    }
+                    result.into_c()
+                };
+                catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
+                    // SAFETY: an object's memory is freed last of all, so a panic leaves it in place.
+                    report_panic(prototype, unsafe { first.object() }, panic);
+                    R::AFTER_PANIC
+                })
             }
         }
     };
@@ -252,8 +108,33 @@ macro_rules! arities {
 arities!([] (a0 A0 C0) (a1 A1 C1) (a2 A2 C2) (a3 A3 C3) (a4 A4 C4) (a5 A5 C5) (a6 A6 C6)
     (a7 A7 C7) (a8 A8 C8) (a9 A9 C9) (a10 A10 C10));
 
-/// A function's address as a `PFN_vkVoidFunction`.
-pub fn erase(function: *const ()) -> unsafe extern "system" fn() {
-    // SAFETY: the address is a function's, and callers cast it back before they call it.
+#[cold]
+fn forward_refusal(object: Option<&dyn Dispatchable>) {
+    if let (Some(message), Some(object)) = (take_refusal(), object) {
+        object.report_refusal(&message);
+    }
+}
+
+#[cold]
+fn report_panic(prototype: &str, object: Option<&dyn Dispatchable>, panic: Box<dyn Any + Send>) {
+    let cause = format!("internal error in {}: {}", prototype.trim_start_matches("PFN_"), panic_message(&*panic));
+    match object {
+        Some(object) => object.report_panic(&cause),
+        None => scoria_os::report(cause),
+    }
+}
+
+/// Returns the text that a panic was started with.
+pub fn panic_message(panic: &(dyn Any + Send)) -> &str {
+    let owned = || panic.downcast_ref::<String>().map(String::as_str);
+    panic.downcast_ref::<&str>().copied().or_else(owned).unwrap_or("unknown cause")
+}
+
+/// Turns a function's address into a `PFN_vkVoidFunction`.
+///
+/// # Safety
+/// `function` must be the address of a function.
+pub unsafe fn erase(function: *const ()) -> unsafe extern "system" fn() {
+    // SAFETY: the caller promises that this is a function's address, and calling the result is itself unsafe.
     unsafe { std::mem::transmute(function) }
 }

@@ -4,7 +4,7 @@
 //! specification, as `cts_runs/expected-failures.csv` explains. The list has five kinds, and does not grow.
 
 use ash::vk::{self, FormatFeatureFlags2 as Features};
-use scoria_render::format::{Format, Numeric};
+use scoria_format::{Format, Numeric};
 
 /// Those of linear and of optimal tiling.
 pub fn withheld_from_images(format: &Format) -> Features {

@@ -1,15 +1,14 @@
 //! Format queries, answered from the back end's table of formats.
 
 use super::common_formats::{withheld_from_buffers, withheld_from_images};
+use super::external;
 use super::limits::{MAX_EXTENT_3D, SAMPLE_COUNTS};
 use super::offer::OFFER;
 use crate::Result;
 use crate::abi::{chained, chained_mut};
-use crate::resource::external;
-use crate::resource::image::combined_usage;
 use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Create, ImageUsageFlags as Usage};
-use scoria_render::format::{Format, Kind};
-use scoria_render::texture::{MAX_DIMENSION, MAX_LAYERS, MAX_RESOURCE_SIZE};
+use scoria_format::{Format, Kind};
+use scoria_texture::{MAX_DIMENSION, MAX_LAYERS, MAX_RESOURCE_SIZE};
 
 const ATTACHMENT: Features =
     Features::from_raw(Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw());
@@ -27,6 +26,15 @@ const USAGES: [(Usage, Features); 10] = [
     (Usage::TRANSIENT_ATTACHMENT, ATTACHMENT),
     (Usage::INPUT_ATTACHMENT, ATTACHMENT),
 ];
+
+/// The usage of all aspects together.
+///
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn combined_usage(usage: vk::ImageUsageFlags, next: *const std::ffi::c_void) -> vk::ImageUsageFlags {
+    // SAFETY: by valid usage, the chain is valid.
+    unsafe { chained::<vk::ImageStencilUsageCreateInfo>(next) }.map_or(usage, |stencil| usage | stencil.stencil_usage)
+}
 
 /// Every query of an image's features is answered from here, so that they all agree.
 fn image_features(format: &Format, tiling: vk::ImageTiling) -> Features {
@@ -59,9 +67,12 @@ pub fn get_properties(_: vk::PhysicalDevice, format: vk::Format, out: &mut vk::F
         features(format).map(|wide| vk::FormatFeatureFlags::from_raw(wide.as_raw() as u32 & 0x7FFF_FFFF));
 }
 
-pub fn get_properties2(device: vk::PhysicalDevice, format: vk::Format, out: &mut vk::FormatProperties2) {
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn get_properties2(device: vk::PhysicalDevice, format: vk::Format, out: &mut vk::FormatProperties2) {
     get_properties(device, format, &mut out.format_properties);
-    if let Some(out) = chained_mut::<vk::FormatProperties3>(out.p_next) {
+    // SAFETY: by valid usage, the chain of `out` is valid.
+    if let Some(out) = unsafe { chained_mut::<vk::FormatProperties3>(out.p_next) } {
         [out.linear_tiling_features, out.optimal_tiling_features, out.buffer_features] = features(format);
     }
 }
@@ -134,25 +145,33 @@ pub fn get_image_properties(
     answer(image_properties(format, image_type, tiling, usage, flags), out)
 }
 
-pub fn get_image_properties2(
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn get_image_properties2(
     _: vk::PhysicalDevice,
     info: &vk::PhysicalDeviceImageFormatInfo2,
     out: &mut vk::ImageFormatProperties2,
 ) -> Result {
-    if let Some(out) = chained_mut::<vk::SamplerYcbcrConversionImageFormatProperties>(out.p_next) {
+    // SAFETY: by valid usage, the chain of `out` is valid.
+    if let Some(out) = unsafe { chained_mut::<vk::SamplerYcbcrConversionImageFormatProperties>(out.p_next) } {
         out.combined_image_sampler_descriptor_count = 1;
     }
-    if let Some(out) = chained_mut::<vk::HostImageCopyDevicePerformanceQueryEXT>(out.p_next) {
-        (out.optimal_device_access, out.identical_memory_layout) = (vk::TRUE, vk::TRUE);
+    // SAFETY: by valid usage, the chain of `out` is valid.
+    if let Some(out) = unsafe { chained_mut::<vk::HostImageCopyDevicePerformanceQueryEXT>(out.p_next) } {
+        out.optimal_device_access = vk::TRUE;
+        out.identical_memory_layout = vk::TRUE;
     }
-    let handle = chained::<vk::PhysicalDeviceExternalImageFormatInfo>(info.p_next)
+    // SAFETY: by valid usage, the chain of `info` is valid.
+    let handle = unsafe { chained::<vk::PhysicalDeviceExternalImageFormatInfo>(info.p_next) }
         .map(|info| info.handle_type)
         .unwrap_or_default();
     let external = external::properties(handle);
-    if let Some(out) = chained_mut::<vk::ExternalImageFormatProperties>(out.p_next) {
+    // SAFETY: by valid usage, the chain of `out` is valid.
+    if let Some(out) = unsafe { chained_mut::<vk::ExternalImageFormatProperties>(out.p_next) } {
         out.external_memory_properties = external.unwrap_or_default();
     }
-    let usage = combined_usage(info.usage, info.p_next);
+    // SAFETY: the caller keeps the same contract.
+    let usage = unsafe { combined_usage(info.usage, info.p_next) };
     let properties = image_properties(info.format, info.ty, info.tiling, usage, info.flags);
     answer(properties.filter(|_| handle.is_empty() || external.is_some()), &mut out.image_format_properties)
 }
@@ -164,7 +183,8 @@ mod tests {
     #[test]
     fn extended_usage_borrows_the_features_of_compatible_formats() {
         let storage = |flags| {
-            let (format, tiling) = (vk::Format::BC1_RGB_UNORM_BLOCK, vk::ImageTiling::OPTIMAL);
+            let format = vk::Format::BC1_RGB_UNORM_BLOCK;
+            let tiling = vk::ImageTiling::OPTIMAL;
             image_properties(format, vk::ImageType::TYPE_2D, tiling, Usage::STORAGE, flags)
         };
         let extended = Create::MUTABLE_FORMAT | Create::EXTENDED_USAGE;

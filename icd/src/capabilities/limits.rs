@@ -1,11 +1,11 @@
 //! The limits of Vulkan 1.0, and the numbers that other modules share with them.
 
 use ash::vk;
-use scoria_render::shader::{MAX_LOCATIONS, MAX_SETS, MAX_SHARED_BYTES, PUSH_CONSTANT_BYTES};
-use scoria_render::state::{
+use scoria_shader::{MAX_LOCATIONS, MAX_SETS, MAX_SHARED_BYTES, PUSH_CONSTANT_BYTES};
+use scoria_state::{
     LINE_WIDTHS, MAX_COLOR_ATTACHMENTS, MAX_VERTEX_ATTRIBUTES, MAX_VERTEX_BINDINGS, MAX_VIEWPORTS, POINT_SIZES,
 };
-use scoria_render::texture::{self, MAX_DIMENSION, MAX_LAYERS, TEXEL_OFFSETS};
+use scoria_texture::{self as texture, MAX_DIMENSION, MAX_LAYERS, TEXEL_OFFSETS};
 
 pub const MAX_DESCRIPTORS: u32 = 1 << 20;
 pub const MAX_DYNAMIC_BUFFERS: u32 = 64;

@@ -1,15 +1,18 @@
 //! What the device offers. Queries and device creation both read these tables.
 
 mod common_formats;
+pub mod extension_table;
 pub mod extensions;
+pub mod external;
 pub mod features;
 pub mod formats;
+pub mod heap;
 pub mod limits;
 pub mod offer;
 #[cfg(test)]
 mod page;
-pub mod physical_device;
 pub mod properties;
+pub mod queue_families;
 
 use ash::vk;
 

@@ -1,11 +1,11 @@
 //! The settings that change what the device says of itself, so that it can stand in for another.
 
 use super::API_VERSION;
-use super::extensions::{DEVICE, Extension, INSTANCE, NEEDS};
+use super::extension_table::{DEVICE, Extension, INSTANCE, NEEDS};
 use ash::vk;
 use scoria_os::report;
-use scoria_render::shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
 use scoria_settings::Variable;
+use scoria_shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
 use std::sync::LazyLock;
 
 /// It is read once, and has nothing to free when the library is unloaded.
@@ -39,9 +39,9 @@ impl Offer {
     }
 
     /// Whether a feature structure still belongs to an extension or a version that is offered.
-    pub fn has_features(&self, structure: &str) -> bool {
+    pub fn has_features(&self, structure: vk::StructureType) -> bool {
         let is_core = |extension: &Extension| extension.promoted_to.is_some_and(|version| version <= self.api_version);
-        let owners = || all().filter(|extension| extension.owns(structure));
+        let owners = || all().filter(|extension| extension.features == Some(structure));
         !self.extensions.hidden.contains(&true)
             || owners().next().is_none()
             || owners().any(|owner| self.extensions.has(owner) || is_core(owner))
@@ -55,10 +55,8 @@ pub struct Offered {
 
 impl Offered {
     pub fn from_environment(on_unknown: impl FnMut(&str)) -> Self {
-        let (mut offered, names) = (
-            Offered { hidden: [false; _] },
-            Variable::HIDE_EXTENSIONS.read(|names| Ok(names.to_owned())).unwrap_or_default(),
-        );
+        let mut offered = Offered { hidden: [false; _] };
+        let names = Variable::HIDE_EXTENSIONS.read(|names| Ok(names.to_owned())).unwrap_or_default();
         names.split([',', ' ', '\n']).filter(|name| !name.is_empty() && !offered.hide(name)).for_each(on_unknown);
         offered
     }
@@ -70,7 +68,8 @@ impl Offered {
             if name.as_bytes().eq_ignore_ascii_case(extension.name.to_bytes())
                 || name.eq_ignore_ascii_case(extension.stem())
             {
-                (self.hidden[index], found) = (true, true);
+                self.hidden[index] = true;
+                found = true;
                 for (dependent, _) in NEEDS.iter().filter(|row| row.1 == extension.name) {
                     self.hide(&dependent.to_string_lossy());
                 }
@@ -110,20 +109,5 @@ fn parse_conformance_version(value: &str) -> Result<vk::ConformanceVersion, Stri
     match value.split('.').map(str::parse).collect::<Result<Vec<u8>, _>>().as_deref() {
         Ok(&[major, minor, subminor, patch]) => Ok(vk::ConformanceVersion { major, minor, subminor, patch }),
         _ => Err("four numbers, such as 1.4.0.0".into()),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::capabilities::features::table::CHAINED;
-
-    #[test]
-    fn every_feature_structure_outside_the_core_has_an_extension() {
-        for row in
-            CHAINED.iter().filter(|row| !row.structure.contains("Vulkan1") && !row.structure.contains("Protected"))
-        {
-            assert!(all().any(|extension| extension.owns(row.structure)), "{}", row.structure);
-        }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::features::camel_case;
 use super::features::table::{CHAINED, CORE};
-use super::{API_VERSION, extensions, limits};
+use super::{API_VERSION, extension_table, limits};
 use ash::vk::{self, FormatFeatureFlags2 as Can};
-use scoria_render::format::Format;
+use scoria_format::Format;
 use std::collections::{BTreeMap, BTreeSet};
 
 fn list(names: impl IntoIterator<Item = String>) -> String {
@@ -36,10 +36,10 @@ fn uses(format: &Format) -> String {
 }
 
 fn page() -> String {
-    let names = |table: &[extensions::Extension]| list(table.iter().map(|row| row.name.to_string_lossy().into()));
+    let names = |table: &[extension_table::Extension]| list(table.iter().map(|row| row.name.to_string_lossy().into()));
     let features = |supported: bool| {
-        let all = CORE.iter().chain(CHAINED.iter().flat_map(|row| row.features));
-        list(all.filter(|feature| feature.supported == supported).map(|feature| camel_case(feature.name)))
+        let all = CORE.iter().chain(CHAINED.iter().flat_map(|row| row.members));
+        list(all.filter(|member| member.supported == supported).map(|member| member.feature.name()))
     };
     let mut by_use = BTreeMap::<_, Vec<_>>::new();
     Format::all().iter().for_each(|format| by_use.entry(uses(format)).or_default().push(format!("{:?}", format.vk)));
@@ -60,8 +60,8 @@ fn page() -> String {
         [`SCORIA_FORMATS=common`](cts.md#common-formats) withholds five kinds of these uses.\n{formats}\n## Limits\n\n| limit | value |\n| --- | --- |\n{limits}",
         vk::api_version_major(API_VERSION),
         vk::api_version_minor(API_VERSION),
-        names(extensions::INSTANCE),
-        names(extensions::DEVICE),
+        names(extension_table::INSTANCE),
+        names(extension_table::DEVICE),
         features(true),
         features(false),
     )

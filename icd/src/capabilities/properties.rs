@@ -1,15 +1,15 @@
 //! The device's identity, and the properties that came after Vulkan 1.0.
 
+use super::heap::max_allocation_size;
 use super::limits::*;
 use super::offer::OFFER;
-use super::physical_device::max_allocation_size;
 use crate::abi::{chain, chained, chained_mut, enumerate, fixed_string, optional_mut};
 use ash::vk::{self, *};
 use scoria_definitions::ext::legacy_vertex_attributes::*;
 use scoria_definitions::khr::{compute_shader_derivatives::*, maintenance7::*, maintenance9::*};
 use scoria_definitions::vulkan14::PhysicalDeviceVulkan14Properties;
-use scoria_render::shader::{Descriptor, MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE};
-use scoria_render::state::MAX_DISCARD_RECTANGLES;
+use scoria_shader::{Descriptor, MAX_FEEDBACK_BUFFERS, MAX_STREAMS, MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE};
+use scoria_state::MAX_DISCARD_RECTANGLES;
 use std::ffi::c_void;
 
 /// Scoria has no registered vendor or driver ID, and borrows none.
@@ -58,31 +58,45 @@ pub fn get(_: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties) {
     };
 }
 
-pub fn get2(physical_device: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties2) {
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn get2(physical_device: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties2) {
     get(physical_device, &mut out.properties);
     // These two hold arrays of the application's, which `fill` would forget.
-    let host_copy = chained::<PhysicalDeviceHostImageCopyPropertiesEXT>(out.p_next).copied();
-    let vulkan14 = chained::<PhysicalDeviceVulkan14Properties>(out.p_next).copied();
-    chain(out.p_next).for_each(|(s_type, structure)| fill(s_type, structure));
+    // SAFETY: by valid usage, the chain of `out` is valid.
+    let host_copy = unsafe { chained::<PhysicalDeviceHostImageCopyPropertiesEXT>(out.p_next) }.copied();
+    // SAFETY: by valid usage, the chain of `out` is valid.
+    let vulkan14 = unsafe { chained::<PhysicalDeviceVulkan14Properties>(out.p_next) }.copied();
+    // SAFETY: the caller keeps the same contract, so the chain of `out` is valid.
+    unsafe { chain(out.p_next).for_each(|(s_type, structure)| fill(s_type, structure)) };
     macro_rules! list_layouts {
         ($given:ident: $structure:ty) => {
-            if let (Some(given), Some(out)) = ($given, chained_mut::<$structure>(out.p_next)) {
-                (out.copy_src_layout_count, out.p_copy_src_layouts) =
-                    host_copy_layouts(given.copy_src_layout_count, given.p_copy_src_layouts);
-                (out.copy_dst_layout_count, out.p_copy_dst_layouts) =
-                    host_copy_layouts(given.copy_dst_layout_count, given.p_copy_dst_layouts);
+            // SAFETY: by valid usage, the chain of `out` is valid.
+            if let (Some(given), Some(out)) = ($given, unsafe { chained_mut::<$structure>(out.p_next) }) {
+                // SAFETY: by valid usage, the array is null or has room for its count.
+                let count = unsafe { host_copy_layouts(given.copy_src_layout_count, given.p_copy_src_layouts) };
+                out.copy_src_layout_count = count;
+                out.p_copy_src_layouts = given.p_copy_src_layouts;
+                // SAFETY: by valid usage, the array is null or has room for its count.
+                let count = unsafe { host_copy_layouts(given.copy_dst_layout_count, given.p_copy_dst_layouts) };
+                out.copy_dst_layout_count = count;
+                out.p_copy_dst_layouts = given.p_copy_dst_layouts;
             }
         };
     }
     list_layouts!(host_copy: PhysicalDeviceHostImageCopyPropertiesEXT);
     list_layouts!(vulkan14: PhysicalDeviceVulkan14Properties);
-    if let Some(layers) = chained_mut::<PhysicalDeviceLayeredApiPropertiesListKHR>(out.p_next) {
+    // SAFETY: by valid usage, the chain of `out` is valid.
+    if let Some(layers) = unsafe { chained_mut::<PhysicalDeviceLayeredApiPropertiesListKHR>(out.p_next) } {
         layers.layered_api_count = 0;
     }
 }
 
 /// All layouts are alike.
-fn host_copy_layouts(mut count: u32, out: *mut ImageLayout) -> (u32, *mut ImageLayout) {
+///
+/// # Safety
+/// `out` must be null, or have room for `count` layouts.
+unsafe fn host_copy_layouts(mut count: u32, out: *mut ImageLayout) -> u32 {
     let layouts = [
         ImageLayout::GENERAL,
         ImageLayout::COLOR_ATTACHMENT_OPTIMAL,
@@ -103,8 +117,9 @@ fn host_copy_layouts(mut count: u32, out: *mut ImageLayout) -> (u32, *mut ImageL
         ImageLayout::RENDERING_LOCAL_READ_KHR,
         ImageLayout::PRESENT_SRC_KHR,
     ];
-    _ = enumerate(&mut count, out, layouts, |out, layout| *out = layout);
-    (count, out)
+    // SAFETY: the caller promises that `out` is null or has room for `count` layouts.
+    _ = unsafe { enumerate(&mut count, out, layouts, |out, layout| *out = layout) };
+    count
 }
 
 pub fn get_multisample(_: PhysicalDevice, samples: SampleCountFlags, out: &mut MultisamplePropertiesEXT) {
@@ -115,10 +130,13 @@ pub fn get_multisample(_: PhysicalDevice, samples: SampleCountFlags, out: &mut M
 /// Each row names the structures that have its members. Members that no row gives are zero.
 macro_rules! properties {
     ($([$($structure:ident),*] $members:tt)*) => {
-        fn fill(s_type: vk::StructureType, structure: *mut c_void) {
+        /// # Safety
+        /// `structure` must point to a writable structure of the type `s_type`.
+        unsafe fn fill(s_type: vk::StructureType, structure: *mut c_void) {
             let mut cleared = false;
             $($(if s_type == $structure::STRUCTURE_TYPE
-                && let Some(out) = optional_mut(structure.cast::<$structure>())
+                // SAFETY: the caller promises that the structure has this type.
+                && let Some(out) = unsafe { optional_mut(structure.cast::<$structure>()) }
             {
                 if !std::mem::replace(&mut cleared, true) {
                     *out = $structure { p_next: out.p_next, ..Default::default() };

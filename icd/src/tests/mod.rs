@@ -1,14 +1,12 @@
 //! Tests of the front end alone. They call it through its C interface, without a loader, and
 //! look at what it records.
-//!
-//! Every `unsafe` block in them is a Vulkan call.
 
 mod objects;
 mod queues;
 mod recording;
 
 use crate::abi::Object;
-use crate::command::{CommandBuffer, Recording};
+use crate::recording::{CommandBuffer, Recording};
 use ash::vk;
 use std::sync::Arc;
 
@@ -29,6 +27,7 @@ impl Gpu {
     fn new() -> Gpu {
         let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
         let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0; 2])];
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe {
             let entry = ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr: vk_icdGetInstanceProcAddr });
             let info = vk::InstanceCreateInfo::default().application_info(&application);
@@ -44,12 +43,14 @@ impl Gpu {
 
     fn memory(&self, requirements: vk::MemoryRequirements) -> vk::DeviceMemory {
         let info = vk::MemoryAllocateInfo::default().allocation_size(requirements.size);
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe { self.device.allocate_memory(&info, None).unwrap() }
     }
 
     /// A buffer of 64 words, and where they are mapped.
     fn buffer(&self) -> (vk::Buffer, *mut [u32; 64]) {
         let device = &self.device;
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe {
             let buffer = device.create_buffer(&vk::BufferCreateInfo::default().size(256), None).unwrap();
             let memory = self.memory(device.get_buffer_memory_requirements(buffer));
@@ -60,6 +61,7 @@ impl Gpu {
 
     fn record(&self, commands: impl FnOnce(vk::CommandBuffer)) -> vk::CommandBuffer {
         let info = vk::CommandBufferAllocateInfo::default().command_pool(self.pool).command_buffer_count(1);
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe {
             let buffer = self.device.allocate_command_buffers(&info).unwrap()[0];
             self.device.begin_command_buffer(buffer, &Default::default()).unwrap();
@@ -70,12 +72,15 @@ impl Gpu {
     }
 
     fn recording(&self, commands: impl FnOnce(vk::CommandBuffer)) -> Arc<Recording> {
-        CommandBuffer::get(self.record(commands)).recording()
+        let buffer = self.record(commands);
+        // SAFETY: the command buffer has just been allocated.
+        unsafe { CommandBuffer::get(buffer) }.recording()
     }
 }
 
 impl Drop for Gpu {
     fn drop(&mut self) {
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe {
             self.device.destroy_command_pool(self.pool, None);
             self.device.destroy_device(None);

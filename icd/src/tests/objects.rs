@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicIsize, Ordering};
 fn impossible_requests_get_their_errors() {
     let gpu = Gpu::new();
     let unknown = [c"VK_EXT_unheard_of".as_ptr()];
+    // SAFETY: every handle and pointer that the driver follows is valid.
     unsafe {
         let info = vk::DeviceCreateInfo::default().enabled_extension_names(&unknown);
         let error = gpu.instance.create_device(gpu.physical_device, &info, None).err();
@@ -29,14 +30,17 @@ fn children_use_their_parents_allocator_and_a_failed_batch_returns_all_that_it_t
             return std::ptr::null_mut();
         }
         ROOM.fetch_sub(1, Ordering::Relaxed);
+        // SAFETY: the C heap's blocks suit any slot, and each is freed once.
         unsafe { libc::malloc(size) }
     }
     extern "system" fn free(_: *mut c_void, block: *mut c_void) {
         ROOM.fetch_add(1, Ordering::Relaxed);
+        // SAFETY: the C heap's blocks suit any slot, and each is freed once.
         unsafe { libc::free(block) }
     }
     let callbacks = vk::AllocationCallbacks::default().pfn_allocation(Some(allocate)).pfn_free(Some(free));
     let gpu = Gpu::new();
+    // SAFETY: every handle and pointer that the driver follows is valid.
     unsafe {
         let pool = gpu.device.create_command_pool(&Default::default(), Some(&callbacks)).unwrap();
         let info = vk::CommandBufferAllocateInfo::default().command_pool(pool);
@@ -47,6 +51,7 @@ fn children_use_their_parents_allocator_and_a_failed_batch_returns_all_that_it_t
     }
     assert_eq!(ROOM.load(Ordering::Relaxed), 3);
     // An object without callbacks takes its device's.
+    // SAFETY: every handle and pointer that the driver follows is valid.
     unsafe {
         let device = gpu.instance.create_device(gpu.physical_device, &Default::default(), Some(&callbacks)).unwrap();
         let fence = device.create_fence(&Default::default(), None).unwrap();
@@ -61,6 +66,7 @@ fn children_use_their_parents_allocator_and_a_failed_batch_returns_all_that_it_t
 fn private_data_starts_at_zero_in_every_new_slot() {
     let gpu = Gpu::new();
     for value in [7, 8] {
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe {
             let slot = gpu.device.create_private_data_slot(&Default::default(), None).unwrap();
             assert_eq!(gpu.device.get_private_data(gpu.pool, slot), 0);
@@ -77,7 +83,8 @@ fn a_library_follows_no_pointer_outside_its_parts() {
         std::ptr::dangling()
     }
     let gpu = Gpu::new();
-    let (input, assembly) = (Default::default(), Default::default());
+    let input = Default::default();
+    let assembly = Default::default();
     let mut parts = vk::GraphicsPipelineLibraryCreateInfoEXT::default()
         .flags(vk::GraphicsPipelineLibraryFlagsEXT::VERTEX_INPUT_INTERFACE);
     let info = vk::GraphicsPipelineCreateInfo {
@@ -94,5 +101,6 @@ fn a_library_follows_no_pointer_outside_its_parts() {
         ..Default::default()
     };
     let info = info.vertex_input_state(&input).input_assembly_state(&assembly).push_next(&mut parts);
+    // SAFETY: the dangling members are ignored in this part of a pipeline.
     assert!(unsafe { gpu.device.create_graphics_pipelines(Default::default(), &[info], None) }.is_ok());
 }

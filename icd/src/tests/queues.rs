@@ -1,30 +1,35 @@
 use super::Gpu;
 use crate::abi::Object;
-use crate::command::{Command, CommandBuffer};
+use crate::recording::{Command, CommandBuffer};
 use ash::vk;
 
 impl Gpu {
     fn timeline(&self) -> vk::Semaphore {
         let mut kind = vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
         let info = vk::SemaphoreCreateInfo::default().push_next(&mut kind);
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe { self.device.create_semaphore(&info, None).unwrap() }
     }
 
     /// Runs `buffer` when `timeline` reaches `turn`, then raises it by one.
     fn submit_in_turn(&self, queue: usize, buffer: vk::CommandBuffer, timeline: vk::Semaphore, turn: u64) {
         let at = |value| [vk::SemaphoreSubmitInfo::default().semaphore(timeline).value(value)];
-        let (waits, signals) = (at(turn), at(turn + 1));
+        let waits = at(turn);
+        let signals = at(turn + 1);
         let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(buffer)];
         let batch = vk::SubmitInfo2::default()
             .wait_semaphore_infos(&waits)
             .command_buffer_infos(&buffers)
             .signal_semaphore_infos(&signals);
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe { self.device.queue_submit2(self.queues[queue], &[batch], vk::Fence::null()).unwrap() }
     }
 
     fn wait(&self, timeline: vk::Semaphore, value: u64, timeout: u64) -> crate::Result {
-        let (semaphores, values) = ([timeline], [value]);
+        let semaphores = [timeline];
+        let values = [value];
         let info = vk::SemaphoreWaitInfo::default().semaphores(&semaphores).values(&values);
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe { self.device.wait_semaphores(&info, timeout) }
     }
 }
@@ -32,7 +37,10 @@ impl Gpu {
 #[test]
 fn waits_may_be_submitted_before_their_signals() {
     let gpu = Gpu::new();
-    let (device, timeline, (buffer, words)) = (&gpu.device, gpu.timeline(), gpu.buffer());
+    let device = &gpu.device;
+    let timeline = gpu.timeline();
+    let (buffer, words) = gpu.buffer();
+    // SAFETY: every handle and pointer that the driver follows is valid.
     unsafe {
         let region = vk::BufferCopy { src_offset: 0, dst_offset: 4, size: 4 };
         let copy = gpu.record(|commands| device.cmd_copy_buffer(commands, buffer, buffer, &[region]));
@@ -53,18 +61,22 @@ fn a_panic_on_a_queue_wakes_every_waiter() {
     let timeline = gpu.timeline();
     let faulty = gpu.record(|commands| {
         let fault = Command::Transfer(Box::new(|_| panic!("a planted fault")));
-        CommandBuffer::get_mut(commands).record(fault);
+        // SAFETY: the command buffer is live, and only this thread has it.
+        unsafe { CommandBuffer::get_mut(commands) }.record(fault);
     });
     gpu.submit_in_turn(1, gpu.record(|_| ()), timeline, 5);
     gpu.submit_in_turn(0, faulty, timeline, 0);
     assert_eq!(gpu.wait(timeline, 1, u64::MAX), Err(vk::Result::ERROR_DEVICE_LOST));
+    // SAFETY: every handle and pointer that the driver follows is valid.
     assert_eq!(unsafe { gpu.device.device_wait_idle() }, Err(vk::Result::ERROR_DEVICE_LOST));
+    // SAFETY: every handle and pointer that the driver follows is valid.
     assert_eq!(unsafe { Gpu::new().device.device_wait_idle() }, Ok(()));
 }
 
 #[test]
 fn a_panic_in_a_call_loses_the_device() {
     let gpu = Gpu::new();
+    // SAFETY: every handle and pointer that the driver follows is valid.
     unsafe {
         assert_eq!(gpu.device.get_fence_status(vk::Fence::null()), Err(vk::Result::ERROR_DEVICE_LOST));
         assert_eq!(gpu.device.device_wait_idle(), Err(vk::Result::ERROR_DEVICE_LOST));
@@ -76,7 +88,8 @@ fn a_panic_in_a_call_is_reported_only_once_the_queues_have_stopped() {
     let gpu = Gpu::new();
     let (sender, progress) = std::sync::mpsc::channel();
     let slow = gpu.record(|commands| {
-        CommandBuffer::get_mut(commands).record(Command::Transfer(Box::new(move |_| {
+        // SAFETY: the command buffer is live, and only this thread has it.
+        unsafe { CommandBuffer::get_mut(commands) }.record(Command::Transfer(Box::new(move |_| {
             sender.send("started").unwrap();
             std::thread::sleep(std::time::Duration::from_millis(200));
             sender.send("finished").unwrap();
@@ -84,6 +97,7 @@ fn a_panic_in_a_call_is_reported_only_once_the_queues_have_stopped() {
     });
     gpu.submit_in_turn(0, slow, gpu.timeline(), 0);
     assert_eq!(progress.recv(), Ok("started"));
+    // SAFETY: the driver checks for a null handle, and panics.
     assert_eq!(unsafe { gpu.device.get_fence_status(vk::Fence::null()) }, Err(vk::Result::ERROR_DEVICE_LOST));
     assert_eq!(progress.try_recv(), Ok("finished"));
 }
@@ -91,9 +105,11 @@ fn a_panic_in_a_call_is_reported_only_once_the_queues_have_stopped() {
 #[test]
 fn an_unavailable_query_writes_only_its_availability() {
     let gpu = Gpu::new();
-    let (device, timeline) = (&gpu.device, gpu.timeline());
+    let device = &gpu.device;
+    let timeline = gpu.timeline();
     let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::OCCLUSION).query_count(2);
     let mut results = [[9u32; 2]; 2];
+    // SAFETY: every handle and pointer that the driver follows is valid.
     unsafe {
         let pool = device.create_query_pool(&info, None).unwrap();
         device.reset_query_pool(pool, 0, 2);

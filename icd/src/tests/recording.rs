@@ -1,8 +1,8 @@
 use super::Gpu;
-use crate::command::{Command, Recording};
+use crate::recording::{Command, Recording};
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
-use scoria_render::shader::Descriptor;
-use scoria_render::{DrawInputs, Pass};
+use scoria_shader::Descriptor;
+use scoria_state::{DrawInputs, Pass};
 
 const FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
@@ -18,6 +18,7 @@ impl Gpu {
             .usage(vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::INPUT_ATTACHMENT);
         let range =
             vk::ImageSubresourceRange::default().aspect_mask(vk::ImageAspectFlags::COLOR).level_count(1).layer_count(3);
+        // SAFETY: every handle and pointer that the driver follows is valid.
         unsafe {
             let image = self.device.create_image(&info, None).unwrap();
             let memory = self.memory(self.device.get_image_memory_requirements(image));
@@ -37,7 +38,9 @@ impl Gpu {
         let device = &self.device;
         let attachments =
             [vk::AttachmentDescription2::default().format(FORMAT).load_op(Load::CLEAR).store_op(Store::DONT_CARE)];
-        let (views, clears) = ([self.color_view()], [vk::ClearValue::default()]);
+        let views = [self.color_view()];
+        let clears = [vk::ClearValue::default()];
+        // SAFETY: every handle and pointer that the driver follows is valid.
         let recording = self.recording(|commands| unsafe {
             let info = vk::RenderPassCreateInfo2::default().attachments(&attachments).subpasses(subpasses);
             let render_pass = device.create_render_pass2(&info, None).unwrap();
@@ -74,7 +77,8 @@ fn each_view_of_an_attachment_is_cleared_at_its_first_use() {
     let attachment = [vk::AttachmentReference2::default()];
     let draws = vk::SubpassDescription2::default().color_attachments(&attachment);
     let reads = vk::SubpassDescription2::default().input_attachments(&attachment);
-    let (cleared, kept) = (Some((true, false)), Some((false, false)));
+    let cleared = Some((true, false));
+    let kept = Some((false, false));
     assert_eq!(gpu.lower(&[draws]), [(0, Some((true, true)))]);
     assert_eq!(gpu.lower(&[draws, reads]), [(0, cleared), (0, None)]);
     assert_eq!(gpu.lower(&[reads, draws]), [(0, cleared), (0, None), (0, kept)]);
@@ -87,6 +91,7 @@ fn each_view_of_an_attachment_is_cleared_at_its_first_use() {
 #[test]
 fn a_draw_keeps_the_state_of_its_moment() {
     let gpu = Gpu::new();
+    // SAFETY: every handle and pointer that the driver follows is valid.
     let recording = gpu.recording(|commands| unsafe {
         for width in [2.0, 3.0] {
             gpu.device.cmd_set_line_width(commands, width);
@@ -101,12 +106,14 @@ fn a_draw_keeps_the_state_of_its_moment() {
 #[test]
 fn writes_run_on_into_the_next_binding_and_offsets_go_in_binding_order() {
     let gpu = Gpu::new();
-    let (device, (buffer, words)) = (&gpu.device, gpu.buffer());
+    let device = &gpu.device;
+    let (buffer, words) = gpu.buffer();
     let kind = vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC;
     let bindings = [(9, 1), (4, 0), (2, 2)].map(|(number, count)| {
         vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(kind).descriptor_count(count)
     });
     let ranges = [16, 32, 48].map(|range| vk::DescriptorBufferInfo { buffer, offset: 0, range });
+    // SAFETY: every handle and pointer that the driver follows is valid.
     let recording = gpu.recording(|commands| unsafe {
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
         let layouts = [device.create_descriptor_set_layout(&info, None).unwrap()];

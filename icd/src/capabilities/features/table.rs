@@ -1,4 +1,7 @@
-//! The features: `+` marks those that the device has, `-` those that it lacks.
+//! The table of features. A `+` marks one that the device has, and a `-` one that it lacks.
+//!
+//! The table defines the [`Feature`] type, and says where each feature lies in Vulkan's structures. See "Features"
+//! in the specification.
 
 use ash::vk::{self, TaggedStructure};
 use scoria_definitions::depth_clamp_control::PhysicalDeviceDepthClampControlFeaturesEXT;
@@ -6,102 +9,117 @@ use scoria_definitions::vulkan14::PhysicalDeviceVulkan14Features as Vulkan14;
 use scoria_definitions::{ext, khr};
 use std::mem::offset_of;
 
-pub struct Feature {
-    pub name: &'static str,
+/// A feature as a member of one structure.
+pub struct Member {
+    pub feature: Feature,
     /// Where its `VkBool32` lies in the structure.
     pub offset: usize,
     pub supported: bool,
 }
 
-/// Some of one structure's features.
+/// Some of the members of one structure.
 pub struct Row {
     pub s_type: vk::StructureType,
-    pub structure: &'static str,
-    pub features: &'static [Feature],
+    pub members: &'static [Member],
 }
 
 macro_rules! members {
     (@supported +) => { true };
     (@supported -) => { false };
     ($structure:ty { $($sign:tt $name:ident)* }) => {
-        &[$(Feature {
-            name: stringify!($name),
+        &[$(Member {
+            feature: Feature::$name,
             offset: offset_of!($structure, $name),
             supported: members!(@supported $sign),
         },)*]
     };
 }
 
-/// Each row names the structures that have its members.
-macro_rules! structures {
-    ($([$($structure:ty),*] $members:tt)*) => {
-        &[$($(Row {
-            s_type: <$structure>::STRUCTURE_TYPE,
-            structure: stringify!($structure),
-            features: members!($structure $members),
-        },)*)*]
+macro_rules! feature_type {
+    ($({ $($sign:tt $name:ident)* })*) => {
+        /// A feature, whichever structure it is asked for in.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[expect(non_camel_case_types, reason = "each variant has the name of ash's member")]
+        pub enum Feature {
+            $($($name,)*)*
+        }
     };
 }
 
-pub const CORE: &[Feature] = members!(vk::PhysicalDeviceFeatures {
-    +robust_buffer_access
-    +full_draw_index_uint32
-    +image_cube_array
-    +independent_blend
-    +geometry_shader
-    +tessellation_shader
-    +sample_rate_shading
-    +dual_src_blend
-    +logic_op
-    +multi_draw_indirect
-    +draw_indirect_first_instance
-    +depth_clamp
-    +depth_bias_clamp
-    +fill_mode_non_solid
-    +depth_bounds
-    +wide_lines
-    +large_points
-    +alpha_to_one
-    +multi_viewport
-    +sampler_anisotropy
-    +texture_compression_etc2
-    +texture_compression_astc_ldr
-    +texture_compression_bc
-    +occlusion_query_precise
-    +pipeline_statistics_query
-    +vertex_pipeline_stores_and_atomics
-    +fragment_stores_and_atomics
-    +shader_tessellation_and_geometry_point_size
-    +shader_image_gather_extended
-    +shader_storage_image_extended_formats
-    +shader_storage_image_multisample
-    +shader_storage_image_read_without_format
-    +shader_storage_image_write_without_format
-    +shader_uniform_buffer_array_dynamic_indexing
-    +shader_sampled_image_array_dynamic_indexing
-    +shader_storage_buffer_array_dynamic_indexing
-    +shader_storage_image_array_dynamic_indexing
-    +shader_clip_distance
-    +shader_cull_distance
-    +shader_float64
-    +shader_int64
-    +shader_int16
-    -shader_resource_residency
-    +shader_resource_min_lod
-    -sparse_binding
-    -sparse_residency_buffer
-    -sparse_residency_image2_d
-    -sparse_residency_image3_d
-    -sparse_residency2_samples
-    -sparse_residency4_samples
-    -sparse_residency8_samples
-    -sparse_residency16_samples
-    -sparse_residency_aliased
-    +variable_multisample_rate
-    +inherited_queries
-});
+/// Takes the features of Vulkan 1.0, and then groups of features with the structures that have them as members.
+macro_rules! table {
+    ($core:tt $([$($structure:ty),*] $members:tt)*) => {
+        feature_type!($core $($members)*);
 
-pub const CHAINED: &[Row] = structures! {
+        /// The members of `VkPhysicalDeviceFeatures`.
+        pub const CORE: &[Member] = members!(vk::PhysicalDeviceFeatures $core);
+
+        /// The members of the structures that can be chained to `VkPhysicalDeviceFeatures2`.
+        pub const CHAINED: &[Row] = &[$($(Row {
+            s_type: <$structure>::STRUCTURE_TYPE,
+            members: members!($structure $members),
+        },)*)*];
+    };
+}
+
+table! {
+    {
+        +robust_buffer_access
+        +full_draw_index_uint32
+        +image_cube_array
+        +independent_blend
+        +geometry_shader
+        +tessellation_shader
+        +sample_rate_shading
+        +dual_src_blend
+        +logic_op
+        +multi_draw_indirect
+        +draw_indirect_first_instance
+        +depth_clamp
+        +depth_bias_clamp
+        +fill_mode_non_solid
+        +depth_bounds
+        +wide_lines
+        +large_points
+        +alpha_to_one
+        +multi_viewport
+        +sampler_anisotropy
+        +texture_compression_etc2
+        +texture_compression_astc_ldr
+        +texture_compression_bc
+        +occlusion_query_precise
+        +pipeline_statistics_query
+        +vertex_pipeline_stores_and_atomics
+        +fragment_stores_and_atomics
+        +shader_tessellation_and_geometry_point_size
+        +shader_image_gather_extended
+        +shader_storage_image_extended_formats
+        +shader_storage_image_multisample
+        +shader_storage_image_read_without_format
+        +shader_storage_image_write_without_format
+        +shader_uniform_buffer_array_dynamic_indexing
+        +shader_sampled_image_array_dynamic_indexing
+        +shader_storage_buffer_array_dynamic_indexing
+        +shader_storage_image_array_dynamic_indexing
+        +shader_clip_distance
+        +shader_cull_distance
+        +shader_float64
+        +shader_int64
+        +shader_int16
+        -shader_resource_residency
+        +shader_resource_min_lod
+        -sparse_binding
+        -sparse_residency_buffer
+        -sparse_residency_image2_d
+        -sparse_residency_image3_d
+        -sparse_residency2_samples
+        -sparse_residency4_samples
+        -sparse_residency8_samples
+        -sparse_residency16_samples
+        -sparse_residency_aliased
+        +variable_multisample_rate
+        +inherited_queries
+    }
     [vk::PhysicalDeviceVulkan11Features, vk::PhysicalDevice16BitStorageFeatures] {
         +storage_buffer16_bit_access
         +uniform_and_storage_buffer16_bit_access
@@ -458,4 +476,4 @@ pub const CHAINED: &[Row] = structures! {
         -unified_image_layouts_video
     }
     [PhysicalDeviceDepthClampControlFeaturesEXT] { +depth_clamp_control }
-};
+}

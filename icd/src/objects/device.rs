@@ -1,0 +1,138 @@
+//! What a device's threads share: how they wait, and how the device is lost.
+
+use super::physical_device::PhysicalDevice;
+use crate::abi::{Dispatchable, take_refusal};
+use crate::capabilities::extensions::EnabledExtensions;
+use crate::capabilities::features::EnabledFeatures;
+use crate::debugging::check;
+use crate::debugging::messengers::Messengers;
+use crate::debugging::valid_usage::Rules;
+use crate::objects::waiters::Waiters;
+use crate::{Result, refuse};
+use ash::vk;
+use scoria_observe::Checker;
+use scoria_runtime::{Runtime, Settings};
+use scoria_shader::Robustness;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+pub struct Device {
+    pub runtime: Arc<Runtime>,
+    pub unrestricted_depth: bool,
+    /// The application's `apiVersion`.
+    pub requested_version: u32,
+    pub features: EnabledFeatures,
+    pub checker: Option<Arc<Checker>>,
+    pub messengers: Arc<Messengers>,
+    pub memory_in_use: Arc<AtomicU64>,
+    /// Whoever waits for a fence, a semaphore, an event, a query or an idle queue.
+    pub waiters: Waiters,
+    /// No more work starts. The application hears of it only once none is `busy`, since it may
+    /// then free the memory that the work was using.
+    stopping: AtomicBool,
+    busy: AtomicUsize,
+}
+
+/// A queue that has steps in hand.
+pub struct Busy<'a>(&'a Device);
+
+impl Drop for Busy<'_> {
+    fn drop(&mut self) {
+        self.0.busy.fetch_sub(1, Ordering::SeqCst);
+        if self.0.check_running().is_err() {
+            self.0.waiters.announce(|| {});
+        }
+    }
+}
+
+impl Dispatchable for Device {
+    fn report_refusal(&self, message: &str) {
+        self.messengers.send_refusal(message);
+    }
+
+    fn report_panic(&self, cause: &str) {
+        self.lose(cause);
+        // The application may free its memory as soon as it hears of the loss, so the queues must have stopped.
+        _ = self.wait(|| false);
+    }
+}
+
+impl Device {
+    pub fn new(physical_device: &PhysicalDevice, features: EnabledFeatures, extensions: &EnabledExtensions) -> Self {
+        let settings = Settings::from_environment();
+        Device {
+            waiters: Waiters::new(settings.threads > 1),
+            runtime: Arc::new(Runtime::new(settings)),
+            unrestricted_depth: extensions.has(ash::ext::depth_range_unrestricted::NAME),
+            requested_version: physical_device.api_version,
+            checker: check::checker(&features, extensions, physical_device.messengers.clone()),
+            features,
+            messengers: physical_device.messengers.clone(),
+            memory_in_use: physical_device.memory_in_use.clone(),
+            stopping: AtomicBool::new(false),
+            busy: AtomicUsize::new(0),
+        }
+    }
+
+    /// Returns the robustness that a shader is compiled with. Accesses are always bounds-checked, so it matters only
+    /// in check mode.
+    pub fn robustness(&self, requested: Option<&vk::PipelineRobustnessCreateInfoEXT>) -> Robustness {
+        if self.checker.is_some() { check::robustness(&self.features, requested) } else { Robustness::default() }
+    }
+
+    /// In check mode, returns the means to test the valid-usage rules of the command or structure `subject`.
+    pub fn rules<'a>(&'a self, subject: &'a str) -> Option<Rules<'a>> {
+        Some(Rules { checker: self.checker.as_deref()?, unrestricted_depth: self.unrestricted_depth, subject })
+    }
+
+    /// For queues. The application asks `check_alive`.
+    pub fn check_running(&self) -> Result {
+        if self.stopping.load(Ordering::SeqCst) { Err(vk::Result::ERROR_DEVICE_LOST) } else { Ok(()) }
+    }
+
+    pub fn check_alive(&self) -> Result {
+        self.check_running().or_else(|lost| if self.busy.load(Ordering::SeqCst) == 0 { Err(lost) } else { Ok(()) })
+    }
+
+    pub fn begin_work(&self) -> Busy<'_> {
+        self.busy.fetch_add(1, Ordering::SeqCst);
+        Busy(self)
+    }
+
+    pub fn wait_on_queue(&self, ready: &dyn Fn() -> bool) -> Result {
+        self.waiters.wait(None, || ready() || self.check_running().is_err());
+        self.check_running()
+    }
+
+    pub fn lose(&self, cause: &str) {
+        _ = refuse(vk::Result::ERROR_DEVICE_LOST, cause);
+        if let Some(message) = take_refusal() {
+            self.report_refusal(&message);
+        }
+        self.abandon_work();
+    }
+
+    pub fn abandon_work(&self) {
+        self.runtime.watchdog.abandon();
+        self.waiters.announce(|| self.stopping.store(true, Ordering::SeqCst));
+    }
+
+    /// Waits for `ready`, for the device to be lost, or for `timeout` nanoseconds.
+    pub fn wait_for(&self, timeout: u64, ready: impl Fn() -> bool) -> Result {
+        let deadline = (timeout != u64::MAX).then(|| Instant::now().checked_add(Duration::from_nanos(timeout)));
+        let is_lost = std::cell::Cell::new(false);
+        let in_time = self.waiters.wait(deadline.flatten(), || {
+            is_lost.set(self.check_alive().is_err());
+            is_lost.get() || ready()
+        });
+        if is_lost.get() {
+            return Err(vk::Result::ERROR_DEVICE_LOST);
+        }
+        if in_time { Ok(()) } else { Err(vk::Result::TIMEOUT) }
+    }
+
+    pub fn wait(&self, ready: impl Fn() -> bool) -> Result {
+        self.wait_for(u64::MAX, ready)
+    }
+}

@@ -1,0 +1,117 @@
+//! Executes recorded commands on a queue's thread.
+
+use crate::Result;
+use crate::objects::device::Device;
+use crate::objects::query::Queries;
+use crate::recording::{Command, Recording};
+use ash::vk;
+use scoria_render::{Feedback, Renderer, Workspace};
+use scoria_runtime::timestamp;
+use scoria_state::Counters;
+use std::iter;
+use std::sync::Arc;
+
+pub struct Replayer<'a> {
+    device: &'a Device,
+    renderer: Renderer<'a>,
+    /// Of the current pass. A secondary command buffer does not know it while it is recorded.
+    view_mask: u32,
+    active_queries: Vec<ActiveQuery>,
+    /// Conditional rendering is on, and its condition is false.
+    skips: bool,
+}
+
+struct ActiveQuery {
+    pool: Arc<Queries>,
+    index: u32,
+    at_begin: Counters,
+}
+
+impl<'a> Replayer<'a> {
+    pub fn new(device: &'a Device, workspace: &'a mut Workspace) -> Self {
+        Replayer { device, renderer: Renderer::new(workspace), view_mask: 0, active_queries: Vec::new(), skips: false }
+    }
+
+    /// Fails when the device is lost.
+    pub fn run(&mut self, recording: &'a Recording) -> Result {
+        recording.commands.iter().try_for_each(|command| self.execute(recording, command))
+    }
+
+    fn execute(&mut self, recording: &'a Recording, command: &'a Command) -> Result {
+        let device = self.device;
+        let renderer = &mut self.renderer;
+        let values = &recording.values;
+        let for_compute = |recorded: &_| values.bindings(vk::PipelineBindPoint::COMPUTE, *recorded);
+        match command {
+            _ if self.skips && command.is_conditional() => {}
+            &Command::BeginCondition { value, inverted } => self.skips = (value.read_u32(0) != 0) == inverted,
+            Command::EndCondition => self.skips = false,
+            Command::BeginPass(pass) => {
+                self.view_mask = pass.view_mask;
+                renderer.begin_pass(pass);
+            }
+            Command::EndPass => {
+                self.view_mask = 0;
+                renderer.end_pass();
+            }
+            Command::Draw(inputs, call) => renderer.draw(values.inputs(inputs), *call),
+            Command::DrawIndirect(inputs, draws) => {
+                draws.calls().for_each(|call| renderer.draw(values.inputs(inputs), call))
+            }
+            Command::DrawCounted(inputs, draw) => renderer.draw(values.inputs(inputs), draw.call()),
+            Command::BeginFeedback(spans) => {
+                let [buffers, counters] = **spans;
+                renderer.set_feedback(Some(Feedback { buffers, offsets: counters.map(|counter| counter.read_u32(0)) }));
+            }
+            Command::EndFeedback(counters) => {
+                let offsets = renderer.set_feedback(None).unwrap_or_default().offsets;
+                counters.iter().zip(offsets).for_each(|(counter, offset)| counter.write(0, &offset.to_le_bytes()));
+            }
+            &Command::ClearAttachment(target, value, rect) => renderer.clear_attachment(target, value, rect),
+            Command::Dispatch { shader, bindings, base, count } => {
+                renderer.dispatch(shader, &for_compute(bindings), *base, *count)
+            }
+            Command::DispatchIndirect { shader, bindings, count } => {
+                renderer.dispatch(shader, &for_compute(bindings), [0; 3], [0, 4, 8].map(|at| count.read_u32(at)));
+            }
+            Command::Transfer(transfer) => transfer(&device.runtime),
+            Command::Note(note) => renderer.note(note),
+            Command::Barrier => renderer.flush(),
+            Command::SetEvent(event) => event.raise(1, &device.waiters),
+            Command::ResetEvent(event) => event.reset(),
+            Command::WaitEvent(event) => {
+                renderer.flush();
+                device.wait_on_queue(&|| event.value() != 0)?;
+            }
+            &Command::BeginQuery(ref pool, index) => {
+                let at_begin = renderer.counters();
+                self.active_queries.push(ActiveQuery { pool: pool.clone(), index, at_begin });
+            }
+            &Command::EndQuery(ref pool, index, stream) => {
+                let at_end = renderer.counters();
+                let is_it = |query: &ActiveQuery| Arc::ptr_eq(&query.pool, pool) && query.index == index;
+                let position = self.active_queries.iter().position(is_it);
+                let at_begin = position.map_or(at_end, |position| self.active_queries.swap_remove(position).at_begin);
+                self.finish_query(pool, index, pool.measure(&at_begin, &at_end, stream as usize));
+            }
+            Command::WriteTimestamp(pool, index) => {
+                renderer.flush();
+                self.finish_query(pool, *index, iter::once(timestamp()));
+            }
+            Command::ResetQueries(pool, queries) => pool.reset(queries.clone()),
+            Command::CopyQueryResults(pool, queries, to) => {
+                _ = pool.copy_results(queries.clone(), *to, |ready| device.wait_on_queue(ready))?
+            }
+            Command::Execute(secondary) => self.run(secondary)?,
+        }
+        Ok(())
+    }
+
+    /// With multiview a query spans one index per view. The first takes the whole result.
+    fn finish_query(&self, pool: &Queries, index: u32, values: impl Iterator<Item = u64>) {
+        self.device.waiters.announce(|| {
+            pool.finish(index, values);
+            (1..self.view_mask.count_ones()).for_each(|view| pool.finish(index + view, iter::empty()));
+        });
+    }
+}

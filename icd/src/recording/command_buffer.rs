@@ -1,0 +1,233 @@
+//! `VkCommandBuffer`. Recording resolves handles and bound state, so replay looks nothing up.
+
+use super::bound::{RecordedBindings, RecordedInputs, Shaders};
+use super::context::RecordingContext;
+use super::list::{Command, FeedbackSpans, Recording};
+use super::notes::{Notes, Written};
+use super::subpasses::RenderPassInstance;
+use crate::Result;
+use crate::abi::{Dispatchable, Object, Ref, array, chained, object, optional};
+use crate::debugging::poison::{self, Patch};
+use crate::objects::device::Device;
+use crate::objects::pipeline::state;
+use crate::objects::resource::image::Image;
+use ash::vk;
+use scoria_observe::{Note, session};
+use scoria_runtime::Span;
+use scoria_shader::Shader;
+use scoria_state::{Field, Fields, GraphicsState};
+use scoria_state::{GraphicsShaders, IndexBuffer};
+use std::sync::Arc;
+
+pub struct CommandBuffer {
+    context: Arc<RecordingContext>,
+    pub(super) open: Recording,
+    /// Queues and primary command buffers share it.
+    finished: Option<Arc<Recording>>,
+    pub(super) bound: Bound,
+    is_secondary: bool,
+    pub(super) is_recording: bool,
+    /// Its pool's queue family has graphics.
+    pub(super) has_graphics: bool,
+}
+object!(CommandBuffer, vk::CommandBuffer, Device);
+
+impl Dispatchable for CommandBuffer {
+    fn report_refusal(&self, message: &str) {
+        self.device().report_refusal(message);
+    }
+
+    fn report_panic(&self, cause: &str) {
+        self.device().report_panic(cause);
+    }
+}
+
+/// What commands leave behind for later ones, apart from the recording's `values`.
+#[derive(Default)]
+pub(super) struct Bound {
+    /// `None` when `shader_objects` have changed since the last draw.
+    pub(super) shaders: Option<Shaders>,
+    pub(super) shader_objects: GraphicsShaders,
+    pub(super) indices: Option<IndexBuffer>,
+    pub(super) descriptor_buffers: Vec<Span>,
+    pub(super) feedback_buffers: FeedbackSpans,
+    pub(super) compute_shader: Option<Arc<Shader>>,
+    pub(super) render_pass: Option<RenderPassInstance>,
+    /// In poison mode, what the end of the current pass discards.
+    pub(super) unstored: Vec<Patch>,
+    /// While there is a session.
+    pub(super) notes: Option<Box<Notes>>,
+}
+
+impl Drop for CommandBuffer {
+    fn drop(&mut self) {
+        self.clear(false);
+        self.context.recycle(&mut self.open);
+    }
+}
+
+impl CommandBuffer {
+    pub(super) fn new(context: Arc<RecordingContext>, is_secondary: bool, has_graphics: bool) -> Self {
+        let open = context.take_spare();
+        CommandBuffer {
+            context,
+            open,
+            finished: None,
+            bound: Bound::default(),
+            is_secondary,
+            is_recording: false,
+            has_graphics,
+        }
+    }
+
+    pub(super) fn device(&self) -> &Device {
+        &self.context.device
+    }
+
+    pub fn recording(&self) -> Arc<Recording> {
+        self.finished.clone().expect("a command buffer is used before vkEndCommandBuffer")
+    }
+
+    pub fn record(&mut self, command: Command) {
+        self.open.commands.push(command);
+    }
+
+    /// The dynamic state, for setting `field` in.
+    pub(super) fn state(&mut self, field: Field) -> &mut GraphicsState {
+        self.state_by(None, field)
+    }
+
+    /// `command` names one that is not the field's usual command.
+    pub(super) fn state_by(&mut self, command: Option<&'static str>, field: Field) -> &mut GraphicsState {
+        if let Some(notes) = &mut self.bound.notes {
+            notes.set(field, command);
+        }
+        let state = &mut self.open.values.dynamic_state.edit(1)[0];
+        state.given = state.given | Fields::of(&[field]);
+        &mut state.values
+    }
+
+    /// Each pass starts with every colour attachment at its own location.
+    pub(super) fn reset_attachment_locations(&mut self) {
+        if self.open.values.dynamic_state.current().iter().any(|state| state.given.contains(Field::AttachmentLocations))
+        {
+            self.state(Field::AttachmentLocations).attachments.locations =
+                std::array::from_fn(|index| Some(index as u8));
+        }
+    }
+
+    /// Records a note, if there is a session to read it.
+    #[inline]
+    pub(super) fn note(&mut self, make: impl FnOnce() -> Note) {
+        if session().is_some() {
+            self.record(Command::Note(Box::new(make())));
+        }
+    }
+
+    /// Notes that the transfer `command`, which has just been recorded, writes `regions` of `image`.
+    pub(super) fn note_writes(
+        &mut self,
+        command: &'static str,
+        image: Ref<Image>,
+        regions: impl Iterator<Item = Written>,
+    ) {
+        if session().is_some() {
+            regions.flat_map(|region| region.notes(command, image)).for_each(|note| self.note(|| note));
+        }
+    }
+
+    /// Records a command that fills `patches` with the poison pattern.
+    pub(super) fn poison(&mut self, patches: Vec<Patch>) {
+        if !patches.is_empty() {
+            self.record(Command::Transfer(Box::new(move |_| poison::fill_now(&patches))));
+        }
+    }
+
+    fn note_bound(&mut self, point: vk::PipelineBindPoint) {
+        if let Some(notes) = &self.bound.notes {
+            self.record(Command::Note(Box::new(notes.bound(point))));
+        }
+    }
+
+    pub(super) fn end_pass(&mut self) {
+        self.record(Command::EndPass);
+        let unstored = std::mem::take(&mut self.bound.unstored);
+        self.poison(unstored);
+    }
+
+    pub(super) fn draw_inputs(&mut self) -> RecordedInputs {
+        self.note_bound(vk::PipelineBindPoint::GRAPHICS);
+        let bound = &mut self.bound;
+        let values = &mut self.open.values;
+        let shaders = *bound.shaders.get_or_insert_with(|| values.combine(&bound.shader_objects));
+        values.take_inputs(shaders)
+    }
+
+    pub(super) fn dispatch_inputs(&mut self) -> Option<(Arc<Shader>, RecordedBindings)> {
+        let shader = self.bound.compute_shader.clone()?;
+        self.note_bound(vk::PipelineBindPoint::COMPUTE);
+        Some((shader, self.open.values.take_bindings(vk::PipelineBindPoint::COMPUTE)))
+    }
+
+    pub(super) fn clear(&mut self, release_memory: bool) {
+        // Recording the same frame again then finds room for all its commands.
+        if let Some(finished) = self.finished.take().and_then(Arc::into_inner) {
+            self.open = finished;
+        }
+        if release_memory {
+            self.open = Recording::default();
+        }
+        self.open.commands.clear();
+        self.open.values.clear();
+        self.bound = Bound::default();
+        self.is_recording = false;
+    }
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn begin(buffer: &mut CommandBuffer, info: &vk::CommandBufferBeginInfo) -> Result {
+    buffer.clear(false);
+    buffer.is_recording = true;
+    buffer.bound.notes = session().map(|_| Box::default());
+    // The attachment locations are the only inherited state that matters to recording.
+    if buffer.is_secondary && info.flags.contains(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE) {
+        // SAFETY: the inheritance info is ignored only in a primary command buffer, so here valid usage applies.
+        let locations = unsafe {
+            let given = optional(info.p_inheritance_info).and_then(|inherited| chained(inherited.p_next));
+            given.map(|given| state::attachment_locations(given))
+        };
+        if let Some(locations) = locations {
+            buffer.state(Field::AttachmentLocations).attachments.locations = locations;
+        }
+    }
+    Ok(())
+}
+
+pub fn end(buffer: &mut CommandBuffer) -> Result {
+    if buffer.open.commands.is_incomplete || buffer.open.values.is_incomplete() {
+        buffer.clear(true);
+        return Err(crate::refuse(
+            vk::Result::ERROR_OUT_OF_HOST_MEMORY,
+            "there is no room for a command buffer's commands",
+        ));
+    }
+    buffer.is_recording = false;
+    buffer.finished = Some(Arc::new(std::mem::take(&mut buffer.open)));
+    Ok(())
+}
+
+pub fn reset(buffer: &mut CommandBuffer, flags: vk::CommandBufferResetFlags) -> Result {
+    buffer.clear(flags.contains(vk::CommandBufferResetFlags::RELEASE_RESOURCES));
+    Ok(())
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn execute_commands(buffer: &mut CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {
+    // SAFETY: by valid usage, `secondaries` has `count` elements.
+    for &secondary in unsafe { array(secondaries, count) } {
+        // SAFETY: by valid usage, `secondary` is live.
+        buffer.record(Command::Execute(unsafe { CommandBuffer::get(secondary) }.recording()));
+    }
+}

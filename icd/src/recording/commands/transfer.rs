@@ -1,0 +1,305 @@
+//! Copies, blits, clears and resolves outside a pass. Each version 2 command calls its original.
+
+use crate::abi::{Object, Ref, array, bytes, same_members};
+use crate::objects::resource::buffer::Buffer;
+use crate::objects::resource::image::Image;
+use crate::recording::attachments::clear_words;
+use crate::recording::notes::Written;
+use crate::recording::{Command, CommandBuffer};
+use ash::vk::{self, ImageLayout as Layout};
+use scoria_runtime::Runtime;
+use scoria_transfer as transfer;
+use smallvec::SmallVec;
+use std::ffi::c_void;
+
+impl CommandBuffer {
+    fn record_regions<Region: Copy + Send + Sync + 'static>(
+        &mut self,
+        regions: &[Region],
+        run: impl Fn(&Runtime, &Region) + Send + Sync + 'static,
+    ) {
+        let regions = SmallVec::<[Region; 1]>::from_slice(regions);
+        let transfer = move |runtime: &Runtime| regions.iter().for_each(|region| run(runtime, region));
+        self.record(Command::Transfer(Box::new(transfer)));
+    }
+}
+
+/// The regions of a version 2 command, as the original structure with the same members.
+macro_rules! original_regions {
+    ($info:expr, $original:ident { $($member:ident),* }) => {
+        // SAFETY: by valid usage, the array is as long as its count says.
+        unsafe { array($info.p_regions, $info.region_count) }
+            .iter()
+            .map(|region| same_members!(region, $original { $($member),* }))
+            .collect::<Vec<_>>()
+    };
+}
+
+macro_rules! buffer_image_regions {
+    ($info:expr) => {
+        original_regions!(
+            $info,
+            BufferImageCopy {
+                buffer_offset,
+                buffer_row_length,
+                buffer_image_height,
+                image_subresource,
+                image_offset,
+                image_extent
+            }
+        )
+    };
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn update_buffer(buffer: &mut CommandBuffer, target: &Buffer, offset: u64, size: u64, data: *const c_void) {
+    let target = target.span;
+    // SAFETY: by valid usage, `data` has `size` bytes.
+    let data = unsafe { bytes(data, size as usize) }.to_vec();
+    buffer.record(Command::Transfer(Box::new(move |_| target.write(offset as usize, &data))));
+}
+
+pub fn fill_buffer(buffer: &mut CommandBuffer, target: &Buffer, offset: u64, size: u64, word: u32) {
+    let target = target.span.slice(offset, size);
+    buffer.record(Command::Transfer(Box::new(move |runtime| transfer::fill_buffer(runtime, target, word))));
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn copy_buffer(
+    buffer: &mut CommandBuffer,
+    source: &Buffer,
+    target: &Buffer,
+    count: u32,
+    regions: *const vk::BufferCopy,
+) {
+    let source = source.span;
+    let target = target.span;
+    // SAFETY: by valid usage, `regions` has `count` elements.
+    let regions = unsafe { array(regions, count) };
+    buffer.record_regions(regions, move |runtime, region| {
+        transfer::copy_buffer(
+            runtime,
+            source.slice(region.src_offset, region.size),
+            target.slice(region.dst_offset, region.size),
+        );
+    });
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn copy_buffer2(buffer: &mut CommandBuffer, info: &vk::CopyBufferInfo2) {
+    let regions = original_regions!(info, BufferCopy { src_offset, dst_offset, size });
+    // SAFETY: by valid usage, `src_buffer` is live.
+    let source = unsafe { Buffer::get(info.src_buffer) };
+    // SAFETY: by valid usage, `dst_buffer` is live.
+    let target = unsafe { Buffer::get(info.dst_buffer) };
+    // SAFETY: `regions` has `region_count` elements.
+    unsafe { copy_buffer(buffer, source, target, info.region_count, regions.as_ptr()) };
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn copy_buffer_to_image(
+    buffer: &mut CommandBuffer,
+    source: &Buffer,
+    target: Ref<Image>,
+    _: Layout,
+    count: u32,
+    regions: *const vk::BufferImageCopy,
+) {
+    let source = source.span;
+    // SAFETY: by valid usage, `regions` has `count` elements.
+    let regions = unsafe { array(regions, count) };
+    buffer.record_regions(regions, move |runtime, region| {
+        transfer::copy_buffer_to_image(runtime, source, &target.texels, region)
+    });
+    buffer.note_writes("vkCmdCopyBufferToImage", target, regions.iter().map(Written::from));
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn copy_buffer_to_image2(buffer: &mut CommandBuffer, info: &vk::CopyBufferToImageInfo2) {
+    let regions = buffer_image_regions!(info);
+    // SAFETY: by valid usage, `src_buffer` is live.
+    let source = unsafe { Buffer::get(info.src_buffer) };
+    // SAFETY: by valid usage, `dst_image` is live whenever it is used.
+    let target = unsafe { Ref::new(info.dst_image) };
+    // SAFETY: `regions` has `region_count` elements.
+    unsafe { copy_buffer_to_image(buffer, source, target, info.dst_image_layout, info.region_count, regions.as_ptr()) };
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn copy_image_to_buffer(
+    buffer: &mut CommandBuffer,
+    source: Ref<Image>,
+    _: Layout,
+    target: &Buffer,
+    count: u32,
+    regions: *const vk::BufferImageCopy,
+) {
+    let target = target.span;
+    // SAFETY: by valid usage, `regions` has `count` elements.
+    let regions = unsafe { array(regions, count) };
+    buffer.record_regions(regions, move |runtime, region| {
+        transfer::copy_image_to_buffer(runtime, &source.texels, target, region)
+    });
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn copy_image_to_buffer2(buffer: &mut CommandBuffer, info: &vk::CopyImageToBufferInfo2) {
+    let regions = buffer_image_regions!(info);
+    // SAFETY: by valid usage, `src_image` is live whenever it is used.
+    let source = unsafe { Ref::new(info.src_image) };
+    // SAFETY: by valid usage, `dst_buffer` is live.
+    let target = unsafe { Buffer::get(info.dst_buffer) };
+    // SAFETY: `regions` has `region_count` elements.
+    unsafe { copy_image_to_buffer(buffer, source, info.src_image_layout, target, info.region_count, regions.as_ptr()) };
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn copy_image(
+    buffer: &mut CommandBuffer,
+    source: Ref<Image>,
+    _: Layout,
+    target: Ref<Image>,
+    _: Layout,
+    count: u32,
+    regions: *const vk::ImageCopy,
+) {
+    // SAFETY: by valid usage, `regions` has `count` elements.
+    let regions = unsafe { array(regions, count) };
+    buffer.record_regions(regions, move |runtime, region| {
+        transfer::copy_image(runtime, &source.texels, &target.texels, region)
+    });
+    buffer.note_writes("vkCmdCopyImage", target, regions.iter().map(Written::from));
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn copy_image2(buffer: &mut CommandBuffer, info: &vk::CopyImageInfo2) {
+    let regions =
+        original_regions!(info, ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent });
+    // SAFETY: by valid usage, `src_image` is live whenever it is used.
+    let source = unsafe { Ref::new(info.src_image) };
+    // SAFETY: by valid usage, `dst_image` is live whenever it is used.
+    let target = unsafe { Ref::new(info.dst_image) };
+    let from = info.src_image_layout;
+    let to = info.dst_image_layout;
+    // SAFETY: `regions` has `region_count` elements.
+    unsafe { copy_image(buffer, source, from, target, to, info.region_count, regions.as_ptr()) };
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn blit_image(
+    buffer: &mut CommandBuffer,
+    source: Ref<Image>,
+    _: Layout,
+    target: Ref<Image>,
+    _: Layout,
+    count: u32,
+    regions: *const vk::ImageBlit,
+    filter: vk::Filter,
+) {
+    // SAFETY: by valid usage, `regions` has `count` elements.
+    let regions = unsafe { array(regions, count) };
+    buffer.record_regions(regions, move |runtime, region| {
+        transfer::blit_image(runtime, &source.texels, &target.texels, region, filter)
+    });
+    buffer.note_writes("vkCmdBlitImage", target, regions.iter().map(Written::from));
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn blit_image2(buffer: &mut CommandBuffer, info: &vk::BlitImageInfo2) {
+    let regions = original_regions!(info, ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets });
+    // SAFETY: by valid usage, `src_image` is live whenever it is used.
+    let source = unsafe { Ref::new(info.src_image) };
+    // SAFETY: by valid usage, `dst_image` is live whenever it is used.
+    let target = unsafe { Ref::new(info.dst_image) };
+    let from = info.src_image_layout;
+    let to = info.dst_image_layout;
+    // SAFETY: `regions` has `region_count` elements.
+    unsafe { blit_image(buffer, source, from, target, to, info.region_count, regions.as_ptr(), info.filter) };
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn resolve_image(
+    buffer: &mut CommandBuffer,
+    source: Ref<Image>,
+    _: Layout,
+    target: Ref<Image>,
+    _: Layout,
+    count: u32,
+    regions: *const vk::ImageResolve,
+) {
+    // SAFETY: by valid usage, `regions` has `count` elements.
+    let regions = unsafe { array(regions, count) };
+    buffer.record_regions(regions, move |runtime, region| {
+        transfer::resolve_image(runtime, &source.texels, &target.texels, region)
+    });
+    buffer.note_writes("vkCmdResolveImage", target, regions.iter().map(Written::from));
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn resolve_image2(buffer: &mut CommandBuffer, info: &vk::ResolveImageInfo2) {
+    let regions =
+        original_regions!(info, ImageResolve { src_subresource, src_offset, dst_subresource, dst_offset, extent });
+    // SAFETY: by valid usage, `src_image` is live whenever it is used.
+    let source = unsafe { Ref::new(info.src_image) };
+    // SAFETY: by valid usage, `dst_image` is live whenever it is used.
+    let target = unsafe { Ref::new(info.dst_image) };
+    let from = info.src_image_layout;
+    let to = info.dst_image_layout;
+    // SAFETY: `regions` has `region_count` elements.
+    unsafe { resolve_image(buffer, source, from, target, to, info.region_count, regions.as_ptr()) };
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn clear_color_image(
+    buffer: &mut CommandBuffer,
+    image: Ref<Image>,
+    _: Layout,
+    color: &vk::ClearColorValue,
+    count: u32,
+    ranges: *const vk::ImageSubresourceRange,
+) {
+    // SAFETY: by valid usage, the clear value is set for this aspect.
+    let value = unsafe { clear_words(&vk::ClearValue { color: *color }, vk::ImageAspectFlags::COLOR) };
+    // SAFETY: by valid usage, `ranges` has `count` elements.
+    let ranges = unsafe { array(ranges, count) };
+    buffer.record_regions(ranges, move |runtime, range| {
+        transfer::clear_color_image(runtime, &image.texels, value, range)
+    });
+    buffer.note_writes("vkCmdClearColorImage", image, ranges.iter().flat_map(|range| Written::levels(&image, range)));
+}
+
+/// # Safety
+/// The arguments must keep [the entry-point contract](crate::abi).
+pub unsafe fn clear_depth_stencil_image(
+    buffer: &mut CommandBuffer,
+    image: Ref<Image>,
+    _: Layout,
+    &value: &vk::ClearDepthStencilValue,
+    count: u32,
+    ranges: *const vk::ImageSubresourceRange,
+) {
+    // SAFETY: by valid usage, `ranges` has `count` elements.
+    let ranges = unsafe { array(ranges, count) };
+    buffer.record_regions(ranges, move |runtime, range| {
+        transfer::clear_depth_stencil_image(runtime, &image.texels, value, range)
+    });
+    buffer.note_writes(
+        "vkCmdClearDepthStencilImage",
+        image,
+        ranges.iter().flat_map(|range| Written::levels(&image, range)),
+    );
+}

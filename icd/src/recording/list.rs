@@ -1,0 +1,128 @@
+//! The recorded form of commands.
+
+use super::bound::{BoundValues, RecordedBindings, RecordedInputs};
+use super::fallible_vec::FallibleVec;
+use crate::objects::query::{Destination, Queries};
+use crate::objects::waiters::Signal;
+use ash::vk;
+use scoria_observe::Note;
+use scoria_runtime::{Runtime, Span};
+use scoria_shader::{MAX_FEEDBACK_BUFFERS, Shader};
+use scoria_state::{ClearTarget, DrawCall, IndexBuffer, Pass};
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Recording {
+    pub commands: FallibleVec<Command>,
+    pub values: BoundValues,
+}
+
+pub enum Command {
+    BeginPass(Box<Pass>),
+    EndPass,
+    Draw(RecordedInputs, DrawCall),
+    DrawIndirect(RecordedInputs, Box<IndirectDraw>),
+    DrawCounted(RecordedInputs, Box<CountedDraw>),
+    /// The buffers, then their counters.
+    BeginFeedback(Box<[FeedbackSpans; 2]>),
+    EndFeedback(Box<FeedbackSpans>),
+    ClearAttachment(ClearTarget, [u32; 4], vk::ClearRect),
+    Dispatch {
+        shader: Arc<Shader>,
+        bindings: RecordedBindings,
+        base: [u32; 3],
+        count: [u32; 3],
+    },
+    DispatchIndirect {
+        shader: Arc<Shader>,
+        bindings: RecordedBindings,
+        count: Span,
+    },
+    /// A copy, blit, clear or resolve outside a pass.
+    Transfer(Box<dyn Fn(&Runtime) + Send + Sync>),
+    BeginCondition {
+        value: Span,
+        inverted: bool,
+    },
+    EndCondition,
+    Barrier,
+    SetEvent(Signal),
+    ResetEvent(Signal),
+    WaitEvent(Signal),
+    BeginQuery(Arc<Queries>, u32),
+    /// With the vertex stream that it is about.
+    EndQuery(Arc<Queries>, u32, u32),
+    WriteTimestamp(Arc<Queries>, u32),
+    ResetQueries(Arc<Queries>, Range<u32>),
+    CopyQueryResults(Arc<Queries>, Range<u32>, Destination),
+    Execute(Arc<Recording>),
+    Note(Box<Note>),
+}
+
+impl Command {
+    /// Whether conditional rendering can skip it.
+    pub fn is_conditional(&self) -> bool {
+        use Command::*;
+        matches!(
+            self,
+            Draw(..)
+                | DrawIndirect(..)
+                | DrawCounted(..)
+                | ClearAttachment(..)
+                | Dispatch { .. }
+                | DispatchIndirect { .. }
+        )
+    }
+}
+
+pub struct IndirectDraw {
+    pub records: Span,
+    pub stride: u32,
+    pub max_count: u32,
+    /// Holds a count that may lower `max_count`.
+    pub count: Option<Span>,
+    pub indices: Option<IndexBuffer>,
+}
+
+impl IndirectDraw {
+    /// Reads the draws from memory. Those past the buffer's end would draw nothing, so they are left out.
+    pub fn calls(&self) -> impl Iterator<Item = DrawCall> {
+        let count = self.count.map_or(self.max_count, |count| count.read_u32(0).min(self.max_count));
+        let in_buffer = move |&index: &u32| (index as usize * self.stride as usize) < self.records.len();
+        (0..count).take_while(in_buffer).map(|draw_index| {
+            let word = |index: usize| self.records.read_u32(draw_index as usize * self.stride as usize + 4 * index);
+            let (vertex_offset, first_instance) = match self.indices {
+                Some(_) => (word(3) as i32, word(4)),
+                None => (0, word(3)),
+            };
+            DrawCall {
+                count: word(0),
+                instance_count: word(1),
+                first: word(2),
+                first_instance,
+                indices: self.indices,
+                vertex_offset,
+                draw_index,
+            }
+        })
+    }
+}
+
+/// One span for each binding. Those that were not given are empty.
+pub type FeedbackSpans = [Span; MAX_FEEDBACK_BUFFERS];
+
+/// A draw of as many vertices as a counter says were captured.
+pub struct CountedDraw {
+    pub call: DrawCall,
+    pub counter: Span,
+    pub skipped_bytes: u32,
+    pub stride: u32,
+}
+
+impl CountedDraw {
+    pub fn call(&self) -> DrawCall {
+        let bytes = self.counter.read_u32(0).saturating_sub(self.skipped_bytes);
+        DrawCall { count: bytes.checked_div(self.stride).unwrap_or(0), ..self.call }
+    }
+}
