@@ -6,8 +6,6 @@ mod features;
 mod memory;
 mod number;
 mod table;
-#[cfg(test)]
-mod tests;
 
 pub use codec::{Codec, Numeric};
 pub use compressed::{AstcMode, Compression, DecodedBlock};
@@ -16,7 +14,9 @@ pub use number::normalize;
 
 use ash::vk;
 
+/// One row of the table of formats. Other crates cannot make one, so they may rely on its fields agreeing with each other.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Format {
     pub vk: vk::Format,
     pub kind: Kind,
@@ -89,8 +89,15 @@ impl Format {
         matches!(self.kind, Kind::DepthStencil { stencil: true, .. })
     }
 
+    #[inline]
     pub fn compression(&self) -> Option<Compression> {
         if let Kind::Compressed(scheme) = self.kind { Some(scheme) } else { None }
+    }
+
+    /// Whether each texel stands alone in memory, laid out as `codec` says.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.block == [1, 1] && self.block_bytes as usize == self.codec.bytes()
     }
 
     /// The format of a compressed format's decoded texels. It may have an alpha that `codec` lacks.

@@ -35,6 +35,9 @@ pub unsafe fn store_texels<S: Simd>(base: *mut u8, offsets: I32<S>, bytes: usize
 }
 
 /// Scalar code, so every kernel shares one copy.
+///
+/// # Safety
+/// The contract of [`store_texels`] applies.
 unsafe fn scatter(base: *mut u8, offsets: &[u32; 16], bytes: usize, words: &[[u32; 16]; 4], lanes: u16) {
     let store = |bytes: usize| {
         let mut rest = lanes;

@@ -12,7 +12,8 @@ use scoria_simd::{Block, Column, F32, I32, Level, Simd, kernel};
 use scoria_state::GraphicsState;
 use scoria_tiling::Framebuffer;
 
-type Kernel = fn(&ColorTarget, Plane, &Batch, &Frame);
+/// The contract of [`ColorTarget::write`] applies to a call.
+type Kernel = unsafe fn(&ColorTarget, Plane, &Batch, &Frame);
 
 /// How much of the output stage a kernel has. Each gives the bits that `Any` would.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,7 +28,7 @@ pub struct ColorTarget {
     pub index: usize,
     /// The location of the shader's output that is written to the attachment.
     pub location: u8,
-    pub kernel: Kernel,
+    kernel: Kernel,
     codec: Codec,
     /// The shader's colour, then its second one. A missing component is 0, or 1 for alpha.
     sources: [[Option<Register>; 4]; 2],
@@ -57,7 +58,9 @@ fn choose_kernel(level: Level, codec: Codec, merge: Merge) -> Kernel {
             kernel!(level, fn<S>($target: &ColorTarget, plane: Plane, batch: &Batch, frame: &Frame) {
                 // The baseline is not worth a copy of each.
                 if const { !S::PORTABLE || matches!($merge, Merge::Any) } {
-                    $target.write::<S>(&$codec, $merge, plane, batch, frame)
+                    let codec = &$codec;
+                    // SAFETY: the kernel is called only through `write`, and its codec is the target's.
+                    unsafe { $target.write_with::<S>(codec, $merge, plane, batch, frame) }
                 }
             })
         };
@@ -86,7 +89,7 @@ impl ColorTarget {
         framebuffer: &Framebuffer,
         index: usize,
     ) -> Option<Self> {
-        let (codec, blend) = (framebuffer.attachments[index].as_ref()?.surface.format.codec, &state.blend);
+        let (codec, blend) = (framebuffer.drawable(index)?.format.codec, &state.blend);
         let location =
             state.attachments.locations[index].filter(|_| state.attachments.unused_colors >> index & 1 == 0)?;
         let first = 4 * location;
@@ -139,8 +142,21 @@ impl ColorTarget {
         })
     }
 
+    /// Blends the shader's colours for the covered samples of `batch` into `plane`.
+    ///
+    /// # Safety
+    /// `batch` must belong to a context whose plan holds this target, and `plane` must be that context's layer of
+    /// the tile's attachment number `self.index`.
     #[inline(always)]
-    fn write<S: Simd>(&self, codec: &Codec, merge: Merge, plane: Plane, batch: &Batch, frame: &Frame) {
+    pub unsafe fn write(&self, plane: Plane, batch: &Batch, frame: &Frame) {
+        // SAFETY: the caller makes the same promise.
+        unsafe { (self.kernel)(self, plane, batch, frame) }
+    }
+
+    /// # Safety
+    /// The contract of [`Self::write`] applies, and `codec` must be the target's.
+    #[inline(always)]
+    unsafe fn write_with<S: Simd>(&self, codec: &Codec, merge: Merge, plane: Plane, batch: &Batch, frame: &Frame) {
         let (zero, one, bytes) = (Block::default(), Block::default(), codec.bytes());
         one.fill(codec.one() as u32);
         let mut columns =
@@ -156,7 +172,8 @@ impl ColorTarget {
             for block in 0..batch.len() {
                 let (at, words) = (batch.footprint(block), codec.encode(load::<S>(&columns[0], block)));
                 for sample in 0..batch.sample_count {
-                    plane.store(at, sample, bytes, words, batch.coverage[sample].0[block]);
+                    // SAFETY: the caller vouches for the plane and the batch, and `bytes` is the size of its texels.
+                    unsafe { plane.store(at, sample, bytes, words, batch.coverage[sample].0[block]) };
                 }
             }
             return;
@@ -166,8 +183,11 @@ impl ColorTarget {
                 let (at, mut pending) = (batch.footprint(block), batch.coverage[sample].0[block]);
                 while pending != 0 {
                     let lanes = batch.take_distinct(block, &mut pending);
-                    let words = self.combine::<S>(codec, merge, &columns, block, plane.load(at, sample, bytes));
-                    plane.store(at, sample, bytes, words, lanes);
+                    // SAFETY: the caller vouches for the plane and the batch, and `bytes` is the size of its texels.
+                    let stored = unsafe { plane.load(at, sample, bytes) };
+                    let words = self.combine::<S>(codec, merge, &columns, block, stored);
+                    // SAFETY: the caller vouches for the plane and the batch, and `bytes` is the size of its texels.
+                    unsafe { plane.store(at, sample, bytes, words, lanes) };
                 }
             }
         }

@@ -9,28 +9,39 @@ use scoria_state::{MAX_SAMPLES, Rect, pack_pixel, unpack_pixel};
 use scoria_tiling::{Edge, Primitive, SUBPIXEL_BITS, SamplePattern, Shape, TILE_SIZE};
 
 /// Sends what some primitives of the fragment stage's chunk cover within `tile` on to it.
-pub fn rasterize(level: Level, fragments: &mut Fragments, indices: &[u32], tile: Rect) {
+///
+/// # Safety
+/// `tile` must be the area of the tile that `fragments` works on, and `indices` the chunk's bin for that tile.
+pub unsafe fn rasterize(level: Level, fragments: &mut Fragments, indices: &[u32], tile: Rect) {
     kernel!(level, fn<S>(fragments: &mut Fragments, indices: &[u32], tile: Rect) {
         let mut candidates = Candidates::default();
         for indices in indices.chunks(LANES) {
-            rasterize_sixteen::<S>(fragments, indices, tile, &mut candidates);
+            // SAFETY: the caller of `rasterize` makes the same promise.
+            unsafe { rasterize_sixteen::<S>(fragments, indices, tile, &mut candidates) };
         }
     })(fragments, indices, tile)
 }
 
+/// # Safety
+/// The contract of [`rasterize`] applies, with `indices` being up to sixteen consecutive entries of the bin.
 #[inline(always)]
-fn rasterize_sixteen<S: Simd>(fragments: &mut Fragments, indices: &[u32], tile: Rect, candidates: &mut Candidates) {
-    let chunk = fragments.chunk;
+unsafe fn rasterize_sixteen<S: Simd>(
+    fragments: &mut Fragments,
+    indices: &[u32],
+    tile: Rect,
+    candidates: &mut Candidates,
+) {
+    let chunk = fragments.chunk();
     let mut padded = [indices[0]; LANES];
     padded[..indices.len()].copy_from_slice(indices);
     let (numbers, base) =
         (I32::<S>::from_array(padded), &chunk.primitives[indices[0] as usize] as *const Primitive as *const u8);
     let offsets = (numbers - indices[0] as i32) * size_of::<Primitive>() as i32;
-    // SAFETY: bins hold indices of the chunk's primitives in rising order, and those name its vertices.
+    // SAFETY: bins hold indices of the chunk's primitives in rising order, so each gather reads a row of one of them.
     let ([x, y, _], first) = unsafe {
         let rows =
             [I32::gather4(base, offsets), I32::gather4(base.add(16), offsets), I32::gather4(base.add(32), offsets)];
-        (rows, fragments.interpolants().add(chunk, numbers, rows))
+        (rows, fragments.add_interpolants(numbers, rows))
     };
     let (edges, is_small) = Edges::new(x, y, [tile.min[0] & -TILE_SIZE, tile.min[1] & -TILE_SIZE]);
     let (mut corner, mut counts) = (I32::<S>::splat(0), [I32::<S>::splat(0); 2]);
@@ -80,7 +91,9 @@ fn rasterize_sixteen<S: Simd>(fragments: &mut Fragments, indices: &[u32], tile: 
             }
             lane += 1;
         }
-        fragments.take_covered();
+        // SAFETY: the blocks were just made in this tile, from primitives that batch with `leader`, which is
+        // selected.
+        unsafe { fragments.take_covered() };
     }
 }
 

@@ -18,12 +18,12 @@ impl Tests {
     /// `None` when no test applies to these attachments.
     pub fn new(state: &GraphicsState, framebuffer: &Framebuffer) -> Option<Tests> {
         let (unused, mut state) = (state.attachments.unused_aspects, state.depth_stencil);
-        let has_depth = framebuffer.depth_format.is_some() && !unused.contains(vk::ImageAspectFlags::DEPTH);
+        let has_depth = framebuffer.drawable(DEPTH_TARGET).is_some() && !unused.contains(vk::ImageAspectFlags::DEPTH);
         state.depth_test &= has_depth;
         state.depth_write &= state.depth_test;
         state.depth_bounds_test &= has_depth;
         state.stencil_test &=
-            framebuffer.attachments[STENCIL_TARGET].is_some() && !unused.contains(vk::ImageAspectFlags::STENCIL);
+            framebuffer.drawable(STENCIL_TARGET).is_some() && !unused.contains(vk::ImageAspectFlags::STENCIL);
         let format = framebuffer.depth_format.unwrap_or(DepthFormat::Float);
         // Rounded as depth is, so that a bound admits the very depth that was stored from the same number.
         let stored = |bound: f32| {
@@ -120,8 +120,12 @@ impl<'a> DepthStencilUnit<'a> {
     }
 
     /// No pixel may come twice among `lanes`.
+    ///
+    /// # Safety
+    /// The unit's tests and targets must belong to the same framebuffer, which must have the unit's layer and
+    /// `sample`. `at` must be a footprint in the targets' tile, as [`Plane::load`] requires.
     #[inline(always)]
-    pub fn run<S: Simd>(
+    pub unsafe fn run<S: Simd>(
         &self,
         at: Footprint,
         sample: usize,
@@ -136,10 +140,13 @@ impl<'a> DepthStencilUnit<'a> {
         let clamped = depth.clamp(self.range[0], self.range[1]);
         let (mut depth, mut stored, mut stencil) = (clamped, clamped, references);
         if let Some(plane) = &self.depth {
-            stored = match format {
-                DepthFormat::Float => plane.load::<S>(at, sample, 4)[0].as_f32(),
-                DepthFormat::Unorm24 => (plane.load::<S>(at, sample, 4)[0] & 0xFF_FFFF).to_f32(),
-                DepthFormat::Unorm16 => (plane.load::<S>(at, sample, 2)[0] & 0xFFFF).to_f32(),
+            // SAFETY: the caller vouches for the pixels, and each arm has the size of its format.
+            stored = unsafe {
+                match format {
+                    DepthFormat::Float => plane.load::<S>(at, sample, 4)[0].as_f32(),
+                    DepthFormat::Unorm24 => (plane.load::<S>(at, sample, 4)[0] & 0xFF_FFFF).to_f32(),
+                    DepthFormat::Unorm16 => (plane.load::<S>(at, sample, 2)[0] & 0xFFFF).to_f32(),
+                }
             };
             if format != DepthFormat::Float {
                 depth = (depth * format.scale()).round();
@@ -156,14 +163,17 @@ impl<'a> DepthStencilUnit<'a> {
         if state.stencil_test
             && let Some(plane) = &self.stencil
         {
-            (lanes, stencil) = self.test_stencil::<S>(
-                plane,
-                at,
-                sample,
-                [lanes & front_facing, lanes & !front_facing],
-                references,
-                depth_passes,
-            );
+            // SAFETY: the caller makes the same promise.
+            (lanes, stencil) = unsafe {
+                self.test_stencil::<S>(
+                    plane,
+                    at,
+                    sample,
+                    [lanes & front_facing, lanes & !front_facing],
+                    references,
+                    depth_passes,
+                )
+            };
         }
         let verdicts = [in_bounds, lanes, depth_passes];
         lanes &= depth_passes;
@@ -172,9 +182,12 @@ impl<'a> DepthStencilUnit<'a> {
             && may_write
         {
             let word = if format == DepthFormat::Float { depth.bits() } else { depth.trunc_to_int() };
-            match format {
-                DepthFormat::Unorm16 => plane.store(at, sample, 2, [word; 4], lanes),
-                _ => plane.store(at, sample, 4, [word; 4], lanes),
+            // SAFETY: the caller vouches for the pixels, and each arm has the size of its formats.
+            unsafe {
+                match format {
+                    DepthFormat::Unorm16 => plane.store(at, sample, 2, [word; 4], lanes),
+                    _ => plane.store(at, sample, 4, [word; 4], lanes),
+                }
             }
         }
         Outcome {
@@ -188,8 +201,11 @@ impl<'a> DepthStencilUnit<'a> {
     }
 
     /// Tests and updates the lanes of each face. Returns those that pass, and the old and new values.
+    ///
+    /// # Safety
+    /// The contract of [`Self::run`] applies, and `plane` must be the unit's stencil plane.
     #[inline(always)]
-    fn test_stencil<S: Simd>(
+    unsafe fn test_stencil<S: Simd>(
         &self,
         plane: &Plane,
         at: Footprint,
@@ -199,7 +215,8 @@ impl<'a> DepthStencilUnit<'a> {
         depth_passes: u16,
     ) -> (u16, [I32<S>; 2]) {
         let state = &self.tests.state;
-        let stored = plane.load::<S>(at, sample, 1)[0] & 0xFF;
+        // SAFETY: the caller vouches for the pixels, and a stencil texel is one byte.
+        let stored = unsafe { plane.load::<S>(at, sample, 1) }[0] & 0xFF;
         let (mut passed, mut updated) = (0, stored);
         for face in 0..2 {
             if faces[face] == 0 {
@@ -220,7 +237,8 @@ impl<'a> DepthStencilUnit<'a> {
         }
         let changed = !updated.eq(stored).bits();
         if changed != 0 {
-            plane.store(at, sample, 1, [updated; 4], changed);
+            // SAFETY: the caller vouches for the pixels, and a stencil texel is one byte.
+            unsafe { plane.store(at, sample, 1, [updated; 4], changed) };
         }
         (passed, [stored, updated])
     }

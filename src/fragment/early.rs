@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::depth_stencil::DepthStencilUnit;
 use crate::footprint::Footprint;
 use crate::inputs::DepthPlane;
-use crate::interpolants::Interpolants;
+use crate::interpolants::{Interpolants, Row};
 use crate::plan::TestOrder;
 use crate::quads::Queue;
 use crate::recorder::{FragmentRecorder, Samples};
@@ -17,7 +17,9 @@ use scoria_simd::{Baseline, I32, Level, Simd, kernel};
 use scoria_state::{Counters, Statistic, unpack_pixel};
 use scoria_tiling::DepthFormat;
 
-pub fn run(
+/// # Safety
+/// The blocks in `covered` must belong to `context`, as the `context` module defines it.
+pub unsafe fn run(
     level: Level,
     context: &Context,
     interpolants: &Interpolants,
@@ -29,7 +31,8 @@ pub fn run(
     let (plan, samples) = (context.plan, context.plan.samples.count);
     let blocks = &mut covered.blocks[..std::mem::take(&mut covered.len)];
     if let Some(recorder) = recorder {
-        blocks.iter().for_each(|block| recorder.covered(interpolants, block));
+        // SAFETY: the caller vouches for the blocks.
+        blocks.iter().for_each(|block| unsafe { recorder.covered(interpolants, block) });
     }
     if plan.masks_coverage {
         blocks.iter_mut().for_each(|block| apply_masks(context, interpolants, block, recorder));
@@ -38,7 +41,9 @@ pub fn run(
         macro_rules! kernel_for {
             ($format:expr) => {
                 kernel!(level, fn<S>(context: &Context, unit: &DepthStencilUnit, interpolants: &Interpolants, blocks: &mut [CoveredBlock]) {
-                    test::<S>(context, unit, interpolants, blocks, if S::PORTABLE { None } else { $format }, None)
+                    let plain = if S::PORTABLE { None } else { $format };
+                    // SAFETY: the kernel is called only below, with the caller's blocks and the unit that chose the format.
+                    unsafe { test::<S>(context, unit, interpolants, blocks, plain, None) }
                 })
             };
         }
@@ -50,7 +55,8 @@ pub fn run(
         };
         match recorder {
             None => kernel(context, unit, interpolants, blocks),
-            Some(_) => test::<Baseline>(context, unit, interpolants, blocks, None, recorder),
+            // SAFETY: the caller vouches for the blocks, and the unit is the context's.
+            Some(_) => unsafe { test::<Baseline>(context, unit, interpolants, blocks, None, recorder) },
         }
     }
     let [passed, pixels] = kernel!(level, fn<S>(blocks: &mut [CoveredBlock], samples: usize, queue: Option<&mut Queue>, per_sample: bool) -> [u64; 2] {
@@ -89,8 +95,11 @@ fn apply_masks(
 }
 
 /// `plain` is the unit's `plain_depth_format`, or `None`; as a constant it leaves only the depth test.
+///
+/// # Safety
+/// `blocks` must belong to `context`, `unit` must be the context's, and `plain` must be `None` or the unit's format.
 #[inline(always)]
-fn test<S: Simd>(
+unsafe fn test<S: Simd>(
     context: &Context,
     unit: &DepthStencilUnit,
     interpolants: &Interpolants,
@@ -105,25 +114,28 @@ fn test<S: Simd>(
         let [x, y] = pattern.position(sample);
         let (x, y) = (I32::<S>::from_array(LANE_X).to_f32() + x, I32::<S>::from_array(LANE_Y).to_f32() + y);
         for block in &mut *blocks {
-            // SAFETY: the rasterizer gave the block an interpolant that it had just added.
+            // SAFETY: the block belongs to the context, so its interpolant exists.
             let (plane, origin) = unsafe {
                 (
                     DepthPlane::<S>::of_one(interpolants, block.interpolant),
-                    interpolants.row(block.interpolant, Interpolants::ORIGIN),
+                    interpolants.row(block.interpolant, Row::Origin),
                 )
             };
             let corner = unpack_pixel(block.corner);
             let depth = plane.at(x + corner[0] as f32, y + corner[1] as f32);
             let is_front = plain.is_some() || context.chunk.primitives[origin[3] as usize].source.front_facing;
             let lanes = block.samples[sample % 8];
-            let outcome = unit.run(
-                Footprint::Block(corner),
-                sample,
-                (depth, unit.references()),
-                lanes,
-                (is_front as u16).wrapping_neg(),
-                may_write,
-            );
+            // SAFETY: the block belongs to the context, and the sample is one of its plan.
+            let outcome = unsafe {
+                unit.run(
+                    Footprint::Block(corner),
+                    sample,
+                    (depth, unit.references()),
+                    lanes,
+                    (is_front as u16).wrapping_neg(),
+                    may_write,
+                )
+            };
             if let Some(recorder) = recorder {
                 // A test that may not write is only a forecast for the lanes that pass it.
                 let settled = if may_write { lanes } else { lanes & !outcome.passed };

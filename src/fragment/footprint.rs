@@ -5,8 +5,7 @@ use scoria_format::{load_texels, store_texels};
 use scoria_simd::{I32, LANES, Mask, Simd};
 use scoria_texture::Surface;
 
-/// Sixteen pixels of the current tile. All lie within the aligned 4x4 blocks that the render area
-/// touches, which attachments are padded to and which no other thread uses meanwhile.
+/// The positions of sixteen pixels, which are either one 4x4 block or four separate 2x2 quads.
 #[derive(Clone, Copy)]
 pub enum Footprint {
     Block([i32; 2]),
@@ -14,7 +13,7 @@ pub enum Footprint {
     Quads([u32; 4]),
 }
 
-/// One layer of an attachment.
+/// The addresses of one layer of an attachment. Making one checks nothing; the methods that access memory are `unsafe`.
 #[derive(Clone, Copy)]
 pub struct Plane {
     base: *mut u8,
@@ -69,9 +68,14 @@ impl Plane {
     }
 
     /// Texels of `bytes` each, as words. Bits beyond a texel's end are arbitrary.
+    ///
+    /// # Safety
+    /// The plane must be a layer of a drawable attachment (see `Framebuffer::drawable`) that has `sample`, and whose
+    /// texels are `bytes` long. `at` must lie in a tile that this thread holds, within the aligned 4x4 blocks that
+    /// the render area touches.
     #[inline(always)]
-    pub fn load<S: Simd>(&self, at: Footprint, sample: usize, bytes: usize) -> [I32<S>; 4] {
-        // SAFETY: see `Footprint`.
+    pub unsafe fn load<S: Simd>(&self, at: Footprint, sample: usize, bytes: usize) -> [I32<S>; 4] {
+        // SAFETY: every arm accesses only the texels of `at`, which the caller vouches for.
         unsafe {
             match (bytes, at) {
                 (4, Footprint::Block([x, y])) => {
@@ -99,9 +103,13 @@ impl Plane {
     }
 
     /// Writes `lanes`. Where two name one pixel, the later wins.
+    ///
+    /// # Safety
+    /// The contract of [`Self::load`] applies to all sixteen pixels, because those outside `lanes` may be read and
+    /// rewritten.
     #[inline(always)]
-    pub fn store<S: Simd>(&self, at: Footprint, sample: usize, bytes: usize, words: [I32<S>; 4], lanes: u16) {
-        // SAFETY: see `Footprint`.
+    pub unsafe fn store<S: Simd>(&self, at: Footprint, sample: usize, bytes: usize, words: [I32<S>; 4], lanes: u16) {
+        // SAFETY: every arm accesses only the texels of `at`, which the caller vouches for.
         unsafe {
             match (bytes, at) {
                 (4, Footprint::Block([x, y])) => {

@@ -4,7 +4,7 @@
 //! triangles needs neither gathers nor branches. With `ONE` primitive they are loaded just once.
 
 use crate::context::Context;
-use crate::interpolants::{Interpolant, Interpolants};
+use crate::interpolants::{Interpolant, Interpolants, Row};
 use crate::quads::Batch;
 use crate::vectors::floats;
 use scoria_shader::{Frame, Input, Interpolation};
@@ -22,27 +22,27 @@ pub struct DepthPlane<S: Simd> {
 
 impl<S: Simd> DepthPlane<S> {
     /// # Safety
-    /// As [`Interpolants::row`].
+    /// The contract of [`Interpolants::row`] applies.
     #[inline(always)]
     pub unsafe fn of_one(interpolants: &Interpolants, interpolant: Interpolant) -> Self {
         // SAFETY: the caller's promise is the same.
-        let row = |row: usize| unsafe { interpolants.row(interpolant, row) };
+        let row = |row: Row| unsafe { interpolants.row(interpolant, row) };
         DepthPlane {
-            origin: splat_row(row(Interpolants::ORIGIN)),
-            slopes: [splat_row(row(Interpolants::INVERSE_W))[3], splat_row(row(Interpolants::VERTICES))[3]],
-            bias: splat_row(row(Interpolants::BIAS))[0],
+            origin: splat_row(row(Row::Origin)),
+            slopes: [splat_row(row(Row::InverseW))[3], splat_row(row(Row::Vertices))[3]],
+            bias: splat_row(row(Row::Bias))[0],
         }
     }
 
     #[inline(always)]
     pub fn of_quads(batch: &Batch, block: usize) -> Self {
         DepthPlane {
-            origin: rows::<S, false>(batch, block, Interpolants::ORIGIN),
+            origin: rows::<S, false>(batch, block, Row::Origin),
             slopes: [
-                rows::<S, false>(batch, block, Interpolants::INVERSE_W)[3],
-                rows::<S, false>(batch, block, Interpolants::VERTICES)[3],
+                rows::<S, false>(batch, block, Row::InverseW)[3],
+                rows::<S, false>(batch, block, Row::Vertices)[3],
             ],
-            bias: rows::<S, false>(batch, block, Interpolants::BIAS)[0],
+            bias: rows::<S, false>(batch, block, Row::Bias)[0],
         }
     }
 
@@ -71,7 +71,7 @@ fn load_rows<S: Simd>([a, b, c, d]: [&[u32; 4]; 4]) -> I32<S> {
 
 /// The four words of a row of each lane's interpolant.
 #[inline(always)]
-fn rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize, row: usize) -> [F32<S>; 4] {
+fn rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize, row: Row) -> [F32<S>; 4] {
     if ONE {
         return splat_row(batch.row(0, 0, row));
     }
@@ -81,13 +81,16 @@ fn rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize, row: usize) -> [F
 
 #[inline(always)]
 pub fn primitive<'a>(context: &Context<'a>, batch: &Batch, block: usize, quad: usize) -> &'a Primitive {
-    &context.chunk.primitives[batch.row(block, quad, Interpolants::ORIGIN)[3] as usize]
+    &context.chunk.primitives[batch.row(block, quad, Row::Origin)[3] as usize]
 }
 
 /// One plane of one of the chunk's vertices.
+///
+/// # Safety
+/// `vertex` must be a vertex of one of the context's primitives, and `plane` a plane of the context's linkage.
 #[inline(always)]
-fn vertex_plane<'a>(context: &Context<'a>, vertex: u32, plane: Word) -> &'a [u32; 4] {
-    // SAFETY: primitives name stored vertices, and those have every plane of the draw's linkage.
+unsafe fn vertex_plane<'a>(context: &Context<'a>, vertex: u32, plane: Word) -> &'a [u32; 4] {
+    // SAFETY: the geometry stages store every plane of the linkage for each vertex, and the caller vouches for both.
     unsafe { &*context.chunk.vertices.as_ptr().add((vertex + plane) as usize).cast() }
 }
 
@@ -145,15 +148,18 @@ fn mix<S: Simd>(weights: [F32<S>; 2], first: F32<S>, to_second: F32<S>, to_third
 #[inline(always)]
 fn weight_rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize) -> [[F32<S>; 4]; 3] {
     [
-        rows::<S, ONE>(batch, block, Interpolants::ORIGIN),
-        rows::<S, ONE>(batch, block, Interpolants::WEIGHT_SLOPES),
-        rows::<S, ONE>(batch, block, Interpolants::INVERSE_W),
+        rows::<S, ONE>(batch, block, Row::Origin),
+        rows::<S, ONE>(batch, block, Row::WeightSlopes),
+        rows::<S, ONE>(batch, block, Row::InverseW),
     ]
 }
 
 /// Returns the lanes that cover any sample.
+///
+/// # Safety
+/// `batch` must belong to `context`, as the `context` module defines it.
 #[inline(always)]
-pub fn fill<S: Simd, const ONE: bool>(context: &Context, batch: &mut Batch, frame: &Frame) -> LaneMask {
+pub unsafe fn fill<S: Simd, const ONE: bool>(context: &Context, batch: &mut Batch, frame: &Frame) -> LaneMask {
     let (linkage, covered) = (context.linkage, batch.find_coverage::<S>());
     if linkage.varyings.is_empty() && linkage.other_inputs.is_empty() {
         return covered;
@@ -166,10 +172,13 @@ pub fn fill<S: Simd, const ONE: bool>(context: &Context, batch: &mut Batch, fram
     // SAFETY: the loop has just written these.
     let weights = unsafe { storage[..batch.len()].assume_init_ref() };
     for varyings in &linkage.varyings {
-        match varyings.interpolation {
-            Interpolation::Flat => fill_flat::<S>(context, batch, varyings, frame),
-            _ if ONE => fill_from_one(context, batch, varyings, weights, frame),
-            _ => fill_from_many(context, batch, varyings, weights, frame),
+        // SAFETY: the caller vouches for the batch, and the varyings come from the context's linkage.
+        unsafe {
+            match varyings.interpolation {
+                Interpolation::Flat => fill_flat::<S>(context, batch, varyings, frame),
+                _ if ONE => fill_from_one(context, batch, varyings, weights, frame),
+                _ => fill_from_many(context, batch, varyings, weights, frame),
+            }
         }
     }
     for &(input, word, register) in &linkage.other_inputs {
@@ -181,18 +190,24 @@ pub fn fill<S: Simd, const ONE: bool>(context: &Context, batch: &mut Batch, fram
     covered
 }
 
+/// # Safety
+/// `batch` must belong to `context`, as the `context` module defines it. `varyings` must come from the context's
+/// linkage.
 #[inline(always)]
-fn fill_from_one<S: Simd>(
+unsafe fn fill_from_one<S: Simd>(
     context: &Context,
     batch: &Batch,
     varyings: &Varyings,
     weights: &[Weights<S>],
     frame: &Frame,
 ) {
-    let vertices = batch.row(0, 0, Interpolants::VERTICES);
+    let vertices = batch.row(0, 0, Row::Vertices);
     for component in 0..4 {
         let Some(register) = varyings.registers[component] else { continue };
-        let at = |corner: usize| f32::from_bits(vertex_plane(context, vertices[corner], varyings.plane)[component]);
+        let at = |corner: usize| {
+            // SAFETY: the vertex is that of the batch's primitive, and the caller vouches for the plane.
+            f32::from_bits(unsafe { vertex_plane(context, vertices[corner], varyings.plane) }[component])
+        };
         let (first, to_second, to_third) = (F32::splat(at(0)), F32::splat(at(1) - at(0)), F32::splat(at(2) - at(0)));
         let column = frame.column_mut(register);
         for block in 0..weights.len() {
@@ -201,8 +216,11 @@ fn fill_from_one<S: Simd>(
     }
 }
 
+/// # Safety
+/// `batch` must belong to `context`, as the `context` module defines it. `varyings` must come from the context's
+/// linkage.
 #[inline(always)]
-fn fill_from_many<S: Simd>(
+unsafe fn fill_from_many<S: Simd>(
     context: &Context,
     batch: &Batch,
     varyings: &Varyings,
@@ -217,7 +235,8 @@ fn fill_from_many<S: Simd>(
         let mut corners = [F32::<S>::splat(0.0); 3];
         for corner in 0..3 {
             let of = |quad: usize| {
-                vertex_plane(context, batch.row(block, quad, Interpolants::VERTICES)[corner], varyings.plane)
+                // SAFETY: the vertex is that of one of the batch's primitives, and the caller vouches for the plane.
+                unsafe { vertex_plane(context, batch.row(block, quad, Row::Vertices)[corner], varyings.plane) }
             };
             corners[corner] = load_rows([of(0), of(1), of(2), of(3)]).as_f32();
         }
@@ -236,11 +255,17 @@ fn fill_from_many<S: Simd>(
     }
 }
 
+/// # Safety
+/// `batch` must belong to `context`, as the `context` module defines it. `varyings` must come from the context's
+/// linkage.
 #[inline(always)]
-fn fill_flat<S: Simd>(context: &Context, batch: &Batch, varyings: &Varyings, frame: &Frame) {
+unsafe fn fill_flat<S: Simd>(context: &Context, batch: &Batch, varyings: &Varyings, frame: &Frame) {
     for block in 0..batch.len() {
         let of = |quad: usize| {
-            vertex_plane(context, primitive(context, batch, block, quad).source.provoking_vertex, varyings.plane)
+            // SAFETY: the vertex is that of one of the batch's primitives, and the caller vouches for the plane.
+            unsafe {
+                vertex_plane(context, primitive(context, batch, block, quad).source.provoking_vertex, varyings.plane)
+            }
         };
         let values = load_rows::<S>([of(0), of(1), of(2), of(3)]).spread_quads();
         for component in 0..4 {
@@ -317,9 +342,9 @@ fn per_primitive(context: &Context, batch: &Batch, block: usize, input: Input, w
         match input {
             Input::Corner(_, _, corner) => context.chunk.word(vertices[corner as usize], word),
             Input::AtVertex(_, corner) => context.chunk.word(Linkage::sibling(source.provoking_vertex, corner), word),
-            Input::CornerInverseW(corner) => batch.row(block, quad, Interpolants::INVERSE_W)[corner as usize],
+            Input::CornerInverseW(corner) => batch.row(block, quad, Row::InverseW)[corner as usize],
             Input::WeightSlope(corner, axis) => {
-                batch.row(block, quad, Interpolants::WEIGHT_SLOPES)[(2 * corner - 2 + axis) as usize]
+                batch.row(block, quad, Row::WeightSlopes)[(2 * corner - 2 + axis) as usize]
             }
             Input::FrontFacing => (source.front_facing as u32).wrapping_neg(),
             Input::PrimitiveId => source.id,

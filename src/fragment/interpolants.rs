@@ -6,22 +6,27 @@ use scoria_tiling::{Chunk, SUBPIXEL_BITS};
 /// Names one primitive's entry in [`Interpolants`], as its offset in words.
 pub type Interpolant = u32;
 
+/// The rows of an entry. Each one's value is its offset in words.
+#[derive(Clone, Copy)]
+#[repr(usize)]
+pub enum Row {
+    /// The first corner's x and y in pixels, its depth, and the primitive's index in the chunk.
+    Origin = 0,
+    /// The change per pixel of corner 1's weight along x and y, and then of corner 2's.
+    WeightSlopes = 4 * LANES,
+    /// Each corner's 1/w, and then the change of depth along x.
+    InverseW = 8 * LANES,
+    /// Each corner's vertex, and then the change of depth along y.
+    Vertices = 12 * LANES,
+    /// The depth bias. It is added last, because the plane's rounding would swallow a bias of a single unit.
+    Bias = 16 * LANES,
+}
+
 /// Each entry is five rows of four words, so that one load gives a quad all of a row.
 #[derive(Default)]
 pub struct Interpolants(Vec<u32>);
 
 impl Interpolants {
-    /// The first corner's x and y in pixels, its depth, and the primitive's index.
-    pub const ORIGIN: usize = 0;
-    /// The change per pixel of corner 1's weight along x and y, then of corner 2's.
-    pub const WEIGHT_SLOPES: usize = 4 * LANES;
-    /// Each corner's 1/w, then depth's change along x.
-    pub const INVERSE_W: usize = 8 * LANES;
-    /// Each corner's vertex, then depth's change along y.
-    pub const VERTICES: usize = 12 * LANES;
-    /// The depth bias. It is added last, since the plane's rounding would swallow a single unit.
-    pub const BIAS: usize = 16 * LANES;
-
     pub fn clear(&mut self) {
         self.0.clear();
     }
@@ -68,11 +73,16 @@ impl Interpolants {
         start
     }
 
+    /// The index, in the chunk, of the primitive that an entry was made for.
+    pub fn primitive(&self, interpolant: Interpolant) -> u32 {
+        self.0[interpolant as usize + Row::Origin as usize + 3]
+    }
+
     /// # Safety
     /// `interpolant` must have been added since the last `clear`.
     #[inline(always)]
-    pub unsafe fn row(&self, interpolant: Interpolant, row: usize) -> &[u32; 4] {
+    pub unsafe fn row(&self, interpolant: Interpolant, row: Row) -> &[u32; 4] {
         // SAFETY: the caller vouches for the entry, and every entry has every row.
-        unsafe { &*self.0.as_ptr().add(interpolant as usize + row).cast() }
+        unsafe { &*self.0.as_ptr().add(interpolant as usize + row as usize).cast() }
     }
 }

@@ -10,8 +10,11 @@ use scoria_shader::Frame;
 use scoria_simd::Simd;
 
 /// Narrows the batch's coverage to the samples that get written, and counts them.
+///
+/// # Safety
+/// `batch` must belong to `context`, as the `context` module defines it.
 #[inline(always)]
-pub fn finish_coverage<S: Simd>(
+pub unsafe fn finish_coverage<S: Simd>(
     context: &Context,
     batch: &mut Batch,
     frame: &Frame,
@@ -47,7 +50,8 @@ pub fn finish_coverage<S: Simd>(
                 lanes &= kept;
             }
             if plan.order != TestOrder::Early && lanes != 0 {
-                lanes = test_late::<S>(context, batch, frame, block, sample, lanes, recorder);
+                // SAFETY: the caller makes the same promise.
+                lanes = unsafe { test_late::<S>(context, batch, frame, block, sample, lanes, recorder) };
             }
             batch.coverage[sample].0[block] = lanes;
             passed += lanes.count_ones() as u64;
@@ -56,8 +60,10 @@ pub fn finish_coverage<S: Simd>(
     passed
 }
 
+/// # Safety
+/// `batch` must belong to `context`, as the `context` module defines it. `sample` must be one of the batch's.
 #[inline(always)]
-fn test_late<S: Simd>(
+unsafe fn test_late<S: Simd>(
     context: &Context,
     batch: &Batch,
     frame: &Frame,
@@ -82,7 +88,9 @@ fn test_late<S: Simd>(
     }
     while lanes != 0 {
         let distinct = batch.take_distinct(block, &mut lanes);
-        let outcome = tests.run(batch.footprint(block), sample, (depth, references), distinct, front_facing, true);
+        // SAFETY: the batch belongs to the context, whose unit this is.
+        let outcome =
+            unsafe { tests.run(batch.footprint(block), sample, (depth, references), distinct, front_facing, true) };
         if let Some(recorder) = recorder {
             recorder.tested(&Samples::of_batch(batch, block, sample), distinct, depth, &outcome, false);
         }

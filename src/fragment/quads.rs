@@ -2,7 +2,7 @@
 
 use crate::blocks::CoveredBlock;
 use crate::footprint::Footprint;
-use crate::interpolants::{Interpolant, Interpolants};
+use crate::interpolants::{Interpolant, Interpolants, Row};
 use scoria_simd::{BLOCKS, I32, LANES, LaneMask, MAX_LANES, Simd};
 use scoria_state::{MAX_SAMPLES, pack_pixel, unpack_pixel};
 use scoria_tiling::TILE_SIZE;
@@ -17,7 +17,7 @@ pub struct Quad {
     corner: u32,
     /// Four bits for each sample, at `nibble_of` it.
     covered: u32,
-    pub interpolant: Interpolant,
+    interpolant: Interpolant,
     /// With sample shading, the one sample that it is for.
     sample: u32,
 }
@@ -30,16 +30,25 @@ const fn nibble_of(sample: usize) -> u32 {
 
 #[derive(Default)]
 pub struct Queue {
-    pub len: usize,
+    len: usize,
     /// Always longer than `len`, by enough to fill the last vector.
     quads: Vec<Quad>,
 }
 
 impl Queue {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
     /// Queues the quads of `blocks` that cover anything.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, mut blocks: &mut [CoveredBlock], samples: usize, per_sample: bool) {
-        let copies = if per_sample { samples } else { 1 };
+        let copies = if per_sample { samples.min(MAX_SAMPLES) } else { 1 };
         let room = self.len + 4 * (blocks.len() * copies + 2);
         if self.quads.len() < room {
             self.quads.resize(room, Quad::default());
@@ -61,7 +70,7 @@ impl Queue {
                     let covered = (spread | spread >> 24) as u32;
                     let corner = block.corner + pack_pixel([2 * (quad & 1), quad & 2]);
                     // Written either way, and kept by moving on: a branch here would be unpredictable.
-                    // SAFETY: there is room for every quad of every copy.
+                    // SAFETY: the vector was resized to hold four quads for every copy of every block, and the padding of `add_whole`.
                     unsafe {
                         quads.add(len).write(Quad {
                             corner,
@@ -127,8 +136,11 @@ impl Queue {
     }
 
     /// Only the last batch of the queue may end within a vector.
+    ///
+    /// # Safety
+    /// The queue must hold the `len` quads from `first` on, and `interpolants` must have the entries that they name.
     #[inline(always)]
-    pub fn batch<'a>(
+    pub unsafe fn batch<'a>(
         &'a mut self,
         first: usize,
         len: usize,
@@ -163,8 +175,8 @@ impl Queue {
 }
 
 pub struct Batch<'a> {
-    pub blocks: &'a [[Quad; 4]],
-    pub interpolants: &'a Interpolants,
+    blocks: &'a [[Quad; 4]],
+    interpolants: &'a Interpolants,
     /// For each sample, the lanes that cover it.
     pub coverage: [LaneMask; MAX_SAMPLES],
     pub sample_count: usize,
@@ -218,8 +230,8 @@ impl Batch<'_> {
 
     /// One row of a quad's interpolant.
     #[inline(always)]
-    pub fn row(&self, block: usize, quad: usize, row: usize) -> &[u32; 4] {
-        // SAFETY: interpolants are only cleared while the queue is empty.
+    pub fn row(&self, block: usize, quad: usize, row: Row) -> &[u32; 4] {
+        // SAFETY: the caller of `Queue::batch` promised that these interpolants have an entry for each quad.
         unsafe { self.interpolants.row(self.blocks[block][quad].interpolant, row) }
     }
 

@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::depth_stencil::Outcome;
 use crate::footprint::{Footprint, Plane};
 use crate::inputs::DepthPlane;
-use crate::interpolants::Interpolants;
+use crate::interpolants::{Interpolants, Row};
 use crate::quads::Batch;
 use scoria_format::Numeric;
 use scoria_observe::{Capability, ShaderInvocation, Watch, read_texel, to_number};
@@ -33,13 +33,12 @@ pub struct Samples {
 
 impl Samples {
     pub fn of_block(block: &CoveredBlock, interpolants: &Interpolants, sample: usize) -> Self {
-        // SAFETY: the rasterizer gave the block an interpolant that it had just added.
-        let primitive = unsafe { interpolants.row(block.interpolant, Interpolants::ORIGIN) }[3];
+        let primitive = interpolants.primitive(block.interpolant);
         Samples { at: Footprint::Block(unpack_pixel(block.corner)), primitives: [primitive; 4], sample }
     }
 
     pub fn of_batch(batch: &Batch, block: usize, sample: usize) -> Self {
-        let primitives = [0, 1, 2, 3].map(|quad| batch.row(block, quad, Interpolants::ORIGIN)[3]);
+        let primitives = [0, 1, 2, 3].map(|quad| batch.row(block, quad, Row::Origin)[3]);
         Samples { at: batch.footprint(block), primitives, sample }
     }
 
@@ -114,12 +113,15 @@ impl<'a> FragmentRecorder<'a> {
     }
 
     /// Opens the records of what the rasterizer has covered.
-    pub fn covered(&self, interpolants: &Interpolants, block: &CoveredBlock) {
+    ///
+    /// # Safety
+    /// `interpolants` must have the entry that `block` names.
+    pub unsafe fn covered(&self, interpolants: &Interpolants, block: &CoveredBlock) {
         let plan = self.context.plan;
         for sample in 0..plan.samples.count {
             let samples = Samples::of_block(block, interpolants, sample);
             self.each(&samples, block.samples[sample], |lane, fragment| {
-                // SAFETY: as in `Samples::of_block`.
+                // SAFETY: the caller vouches for the interpolant.
                 let plane = unsafe { DepthPlane::<Baseline>::of_one(interpolants, block.interpolant) };
                 let pixel = samples.pixel(lane, self.context);
                 let [x, y] = [0, 1].map(|axis| F32::splat(pixel[axis] as f32 + plan.samples.position(sample)[axis]));
@@ -221,11 +223,15 @@ impl<'a> FragmentRecorder<'a> {
     }
 
     /// Writes a batch's colours with the target's own kernel, stopping before and after each watched lane.
-    pub fn write_colors(&self, target: &ColorTarget, surface: &Surface, batch: &mut Batch, frame: &Frame) {
+    ///
+    /// # Safety
+    /// The contract of [`ColorTarget::write`] applies for the recorder's context, with `surface` as the attachment.
+    pub unsafe fn write_colors(&self, target: &ColorTarget, surface: &Surface, batch: &mut Batch, frame: &Frame) {
         let (context, coverage, mut done) = (self.context, batch.coverage, 0);
         let mut write_up_to = |batch: &mut Batch, end: u128| {
             batch.coverage = coverage.map(|lanes| LaneMask::from_bits(lanes.bits() & end & !done));
-            (target.kernel)(target, Plane::new(surface, context.source.layer), batch, frame);
+            // SAFETY: the caller makes the same promise.
+            unsafe { target.write(Plane::new(surface, context.source.layer), batch, frame) };
             done = end;
         };
         let covered =

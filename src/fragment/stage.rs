@@ -4,7 +4,7 @@ use crate::blocks::Covered;
 use crate::context::Context;
 use crate::depth_stencil::DepthStencilUnit;
 use crate::footprint::Plane;
-use crate::interpolants::Interpolants;
+use crate::interpolants::{Interpolant, Interpolants};
 use crate::plan::FragmentPlan;
 use crate::quads::{BATCH_QUADS, Batch, Queue};
 use crate::recorder::{self, FragmentRecorder};
@@ -12,7 +12,7 @@ use crate::{early, inputs, outputs};
 use scoria_observe::{Observer, run_shader};
 use scoria_runtime::Runtime;
 use scoria_shader::{Environment, Frame};
-use scoria_simd::{Baseline, LaneMask, kernel};
+use scoria_simd::{Baseline, I32, LaneMask, Simd, kernel};
 use scoria_state::{Counters, Draw, Rect, Statistic};
 use scoria_tiling::{Chunk, Source, Targets};
 
@@ -39,9 +39,11 @@ pub struct Tile<'a> {
 }
 
 /// The fragment stage, at work on one chunk's primitives in one tile.
+///
+/// The queued quads always belong to the current context, because the queue is emptied before the context changes.
 pub struct Fragments<'a> {
     tile: &'a Tile<'a>,
-    pub chunk: &'a Chunk,
+    chunk: &'a Chunk,
     plans: &'a [FragmentPlan],
     scratch: &'a mut Scratch,
     context: Option<Context<'a>>,
@@ -50,15 +52,33 @@ pub struct Fragments<'a> {
 }
 
 impl<'a> Fragments<'a> {
-    pub fn new(tile: &'a Tile<'a>, chunk: &'a Chunk, plans: &'a [FragmentPlan], scratch: &'a mut Scratch) -> Self {
+    /// # Safety
+    /// The contract of [`Worker::draw`](crate::Worker::draw) applies.
+    pub unsafe fn new(
+        tile: &'a Tile<'a>,
+        chunk: &'a Chunk,
+        plans: &'a [FragmentPlan],
+        scratch: &'a mut Scratch,
+    ) -> Self {
         scratch.interpolants.clear();
-        (scratch.covered.len, scratch.queue.len) = (0, 0);
+        scratch.covered.len = 0;
+        scratch.queue.clear();
         Fragments { tile, chunk, plans, scratch, context: None, prepared: None }
     }
 
     #[inline(always)]
-    pub fn interpolants(&mut self) -> &mut Interpolants {
-        &mut self.scratch.interpolants
+    pub fn chunk(&self) -> &'a Chunk {
+        self.chunk
+    }
+
+    /// Sets up the interpolation of sixteen primitives, and returns the first one's interpolant.
+    ///
+    /// # Safety
+    /// `rows` must be the first three rows of the chunk's primitives at `indices`.
+    #[inline(always)]
+    pub unsafe fn add_interpolants<S: Simd>(&mut self, indices: I32<S>, rows: [[I32<S>; 4]; 3]) -> Interpolant {
+        // SAFETY: the chunk's primitives name its own vertices.
+        unsafe { self.scratch.interpolants.add(self.chunk, indices, rows) }
     }
 
     /// Where the rasterizer leaves the selected primitives' blocks for [`Self::take_covered`].
@@ -100,18 +120,24 @@ impl<'a> Fragments<'a> {
     }
 
     /// Tests and queues the covered blocks, and shades the batches that they fill.
-    pub fn take_covered(&mut self) {
+    ///
+    /// # Safety
+    /// The blocks in [`Self::covered`] must belong to the context that [`Self::select`] last chose.
+    pub unsafe fn take_covered(&mut self) {
         if let Some(context) = &self.context {
             let Scratch { counters, interpolants, covered, queue, .. } = &mut *self.scratch;
             let recorder = FragmentRecorder::new(context);
-            early::run(self.tile.runtime.level, context, interpolants, covered, queue, counters, recorder.as_ref());
-            self.shade(self.scratch.queue.len / BATCH_QUADS * BATCH_QUADS);
+            // SAFETY: the caller makes the same promise.
+            unsafe {
+                early::run(self.tile.runtime.level, context, interpolants, covered, queue, counters, recorder.as_ref())
+            };
+            self.shade(self.scratch.queue.len() / BATCH_QUADS * BATCH_QUADS);
         }
     }
 
     /// Shades and writes whatever is still queued.
     pub fn finish(&mut self) {
-        self.shade(self.scratch.queue.len);
+        self.shade(self.scratch.queue.len());
     }
 
     /// Takes `count` quads off the queue.
@@ -127,22 +153,29 @@ impl<'a> Fragments<'a> {
             shader.prepare(frame, &environment);
         }
         let fill = kernel!(level, fn<S>(context: &Context, batch: &mut Batch, frame: &Frame) -> LaneMask {
-            match batch.is_one_primitive() && !S::PORTABLE {
-                true => inputs::fill::<S, true>(context, batch, frame),
-                false => inputs::fill::<S, false>(context, batch, frame),
+            // SAFETY: the kernel is called only below, with batches of the queue, which belong to the context.
+            unsafe {
+                match batch.is_one_primitive() && !S::PORTABLE {
+                    true => inputs::fill::<S, true>(context, batch, frame),
+                    false => inputs::fill::<S, false>(context, batch, frame),
+                }
             }
         });
         let finish_coverage = kernel!(level, fn<S>(context: &Context, batch: &mut Batch, frame: &Frame) -> u64 {
-            outputs::finish_coverage::<S>(context, batch, frame, None)
+            // SAFETY: the kernel is called only below, with batches of the queue, which belong to the context.
+            unsafe { outputs::finish_coverage::<S>(context, batch, frame, None) }
         });
         let (mut first, recorder) = (0, FragmentRecorder::new(context));
         while first < count {
             let mut len = BATCH_QUADS.min(count - first);
             let mut batch = if plan.is_ordered {
                 len = queue.copy_distinct(first..first + len, distinct);
-                distinct.batch(0, len, interpolants, plan.samples.count)
+                // SAFETY: `distinct` holds copies of `len` queued quads, whose interpolants these are.
+                unsafe { distinct.batch(0, len, interpolants, plan.samples.count) }
             } else {
-                queue.batch(first, len, interpolants, plan.samples.count)
+                // SAFETY: `count` is at most the length of the queue, and interpolants are cleared only together
+                // with the queue.
+                unsafe { queue.batch(first, len, interpolants, plan.samples.count) }
             };
             first += len;
             let covered = fill(context, &mut batch, frame);
@@ -153,16 +186,23 @@ impl<'a> Fragments<'a> {
             if plan.has_late_coverage {
                 let passed = match &recorder {
                     None => finish_coverage(context, &mut batch, frame),
-                    Some(recorder) => outputs::finish_coverage::<Baseline>(context, &mut batch, frame, Some(recorder)),
+                    // SAFETY: batches of the queue belong to the context.
+                    Some(recorder) => unsafe {
+                        outputs::finish_coverage::<Baseline>(context, &mut batch, frame, Some(recorder))
+                    },
                 };
                 counters.samples_passed += if plan.counts_early { 0 } else { passed };
             }
             for target in &plan.colors {
                 match (&self.tile.targets[target.index], &recorder) {
                     (Some(surface), None) => {
-                        (target.kernel)(target, Plane::new(surface, context.source.layer), &batch, frame)
+                        // SAFETY: the batch belongs to the context, and the surface is the target's attachment.
+                        unsafe { target.write(Plane::new(surface, context.source.layer), &batch, frame) }
                     }
-                    (Some(surface), Some(recorder)) => recorder.write_colors(target, surface, &mut batch, frame),
+                    // SAFETY: the batch belongs to the context, and the surface is the target's attachment.
+                    (Some(surface), Some(recorder)) => unsafe {
+                        recorder.write_colors(target, surface, &mut batch, frame)
+                    },
                     (None, _) => {}
                 }
             }

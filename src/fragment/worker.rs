@@ -26,8 +26,10 @@ impl Worker {
     /// - `plans` were made for that framebuffer and those draws, and are numbered as `chunk.draws` says.
     /// - `group` is the chunk's group for this tile.
     pub unsafe fn draw(&mut self, tile: &Tile, chunk: &Chunk, plans: &[FragmentPlan], group: &Group) {
-        let mut fragments = Fragments::new(tile, chunk, plans, &mut self.scratch);
-        coverage::rasterize(tile.runtime.level, &mut fragments, chunk.bins.primitives(group), tile.area);
+        // SAFETY: the caller makes the same promise.
+        let mut fragments = unsafe { Fragments::new(tile, chunk, plans, &mut self.scratch) };
+        // SAFETY: the caller promises that the group is the chunk's bin for this tile.
+        unsafe { coverage::rasterize(tile.runtime.level, &mut fragments, chunk.bins.primitives(group), tile.area) };
         fragments.finish();
     }
 }

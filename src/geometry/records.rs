@@ -57,6 +57,7 @@ impl Primitives {
 /// # Safety
 /// `records` must be left alone while a shader uses the span.
 pub unsafe fn span_of(records: &mut [Record]) -> Span {
+    // SAFETY: the span is exactly the slice, and the caller keeps that valid while the span is used.
     unsafe { Span::new(records.as_mut_ptr().cast(), size_of_val(records)) }
 }
 

@@ -131,7 +131,8 @@ impl<'a> VertexStage<'a> {
                         I32::from_array(steps) + call.first_instance as i32
                     }
                 };
-                let words = fetch.load(elements, reachable);
+                // SAFETY: `reachable` is this fetch's last element.
+                let words = unsafe { fetch.load(elements, reachable) };
                 for component in 0..4 {
                     if let Some(register) = fetch.registers[component] {
                         let word = words[fetch.codec.word_of(component)];
@@ -153,14 +154,17 @@ impl Fetch {
     }
 
     /// An element that is not wholly within the buffer reads as zeros.
+    ///
+    /// # Safety
+    /// `last` must be what [`Self::last_element`] returned.
     #[inline(always)]
-    fn load<S: Simd>(&self, elements: I32<S>, last: Option<u32>) -> [I32<S>; 4] {
+    unsafe fn load<S: Simd>(&self, elements: I32<S>, last: Option<u32>) -> [I32<S>; 4] {
         let bytes = self.codec.bytes();
         if let Some(last) = last
             && elements.ule(last as i32).all()
         {
             let first = elements.to_array()[0];
-            // SAFETY: the buffer has every byte that these loads read.
+            // SAFETY: no element is beyond `last`, so the buffer has every byte that the gather reads. `at` checks the other load.
             unsafe {
                 if elements.eq(first as i32).all()
                     && let Some(at) = self.data.at((first * self.stride) as usize, 16)

@@ -34,6 +34,7 @@ impl Worker {
 
     /// Ends the job by sorting the chunk's primitives into its bins.
     pub fn finish_chunk(&mut self, chunk: &mut Chunk) {
+        assert!(size_of_val(&chunk.primitives[..]) <= Chunk::MAX_BYTES, "one job made more than 2 GiB of primitives");
         self.binner.finish(&mut chunk.bins);
     }
 
@@ -87,12 +88,17 @@ impl Worker {
         }
         if !needs_records {
             self.counters.generated[0] += assembler.ids.len() as u64;
-            return setup.add_primitives(
-                &assembler.corners,
-                context.assembly.corners_each,
-                &assembler.ids,
-                &mut self.counters,
-            );
+            // SAFETY: the assembler's corners are positions among its vertices, and the loop above added all of
+            // those.
+            unsafe {
+                setup.add_primitives(
+                    &assembler.corners,
+                    context.assembly.corners_each,
+                    &assembler.ids,
+                    &mut self.counters,
+                )
+            };
+            return;
         }
 
         self.shaded.corners.clone_from(&assembler.corners);

@@ -14,14 +14,36 @@ fn channels(codec: &Codec) -> usize {
     (0..4).rfind(|&component| codec.has(component)).map_or(0, |last| last + 1)
 }
 
-/// Up to sixteen texels from `at`, by component. `count` of them must exist.
-fn decode(level: Level, codec: &Codec, at: *mut u8, count: u32) -> [[u32; LANES]; 4] {
-    kernel!(level, fn<S>(codec: &Codec, at: *mut u8, count: u32) -> [[u32; LANES]; 4] {
-        let offsets = I32::<S>::iota().min(count as i32 - 1) * codec.bytes() as i32;
-        // SAFETY: every offset is of a texel of the surface, and images have slack behind them.
-        let [r, g, b, a] = codec.decode(unsafe { load_texels::<S>(at, offsets, codec.bytes()) });
+/// Decodes up to sixteen texels of a row from `x` on, by component, reading their channels as `numeric`.
+/// Returns `None` when the surface has no such texel, or when its texels do not stand alone.
+fn decode(
+    level: Level,
+    surface: &Surface,
+    numeric: Numeric,
+    [x, y, layer]: [u32; 3],
+    sample: u32,
+) -> Option<[[u32; LANES]; 4]> {
+    let format = surface.format;
+    let stands_alone = format.block == [1, 1] && !matches!(format.kind, Kind::Planar { .. });
+    if !stands_alone
+        || x >= surface.width
+        || y >= surface.height
+        || layer >= surface.layers
+        || sample >= surface.samples
+    {
+        return None;
+    }
+    let codec = format.codec.with_numeric(numeric);
+    let length = (surface.width - x).min(LANES as u32) as usize * codec.bytes();
+    let mut texels = [0u8; 16 * LANES];
+    // SAFETY: the checks above keep these texels within the surface, and a codec covers no more than a texel.
+    unsafe { surface.at(x, y, layer, sample).copy_to(texels[..length].as_mut_ptr(), length) };
+    Some(kernel!(level, fn<S>(codec: &Codec, texels: &[u8; 16 * LANES]) -> [[u32; LANES]; 4] {
+        let offsets = I32::<S>::iota() * codec.bytes() as i32;
+        // SAFETY: the array has room for sixteen of the widest texels.
+        let [r, g, b, a] = codec.decode(unsafe { load_texels::<S>(texels.as_ptr(), offsets, codec.bytes()) });
         [r.to_array(), g.to_array(), b.to_array(), a.to_array()]
-    })(codec, at, count)
+    })(&codec, &texels))
 }
 
 /// A component as a shader or a codec holds it.
@@ -35,12 +57,11 @@ pub fn to_number(numeric: Numeric, bits: u32) -> Number {
 
 /// `None` when the surface has no such texel, or none that stands alone.
 pub fn read_texel(surface: &Surface, [x, y, layer]: [u32; 3], sample: u32) -> Option<Vec<Number>> {
-    let (format, codec) = (surface.format, &surface.format.codec);
-    let is_plain = format.block == [1, 1] && !matches!(format.kind, Kind::Planar { .. });
-    (is_plain && x < surface.width && y < surface.height && layer < surface.layers).then(|| {
-        let components = decode(Level::BASELINE, codec, surface.at(x, y, layer, sample), 1);
-        components[..channels(codec)].iter().map(|lanes| to_number(codec.numeric(), lanes[0])).collect()
-    })
+    let codec = &surface.format.codec;
+    // Other threads may be drawing the neighbouring texels, so only this one is read.
+    let texel = surface.starting_at(x, y).cropped(1, 1);
+    let components = decode(Level::BASELINE, &texel, codec.numeric(), [0, 0, layer], sample)?;
+    Some(components[..channels(codec)].iter().map(|lanes| to_number(codec.numeric(), lanes[0])).collect())
 }
 
 pub fn value_step(action: &str, attachment: &Attachment, surface: &Surface, pixel: [u32; 3]) -> Option<Step> {
@@ -68,7 +89,7 @@ pub fn picture(
     let (mut bytes, each) = (Vec::new(), if encoding == Encoding::U8 { 1 } else { 4 });
     for (x, y) in (0..surface.height).flat_map(|y| (0..surface.width).step_by(LANES).map(move |x| (x, y))) {
         let count = (surface.width - x).min(LANES as u32);
-        let components = decode(level, &codec, surface.at(x, y, layer, sample), count);
+        let components = decode(level, surface, codec.numeric(), [x, y, layer], sample).unwrap_or_default();
         for lane in 0..count as usize {
             components[..channels].iter().for_each(|lanes| bytes.extend_from_slice(&lanes[lane].to_le_bytes()[..each]));
         }

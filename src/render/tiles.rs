@@ -51,7 +51,9 @@ pub unsafe fn run(scene: &Scene, lists: &mut TileLists, workers: &PerWorker<Work
         let Worker { fragment, transient } = &mut *workers.of(worker);
         let (number, groups) = lists.get(index);
         let area = grid.tile_area(number).intersect(framebuffer.area);
-        let targets = framebuffer.begin_tile(area, ends_pass, transient);
+        // SAFETY: each tile is listed once, so this thread has it to itself. The targets are used only below, within
+        // `area`, while the worker is locked.
+        let targets = unsafe { framebuffer.begin_tile(area, ends_pass, transient) };
         let tile = Tile { runtime, draws, observer, targets: &targets, area };
         for group in groups {
             let JobOutput { chunk, plans } = &outputs[group.chunk as usize];

@@ -1,7 +1,6 @@
 //! Reading compressed texels that have no decoded copy.
 
-use crate::chain::Chain;
-use scoria_format::{Compression, DecodedBlock};
+use scoria_format::{Compression, DecodedBlock, Format};
 use scoria_simd::LANES;
 use std::cell::RefCell;
 
@@ -21,17 +20,22 @@ thread_local! {
 /// The two words of each decoded texel. `position` holds the fields of a `Position`.
 ///
 /// # Safety
-/// The positions of `lanes` must be within the chain.
-pub(crate) unsafe fn load(chain: &Chain, position: &[[u32; LANES]; 4], lanes: u16) -> [[u32; LANES]; 2] {
+/// The positions of `lanes` must name texels of an image in `format` that starts at `base`.
+pub(crate) unsafe fn load(
+    base: *const u8,
+    format: &Format,
+    position: &[[u32; LANES]; 4],
+    lanes: u16,
+) -> [[u32; LANES]; 2] {
     let mut words = [[0; LANES]; 2];
-    let Some(scheme) = chain.format.compression() else { return words };
-    let ([width, height], bytes) = (chain.format.block, chain.format.block_bytes);
+    let Some(scheme) = format.compression() else { return words };
+    let ([width, height], bytes) = (format.block, format.block_bytes);
     CACHE.with_borrow_mut(|cache| {
         for lane in (0..LANES).filter(|lane| lanes >> lane & 1 != 0) {
             let [x, y, start, row_pitch] = position.each_ref().map(|field| field[lane]);
             let offset = start + y / height * row_pitch + x / width * bytes;
             // SAFETY: the texel exists, so its block does.
-            let bits = unsafe { scheme.read_block(chain.base.add(offset as usize)) };
+            let bits = unsafe { scheme.read_block(base.add(offset as usize)) };
             let hash = (bits as u64 ^ (bits >> 64) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56;
             let entry = &mut cache[hash as usize % CACHED_BLOCKS];
             if entry.key != Some((scheme, bits)) {

@@ -25,6 +25,7 @@ pub(crate) struct Chain {
 
 // SAFETY: like a `Span`, a chain is only addresses; the application orders the accesses.
 unsafe impl Send for Chain {}
+// SAFETY: as for `Send`.
 unsafe impl Sync for Chain {}
 
 /// A texel in each lane. All must be within the chain.
@@ -39,7 +40,11 @@ pub(crate) struct Position<S: Simd> {
 
 impl Chain {
     /// `levels` lie in one plane, in rising order. With `volume`, their layers are a third axis.
-    pub fn new(first: Surface, further: impl Iterator<Item = Surface>, volume: bool) -> Chain {
+    ///
+    /// # Safety
+    /// The surfaces must be either a single texel buffer, or levels of one plane of one image in one format. That
+    /// keeps every offset within 31 bits.
+    pub unsafe fn new(first: Surface, further: impl Iterator<Item = Surface>, volume: bool) -> Chain {
         let mut chain = Chain {
             base: first.base,
             format: first.format,
@@ -55,7 +60,12 @@ impl Chain {
             slice_pitches: [0; LANES],
         };
         let levels = std::iter::once(first).chain(further).take(LANES);
-        for (index, level) in levels.take_while(|level| level.width != 0 && level.layers != 0).enumerate() {
+        for (index, level) in levels.enumerate() {
+            // Kernels work out each level's size by halving the first one's, so a level that is smaller ends the chain.
+            let [width, height, depth] = chain.size.map(|size| (size >> index).max(1));
+            if level.width < width || level.height < height || level.layers < depth.max(chain.layers) {
+                break;
+            }
             chain.offsets[index] = (level.base.addr() - first.base.addr()) as u32;
             chain.row_pitches[index] = level.row_pitch as u32;
             chain.slice_pitches[index] = level.layer_pitch as u32;
@@ -105,7 +115,7 @@ impl Chain {
         if self.is_compressed() {
             let position = [at.x.to_array(), at.y.to_array(), at.start.to_array(), at.row_pitch.to_array()];
             // SAFETY: the caller's promise is the same.
-            let [low, high] = unsafe { blocks::load(self, &position, lanes) };
+            let [low, high] = unsafe { blocks::load(self.base, self.format, &position, lanes) };
             return [I32::from_array(low), I32::from_array(high), I32::splat(0), I32::splat(0)];
         }
         // SAFETY: the texels exist, and device memory has slack behind it.

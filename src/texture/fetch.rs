@@ -42,8 +42,11 @@ pub fn has_texel(view: &ImageView, op: &TextureOp, args: &TextureArgs, lane: usi
     locate::<Baseline>(&view.chain, op, args, lane / LANES).1.bits() >> (lane % LANES) & 1 != 0
 }
 
-/// The view must have texels.
-pub(crate) fn fetch(
+/// Reads texels by their integer coordinates, as the specification's "Integer Texel Coordinate Operations" describes.
+///
+/// # Safety
+/// The view must have texels, and it must be a texel buffer exactly when `op.dim` is `Buffer`.
+pub(crate) unsafe fn fetch(
     level: Level,
     view: &ImageView,
     op: &TextureOp,
@@ -59,7 +62,8 @@ pub(crate) fn fetch(
             }
             let (position, inside) = locate::<S>(&view.chain, op, args, block);
             let words = if op.dim == Dim::Buffer && !position.x.lt(view.chain.size[0] as i32 - 4).all() {
-                let [a, b, c, d] = load_exactly(&view.chain, &position.x.to_array());
+                // SAFETY: the caller promises that the view is a texel buffer, and that it has texels.
+                let [a, b, c, d] = unsafe { load_exactly(&view.chain, &position.x.to_array()) };
                 [I32::from_array(a), I32::from_array(b), I32::from_array(c), I32::from_array(d)]
             } else {
                 // SAFETY: `locate` keeps every lane within the chain.
@@ -81,7 +85,10 @@ pub(crate) fn fetch(
 }
 
 /// Texels near the end of a buffer, where a gather could read past imported host memory.
-fn load_exactly(chain: &Chain, texels: &[u32; LANES]) -> [[u32; LANES]; 4] {
+///
+/// # Safety
+/// The chain must be that of a texel buffer with at least one texel.
+unsafe fn load_exactly(chain: &Chain, texels: &[u32; LANES]) -> [[u32; LANES]; 4] {
     let (bytes, size) = (chain.codec.bytes(), chain.size[0]);
     let words = texels.map(|texel| {
         let mut words = [0u32; 4];

@@ -1,6 +1,6 @@
 //! Where an image's texels lie in memory: planes, then levels, layers, samples and rows.
 
-use crate::{MAX_DIMENSION, MAX_LAYERS, MAX_LEVELS, MAX_RESOURCE_SIZE, MAX_SAMPLES, Surface};
+use crate::{MAX_DIMENSION, MAX_LAYERS, MAX_LEVELS, MAX_RESOURCE_SIZE, MAX_SAMPLES, Surface, SurfaceLayout};
 use ash::vk;
 use scoria_format::{Format, Kind};
 use scoria_os::Mutex;
@@ -56,7 +56,7 @@ pub struct Image {
 struct PlaneLayout {
     size: u64,
     /// Each base is an offset from the start of the plane.
-    levels: Vec<Surface>,
+    levels: Vec<SurfaceLayout>,
 }
 
 impl Image {
@@ -158,7 +158,10 @@ impl Image {
         let (levels, memory) = (&self.planes[plane].levels, self.memory.lock()[plane]);
         match levels.get(level as usize) {
             Some(level) if !memory.is_empty() => {
-                Surface { base: memory.start().wrapping_add(level.base.addr()), ..*level }
+                let base = memory.start().wrapping_add(level.base.addr());
+                // SAFETY: the level, with its padding, lies within the plane's size, and `bind` checked that the memory
+                // is that long. The span of an image has slack behind it.
+                unsafe { Surface::new(SurfaceLayout { base, ..*level }) }
             }
             _ => Surface::empty(levels[0].format),
         }
@@ -178,15 +181,16 @@ impl PlaneLayout {
         let mut size = 0;
         let mut level_layout = |level: u32| {
             let [width, height, depth] = desc.extent.map(|size| (size >> level).max(1));
-            let mut surface = Surface {
+            let mut surface = SurfaceLayout {
                 base: std::ptr::without_provenance_mut(size),
                 width: width.div_ceil(1 << shift[0]),
                 height: height.div_ceil(1 << shift[1]),
                 layers: depth * desc.layers,
                 samples: desc.samples,
-                ..Surface::empty(format)
+                ..SurfaceLayout::empty(format)
             };
             let [columns, rows] = surface.blocks().map(|count| count.next_multiple_of(padding) as usize);
+            surface.is_padded = columns % 4 == 0 && rows % 4 == 0;
             surface.row_pitch = (columns * format.block_bytes as usize).next_multiple_of(4);
             if desc.tiling != vk::ImageTiling::LINEAR {
                 surface.row_pitch = spread_over_cache(surface.row_pitch, 512);

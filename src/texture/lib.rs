@@ -9,9 +9,8 @@ mod fetch;
 mod image;
 mod sample;
 mod sampler;
+mod subtexel;
 mod surface;
-#[cfg(test)]
-mod tests;
 mod view;
 mod ycbcr;
 
@@ -19,7 +18,7 @@ pub use fetch::{has_texel, texel_address, write};
 pub use image::{Image, ImageDesc};
 pub use sampler::Sampler;
 pub use scoria_texture_op::{Access, Dim, Lod, TextureArgs, TextureOp};
-pub use surface::Surface;
+pub use surface::{Surface, SurfaceLayout};
 pub use view::{ImageView, ViewDesc};
 pub use ycbcr::YcbcrConversion;
 
@@ -52,10 +51,16 @@ pub fn read(
 ) {
     match (op.access, sampler) {
         _ if view.chain.levels == 0 => write_zeros(op, out),
+        // The descriptor is of the wrong type for the instruction. Only a buffer fetch keeps within a buffer's end.
+        _ if view.is_buffer != (op.dim == Dim::Buffer) => write_zeros(op, out),
         // A gather reads the first level, which the view has ruled out.
         (Access::Gather(_), _) if view.chain.min_lod >= 1.0 => write_zeros(op, out),
-        (Access::Fetch, _) => fetch::fetch(level, view, op, args, lanes, out),
-        (_, Some(sampler)) => sample::Job::new(level, view, sampler, op, args).run(lanes, out),
+        // SAFETY: the arms above have dealt with empty views and with descriptors of the wrong type.
+        (Access::Fetch, _) => unsafe { fetch::fetch(level, view, op, args, lanes, out) },
+        // Buffers cannot be sampled.
+        _ if view.is_buffer => write_zeros(op, out),
+        // SAFETY: the arms above have dealt with empty views and with buffers.
+        (_, Some(sampler)) => unsafe { sample::Job::new(level, view, sampler, op, args) }.run(lanes, out),
         (_, None) => write_zeros(op, out),
     }
     if op.integer && view.chain.codec.numeric().is_scaled() {

@@ -53,6 +53,8 @@ pub struct ImageView {
     /// The swizzle, with the constants that stand in for missing channels.
     pub(crate) sources: [Source; 4],
     pub(crate) ycbcr: Option<Box<Ycbcr>>,
+    /// A texel buffer may end where the host's memory does, so loads must not reach past its last texel.
+    pub(crate) is_buffer: bool,
     format: &'static Format,
     /// The first level as an attachment: colour or depth, then stencil.
     surfaces: [Surface; 2],
@@ -69,7 +71,7 @@ impl ImageView {
         let plane = |plane: usize| layers_of(image.plane_surface(plane, range.base_mip_level));
         let decodes_alike = desc.format.compression() == image_format.compression();
         let level = |level: u32| match image.decoded_surface(level) {
-            Some(decoded) if decodes_alike => layers_of(Surface { format: desc.format.decoded(), ..decoded }),
+            Some(decoded) if decodes_alike => layers_of(decoded.reinterpreted(desc.format.decoded())),
             _ => layers_of(reinterpret(image.surface(range.aspect_mask, level), desc.format)),
         };
         // Block counts, plane sizes and the slices of a volume do not halve as a chain's levels do.
@@ -79,7 +81,8 @@ impl ImageView {
         let count = if single_level { 1 } else { range.level_count };
         let further = (1..count).map(|index| level(range.base_mip_level.saturating_add(index)));
         let first = level(range.base_mip_level);
-        let mut chain = Chain::new(first, further, volume);
+        // SAFETY: `level` gives levels of one plane of the image, all in one format.
+        let mut chain = unsafe { Chain::new(first, further, volume) };
         chain.min_lod =
             (desc.min_lod - range.base_mip_level as f32).max(0.0).min(chain.levels.saturating_sub(1) as f32);
         if decodes_alike && desc.format.compression().is_some() {
@@ -99,7 +102,8 @@ impl ImageView {
                 }
                 _ => vec![first],
             };
-            view.ycbcr = Ycbcr::new(&conversion, desc.format, &planes).map(Box::new);
+            // SAFETY: the planes are the image's, and there are several only when the view has the image's format.
+            view.ycbcr = unsafe { Ycbcr::new(&conversion, desc.format, &planes) }.map(Box::new);
             if let Some(ycbcr) = &view.ycbcr {
                 (components, has) = (conversion.components, ycbcr.channels());
             }
@@ -116,15 +120,16 @@ impl ImageView {
     pub fn of_buffer(memory: Span, format: &'static Format) -> ImageView {
         let texels = (memory.len() / format.block_bytes as usize).min(MAX_TEXEL_BUFFER_ELEMENTS as usize);
         let width = if format.kind == Kind::Color { texels as u32 } else { 0 };
-        let surface =
-            Surface { base: memory.start(), width, height: 1, layers: 1, samples: 1, ..Surface::empty(format) };
-        ImageView::of_chain(Chain::new(surface, std::iter::empty(), false), format, [surface; 2])
+        let surface = Surface::of_buffer(memory, format, [width, 1, 1], [0, 0]);
+        // SAFETY: the surface is a single texel buffer.
+        let chain = unsafe { Chain::new(surface, std::iter::empty(), false) };
+        ImageView { is_buffer: true, ..ImageView::of_chain(chain, format, [surface; 2]) }
     }
 
     fn of_chain(chain: Chain, format: &'static Format, surfaces: [Surface; 2]) -> ImageView {
         let has = [0, 1, 2, 3].map(|component| chain.codec.has(component));
         let sources = resolve_swizzle(vk::ComponentMapping::default(), has, chain.codec.one());
-        ImageView { chain, sources, ycbcr: None, format, surfaces }
+        ImageView { chain, sources, ycbcr: None, is_buffer: false, format, surfaces }
     }
 
     pub fn format(&self) -> &'static Format {
@@ -157,12 +162,9 @@ impl ImageView {
 
 /// The same blocks in another format of their size. Depth and stencil keep their plane's.
 fn reinterpret(surface: Surface, format: &'static Format) -> Surface {
-    let [width, height] = surface.blocks();
     match format.kind {
         Kind::DepthStencil { .. } | Kind::Planar { .. } => surface,
-        _ if format.block_bytes != surface.format.block_bytes => Surface::empty(format),
-        _ if format.block == surface.format.block => Surface { format, ..surface },
-        _ => Surface { format, width: width * format.block[0], height: height * format.block[1], ..surface },
+        _ => surface.reinterpreted(format),
     }
 }
 

@@ -1,8 +1,8 @@
 //! Y′CbCr conversion. Range expansion and model conversion are one affine map, so they can follow
 //! the filter.
 
-use crate::Surface;
-use crate::sample::{split, steps};
+use crate::subtexel::{split, steps};
+use crate::{Surface, SurfaceLayout};
 use ash::vk::{self, SamplerYcbcrModelConversion as Model};
 use scoria_format::{Codec, Format, Kind, load_texels};
 use scoria_simd::{F32, I32, LANES, Level, Simd, kernel};
@@ -46,7 +46,11 @@ impl Channel {
 
 impl Ycbcr {
     /// `None` when a plane has no texels that a conversion can read.
-    pub fn new(conversion: &YcbcrConversion, format: &Format, planes: &[Surface]) -> Option<Ycbcr> {
+    ///
+    /// # Safety
+    /// `planes` must come from an image. If `format` is multi-planar and there are several, they must be that
+    /// format's planes.
+    pub unsafe fn new(conversion: &YcbcrConversion, format: &Format, planes: &[Surface]) -> Option<Ycbcr> {
         if planes.iter().any(|plane| plane.layers == 0 || plane.format.compression().is_some()) {
             return None;
         }
@@ -56,8 +60,8 @@ impl Ycbcr {
                 let red = Channel::new(red, component, chroma_shift);
                 [red, Channel::new(luma, 0, [0; 2]), Channel::new(blue, 0, chroma_shift), None]
             }
-            (Kind::Interleaved422, &[plane]) => {
-                let pairs = Surface { width: plane.blocks()[0], ..plane };
+            (Kind::Interleaved422, &[plane]) if plane.format == format => {
+                let pairs = plane.cropped(plane.blocks()[0], plane.height);
                 // Each half of a block has its G in the same place.
                 let (bits, position) = (format.codec.bits(1) as u8, format.codec.shift(1) as u8);
                 let half = format.block_bytes as u8 / 2;
@@ -65,7 +69,10 @@ impl Ycbcr {
                 let luma = Channel { surface: plane, codec, shift: [0; 2] };
                 [Channel::new(pairs, 0, [1, 0]), Some(luma), Channel::new(pairs, 2, [1, 0]), None]
             }
-            _ => std::array::from_fn(|component| Channel::new(planes[0], component, [0; 2])),
+            (_, &[plane, ..]) if plane.format.block == [1, 1] => {
+                std::array::from_fn(|component| Channel::new(plane, component, [0; 2]))
+            }
+            _ => return None,
         };
         let bits = channels.iter().flatten().map(|channel| channel.codec.bits(0)).next()?;
         Some(Ycbcr { conversion: *conversion, channels, matrix: matrix(conversion, bits) })
@@ -86,7 +93,7 @@ impl Ycbcr {
         kernel!(level, fn<S>(channel: &Channel, conversion: &YcbcrConversion, at: &[[u32; LANES]; 3]) -> [u32; LANES] {
             let columns = reconstruct::<S>(channel, conversion, 0, I32::from_array(at[0]).as_f32());
             let rows = reconstruct::<S>(channel, conversion, 1, I32::from_array(at[1]).as_f32());
-            let Surface { base, row_pitch, layer_pitch, layers, .. } = channel.surface;
+            let SurfaceLayout { base, row_pitch, layer_pitch, layers, .. } = *channel.surface;
             let start = I32::<S>::from_array(at[2]).umin(layers as i32 - 1) * layer_pitch as i32;
             let mut sum = F32::splat(0.0);
             for corner in 0..4 {

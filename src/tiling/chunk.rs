@@ -43,6 +43,9 @@ pub struct Chunk {
 }
 
 impl Chunk {
+    /// Kernels gather with signed 32-bit byte offsets, so neither a chunk's vertices nor its primitives may take more.
+    pub const MAX_BYTES: usize = i32::MAX as usize;
+
     pub fn clear(&mut self) {
         self.vertices.clear();
         self.primitives.clear();

@@ -11,12 +11,19 @@ pub enum DepthFormat {
 }
 
 impl DepthFormat {
+    #[inline]
     pub fn of(format: vk::Format) -> Self {
         match format {
             vk::Format::D16_UNORM => DepthFormat::Unorm16,
             vk::Format::D32_SFLOAT => DepthFormat::Float,
             _ => DepthFormat::Unorm24,
         }
+    }
+
+    /// The size of a texel. A 24-bit depth has a word to itself.
+    #[inline]
+    pub fn bytes(self) -> usize {
+        if self == DepthFormat::Unorm16 { 2 } else { 4 }
     }
 
     /// What a depth of one is stored as.

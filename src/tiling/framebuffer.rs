@@ -3,11 +3,13 @@
 use crate::depth_format::DepthFormat;
 use crate::grid::{Grid, TILE_SIZE};
 use ash::vk;
+use scoria_os::report;
 use scoria_simd::{Block, Level};
 use scoria_state::{Attachment, ClearTarget, MAX_COLOR_ATTACHMENTS, Pass, Rect};
-use scoria_texture::{MAX_DIMENSION, MAX_LAYERS, Surface};
+use scoria_texture::{MAX_DIMENSION, MAX_LAYERS, Surface, SurfaceLayout};
 use scoria_transfer::{Clear, resolve_rect};
 use std::ops::Range;
+use std::sync::Once;
 
 /// Attachments are numbered: the colours, and then these.
 pub const DEPTH_TARGET: usize = MAX_COLOR_ATTACHMENTS;
@@ -35,6 +37,12 @@ pub struct Framebuffer {
     /// Depth may leave the range from 0 to 1.
     pub holds_any_depth: bool,
     clears: Vec<PendingClear>,
+}
+
+#[cold]
+fn warn_undrawable() {
+    static WARNING: Once = Once::new();
+    WARNING.call_once(|| report("draws leave out an attachment whose image lacks the usage or the format for it"));
 }
 
 impl Framebuffer {
@@ -71,6 +79,26 @@ impl Framebuffer {
 
     pub fn grid(&self) -> Grid {
         Grid::new(self.area)
+    }
+
+    /// The surface of an attachment that draws may touch.
+    ///
+    /// The fragment kernels move whole 4x4 blocks of texels of the size that they expect. An attachment that was
+    /// not created for that use could be overrun, so draws leave it alone. Clears and resolves still reach it.
+    #[inline]
+    pub fn drawable(&self, target: usize) -> Option<&Surface> {
+        let surface = &self.attachments[target].as_ref()?.surface;
+        let format = surface.format;
+        let texel_bytes = match target {
+            DEPTH_TARGET => DepthFormat::of(format.vk).bytes(),
+            STENCIL_TARGET => 1,
+            _ => format.codec.bytes(),
+        };
+        let is_drawable = surface.is_padded && format.is_plain() && format.codec.bytes() == texel_bytes;
+        if !is_drawable && !self.area.is_empty() {
+            warn_undrawable();
+        }
+        is_drawable.then_some(surface)
     }
 
     /// The least sample count of any attachment.
@@ -143,10 +171,16 @@ impl Framebuffer {
     }
 
     /// Applies the pending clears to one tile's `area`, and says where its pixels are.
-    pub fn begin_tile(&self, area: Rect, ends_pass: bool, transient: &mut Vec<Block>) -> Targets {
+    ///
+    /// # Safety
+    /// `area` must lie within one tile, which no other thread uses. The returned surfaces may point into
+    /// `transient`, so they must be accessed only within that tile, only in the framebuffer's layers, and only while
+    /// `transient` is left alone.
+    pub unsafe fn begin_tile(&self, area: Rect, ends_pass: bool, transient: &mut Vec<Block>) -> Targets {
         let mut targets = self.attachments.map(|attachment| attachment.map(|attachment| attachment.surface));
         if ends_pass && self.layers == 1 {
-            self.keep_in_cache(&mut targets, area, transient);
+            // SAFETY: the caller makes the same promise.
+            unsafe { self.keep_in_cache(&mut targets, area, transient) };
         }
         for pending in &self.clears {
             let area = area.intersect(pending.area);
@@ -159,7 +193,10 @@ impl Framebuffer {
     }
 
     /// When one flush is the whole pass, a transient attachment can be the same memory for every tile.
-    fn keep_in_cache(&self, targets: &mut Targets, area: Rect, memory: &mut Vec<Block>) {
+    ///
+    /// # Safety
+    /// The contract of [`Self::begin_tile`] applies.
+    unsafe fn keep_in_cache(&self, targets: &mut Targets, area: Rect, memory: &mut Vec<Block>) {
         let is_transient = |target: usize| self.attachments[target].is_some_and(|attachment| attachment.transient);
         let row_pitch = |surface: &Surface| TILE_SIZE as usize * surface.format.codec.bytes();
         // An odd number of cache lines, so that a pixel's samples fall in different cache sets.
@@ -179,8 +216,12 @@ impl Framebuffer {
             .filter(|(target, _)| is_transient(*target))
             .filter_map(|(_, surface)| surface.as_mut())
         {
-            (surface.row_pitch, surface.sample_pitch) = (row_pitch(surface), sample_pitch(surface));
-            surface.base = next.wrapping_sub(y * surface.row_pitch + x * surface.format.codec.bytes());
+            let row_pitch = row_pitch(surface);
+            let base = next.wrapping_sub(y * row_pitch + x * surface.format.codec.bytes());
+            let layout = SurfaceLayout { base, row_pitch, sample_pitch: sample_pitch(surface), ..**surface };
+            // SAFETY: `base` puts the tile's first pixel at `next`, where `memory` has room for every sample of the whole
+            // tile and some slack. The caller promises to access nothing outside the tile.
+            *surface = unsafe { Surface::new(layout) };
             next = next.wrapping_add(size(surface));
         }
     }

@@ -93,8 +93,10 @@ impl Mapping {
 }
 
 fn part(surface: &Surface, [columns, rows, layers]: &[Range<u32>; 3]) -> Surface {
-    let base = surface.at(columns.start, rows.start, layers.start, 0);
-    Surface { base, width: columns.len() as u32, height: rows.len() as u32, layers: layers.len() as u32, ..*surface }
+    surface
+        .with_layers(layers.start, layers.len() as u32)
+        .starting_at(columns.start, rows.start)
+        .cropped(columns.len() as u32, rows.len() as u32)
 }
 
 /// The source region, if each target texel covers exactly `factor` by `factor` of its texels.
@@ -124,6 +126,13 @@ struct Blit {
 
 impl Blit {
     fn sample(&self, layer: u32, rows: Range<u32>, columns: Range<u32>) {
+        let target = &self.target;
+        assert!(
+            target.format.is_plain()
+                && layer < target.layers
+                && rows.end <= target.height
+                && columns.end <= target.width
+        );
         let (xs, rgba): ([Block; BLOCKS], [[Block; BLOCKS]; 4]) = Default::default();
         let [zero, y, z, source_layer]: [Block; 4] = Default::default();
         z.fill(self.axes[2].coordinate(layer).to_bits());
@@ -138,7 +147,7 @@ impl Blit {
             for block in 0..count.div_ceil(LANES) {
                 let words = codec.encode::<S>([rgba[0][block].get(), rgba[1][block].get(), rgba[2][block].get(), rgba[3][block].get()]);
                 let (first, bytes) = (block * LANES, codec.bytes());
-                // SAFETY: the target has `count` texels at `at`.
+                // SAFETY: the loop below passes `count` texels of a row that the assertion keeps within the target.
                 unsafe { row::store(at.add(first * bytes), bytes, (count - first).min(LANES), words) };
             }
         });
@@ -164,11 +173,20 @@ fn can_halve(codec: Codec) -> bool {
 /// Makes a mip level, with the arithmetic of the sampler. It does only whole vectors, and returns
 /// how many columns that is.
 fn halve(level: Level, source: &Surface, target: &Surface, layer: u32, rows: Range<u32>) -> u32 {
+    assert!(source.format == target.format && target.format.is_plain() && can_halve(target.format.codec));
+    assert!(
+        layer < source.layers.min(target.layers)
+            && rows.end <= target.height.min(source.height / 2)
+            && target.width <= source.width / 2
+    );
     let halve_row = kernel!(level, fn<S>(codec: &Codec, source: [*mut u8; 2], target: *mut u8, vectors: usize) {
         // The constant makes straight-line code of the commonest case, whatever its channel order.
-        match !S::PORTABLE && codec.is_unorm8() && codec.channels() == 4 {
-            true => halve_vectors::<S>(&Codec::RGBA8_UNORM, source, target, vectors),
-            false => halve_vectors::<S>(codec, source, target, vectors),
+        // SAFETY: the assertions above keep every row that the loop below passes within its surface.
+        unsafe {
+            match !S::PORTABLE && codec.is_unorm8() && codec.channels() == 4 {
+                true => halve_vectors::<S>(&Codec::RGBA8_UNORM, source, target, vectors),
+                false => halve_vectors::<S>(codec, source, target, vectors),
+            }
         }
     });
     let vectors = target.width as usize / LANES;
@@ -179,8 +197,10 @@ fn halve(level: Level, source: &Surface, target: &Surface, layer: u32, rows: Ran
     (vectors * LANES) as u32
 }
 
+/// # Safety
+/// `target` must have `vectors` vectors of 64 bytes, and each row of `source` twice as many.
 #[inline(always)]
-fn halve_vectors<S: Simd>(codec: &Codec, source: [*mut u8; 2], target: *mut u8, vectors: usize) {
+unsafe fn halve_vectors<S: Simd>(codec: &Codec, source: [*mut u8; 2], target: *mut u8, vectors: usize) {
     let whole_numbers = codec.is_unorm8();
     let decoder = if whole_numbers { codec.with_numeric(Numeric::Uscaled) } else { *codec };
     for vector in 0..vectors {
@@ -199,7 +219,7 @@ fn halve_vectors<S: Simd>(codec: &Codec, source: [*mut u8; 2], target: *mut u8, 
             }
             rgba[component] = if whole_numbers { normalize(sum, 8) } else { sum }.bits();
         }
-        // SAFETY: as above.
+        // SAFETY: the target's row has `vectors` vectors.
         unsafe { codec.encode(rgba)[0].store(target.add(64 * vector)) };
     }
 }

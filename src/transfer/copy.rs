@@ -1,7 +1,7 @@
 //! Copies of texel blocks between images and buffers.
 
 use crate::decode::decode_region;
-use crate::region::{aspects, crop, for_each_band, window};
+use crate::region::{aspects, for_each_band, window};
 use ash::vk;
 use scoria_format::Format;
 use scoria_runtime::{Runtime, Span};
@@ -22,11 +22,11 @@ pub fn copy_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk
     let (from, to, extent) = (&region.src_subresource, &region.dst_subresource, region.extent);
     for (from_aspect, to_aspect) in aspects(from.aspect_mask).zip(aspects(to.aspect_mask)) {
         let read = window(source, source.surface(from_aspect, from.mip_level), from, region.src_offset, extent.depth);
-        let read = crop(read, extent.width, extent.height);
+        let read = read.cropped(extent.width, extent.height);
         let written = window(target, target.surface(to_aspect, to.mip_level), to, region.dst_offset, read.layers);
         // The extent is in the source's texels; the target gets as many blocks.
         let ([columns, rows], block) = (read.blocks(), written.format.block);
-        let written = crop(written, columns * block[0], rows * block[1]);
+        let written = written.cropped(columns * block[0], rows * block[1]);
         copy_blocks(runtime, read, written);
         decode_region(runtime, target, to, region.dst_offset, &written);
     }
@@ -35,7 +35,7 @@ pub fn copy_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk
 fn image_side(image: &Image, region: &vk::BufferImageCopy) -> Surface {
     let (layers, extent) = (&region.image_subresource, region.image_extent);
     let level = image.surface(layers.aspect_mask, layers.mip_level);
-    crop(window(image, level, layers, region.image_offset, extent.depth), extent.width, extent.height)
+    window(image, level, layers, region.image_offset, extent.depth).cropped(extent.width, extent.height)
 }
 
 /// The buffer's counterpart of `texels`; empty when the buffer is too short for it.
@@ -44,23 +44,10 @@ fn buffer_side(buffer: Span, texels: &Surface, region: &vk::BufferImageCopy) -> 
     let given_or = |given: u32, default: u32| if given != 0 { given } else { default };
     let row_blocks = given_or(region.buffer_row_length, region.image_extent.width).div_ceil(block[0]);
     let layer_rows = given_or(region.buffer_image_height, region.image_extent.height).div_ceil(block[1]);
-    let row_pitch = row_blocks as u128 * block_bytes as u128;
-    let layer_pitch = row_pitch * layer_rows as u128;
-    let [columns, rows] = texels.blocks();
-    let end = texels.layers.saturating_sub(1) as u128 * layer_pitch
-        + rows.saturating_sub(1) as u128 * row_pitch
-        + (columns * block_bytes) as u128;
+    let row_pitch = u64::from(row_blocks) * u64::from(block_bytes);
+    let layer_pitch = row_pitch.saturating_mul(layer_rows.into());
     let bytes = buffer.slice(region.buffer_offset, vk::WHOLE_SIZE);
-    if end > bytes.len() as u128 {
-        return Surface::empty(texels.format);
-    }
-    Surface {
-        base: bytes.start(),
-        row_pitch: row_pitch as usize,
-        layer_pitch: layer_pitch as usize,
-        samples: 1,
-        ..*texels
-    }
+    Surface::of_buffer(bytes, texels.format, [texels.width, texels.height, texels.layers], [row_pitch, layer_pitch])
 }
 
 /// Copies the blocks that both surfaces have.
@@ -83,6 +70,9 @@ pub(crate) fn copy_blocks(runtime: &Runtime, source: Surface, target: Surface) {
 }
 
 /// The top byte of a texel is undefined in a buffer. Dropping it keeps equal depths equal bits.
+///
+/// # Safety
+/// `length` bytes must be readable at `from` and writable at `to`.
 unsafe fn copy_depth24(from: *const u8, to: *mut u8, length: usize) {
     let (from, to) = (from.cast::<u32>(), to.cast::<u32>());
     for index in 0..length / 4 {

@@ -31,6 +31,9 @@ pub(crate) fn decode_region(
 
 fn decode(runtime: &Runtime, blocks: &Surface, texels: &Surface) {
     let Some(scheme) = blocks.format.compression() else { return };
+    if !texels.format.is_plain() {
+        return;
+    }
     let ([columns, rows], [width, height]) = (blocks.blocks(), blocks.format.block);
     let row_cost = (columns * width * height) as usize * TEXEL_COST;
     for_each_band(runtime, blocks.layers.min(texels.layers), rows, row_cost, |layer, rows| {
@@ -43,12 +46,13 @@ fn decode(runtime: &Runtime, blocks: &Surface, texels: &Surface) {
                 let visible = width.min(texels.width.saturating_sub(x)) as usize;
                 for (line, y) in block.0.chunks(width as usize).zip(y..texels.height.min(y + height)) {
                     let (line, at) = (&line[..visible], texels.at(x, y, layer, 0));
-                    // SAFETY: the line is cut to the surface, whose texels have 2, 4 or 8 bytes.
+                    // SAFETY: the line is cut to the surface, and each arm writes texels of its size.
                     unsafe {
                         match texels.format.block_bytes {
                             2 => store_line::<2>(line, at),
                             4 => store_line::<4>(line, at),
-                            _ => store_line::<8>(line, at),
+                            8 => store_line::<8>(line, at),
+                            _ => {}
                         }
                     }
                 }
@@ -57,6 +61,8 @@ fn decode(runtime: &Runtime, blocks: &Surface, texels: &Surface) {
     });
 }
 
+/// # Safety
+/// `BYTES` must be at most 8, and that many bytes must be writable at `at` for each texel of `line`.
 unsafe fn store_line<const BYTES: usize>(line: &[u64], at: *mut u8) {
     for (index, texel) in line.iter().enumerate() {
         // SAFETY: the caller vouches for `BYTES` per texel.

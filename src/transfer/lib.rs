@@ -12,8 +12,6 @@ mod decode;
 mod region;
 mod resolve;
 mod row;
-#[cfg(test)]
-mod tests;
 
 pub use blit::blit_image;
 pub use buffer::{copy_buffer, fill_buffer};

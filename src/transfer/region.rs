@@ -30,15 +30,7 @@ pub(crate) fn window(
         true => level.with_layers(offset.z as u32, depth),
         false => level.with_layers(layers.base_array_layer, layers.layer_count),
     };
-    let (x, y) = ((offset.x as u32).min(surface.width), (offset.y as u32).min(surface.height));
-    let [block_width, block_height] = surface.format.block;
-    let base = surface.at(x / block_width, y / block_height, 0, 0);
-    Surface { base, width: surface.width - x, height: surface.height - y, ..surface }
-}
-
-/// No more than so many texels across and down.
-pub(crate) fn crop(surface: Surface, width: u32, height: u32) -> Surface {
-    Surface { width: surface.width.min(width), height: surface.height.min(height), ..surface }
+    surface.starting_at(offset.x as u32, offset.y as u32)
 }
 
 /// Calls `body(layer, rows)` for bands that together cover `layers` layers of `rows` rows.

@@ -1,6 +1,6 @@
 //! Making one texel of several samples.
 
-use crate::region::{aspects, band_rect, clip, crop, for_each_band, window};
+use crate::region::{aspects, band_rect, clip, for_each_band, window};
 use crate::row;
 use ash::vk::{self, ResolveModeFlags as Mode};
 use scoria_format::Codec;
@@ -13,7 +13,7 @@ pub fn resolve_image(runtime: &Runtime, source: &Image, target: &Image, region: 
     let (from, to, extent) = (&region.src_subresource, &region.dst_subresource, region.extent);
     for aspect in aspects(from.aspect_mask) {
         let read = window(source, source.surface(aspect, from.mip_level), from, region.src_offset, extent.depth);
-        let read = crop(read, extent.width, extent.height);
+        let read = read.cropped(extent.width, extent.height);
         let written = window(target, target.surface(aspect, to.mip_level), to, region.dst_offset, extent.depth);
         let mode = if aspect == vk::ImageAspectFlags::COLOR { Mode::AVERAGE } else { Mode::SAMPLE_ZERO };
         let row_cost = (read.width * read.format.block_bytes * read.samples) as usize;
@@ -23,7 +23,8 @@ pub fn resolve_image(runtime: &Runtime, source: &Image, target: &Image, region: 
     }
 }
 
-/// One row of texels to resolve.
+/// One row of texels to resolve. Only [`resolve_rect`] makes one, and it clips the row to both surfaces, so all
+/// `texels` exist in the target and in each of the source's samples.
 struct Row {
     source: *const u8,
     sample_pitch: usize,
@@ -38,8 +39,7 @@ struct Row {
 /// sample zero instead. sRGB samples are averaged as linear values.
 pub fn resolve_rect(level: Level, source: &Surface, target: &Surface, rect: vk::Rect2D, layer: u32, mode: Mode) {
     let codec = source.format.codec;
-    let plain =
-        |surface: &Surface| surface.format.block == [1, 1] && surface.format.block_bytes as usize == codec.bytes();
+    let plain = |surface: &Surface| surface.format.is_plain() && surface.format.codec.bytes() == codec.bytes();
     if layer >= source.layers.min(target.layers) || !plain(source) || !plain(target) {
         return;
     }
@@ -53,7 +53,7 @@ pub fn resolve_rect(level: Level, source: &Surface, target: &Surface, rect: vk::
         }
         _ => copy_first_sample,
     };
-    let [columns, rows] = clip(rect, &crop(*source, target.width, target.height));
+    let [columns, rows] = clip(rect, &source.cropped(target.width, target.height));
     for y in rows {
         resolve_row(&Row {
             source: source.at(columns.start, y, layer, 0),
@@ -103,11 +103,12 @@ fn reduce<S: Simd>(row: &Row) {
     let (codec, bytes) = (&row.codec, row.codec.bytes());
     for first in (0..row.texels).step_by(LANES) {
         let (count, at) = ((row.texels - first).min(LANES), row.source.wrapping_add(first * bytes));
-        // SAFETY (the loads and the store): a `Row` is clipped to both surfaces.
+        // SAFETY: a `Row` is clipped to both surfaces.
         let mut words = unsafe { row::load::<S>(at, bytes, count) };
         // Away from edges a texel's samples are equal, and then their bits are kept.
         let mut differences = I32::<S>::splat(0);
         for sample in 1..row.samples {
+            // SAFETY: these texels exist in every sample of a `Row`.
             let other = unsafe { row::load::<S>(at.add(sample * row.sample_pitch), bytes, count) };
             for word in 0..4 {
                 differences = differences | (words[word] ^ other[word]);
@@ -117,6 +118,7 @@ fn reduce<S: Simd>(row: &Row) {
         if !equal.all() {
             let mut rgba = words;
             for sample in 0..row.samples {
+                // SAFETY: these texels exist in every sample of a `Row`.
                 let values = codec.decode(unsafe { row::load::<S>(at.add(sample * row.sample_pitch), bytes, count) });
                 for component in 0..4 {
                     rgba[component] = combine(row, sample, rgba[component], values[component]);
@@ -127,6 +129,7 @@ fn reduce<S: Simd>(row: &Row) {
                 words[word] = equal.select(words[word], reduced[word]);
             }
         }
+        // SAFETY: these texels exist in a `Row`'s target.
         unsafe { row::store(row.target.add(first * bytes), bytes, count, words) };
     }
 }

@@ -4,7 +4,7 @@ use scoria_format::{load_texels, store_texels};
 use scoria_simd::{I32, LANES, Simd};
 
 /// # Safety
-/// `count` texels at `at` must be readable.
+/// `count` texels at `at` must be readable. Neither `count` nor `bytes` may be above 16.
 #[inline(always)]
 pub(crate) unsafe fn load<S: Simd>(at: *const u8, bytes: usize, count: usize) -> [I32<S>; 4] {
     let zero = I32::splat(0);
@@ -41,7 +41,7 @@ pub(crate) unsafe fn load_even_and_odd<S: Simd>(at: *const u8) -> [I32<S>; 2] {
 }
 
 /// # Safety
-/// `count` texels at `at` must be writable.
+/// `count` texels at `at` must be writable, and `count` must be from 1 to 16.
 #[inline(always)]
 pub(crate) unsafe fn store<S: Simd>(at: *mut u8, bytes: usize, count: usize, words: [I32<S>; 4]) {
     // SAFETY: the caller vouches for the texels.

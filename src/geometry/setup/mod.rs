@@ -80,23 +80,41 @@ impl<'a> Setup<'a> {
         let Some(viewport) = plan.viewports.first() else { return };
         if linkage.separates_corners {
             let corners = self.store_separate_corners(primitives, viewport);
-            return self.add_primitives(&corners, primitives.corners_each, &primitives.ids, counters);
+            return self.add_checked_primitives(&corners, primitives, counters);
         }
         self.store_scalars(primitives.vertex_count(), viewport, |_, vertex, index| {
             primitives.get(vertex, linkage.outputs[index].slot)
         });
-        self.add_primitives(&primitives.corners, primitives.corners_each, &primitives.ids, counters);
+        self.add_checked_primitives(&primitives.corners, primitives, counters);
+    }
+
+    /// Like [`Self::add_primitives`], for the stages whose cost makes a check of the corners negligible.
+    fn add_checked_primitives(&mut self, corners: &[u32], primitives: &Primitives, counters: &mut Counters) {
+        let highest = corners.iter().fold(0, |highest, &corner| highest.max(corner));
+        assert!(corners.is_empty() || (highest as usize) < self.scratch.outcodes.len());
+        // SAFETY: there is an outcode for each vertex that was added, so the assertion has checked the corners.
+        unsafe { self.add_primitives(corners, primitives.corners_each, &primitives.ids, counters) };
     }
 
     /// Bins primitives whose `corners` number the vertices added since the last call.
-    pub fn add_primitives(&mut self, corners: &[u32], corners_each: usize, ids: &[u32], counters: &mut Counters) {
+    ///
+    /// # Safety
+    /// Each of `corners` must be less than the number of vertices that were added since the last primitives were.
+    pub unsafe fn add_primitives(
+        &mut self,
+        corners: &[u32],
+        corners_each: usize,
+        ids: &[u32],
+        counters: &mut Counters,
+    ) {
         if self.plan.viewports.is_empty() {
             return;
         }
         let visible = match corners_each {
             1 => self.add_each::<1>(corners, ids),
             2 => self.add_each::<2>(corners, ids),
-            3 => self.add_triangles(corners, ids),
+            // SAFETY: the caller makes the same promise.
+            3 => unsafe { self.add_triangles(corners, ids) },
             _ => 0,
         };
         counters.count(Statistic::ClippingInvocations, ids.len());

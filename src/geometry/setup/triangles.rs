@@ -12,7 +12,10 @@ const MAX_EXTENT: i32 = 1 << 15;
 
 impl Setup<'_> {
     /// Returns how many were not wholly outside.
-    pub(super) fn add_triangles(&mut self, corners: &[u32], ids: &[u32]) -> usize {
+    ///
+    /// # Safety
+    /// The contract of [`Self::add_primitives`] applies.
+    pub(super) unsafe fn add_triangles(&mut self, corners: &[u32], ids: &[u32]) -> usize {
         let linkage = self.linkage;
         let is_plain = self.plan.rasterization.polygon_mode == vk::PolygonMode::FILL
             && [linkage.layer, linkage.viewport, linkage.primitive_id] == [None; 3]
@@ -29,14 +32,24 @@ impl Setup<'_> {
             let mut visible = 0;
             for first in (0..ids.len()).step_by(LANES) {
                 let ids = &ids[first..ids.len().min(first + LANES)];
-                visible += setup.add_sixteen::<S>(&corners[3 * first..][..3 * ids.len()], ids, source, any_outcode != 0);
+                let corners = &corners[3 * first..][..3 * ids.len()];
+                // SAFETY: the caller of `add_triangles` vouches for the corners, and there are some.
+                visible += unsafe { setup.add_sixteen::<S>(corners, ids, source, any_outcode != 0) };
             }
             visible
         })(self, corners, ids, source)
     }
 
+    /// # Safety
+    /// The contract of [`Self::add_primitives`] applies, and `corners` must not be empty.
     #[inline(always)]
-    fn add_sixteen<S: Simd>(&mut self, corners: &[u32], ids: &[u32], source: Source, has_outcodes: bool) -> usize {
+    unsafe fn add_sixteen<S: Simd>(
+        &mut self,
+        corners: &[u32],
+        ids: &[u32],
+        source: Source,
+        has_outcodes: bool,
+    ) -> usize {
         let mut padded = [0; 3 * LANES + 1];
         match corners.first_chunk::<{ 3 * LANES }>() {
             Some(whole) => padded[..3 * LANES].copy_from_slice(whole),

@@ -20,12 +20,14 @@ impl Setup<'_> {
     }
 
     fn store_vertices(&mut self, columns: &[Column], count: usize, viewport: &Viewport) {
+        assert_eq!(columns.len(), self.linkage.outputs.len());
         let store = kernel!(self.context.runtime.level, fn<S>(setup: &mut Setup, columns: &[Column], count: usize, viewport: &Viewport) {
             for block in 0..count.div_ceil(LANES) {
                 setup.store_block::<S>(columns, block, viewport);
             }
         });
         store(self, columns, count, viewport);
+        assert!(size_of_val(&self.chunk.vertices[..]) <= Chunk::MAX_BYTES, "one job made more than 2 GiB of vertices");
     }
 
     #[inline(always)]

@@ -1,12 +1,10 @@
 //! From a coordinate to the two texels around it, along one axis.
 
 use super::{Job, Points};
-use crate::SUB_TEXEL_PRECISION_BITS;
+use crate::subtexel::{split, steps};
 use ash::vk::SamplerAddressMode as Mode;
 use scoria_simd::{F32, I32, Mask, Simd};
 
-/// Positions within a texel.
-pub(super) const STEPS: i32 = 1 << SUB_TEXEL_PRECISION_BITS;
 /// No coordinate goes further from the origin, in texels, so that its steps fit in a lane.
 const FARTHEST: f32 = (1 << 22) as f32;
 
@@ -65,23 +63,6 @@ impl<S: Simd> Axis<S> {
     pub fn weights(&self) -> [F32<S>; 2] {
         [F32::splat(1.0) - self.fraction, self.fraction]
     }
-}
-
-/// A position in steps from the middle of texel zero. Lanes that are not `linear` move to the
-/// middle of their texel. NaN and anything too far away become negative.
-#[inline(always)]
-pub(crate) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
-    let steps = position.mul_add(STEPS as f32, -0.5 * STEPS as f32).round_to_int();
-    if linear == u16::MAX {
-        return steps;
-    }
-    Mask::from_bits(linear).select(steps, (position.floor() * STEPS as f32).trunc_to_int())
-}
-
-/// The first texel, and the weight of the next.
-#[inline(always)]
-pub(crate) fn split<S: Simd>(steps: I32<S>) -> (I32<S>, F32<S>) {
-    (steps.sar(SUB_TEXEL_PRECISION_BITS as i32), (steps & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32))
 }
 
 /// Unless it has an `offset`, a repeating index is at most one texel outside its period.

@@ -24,11 +24,15 @@ pub(super) fn has_four_bytes(job: &Job) -> bool {
     (unorm || srgb) && !job.gather && !job.op.compare
 }
 
-pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
+/// # Safety
+/// `lod::select` must have filled `points` for this job and for the lanes of `pass`. In a coarser pass, all those
+/// lanes must blend two levels. The job must be one that [`suits`] these kernels.
+pub(super) unsafe fn filter(job: &Job, points: &Points, pass: &Pass) {
     let located = footprint::locate(job, points, pass);
     if located != pass.lanes {
         let lanes = LaneMask::from_bits(pass.lanes.bits() & !located.bits());
-        general::filter(job, points, &Pass { lanes, ..*pass });
+        // SAFETY: the caller makes the same promise.
+        unsafe { general::filter(job, points, &Pass { lanes, ..*pass }) };
     }
     macro_rules! for_each_block {
         ($function:ident $(, $constant:literal)?) => {
@@ -39,7 +43,9 @@ pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
                 }
                 for block in pass.lanes.block_span() {
                     if pass.lanes.0[block] != 0 {
-                        $function::<S $(, $constant)?>(job, points, pass, block);
+                        // SAFETY: `locate` has just filled the footprints of these blocks, and the kernel is chosen
+                        // by texel size.
+                        unsafe { $function::<S $(, $constant)?>(job, points, pass, block) };
                     }
                 }
             })
@@ -57,8 +63,12 @@ pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
 }
 
 /// Each word of the four texels; only the first texel's when that is the shape.
+///
+/// # Safety
+/// `footprint::locate` must have filled the block's footprint for this job, whose texels must be `bytes` long and
+/// take `WORDS` words.
 #[inline(always)]
-fn load<S: Simd, const WORDS: usize>(job: &Job, footprint: &Footprint, bytes: i32) -> [[I32<S>; 4]; 2] {
+unsafe fn load<S: Simd, const WORDS: usize>(job: &Job, footprint: &Footprint, bytes: i32) -> [[I32<S>; 4]; 2] {
     let (base, shape) = (job.view.chain.base, footprint.shape.get());
     let mut words = [[I32::splat(0); 4]; 2];
     macro_rules! one_by_one {
@@ -96,10 +106,15 @@ fn load<S: Simd, const WORDS: usize>(job: &Job, footprint: &Footprint, bytes: i3
 }
 
 /// Four 8-bit channels with no border. They are finite, so a weight of zero needs no care.
+///
+/// # Safety
+/// `footprint::locate` must have filled the block's footprint for this job, whose texels must be four bytes long.
 #[inline(always)]
-fn filter_bytes<S: Simd, const SRGB: bool>(job: &Job, points: &Points, pass: &Pass, block: usize) {
+unsafe fn filter_bytes<S: Simd, const SRGB: bool>(job: &Job, points: &Points, pass: &Pass, block: usize) {
     let footprint = &points.footprints[block];
-    let ([texels, _], weights) = (load::<S, 1>(job, footprint, 4), footprint.weights::<S>());
+    // SAFETY: the caller makes the same promise.
+    let [texels, _] = unsafe { load::<S, 1>(job, footprint, 4) };
+    let weights = footprint.weights::<S>();
     let level_weight = footprint.level_weight.get::<S>().as_f32();
     let single = footprint.shape.get() == Shape::Single;
     // By the byte rather than by the channel, so that every shift is a constant.
@@ -136,10 +151,15 @@ pub(super) fn byte<S: Simd, const SRGB: bool>(texel: I32<S>, index: usize) -> F3
 }
 
 /// Any texel of `WORDS` words.
+///
+/// # Safety
+/// `footprint::locate` must have filled the block's footprint for this job, whose texels must take `WORDS` words.
 #[inline(always)]
-fn filter_words<S: Simd, const WORDS: usize>(job: &Job, points: &Points, pass: &Pass, block: usize) {
+unsafe fn filter_words<S: Simd, const WORDS: usize>(job: &Job, points: &Points, pass: &Pass, block: usize) {
     let footprint = &points.footprints[block];
-    let (words, weights) = (load::<S, WORDS>(job, footprint, job.codec.bytes() as i32), footprint.weights::<S>());
+    // SAFETY: the caller makes the same promise.
+    let words = unsafe { load::<S, WORDS>(job, footprint, job.codec.bytes() as i32) };
+    let weights = footprint.weights::<S>();
     let border = footprint.border.get();
     for channel in 0..4 {
         if !job.reads(channel) {

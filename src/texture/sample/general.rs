@@ -5,18 +5,24 @@ use crate::Dim;
 use crate::chain::Position;
 use scoria_simd::{F32, I32, Mask, Simd, kernel};
 
-pub(super) fn filter(job: &Job, points: &Points, pass: &Pass) {
+/// # Safety
+/// `lod::select` must have filled `points` for this job and for the lanes of `pass`. In a coarser pass, all those
+/// lanes must blend two levels.
+pub(super) unsafe fn filter(job: &Job, points: &Points, pass: &Pass) {
     kernel!(job.level, fn<S>(job: &Job, points: &Points, pass: &Pass) {
         for block in pass.lanes.block_span() {
             if pass.lanes.0[block] != 0 {
-                filter_block::<S>(job, points, pass, block);
+                // SAFETY: the caller makes the promise about `points`, and the block has a lane in the pass.
+                unsafe { filter_block::<S>(job, points, pass, block) };
             }
         }
     })(job, points, pass)
 }
 
+/// # Safety
+/// The contract of [`filter`] applies, and `block` must have a lane in the pass.
 #[inline(always)]
-fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) {
+unsafe fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) {
     let (chain, live) = (&job.view.chain, pass.lanes.0[block]);
     let (level, level_weight) = points.level_and_weight::<S>(pass, block);
     let is_cube = job.op.dim == Dim::Cube;

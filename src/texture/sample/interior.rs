@@ -2,9 +2,9 @@
 //! its edges, as most do. There the address modes have no effect and the pitch is a scalar, and
 //! both levels go from memory to the results in registers.
 
-use super::address::{self, STEPS};
 use super::flat::{self, byte};
 use super::{Job, Points, footprint};
+use crate::subtexel::{self, STEPS};
 use crate::view::Source;
 use crate::{Dim, SUB_TEXEL_PRECISION_BITS};
 use ash::vk::SamplerAddressMode as Mode;
@@ -15,7 +15,17 @@ use scoria_simd::{BLOCKS, ColumnMut, F32, I32, LANES, LaneMask, Mask, Simd, kern
 type Targets<'a> = [Option<ColumnMut<'a>>; 4];
 
 /// Finishes the blocks that it can, and returns the other lanes.
-pub(super) fn sample(job: &Job, points: &Points, lanes: LaneMask, blended: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
+///
+/// # Safety
+/// `lod::select` must have filled `points` for this job and these lanes, and returned `blended`. The job must suit
+/// the flat kernels.
+pub(super) unsafe fn sample(
+    job: &Job,
+    points: &Points,
+    lanes: LaneMask,
+    blended: LaneMask,
+    out: &[ColumnMut; 4],
+) -> LaneMask {
     if !flat::has_four_bytes(job) || job.anisotropic || job.op.offset || job.sampler.unnormalized && wraps(job) {
         return lanes;
     }
@@ -44,9 +54,12 @@ pub(super) fn sample(job: &Job, points: &Points, lanes: LaneMask, blended: LaneM
         }
         for block in lanes.block_span() {
             if remaining.0[block] != lanes.0[block] {
-                match job.whole_numbers {
-                    true => filter::<S, false>(job, points, block, levels[block], blended.0[block] != 0, targets),
-                    false => filter::<S, true>(job, points, block, levels[block], blended.0[block] != 0, targets),
+                // SAFETY: `locate` accepted this block and returned this level.
+                unsafe {
+                    match job.whole_numbers {
+                        true => filter::<S, false>(job, points, block, levels[block], blended.0[block] != 0, targets),
+                        false => filter::<S, true>(job, points, block, levels[block], blended.0[block] != 0, targets),
+                    }
                 }
             }
         }
@@ -77,7 +90,7 @@ fn locate<S: Simd>(job: &Job, points: &Points, block: usize, live: u16, blended:
         for axis in 0..2 {
             let size = (chain.size[axis] >> level).max(1) as i32;
             let scale = if job.sampler.unnormalized && !is_cube { 1.0 } else { size as f32 };
-            steps[axis] = address::steps(coords[axis] * scale, points.linear[block].get());
+            steps[axis] = subtexel::steps(coords[axis] * scale, points.linear[block].get());
             suitable = suitable & steps[axis].ult((size - 1) * STEPS);
         }
         let (x, y) = (steps[0] >> SUB_TEXEL_PRECISION_BITS as i32, steps[1] >> SUB_TEXEL_PRECISION_BITS as i32);
@@ -95,8 +108,10 @@ fn locate<S: Simd>(job: &Job, points: &Points, block: usize, live: u16, blended:
     (!suitable.bits() & live == 0).then_some(finer)
 }
 
+/// # Safety
+/// `locate` must have returned `finer` for this job, block and `blended`, and the texels must be four bytes long.
 #[inline(always)]
-fn filter<S: Simd, const SRGB: bool>(
+unsafe fn filter<S: Simd, const SRGB: bool>(
     job: &Job,
     points: &Points,
     block: usize,
@@ -120,7 +135,7 @@ fn filter<S: Simd, const SRGB: bool>(
             }
             continue;
         }
-        // SAFETY: as above.
+        // SAFETY: `locate` found 2x2 texels of the level at each offset.
         let texels = unsafe { I32::<S>::gather_2x2(base, chain.row_pitches[level] as usize, offsets) };
         let (right, bottom) = ((fractions.get::<S>() & (STEPS - 1)).to_f32(), (fractions.get::<S>() >> 24).to_f32());
         let (left, top) = (F32::splat(STEPS as f32) - right, F32::splat(STEPS as f32) - bottom);

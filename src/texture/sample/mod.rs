@@ -20,8 +20,6 @@ mod general;
 mod interior;
 mod lod;
 
-pub(crate) use address::{split, steps};
-
 use crate::view::Source;
 use crate::{Access, ImageView, Sampler, TextureArgs, TextureOp};
 use ash::vk::{self, SamplerReductionMode as Reduction};
@@ -87,8 +85,9 @@ pub(crate) struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// The view must have texels.
-    pub fn new(
+    /// # Safety
+    /// The view must be an image's, and it must have texels.
+    pub unsafe fn new(
         level: Level,
         view: &'a ImageView,
         sampler: &'a Sampler,
@@ -139,20 +138,25 @@ impl<'a> Job<'a> {
                 return;
             }
             let is_flat = flat::suits(self);
-            let lanes = if is_flat { interior::sample(self, points, lanes, blended, out) } else { lanes };
+            // SAFETY: `select` has just filled `points` for these lanes, and the job suits the flat kernels.
+            let lanes = if is_flat { unsafe { interior::sample(self, points, lanes, blended, out) } } else { lanes };
             if lanes.is_empty() {
                 return;
             }
-            let filter = if is_flat { flat::filter } else { general::filter };
+            let filter: unsafe fn(&Job, &Points, &Pass) = if is_flat { flat::filter } else { general::filter };
             for tap in 0.. {
                 let lanes = if self.anisotropic { lod::move_to_tap(self, points, lanes, tap) } else { lanes };
                 if lanes.is_empty() {
                     break;
                 }
-                filter(self, points, &Pass { lanes, coarser: false, first: tap == 0 });
+                // SAFETY: `select` has filled `points` for these lanes, and only the lanes that it found to blend
+                // read a coarser level.
+                unsafe { filter(self, points, &Pass { lanes, coarser: false, first: tap == 0 }) };
                 let lanes = LaneMask::from_bits(lanes.bits() & blended.bits());
                 if !lanes.is_empty() {
-                    filter(self, points, &Pass { lanes, coarser: true, first: false });
+                    // SAFETY: `select` has filled `points` for these lanes, and only the lanes that it found to
+                    // blend read a coarser level.
+                    unsafe { filter(self, points, &Pass { lanes, coarser: true, first: false }) };
                 }
                 if !self.anisotropic {
                     break;

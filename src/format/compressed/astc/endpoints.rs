@@ -1,6 +1,6 @@
 //! The colour endpoint modes.
 
-pub(super) type Color = [i32; 4];
+use super::Color;
 
 /// A partition's two colours.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! The HDR colour endpoint modes. Their values are twelve-bit logarithms.
 
-use super::endpoints::Color;
+use super::Color;
 
 /// The logarithm of 1.0.
 const ONE: i32 = 0x780;

@@ -8,6 +8,9 @@ mod sequence;
 use super::pack_rgba8;
 use sequence::{RANGES, Range};
 
+/// Red, green, blue and alpha, as bytes or as twelve-bit logarithms.
+type Color = [i32; 4];
+
 /// What a format makes of a block's texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AstcMode {

@@ -1,12 +1,15 @@
+//! The layout of images, and reading and writing their texels at every SIMD level.
+
+mod bounds;
 mod kernels;
 mod layout;
 mod sampling;
 
-use crate::*;
 use ash::vk;
 use scoria_format::Format;
 use scoria_runtime::Allocation;
-use scoria_simd::{Block, Column};
+use scoria_simd::{Block, Column, ColumnMut, LaneMask, Level};
+use scoria_texture::*;
 
 /// A bound image.
 struct Texture {

@@ -1,5 +1,7 @@
-use crate::{AstcMode, Codec, Compression, DecodedBlock, Format, Kind, Numeric};
+//! The table of formats, the texel codecs and the block decoders.
+
 use ash::vk::{self, Format as F};
+use scoria_format::{AstcMode, Codec, Compression, DecodedBlock, Format, Kind, Numeric};
 use scoria_simd::{I32, Level, kernel};
 
 fn convert(level: Level, codec: &Codec, encode: bool, input: [u32; 4]) -> [u32; 4] {

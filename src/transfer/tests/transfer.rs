@@ -1,9 +1,11 @@
-use crate::*;
+//! Copies, blits, clears and resolves, checked texel by texel.
+
 use ash::vk::{self, Format as F, ImageAspectFlags as Aspect};
 use scoria_format::Format;
 use scoria_runtime::{Allocation, Runtime, Settings};
 use scoria_simd::Level;
 use scoria_texture::{Image, ImageDesc, Surface, ViewDesc};
+use scoria_transfer::*;
 
 fn on_every_level(test: impl Fn(&Runtime)) {
     Level::available().into_iter().for_each(|level| test(&Runtime::new(Settings::new(3, level))));

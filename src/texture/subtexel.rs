@@ -1,0 +1,27 @@
+//! Fixed-point positions within a texel, which give filters their weights.
+//!
+//! A position has `subTexelPrecisionBits` of fraction. The specification's "(u,v,w,a) to (i,j,k,l,n) Transformation and
+//! Array Layer Selection" says how it splits into a texel and a weight.
+
+use crate::SUB_TEXEL_PRECISION_BITS;
+use scoria_simd::{F32, I32, Mask, Simd};
+
+/// Positions within a texel.
+pub(crate) const STEPS: i32 = 1 << SUB_TEXEL_PRECISION_BITS;
+
+/// A position in steps from the middle of texel zero. Lanes that are not `linear` move to the
+/// middle of their texel. NaN and anything too far away become negative.
+#[inline(always)]
+pub(crate) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
+    let steps = position.mul_add(STEPS as f32, -0.5 * STEPS as f32).round_to_int();
+    if linear == u16::MAX {
+        return steps;
+    }
+    Mask::from_bits(linear).select(steps, (position.floor() * STEPS as f32).trunc_to_int())
+}
+
+/// The first texel, and the weight of the next.
+#[inline(always)]
+pub(crate) fn split<S: Simd>(steps: I32<S>) -> (I32<S>, F32<S>) {
+    (steps.sar(SUB_TEXEL_PRECISION_BITS as i32), (steps & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32))
+}
