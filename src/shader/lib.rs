@@ -1,137 +1,118 @@
-//! Shaders without a JIT.
+//! Compiles SPIR-V and runs it, without generating machine code.
 //!
-//! `reader` reads a SPIR-V module into the `ir`, `passes` optimise it, `program` assigns registers, and
-//! `exec` runs the result on batches of up to 128 invocations with precompiled SIMD kernels.
+//! This crate is the interface that the rest of the driver sees. The work is done by the crates in its folders, and
+//! each of those uses only the ones that are listed before it:
+//!
+//! | crate | job |
+//! | --- | --- |
+//! | `ir` | the intermediate representation, with its builder and its validator |
+//! | `inspect` | traces, `debugPrintfEXT` and run-time checks |
+//! | `reader` | reads a SPIR-V module into the IR |
+//! | `program` | the register program, as plain data |
+//! | `compiler` | optimises the IR, and lowers it to a program |
+//! | `executor` | runs a program on batches of up to 128 invocations, with precompiled SIMD kernels |
+//!
+//! The executor uses neither the reader nor the compiler, and it is the only one with kernels or `unsafe` code.
 
-mod error;
-mod exec;
-mod inspect;
-mod interface;
-mod ir;
-mod passes;
-mod program;
-mod reader;
-mod resources;
+#![forbid(unsafe_code)]
 
-pub use error::Error;
-pub use exec::{Environment, Frame, Status};
-pub use inspect::{Fault, Inspection, Log, MAX_LOG_ENTRIES, Robustness};
-pub use interface::*;
-pub use program::Register;
-pub use reader::Module;
-pub use resources::*;
+mod dump;
 
-use ir::{Function, Resource};
-use program::Program;
-use scoria_settings::Variable;
-use scoria_simd::{Block, Level, MAX_LANES};
+pub use scoria_shader_compiler::{Module, Options};
+pub use scoria_shader_executor::{
+    BindingSlot, Bindings, BoundSet, Descriptor, Environment, Frame, MAX_SETS, PUSH_CONSTANT_BYTES, SlotKind, Status,
+};
+pub use scoria_shader_inspect::{Fault, Inspection, Log, MAX_LOG_ENTRIES, Robustness};
+pub use scoria_shader_ir::Error;
+pub use scoria_shader_ir::interface::*;
+pub use scoria_shader_program::Register;
 
-/// Of all the frames that one workgroup needs at once.
-const MAX_WORKGROUP_BYTES: usize = 1 << 30;
-
-/// What a module is compiled for. Neither a layout nor any graphics state is part of it.
-#[derive(Clone, Copy, Debug)]
-pub struct Options<'a> {
-    pub stage: Stage,
-    pub entry_point: &'a str,
-    /// Constant ids with their values, zero-extended.
-    pub specialization: &'a [(u32, u64)],
-    pub subgroup_size: u32,
-    pub view_index_from_device_index: bool,
-    /// What messages call the shader.
-    pub name: &'a str,
-    pub inspection: Inspection,
-}
+use dump::Dump;
+use scoria_shader_compiler::Compiled;
+use scoria_shader_executor::Executable;
+use scoria_simd::{LaneMask, Level};
 
 /// A compiled shader.
 pub struct Shader {
     pub modes: Modes,
-    program: Program,
-    batch_lanes: usize,
+    executable: Executable,
 }
 
 impl Shader {
     pub fn compile(module: &Module, options: &Options, level: Level) -> Result<Shader, Error> {
-        let (function, resources, modes, sites) = reader::read(module, options)?;
-        let subgroup_size = (options.stage == Stage::Compute).then_some(options.subgroup_size as usize);
-        let mut shader = Self::from_function(passes::optimise(function)?, resources, modes, subgroup_size, level)?;
-        (shader.program.name, shader.program.sites) = (options.name.into(), sites);
-        Ok(shader)
+        let dump = Dump::from_environment();
+        let Compiled { program, modes } =
+            scoria_shader_compiler::compile(module, options, &mut |checkpoint| dump.print(checkpoint))?;
+        Ok(Shader { modes, executable: Executable::new(program, level) })
     }
 
     pub fn name(&self) -> &str {
-        &self.program.name
+        &self.executable.info().name
     }
 
-    /// It is known only in check mode.
+    /// The robust access that the shader's run-time checks excuse. A shader without checks has none.
     pub fn robustness(&self) -> Robustness {
-        self.program.sites.robustness
+        self.executable.info().sites.robustness
     }
 
-    /// Whether running it can add to a [`Log`].
+    /// Whether running the shader can add to a [`Log`].
     pub fn is_inspected(&self) -> bool {
-        !self.program.sites.all.is_empty()
+        !self.executable.info().sites.all.is_empty()
     }
 
-    /// `subgroup_size` is given where subgroups may wait for each other.
-    fn from_function(
-        mut function: Function,
-        resources: Vec<Resource>,
-        mut modes: Modes,
-        subgroup_size: Option<usize>,
-        level: Level,
-    ) -> Result<Shader, Error> {
-        // Subgroups that share a batch run in lockstep, so one could never wait for another.
-        let batch_lanes = subgroup_size.filter(|_| passes::yield_in_waits(&mut function)).unwrap_or(MAX_LANES);
-        if modes.invocations_per_workgroup() <= batch_lanes {
-            passes::remove_barriers(&mut function);
-        }
-        if Variable::DUMP_SHADERS.is_on() {
-            scoria_os::report(format_args!("optimised shader:\n{function}"));
-        }
-        modes.note_effects(&function);
-        let program = program::lower(function, resources, level)?;
-        for &(slot, _) in &program.outputs {
-            modes.written.insert(slot);
-        }
-        let shader = Shader { modes, program, batch_lanes };
-        error::ensure!(
-            shader.frames_per_workgroup() * shader.program.frame_blocks * size_of::<Block>() <= MAX_WORKGROUP_BYTES,
-            "the shader needs more than the limit of {MAX_WORKGROUP_BYTES} bytes per workgroup"
-        );
-        Ok(shader)
-    }
-
-    /// Batches that take turns need a frame each.
+    /// How many frames one workgroup needs at once. Batches that take turns need one each.
     pub fn frames_per_workgroup(&self) -> usize {
-        if self.modes.suspends { self.modes.invocations_per_workgroup().div_ceil(self.batch_lanes) } else { 1 }
+        self.executable.info().frames_per_workgroup
     }
 
     /// The most lanes that one batch may hold.
     #[inline]
     pub fn batch_lanes(&self) -> usize {
-        self.batch_lanes
+        self.executable.info().batch_lanes
     }
 
     /// A register that the shader leaves alone, for the stage's own use.
     pub fn spare_register(&self) -> Register {
-        Register { first_block: self.program.frame_blocks as u32, varies: true }
+        self.executable.spare_register()
     }
 
     /// What the stage must put in registers before each batch.
     #[inline]
     pub fn inputs(&self) -> &[(Input, Register)] {
-        &self.program.inputs
+        &self.executable.info().inputs
     }
 
     /// Where a batch leaves each output that the shader writes.
     #[inline]
     pub fn outputs(&self) -> &[(Slot, Register)] {
-        &self.program.outputs
+        &self.executable.info().outputs
     }
 
     #[inline]
     pub fn output(&self, slot: Slot) -> Option<Register> {
         self.outputs().iter().find(|output| output.0 == slot).map(|output| output.1)
+    }
+
+    /// Readies a frame for any number of batches of one draw or dispatch.
+    #[inline]
+    pub fn prepare(&self, frame: &mut Frame, environment: &Environment) {
+        self.executable.prepare(frame, environment);
+    }
+
+    /// Starts a batch whose inputs are in place. Those of `lanes` that are not `covered` are helper invocations.
+    #[inline]
+    pub fn run(&self, frame: &mut Frame, environment: &Environment, lanes: LaneMask, covered: LaneMask) -> Status {
+        self.executable.run(frame, environment, lanes, covered)
+    }
+
+    /// Goes on with a batch that stopped at a barrier or yielded.
+    #[inline]
+    pub fn resume(&self, frame: &mut Frame, environment: &Environment) -> Status {
+        self.executable.resume(frame, environment)
+    }
+
+    /// Ends a workgroup's log, and readies it for the next.
+    pub fn finish_workgroup(&self, log: &mut Log) {
+        log.finish_workgroup(&self.executable.info().sites, self.modes.invocations_per_workgroup());
     }
 }

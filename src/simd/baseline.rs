@@ -1,5 +1,6 @@
 //! The portable level, and the definition of every operation.
 
+use crate::all_if;
 use crate::{LANES, Simd, half};
 
 #[derive(Clone, Copy)]
@@ -25,11 +26,6 @@ fn each(f: impl Fn(usize) -> u32) -> V {
 #[inline(always)]
 fn to_int(x: f32) -> u32 {
     if x.abs() < 2_147_483_648.0 { x as i32 as u32 } else { 0x8000_0000 }
-}
-
-#[inline(always)]
-fn all_if(condition: bool) -> u32 {
-    (condition as u32).wrapping_neg()
 }
 
 macro_rules! lanewise {

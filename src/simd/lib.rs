@@ -30,6 +30,12 @@ pub use vector::{F32, I32, Mask};
 /// Lanes in one vector, at every level.
 pub const LANES: usize = 16;
 
+/// A condition as the word that one lane holds: all ones for true, and zero for false.
+#[inline(always)]
+pub fn all_if(condition: bool) -> u32 {
+    (condition as u32).wrapping_neg()
+}
+
 /// For [`kernel!`] alone: naming these types skips the check that the CPU has their instructions.
 #[cfg(target_arch = "x86_64")]
 #[doc(hidden)]

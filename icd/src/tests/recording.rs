@@ -134,7 +134,7 @@ fn writes_run_on_into_the_next_binding_and_offsets_go_in_binding_order() {
         device.cmd_draw(commands, 3, 1, 0, 0);
     });
     let bindings = draws(&recording)[0].bindings;
-    assert_eq!(bindings.sets[0].memory.len(), 3 * Descriptor::SIZE);
+    assert_eq!(bindings.sets[0].memory().len(), 3 * Descriptor::SIZE);
     let ranges: Vec<_> =
         bindings.dynamic_buffers.iter().map(|span| (span.start().addr() - words.addr(), span.len())).collect();
     assert_eq!(ranges, [(64, 16), (0, 32), (128, 48)]);

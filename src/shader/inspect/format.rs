@@ -1,10 +1,9 @@
-//! A lane's words as text: plainly for traces, and as `debugPrintfEXT` asks.
+//! Writes one lane's words as text: plainly for traces, and by a format string for `debugPrintfEXT`.
 
-use crate::ir::AluOp;
-use crate::reader::Scalar;
 use scoria_records::{Number, Tuple};
+use scoria_shader_ir::{AluOp, Scalar};
 
-/// Neither a width nor a precision may pass this.
+/// Larger widths and precisions in a format string are cut to this.
 const MAX_DIGITS: usize = 100;
 
 #[derive(Clone, Copy)]
@@ -13,7 +12,7 @@ struct Component {
     bits: u64,
 }
 
-/// `scalars` has the type of each word, so a 64-bit type is there twice.
+/// Groups words into components. `scalars` has the type of each word, so a 64-bit type is there twice.
 fn components(mut scalars: &[Scalar], words: &mut impl Iterator<Item = u32>) -> Vec<Component> {
     let mut components = Vec::new();
     while let Some(&scalar) = scalars.first() {
@@ -65,7 +64,7 @@ impl Component {
     }
 }
 
-/// As C writes it, with a sign and two digits in the exponent.
+/// Writes a number as C's `%e` does, with a sign and at least two digits in the exponent.
 fn with_exponent(value: f64, digits: usize) -> String {
     let text = format!("{value:.digits$e}");
     match text.split_once('e').and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<i32>().ok()?))) {
@@ -74,6 +73,7 @@ fn with_exponent(value: f64, digits: usize) -> String {
     }
 }
 
+/// Takes a word for each of `scalars`, and writes them as a scalar or a tuple.
 pub fn format_words(scalars: &[Scalar], words: &mut impl Iterator<Item = u32>) -> String {
     match &components(scalars, words).into_iter().map(Component::plain).collect::<Vec<_>>()[..] {
         [] => String::new(),
@@ -84,11 +84,14 @@ pub fn format_words(scalars: &[Scalar], words: &mut impl Iterator<Item = u32>) -
 /// A specifier is `%[width][.precision][vN][l]conversion`. A vector's size and a type's width are
 /// taken from the argument itself.
 pub fn format_print(format: &str, arguments: &[Vec<Scalar>], words: &mut impl Iterator<Item = u32>) -> String {
-    let (mut text, mut rest, mut arguments) = (String::new(), format, arguments.iter());
+    let mut text = String::new();
+    let mut rest = format;
+    let mut arguments = arguments.iter();
     while let Some((before, after)) = rest.split_once('%') {
         text += before;
         let Some(end) = after.find(|c: char| "%diuoxXpfFeEgGaA".contains(c)) else { return text + "%" + after };
-        let (options, conversion) = (&after[..end], char::from(after.as_bytes()[end]));
+        let options = &after[..end];
+        let conversion = char::from(after.as_bytes()[end]);
         rest = &after[end + 1..];
         let Some(scalars) = (conversion != '%').then(|| arguments.next()).flatten() else {
             text.push('%');
@@ -97,7 +100,8 @@ pub fn format_print(format: &str, arguments: &[Vec<Scalar>], words: &mut impl It
         let sizes = options.split(['v', 'l']).next().unwrap_or_default();
         let (width, precision) = sizes.split_once('.').unwrap_or((sizes, ""));
         let number = |digits: &str| digits.trim_start_matches('-').parse().ok().map(|n: usize| n.min(MAX_DIGITS));
-        let (size, precision) = (number(width).unwrap_or(0), number(precision));
+        let size = number(width).unwrap_or(0);
+        let precision = number(precision);
         let pad = |value: String| match (width.chars().next(), value.strip_prefix('-')) {
             (Some('-'), _) => format!("{value:<size$}"),
             (Some('0'), Some(magnitude)) => format!("-{magnitude:0>0$}", size.saturating_sub(1)),
@@ -117,8 +121,9 @@ pub fn format_print(format: &str, arguments: &[Vec<Scalar>], words: &mut impl It
 
 #[test]
 fn specifiers_follow_c_and_take_vectors() {
-    let (int, long, float) =
-        (Scalar::Int { bits: 32, signed: true }, Scalar::Int { bits: 64, signed: false }, Scalar::Float { bits: 32 });
+    let int = Scalar::Int { bits: 32, signed: true };
+    let long = Scalar::Int { bits: 64, signed: false };
+    let float = Scalar::Float { bits: 32 };
     let arguments = [vec![int], vec![float; 2], vec![long; 2], vec![float]];
     let words = [-7i32 as u32, 0.5f32.to_bits(), 2f32.to_bits(), 0xAB, 1, 1500f32.to_bits()];
     let text = format_print("%04d%% <%1.2v2f> %lX %.1e %d", &arguments, &mut words.into_iter());

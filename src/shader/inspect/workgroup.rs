@@ -1,15 +1,16 @@
-//! The record of one workgroup's barriers and shared memory, in which races show.
+//! Follows one workgroup's barriers and accesses to shared memory, to find data races and divergent barriers.
 //!
-//! Two accesses are ordered when a barrier lies between them that both invocations pass. Where the
-//! shader orders memory with atomics, they also count as ordered when both ran an atomic meanwhile.
+//! Two accesses are ordered when a barrier that both invocations pass lies between them. In a shader that orders
+//! memory with atomics, they also count as ordered when both invocations have run an atomic since the first access.
 
-use super::Sites;
+use crate::sites::Sites;
 
+/// How far one invocation has come.
 #[derive(Clone, Copy, Default)]
 struct Progress {
     barriers: u32,
     subgroup_barriers: u32,
-    /// When it last ran an atomic.
+    /// The time at which it last ran an atomic.
     last_atomic: u64,
 }
 
@@ -22,24 +23,25 @@ pub struct SharedAccess {
 }
 
 #[derive(Clone, Copy)]
-struct Stamped {
+struct TimedAccess {
     access: SharedAccess,
     progress: Progress,
     time: u64,
 }
 
+/// The latest accesses to one byte of shared memory.
 #[derive(Clone, Copy, Default)]
 struct Byte {
-    write: Option<Stamped>,
-    /// By two different invocations, so that one at least is not the next writer's own.
-    reads: [Option<Stamped>; 2],
+    write: Option<TimedAccess>,
+    /// The latest reads by two different invocations, so that at least one is not by whichever writes next.
+    reads: [Option<TimedAccess>; 2],
 }
 
-/// Those who have passed as many barriers as each other, and are at the next.
-struct Meeting {
-    site: u32,
-    first_lane: usize,
-    count: usize,
+/// The invocations that have reached one barrier after passing the same number of barriers before it.
+pub(crate) struct BarrierArrivals {
+    pub site: u32,
+    pub first_lane: usize,
+    pub count: usize,
 }
 
 #[derive(Default)]
@@ -47,7 +49,7 @@ pub struct Workgroup {
     time: u64,
     lanes: Vec<Progress>,
     bytes: Vec<Byte>,
-    meetings: Vec<Meeting>,
+    barriers: Vec<BarrierArrivals>,
 }
 
 impl Workgroup {
@@ -62,9 +64,9 @@ impl Workgroup {
         if whole_workgroup {
             let number = progress.barriers as usize;
             progress.barriers += 1;
-            match self.meetings.get_mut(number) {
-                Some(meeting) => meeting.count += usize::from(meeting.site == site),
-                None => self.meetings.push(Meeting { site, first_lane: lane, count: 1 }),
+            match self.barriers.get_mut(number) {
+                Some(arrivals) => arrivals.count += usize::from(arrivals.site == site),
+                None => self.barriers.push(BarrierArrivals { site, first_lane: lane, count: 1 }),
             }
         }
     }
@@ -74,7 +76,8 @@ impl Workgroup {
         self.progress(lane).last_atomic = self.time;
     }
 
-    /// Returns the earlier access that this one races with, and whether every byte had been written.
+    /// Records an access. Returns an earlier access that it races with, if any, and whether all its bytes had been
+    /// written.
     pub fn access(
         &mut self,
         sites: &Sites,
@@ -82,11 +85,12 @@ impl Workgroup {
         bytes: std::ops::Range<usize>,
     ) -> (Option<SharedAccess>, bool) {
         self.time += 1;
-        let now = Stamped { access, progress: *self.progress(access.lane), time: self.time };
+        let now = TimedAccess { access, progress: *self.progress(access.lane), time: self.time };
         self.bytes.resize(self.bytes.len().max(bytes.end), Byte::default());
         let subgroup = |lane: usize| lane / sites.subgroup_size as usize;
-        let races = |earlier: &Stamped| {
-            let (other, released) = (earlier.access, self.lanes[earlier.access.lane].last_atomic);
+        let races = |earlier: &TimedAccess| {
+            let other = earlier.access;
+            let released = self.lanes[earlier.access.lane].last_atomic;
             let is_ordered = other.lane == access.lane
                 || (other.is_atomic && access.is_atomic)
                 || earlier.progress.barriers != now.progress.barriers
@@ -95,10 +99,11 @@ impl Workgroup {
                 || (sites.orders_memory && released.min(now.progress.last_atomic) > earlier.time);
             !is_ordered
         };
-        let (mut rival, mut was_written) = (None, true);
+        let mut conflict = None;
+        let mut was_written = true;
         for byte in &mut self.bytes[bytes] {
             let reads = byte.reads.iter().filter(|_| access.writes);
-            rival = rival.or_else(|| reads.chain([&byte.write]).flatten().copied().find(races));
+            conflict = conflict.or_else(|| reads.chain([&byte.write]).flatten().copied().find(races));
             was_written &= byte.write.is_some();
             match byte.reads[0] {
                 _ if access.writes => *byte = Byte { write: Some(now), reads: [None; 2] },
@@ -106,15 +111,13 @@ impl Workgroup {
                 _ => byte.reads[0] = Some(now),
             }
         }
-        (rival.map(|rival| rival.access), was_written)
+        (conflict.map(|conflict| conflict.access), was_written)
     }
 
-    /// Forgets the workgroup. Returns the first barrier that fewer than `size` met at, with one of
-    /// them and their number.
-    pub fn finish(&mut self, size: usize) -> Option<(u32, usize, usize)> {
+    /// Forgets the workgroup. Returns the first barrier that fewer than `size` invocations reached together.
+    pub(crate) fn finish(&mut self, size: usize) -> Option<BarrierArrivals> {
         self.lanes.clear();
         self.bytes.clear();
-        let short = self.meetings.drain(..).find(|meeting| meeting.count != size)?;
-        Some((short.site, short.first_lane, short.count))
+        self.barriers.drain(..).find(|arrivals| arrivals.count != size)
     }
 }

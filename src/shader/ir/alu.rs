@@ -1,37 +1,34 @@
-//! The table of 32-bit operations: each one's scalar definition, and its vector form beside it.
+//! The table of 32-bit operations, which gives each one's scalar definition and its vector form side by side.
 //!
-//! Folding uses the scalar definition, and tests hold the kernels to it.
+//! Constant folding uses the scalar definition, and tests hold the kernels to it. The vector forms are generic, so
+//! they are compiled in the executor and not here. An operation is added by adding a row.
 
-use scoria_simd::{Baseline, F32, I32, Simd, half, math};
+use scoria_simd::{Baseline, F32, I32, Simd, all_if, half, math};
 
 /// How the executor runs an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
-    /// A few instructions: a link in a chain, working on values held in CPU registers.
+    /// It takes only a few CPU instructions, so it is a link in a chain, where values stay in CPU registers.
     Link,
-    /// A link whose first two operands can swap.
+    /// It is a link, and its operands `a` and `b` can be swapped.
     Commutative,
-    /// A kernel of its own.
+    /// It is too long to be a link, and has a kernel of its own.
     Kernel,
 }
 
-/// Names an operation at compile time.
-pub trait Chosen {
+/// A type that names an operation at compile time, so that a kernel can be specialised for it.
+pub trait ConstOp {
     const OP: AluOp;
 }
 
-/// The operation with this index.
-pub struct Named<const INDEX: usize>;
+/// Names the operation at this index of [`AluOp::ALL`].
+pub struct OpAt<const INDEX: usize>;
 
-impl<const INDEX: usize> Chosen for Named<INDEX> {
+impl<const INDEX: usize> ConstOp for OpAt<INDEX> {
     const OP: AluOp = AluOp::ALL[INDEX];
 }
 
-fn all_if(condition: bool) -> u32 {
-    (condition as u32).wrapping_neg()
-}
-
-/// Gives an operation without a simpler definition the portable level's result.
+/// Defines an operation that has no simpler definition as whatever the portable SIMD level computes.
 fn portable(function: fn(F32<Baseline>) -> F32<Baseline>, x: f32) -> f32 {
     function(F32::splat(x)).to_array()[0]
 }
@@ -65,8 +62,9 @@ bits! {
     [S] scoria_simd::Mask<S> => I32<S>, |x| x.to_int();
 }
 
-/// In each row `a`, `b` and `c` are the operands' bits, and `x`, `y` and `z` the same as floats.
-/// A row without a vector form runs its scalar definition lane by lane.
+/// Each row has an operation's name, arity and class, its scalar definition, and optionally its vector form. In a
+/// row, `a`, `b` and `c` are the bits of the operands, and `x`, `y` and `z` are the same operands as floats. A row
+/// without a vector form runs its scalar definition lane by lane.
 macro_rules! table {
     (($a:ident $b:ident $c:ident $x:ident $y:ident $z:ident)
      $($name:ident $arity:literal $class:ident: $scalar:expr $(, $vector:expr)?;)*) => {
@@ -76,14 +74,18 @@ macro_rules! table {
         impl AluOp {
             pub const ALL: &[AluOp] = &[$(AluOp::$name),*];
 
+            /// How many operands the operation takes.
+            #[inline]
             pub const fn arity(self) -> usize {
                 match self { $(AluOp::$name => $arity),* }
             }
 
+            #[inline]
             pub const fn class(self) -> Class {
                 match self { $(AluOp::$name => Class::$class),* }
             }
 
+            /// Computes one lane. Operands beyond the arity are ignored.
             #[inline]
             pub fn scalar(self, $a: u32, $b: u32, $c: u32) -> u32 {
                 let [$x, $y, $z] = [f32::from_bits($a), f32::from_bits($b), f32::from_bits($c)];
@@ -91,11 +93,13 @@ macro_rules! table {
             }
         }
 
+        /// Computes sixteen lanes of the operation `O`.
         #[inline(always)]
-        pub fn vector<S: Simd, O: Chosen>($a: I32<S>, $b: I32<S>, $c: I32<S>) -> I32<S> {
+        pub fn vector<S: Simd, O: ConstOp>($a: I32<S>, $b: I32<S>, $c: I32<S>) -> I32<S> {
             let [$x, $y, $z] = [$a.as_f32(), $b.as_f32(), $c.as_f32()];
             $($(if const { O::OP as u8 == AluOp::$name as u8 } { return $vector.into_bits() })?)*
-            let (mut lanes, others) = ($a.to_array(), $b.to_array());
+            let mut lanes = $a.to_array();
+            let others = $b.to_array();
             for lane in 0..lanes.len() {
                 lanes[lane] = O::OP.scalar(lanes[lane], others[lane], 0);
             }
@@ -106,6 +110,7 @@ macro_rules! table {
 
 table! { (a b c x y z)
     Copy 1 Link: a, a;
+    // Only the sign bit of the condition `a` counts.
     Select 3 Link: if (a as i32) < 0 { b } else { c }, a.is_negative().select(b, c);
 
     FAdd 2 Commutative: x + y, x + y;
@@ -133,7 +138,7 @@ table! { (a b c x y z)
     FLt 2 Link: (x < y), x.lt(y);
     FLe 2 Link: (x <= y), x.le(y);
     FEq 2 Commutative: (x == y), x.eq(y);
-    // A scalar is the same in every lane of its quad.
+    // The scalar definitions of derivatives are for constants, which are the same in every lane of a quad.
     Ddx 1 Link: x - f32::from_bits(a), a.quad_shuffle::<0xF5>().as_f32() - a.quad_shuffle::<0xA0>().as_f32();
     Ddy 1 Link: x - f32::from_bits(a), a.quad_shuffle::<0xEE>().as_f32() - a.quad_shuffle::<0x44>().as_f32();
 

@@ -1,11 +1,11 @@
-//! A function's loops and dominators, which its block order makes easy to find.
+//! Finds a function's loops and dominators. One walk is enough, because blocks stand in the order in which they run.
 
-use super::Function;
+use crate::function::Function;
 
 pub struct Structure {
-    /// For a loop's header, its latch.
+    /// For each block that is the header of a loop, the loop's latch.
     pub latch: Vec<Option<usize>>,
-    /// Each block's immediate dominator; the entry has itself.
+    /// Each block's immediate dominator. The entry block counts as its own.
     pub dominator: Vec<usize>,
     /// The header of each block's innermost loop. A header is within its own loop.
     innermost: Vec<Option<usize>>,
@@ -14,7 +14,8 @@ pub struct Structure {
 impl Structure {
     pub fn of(function: &Function) -> Self {
         let count = function.blocks.len();
-        let (mut latch, mut dominator) = (vec![None; count], vec![usize::MAX; count]);
+        let mut latch = vec![None; count];
+        let mut dominator = vec![usize::MAX; count];
         dominator[0] = 0;
         for (index, block) in function.blocks.iter().enumerate() {
             for edge in &block.edges {
@@ -39,18 +40,30 @@ impl Structure {
     }
 
     /// The loops around a block, innermost first, each as its header and latch.
+    #[inline]
     pub fn loops_around(&self, block: usize) -> impl Iterator<Item = (usize, usize)> {
         // A header's dominator is the block that enters the loop.
         std::iter::successors(self.innermost[block], |&header| self.innermost[self.dominator[header]])
             .filter_map(|header| Some((header, self.latch[header]?)))
     }
 
-    /// The outermost loop that holds block `inside` and not block `outside`.
+    /// For each block, the latch of the outermost loop around it, or else the block itself. Whatever a block reads
+    /// must be kept until there, because another iteration may read it again.
+    pub fn repeat_ends(&self) -> impl Iterator<Item = usize> {
+        self.latch.iter().enumerate().scan(0, |end, (block, latch)| {
+            *end = latch.unwrap_or(block).max(*end);
+            Some(*end)
+        })
+    }
+
+    /// The header and latch of the outermost loop that contains block `inside` but not block `outside`.
+    #[inline]
     pub fn loop_between(&self, inside: usize, outside: usize) -> Option<(usize, usize)> {
         self.loops_around(inside).take_while(|&(header, latch)| !(header..=latch).contains(&outside)).last()
     }
 }
 
+/// The last block that dominates both `a` and `b`.
 pub fn common_dominator(dominator: &[usize], mut a: usize, mut b: usize) -> usize {
     while a != b {
         if a > b { a = dominator[a] } else { b = dominator[b] }

@@ -1,11 +1,11 @@
-//! The definitions of 64-bit operations. They are rare enough to run lane by lane.
+//! The definitions of the 64-bit operations, which the executor runs lane by lane.
 
-use super::AluOp;
-use scoria_simd::half;
+use crate::alu::AluOp;
+use scoria_simd::{all_if, half};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum WideOp {
-    /// The 64-bit form of an operation for which [`has_wide_form`] holds.
+    /// The 64-bit form of a 32-bit operation. [`WideOp::exists`] tells which operations have one.
     Alu(AluOp),
     F32ToF64,
     F64ToF32,
@@ -14,12 +14,22 @@ pub enum WideOp {
     UToF32,
 }
 
-/// Vulkan has no 64-bit transcendentals or derivatives.
-pub fn has_wide_form(op: AluOp) -> bool {
-    wide_alu(op, 0, 0, 0).is_some()
-}
-
 impl WideOp {
+    /// Whether the operation is defined. Vulkan has no 64-bit transcendentals or derivatives.
+    pub fn exists(self) -> bool {
+        !matches!(self, WideOp::Alu(op) if wide_alu(op, 0, 0, 0).is_none())
+    }
+
+    /// How many 64-bit operands the operation takes.
+    #[inline]
+    pub fn arity(self) -> usize {
+        match self {
+            WideOp::Alu(op) => op.arity(),
+            _ => 1,
+        }
+    }
+
+    /// Computes one lane. Operands beyond the arity are ignored.
     #[inline]
     pub fn scalar(self, a: u64, b: u64, c: u64) -> u64 {
         let x = f64::from_bits(a);
@@ -34,7 +44,8 @@ impl WideOp {
     }
 }
 
-/// Keeps inexactness in the last bit, so that rounding again gives the correctly rounded result.
+/// Rounds towards zero, and sets the last bit if that was inexact. Rounding the result again, to a half float, then
+/// gives what rounding `x` once would.
 fn round_to_odd(x: f64) -> f32 {
     let nearest = x as f32;
     if nearest as f64 == x || !nearest.is_finite() {
@@ -48,8 +59,9 @@ fn round_to_odd(x: f64) -> f32 {
 fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
     use AluOp::*;
     let [x, y, z] = [a, b, c].map(f64::from_bits);
-    let (i, j) = (a as i64, b as i64);
-    let all_if = |condition: bool| (condition as u64).wrapping_neg();
+    let i = a as i64;
+    let j = b as i64;
+    let truth = |condition: bool| all_if(condition) as i32 as u64;
     Some(match op {
         FAdd => (x + y).to_bits(),
         FSub => (x - y).to_bits(),
@@ -65,9 +77,9 @@ fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
         Ceil => x.ceil().to_bits(),
         Trunc => x.trunc().to_bits(),
         Round => x.round_ties_even().to_bits(),
-        FLt => all_if(x < y),
-        FLe => all_if(x <= y),
-        FEq => all_if(x == y),
+        FLt => truth(x < y),
+        FLe => truth(x <= y),
+        FEq => truth(x == y),
         FToS => x as i64 as u64,
         FToU => x as u64,
         SToF => (i as f64).to_bits(),
@@ -85,9 +97,9 @@ fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
         SMax => i.max(j) as u64,
         UMin => a.min(b),
         UMax => a.max(b),
-        IEq => all_if(a == b),
-        SLt => all_if(i < j),
-        ULt => all_if(a < b),
+        IEq => truth(a == b),
+        SLt => truth(i < j),
+        ULt => truth(a < b),
         UDiv => a.checked_div(b).unwrap_or(u64::MAX),
         SDiv => (if j == 0 { -1 } else { i.wrapping_div(j) }) as u64,
         UMulHigh => ((a as u128 * b as u128) >> 64) as u64,

@@ -1,12 +1,14 @@
-//! Arithmetic, comparisons and conversions.
+//! Translates arithmetic, comparisons and conversions. The specification's "Precision of Individual Operations" says
+//! how exact each must be.
 
-use super::module::Instruction;
-use super::number::{Num, dot};
-use super::types::Scalar;
-use super::{Nums, Reader};
-use crate::error::{Result, ensure};
-use crate::ir::AluOp::*;
-use crate::ir::WideOp;
+use crate::module::Instruction;
+use crate::number::Nums;
+use crate::number::{Num, dot};
+use crate::state::Reader;
+use scoria_shader_ir::AluOp::{self, *};
+use scoria_shader_ir::Scalar;
+use scoria_shader_ir::WideOp;
+use scoria_shader_ir::{Result, ensure};
 use spirv::{Decoration, FPRoundingMode, Op};
 
 /// Whether an instruction reads its narrow integer operands as signed.
@@ -27,7 +29,7 @@ fn is_signed(op: Op) -> bool {
     )
 }
 
-fn remainder<'a>(a: Num<'a>, b: Num<'a>, divide: crate::ir::AluOp) -> Num<'a> {
+fn remainder<'a>(a: Num<'a>, b: Num<'a>, divide: AluOp) -> Num<'a> {
     a.minus(a.with(divide, b).times(b))
 }
 
@@ -35,7 +37,7 @@ fn unordered<'a>(a: Num<'a>, b: Num<'a>) -> Num<'a> {
     a.is_nan() | b.is_nan()
 }
 
-/// `count` ones, which may be all of them or none.
+/// A number as wide as `like` whose lowest `count` bits are set. That may be all of its bits, or none.
 fn low_bits<'a>(like: Num<'a>, count: Num<'a>) -> Num<'a> {
     !(like.like(-1) << count)
 }
@@ -123,7 +125,7 @@ fn formula(op: Op) -> Option<(usize, Formula)> {
 
 impl<'a> Reader<'a> {
     /// The operands from `first` on, regrouped by component. A scalar operand serves every component.
-    pub(super) fn by_component(
+    pub(crate) fn by_component(
         &self,
         instruction: &Instruction,
         first: usize,
@@ -141,7 +143,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Returns false for an instruction of another kind.
-    pub(super) fn arithmetic(&mut self, instruction: &Instruction) -> Result<bool> {
+    pub(crate) fn arithmetic(&mut self, instruction: &Instruction) -> Result<bool> {
         let signed = is_signed(instruction.op);
         let numbers = |index| self.operand_numbers(instruction, index, signed);
         let results: Nums = match instruction.op {
@@ -151,7 +153,7 @@ impl<'a> Reader<'a> {
             Op::BitReverse => {
                 let bits = self.operand(instruction, 2)?.ty.scalar()?.bits();
                 let reverse = |x: Num<'a>| match x.is_wide() {
-                    true => self.code.pair(x.high_half().unary(BitReverse).low, x.low_half().unary(BitReverse).low),
+                    true => x.high_half().unary(BitReverse).with_high_half(x.low_half().unary(BitReverse)),
                     false => x.unary(BitReverse) >> (32 - bits),
                 };
                 numbers(2)?.into_iter().map(reverse).collect()
@@ -160,7 +162,8 @@ impl<'a> Reader<'a> {
             Op::All => [numbers(2)?.into_iter().fold(self.code.uint(u32::MAX), |all, x| x & all)].into_iter().collect(),
             Op::Dot => [dot(numbers(2)?, numbers(3)?)].into_iter().collect(),
             Op::MatrixTimesVector | Op::VectorTimesMatrix | Op::MatrixTimesMatrix | Op::OuterProduct => {
-                let (left, right) = (numbers(2)?, numbers(3)?);
+                let left = numbers(2)?;
+                let right = numbers(3)?;
                 let rows = match instruction.op {
                     Op::VectorTimesMatrix => 1,
                     Op::OuterProduct => left.len(),
@@ -233,7 +236,8 @@ impl<'a> Reader<'a> {
 
 /// The low and the high part of an operation on `bits`-bit integers.
 fn extended<'a>(op: Op, a: Num<'a>, b: Num<'a>, bits: u32) -> (Num<'a>, Num<'a>) {
-    let (sum, product) = (a.plus(b), a.times(b));
+    let sum = a.plus(b);
+    let product = a.times(b);
     match op {
         Op::IAddCarry if bits < 32 => (sum, sum >> bits),
         Op::IAddCarry => (sum, sum.with(ULt, a) & 1),
@@ -247,7 +251,8 @@ fn extended<'a>(op: Op, a: Num<'a>, b: Num<'a>, bits: u32) -> (Num<'a>, Num<'a>)
 fn convert(op: Op, x: Num<'_>, to: Scalar, toward_zero: bool) -> Num<'_> {
     let wide = to.bits() == 64;
     let to_f64 = || if x.is_wide() { x } else { x.convert(WideOp::F32ToF64) };
-    // Out of range is undefined. It saturates, as on GPUs; the operations do so only at their own width.
+    // Converting a float that is out of range is undefined. Here it saturates, as on GPUs. The IR's conversions
+    // saturate only at their own width, so a narrower result needs a clamp first.
     let in_range = |least: f64| match to.bits() {
         64 => to_f64(),
         bits if bits < x.bits() => x.clamp(least, least + ((1u64 << bits) - 1) as f64),

@@ -1,45 +1,27 @@
-//! Built-in variables, and the inputs that a fragment shader interpolates for itself.
+//! The built-in inputs (see the specification's "Built-In Variables"), and the fragment inputs that a shader
+//! interpolates for itself at another position than the stage does.
 
-use super::Reader;
-use super::module::Instruction;
-use super::number::Num;
-use super::slots::{Source, Word};
-use crate::error::{Result, ensure, error};
-use crate::ir::AluOp::*;
-use crate::{Input, Interpolation, Slot, Stage, slot};
+use crate::module::Instruction;
+use crate::number::{Num, Nums};
+use crate::slots::{Source, Word, pick_word};
+use crate::state::Reader;
+use scoria_shader_ir::AluOp::*;
+use scoria_shader_ir::interface::{Input, Interpolation, Stage};
+use scoria_shader_ir::{Result, ensure, error};
 use spirv::{BuiltIn, GlslStd450Op as Glsl};
 
-/// The slot of word `index` of a built-in that passes from one stage to the next.
-pub fn built_in_slot(built_in: BuiltIn, index: u32) -> Option<Slot> {
-    let (first, count) = match built_in {
-        BuiltIn::Position => (slot::POSITION, 4),
-        BuiltIn::PointSize => (slot::POINT_SIZE, 1),
-        BuiltIn::ClipDistance => (slot::CLIP_DISTANCE, slot::MAX_DISTANCES),
-        BuiltIn::CullDistance => (slot::CULL_DISTANCE, slot::MAX_DISTANCES),
-        BuiltIn::Layer => (slot::LAYER, 1),
-        BuiltIn::ViewportIndex => (slot::VIEWPORT, 1),
-        BuiltIn::PrimitiveId => (slot::PRIMITIVE_ID, 1),
-        BuiltIn::TessLevelOuter => (slot::TESS_OUTER, 4),
-        BuiltIn::TessLevelInner => (slot::TESS_INNER, 2),
-        BuiltIn::FragDepth => (slot::DEPTH, 1),
-        BuiltIn::SampleMask => (slot::SAMPLE_MASK, 1),
-        BuiltIn::FragStencilRefEXT => (slot::STENCIL, 1),
-        BuiltIn::BaryCoordKHR => (slot::BARYCENTRIC, 3),
-        BuiltIn::BaryCoordNoPerspKHR => (slot::BARYCENTRIC + 4, 3),
-        _ => return None,
-    };
-    (index < count as u32).then(|| first + index as Slot)
-}
-
-/// The fragment stage's own steps, so that no offset gives the very bits that no `interpolateAt` does.
+/// Interpolates between a primitive's three corners with the same operations as the fragment stage.
+/// `interpolateAtOffset` with a zero offset then gives exactly the bits that reading the input does.
 fn mix<'a>(weights: [Num<'a>; 2], corner: impl Fn(u8) -> Num<'a>) -> Num<'a> {
     weights[1].mul_add(corner(2) - corner(0), weights[0].mul_add(corner(1) - corner(0), corner(0)))
 }
 
 impl<'a> Reader<'a> {
     /// Word `index` of a built-in input.
-    pub(super) fn built_in(&mut self, built_in: BuiltIn, index: u32) -> Result<Num<'a>> {
-        let (code, axis, size) = (self.code, index.min(2) as u8, self.options.subgroup_size);
+    pub(crate) fn built_in(&mut self, built_in: BuiltIn, index: u32) -> Result<Num<'a>> {
+        let code = self.code;
+        let axis = index.min(2) as u8;
+        let size = self.options.subgroup_size;
         self.modes.per_sample |= matches!(built_in, BuiltIn::SampleId | BuiltIn::SamplePosition);
         let below = |bit: u32| (code.uint(bit) << self.subgroup_lane()).minus(1);
         let ballot = |bits: Num<'a>| bits & if index == 0 { self.whole_subgroup() } else { 0 };
@@ -97,8 +79,11 @@ impl<'a> Reader<'a> {
         self.code.input(Input::FirstInvocation).plus(self.code.input(Input::Lane))
     }
 
+    /// The `LocalInvocationIndex`. With derivative quad groups it differs from the lane's number, because each four
+    /// lanes must be a 2x2 square of invocations.
     fn local_index(&self) -> Num<'a> {
-        let (lane, width) = (self.workgroup_lane(), self.modes.workgroup_size[0]);
+        let lane = self.workgroup_lane();
+        let width = self.modes.workgroup_size[0];
         if !self.modes.quad_groups {
             return lane;
         }
@@ -110,7 +95,7 @@ impl<'a> Reader<'a> {
 
     fn local_id(&self, axis: usize) -> Num<'a> {
         let size = self.modes.workgroup_size.map(|n| n.max(1));
-        // Exact for indices below 1024, and much quicker than dividing.
+        // Multiplying by the reciprocal is exact for indices below 1024, and much quicker than dividing.
         let divided = |by: u32| match by.is_power_of_two() {
             true => self.local_index() >> by.ilog2(),
             false => self.local_index().times((1u32 << 20).div_ceil(by)) >> 20,
@@ -123,9 +108,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A fragment input's value, at a position within the pixel or else where its decorations say.
-    pub(super) fn varying(&self, word: &Word, position: Option<[Num<'a>; 2]>) -> Num<'a> {
-        let (code, Source::Slot(slot)) = (self.code, word.source) else { return self.code.uint(0) };
+    /// A fragment input's value at a position within the pixel. Without a position, it is interpolated where its
+    /// decorations say (see the specification's "Interpolation Decorations").
+    pub(crate) fn varying(&self, word: &Word, position: Option<[Num<'a>; 2]>) -> Num<'a> {
+        let code = self.code;
+        let Source::Slot(slot) = word.source else { return code.uint(0) };
         let position = position.or_else(|| word.centroid.then(|| self.centroid()));
         let Some(position) = position.filter(|_| word.interpolation != Interpolation::Flat) else {
             return code.input(Input::Varying(slot, word.interpolation));
@@ -148,7 +135,7 @@ impl<'a> Reader<'a> {
         [0, 1].map(|axis| self.code.input(Input::CentroidPosition(axis)))
     }
 
-    pub(super) fn interpolate_at(&mut self, instruction: &Instruction, op: Glsl) -> Result<()> {
+    pub(crate) fn interpolate_at(&mut self, instruction: &Instruction, op: Glsl) -> Result<()> {
         ensure!(self.options.stage == Stage::Fragment, "only a fragment shader can interpolate");
         let position = match op {
             Glsl::InterpolateAtSample => {
@@ -168,9 +155,9 @@ impl<'a> Reader<'a> {
             .inputs
             .get(&self.variable_of(pointer)?)
             .ok_or_else(|| error!("the interpolant is not an input"))?;
-        let offset = self.code.word(pointer.words[1]);
-        let results: super::Nums = (0..self.result_type(instruction)?.words)
-            .map(|word| self.pick_word(words, offset.plus(4 * word), |word| self.varying(word, Some(position))))
+        let offset = self.code.word(pointer.offset());
+        let results: Nums = (0..self.result_type(instruction)?.words)
+            .map(|word| pick_word(self.code, words, offset.plus(4 * word), |word| self.varying(word, Some(position))))
             .collect();
         self.define_numbers(instruction, results)
     }

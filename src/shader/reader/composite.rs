@@ -1,10 +1,13 @@
-//! Instructions that only move words around.
+//! Translates the instructions that only move words around: those that build, take apart, select and cast values.
+//! Most of them emit no IR at all.
 
-use super::module::Instruction;
-use super::types::{Kind, Type};
-use super::{Item, Reader};
-use crate::error::{Result, ensure, error};
-use crate::ir::{AluOp, Value, Values};
+use crate::item::Item;
+use crate::module::Instruction;
+use crate::number::Num;
+use crate::state::Reader;
+use crate::types::{Kind, Type};
+use scoria_shader_ir::{AluOp, Value, Values};
+use scoria_shader_ir::{Result, ensure, error};
 use spirv::Op;
 use std::ops::Range;
 
@@ -13,7 +16,8 @@ fn part_words(mut ty: &Type, indices: &[u32]) -> Result<Range<usize>> {
     let mut first = 0;
     for &index in indices {
         let (part, first_word) = ty.part(index)?;
-        (ty, first) = (part, first + first_word as usize);
+        ty = part;
+        first = first + first_word as usize;
     }
     Ok(first..first + ty.words as usize)
 }
@@ -25,7 +29,7 @@ fn components(item: &Item) -> Result<std::slice::Chunks<'_, Value>> {
 
 impl Reader<'_> {
     /// Returns false for an instruction of another kind.
-    pub(super) fn composite(&mut self, instruction: &Instruction) -> Result<bool> {
+    pub(crate) fn composite(&mut self, instruction: &Instruction) -> Result<bool> {
         let operand = |index| self.operand(instruction, index);
         let words: Values = match instruction.op {
             Op::Undef | Op::ConstantNull => self.zeros(self.result_type(instruction)?.words),
@@ -34,15 +38,14 @@ impl Reader<'_> {
                 return self.define_at(instruction, words, place).map(|()| true);
             }
             Op::CompositeConstruct | Op::ConstantComposite | Op::SpecConstantComposite | Op::SampledImage => {
-                let (mut words, limit) = (Values::new(), self.result_type(instruction)?.words as usize);
+                let mut words = Values::new();
+                let limit = self.result_type(instruction)?.words as usize;
                 for &part in instruction.words_from(2) {
                     let part = &self.item(part)?.words;
-                    // A combined image's own sampler gives way to the one that comes with it.
-                    words.extend(part.iter().copied().take(if instruction.op == Op::SampledImage {
-                        1
-                    } else {
-                        usize::MAX
-                    }));
+                    // Of a combined image sampler, `OpSampledImage` takes only the image, since it is given another
+                    // sampler.
+                    let count = if instruction.op == Op::SampledImage { 1 } else { usize::MAX };
+                    words.extend(part.iter().copied().take(count));
                     ensure!(words.len() <= limit, "the result does not fit its type");
                 }
                 words
@@ -55,7 +58,8 @@ impl Reader<'_> {
             Op::Image => operand(2)?.words.iter().copied().take(1).collect(),
             Op::CompositeExtract => operand(2)?.words[part_words(&operand(2)?.ty, instruction.words_from(3))?].into(),
             Op::CompositeInsert => {
-                let (part, mut words) = (&operand(2)?.words, operand(3)?.words.clone());
+                let part = &operand(2)?.words;
+                let mut words = operand(3)?.words.clone();
                 let range = part_words(&operand(3)?.ty, instruction.words_from(4))?;
                 ensure!(range.len() == part.len(), "the part does not fit the composite");
                 words[range].copy_from_slice(part);
@@ -75,18 +79,21 @@ impl Reader<'_> {
                 words
             }
             Op::VectorInsertDynamic => {
-                let (new, index) = (&operand(3)?.words, self.index(instruction.word(4)?)?);
+                let new = &operand(3)?.words;
+                let index = self.index(instruction.word(4)?)?;
                 let pick =
                     |(old, position): (_, u32)| self.select_words(index.with(AluOp::IEq, position).low, new, old);
                 components(operand(2)?)?.zip(0..).flat_map(pick).collect()
             }
             Op::Transpose => {
-                let ((columns, rows), all) =
-                    (operand(2)?.ty.matrix_shape()?, components(operand(2)?)?.collect::<Vec<_>>());
+                let (columns, rows) = operand(2)?.ty.matrix_shape()?;
+                let all = components(operand(2)?)?.collect::<Vec<_>>();
                 (0..rows * columns).flat_map(|i| all[i % columns * rows + i / columns].iter().copied()).collect()
             }
             Op::Select => {
-                let (conditions, yes, no) = (&operand(2)?.words, operand(3)?, &operand(4)?.words);
+                let conditions = &operand(2)?.words;
+                let yes = operand(3)?;
+                let no = &operand(4)?.words;
                 let each = (yes.words.len() / conditions.len().max(1)).max(1);
                 let parts = conditions.iter().zip(yes.words.chunks(each).zip(no.chunks(each)));
                 let words = parts.flat_map(|(&condition, (yes, no))| self.select_words(condition, yes, no)).collect();
@@ -98,10 +105,10 @@ impl Reader<'_> {
         self.define(instruction, words).map(|()| true)
     }
 
-    pub(super) fn select_words(&self, condition: Value, yes: &[Value], no: &[Value]) -> Values {
+    fn select_words(&self, condition: Value, yes: &[Value], no: &[Value]) -> Values {
         yes.iter()
             .zip(no)
-            .map(|(&yes, &no)| self.code.emit(crate::ir::Op::Alu(AluOp::Select), &[condition, yes, no])[0])
+            .map(|(&yes, &no)| self.code.word(condition).select(self.code.word(yes), self.code.word(no)).low)
             .collect()
     }
 
@@ -109,12 +116,13 @@ impl Reader<'_> {
         if matches!((&from.ty.kind, &to.kind), (Kind::Struct(_), _) | (_, Kind::Struct(_))) {
             return Err(error!("a structure cannot be cast"));
         }
-        let (from_bits, to_bits) = (from.ty.scalar()?.bits().min(32), to.scalar()?.bits().min(32));
+        let from_bits = from.ty.scalar()?.bits().min(32);
+        let to_bits = to.scalar()?.bits().min(32);
         let words = from.words.iter().map(|&word| self.code.word(word));
         Ok(if from_bits == to_bits {
             from.words.clone()
         } else if from_bits > to_bits {
-            let split = |word: super::Num<'_>| -> Values {
+            let split = |word: Num<'_>| -> Values {
                 (0..from_bits / to_bits)
                     .map(|part| ((word >> (part * to_bits)) & ((1u32 << to_bits) - 1)).low)
                     .collect()

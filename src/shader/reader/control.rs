@@ -1,11 +1,16 @@
-//! Functions and control flow.
+//! Inlines functions, and translates their control flow.
+//!
+//! A phi becomes a variable, which each of its predecessors stores to before it branches. A function's result is a
+//! variable too.
 
-use super::module::Instruction;
-use super::order::{SourceBlock, ordered_blocks};
-use super::{Item, Reader};
-use crate::error::{Result, ensure, error};
-use crate::ir::{self, AluOp, Label, Target, Values};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::item::Item;
+use crate::module::Instruction;
+use crate::order::{SourceBlock, ordered_blocks};
+use crate::state::Reader;
+use crate::switch::Switch;
+use rustc_hash::FxHashMap;
+use scoria_shader_ir::{self as ir, AluOp, Label, Scalar, Target, Values};
+use scoria_shader_ir::{Result, ensure, error};
 use spirv::Op;
 use std::cell::LazyCell;
 
@@ -14,9 +19,9 @@ const MAX_CALL_DEPTH: usize = 64;
 /// One call of a function, while it is being inlined.
 struct Activation<'a, 'b> {
     blocks: &'b [SourceBlock<'a>],
-    /// Each block's position and label.
+    /// For each block's SPIR-V label, its position in `blocks` and its label in the builder.
     labels: FxHashMap<u32, (usize, Label)>,
-    /// By a block's label: the phis that it gives a value, each with that value.
+    /// For each block's SPIR-V label, the phis that it gives a value to, each with the id of that value.
     phi_inputs: FxHashMap<u32, Vec<(&'a Instruction<'a>, u32)>>,
     phi_variables: FxHashMap<u32, u32>,
     result_variable: u32,
@@ -32,11 +37,11 @@ impl Activation<'_, '_> {
 
 impl<'a> Reader<'a> {
     /// Builds a call of `function` here, and returns its result.
-    pub(super) fn inline(&mut self, function: u32, arguments: &[Item]) -> Result<Values> {
+    pub(crate) fn inline(&mut self, function: u32, arguments: &[Item]) -> Result<Values> {
         let instructions = *self.functions.get(&function).ok_or_else(|| error!("%{function} is not a function"))?;
         ensure!(!self.call_stack.contains(&function), "function %{function} calls itself");
         ensure!(self.call_stack.len() < MAX_CALL_DEPTH, "calls nest more than {MAX_CALL_DEPTH} deep");
-        self.spend(instructions.len())?;
+        self.count_work(instructions.len())?;
         let parameters = instructions.iter().filter(|instruction| instruction.op == Op::FunctionParameter);
         ensure!(
             parameters.clone().count() == arguments.len(),
@@ -46,12 +51,14 @@ impl<'a> Reader<'a> {
             self.enter(parameter);
             self.define_at(parameter, argument.words.clone(), argument.place)?;
         }
-        let wide = LazyCell::new(|| self.wide_values(instructions));
-        let is_wide = |id: u32| wide.contains(&id) || self.items.get(&id).is_some_and(|item| item.ty.words > 1);
-        let blocks = ordered_blocks(instructions, |selector| 1 + usize::from(is_wide(selector)))?;
+        let local_types = LazyCell::new(|| self.local_types(instructions));
+        let selector_type = |id: u32| -> Result<Scalar> {
+            local_types.get(&id).copied().map_or_else(|| self.item(id)?.ty.scalar(), Ok)
+        };
+        let blocks = ordered_blocks(instructions, selector_type)?;
         let mut phi_inputs: FxHashMap<u32, Vec<_>> = FxHashMap::default();
         for phi in blocks.iter().flat_map(|block| block.body).filter(|instruction| instruction.op == Op::Phi) {
-            self.spend(phi.operands.len() / 2)?;
+            self.count_work(phi.operands.len() / 2)?;
             for &[value, parent] in phi.words_from(2).as_chunks().0 {
                 phi_inputs.entry(parent).or_default().push((phi, value));
             }
@@ -95,11 +102,12 @@ impl<'a> Reader<'a> {
         Ok(self.load_variable(activation.result_variable, result_words))
     }
 
-    /// A switch's literals are as wide as its selector, whose instruction has not been read yet.
-    fn wide_values(&self, function: &[Instruction]) -> FxHashSet<u32> {
-        let is_wide = |ty: &u32| self.types.get(ty).is_some_and(|ty| ty.words > 1);
+    /// The types of the scalars that a function defines. A switch has to be decoded to order the blocks, which is
+    /// before the instruction that defines its selector is read.
+    fn local_types(&self, function: &[Instruction]) -> FxHashMap<u32, Scalar> {
+        // In a function, the first operand of an instruction is a type only if it is the result type.
         let typed = function.iter().filter_map(|instruction| instruction.operands.first_chunk());
-        typed.filter(|[ty, _]| is_wide(ty)).map(|&[_, id]| id).collect()
+        typed.filter_map(|&[ty, id]| Some((id, self.types.get(&ty)?.as_scalar()?))).collect()
     }
 
     fn block(&mut self, activation: &mut Activation, position: usize) -> Result<()> {
@@ -115,9 +123,9 @@ impl<'a> Reader<'a> {
                 Op::FunctionCall => self.call(instruction),
                 _ => self.translate(instruction),
             }
-            .map_err(|cause| instruction.blame(cause))?;
+            .map_err(|cause| instruction.locate(cause))?;
         }
-        self.terminator(activation, position).map_err(|cause| block.terminator.blame(cause))
+        self.terminator(activation, position).map_err(|cause| block.terminator.locate(cause))
     }
 
     fn call(&mut self, instruction: &Instruction) -> Result<()> {
@@ -135,12 +143,22 @@ impl<'a> Reader<'a> {
 
     fn terminator(&mut self, activation: &mut Activation, position: usize) -> Result<()> {
         let blocks = activation.blocks;
-        let SourceBlock { label, terminator, ref successors, .. } = blocks[position];
-        self.inspect_terminator(terminator)?;
+        let SourceBlock { label, terminator, ref successors, ref switch, .. } = blocks[position];
+        self.enter(terminator);
+        match terminator.op {
+            Op::BranchConditional => {
+                self.inspect_branch(terminator.word(0)?, [(0, successors[1])].into_iter(), successors[0])?
+            }
+            Op::Kill | Op::TerminateInvocation => self.trace_event(),
+            _ if let Some(Switch { selector, cases, default }) = switch => {
+                self.inspect_branch(*selector, cases.iter().map(|case| (case.literal, case.label)), *default)?;
+            }
+            _ => {}
+        }
         for (phi, value) in activation.phi_inputs.remove(&label).unwrap_or_default() {
             let variable = self.phi_variable(activation, phi)?;
             self.store_variable(variable, &self.item(value)?.words);
-            self.spend(0)?;
+            self.count_work(0)?;
         }
         let target = |index: usize| activation.target(successors[index], position);
         match terminator.op {
@@ -148,10 +166,7 @@ impl<'a> Reader<'a> {
                 self.branch(self.index(terminator.word(0)?)?.low, target(0), target(1));
             }
             Op::Branch | Op::BranchConditional => self.builder().jump(target(0)),
-            Op::Switch => {
-                self.switch_cases(terminator, |label| activation.target(label, position))?;
-                self.builder().jump(target(successors.len() - 1));
-            }
+            _ if let Some(switch) = switch => self.switch(switch, |label| activation.target(label, position))?,
             Op::Return | Op::ReturnValue => {
                 if terminator.op == Op::ReturnValue {
                     self.store_variable(activation.result_variable, &self.operand(terminator, 0)?.words);
@@ -160,7 +175,7 @@ impl<'a> Reader<'a> {
             }
             _ => {
                 if terminator.op != Op::Unreachable {
-                    self.code.emit(ir::Op::Demote, &[]);
+                    self.code.emit(ir::Op::Demote);
                 }
                 self.builder().stop();
             }
@@ -170,25 +185,24 @@ impl<'a> Reader<'a> {
 
     fn branch(&self, condition: ir::Value, if_true: Target, if_false: Target) {
         let mut builder = self.builder();
-        let (if_true, if_false) = (builder.depart(if_true), builder.depart(if_false));
+        let if_true = builder.depart(if_true);
+        let if_false = builder.depart(if_false);
         builder.branch(condition, if_true, if_false);
     }
 
-    /// Branches to each case in turn, and leaves the lanes that match none.
-    fn switch_cases(&mut self, switch: &Instruction, target: impl Fn(u32) -> Target) -> Result<()> {
-        let item = self.operand(switch, 0)?;
-        let (selector, width) = (self.numbers(item, false)?[0], item.words.len());
-        let mask = u64::MAX >> (64 - item.ty.scalar()?.bits());
-        let successors: Vec<&[u32]> = switch.words_from(2).chunks_exact(width + 1).collect();
-        ensure!(width == selector.bits() as usize / 32, "the selector is not a scalar");
-        for cases in successors.chunk_by(|a, b| a[width] == b[width]) {
-            let literal = |case: &[u32]| (case[0] as u64 | (case[width - 1] as u64) << 32) & mask;
+    /// Turns a switch into a series of branches. Neighbouring cases with the same label share one.
+    fn switch(&self, switch: &Switch, target: impl Fn(u32) -> Target) -> Result<()> {
+        let [selector] = self.numbers(self.item(switch.selector)?, false)?[..] else {
+            return Err(error!("the selector is not a scalar"));
+        };
+        for cases in switch.cases.chunk_by(|a, b| a.label == b.label) {
             let matches =
-                cases.iter().fold(self.code.uint(0), |any, case| selector.with(AluOp::IEq, literal(case)) | any);
+                cases.iter().fold(self.code.uint(0), |any, case| selector.with(AluOp::IEq, case.literal) | any);
             let next = self.builder().label();
-            self.branch(matches.low, target(cases[0][width]), Target::Forward(next));
+            self.branch(matches.low, target(cases[0].label), Target::Forward(next));
             self.builder().start(next);
         }
+        self.builder().jump(target(switch.default));
         Ok(())
     }
 }

@@ -1,11 +1,11 @@
-//! The names and source lines that a module may carry.
+//! Collects the names and source lines that a module may have, for the messages about a shader that is inspected.
 
-use super::module::Instruction;
+use crate::module::Instruction;
 use rustc_hash::FxHashMap;
 use scoria_records::SourceLine;
 use spirv::{BuiltIn, Decoration, Op};
 
-/// Instructions of `NonSemantic.Shader.DebugInfo.100`.
+/// This and the next two are instructions of the set `NonSemantic.Shader.DebugInfo.100`.
 const DEBUG_SOURCE: u32 = 35;
 const DEBUG_LINE: u32 = 103;
 const DEBUG_NO_LINE: u32 = 104;
@@ -16,14 +16,15 @@ pub struct DebugInfo<'a> {
     strings: FxHashMap<u32, String>,
     names: FxHashMap<u32, String>,
     member_names: FxHashMap<(u32, u32), String>,
-    /// The operands of each type and constant.
+    /// The instruction that declares each constant, and each type that an access chain can lead through.
     declarations: FxHashMap<u32, Instruction<'a>>,
     pointer_types: FxHashMap<u32, u32>,
-    /// By the id of a file's name, or of a `DebugSource`: the name's id, and the text until it is split.
+    /// For each source file, the id of its name and its text. The key is the id of the name or of a `DebugSource`.
+    /// The text is moved to `lines` once all of it has been read.
     sources: FxHashMap<u32, (u32, String)>,
-    /// By the same id and a line's number.
+    /// The text of each line, by its file's key in `sources` and its number.
     lines: FxHashMap<(u32, u32), String>,
-    /// A file and a line's number.
+    /// The file and the line number of the instruction that is being read.
     current: Option<(u32, u32)>,
 }
 
@@ -33,7 +34,8 @@ fn text_of(instruction: &Instruction, index: usize) -> String {
 
 impl<'a> DebugInfo<'a> {
     pub fn new(globals: &[Instruction<'a>]) -> Self {
-        let (mut info, mut last_source) = (DebugInfo::default(), 0);
+        let mut info = DebugInfo::default();
+        let mut last_source = 0;
         for instruction in globals {
             match (instruction.op, instruction.operands) {
                 (Op::String, &[id, ..]) => _ = info.strings.insert(id, text_of(instruction, 1)),
@@ -73,7 +75,7 @@ impl<'a> DebugInfo<'a> {
         info
     }
 
-    /// Takes note of each instruction as it is read. `is_debug`: it is one of the debug set's.
+    /// Takes note of each instruction as it is read. `is_debug` says that it belongs to the debug information set.
     pub fn follow(&mut self, instruction: &Instruction, is_debug: bool) {
         match (instruction.op, instruction.operands) {
             (Op::Line, &[file, number, ..]) => self.current = Some((file, number)),
@@ -104,11 +106,13 @@ impl<'a> DebugInfo<'a> {
         self.declarations.get(self.pointer_types.get(&pointer)?)?.word(2).ok()
     }
 
-    /// Such as `lights[%31].color[2]`.
+    /// The name of what an access chain points at, such as `lights[%31].color[2]`.
     fn path(&self, base: u32, indices: &[u32]) -> String {
-        let (mut path, mut ty) = (self.name_or_id(base), self.pointee(base));
+        let mut path = self.name_or_id(base);
+        let mut ty = self.pointee(base);
         for &index in indices {
-            let (declaration, constant) = (ty.and_then(|ty| self.declarations.get(&ty)), self.constant(index));
+            let declaration = ty.and_then(|ty| self.declarations.get(&ty));
+            let constant = self.constant(index);
             let member = constant.filter(|_| declaration.is_some_and(|ty| ty.op == Op::TypeStruct));
             path += &match (ty.zip(member).and_then(|key| self.member_names.get(&key)), constant) {
                 (Some(name), _) => format!(".{name}"),
@@ -120,7 +124,7 @@ impl<'a> DebugInfo<'a> {
         path.chars().take(MAX_TEXT_CHARS).collect()
     }
 
-    /// A block that has no name of its own goes by its type's.
+    /// The name of a value. A block that has no name of its own goes by that of its type.
     pub fn name(&self, id: u32) -> Option<String> {
         self.names.get(&id).or_else(|| self.names.get(&self.pointee(id)?)).cloned()
     }
@@ -144,7 +148,8 @@ impl<'a> DebugInfo<'a> {
     }
 }
 
-/// `#line` directives renumber the lines behind them, so the last line with a number is the one.
+/// Numbers the lines of a source text. `#line` directives can give several lines the same number, and then the
+/// caller keeps the last.
 fn numbered_lines(source: &str) -> impl Iterator<Item = (u32, String)> {
     let mut next = 1u32;
     source.lines().filter_map(move |line| {

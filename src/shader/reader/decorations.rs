@@ -1,8 +1,8 @@
-//! Decorations, by target.
+//! Collects the decorations of a module, so that they can be looked up by the id or the member that they decorate.
 
-use super::module::Instruction;
-use crate::error::Result;
+use crate::module::Instruction;
 use rustc_hash::FxHashMap;
+use scoria_shader_ir::Result;
 use smallvec::SmallVec;
 use spirv::{Decoration, Op};
 

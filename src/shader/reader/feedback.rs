@@ -1,12 +1,12 @@
-//! Where transform feedback puts each word of an output.
+//! Works out where each word of an output is captured, by the rules of the specification's "Transform Feedback".
 
-use super::decorations::DecorationList;
-use super::types::{Kind, Sequence, Type};
-use crate::error::{Result, ensure};
-use crate::{MAX_FEEDBACK_BUFFERS, MAX_STREAMS};
+use crate::decorations::DecorationList;
+use crate::types::{Kind, Sequence, Type};
+use scoria_shader_ir::interface::{MAX_FEEDBACK_BUFFERS, MAX_STREAMS};
+use scoria_shader_ir::{Result, ensure};
 use spirv::Decoration;
 
-/// A stream, a buffer and a byte offset. Words without an offset are not captured.
+/// The stream, the buffer and the byte offset of one word. A word without an offset is not captured.
 #[derive(Clone, Copy, Default)]
 pub struct Destination {
     pub stream: u32,
@@ -46,7 +46,7 @@ impl<'a> Layout<'a> {
         at.offset = align(at.offset);
         match &ty.kind {
             _ if ty.words == 0 => {}
-            // Each of an array of blocks has a buffer of its own.
+            // Each element of an array of blocks is captured to a buffer of its own.
             Kind::Sequence(Sequence::Array, element, length)
                 if element.without_arrays().decorations.has(Decoration::Block) =>
             {

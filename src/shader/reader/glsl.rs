@@ -1,11 +1,14 @@
-//! The GLSL.std.450 instructions, each as a formula over the IR's few primitives.
+//! Translates the extended instructions. Each one of GLSL.std.450 is a formula over the IR's few primitives, and
+//! must be as exact as the specification's "Precision of Individual Operations" asks.
 
-use super::InstructionSet;
-use super::module::Instruction;
-use super::number::{Num, dot};
-use super::{Nums, Reader, narrow_all};
-use crate::error::{Result, ensure, error};
-use crate::ir::AluOp::*;
+use crate::module::Instruction;
+use crate::number::Nums;
+use crate::number::narrow_all;
+use crate::number::{Num, dot};
+use crate::state::InstructionSet;
+use crate::state::Reader;
+use scoria_shader_ir::AluOp::*;
+use scoria_shader_ir::{Result, WideOp, ensure, error};
 use spirv::{GlslStd450Op as Glsl, Op};
 use std::f64::consts::{FRAC_PI_2, LN_2, LOG2_E, PI};
 
@@ -19,7 +22,7 @@ fn log(x: Num) -> Num {
 
 fn pow<'a>(x: Num<'a>, y: Num<'a>) -> Num<'a> {
     match y.constant().map(f32::from_bits) {
-        // Specular exponents and the like: a few multiplications are quicker, and more exact.
+        // For a small whole power, such as a specular exponent, a few multiplications are quicker and more exact.
         Some(power @ 1.0..=256.0) if power.fract() == 0.0 => {
             let power = power as u32;
             (0..power.ilog2()).rev().fold(
@@ -54,8 +57,10 @@ fn float_shape(x: Num) -> (u32, i32) {
 fn ldexp<'a>(x: Num<'a>, exponent: Num<'a>) -> Num<'a> {
     let (mantissa_bits, bias) = float_shape(x);
     let exponent = if exponent.is_wide() { exponent.with(SMax, i32::MIN).with(SMin, i32::MAX) } else { exponent };
-    // In three steps, because the whole scale may be beyond a float's range when the result is not.
-    let (mut rest, mut result) = (exponent.low_half(), x);
+    // The scale is applied in three steps, because the whole of it may be beyond a float's range when the result is
+    // not.
+    let mut rest = exponent.low_half();
+    let mut result = x;
     for _ in 0..3 {
         let step = rest.with(SMax, 1 - bias).with(SMin, bias);
         result = result * (step.plus(bias).resize(x.is_wide(), false) << mantissa_bits);
@@ -164,7 +169,8 @@ fn determinant<'a>(matrix: &[Num<'a>]) -> Num<'a> {
 }
 
 fn inverse<'a>(matrix: &[Num<'a>]) -> Nums<'a> {
-    let (size, scale) = (matrix.len().isqrt(), determinant(matrix).reciprocal());
+    let size = matrix.len().isqrt();
+    let scale = determinant(matrix).reciprocal();
     let element = |column: usize, row: usize| {
         determinant(&minor(matrix, row, column)) * if (row + column).is_multiple_of(2) { scale } else { -scale }
     };
@@ -180,7 +186,7 @@ fn packing(op: Glsl) -> (u32, bool) {
 
 impl<'a> Reader<'a> {
     /// Returns false for an instruction of another kind.
-    pub(super) fn extended(&mut self, instruction: &Instruction) -> Result<bool> {
+    pub(crate) fn extended(&mut self, instruction: &Instruction) -> Result<bool> {
         if !matches!(instruction.op, Op::ExtInst | Op::ExtInstWithForwardRefsKHR) {
             return Ok(false);
         }
@@ -211,8 +217,8 @@ impl<'a> Reader<'a> {
                 if matches!(op, Glsl::ModfStruct | Glsl::FrexpStruct) {
                     return self.define_two(instruction, pairs);
                 }
-                let ((first, second), pointer): ((Nums, Nums), _) =
-                    (pairs.unzip(), self.operand(instruction, 5)?.clone());
+                let (first, second): (Nums, Nums) = pairs.unzip();
+                let pointer = self.operand(instruction, 5)?.clone();
                 let stored = narrow_all(&self.pointee(&pointer.ty)?.1, second)?;
                 self.transfer(&pointer, Some(&stored))?;
                 self.define_numbers(instruction, first)
@@ -236,13 +242,15 @@ impl<'a> Reader<'a> {
 
     fn whole_vector_formula(&self, instruction: &Instruction, op: Glsl) -> Result<Nums<'a>> {
         let operand = |index: usize| self.operand_numbers(instruction, 4 + index, false);
-        let (x, one) = (operand(0)?, |number| Nums::from_elem(number, 1));
+        let x = operand(0)?;
+        let one = |number| Nums::from_elem(number, 1);
         let (bits, signed) = packing(op);
         let scale = ((1u32 << (bits - signed as u32)) - 1) as f64;
         Ok(match op {
             Glsl::Radians | Glsl::Degrees => {
                 // The specification has the factor rounded to the operand's own precision.
-                let (scalar, mut words) = (self.result_type(instruction)?.scalar()?, Default::default());
+                let scalar = self.result_type(instruction)?.scalar()?;
+                let mut words = Default::default();
                 x[0].like(if op == Glsl::Radians { PI / 180.0 } else { 180.0 / PI }).narrow(scalar, &mut words);
                 x.iter().map(|&angle| angle * self.code.widen(scalar, &words, false)).collect()
             }
@@ -265,9 +273,10 @@ impl<'a> Reader<'a> {
                 x.iter().zip(operand(1)?).map(|(&incident, normal)| incident - twice * normal).collect()
             }
             Glsl::Refract => {
-                let (cosine, mut eta) = (dot(operand(1)?, x.clone()), operand(2)?[0]);
+                let cosine = dot(operand(1)?, x.clone());
+                let mut eta = operand(2)?[0];
                 if cosine.is_wide() && !eta.is_wide() {
-                    eta = eta.convert(crate::ir::WideOp::F32ToF64);
+                    eta = eta.convert(WideOp::F32ToF64);
                 }
                 let k = eta.like(1.0) - eta * eta * (eta.like(1.0) - cosine * cosine);
                 let bent = |(&incident, normal)| {
@@ -294,11 +303,10 @@ impl<'a> Reader<'a> {
                 one(x.iter().zip(0u32..).fold(self.code.uint(0), |packed, (&x, i)| (field(x) << (i * bits)) | packed))
             }
             Glsl::UnpackHalf2x16 => [x[0], x[0] >> 16].into_iter().map(|half| half.unary(FromHalf)).collect(),
-            Glsl::UnpackSnorm4x8 | Glsl::UnpackUnorm4x8 | Glsl::UnpackSnorm2x16 | Glsl::UnpackUnorm2x16 => (1..=32
-                / bits)
-                .map(|i| (x[0] << (32 - i * bits)).with(if signed { Sar } else { Shr }, 32 - bits))
-                .map(|field| (field.unary(SToF) / scale).with(FMax, -1.0))
-                .collect(),
+            Glsl::UnpackSnorm4x8 | Glsl::UnpackUnorm4x8 | Glsl::UnpackSnorm2x16 | Glsl::UnpackUnorm2x16 => {
+                let field = |i: u32| (x[0] << (32 - i * bits)).with(if signed { Sar } else { Shr }, 32 - bits);
+                (1..=32 / bits).map(|i| (field(i).unary(SToF) / scale).with(FMax, -1.0)).collect()
+            }
             _ => return Err(error!("{op:?} is not supported")),
         })
     }

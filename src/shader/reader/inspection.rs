@@ -1,35 +1,28 @@
-//! What the reader observes of each kind of instruction, in a shader that is inspected.
+//! Decides what to observe of each kind of SPIR-V instruction, in a shader that is inspected. In any other shader,
+//! these methods do nothing.
 
-use super::debug_info::DebugInfo;
-use super::module::Instruction;
-use super::number::Num;
-use super::planter::Planter;
-use super::pointer::Place;
-use super::types::{Kind, Scalar};
-use super::{InstructionSet, Item, Reader};
-use crate::error::Result;
-use crate::inspect::{Location, SiteKind};
-use crate::ir::{AluOp, Builder, Value, Values};
-use scoria_records::{Printable, SourceLine};
+use crate::debug_info::DebugInfo;
+use crate::instrumenter::Instrumenter;
+use crate::item::Item;
+use crate::item::{IndexCheck, Place};
+use crate::module::Instruction;
+use crate::number::Num;
+use crate::state::Reader;
+use crate::state::{Inspector, InstructionSet};
+use crate::types::Kind;
+use scoria_records::Printable;
+use scoria_shader_inspect::{Location, SiteKind};
+use scoria_shader_ir::Result;
+use scoria_shader_ir::Scalar;
+use scoria_shader_ir::{AluOp, Builder, Value, Values};
 use spirv::{Op, StorageClass};
 use std::sync::Arc;
 
-/// A trace shows no more of one value than this.
+/// A trace shows at most this many words of one value.
 const MAX_TRACED_WORDS: u32 = 64;
-/// The bits of memory semantics that order other accesses.
+/// The bits of SPIR-V's memory semantics that order other accesses: acquire, release, both, and sequential
+/// consistency.
 const ORDERING_SEMANTICS: u32 = 0x1E;
-
-pub struct Inspector<'a> {
-    info: DebugInfo<'a>,
-    /// The last line that was looked up, since finding one means a search of the source.
-    line: (Option<(u32, u32)>, Option<SourceLine>),
-}
-
-impl<'a> Inspector<'a> {
-    pub fn new(globals: &[Instruction<'a>]) -> Self {
-        Inspector { info: DebugInfo::new(globals), line: (None, None) }
-    }
-}
 
 /// The operand through which an instruction reaches memory.
 fn pointer_operand(op: Op) -> Option<usize> {
@@ -51,48 +44,52 @@ fn shown(item: &Item) -> Option<(Vec<Scalar>, Values)> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn with_planter(&self, plant: impl FnOnce(&mut Planter, &mut Builder)) {
-        if let Some(planter) = &self.code.planter {
-            plant(&mut planter.borrow_mut(), &mut self.builder());
+    pub(crate) fn with_instrumenter(&self, action: impl FnOnce(&mut Instrumenter, &mut Builder)) {
+        if let Some(instrumenter) = &self.code.instrumenter {
+            action(&mut instrumenter.borrow_mut(), &mut self.builder());
         }
     }
 
-    fn plant(&self, kind: SiteKind, args: &[Value]) {
-        self.with_planter(|planter, builder| planter.plant(builder, kind, None, args));
+    fn observe(&self, kind: SiteKind, values: &[Value]) {
+        self.with_instrumenter(|instrumenter, builder| instrumenter.observe(builder, kind, None, values));
     }
 
+    /// The module's debug information, if the shader is traced.
     fn tracer(&self) -> Option<&DebugInfo<'a>> {
         self.inspector.as_ref().map(|inspector| &inspector.info).filter(|_| self.options.inspection.trace)
     }
 
     /// Makes `instruction` the place of the observations that follow.
     #[inline]
-    pub(super) fn enter(&mut self, instruction: &Instruction) {
-        let Some(Inspector { info, line }) = &mut self.inspector else { return };
+    pub(crate) fn enter(&mut self, instruction: &Instruction) {
+        let Some(Inspector { info, line_key, line }) = &mut self.inspector else { return };
         let set = instruction
             .word(2)
             .ok()
             .filter(|_| instruction.op == Op::ExtInst)
             .and_then(|id| self.instruction_sets.get(&id));
         info.follow(instruction, set == Some(&InstructionSet::DebugInfo));
-        if line.0 != info.line_key() {
-            *line = (info.line_key(), info.line());
+        if *line_key != info.line_key() {
+            *line_key = info.line_key();
+            *line = info.line();
         }
         let operation = match instruction.word(3).ok().and_then(spirv::GlslStd450Op::from_u32) {
             Some(function) if set == Some(&InstructionSet::Glsl) => format!("{function:?}"),
             _ => format!("Op{:?}", instruction.op),
         };
-        let location = Arc::new(Location { operation, word: instruction.position, line: line.1.clone() });
+        let location = Arc::new(Location { operation, word: instruction.position, line: line.clone() });
         let pointer = pointer_operand(instruction.op).and_then(|index| instruction.word(index).ok());
         let name = pointer.map(|id| Printable(&info.name_or_id(id)).to_string()).unwrap_or_default();
         let starts_zeroed = pointer.and_then(|id| self.items.get(&id)).is_some_and(|item| item.place.starts_zeroed);
-        self.with_planter(|planter, _| {
-            (planter.location, planter.pointer_name, planter.starts_zeroed) = (location, name, starts_zeroed)
+        self.with_instrumenter(|instrumenter, _| {
+            instrumenter.location = location;
+            instrumenter.pointer_name = name;
+            instrumenter.starts_zeroed = starts_zeroed;
         });
     }
 
     /// Traces the value that an instruction has just defined, or is about to store.
-    pub(super) fn trace_value(&self, instruction: &Instruction, id: u32) {
+    pub(crate) fn trace_value(&self, instruction: &Instruction, id: u32) {
         let Some(info) = self.tracer().filter(|_| !self.call_stack.is_empty()) else { return };
         let Some((value, mut words)) = self.items.get(&id).and_then(shown) else { return };
         let pointer = pointer_operand(instruction.op).and_then(|index| instruction.word(index).ok());
@@ -104,15 +101,15 @@ impl<'a> Reader<'a> {
         let (coordinates, more) =
             self.operand(instruction, 3).ok().filter(|_| has_coordinates).and_then(shown).unwrap_or_default();
         words.extend(more);
-        self.plant(SiteKind::Value { id: Some(id), name, value, coordinates }, &words);
+        self.observe(SiteKind::Value { id: Some(id), name, value, coordinates }, &words);
     }
 
-    /// Traces the entry point's variables of one class.
-    pub(super) fn trace_interface(&mut self, ids: &[u32], class: StorageClass) -> Result<()> {
+    /// Traces the entry point's interface variables of one storage class.
+    pub(crate) fn trace_interface(&mut self, ids: &[u32], class: StorageClass) -> Result<()> {
         let Some(inspector) = self.inspector.as_mut().filter(|_| self.options.inspection.trace) else { return Ok(()) };
         inspector.info.forget_line();
         let location = Location { operation: format!("{class:?}").to_lowercase(), ..Location::default() };
-        self.with_planter(|planter, _| planter.location = Arc::new(location));
+        self.with_instrumenter(|instrumenter, _| instrumenter.location = Arc::new(location));
         for &id in ids {
             let pointer = self.item(id)?;
             let (own_class, ty) = self.pointee(&pointer.ty)?;
@@ -120,96 +117,89 @@ impl<'a> Reader<'a> {
                 let words = self.load_variable(self.variable_of(pointer)?, ty.words.min(MAX_TRACED_WORDS));
                 let (value, words) = shown(&Item { ty, words, place: Place::default() }).unwrap_or_default();
                 let name = self.tracer().and_then(|info| info.name(id));
-                self.plant(SiteKind::Value { id: Some(id), name, value, coordinates: Vec::new() }, &words);
+                self.observe(SiteKind::Value { id: Some(id), name, value, coordinates: Vec::new() }, &words);
             }
         }
         Ok(())
     }
 
-    pub(super) fn inspect_terminator(&mut self, terminator: &Instruction) -> Result<()> {
-        self.enter(terminator);
-        match terminator.op {
-            _ if self.inspector.is_none() => {}
-            Op::BranchConditional | Op::Switch => {
-                let (id, item) = (terminator.word(0)?, self.operand(terminator, 0)?);
-                self.with_planter(|planter, builder| planter.demand(builder, &item.words));
-                let (selector, words) =
-                    shown(item).filter(|(_, words)| (1..=2).contains(&words.len())).unwrap_or_default();
-                let (width, mask) = (words.len().max(1), u64::MAX >> (64 - item.ty.scalar()?.bits()));
-                let literal = |case: &[u32]| (u64::from(case[0]) | u64::from(case[width - 1]) << 32) & mask;
-                let cases = match terminator.op {
-                    Op::Switch => terminator
-                        .words_from(2)
-                        .chunks_exact(width + 1)
-                        .map(|case| (literal(case), case[width]))
-                        .collect(),
-                    _ => vec![(0, terminator.word(2)?)],
-                };
-                if self.tracer().is_some() {
-                    self.plant(SiteKind::Branch { id, selector, cases, default: terminator.word(1)? }, &words);
-                }
-            }
-            Op::Kill | Op::TerminateInvocation => self.trace_event(),
-            _ => {}
+    /// Checks and traces a conditional branch or a switch on the value `id`. Each case is a literal with its label.
+    pub(crate) fn inspect_branch(&self, id: u32, cases: impl Iterator<Item = (u64, u32)>, default: u32) -> Result<()> {
+        if self.inspector.is_none() {
+            return Ok(());
+        }
+        let item = self.item(id)?;
+        self.with_instrumenter(|instrumenter, builder| instrumenter.require_defined(builder, &item.words));
+        if self.tracer().is_some() {
+            let (selector, words) = shown(item).filter(|(_, words)| (1..=2).contains(&words.len())).unwrap_or_default();
+            self.observe(SiteKind::Branch { id, selector, cases: cases.collect(), default }, &words);
         }
         Ok(())
     }
 
     /// Traces an instruction that has no value.
-    pub(super) fn trace_event(&self) {
+    pub(crate) fn trace_event(&self) {
         if self.tracer().is_some() {
-            self.plant(SiteKind::Value { id: None, name: None, value: Vec::new(), coordinates: Vec::new() }, &[]);
+            self.observe(SiteKind::Value { id: None, name: None, value: Vec::new(), coordinates: Vec::new() }, &[]);
         }
     }
 
-    pub(super) fn print(&mut self, instruction: &Instruction) -> Result<()> {
+    /// Translates a `debugPrintfEXT`.
+    pub(crate) fn print(&mut self, instruction: &Instruction) -> Result<()> {
         let Some(inspector) = self.inspector.as_ref().filter(|_| self.options.inspection.printf) else { return Ok(()) };
-        let (mut arguments, mut words) = (Vec::new(), Values::new());
+        let mut arguments = Vec::new();
+        let mut words = Values::new();
         for &id in instruction.words_from(5) {
             let item = self.item(id)?;
             arguments.push(vec![item.ty.scalar()?; item.words.len()]);
             words.extend_from_slice(&item.words);
         }
-        self.plant(SiteKind::Print { format: inspector.info.string(instruction.word(4)?), arguments }, &words);
+        self.observe(SiteKind::Print { format: inspector.info.string(instruction.word(4)?), arguments }, &words);
         // Otherwise a fragment shader that only prints would never be run.
         self.modes.has_side_effects = true;
         Ok(())
     }
 
-    pub(super) fn check_barrier(&self, whole_workgroup: bool) {
+    pub(crate) fn check_barrier(&self, whole_workgroup: bool) {
         if self.options.inspection.checks.is_some() {
-            self.plant(SiteKind::Barrier { whole_workgroup }, &[]);
+            self.observe(SiteKind::Barrier { whole_workgroup }, &[]);
         }
     }
 
     /// Notes a memory barrier or an atomic whose semantics are the constant `id`.
-    pub(super) fn note_semantics(&self, id: u32) {
+    pub(crate) fn note_semantics(&self, id: u32) {
         if self.inspector.is_some() && self.constant(id).is_ok_and(|semantics| semantics & ORDERING_SEMANTICS != 0) {
-            self.with_planter(|planter, _| planter.sites.orders_memory = true);
+            self.with_instrumenter(|instrumenter, _| instrumenter.sites.orders_memory = true);
         }
     }
 
-    /// Remembers in a pointer that one of its indices may be out of range. Only using it is a mistake.
-    pub(super) fn note_index(&self, place: &mut Place, class: StorageClass, index: u32, length: u32) -> Result<()> {
+    /// Remembers in a pointer that one of its indices may be out of range. That becomes a mistake only when the
+    /// pointer is used, which is when [`Reader::check_index`] reports it.
+    pub(crate) fn note_index(&self, place: &mut Place, class: StorageClass, index: u32, length: u32) -> Result<()> {
         let Some(robustness) = self.options.inspection.checks.filter(|_| length != 0) else { return Ok(()) };
         if !(robustness.buffers && matches!(class, StorageClass::Uniform | StorageClass::StorageBuffer)) {
-            let (index, length) = (self.index(index)?, self.code.uint(length));
+            let index = self.index(index)?;
+            let length = self.code.uint(length);
             let is_outside = !index.with(AluOp::ULt, length);
             let keep = |earlier: Value, own: Num<'a>| is_outside.select(own, self.code.word(earlier)).low;
-            place.stray_index = Some(match place.stray_index {
-                Some([was, a, b]) => [(is_outside | self.code.word(was)).low, keep(a, index), keep(b, length)],
-                None => [is_outside.low, index.low, length.low],
+            place.index_check = Some(match place.index_check {
+                Some(earlier) => IndexCheck {
+                    is_outside: (is_outside | self.code.word(earlier.is_outside)).low,
+                    index: keep(earlier.index, index),
+                    length: keep(earlier.length, length),
+                },
+                None => IndexCheck { is_outside: is_outside.low, index: index.low, length: length.low },
             });
         }
         Ok(())
     }
 
-    pub(super) fn check_index(&self, pointer: &Item) {
-        if let Some([is_outside, index, length]) = pointer.place.stray_index {
-            self.with_planter(|planter, builder| {
-                planter.plant(
+    pub(crate) fn check_index(&self, pointer: &Item) {
+        if let Some(IndexCheck { is_outside, index, length }) = pointer.place.index_check {
+            self.with_instrumenter(|instrumenter, builder| {
+                instrumenter.observe(
                     builder,
-                    SiteKind::Index { name: planter.pointer_name.clone() },
+                    SiteKind::Index { name: instrumenter.pointer_name.clone() },
                     Some(is_outside),
                     &[index, length],
                 )

@@ -1,39 +1,25 @@
-//! A stage's inputs and outputs.
+//! A stage's input and output variables.
 //!
-//! Most are ordinary variables, filled before the entry point runs and read out after it. Those
-//! that other invocations share are for `records`.
+//! Most are ordinary variables of the IR, which are filled before the entry point runs and read out after it. Those
+//! that other invocations can see live in vertex records instead, and `records` accesses them.
 
-use super::Reader;
-use super::decorations::DecorationList;
-use super::feedback::{Destination, Layout};
-use super::number::Num;
-use super::slots::{Source, Word};
-use super::types::{Kind, Scalar, Sequence, Type};
-use crate::error::{Result, error};
-use crate::ir::{self, AluOp, Value, Values};
-use crate::{Capture, Input, Slot, Stage, slot};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::decorations::DecorationList;
+use crate::feedback::{Destination, Layout};
+use crate::slots::{Source, Word, from_slot, to_slot, words_of};
+use crate::state::Reader;
+use crate::types::{Kind, Sequence, Type};
+use rustc_hash::FxHashSet;
+use scoria_shader_ir::Scalar;
+use scoria_shader_ir::interface::{Capture, Input, Slot, Stage, slot};
+use scoria_shader_ir::{self as ir, Value, Values};
+use scoria_shader_ir::{Result, error};
 use spirv::{BuiltIn, Decoration, StorageClass};
-use std::rc::Rc;
-
-#[derive(Default)]
-pub struct Interface {
-    /// By IR variable.
-    pub inputs: FxHashMap<u32, Vec<Word>>,
-    outputs: Vec<(u32, Vec<Word>)>,
-    /// One vertex's words of each variable that lives in records, and whether it is an output.
-    pub in_records: Vec<(Rc<[Word]>, bool)>,
-    /// The ids of variables that have an initializer.
-    pub initialized: FxHashSet<u32>,
-    /// A geometry shader's variable of two words: vertices emitted, and a bit for each stream with an open strip.
-    pub emitter: u32,
-}
 
 impl<'a> Reader<'a> {
     /// Gives the entry point's inputs their values.
-    pub(super) fn begin_interface(&mut self, ids: &[u32]) -> Result<()> {
-        self.interface.emitter = self.builder().variable(2);
-        self.store_variable(self.interface.emitter, &self.zeros(2));
+    pub(crate) fn begin_interface(&mut self, ids: &[u32]) -> Result<()> {
+        self.interface.geometry_state = self.builder().variable(2);
+        self.store_variable(self.interface.geometry_state, &self.zeros(2));
         let mut seen = FxHashSet::default();
         for &id in ids.iter().filter(|&&id| seen.insert(id)) {
             self.begin_variable(id).map_err(|cause| error!("SPIR-V interface variable %{id}: {cause}"))?;
@@ -48,8 +34,9 @@ impl<'a> Reader<'a> {
         if !matches!(class, StorageClass::Input | StorageClass::Output) {
             return Ok(());
         }
-        self.spend(ty.cost as usize)?;
-        let (is_output, variable) = (class == StorageClass::Output, self.variable_of(&pointer)?);
+        self.count_work(ty.cost as usize)?;
+        let is_output = class == StorageClass::Output;
+        let variable = self.variable_of(&pointer)?;
         let is_shared = match self.options.stage {
             Stage::TessControl => true,
             Stage::TessEvaluation | Stage::Geometry => !is_output,
@@ -65,7 +52,7 @@ impl<'a> Reader<'a> {
         if self.is_per_vertex(id, &ty) {
             return self.begin_per_vertex(id, variable, &ty);
         }
-        let words = self.words_of(id, &ty, is_output)?;
+        let words = words_of(self.decorations.of(id), &ty, is_output)?;
         if is_output {
             // An output that stays in memory would otherwise hold what an earlier batch left there.
             if !self.interface.initialized.contains(&id) {
@@ -108,13 +95,13 @@ impl<'a> Reader<'a> {
             || matches!(&ty.without_arrays().kind, Kind::Struct(members) if members.iter().any(|member| is_marked(&member.decorations)))
     }
 
-    /// A fragment input that is an array of the values at the primitive's vertices.
+    /// Fills a `PerVertexKHR` input, which is an array of the values at the primitive's vertices.
     fn begin_per_vertex(&mut self, id: u32, variable: u32, ty: &Type) -> Result<()> {
         let (Stage::Fragment, Kind::Sequence(Sequence::Array, element, length @ ..=3)) = (self.options.stage, &ty.kind)
         else {
             return Err(error!("a per-vertex variable must be a fragment input of up to three elements"));
         };
-        let words = self.words_of(id, element, false)?;
+        let words = words_of(self.decorations.of(id), element, false)?;
         let value = |vertex: u32, word: &Word| match word.source {
             Source::Slot(slot) => from_slot(word, self.code.input(Input::AtVertex(slot, vertex as u8))),
             Source::Supplied(..) => Value::UNDEFINED,
@@ -139,52 +126,30 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// `value_of` the word at a byte offset, which need not be constant.
-    pub(super) fn pick_word(&self, words: &[Word], offset: Num<'a>, value_of: impl Fn(&Word) -> Num<'a>) -> Num<'a> {
-        match offset.constant() {
-            Some(offset) => words.get(offset as usize / 4).map_or(self.code.uint(0), value_of),
-            None => (words.iter().zip(0u32..)).fold(self.code.uint(0), |other, (word, index)| {
-                offset.with(AluOp::IEq, 4 * index).select(value_of(word), other)
-            }),
-        }
-    }
-
-    /// Slots hold 32-bit values, so that narrow types interpolate, blend and convert like the rest.
-    pub(super) fn to_slot(&self, word: &Word, value: Value) -> Value {
-        match word.scalar.bits() {
-            ..32 => self.code.widen(word.scalar, &[value], word.scalar.is_signed()).low,
-            _ => value,
-        }
-    }
-
-    pub(super) fn output_values(&self) -> Vec<(Slot, Value)> {
+    /// The current value of each output slot.
+    pub(crate) fn output_values(&self) -> Vec<(Slot, Value)> {
         let mut outputs = Vec::new();
         for (variable, words) in &self.interface.outputs {
             for (word, value) in words.iter().zip(self.load_variable(*variable, words.len() as u32)) {
                 if let Source::Slot(slot) = word.source {
-                    outputs.push((slot, self.to_slot(word, value)));
+                    outputs.push((slot, to_slot(self.code, word, value)));
                 }
             }
         }
         outputs
     }
 
-    pub(super) fn end_interface(&mut self) -> Result<()> {
+    /// Hands the outputs to the stage, after the entry point has returned.
+    pub(crate) fn end_interface(&mut self) -> Result<()> {
         let outputs = match self.options.stage {
             Stage::Geometry => {
-                vec![(slot::EMITTED, self.load_variable(self.interface.emitter, 1)[0])]
+                vec![(slot::EMITTED, self.load_variable(self.interface.geometry_state, 1)[0])]
             }
             _ => self.output_values(),
         };
         for (slot, value) in outputs {
-            self.code.emit(ir::Op::Output(slot), &[value]);
+            self.code.emit(ir::Op::Output { slot, value });
         }
         Ok(())
     }
-}
-
-pub fn from_slot(word: &Word, value: Num) -> Value {
-    let mut words = Values::new();
-    value.narrow(word.scalar, &mut words);
-    words[0]
 }

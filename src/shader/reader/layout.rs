@@ -1,10 +1,19 @@
-//! Explicit layouts: where offsets and strides put the words of a type.
+//! Works out where the words of a type lie in memory that has an explicit layout. The offsets and strides are taken
+//! from the module's decorations, as the specification's "Offset and Stride Assignment" describes.
 
-use super::types::{Kind, Member, Sequence, Type};
-use crate::error::{Result, error};
+use crate::types::{Kind, Member, Sequence, Type};
+use scoria_shader_ir::{Result, error};
 use spirv::Decoration;
 
-/// Decorations that a structure's member hands down to the matrices within it.
+/// Where one word of a value lies in memory.
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub offset: u32,
+    /// The size in memory, which is less than four for a narrow type.
+    pub bytes: u8,
+}
+
+/// The decorations that a structure's member hands down to the matrices within it.
 #[derive(Clone, Copy, Default)]
 pub struct MatrixLayout {
     stride: u32,
@@ -38,8 +47,8 @@ pub fn member_offset(member: &Member) -> Result<u32> {
     member.decorations.get(Decoration::Offset).ok_or_else(|| error!("a member has no offset"))
 }
 
-/// Appends the offset and size in bytes of each word of `ty`, in an explicit layout.
-pub fn explicit_words(ty: &Type, matrix: MatrixLayout, offset: u32, words: &mut Vec<(u32, u8)>) -> Result<()> {
+/// Appends the field of each word of a value of type `ty` that starts at `offset`.
+pub fn explicit_words(ty: &Type, matrix: MatrixLayout, offset: u32, words: &mut Vec<Field>) -> Result<()> {
     match &ty.kind {
         _ if ty.words == 0 => {}
         Kind::Sequence(_, element, length) => {
@@ -60,7 +69,7 @@ pub fn explicit_words(ty: &Type, matrix: MatrixLayout, offset: u32, words: &mut 
         }
         _ => {
             let bytes = (ty.scalar()?.bits() / 8).min(4) as u8;
-            words.extend((0..ty.words).map(|word| (offset.wrapping_add(4 * word), bytes)));
+            words.extend((0..ty.words).map(|word| Field { offset: offset.wrapping_add(4 * word), bytes }));
         }
     }
     Ok(())

@@ -1,17 +1,21 @@
-//! Loads, stores, atomics and barriers.
+//! Translates loads, stores, atomics and barriers. A load or store of a composite becomes accesses to all of its
+//! words.
 
-use super::layout::explicit_words;
-use super::module::Instruction;
-use super::types::{Kind, Scalar, Type};
-use super::{Item, Reader};
-use crate::Stage;
-use crate::error::{Result, ensure, error};
-use crate::ir::{self, Access, AluOp, AtomicOp, MemoryKind, Value, Values};
+use crate::item::Item;
+use crate::layout::{Field, explicit_words};
+use crate::module::Instruction;
+use crate::number::Num;
+use crate::state::Reader;
+use crate::types::{Kind, Type};
+use scoria_shader_ir::Scalar;
+use scoria_shader_ir::interface::Stage;
+use scoria_shader_ir::{self as ir, AluOp, AtomicOp, AtomicUpdate, MemoryAccess, MemoryKind, Pair, Value, Values};
+use scoria_shader_ir::{Result, ensure, error};
 use spirv::{Op, Scope, StorageClass};
 
 impl Reader<'_> {
     /// Returns false for an instruction of another kind.
-    pub(super) fn memory(&mut self, instruction: &Instruction) -> Result<bool> {
+    pub(crate) fn memory(&mut self, instruction: &Instruction) -> Result<bool> {
         match instruction.op {
             Op::Variable => self.variable(instruction)?,
             Op::AccessChain | Op::InBoundsAccessChain | Op::PtrAccessChain | Op::InBoundsPtrAccessChain => {
@@ -32,17 +36,17 @@ impl Reader<'_> {
                 let words = self.transfer(&self.operand(instruction, 1)?.clone(), None)?;
                 self.transfer(&self.operand(instruction, 0)?.clone(), Some(&words))?;
             }
-            Op::ReadClockKHR => self.define(instruction, self.code.emit(ir::Op::Clock, &[]))?,
+            Op::ReadClockKHR => self.define(instruction, self.code.emit(ir::Op::Clock))?,
             Op::ControlBarrier | Op::MemoryBarrier => {
-                self.code.emit(ir::Op::Fence, &[]);
-                // A subgroup, and a patch's invocations, are in lockstep already.
+                self.code.emit(ir::Op::Fence);
+                // The invocations of a subgroup, and those of a patch, run in lockstep, so they need not wait.
                 let is_control = instruction.op == Op::ControlBarrier && self.options.stage == Stage::Compute;
                 if is_control {
                     let whole_workgroup = self.constant(instruction.word(0)?)? != Scope::Subgroup as u32;
                     self.check_barrier(whole_workgroup);
                     self.trace_event();
                     if whole_workgroup {
-                        self.code.emit(ir::Op::Barrier, &[]);
+                        self.code.emit(ir::Op::Barrier);
                     }
                 } else if instruction.op == Op::MemoryBarrier {
                     self.note_semantics(instruction.word(1)?);
@@ -53,61 +57,36 @@ impl Reader<'_> {
         Ok(true)
     }
 
-    pub(super) fn load_variable(&self, variable: u32, words: u32) -> Values {
-        self.transfer_variable(variable, self.code.uint(0).low, words, None)
-    }
-
-    pub(super) fn store_variable(&self, variable: u32, words: &[Value]) {
-        self.transfer_variable(variable, self.code.uint(0).low, words.len() as u32, Some(words));
-    }
-
-    fn transfer_variable(&self, variable: u32, offset: Value, words: u32, stored: Option<&[Value]>) -> Values {
-        (0..words)
-            .flat_map(|word| match stored {
-                Some(stored) => {
-                    self.code.emit(ir::Op::StoreVariable(variable, 4 * word), &[offset, stored[word as usize]])
-                }
-                None => self.code.emit(ir::Op::LoadVariable(variable, 4 * word), &[offset]),
-            })
-            .collect()
-    }
-
-    /// The IR variable that a pointer points into.
-    pub(super) fn variable_of(&self, pointer: &Item) -> Result<u32> {
-        let variable = pointer.words.first().and_then(|&base| self.code.word(base).constant());
-        variable
-            .filter(|&variable| variable < self.builder().variable_count())
-            .ok_or_else(|| error!("the pointer's variable is not known"))
-    }
-
-    /// Stores `stored` through a pointer, or else loads through it.
-    pub(super) fn transfer(&mut self, pointer: &Item, stored: Option<&[Value]>) -> Result<Values> {
+    /// Stores the words `stored` through a pointer. If there are none, it loads through the pointer and returns the
+    /// words.
+    pub(crate) fn transfer(&mut self, pointer: &Item, stored: Option<&[Value]>) -> Result<Values> {
         let (class, ty) = self.pointee(&pointer.ty)?;
         ty.check_size()?;
         ensure!(stored.is_none_or(|words| words.len() == ty.words as usize), "the value does not fit the pointer");
         ensure!(stored.is_none() || !pointer.place.constant, "the memory is read-only");
-        self.spend(ty.cost as usize)?;
+        self.count_work(ty.cost as usize)?;
         if !self.builder().is_reachable() {
             return Ok(self.zeros(ty.words));
         }
         self.check_index(pointer);
         if pointer.place.is_helper_flag {
-            return Ok(self.code.emit(ir::Op::IsHelper, &[]));
+            return Ok(self.code.emit(ir::Op::IsHelper));
         }
         if pointer.place.record_variable.is_some() {
             return self.transfer_record(pointer, &ty, stored);
         }
         match class {
             StorageClass::Function | StorageClass::Private | StorageClass::Input | StorageClass::Output => {
-                Ok(self.transfer_variable(self.variable_of(pointer)?, pointer.words[1], ty.words, stored))
+                Ok(self.transfer_variable(self.variable_of(pointer)?, pointer.offset(), ty.words, stored))
             }
-            StorageClass::UniformConstant => Ok(self.handles(self.code.word(pointer.words[0]), &ty)),
+            StorageClass::UniformConstant => Ok(self.handles(self.code.word(pointer.base()), &ty)),
             _ => self.transfer_memory(pointer, class, &ty, stored),
         }
     }
 
-    /// An opaque value is the handle of its descriptor; a combined image and sampler has it twice.
-    fn handles(&self, first: super::Num, ty: &Type) -> Values {
+    /// Loading an image or a sampler gives the handle of its descriptor. A combined image sampler has that handle
+    /// twice.
+    fn handles(&self, first: Num, ty: &Type) -> Values {
         let words_each = ty.without_arrays().words.max(1);
         (0..ty.words).map(|word| first.plus(word / words_each).low).collect()
     }
@@ -122,16 +101,18 @@ impl Reader<'_> {
         let mut layout = Vec::new();
         match self.has_explicit_layout(class) {
             true => explicit_words(ty, pointer.place.matrix, 0, &mut layout)?,
-            false => layout.extend((0..ty.words).map(|word| (4 * word, 4))),
+            false => layout.extend((0..ty.words).map(|word| Field { offset: 4 * word, bytes: 4 })),
         }
-        let (mut loaded, mut done) = (Values::new(), 0);
-        let adjoin = |a: &(u32, u8), b: &(u32, u8)| a.1 == b.1 && a.0.wrapping_add(a.1 as u32) == b.0;
+        let mut loaded = Values::new();
+        let mut done = 0;
+        // Neighbouring words of the same size are accessed together, up to four at a time.
+        let adjoin = |a: &Field, b: &Field| a.bytes == b.bytes && a.offset.wrapping_add(a.bytes.into()) == b.offset;
         for run in layout.chunk_by(adjoin).flat_map(|run| run.chunks(4)) {
-            let (mut args, access) = address(pointer, class, run[0].0, run.len() as u8, run[0].1);
-            args.extend_from_slice(stored.map_or(&[], |stored| &stored[done..done + run.len()]));
-            loaded.extend(
-                self.code.emit(if stored.is_some() { ir::Op::Store(access) } else { ir::Op::Load(access) }, &args),
-            );
+            let access = access_through(pointer, class, run[0], run.len() as u8);
+            loaded.extend(self.code.emit(match stored {
+                Some(stored) => ir::Op::store(access, &stored[done..done + run.len()]),
+                None => ir::Op::Load { access },
+            }));
             done += run.len();
         }
         Ok(loaded)
@@ -169,7 +150,7 @@ impl Reader<'_> {
         let bytes = (ty.scalar()?.bits() / 8) as u8;
         let number = |index| match self.operand(instruction, index)?.words[..] {
             [low] => Ok(self.code.word(low)),
-            [low, high] => Ok(self.code.pair(low, high)),
+            [low, high] => Ok(self.code.pair(Pair { low, high })),
             _ => Err(error!("the operand is not a scalar")),
         };
         let (operand, comparator) = match instruction.op {
@@ -178,10 +159,10 @@ impl Reader<'_> {
             Op::AtomicLoad | Op::AtomicIIncrement | Op::AtomicIDecrement => (self.code.uint(1), self.code.uint(0)),
             _ => (number(5)?, self.code.uint(0)),
         };
-        let (op, mut args) = match (pointer.place.texel, class) {
+        let update = AtomicUpdate { op, operand: operand.halves(), comparator: comparator.halves() };
+        let op = match (pointer.place.texel, class) {
             (Some(texel), _) => {
-                let (texture, args) = self.texel_pointers[texel].clone();
-                (ir::Op::ImageAtomic(op, texture, bytes), args)
+                ir::Op::ImageAtomic { access: Box::new(self.texel_pointers[texel].clone()), update, bytes }
             }
             (
                 None,
@@ -190,13 +171,12 @@ impl Reader<'_> {
                 | StorageClass::StorageBuffer
                 | StorageClass::PhysicalStorageBuffer,
             ) => {
-                let (args, access) = address(pointer, class, 0, ty.words as u8, bytes.min(4));
-                (ir::Op::Atomic(op, access), args)
+                let access = access_through(pointer, class, Field { offset: 0, bytes: bytes.min(4) }, ty.words as u8);
+                ir::Op::Atomic { access, update }
             }
             _ => return Err(error!("atomics cannot reach storage class {class:?}")),
         };
-        args.extend(operand.halves().into_iter().chain(comparator.halves()));
-        let old = self.code.emit(op, &args);
+        let old = self.code.emit(op);
         if !is_store {
             self.define(instruction, old[..ty.words as usize].into())?;
         }
@@ -204,13 +184,16 @@ impl Reader<'_> {
     }
 }
 
-/// The address arguments and the description of an access through `pointer`.
-fn address(pointer: &Item, class: StorageClass, displacement: u32, count: u8, bytes: u8) -> (Values, Access) {
+/// An access through `pointer` to `count` neighbouring words, starting with `first`.
+fn access_through(pointer: &Item, class: StorageClass, first: Field, count: u8) -> MemoryAccess {
     let physical = class == StorageClass::PhysicalStorageBuffer;
-    let kind = if pointer.place.constant { MemoryKind::Constant } else { MemoryKind::Writable };
-    let mut args = pointer.words.clone();
-    if physical {
-        args.swap(0, 1);
+    MemoryAccess {
+        base: if physical { pointer.device_address().high } else { pointer.base() },
+        offset: if physical { pointer.device_address().low } else { pointer.offset() },
+        displacement: first.offset,
+        physical,
+        count,
+        bytes: first.bytes,
+        kind: if pointer.place.constant { MemoryKind::Constant } else { MemoryKind::Writable },
     }
-    (args, Access { physical, displacement, count, bytes, kind })
 }

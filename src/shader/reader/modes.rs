@@ -1,17 +1,20 @@
-//! The entry point and its execution modes.
+//! Finds the entry point, and reads its execution modes.
 
-use super::Reader;
-use super::module::Instruction;
-use super::types::Scalar;
-use crate::error::{Result, ensure, error};
-use crate::{Domain, MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_PATCH_VERTICES, MAX_WORKGROUP_INVOCATIONS};
-use crate::{Spacing, Stage};
+use crate::module::Instruction;
+use crate::state::Reader;
 use rustc_hash::FxHashSet;
+use scoria_shader_ir::Scalar;
+use scoria_shader_ir::interface::{
+    Domain, MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, MAX_PATCH_VERTICES, MAX_WORKGROUP_INVOCATIONS,
+};
+use scoria_shader_ir::interface::{Spacing, Stage};
+use scoria_shader_ir::{Result, ensure, error};
 use spirv::{BuiltIn, Decoration, ExecutionMode as Mode, ExecutionModel, FPFastMathMode as FastMath, Op};
 
 impl<'a> Reader<'a> {
-    /// The liberties that may be taken with an instruction's floats.
-    pub(super) fn fast_math(&self, instruction: &Instruction) -> FastMath {
+    /// The liberties that may be taken with an instruction's floats. Its own decoration comes first, and then the
+    /// entry point's default for its type. Without either, all are allowed.
+    pub(crate) fn fast_math(&self, instruction: &Instruction) -> FastMath {
         let [ty, id, ..] = *instruction.operands else { return FastMath::all() };
         let decorations = self.decorations.of(id);
         let is_own = |scalar: Scalar| self.types.get(&ty).is_some_and(|ty| ty.scalar().is_ok_and(|own| own == scalar));
@@ -20,8 +23,8 @@ impl<'a> Reader<'a> {
         given.filter(|given| !given.contains(FastMath::FAST)).unwrap_or(FastMath::all())
     }
 
-    /// The entry function and its interface variables.
-    pub(super) fn find_entry_point(&self, globals: &[Instruction<'a>]) -> Result<(u32, &'a [u32])> {
+    /// Returns the id of the entry point's function, and those of its interface variables.
+    pub(crate) fn find_entry_point(&self, globals: &[Instruction<'a>]) -> Result<(u32, &'a [u32])> {
         let model = match self.options.stage {
             Stage::Vertex => ExecutionModel::Vertex,
             Stage::TessControl => ExecutionModel::TessellationControl,
@@ -39,12 +42,14 @@ impl<'a> Reader<'a> {
         Err(error!("the SPIR-V module has no {model:?} entry point named \"{}\"", self.options.entry_point))
     }
 
-    /// The operands of the functions that `entry` reaches, and of the initializers of global variables.
-    pub(super) fn ids_mentioned(&self, globals: &[Instruction], entry: u32) -> Option<FxHashSet<u32>> {
+    /// Collects every operand of the functions that `entry` calls, and the initializers of global variables. That
+    /// includes all the ids that the entry point uses. Returns `None` if the module has no other entry point.
+    pub(crate) fn ids_mentioned(&self, globals: &[Instruction], entry: u32) -> Option<FxHashSet<u32>> {
         globals.iter().filter(|global| global.op == Op::EntryPoint).nth(1)?;
         let variables = globals.iter().filter(|global| global.op == Op::Variable);
         let mut ids: FxHashSet<u32> = variables.filter_map(|variable| variable.word(3).ok()).collect();
-        let (mut reached, mut pending) = (FxHashSet::default(), vec![entry]);
+        let mut reached = FxHashSet::default();
+        let mut pending = vec![entry];
         while let Some(function) = pending.pop() {
             let body = self.functions.get(&function).filter(|_| reached.insert(function));
             for instruction in body.into_iter().copied().flatten().filter(|instruction| instruction.op != Op::Line) {
@@ -55,11 +60,11 @@ impl<'a> Reader<'a> {
         Some(ids)
     }
 
-    pub(super) fn read_modes(&mut self, globals: &[Instruction], entry: u32) -> Result<()> {
+    pub(crate) fn read_modes(&mut self, globals: &[Instruction], entry: u32) -> Result<()> {
         self.modes.geometry_invocations = 1;
         for instruction in globals {
             if matches!(instruction.op, Op::ExecutionMode | Op::ExecutionModeId) && instruction.word(0)? == entry {
-                self.read_mode(instruction).map_err(|cause| instruction.blame(cause))?;
+                self.read_mode(instruction).map_err(|cause| instruction.locate(cause))?;
             }
         }
         let modes = &mut self.modes;

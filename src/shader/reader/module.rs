@@ -1,20 +1,20 @@
-//! A SPIR-V binary, split into instructions.
+//! Checks the header of a SPIR-V binary, and splits the binary into instructions.
 
-use crate::error::{Error, Result, ensure, error};
+use scoria_shader_ir::{Error, Result, ensure, error};
 use spirv::Op;
 
 const HEADER_WORDS: usize = 5;
-/// SPIR-V's own universal limit.
+/// This is one of SPIR-V's universal limits.
 const MAX_ID_BOUND: u32 = 0x3F_FFFF;
 const MAX_MODULE_BYTES: usize = 64 << 20;
 const MAX_VERSION: u32 = 0x0001_0600;
 
-/// A module whose header and framing are sound.
+/// A SPIR-V module whose header is valid, and whose instructions all have known opcodes and fit within it.
 #[derive(Clone, Debug)]
 pub struct Module(Box<[u32]>);
 
 impl Module {
-    pub fn parse(words: &[u32]) -> std::result::Result<Module, Error> {
+    pub fn parse(words: &[u32]) -> Result<Module> {
         ensure!(words.len() > HEADER_WORDS, "a SPIR-V module of {} words is too short", words.len());
         ensure!(
             size_of_val(words) <= MAX_MODULE_BYTES,
@@ -42,7 +42,7 @@ impl Module {
         &self.0
     }
 
-    pub(super) fn instructions(&self) -> impl Iterator<Item = Instruction<'_>> {
+    pub(crate) fn instructions(&self) -> impl Iterator<Item = Instruction<'_>> {
         let first = Instruction::at(&self.0, HEADER_WORDS).ok();
         std::iter::successors(first, |last| {
             let next = last.position + last.operands.len() + 1;
@@ -52,16 +52,17 @@ impl Module {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Instruction<'a> {
+pub(crate) struct Instruction<'a> {
     pub op: Op,
     pub operands: &'a [u32],
-    /// In words from the start of the module, for messages.
+    /// The instruction's distance from the start of the module in words, which messages give.
     pub position: usize,
 }
 
 impl<'a> Instruction<'a> {
     fn at(words: &'a [u32], position: usize) -> Result<Self> {
-        let (opcode, length) = (words[position] & 0xFFFF, words[position] as usize >> 16);
+        let opcode = words[position] & 0xFFFF;
+        let length = words[position] as usize >> 16;
         let op = Op::from_u32(opcode).ok_or_else(|| error!("unknown SPIR-V opcode {opcode} at word {position}"))?;
         ensure!(length > 0, "SPIR-V Op{op:?} at word {position} has a length of zero");
         let operands = words.get(position + 1..position + length);
@@ -86,9 +87,10 @@ impl<'a> Instruction<'a> {
         (bytes, next)
     }
 
-    /// Says where an error arose, unless an inner instruction already has.
-    pub fn blame(&self, cause: Error) -> Error {
-        match cause.0.starts_with("SPIR-V Op") {
+    /// Adds this instruction to an error's message, unless the message already names one from a function that it
+    /// calls.
+    pub fn locate(&self, cause: Error) -> Error {
+        match cause.message().starts_with("SPIR-V Op") {
             true => cause,
             false => error!("SPIR-V Op{:?} at word {}: {cause}", self.op, self.position),
         }

@@ -1,32 +1,41 @@
-//! Numbers that emit instructions when you calculate with them, so that lowerings read as formulas.
+//! Numbers that emit instructions when they are calculated with, so that the translation of an instruction reads as
+//! a formula.
 //!
-//! A number has 32 or 64 bits: narrower types are widened on the way in and narrowed on the way
-//! out. `+ - * /` are float operations, and `& | ^ ! << >>` work on bits.
+//! A number has 32 or 64 bits. Narrower types are widened on the way in and narrowed on the way out. The operators
+//! `+ - * /` work on floats, and `& | ^ ! << >>` on bits. Integer arithmetic has the methods `plus`, `minus` and
+//! `times`.
 
-use super::planter::Planter;
-use super::types::Scalar;
-use crate::ir::wide::has_wide_form;
-use crate::ir::{AluOp, Builder, Op, Value, Values, WideOp};
+use crate::instrumenter::Instrumenter;
+use crate::types::Type;
 use AluOp::*;
+use scoria_shader_ir::Scalar;
+use scoria_shader_ir::interface::Input;
+use scoria_shader_ir::{Alu, AluOp, Builder, Op, Pair, Result, Value, Values, Wide, WideOp};
+use smallvec::SmallVec;
 use std::cell::{Cell, RefCell};
 use std::ops;
 
+/// The most instructions, and words of values, that reading a module may produce.
+pub const MAX_WORK: usize = 1 << 23;
+
+/// Where the reader's instructions go. Numbers refer to it, so it is changed through shared references.
 pub struct Code {
     pub builder: RefCell<Builder>,
-    /// For a shader that is inspected.
-    pub planter: Option<RefCell<Planter>>,
-    /// The current instruction's minimum and maximum take -0 to be less than +0.
+    /// Only a shader that is inspected has one.
+    pub instrumenter: Option<RefCell<Instrumenter>>,
+    /// Whether the current instruction's minimum and maximum must take -0 to be less than +0.
     pub orders_zeros: Cell<bool>,
-    /// It asked for a 64-bit form of an operation that has none.
+    /// Whether an instruction has asked for the 64-bit form of an operation that has none.
     pub too_wide: Cell<bool>,
-    /// Past `MAX_WORK`, nothing more is built and the reader refuses the shader.
+    /// How many instructions have been emitted. Past [`MAX_WORK`] no more are built, and the reader refuses the
+    /// shader.
     pub emitted: Cell<usize>,
 }
 
 impl Code {
-    pub fn new(planter: Option<Planter>) -> Self {
+    pub fn new(instrumenter: Option<Instrumenter>) -> Self {
         Code {
-            planter: planter.map(RefCell::new),
+            instrumenter: instrumenter.map(RefCell::new),
             builder: RefCell::new(Builder::new(Vec::new())),
             orders_zeros: Cell::new(false),
             too_wide: Cell::new(false),
@@ -34,15 +43,22 @@ impl Code {
         }
     }
 
-    pub fn emit(&self, op: Op, args: &[Value]) -> Values {
+    /// Adds an instruction, with its checks in a checked shader, and returns its results.
+    pub fn emit(&self, op: Op) -> Values {
         let builder = &mut self.builder.borrow_mut();
         self.emitted.update(|count| count + 1);
-        match &self.planter {
-            _ if self.emitted.get() > super::MAX_WORK => {
-                Values::from_elem(Value::UNDEFINED, op.result_count() as usize)
-            }
-            Some(planter) => planter.borrow_mut().emit(builder, op, args),
-            None => builder.emit(op, args),
+        match &self.instrumenter {
+            _ if self.emitted.get() > MAX_WORK => Values::from_elem(Value::UNDEFINED, op.result_count() as usize),
+            Some(instrumenter) => instrumenter.borrow_mut().emit(builder, op),
+            None => builder.emit(op),
+        }
+    }
+
+    /// Adds an instruction that gives one word or a pair, and returns that as a number.
+    pub fn emit_number(&self, op: Op) -> Num<'_> {
+        match self.emit(op)[..] {
+            [only] => self.word(only),
+            ref results => self.pair(Pair::from_results(results)),
         }
     }
 
@@ -50,7 +66,7 @@ impl Code {
         Num { code: self, low: value, high: None }
     }
 
-    pub fn pair(&self, low: Value, high: Value) -> Num<'_> {
+    pub fn pair(&self, Pair { low, high }: Pair) -> Num<'_> {
         Num { code: self, low, high: Some(high) }
     }
 
@@ -58,7 +74,7 @@ impl Code {
         self.word(self.builder.borrow_mut().constant(bits))
     }
 
-    pub fn input(&self, input: crate::Input) -> Num<'_> {
+    pub fn input(&self, input: Input) -> Num<'_> {
         self.word(self.builder.borrow_mut().input(input))
     }
 
@@ -66,7 +82,7 @@ impl Code {
     pub fn widen(&self, scalar: Scalar, words: &[Value], signed: bool) -> Num<'_> {
         let low = self.word(words[0]);
         match scalar {
-            _ if scalar.bits() == 64 => self.pair(words[0], words[1]),
+            _ if scalar.bits() == 64 => self.pair(Pair { low: words[0], high: words[1] }),
             Scalar::Float { bits: 16 } => low.unary(FromHalf),
             Scalar::Int { bits: bits @ (8 | 16), .. } if signed => (low << (32 - bits)).with(Sar, 32 - bits),
             _ => low,
@@ -80,6 +96,8 @@ pub struct Num<'a> {
     pub low: Value,
     pub high: Option<Value>,
 }
+
+pub type Nums<'a> = SmallVec<[Num<'a>; 4]>;
 
 /// A number, or a constant that takes the width of the number beside it.
 pub trait Operand<'a> {
@@ -167,7 +185,7 @@ impl<'a> Num<'a> {
         self.code.builder.borrow().constant_of(self.low)
     }
 
-    /// Its position, or -1 when no bit is set.
+    /// The position of the highest bit that is set, or -1 when none is.
     pub fn highest_bit(self) -> Self {
         self.like(self.bits() - 1).minus(self.unary(LeadingZeros))
     }
@@ -185,14 +203,19 @@ impl<'a> Num<'a> {
     }
 
     /// Both halves, the high one zero when there is none.
-    pub fn halves(self) -> [Value; 2] {
-        [self.low, self.high_half().low]
+    pub fn halves(self) -> Pair {
+        Pair { low: self.low, high: self.high_half().low }
+    }
+
+    /// The 64-bit number whose low half is this one.
+    pub fn with_high_half(self, high: Self) -> Self {
+        Num { high: Some(high.low), ..self }
     }
 
     /// An integer cut or extended to 32 or 64 bits.
     pub fn resize(self, wide: bool, signed: bool) -> Self {
         match (self.is_wide(), wide) {
-            (false, true) => self.code.pair(self.low, if signed { self.with(Sar, 31) } else { self.like(0) }.low),
+            (false, true) => self.with_high_half(if signed { self.with(Sar, 31) } else { self.like(0) }),
             (true, false) => self.low_half(),
             _ => self,
         }
@@ -201,7 +224,7 @@ impl<'a> Num<'a> {
     /// Appends the words of this number as a `scalar`.
     pub fn narrow(self, scalar: Scalar, words: &mut Values) {
         match scalar {
-            _ if scalar.bits() == 64 => words.extend(self.halves()),
+            _ if scalar.bits() == 64 => words.extend(self.halves().words()),
             Scalar::Float { bits: 16 } if self.is_wide() => words.push(self.convert(WideOp::F64ToHalf).low),
             Scalar::Float { bits: 16 } => words.push(self.unary(ToHalf).low),
             Scalar::Int { bits: bits @ (8 | 16), .. } => words.push((self.low_half() & ((1u32 << bits) - 1)).low),
@@ -209,19 +232,20 @@ impl<'a> Num<'a> {
         }
     }
 
-    /// The result is wide; take its low half where the conversion gives 32 bits.
+    /// Emits a conversion to or from 64 bits. The result has 64 bits; take its low half where the conversion gives
+    /// fewer.
     pub fn convert(self, op: WideOp) -> Self {
-        let result = self.code.emit(Op::Wide(op), &self.halves());
-        self.code.pair(result[0], result[1])
+        self.code.emit_number(Op::Wide(Wide::unary(op, self.halves())))
     }
 
     pub fn unary(self, op: AluOp) -> Self {
-        self.apply(op, &[self])
+        self.apply(Alu::unary(op, self))
     }
 
+    /// Emits the binary operation `op` on this number and `other`.
     pub fn with(self, op: AluOp, other: impl Operand<'a>) -> Self {
         let other = other.beside(self);
-        let result = self.apply(op, &[self, other]);
+        let result = self.apply(Alu::binary(op, self, other));
         match op {
             FMin if self.code.orders_zeros.get() => self.with(FEq, other).select(self | other, result),
             FMax if self.code.orders_zeros.get() => self.with(FEq, other).select(self & other, result),
@@ -230,35 +254,35 @@ impl<'a> Num<'a> {
     }
 
     pub fn mul_add(self, b: impl Operand<'a>, c: impl Operand<'a>) -> Self {
-        self.apply(Fma, &[self, b.beside(self), c.beside(self)])
+        self.apply(Alu::ternary(Fma, self, b.beside(self), c.beside(self)))
     }
 
-    /// `self` is the condition.
+    /// Gives `yes` in the lanes where this number is true, and `no` in the others.
     pub fn select(self, yes: Num<'a>, no: impl Operand<'a>) -> Self {
         let no = no.beside(yes);
-        let pick = |yes: Num, no: Num| self.code.emit(Op::Alu(Select), &[self.low, yes.low, no.low])[0];
+        let pick = |yes: Num, no: Num| self.code.emit_number(Op::Alu(Alu::select(self.low, yes.low, no.low))).low;
         Num { code: self.code, low: pick(yes, no), high: yes.high.map(|_| pick(yes.high_half(), no.high_half())) }
     }
 
-    fn apply(self, op: AluOp, operands: &[Num<'a>]) -> Self {
+    /// Emits an operation whose first operand is this number, at this number's width.
+    fn apply(self, alu: Alu<Num<'a>>) -> Self {
         let code = self.code;
         if !self.is_wide() {
-            let args: Values = operands.iter().map(|operand| operand.low).collect();
-            return code.word(code.emit(Op::Alu(op), &args)[0]);
+            return code.emit_number(Op::Alu(alu.map(|operand| operand.low)));
         }
-        let other = operands[operands.len() - 1];
-        let low = |op| self.low_half().with(op, other.low_half());
-        let high = |op| self.high_half().with(op, other.high_half());
-        // What address arithmetic needs stays in vector code.
-        match op {
-            And | Or | Xor => code.pair(low(op).low, high(op).low),
-            IAdd => code.pair(low(IAdd).low, high(IAdd).with(ISub, low(IAdd).with(ULt, self.low_half())).low),
+        let low = |op| alu.a.low_half().with(op, alu.b.low_half());
+        let high = |op| alu.a.high_half().with(op, alu.b.high_half());
+        // The executor runs 64-bit operations lane by lane, so those that addresses need are made of 32-bit ones.
+        match alu.op {
+            op @ (And | Or | Xor) => low(op).with_high_half(high(op)),
+            // A comparison that holds is -1, so subtracting it adds the carry.
+            IAdd => low(IAdd).with_high_half(high(IAdd).minus(low(IAdd).with(ULt, self.low_half()))),
             IEq => low(IEq) & high(IEq),
-            _ => {
-                code.too_wide.set(code.too_wide.get() || !has_wide_form(op));
-                let args: Values = operands.iter().flat_map(|operand| operand.halves()).collect();
-                let result = code.emit(Op::Wide(WideOp::Alu(op)), &args);
-                Num { code, low: result[0], high: (!matches!(op, FLt | FLe | FEq | SLt | ULt)).then_some(result[1]) }
+            op => {
+                code.too_wide.set(code.too_wide.get() || !WideOp::Alu(op).exists());
+                let Alu { a, b, c, .. } = alu.map(Num::halves);
+                let result = code.emit_number(Op::Wide(Wide { op: WideOp::Alu(op), a, b, c }));
+                if matches!(op, FLt | FLe | FEq | SLt | ULt) { result.low_half() } else { result }
             }
         }
     }
@@ -290,7 +314,7 @@ impl<'a> Num<'a> {
     pub fn is_nan(self) -> Self {
         !self.with(FEq, self)
     }
-    /// NaN becomes `low`.
+    /// Clamps a float. NaN becomes `low`.
     pub fn clamp(self, low: impl Operand<'a>, high: impl Operand<'a>) -> Self {
         self.with(FMax, low).with(FMin, high)
     }
@@ -303,4 +327,12 @@ impl<'a> Num<'a> {
 /// Sums the products in order.
 pub fn dot<'a>(a: impl IntoIterator<Item = Num<'a>>, b: impl IntoIterator<Item = Num<'a>>) -> Num<'a> {
     a.into_iter().zip(b).map(|(a, b)| a * b).reduce(|sum, product| sum + product).expect("a number has a component")
+}
+
+/// The words of a scalar, vector or matrix of type `ty` that has these components.
+pub fn narrow_all<'a>(ty: &Type, numbers: impl IntoIterator<Item = Num<'a>>) -> Result<Values> {
+    let scalar = ty.scalar()?;
+    let mut words = Values::new();
+    numbers.into_iter().for_each(|number| number.narrow(scalar, &mut words));
+    Ok(words)
 }

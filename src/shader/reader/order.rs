@@ -1,20 +1,24 @@
-//! Puts a function's blocks in the order in which they run, with each loop's blocks together.
+//! Splits a SPIR-V function into blocks, and puts them in the order in which they run, with each loop's blocks
+//! together.
 
-use super::module::Instruction;
-use crate::error::{Result, ensure, error};
+use crate::module::Instruction;
+use crate::switch::Switch;
 use rustc_hash::FxHashMap;
+use scoria_shader_ir::{Result, Scalar, ensure, error};
 use smallvec::SmallVec;
 use spirv::Op;
 
-/// SPIR-V's own universal limit on control flow.
+/// This is SPIR-V's universal limit on the nesting of control flow.
 const MAX_LOOP_NESTING: usize = 1023;
 
 pub struct SourceBlock<'a> {
     pub label: u32,
-    /// Without the label and the terminator.
+    /// The instructions between the label and the terminator.
     pub body: &'a [Instruction<'a>],
     pub terminator: &'a Instruction<'a>,
     pub successors: SmallVec<[u32; 2]>,
+    /// The terminator in decoded form, if it is an `OpSwitch`.
+    pub switch: Option<Switch>,
     pub starts_loop: bool,
     pub ends_loop: bool,
 }
@@ -33,30 +37,31 @@ fn is_terminator(op: Op) -> bool {
     )
 }
 
-/// `literal_words` gives the width of a switch's selector.
+/// The function's blocks in order. `selector_type` gives the type of a value that a switch selects by.
 pub fn ordered_blocks<'a>(
     function: &'a [Instruction<'a>],
-    literal_words: impl Fn(u32) -> usize,
+    selector_type: impl Fn(u32) -> Result<Scalar>,
 ) -> Result<Vec<SourceBlock<'a>>> {
     let mut blocks = Vec::new();
     for chunk in function.split_inclusive(|instruction| is_terminator(instruction.op)) {
         let Some(start) = chunk.iter().position(|instruction| instruction.op == Op::Label) else {
             continue;
         };
-        let (terminator, label) = (&chunk[chunk.len() - 1], chunk[start].word(0)?);
+        let terminator = &chunk[chunk.len() - 1];
+        let label = chunk[start].word(0)?;
         ensure!(is_terminator(terminator.op), "block %{label} has no terminator");
+        let switch = (terminator.op == Op::Switch).then(|| Switch::decode(terminator, &selector_type));
+        let switch = switch.transpose().map_err(|cause| terminator.locate(cause))?;
         let successors = match terminator.op {
             Op::Branch => [terminator.word(0)?].into_iter().collect(),
             Op::BranchConditional => [terminator.word(1)?, terminator.word(2)?].into_iter().collect(),
-            Op::Switch => {
-                let width = literal_words(terminator.word(0)?);
-                let cases = terminator.words_from(2).chunks_exact(width + 1).map(|case| case[width]);
-                cases.chain([terminator.word(1)?]).collect()
+            _ if let Some(switch) = &switch => {
+                switch.cases.iter().map(|case| case.label).chain([switch.default]).collect()
             }
             _ => SmallVec::new(),
         };
         let body = &chunk[start + 1..chunk.len() - 1];
-        blocks.push(SourceBlock { label, body, terminator, successors, starts_loop: false, ends_loop: false });
+        blocks.push(SourceBlock { label, body, terminator, successors, switch, starts_loop: false, ends_loop: false });
     }
     ensure!(!blocks.is_empty(), "a function has no body");
     let mut blocks = reverse_postorder(blocks)?;
@@ -64,7 +69,8 @@ pub fn ordered_blocks<'a>(
     Ok(blocks)
 }
 
-/// Visiting a construct's merge block first, and then its continue target, puts them last.
+/// Orders the blocks by a depth-first walk. The walk visits a construct's merge block first and its continue target
+/// second, so that in the reversed order they come after the construct's other blocks.
 fn reverse_postorder(blocks: Vec<SourceBlock>) -> Result<Vec<SourceBlock>> {
     let entry = blocks[0].label;
     let mut unvisited: FxHashMap<u32, Option<SourceBlock>> =
@@ -95,7 +101,8 @@ fn reverse_postorder(blocks: Vec<SourceBlock>) -> Result<Vec<SourceBlock>> {
     Ok(order)
 }
 
-/// Also checks what the IR relies on: loops nest, with one way in and one back edge.
+/// Marks the header and the latch of each loop. It also checks what the IR relies on: that loops nest, and that each
+/// has one way in and one back edge.
 fn mark_loops(blocks: &mut [SourceBlock]) -> Result<()> {
     let positions: FxHashMap<u32, usize> =
         blocks.iter().enumerate().map(|(position, block)| (block.label, position)).collect();

@@ -1,39 +1,20 @@
-//! Variables and pointers.
+//! Declares variables, and computes pointers into them.
 //!
-//! A pointer is a base and a byte offset. The base is an IR variable's number, a resource handle,
-//! or, for a device address, the high half. Where SPIR-V gives no layout, words follow each other.
+//! A pointer is a base and a byte offset. The base is the number of an IR variable, or the handle of a resource. A
+//! physical storage buffer pointer is the two halves of a device address instead. Where SPIR-V gives a storage class
+//! no explicit layout, the words of a type simply follow each other.
 
-use super::layout::{MatrixLayout, explicit_size, member_offset};
-use super::module::Instruction;
-use super::number::Num;
-use super::types::{Kind, Sequence, Type};
-use super::{Item, Reader};
-use crate::MAX_SHARED_BYTES;
-use crate::error::{Result, ensure, error};
-use crate::ir::{self, AluOp, HANDLE_ELEMENT_BITS, Resource, Value};
+use crate::item::{Item, Place};
+use crate::layout::{MatrixLayout, explicit_size, member_offset};
+use crate::module::Instruction;
+use crate::number::Num;
+use crate::state::Reader;
+use crate::types::{Kind, Sequence, Type};
+use scoria_shader_ir::interface::MAX_SHARED_BYTES;
+use scoria_shader_ir::{self as ir, AluOp, HANDLE_ELEMENT_BITS, Resource};
+use scoria_shader_ir::{Result, ensure, error};
 use smallvec::smallvec;
 use spirv::{Decoration, Op, StorageClass};
-
-/// What is known about a pointer while reading, beyond its words.
-#[derive(Clone, Copy, Default)]
-pub struct Place {
-    pub matrix: MatrixLayout,
-    /// Nothing writes the memory during a draw.
-    pub constant: bool,
-    /// The pointer still has to pick one of an array of descriptors.
-    pub among_descriptors: bool,
-    /// For an interface variable that lives in records: which one.
-    pub record_variable: Option<usize>,
-    /// The vertex whose record that is, once it has been indexed.
-    pub vertex: Option<Value>,
-    /// For an image texel pointer: its index in `Reader::texel_pointers`.
-    pub texel: Option<usize>,
-    pub is_helper_flag: bool,
-    /// Shared memory that has an initializer.
-    pub starts_zeroed: bool,
-    /// In a checked shader: whether an index was out of range, that index, and the length.
-    pub stray_index: Option<[Value; 3]>,
-}
 
 /// How many descriptors a type takes up.
 fn descriptor_count(ty: &Type) -> u32 {
@@ -44,33 +25,25 @@ fn descriptor_count(ty: &Type) -> u32 {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn has_explicit_layout(&self, class: StorageClass) -> bool {
+    pub(crate) fn has_explicit_layout(&self, class: StorageClass) -> bool {
         use StorageClass::*;
         matches!(class, Uniform | StorageBuffer | PushConstant | PhysicalStorageBuffer)
             || (class == Workgroup && self.has_shared_blocks)
     }
 
-    pub(super) fn handle(&mut self, resource: Resource) -> Result<Value> {
-        let index = self.resources.iter().position(|&known| known == resource).unwrap_or_else(|| {
-            self.resources.push(resource);
-            self.resources.len() - 1
-        });
-        let limit = 1 << (32 - HANDLE_ELEMENT_BITS);
-        ensure!(index < limit, "the shader has more than {limit} bindings");
-        Ok(self.code.uint((index as u32) << HANDLE_ELEMENT_BITS).low)
-    }
-
-    pub(super) fn variable(&mut self, instruction: &Instruction) -> Result<()> {
+    pub(crate) fn variable(&mut self, instruction: &Instruction) -> Result<()> {
         let (class, ty) = self.pointee(&*self.result_type(instruction)?)?;
-        let (id, mut place, mut offset) = (instruction.word(1)?, Place::default(), 0);
+        let id = instruction.word(1)?;
+        let mut place = Place::default();
+        let mut offset = 0;
         let base = match class {
             StorageClass::Function | StorageClass::Private | StorageClass::Input | StorageClass::Output => {
                 ty.check_size()?;
                 let variable = self.builder().variable(ty.words);
                 let is_fresh = class != StorageClass::Input && instruction.word(3).is_err();
-                self.spend(if self.inspector.is_some() { ty.words as usize } else { 0 })?;
-                self.with_planter(|planter, builder| {
-                    planter.declare(builder, variable, class == StorageClass::Output, is_fresh)
+                self.count_work(if self.inspector.is_some() { ty.words as usize } else { 0 })?;
+                self.with_instrumenter(|instrumenter, builder| {
+                    instrumenter.declare(builder, variable, class == StorageClass::Output, is_fresh)
                 });
                 if let Ok(initializer) = instruction.word(3) {
                     self.store_variable(variable, &self.item(initializer)?.words);
@@ -78,6 +51,7 @@ impl<'a> Reader<'a> {
                 }
                 self.code.uint(variable).low
             }
+            // A variable that only other entry points use takes none of the shared memory.
             StorageClass::Workgroup if self.mentioned.as_ref().is_some_and(|ids| !ids.contains(&id)) => {
                 self.handle(Resource::Null)?
             }
@@ -86,15 +60,16 @@ impl<'a> Reader<'a> {
                 place.starts_zeroed = instruction.word(3).is_ok();
                 let end = if ty.decorations.has(Decoration::Block) {
                     ty.check_size()?;
-                    self.spend(ty.cost as usize)?;
-                    // Blocks all start at zero, and so alias each other.
+                    self.count_work(ty.cost as usize)?;
+                    // With an explicit layout, all the blocks start at offset zero and alias each other.
                     explicit_size(&ty, MatrixLayout::default())?
                 } else {
                     offset = self.modes.shared_bytes.next_multiple_of(4);
                     offset.saturating_add(ty.words.saturating_mul(4))
                 };
                 self.modes.shared_bytes = self.modes.shared_bytes.max(end);
-                // Even a byte takes up a word here.
+                // Without an explicit layout even a byte takes up a word, so a valid shader can need four times the
+                // limit.
                 ensure!(
                     self.modes.shared_bytes <= 4 * MAX_SHARED_BYTES,
                     "shared memory exceeds the limit of {MAX_SHARED_BYTES} bytes"
@@ -121,14 +96,15 @@ impl<'a> Reader<'a> {
         self.define_at(instruction, smallvec![base, self.code.uint(offset).low], place)
     }
 
-    pub(super) fn access_chain(&mut self, instruction: &Instruction) -> Result<()> {
+    pub(crate) fn access_chain(&mut self, instruction: &Instruction) -> Result<()> {
         let pointer = self.operand(instruction, 2)?;
         let (class, mut ty) = self.pointee(&pointer.ty)?;
-        let (mut place, explicit) = (pointer.place, self.has_explicit_layout(class));
+        let mut place = pointer.place;
+        let explicit = self.has_explicit_layout(class);
         let physical = class == StorageClass::PhysicalStorageBuffer;
         let (mut base, mut offset) = match physical {
-            true => (self.code.uint(0), self.code.pair(pointer.words[0], pointer.words[1])),
-            false => (self.code.word(pointer.words[0]), self.code.word(pointer.words[1])),
+            true => (self.code.uint(0), self.code.pair(pointer.device_address())),
+            false => (self.code.word(pointer.base()), self.code.word(pointer.offset())),
         };
         let scaled = |id: u32, stride: u32| -> Result<Num<'a>> {
             Ok(self.numbers(self.item(id)?, true)?[0].resize(physical, true).times(stride))
@@ -165,26 +141,27 @@ impl<'a> Reader<'a> {
                         members.get(self.constant(index)? as usize).ok_or_else(|| error!("there is no such member"))?;
                     offset =
                         offset.plus(if explicit { member_offset(member)? } else { member.first_word.wrapping_mul(4) });
-                    (place.matrix, place.among_descriptors) = (MatrixLayout::of(member), false);
+                    place.matrix = MatrixLayout::of(member);
+                    place.among_descriptors = false;
                     &member.ty
                 }
                 _ => return Err(error!("there are too many indices")),
             };
             ty = next.clone();
         }
-        let words = if physical { offset.halves() } else { [base.low, offset.low] };
+        let words = if physical { offset.halves().words() } else { [base.low, offset.low] };
         self.define_at(instruction, words.into_iter().collect(), place)
     }
 
-    pub(super) fn array_length(&mut self, instruction: &Instruction) -> Result<()> {
+    pub(crate) fn array_length(&mut self, instruction: &Instruction) -> Result<()> {
         let pointer = self.operand(instruction, 2)?;
         let (_, ty) = self.pointee(&pointer.ty)?;
         let Kind::Struct(members) = &ty.kind else {
             return Err(error!("a structure was expected"));
         };
         let member = members.get(instruction.word(3)? as usize).ok_or_else(|| error!("there is no such member"))?;
-        let start = self.code.word(pointer.words[1]).plus(member_offset(member)?);
-        let size = self.code.word(self.code.emit(ir::Op::BufferSize, &pointer.words[..1])[0]);
+        let start = self.code.word(pointer.offset()).plus(member_offset(member)?);
+        let size = self.code.emit_number(ir::Op::BufferSize { buffer: pointer.base() });
         let length = size
             .with(AluOp::UMax, start)
             .minus(start)
@@ -192,13 +169,17 @@ impl<'a> Reader<'a> {
         self.define_numbers(instruction, [length])
     }
 
-    pub(super) fn pointer_difference(&mut self, instruction: &Instruction) -> Result<()> {
-        let (a, b): (&Item, &Item) = (self.operand(instruction, 2)?, self.operand(instruction, 3)?);
-        let ((class, pointee), _) = (self.pointee(&a.ty)?, self.pointee(&b.ty)?);
+    pub(crate) fn pointer_difference(&mut self, instruction: &Instruction) -> Result<()> {
+        let a = self.operand(instruction, 2)?;
+        let b = self.operand(instruction, 3)?;
+        let (class, pointee) = self.pointee(&a.ty)?;
+        self.pointee(&b.ty)?;
         let stride =
             a.ty.array_stride().filter(|_| self.has_explicit_layout(class)).unwrap_or(pointee.words.wrapping_mul(4));
-        let offset_word = (class != StorageClass::PhysicalStorageBuffer) as usize;
-        let bytes = self.code.word(a.words[offset_word]).minus(self.code.word(b.words[offset_word]));
+        let physical = class == StorageClass::PhysicalStorageBuffer;
+        let offset =
+            |pointer: &Item| self.code.word(if physical { pointer.device_address().low } else { pointer.offset() });
+        let bytes = offset(a).minus(offset(b));
         self.define_numbers(instruction, [bytes.with(AluOp::SDiv, stride).resize(true, true)])
     }
 }

@@ -1,11 +1,13 @@
-//! Which slot or built-in each word of an interface variable stands for.
+//! Finds the slot or the built-in that each word of an interface variable stands for, by the rules of the
+//! specification's "Location and Component Assignment".
 
-use super::Reader;
-use super::builtins::built_in_slot;
-use super::decorations::DecorationList;
-use super::types::{Kind, Scalar, Sequence, Type};
-use crate::error::{Result, ensure, error};
-use crate::{Interpolation, MAX_LOCATIONS, Slot, slot};
+use crate::decorations::DecorationList;
+use crate::number::{Code, Num};
+use crate::types::{Kind, Sequence, Type};
+use scoria_shader_ir::Scalar;
+use scoria_shader_ir::interface::{Interpolation, MAX_LOCATIONS, Slot, slot};
+use scoria_shader_ir::{AluOp, Value, Values};
+use scoria_shader_ir::{Result, ensure, error};
 use spirv::{BuiltIn, Decoration};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,9 +32,9 @@ pub struct Word {
 struct Allocator {
     words: Vec<Word>,
     location: u32,
-    /// Added to every slot: for a fragment shader's second colour.
+    /// This is added to every slot. It is zero except for the second colour of dual-source blending.
     first_slot: Slot,
-    /// Built-in inputs come from the previous stage only where this says so.
+    /// Whether a built-in has a slot here. Otherwise the stage supplies it.
     passes_between_stages: fn(BuiltIn) -> bool,
 }
 
@@ -97,32 +99,78 @@ impl Allocator {
     }
 }
 
-impl Reader<'_> {
-    pub(super) fn words_of(&self, id: u32, ty: &Type, is_output: bool) -> Result<Vec<Word>> {
-        let decorations = self.decorations.of(id);
-        let mut allocator = Allocator {
-            words: Vec::new(),
-            location: 0,
-            first_slot: if decorations.get(Decoration::Index) == Some(1) { slot::SECOND_COLOR } else { 0 },
-            passes_between_stages: match is_output {
-                true => |_| true,
-                false => |built_in| {
-                    !matches!(
-                        built_in,
-                        BuiltIn::Layer | BuiltIn::ViewportIndex | BuiltIn::PrimitiveId | BuiltIn::SampleMask
-                    )
-                },
+/// The words of an interface variable that has these decorations.
+pub fn words_of(decorations: &DecorationList, ty: &Type, is_output: bool) -> Result<Vec<Word>> {
+    let mut allocator = Allocator {
+        words: Vec::new(),
+        location: 0,
+        first_slot: if decorations.get(Decoration::Index) == Some(1) { slot::SECOND_COLOR } else { 0 },
+        passes_between_stages: match is_output {
+            true => |_| true,
+            false => |built_in| {
+                !matches!(
+                    built_in,
+                    BuiltIn::Layer | BuiltIn::ViewportIndex | BuiltIn::PrimitiveId | BuiltIn::SampleMask
+                )
             },
-        };
-        let template = Word {
-            source: Source::Slot(0),
-            scalar: Scalar::Bool,
-            interpolation: Interpolation::Perspective,
-            centroid: false,
-            per_sample: false,
-            per_patch: false,
-        };
-        allocator.decorated(ty, decorations, template)?;
-        Ok(allocator.words)
+        },
+    };
+    let template = Word {
+        source: Source::Slot(0),
+        scalar: Scalar::Bool,
+        interpolation: Interpolation::Perspective,
+        centroid: false,
+        per_sample: false,
+        per_patch: false,
+    };
+    allocator.decorated(ty, decorations, template)?;
+    Ok(allocator.words)
+}
+
+/// The slot of word `index` of a built-in that passes from one stage to the next.
+fn built_in_slot(built_in: BuiltIn, index: u32) -> Option<Slot> {
+    let (first, count) = match built_in {
+        BuiltIn::Position => (slot::POSITION, 4),
+        BuiltIn::PointSize => (slot::POINT_SIZE, 1),
+        BuiltIn::ClipDistance => (slot::CLIP_DISTANCE, slot::MAX_DISTANCES),
+        BuiltIn::CullDistance => (slot::CULL_DISTANCE, slot::MAX_DISTANCES),
+        BuiltIn::Layer => (slot::LAYER, 1),
+        BuiltIn::ViewportIndex => (slot::VIEWPORT, 1),
+        BuiltIn::PrimitiveId => (slot::PRIMITIVE_ID, 1),
+        BuiltIn::TessLevelOuter => (slot::TESS_OUTER, 4),
+        BuiltIn::TessLevelInner => (slot::TESS_INNER, 2),
+        BuiltIn::FragDepth => (slot::DEPTH, 1),
+        BuiltIn::SampleMask => (slot::SAMPLE_MASK, 1),
+        BuiltIn::FragStencilRefEXT => (slot::STENCIL, 1),
+        BuiltIn::BaryCoordKHR => (slot::BARYCENTRIC, 3),
+        BuiltIn::BaryCoordNoPerspKHR => (slot::BARYCENTRIC + 4, 3),
+        _ => return None,
+    };
+    (index < count as u32).then(|| first + index as Slot)
+}
+
+/// Gives `value_of` the one of `words` that lies at a byte offset. The offset need not be constant.
+pub fn pick_word<'a>(code: &'a Code, words: &[Word], offset: Num<'a>, value_of: impl Fn(&Word) -> Num<'a>) -> Num<'a> {
+    match offset.constant() {
+        Some(offset) => words.get(offset as usize / 4).map_or(code.uint(0), value_of),
+        None => (words.iter().zip(0u32..)).fold(code.uint(0), |other, (word, index)| {
+            offset.with(AluOp::IEq, 4 * index).select(value_of(word), other)
+        }),
     }
+}
+
+/// Widens a value for its slot. Slots hold 32-bit values, so that narrow types interpolate, blend and convert
+/// like the rest.
+pub fn to_slot(code: &Code, word: &Word, value: Value) -> Value {
+    match word.scalar.bits() {
+        ..32 => code.widen(word.scalar, &[value], word.scalar.is_signed()).low,
+        _ => value,
+    }
+}
+
+/// Narrows the contents of a slot to the word's own type.
+pub fn from_slot(word: &Word, value: Num) -> Value {
+    let mut words = Values::new();
+    value.narrow(word.scalar, &mut words);
+    words[0]
 }

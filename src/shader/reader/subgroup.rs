@@ -1,16 +1,19 @@
-//! Subgroup instructions, built from ballots, shuffles and scans.
+//! Translates the instructions of the specification's "Group Operations" and "Quad Group Operations". All of them
+//! are built from the IR's ballot, shuffle and scan.
 
-use super::module::Instruction;
-use super::number::Num;
-use super::types::Scalar;
-use super::{Nums, Reader};
-use crate::Input;
-use crate::error::{Result, ensure, error};
-use crate::ir::AluOp::{self, *};
-use crate::ir::{self, ScanMode, Values};
+use crate::module::Instruction;
+use crate::number::Num;
+use crate::number::Nums;
+use crate::state::Reader;
+use scoria_shader_ir::AluOp::{self, *};
+use scoria_shader_ir::Scalar;
+use scoria_shader_ir::interface::Input;
+use scoria_shader_ir::{self as ir, Scan, ScanMode, Values};
+use scoria_shader_ir::{Result, ensure, error};
 use spirv::{GroupOperation, Op};
 
-/// The operation that a scan combines with, and its identity among numbers like `x` of `bits` bits.
+/// The operation that a scan combines with, and its identity. The identity is as wide as `x`, which stands for a
+/// type of `bits` bits.
 fn scan_operation<'a>(op: Op, x: Num<'a>, bits: u32) -> Option<(AluOp, Num<'a>)> {
     Some(match op {
         Op::GroupNonUniformIAdd => (IAdd, x.like(0)),
@@ -32,17 +35,18 @@ fn scan_operation<'a>(op: Op, x: Num<'a>, bits: u32) -> Option<(AluOp, Num<'a>)>
 
 impl<'a> Reader<'a> {
     /// The invocation's number within its subgroup.
-    pub(super) fn subgroup_lane(&self) -> Num<'a> {
+    pub(crate) fn subgroup_lane(&self) -> Num<'a> {
         self.code.input(Input::Lane) & (self.options.subgroup_size - 1)
     }
 
     /// A bit for each invocation of a subgroup. It always fits a ballot's first word.
-    pub(super) fn whole_subgroup(&self) -> u32 {
+    pub(crate) fn whole_subgroup(&self) -> u32 {
         (1 << self.options.subgroup_size) - 1
     }
 
     fn ballot(&self, condition: Num) -> Num<'a> {
-        self.code.word(self.code.emit(ir::Op::Ballot(self.options.subgroup_size as u8), &[condition.low])[0])
+        let subgroup_size = self.options.subgroup_size as u8;
+        self.code.emit_number(ir::Op::Ballot { subgroup_size, condition: condition.low })
     }
 
     fn first_active(&self) -> Num<'a> {
@@ -52,16 +56,17 @@ impl<'a> Reader<'a> {
     fn shuffle(&self, words: &[ir::Value], source: Num<'a>) -> Values {
         let last = self.options.subgroup_size - 1;
         let lane = (self.code.input(Input::Lane) & !last) | (source & last);
-        words.iter().map(|&word| self.code.emit(ir::Op::Shuffle, &[word, lane.low])[0]).collect()
+        words.iter().map(|&value| self.code.emit_number(ir::Op::Shuffle { value, lane: lane.low }).low).collect()
     }
 
     /// Returns false for an instruction of another kind.
-    pub(super) fn subgroup(&mut self, instruction: &Instruction) -> Result<bool> {
+    pub(crate) fn subgroup(&mut self, instruction: &Instruction) -> Result<bool> {
         if let Some(source) = self.shuffle_source(instruction)? {
             let words = self.shuffle(&self.operand(instruction, 3)?.words, source);
             return self.define(instruction, words).map(|()| true);
         }
-        let (first, lane) = (|index| Ok(self.operand_numbers(instruction, index, false)?[0]), || self.subgroup_lane());
+        let first = |index| Ok(self.operand_numbers(instruction, index, false)?[0]);
+        let lane = || self.subgroup_lane();
         let result = match instruction.op {
             Op::GroupNonUniformElect => lane().with(IEq, self.first_active()),
             Op::GroupNonUniformAll => self.ballot(!first(3)?).with(IEq, 0),
@@ -101,9 +106,10 @@ impl<'a> Reader<'a> {
         self.define_numbers(instruction, [result]).map(|()| true)
     }
 
-    /// For an instruction that reads another invocation's value: which invocation.
+    /// For an instruction that reads another invocation's value, the number of that invocation within the subgroup.
     fn shuffle_source(&self, instruction: &Instruction) -> Result<Option<Num<'a>>> {
-        let (argument, lane) = (|| self.index(instruction.word(4)?), || self.subgroup_lane());
+        let argument = || self.index(instruction.word(4)?);
+        let lane = || self.subgroup_lane();
         Ok(Some(match instruction.op {
             Op::GroupNonUniformBroadcast | Op::GroupNonUniformShuffle => argument()?,
             Op::GroupNonUniformBroadcastFirst => self.first_active(),
@@ -122,7 +128,8 @@ impl<'a> Reader<'a> {
     }
 
     fn scan(&mut self, instruction: &Instruction) -> Result<()> {
-        let (mode, size) = (scan_mode(instruction.word(3)?)?, self.options.subgroup_size);
+        let mode = scan_mode(instruction.word(3)?)?;
+        let size = self.options.subgroup_size;
         let cluster = instruction.word(5).map_or(Ok(size), |id| self.constant(id))?.min(size);
         ensure!(cluster.is_power_of_two(), "the cluster size is not a power of two");
         let signed = matches!(instruction.op, Op::GroupNonUniformSMin | Op::GroupNonUniformSMax);
@@ -130,9 +137,15 @@ impl<'a> Reader<'a> {
         let results: Nums = (self.operand_numbers(instruction, 4, signed)?.into_iter())
             .filter_map(|x| {
                 let (op, identity) = scan_operation(instruction.op, x, bits)?;
-                let scan = ir::Op::Scan { op, wide: x.is_wide(), mode, cluster: cluster as u8 };
-                let result = self.code.emit(scan, &[x.halves(), identity.halves()].concat());
-                Some(self.code.pair(result[0], result[1]).resize(x.is_wide(), false))
+                let scan = Scan {
+                    op,
+                    wide: x.is_wide(),
+                    mode,
+                    cluster: cluster as u8,
+                    value: x.halves(),
+                    identity: identity.halves(),
+                };
+                Some(self.code.emit_number(ir::Op::Scan(scan)).resize(x.is_wide(), false))
             })
             .collect();
         self.define_numbers(instruction, results)

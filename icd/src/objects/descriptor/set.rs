@@ -128,7 +128,8 @@ impl DescriptorSet {
         let memory = self.updatable(binding);
         let offset = binding.offset_of(element);
         if !binding.immutable_samplers.is_empty() {
-            descriptor.sampler = Descriptor::load(memory, offset).sampler;
+            // SAFETY: a binding with samplers holds only zeros and descriptors that were stored.
+            descriptor.sampler = unsafe { Descriptor::load(memory, offset) }.sampler;
         }
         descriptor.store(memory, offset);
         if let Some(at) = self.reach_offset(offset) {
@@ -164,8 +165,10 @@ impl DescriptorSet {
         if to.is_inline() {
             self.updatable(to).write(to.offset_of(to_element), &memory.read::<1>(offset));
         } else if !from.is_inline() {
-            let descriptor = Descriptor::load(memory, offset);
-            let reach = || source.reach_offset(offset).map_or(descriptor, |at| Descriptor::load(source.reaches(), at));
+            // SAFETY: a binding that is not inline holds only zeros and descriptors that were stored, as do its reaches.
+            let load = |memory: Span, offset: usize| unsafe { Descriptor::load(memory, offset) };
+            let descriptor = load(memory, offset);
+            let reach = || source.reach_offset(offset).map_or(descriptor, |at| load(source.reaches(), at));
             self.replace(to, to_element, descriptor, || reach().buffer);
         }
     }
@@ -204,8 +207,10 @@ impl DescriptorSet {
         let descriptors = self.descriptors();
         let reaches = self.reaches();
         self.layout.dynamic_descriptors.iter().enumerate().map(move |(index, &at)| {
-            let len = Descriptor::load(descriptors, at).buffer.len();
-            let reach = Descriptor::load(reaches, index * Descriptor::SIZE).buffer;
+            // SAFETY: the layout puts a descriptor at this offset.
+            let len = unsafe { Descriptor::load(descriptors, at) }.buffer.len();
+            // SAFETY: the reaches are descriptors, one for each dynamic buffer.
+            let reach = unsafe { Descriptor::load(reaches, index * Descriptor::SIZE) }.buffer;
             reach.slice(offsets.next().map_or(u64::MAX, u64::from), len as u64)
         })
     }

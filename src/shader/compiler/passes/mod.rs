@@ -1,0 +1,105 @@
+//! The passes, and the order in which they run.
+//!
+//! A pass is a file with a function `run`, which transforms a [`Unit`] and returns whether it changed anything. It
+//! must keep the rules of the IR, and the bits of every result. Passes do not use each other: what two of them need
+//! belongs in `analysis` or `rebuild`.
+//!
+//! Applications create pipelines while their users wait. So a pass that copies the function first makes a cheap
+//! check that there is something for it to do.
+
+mod flatten_branches;
+mod promote_variables;
+mod remove_barriers;
+mod remove_dead_code;
+mod simplify;
+mod split_edges;
+mod unroll_loops;
+mod use_squares;
+mod yield_in_waits;
+
+use crate::Checkpoint;
+use crate::unit::Unit;
+use scoria_shader_ir::Result;
+
+struct Pass {
+    name: &'static str,
+    run: fn(&mut Unit) -> Result<bool>,
+}
+
+macro_rules! pass {
+    ($name:ident) => {
+        Pass { name: stringify!($name), run: $name::run }
+    };
+}
+
+enum Entry {
+    Run(Pass),
+    /// Runs a pass that can leave unused instructions behind, and then removes them if it changed anything.
+    RunAndClean(Pass),
+    /// Runs the entries again and again, until none of them changes anything or the rounds are used up.
+    Repeat {
+        max_rounds: usize,
+        entries: &'static [Entry],
+    },
+    /// Marks the end of the optimisations.
+    Optimised,
+}
+
+const PASSES: &[Entry] = &[
+    // These feed each other. Promoting a loop's counter lets the loop be counted, and unrolling it then makes the
+    // indices of arrays constant. Flattening comes before unrolling, so that it handles each branch only once.
+    Entry::Repeat {
+        max_rounds: 5,
+        entries: &[
+            Entry::RunAndClean(pass!(promote_variables)),
+            Entry::RunAndClean(pass!(flatten_branches)),
+            Entry::RunAndClean(pass!(unroll_loops)),
+        ],
+    },
+    Entry::RunAndClean(pass!(simplify)),
+    // This decides the size of a batch, which the next pass reads.
+    Entry::Run(pass!(yield_in_waits)),
+    Entry::Run(pass!(remove_barriers)),
+    Entry::Optimised,
+    // Rebuilding would undo the first of these, and does not know the operations that the second makes.
+    Entry::Run(pass!(split_edges)),
+    Entry::Run(pass!(use_squares)),
+];
+
+/// Runs all the passes, and leaves the function ready for lowering.
+pub fn run(unit: &mut Unit, watch: &mut dyn FnMut(Checkpoint)) -> Result<()> {
+    run_entries(PASSES, unit, watch).map(drop)
+}
+
+fn run_entries(entries: &[Entry], unit: &mut Unit, watch: &mut dyn FnMut(Checkpoint)) -> Result<bool> {
+    let mut changed = false;
+    for entry in entries {
+        match entry {
+            Entry::Run(pass) => changed |= run_pass(pass, unit, watch)?,
+            Entry::RunAndClean(pass) => {
+                if run_pass(pass, unit, watch)? {
+                    run_pass(&pass!(remove_dead_code), unit, watch)?;
+                    changed = true;
+                }
+            }
+            Entry::Repeat { max_rounds, entries } => {
+                for _ in 0..*max_rounds {
+                    if !run_entries(entries, unit, watch)? {
+                        break;
+                    }
+                    changed = true;
+                }
+            }
+            Entry::Optimised => watch(Checkpoint::Optimised(&unit.function)),
+        }
+    }
+    Ok(changed)
+}
+
+fn run_pass(pass: &Pass, unit: &mut Unit, watch: &mut dyn FnMut(Checkpoint)) -> Result<bool> {
+    let changed = (pass.run)(unit)?;
+    if changed {
+        watch(Checkpoint::AfterPass { pass: pass.name, function: &unit.function, loops: unit.loops });
+    }
+    Ok(changed)
+}
