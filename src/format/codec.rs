@@ -168,7 +168,8 @@ impl Codec {
     /// [`Self::decode_component`] of several vectors, which share its branches.
     #[inline(always)]
     pub fn decode_components<S: Simd, const N: usize>(&self, mut words: [I32<S>; N], component: usize) -> [I32<S>; N] {
-        let (bits, shift) = (self.bits(component), self.shift(component) as i32 % 32);
+        let bits = self.bits(component);
+        let shift = self.shift(component) as i32 % 32;
         macro_rules! each {
             (|$word:ident| $value:expr) => {
                 for $word in &mut words {
@@ -179,7 +180,8 @@ impl Codec {
                 }
             };
         }
-        let (mask, spare) = (low_bits(bits), 32 - bits as i32);
+        let mask = low_bits(bits);
+        let spare = 32 - bits as i32;
         match self.numeric {
             _ if bits == 32 => {}
             _ if bits == 0 => words = [I32::splat(if component == 3 { self.one() } else { 0 }); N],
@@ -233,7 +235,8 @@ impl Codec {
         if bits == 32 {
             return value;
         }
-        let (max, signed_max) = (low_bits(bits), low_bits(bits - 1));
+        let max = low_bits(bits);
+        let signed_max = low_bits(bits - 1);
         let float = value.as_f32();
         match self.numeric {
             Numeric::Srgb if component < 3 => number::linear_to_srgb8(float).round_to_int(),

@@ -46,7 +46,9 @@ const fn astc(vk: F, width: u8, height: u8, numeric: Numeric) -> Format {
 /// Channels in the high bits of 8-bit or 16-bit slots; `slots` gives each component's.
 const fn slotted(channels: u8, bits: u8, slots: [u8; 4]) -> Codec {
     let slot_bits = bits.next_multiple_of(8);
-    let (mut widths, mut shifts, mut channel) = ([0; 4], [0; 4], 0);
+    let mut widths = [0; 4];
+    let mut shifts = [0; 4];
+    let mut channel = 0;
     while channel < channels as usize {
         widths[channel] = bits;
         shifts[channel] = (slots[channel] + 1) * slot_bits - bits;

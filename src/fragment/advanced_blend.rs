@@ -26,8 +26,8 @@ impl Advanced {
 pub fn blend<S: Simd>(state: &Advanced, source: [I32<S>; 4], destination: [I32<S>; 4]) -> [I32<S>; 4] {
     let mut operands = [[[0; LANES]; 4]; 2];
     for component in 0..4 {
-        (operands[0][component], operands[1][component]) =
-            (source[component].to_array(), destination[component].to_array());
+        operands[0][component] = source[component].to_array();
+        operands[1][component] = destination[component].to_array();
     }
     let [r, g, b, a] = blend_lanes(state, &operands);
     [I32::from_array(r), I32::from_array(g), I32::from_array(b), I32::from_array(a)]
@@ -52,10 +52,8 @@ fn blend_pixel(state: &Advanced, source: [f32; 4], destination: [f32; 4]) -> [f3
         true => (without_alpha([r, g, b], a), [r, g, b]),
         false => ([r, g, b], [r * a, g * a, b * a]),
     };
-    let (s, d) = (
-        both_forms(source, state.given.source_premultiplied),
-        both_forms(destination, state.given.destination_premultiplied),
-    );
+    let s = both_forms(source, state.given.source_premultiplied);
+    let d = both_forms(destination, state.given.destination_premultiplied);
     let alphas = [source[3], destination[3]];
     let (color, alpha) =
         on_premultiplied(state.given.op, s.1, d.1, alphas).unwrap_or_else(|| by_overlap(state, s.0, d.0, alphas));
@@ -156,14 +154,16 @@ fn range([r, g, b]: Rgb) -> (f32, f32) {
 }
 
 fn with_saturation(color: Rgb, of: Rgb) -> Rgb {
-    let ((least, most), wanted) = (range(color), range(of));
+    let (least, most) = range(color);
+    let wanted = range(of);
     color.map(|c| if most > least { (c - least) * (wanted.1 - wanted.0) / (most - least) } else { 0.0 })
 }
 
 fn with_luminosity(color: Rgb, of: Rgb) -> Rgb {
     let mut color = color.map(|c| c + (luminosity(of) - luminosity(color)));
     // Moving toward grey brings the colour back into range and keeps its luminosity.
-    let (grey, (least, most)) = (luminosity(color), range(color));
+    let grey = luminosity(color);
+    let (least, most) = range(color);
     if least < 0.0 {
         color = color.map(|c| grey + (c - grey) * grey / (grey - least));
     }

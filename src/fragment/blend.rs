@@ -51,9 +51,10 @@ fn blend_components<S: Simd, const FIRST: usize, const END: usize>(
     operands: &Operands<S>,
     result: &mut Color<S>,
 ) {
-    let (source, destination) = (operands.source, operands.destination);
-    let (of_source, of_destination) =
-        (factors::<S, FIRST, END>(source_factor, operands), factors::<S, FIRST, END>(destination_factor, operands));
+    let source = operands.source;
+    let destination = operands.destination;
+    let of_source = factors::<S, FIRST, END>(source_factor, operands);
+    let of_destination = factors::<S, FIRST, END>(destination_factor, operands);
     macro_rules! each {
         (|$i:ident| $value:expr) => {
             for $i in FIRST..END {
@@ -124,7 +125,8 @@ impl AlphaFactors {
 
     #[inline(always)]
     pub fn blend<S: Simd>(&self, source: Color<S>, destination: Color<S>) -> Color<S> {
-        let (mut factors, mut result) = (source, source);
+        let mut factors = source;
+        let mut result = source;
         for i in 0..4 {
             factors[i] = (source[3].bits() & self.0[i].keep).as_f32().mul_add(self.0[i].scale, self.0[i].offset);
         }

@@ -89,7 +89,8 @@ impl ColorTarget {
         framebuffer: &Framebuffer,
         index: usize,
     ) -> Option<Self> {
-        let (codec, blend) = (framebuffer.drawable(index)?.format.codec, &state.blend);
+        let codec = framebuffer.drawable(index)?.format.codec;
+        let blend = &state.blend;
         let location =
             state.attachments.locations[index].filter(|_| state.attachments.unused_colors >> index & 1 == 0)?;
         let first = 4 * location;
@@ -102,7 +103,8 @@ impl ColorTarget {
             return None;
         }
         if state.multisample.alpha_to_one && !numeric.is_integer() {
-            (sources[0][3], sources[1][3]) = (None, None);
+            sources[0][3] = None;
+            sources[1][3] = None;
         }
         let write_mask = (write_mask != codec.write_mask(vk::ColorComponentFlags::RGBA)).then_some(write_mask);
         let mut constants =
@@ -125,8 +127,8 @@ impl ColorTarget {
             None if !blends && logic_op.is_none() && write_mask.is_none() => Merge::Replace,
             None => Merge::Any,
         };
-        let (kernel, alpha_factors) =
-            (choose_kernel(framebuffer.level, codec, merge), alpha_factors.unwrap_or_default());
+        let kernel = choose_kernel(framebuffer.level, codec, merge);
+        let alpha_factors = alpha_factors.unwrap_or_default();
         Some(ColorTarget {
             index,
             location,
@@ -157,7 +159,9 @@ impl ColorTarget {
     /// The contract of [`Self::write`] applies, and `codec` must be the target's.
     #[inline(always)]
     unsafe fn write_with<S: Simd>(&self, codec: &Codec, merge: Merge, plane: Plane, batch: &Batch, frame: &Frame) {
-        let (zero, one, bytes) = (Block::default(), Block::default(), codec.bytes());
+        let zero = Block::default();
+        let one = Block::default();
+        let bytes = codec.bytes();
         one.fill(codec.one() as u32);
         let mut columns =
             [[Column::uniform(&zero), Column::uniform(&zero), Column::uniform(&zero), Column::uniform(&one)]; 2];
@@ -170,7 +174,8 @@ impl ColorTarget {
         }
         if merge == Merge::Replace {
             for block in 0..batch.len() {
-                let (at, words) = (batch.footprint(block), codec.encode(load::<S>(&columns[0], block)));
+                let at = batch.footprint(block);
+                let words = codec.encode(load::<S>(&columns[0], block));
                 for sample in 0..batch.sample_count {
                     // SAFETY: the caller vouches for the plane and the batch, and `bytes` is the size of its texels.
                     unsafe { plane.store(at, sample, bytes, words, batch.coverage[sample].0[block]) };
@@ -180,7 +185,8 @@ impl ColorTarget {
         }
         for sample in 0..batch.sample_count {
             for block in 0..batch.len() {
-                let (at, mut pending) = (batch.footprint(block), batch.coverage[sample].0[block]);
+                let at = batch.footprint(block);
+                let mut pending = batch.coverage[sample].0[block];
                 while pending != 0 {
                     let lanes = batch.take_distinct(block, &mut pending);
                     // SAFETY: the caller vouches for the plane and the batch, and `bytes` is the size of its texels.

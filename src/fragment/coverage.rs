@@ -34,8 +34,8 @@ unsafe fn rasterize_sixteen<S: Simd>(
     let chunk = fragments.chunk();
     let mut padded = [indices[0]; LANES];
     padded[..indices.len()].copy_from_slice(indices);
-    let (numbers, base) =
-        (I32::<S>::from_array(padded), &chunk.primitives[indices[0] as usize] as *const Primitive as *const u8);
+    let numbers = I32::<S>::from_array(padded);
+    let base = &chunk.primitives[indices[0] as usize] as *const Primitive as *const u8;
     let offsets = (numbers - indices[0] as i32) * size_of::<Primitive>() as i32;
     // SAFETY: bins hold indices of the chunk's primitives in rising order, so each gather reads a row of one of them.
     let ([x, y, _], first) = unsafe {
@@ -44,19 +44,23 @@ unsafe fn rasterize_sixteen<S: Simd>(
         (rows, fragments.add_interpolants(numbers, rows))
     };
     let (edges, is_small) = Edges::new(x, y, [tile.min[0] & -TILE_SIZE, tile.min[1] & -TILE_SIZE]);
-    let (mut corner, mut counts) = (I32::<S>::splat(0), [I32::<S>::splat(0); 2]);
+    let mut corner = I32::<S>::splat(0);
+    let mut counts = [I32::<S>::splat(0); 2];
     for axis in 0..2 {
         let shift = 16 * axis as i32;
-        let (start, end) =
-            (((x[3] >> shift) & 0xFFFF).max(tile.min[axis]), ((y[3] >> shift) & 0xFFFF).min(tile.max[axis]));
+        let start = ((x[3] >> shift) & 0xFFFF).max(tile.min[axis]);
+        let end = ((y[3] >> shift) & 0xFFFF).min(tile.max[axis]);
         // Blocks start on any even pixel when that saves one; they then still end within the
         // aligned blocks, which the tile and the image are made of.
-        let (aligned, even) = (start & !3, start & !1);
+        let aligned = start & !3;
+        let even = start & !1;
         counts[axis] = (end - even + 3) >> 2;
         corner = corner | ((aligned + (counts[axis] << 2)).lt(end).select(even, aligned) << shift);
     }
     let is_small = (is_small & (counts[0] * counts[1]).ule(LANES as i32)).bits();
-    let (corners, columns, rows) = (corner.to_array(), counts[0].to_array(), counts[1].to_array());
+    let corners = corner.to_array();
+    let columns = counts[0].to_array();
+    let rows = counts[1].to_array();
     let range = |lane: usize| BlockRange {
         corner: corners[lane % LANES],
         columns: columns[lane % LANES],
@@ -118,10 +122,14 @@ struct Large<'a> {
 impl Large<'_> {
     #[inline(always)]
     fn cover<S: Simd, const EDGES: usize>(&self, samples: usize, covered: &mut Covered) {
-        let (origin, outline, bounds) =
-            (unpack_pixel(self.range.corner), self.primitive.outline(), self.primitive.bounds());
-        let (mut steps, mut extremes, mut at_samples) = ([[0; 2]; EDGES], [[0; 2]; EDGES], [[0; MAX_SAMPLES]; EDGES]);
-        let (mut across_block, mut across_row) = ([I32::<S>::splat(0); EDGES], [I32::<S>::splat(0); EDGES]);
+        let origin = unpack_pixel(self.range.corner);
+        let outline = self.primitive.outline();
+        let bounds = self.primitive.bounds();
+        let mut steps = [[0; 2]; EDGES];
+        let mut extremes = [[0; 2]; EDGES];
+        let mut at_samples = [[0; MAX_SAMPLES]; EDGES];
+        let mut across_block = [I32::<S>::splat(0); EDGES];
+        let mut across_row = [I32::<S>::splat(0); EDGES];
         for i in 0..EDGES {
             let edge = Edge::new(outline[i], outline[(i + 1) % EDGES], origin);
             steps[i] = [4 * edge.step[0], 4 * edge.step[1]];
@@ -134,13 +142,18 @@ impl Large<'_> {
         }
         let lefts = (I32::<S>::iota() << 2) + origin[0];
         let whole_columns = (lefts.gt(bounds.min[0] - 1) & lefts.lt(bounds.max[0] - 3)).bits();
-        let (mut filled, mut crossed, rows) = ([0u16; LANES], [0u16; LANES], (self.range.rows as usize).min(LANES));
+        let mut filled = [0u16; LANES];
+        let mut crossed = [0u16; LANES];
+        let rows = (self.range.rows as usize).min(LANES);
         for row in 0..rows {
             // A row of a tile is sixteen blocks, so one vector sorts them into outside, inside and crossed.
-            let (mut least, mut greatest, y) = (I32::<S>::splat(0), I32::<S>::splat(0), origin[1] + 4 * row as i32);
+            let mut least = I32::<S>::splat(0);
+            let mut greatest = I32::<S>::splat(0);
+            let y = origin[1] + 4 * row as i32;
             for i in 0..EDGES {
                 let here = across_row[i] + row as i32 * steps[i][1];
-                (least, greatest) = (least | (here + extremes[i][0]), greatest | (here + extremes[i][1]));
+                least = least | (here + extremes[i][0]);
+                greatest = greatest | (here + extremes[i][1]);
             }
             let is_whole_row = (y >= bounds.min[1]) & (y + 4 <= bounds.max[1]);
             let touched = !greatest.is_negative().bits() & ((1u32 << self.range.columns) - 1) as u16;
@@ -156,14 +169,19 @@ impl Large<'_> {
                 let corner = self.range.corner + pack_pixel([4 * (place / 2), 4 * (row as i32 + place % 2)]);
                 covered.blocks[len % Covered::CAPACITY] =
                     CoveredBlock { corner, interpolant: self.interpolant, samples: [u16::MAX; _] };
-                (pair, len) = (pair & (pair - 1), len + 1);
+                pair = pair & (pair - 1);
+                len = len + 1;
             }
         }
         for row in 0..rows as i32 {
-            let (mut crossed, y) = (crossed[row as usize], origin[1] + 4 * row);
+            let mut crossed = crossed[row as usize];
+            let y = origin[1] + 4 * row;
             while crossed != 0 {
-                let (column, block) = (crossed.trailing_zeros() as i32, &mut covered.blocks[len % Covered::CAPACITY]);
-                let (corner, mut here, mut any) = ([origin[0] + 4 * column, y], across_block, 0);
+                let column = crossed.trailing_zeros() as i32;
+                let block = &mut covered.blocks[len % Covered::CAPACITY];
+                let corner = [origin[0] + 4 * column, y];
+                let mut here = across_block;
+                let mut any = 0;
                 let allowed = if self.primitive.source.shape == Shape::Triangle {
                     u16::MAX
                 } else {
@@ -180,8 +198,10 @@ impl Large<'_> {
                     block.samples[sample] = allowed & !outside.is_negative().bits();
                     any |= block.samples[sample];
                 }
-                (block.corner, block.interpolant) = (pack_pixel(corner), self.interpolant);
-                (crossed, len) = (crossed & (crossed - 1), len + (any != 0) as usize);
+                block.corner = pack_pixel(corner);
+                block.interpolant = self.interpolant;
+                crossed = crossed & (crossed - 1);
+                len = len + (any != 0) as usize;
             }
         }
         covered.len = len;

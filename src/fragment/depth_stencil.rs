@@ -17,7 +17,8 @@ pub struct Tests {
 impl Tests {
     /// `None` when no test applies to these attachments.
     pub fn new(state: &GraphicsState, framebuffer: &Framebuffer) -> Option<Tests> {
-        let (unused, mut state) = (state.attachments.unused_aspects, state.depth_stencil);
+        let unused = state.attachments.unused_aspects;
+        let mut state = state.depth_stencil;
         let has_depth = framebuffer.drawable(DEPTH_TARGET).is_some() && !unused.contains(vk::ImageAspectFlags::DEPTH);
         state.depth_test &= has_depth;
         state.depth_write &= state.depth_test;
@@ -134,11 +135,14 @@ impl<'a> DepthStencilUnit<'a> {
         front_facing: u16,
         may_write: bool,
     ) -> Outcome<S> {
-        let (state, format) = (&self.tests.state, self.tests.format);
+        let state = &self.tests.state;
+        let format = self.tests.format;
         let mut depth_passes = u16::MAX;
         // Both sides as floats, which hold every fixed-point depth exactly.
         let clamped = depth.clamp(self.range[0], self.range[1]);
-        let (mut depth, mut stored, mut stencil) = (clamped, clamped, references);
+        let mut depth = clamped;
+        let mut stored = clamped;
+        let mut stencil = references;
         if let Some(plane) = &self.depth {
             // SAFETY: the caller vouches for the pixels, and each arm has the size of its format.
             stored = unsafe {
@@ -155,7 +159,8 @@ impl<'a> DepthStencilUnit<'a> {
                 lanes &= (stored.ge(self.tests.bounds[0]) & stored.le(self.tests.bounds[1])).bits();
             }
             if state.depth_test {
-                let (less, equal) = (depth.lt(stored).bits(), depth.eq(stored).bits());
+                let less = depth.lt(stored).bits();
+                let equal = depth.eq(stored).bits();
                 depth_passes = passing(state.depth_compare, less, equal, !(less | equal));
             }
         }
@@ -217,15 +222,18 @@ impl<'a> DepthStencilUnit<'a> {
         let state = &self.tests.state;
         // SAFETY: the caller vouches for the pixels, and a stencil texel is one byte.
         let stored = unsafe { plane.load::<S>(at, sample, 1) }[0] & 0xFF;
-        let (mut passed, mut updated) = (0, stored);
+        let mut passed = 0;
+        let mut updated = stored;
         for face in 0..2 {
             if faces[face] == 0 {
                 continue;
             }
-            let (ops, reference) = (&state.stencil_ops[face], references[face]);
-            let (compare_mask, write_mask) =
-                (state.stencil_compare_mask[face] as i32, state.stencil_write_mask[face] as i32);
-            let (left, right) = (reference & compare_mask, stored & compare_mask);
+            let ops = &state.stencil_ops[face];
+            let reference = references[face];
+            let compare_mask = state.stencil_compare_mask[face] as i32;
+            let write_mask = state.stencil_write_mask[face] as i32;
+            let left = reference & compare_mask;
+            let right = stored & compare_mask;
             let passes = passing(ops.compare, left.lt(right).bits(), left.eq(right).bits(), left.gt(right).bits());
             passed |= faces[face] & passes;
             for (op, lanes) in

@@ -28,7 +28,8 @@ pub unsafe fn run(
     counters: &mut Counters,
     recorder: Option<&FragmentRecorder>,
 ) {
-    let (plan, samples) = (context.plan, context.plan.samples.count);
+    let plan = context.plan;
+    let samples = context.plan.samples.count;
     let blocks = &mut covered.blocks[..std::mem::take(&mut covered.len)];
     if let Some(recorder) = recorder {
         // SAFETY: the caller vouches for the blocks.
@@ -78,7 +79,8 @@ fn apply_masks(
     recorder: Option<&FragmentRecorder>,
 ) {
     let plan = context.plan;
-    let (discard, mut kept) = (&plan.discard_rectangles, u16::MAX);
+    let discard = &plan.discard_rectangles;
+    let mut kept = u16::MAX;
     if discard.enable {
         let rectangles = discard.rectangles.iter().take(discard.count as usize);
         let inside = rectangles.fold(0, |lanes, &rect| lanes | lanes_within(rect.into(), unpack_pixel(block.corner)));
@@ -107,12 +109,14 @@ unsafe fn test<S: Simd>(
     plain: Option<DepthFormat>,
     recorder: Option<&FragmentRecorder>,
 ) {
-    let (pattern, may_write) = (&context.plan.samples, context.plan.order == TestOrder::Early);
+    let pattern = &context.plan.samples;
+    let may_write = context.plan.order == TestOrder::Early;
     let tests = unit.tests.specialised(plain);
     let unit = DepthStencilUnit { tests: &tests, ..*unit };
     for sample in 0..pattern.count {
         let [x, y] = pattern.position(sample);
-        let (x, y) = (I32::<S>::from_array(LANE_X).to_f32() + x, I32::<S>::from_array(LANE_Y).to_f32() + y);
+        let x = I32::<S>::from_array(LANE_X).to_f32() + x;
+        let y = I32::<S>::from_array(LANE_Y).to_f32() + y;
         for block in &mut *blocks {
             // SAFETY: the block belongs to the context, so its interpolant exists.
             let (plane, origin) = unsafe {
@@ -154,7 +158,8 @@ fn count_and_queue<S: Simd>(
     queue: Option<&mut Queue>,
     per_sample: bool,
 ) -> [u64; 2] {
-    let (mut passed, mut pixels) = (0, 0);
+    let mut passed = 0;
+    let mut pixels = 0;
     for block in &*blocks {
         let mut any = 0;
         for sample in 0..samples {

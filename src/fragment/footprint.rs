@@ -60,7 +60,8 @@ impl Plane {
                 for lane in 0..LANES {
                     lanes[lane] = corners[lane / 4];
                 }
-                let (corners, lane) = (I32::<S>::from_array(lanes), I32::iota());
+                let corners = I32::<S>::from_array(lanes);
+                let lane = I32::iota();
                 (top, (corners & 0xFFFF) | (lane & 1), ((corners >> 16) | ((lane >> 1) & 1)) - top as i32)
             }
         };
@@ -121,8 +122,8 @@ impl Plane {
                     merged.store_tile16(self.address(x as usize, y as usize, sample, 2), self.row_pitch);
                 }
                 (8, _) => {
-                    let (rows, masks) =
-                        (I32::zip([words[0], words[1]]), I32::<S>::zip([Mask::from_bits(lanes).to_int(); 2]));
+                    let rows = I32::zip([words[0], words[1]]);
+                    let masks = I32::<S>::zip([Mask::from_bits(lanes).to_int(); 2]);
                     for row in 0..2 {
                         rows[row].store_fours(self.quad_addresses(at, row, sample, 8), masks[row].is_negative());
                     }

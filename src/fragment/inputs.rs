@@ -125,7 +125,8 @@ struct Weights<S: Simd> {
 impl<S: Simd> Weights<S> {
     #[inline(always)]
     fn new([x, y]: [F32<S>; 2], [origin, slopes, inverse_ws]: [[F32<S>; 4]; 3]) -> Self {
-        let (x, y) = (x - origin[0], y - origin[1]);
+        let x = x - origin[0];
+        let y = y - origin[1];
         let linear = [x.mul_add(slopes[0], y * slopes[1]), x.mul_add(slopes[2], y * slopes[3])];
         let [a, b, c, _] = inverse_ws;
         let inverse_w = mix(linear, a, b - a, c - a);
@@ -160,11 +161,13 @@ fn weight_rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize) -> [[F32<S
 /// `batch` must belong to `context`, as the `context` module defines it.
 #[inline(always)]
 pub unsafe fn fill<S: Simd, const ONE: bool>(context: &Context, batch: &mut Batch, frame: &Frame) -> LaneMask {
-    let (linkage, covered) = (context.linkage, batch.find_coverage::<S>());
+    let linkage = context.linkage;
+    let covered = batch.find_coverage::<S>();
     if linkage.varyings.is_empty() && linkage.other_inputs.is_empty() {
         return covered;
     }
-    let (mut storage, shared) = ([MaybeUninit::<Weights<S>>::uninit(); BLOCKS], weight_rows::<S, true>(batch, 0));
+    let mut storage = [MaybeUninit::<Weights<S>>::uninit(); BLOCKS];
+    let shared = weight_rows::<S, true>(batch, 0);
     for block in 0..batch.len() {
         let rows = if ONE { shared } else { weight_rows::<S, false>(batch, block) };
         storage[block].write(Weights::new(position(context, batch, block), rows));
@@ -208,7 +211,9 @@ unsafe fn fill_from_one<S: Simd>(
             // SAFETY: the vertex is that of the batch's primitive, and the caller vouches for the plane.
             f32::from_bits(unsafe { vertex_plane(context, vertices[corner], varyings.plane) }[component])
         };
-        let (first, to_second, to_third) = (F32::splat(at(0)), F32::splat(at(1) - at(0)), F32::splat(at(2) - at(0)));
+        let first = F32::splat(at(0));
+        let to_second = F32::splat(at(1) - at(0));
+        let to_third = F32::splat(at(2) - at(0));
         let column = frame.column_mut(register);
         for block in 0..weights.len() {
             column.set_f32(block, mix(weights[block].of(varyings.interpolation), first, to_second, to_third));
@@ -241,11 +246,9 @@ unsafe fn fill_from_many<S: Simd>(
             corners[corner] = load_rows([of(0), of(1), of(2), of(3)]).as_f32();
         }
         let [a, b, c] = corners;
-        let (first, to_second, to_third) = (
-            floats(a.bits().spread_quads()),
-            floats((b - a).bits().spread_quads()),
-            floats((c - a).bits().spread_quads()),
-        );
+        let first = floats(a.bits().spread_quads());
+        let to_second = floats((b - a).bits().spread_quads());
+        let to_third = floats((c - a).bits().spread_quads());
         let weights = weights[block].of(varyings.interpolation);
         for component in 0..4 {
             if let Some(column) = columns[component] {
@@ -326,10 +329,14 @@ fn untested_coverage(context: &Context, batch: &Batch, block: usize, [x, y]: [[u
 /// round, so along each axis that is the distance from the nearer side, up to one.
 #[inline(always)]
 pub fn line_coverage<S: Simd>(context: &Context, batch: &Batch, block: usize) -> F32<S> {
-    let (rows, one) = (weight_rows::<S, false>(batch, block), F32::splat(1.0));
-    let (weights, mut coverage) = (Weights::new(position(context, batch, block), rows).linear, one);
+    let rows = weight_rows::<S, false>(batch, block);
+    let one = F32::splat(1.0);
+    let weights = Weights::new(position(context, batch, block), rows).linear;
+    let mut coverage = one;
     for axis in 0..2 {
-        let (weight, dx, dy) = (weights[axis], rows[1][2 * axis], rows[1][2 * axis + 1]);
+        let weight = weights[axis];
+        let dx = rows[1][2 * axis];
+        let dy = rows[1][2 * axis + 1];
         coverage = coverage * (weight.min(one - weight) / dx.mul_add(dx, dy * dy).sqrt()).clamp(0.0, 1.0);
     }
     coverage
@@ -362,7 +369,8 @@ fn per_primitive(context: &Context, batch: &Batch, block: usize, input: Input, w
 #[inline(always)]
 fn centroid<S: Simd>(context: &Context, batch: &Batch, block: usize, axis: usize) -> F32<S> {
     let usual = within_pixel(context, batch, block, axis);
-    let (mut position, mut whole) = (usual, u16::MAX);
+    let mut position = usual;
+    let mut whole = u16::MAX;
     for sample in (0..batch.sample_count).rev() {
         let lanes = batch.coverage[sample].0[block];
         position = Mask::from_bits(lanes).select_f32(context.plan.samples.position(sample)[axis], position);

@@ -42,20 +42,23 @@ impl Interpolants {
         indices: I32<S>,
         [x, y, vertices]: [[I32<S>; 4]; 3],
     ) -> Interpolant {
-        let (mut depth, mut inverse_w) = ([F32::<S>::splat(0.0); 3], [I32::<S>::splat(0); 3]);
+        let mut depth = [F32::<S>::splat(0.0); 3];
+        let mut inverse_w = [I32::<S>::splat(0); 3];
         for corner in 0..3 {
             // SAFETY: the caller vouches for the vertices. Their first plane is x, y, depth and 1/w.
             let [z, w] = unsafe { I32::<S>::gather2(chunk.vertices.as_ptr().add(2).cast(), vertices[corner] << 2) };
-            (depth[corner], inverse_w[corner]) = (z.as_f32(), w);
+            depth[corner] = z.as_f32();
+            inverse_w[corner] = w;
         }
-        let (dx, dy) =
-            ([(x[1] - x[0]).to_f32(), (x[2] - x[0]).to_f32()], [(y[1] - y[0]).to_f32(), (y[2] - y[0]).to_f32()]);
+        let dx = [(x[1] - x[0]).to_f32(), (x[2] - x[0]).to_f32()];
+        let dy = [(y[1] - y[0]).to_f32(), (y[2] - y[0]).to_f32()];
         // Adding back one product's rounding error keeps a sliver's area accurate.
         let product = dx[1] * dy[0];
         let area = dx[0].mul_add(dy[1], -product) - dx[1].mul_add(dy[0], -product);
         let scale = F32::splat((1 << SUBPIXEL_BITS) as f32) / area;
         let slopes = [dy[1] * scale, -dx[1] * scale, -dy[0] * scale, dx[0] * scale];
-        let (first, second) = (depth[1] - depth[0], depth[2] - depth[0]);
+        let first = depth[1] - depth[0];
+        let second = depth[2] - depth[0];
         let subpixel = 1.0 / (1 << SUBPIXEL_BITS) as f32;
         let origin = [x[0].to_f32() * subpixel, y[0].to_f32() * subpixel, depth[0]];
         let start = self.0.len() as u32;

@@ -20,7 +20,8 @@ pub unsafe fn finish_coverage<S: Simd>(
     frame: &Frame,
     recorder: Option<&FragmentRecorder>,
 ) -> u64 {
-    let (plan, kept) = (context.plan, frame.covered());
+    let plan = context.plan;
+    let kept = frame.covered();
     if let Some([alpha, smoothed]) = plan.smoothed_alpha {
         for block in 0..batch.len() {
             let coverage = line_coverage::<S>(context, batch, block);
@@ -73,7 +74,8 @@ unsafe fn test_late<S: Simd>(
     recorder: Option<&FragmentRecorder>,
 ) -> u16 {
     let Some(tests) = &context.tests else { return lanes };
-    let ([x, y], [dx, dy]) = (batch.pixels::<S>(block), context.plan.samples.position(sample));
+    let [x, y] = batch.pixels::<S>(block);
+    let [dx, dy] = context.plan.samples.position(sample);
     let depth = match context.plan.depth_output {
         Some(output) => frame.column(output).get_f32(block),
         None => DepthPlane::of_quads(batch, block).at(x.to_f32() + dx, y.to_f32() + dy),
@@ -82,7 +84,8 @@ unsafe fn test_late<S: Simd>(
     if let Some(output) = context.plan.stencil_output {
         references = [frame.column(output).get::<S>(block) & 0xFF; 2];
     }
-    let (mut front_facing, mut passed) = (0, 0);
+    let mut front_facing = 0;
+    let mut passed = 0;
     for quad in 0..4 {
         front_facing |= (primitive(context, batch, block, quad).source.front_facing as u16 * 15) << (4 * quad);
     }

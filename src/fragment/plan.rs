@@ -56,7 +56,8 @@ pub struct FragmentPlan {
 
 impl FragmentPlan {
     pub fn new(state: &GraphicsState, shader: Option<&Shader>, mode: &RasterMode, framebuffer: &Framebuffer) -> Self {
-        let (multisample, tests) = (&state.multisample, Tests::new(state, framebuffer));
+        let multisample = &state.multisample;
+        let tests = Tests::new(state, framebuffer);
         let samples = &mode.samples;
         let viewports = state.viewport.viewports.iter();
         let mut plan = FragmentPlan {

@@ -57,7 +57,8 @@ impl Queue {
             let partial = self.add_whole::<S>(blocks, samples);
             blocks = &mut blocks[..partial];
         }
-        let (quads, mut len) = (self.quads.as_mut_ptr(), self.len);
+        let quads = self.quads.as_mut_ptr();
+        let mut len = self.len;
         for block in blocks {
             for copy in 0..copies {
                 let mut halves = [0u64; 2];
@@ -90,7 +91,9 @@ impl Queue {
     /// more quickly. Moves the blocks that are left to the front, and counts them.
     #[inline(always)]
     fn add_whole<S: Simd>(&mut self, blocks: &mut [CoveredBlock], samples: usize) -> usize {
-        let (mut covered, mut template, mut partial) = (0, [0; LANES], 0);
+        let mut covered = 0;
+        let mut template = [0; LANES];
+        let mut partial = 0;
         for sample in 0..samples {
             covered |= 15 << (4 * nibble_of(sample));
         }
@@ -101,13 +104,17 @@ impl Queue {
                 blocks[0].interpolant,
             ]);
         }
-        let (template, is_corner) = (I32::<S>::from_array(template), (I32::<S>::iota() & 3).eq(0).to_int());
+        let template = I32::<S>::from_array(template);
+        let is_corner = (I32::<S>::iota() & 3).eq(0).to_int();
         let start = self.len.next_multiple_of(4);
         let mut len = start;
         for index in 0..blocks.len() {
-            let (block, mut all, mut any) = (blocks[index], u16::MAX, 0);
+            let block = blocks[index];
+            let mut all = u16::MAX;
+            let mut any = 0;
             for sample in 0..samples {
-                (all, any) = (all & block.samples[sample], any | block.samples[sample]);
+                all = all & block.samples[sample];
+                any = any | block.samples[sample];
             }
             if all == u16::MAX {
                 // SAFETY: four quads are 64 bytes.
@@ -206,7 +213,8 @@ impl Batch<'_> {
     pub fn find_coverage<S: Simd>(&mut self) -> LaneMask {
         let mut any = 0;
         for sample in 0..self.sample_count {
-            let (shift, mut lanes) = (I32::<S>::splat(31 - 4 * nibble_of(sample) as i32) - (I32::iota() & 3), 0);
+            let shift = I32::<S>::splat(31 - 4 * nibble_of(sample) as i32) - (I32::iota() & 3);
+            let mut lanes = 0;
             for block in (0..self.len()).rev() {
                 lanes = lanes << 16 | (self.words::<S>(block)[1] << shift).is_negative().bits() as u128;
             }
@@ -219,7 +227,8 @@ impl Batch<'_> {
     /// Each lane's pixel: x, then y.
     #[inline(always)]
     pub fn pixels<S: Simd>(&self, block: usize) -> [I32<S>; 2] {
-        let (corners, lane) = (self.words::<S>(block)[0], I32::iota());
+        let corners = self.words::<S>(block)[0];
+        let lane = I32::iota();
         [(corners & 0xFFFF) | (lane & 1), (corners >> 16) | ((lane >> 1) & 1)]
     }
 
@@ -249,7 +258,8 @@ impl Batch<'_> {
     /// writing such parts one after another keeps overlapping primitives in order.
     #[inline(always)]
     pub fn take_distinct(&self, block: usize, lanes: &mut u16) -> u16 {
-        let (quads, mut taken) = (&self.blocks[block], *lanes);
+        let quads = &self.blocks[block];
+        let mut taken = *lanes;
         if quads[0].interpolant != quads[3].interpolant {
             let quad = |index: usize| *lanes >> (4 * index) & 15;
             for later in (1..4).rev() {

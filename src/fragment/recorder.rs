@@ -91,7 +91,9 @@ impl<'a> FragmentRecorder<'a> {
     fn each(&self, samples: &Samples, lanes: u16, mut edit: impl FnMut(usize, &mut Fragment)) {
         for (index, &pixel) in self.watch.pixels.iter().enumerate() {
             for lane in lanes_of(lanes).filter(|&lane| samples.pixel(lane, self.context) == pixel) {
-                let (chunk, part, sample) = (self.context.chunk, samples.primitives[lane / 4], samples.sample as u32);
+                let chunk = self.context.chunk;
+                let part = samples.primitives[lane / 4];
+                let sample = samples.sample as u32;
                 let mut all_watched = chunk.watched.lock();
                 let later = all_watched.partition_point(|watched| watched.parts.end <= part);
                 let mut own = all_watched[later..].iter_mut().take_while(|watched| watched.parts.start <= part);
@@ -140,18 +142,21 @@ impl<'a> FragmentRecorder<'a> {
     #[inline(never)]
     pub fn tested<S: Simd>(&self, samples: &Samples, lanes: u16, depth: F32<S>, outcome: &Outcome<S>, is_early: bool) {
         let (Some(unit), plan) = (&self.context.tests, self.context.plan) else { return };
-        let (state, has) = (&unit.tests.state, |bits: u16, lane: usize| bits >> lane & 1 != 0);
-        let (depth, clamped) = (floats(depth), floats(outcome.clamped));
+        let state = &unit.tests.state;
+        let has = |bits: u16, lane: usize| bits >> lane & 1 != 0;
+        let depth = floats(depth);
+        let clamped = floats(outcome.clamped);
         let source = plan.depth_ranges[usize::from(self.context.source.viewport)].source;
         if state.depth_test {
             self.check_depths(samples, lanes, &depth);
         }
         let normalised = |stored: f32| Number::from(stored / unit.tests.format.scale());
         self.each(samples, lanes, |lane, fragment| {
-            let (stored, face) = (normalised(floats(outcome.stored)[lane]), usize::from(!fragment.front_facing));
+            let stored = normalised(floats(outcome.stored)[lane]);
+            let face = usize::from(!fragment.front_facing);
             let [in_bounds, stencil_passes, depth_passes] = outcome.verdicts.map(|bits| has(bits, lane));
-            let ([reference, before, after], ops) =
-                ([face, 2, 3].map(|at| outcome.stencil[at].to_array()[lane] as u8), state.stencil_ops[face]);
+            let [reference, before, after] = [face, 2, 3].map(|at| outcome.stencil[at].to_array()[lane] as u8);
+            let ops = state.stencil_ops[face];
             fragment.tested_early = is_early;
             fragment.depth.from_shader = plan.depth_output.map(|_| depth[lane].into());
             fragment.depth.clamp =
@@ -180,7 +185,8 @@ impl<'a> FragmentRecorder<'a> {
                 ),
                 result: after,
             });
-            let (compare, written) = (format!("{:?}", state.depth_compare), depth_passes && state.depth_write);
+            let compare = format!("{:?}", state.depth_compare);
+            let written = depth_passes && state.depth_write;
             fragment.depth_test = (state.depth_test && stencil_passes).then_some(DepthTest {
                 compare,
                 stored,
@@ -227,7 +233,9 @@ impl<'a> FragmentRecorder<'a> {
     /// # Safety
     /// The contract of [`ColorTarget::write`] applies for the recorder's context, with `surface` as the attachment.
     pub unsafe fn write_colors(&self, target: &ColorTarget, surface: &Surface, batch: &mut Batch, frame: &Frame) {
-        let (context, coverage, mut done) = (self.context, batch.coverage, 0);
+        let context = self.context;
+        let coverage = batch.coverage;
+        let mut done = 0;
         let mut write_up_to = |batch: &mut Batch, end: u128| {
             batch.coverage = coverage.map(|lanes| LaneMask::from_bits(lanes.bits() & end & !done));
             // SAFETY: the caller makes the same promise.
@@ -237,7 +245,8 @@ impl<'a> FragmentRecorder<'a> {
         let covered =
             LaneMask::from_bits(coverage[..batch.sample_count].iter().fold(0, |any, lanes| any | lanes.bits()));
         for lane in covered.lanes().filter(|_| !self.watch.pixels.is_empty()) {
-            let (block, bit) = (lane / LANES, 1 << (lane % LANES));
+            let block = lane / LANES;
+            let bit = 1 << (lane % LANES);
             let pixel = Samples::of_batch(batch, block, 0).pixel(lane % LANES, context);
             if !self.watch.pixels.contains(&pixel) {
                 continue;

@@ -16,7 +16,8 @@ static BLOCK_OFFSETS: [[u32; LANES]; LANES + 1] = {
     let mut table = [[0; LANES]; LANES + 1];
     let mut index = LANES;
     while index < LANES * (LANES + 1) {
-        let (width, block) = (index / LANES, index % LANES);
+        let width = index / LANES;
+        let block = index % LANES;
         table[width][block] = (((block / width) << 16 | (block % width)) * 4) as u32;
         index += 1;
     }
@@ -37,10 +38,12 @@ impl Edges {
     /// Also returns the lanes that are small enough.
     #[inline(always)]
     pub fn new<S: Simd>(x: [I32<S>; 4], y: [I32<S>; 4], tile_corner: [i32; 2]) -> (Self, Mask<S>) {
-        let (mut edges, mut is_small) = (Edges::default(), !Mask::from_bits(0));
+        let mut edges = Edges::default();
+        let mut is_small = !Mask::from_bits(0);
         for from in 0..3 {
             let to = (from + 1) % 3;
-            let (step_x, step_y) = (y[from] - y[to], x[to] - x[from]);
+            let step_x = y[from] - y[to];
+            let step_y = x[to] - x[from];
             let start = [x[from] - (tile_corner[0] << SUBPIXEL_BITS), y[from] - (tile_corner[1] << SUBPIXEL_BITS)];
             edges.starts[from] = ((start[1] << 16) | (start[0] & 0xFFFF)).to_array();
             edges.steps[from] = ((step_y << 16) | (step_x & 0xFFFF)).to_array();
@@ -85,14 +88,17 @@ impl Candidates {
         covered: &mut Covered,
     ) {
         let within_block = ((I32::<S>::from_array(LANE_Y) << 16) | I32::from_array(LANE_X)) << SUBPIXEL_BITS as i32;
-        let (count, mut len) = (std::mem::take(&mut self.len), covered.len);
+        let count = std::mem::take(&mut self.len);
+        let mut len = covered.len;
         for (&corner, &lane) in self.corners[..count].iter().zip(&self.lanes) {
-            let (lane, block) = (lane as usize % LANES, &mut covered.blocks[len % Covered::CAPACITY]);
+            let lane = lane as usize % LANES;
+            let block = &mut covered.blocks[len % Covered::CAPACITY];
             let pixels = within_block + ((corner as i32 & ((TILE_SIZE - 1) * 0x1_0001)) << SUBPIXEL_BITS);
             let mut any = 0;
             for sample in 0..samples {
                 let [x, y] = pattern.subpixels(sample);
-                let (at, mut inside) = (pixels + (y << 16 | x), !Mask::<S>::from_bits(0));
+                let at = pixels + (y << 16 | x);
+                let mut inside = !Mask::<S>::from_bits(0);
                 for edge in 0..3 {
                     let value = at.sub_pairs(edges.starts[edge][lane] as i32).dot_pairs(edges.steps[edge][lane] as i32);
                     inside = inside & value.gt(edges.thresholds[edge][lane] as i32);
@@ -100,7 +106,8 @@ impl Candidates {
                 block.samples[sample] = inside.bits();
                 any |= inside.bits();
             }
-            (block.corner, block.interpolant) = (corner, first + 4 * lane as u32);
+            block.corner = corner;
+            block.interpolant = first + 4 * lane as u32;
             len += (any != 0) as usize;
         }
         covered.len = len;

@@ -99,7 +99,8 @@ impl<'a> Fragments<'a> {
     fn change_context(&mut self, source: &Source) -> &'a FragmentPlan {
         self.finish();
         let binned = self.chunk.draws[source.draw as usize];
-        let (draw, plan) = (&self.tile.draws[binned.draw], &self.plans[binned.plan]);
+        let draw = &self.tile.draws[binned.draw];
+        let plan = &self.plans[binned.plan];
         let tests = plan.tests.as_ref().map(|tests| {
             DepthStencilUnit::new(
                 tests,
@@ -143,7 +144,9 @@ impl<'a> Fragments<'a> {
     /// Takes `count` quads off the queue.
     fn shade(&mut self, count: usize) {
         let Some(context) = self.context.as_ref().filter(|_| count > 0) else { return };
-        let (draw, plan, level) = (context.draw, context.plan, self.tile.runtime.level);
+        let draw = context.draw;
+        let plan = context.plan;
+        let level = self.tile.runtime.level;
         let Some(shader) = draw.linkage.shaders.fragment.as_deref() else { return };
         let Scratch { frame, counters, interpolants, queue, distinct, .. } = &mut *self.scratch;
         let environment = Environment::new(self.tile.runtime, &draw.inputs.bindings);
@@ -165,7 +168,8 @@ impl<'a> Fragments<'a> {
             // SAFETY: the kernel is called only below, with batches of the queue, which belong to the context.
             unsafe { outputs::finish_coverage::<S>(context, batch, frame, None) }
         });
-        let (mut first, recorder) = (0, FragmentRecorder::new(context));
+        let mut first = 0;
+        let recorder = FragmentRecorder::new(context);
         while first < count {
             let mut len = BATCH_QUADS.min(count - first);
             let mut batch = if plan.is_ordered {

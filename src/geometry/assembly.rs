@@ -64,7 +64,8 @@ fn look_up(indices: IndexBuffer, call: &DrawCall, positions: &mut [u32]) {
 
 impl Assembly {
     pub fn new(inputs: &DrawInputs, call: &DrawCall) -> Self {
-        let (state, shaders) = (|field| inputs.source_of(field), &inputs.pipeline.shaders);
+        let state = |field| inputs.source_of(field);
+        let shaders = &inputs.pipeline.shaders;
         let topology = if shaders.tess_control.is_some() {
             Topology::PATCH_LIST
         } else {
@@ -129,7 +130,8 @@ impl Assembly {
     fn positions(&self, mut primitives: Range<u32>, positions: &mut Vec<u32>) {
         for strip in &self.strips[self.strips.partition_point(|strip| strip.primitives_end <= primitives.start)..] {
             let count = self.primitives_in(strip.length);
-            let (first, end) = (strip.primitives_end - count, primitives.end.min(strip.primitives_end));
+            let first = strip.primitives_end - count;
+            let end = primitives.end.min(strip.primitives_end);
             let within = primitives.start - first..end - first;
             if self.is_plain_list() {
                 positions.extend(strip.start + within.start * self.needs.1..strip.start + within.end * self.needs.1);
@@ -145,7 +147,8 @@ impl Assembly {
 
     /// Primitive `i` of a strip of `count`, with the provoking vertex first or last.
     fn corners(&self, i: u32, count: u32, add: impl FnMut(u32)) {
-        let (first, odd) = (i * self.needs.1, i % 2);
+        let first = i * self.needs.1;
+        let odd = i % 2;
         let mut all: [u32; 6] = match self.topology {
             Topology::TRIANGLE_STRIP => [i, i + 1 + odd, i + 2 - odd, 0, 0, 0],
             Topology::TRIANGLE_FAN => [i + 1, i + 2, 0, 0, 0, 0],
@@ -219,7 +222,8 @@ impl Assembler {
             }
         }
 
-        let (vertices_each, corners_each) = (self.vertices.len(), self.corners.len());
+        let vertices_each = self.vertices.len();
+        let corners_each = self.corners.len();
         self.instances.clear();
         self.ids.clear();
         for (copy, instance) in range.instances.clone().enumerate() {
@@ -255,7 +259,8 @@ impl Assembler {
     fn share_vertices(&mut self) {
         self.cache.resize(CACHE_SIZE, 0);
         self.vertices.resize(self.corners.len(), 0);
-        let (cache, vertices) = (&mut self.cache[..CACHE_SIZE], &mut self.vertices[..]);
+        let cache = &mut self.cache[..CACHE_SIZE];
+        let vertices = &mut self.vertices[..];
         let mut count = 0;
         // Without branches, because hits and misses follow no pattern in real meshes.
         for corner in &mut self.corners {

@@ -82,7 +82,8 @@ pub fn clip(
 fn cut(outline: &[Point], is_line: bool, distance: &dyn Fn(&Point) -> f64) -> Outline {
     let mut kept = Outline::new();
     for (index, point) in outline.iter().enumerate() {
-        let (next, is_inside) = (&outline[(index + 1) % outline.len()], distance(point) >= 0.0);
+        let next = &outline[(index + 1) % outline.len()];
+        let is_inside = distance(point) >= 0.0;
         if is_inside {
             kept.push(*point);
         }

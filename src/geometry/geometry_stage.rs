@@ -28,13 +28,16 @@ impl Scratch {
         setup: &mut Setup,
         counters: &mut Counters,
     ) {
-        let (each, room) = (shader.modes.geometry_invocations as usize, shader.modes.output_vertices as usize);
-        let (total, width) = (primitives.ids.len() * each, MAX_LANES.min(MAX_OUTPUT_RECORDS / (room + 1)));
+        let each = shader.modes.geometry_invocations as usize;
+        let room = shader.modes.output_vertices as usize;
+        let total = primitives.ids.len() * each;
+        let width = MAX_LANES.min(MAX_OUTPUT_RECORDS / (room + 1));
         counters.count(Statistic::GeometryInvocations, total);
         let mut environment = context.environment();
         shader.prepare(&mut self.frame, &environment);
         for first in (0..total).step_by(width) {
-            let (lanes, first_primitive) = (width.min(total - first), first / each);
+            let lanes = width.min(total - first);
+            let first_primitive = first / each;
             primitives.gather(first_primitive..(first + lanes).div_ceil(each), &mut self.inputs);
             self.outputs.resize(self.outputs.len().max(lanes * (room + 1)), EMPTY_RECORD);
             fill_inputs(shader, &self.frame, lanes, |input, lane| match input {
@@ -47,9 +50,10 @@ impl Scratch {
                 Input::ViewIndex => context.draw.view.unwrap_or(0),
                 _ => 0,
             });
-            // SAFETY: neither vector is touched until the batch has run.
-            (environment.input_records, environment.output_records) =
-                unsafe { (span_of(&mut self.inputs), span_of(&mut self.outputs)) };
+            // SAFETY: the input records are left alone until the batch has run.
+            environment.input_records = unsafe { span_of(&mut self.inputs) };
+            // SAFETY: the output records are left alone until the batch has run.
+            environment.output_records = unsafe { span_of(&mut self.outputs) };
             context.run(shader, &mut self.frame, &environment, lanes, |lane| ShaderInvocation::Primitive {
                 primitive: primitives.ids[(first + lane) / each],
                 invocation: (first + lane) % each,
@@ -80,13 +84,14 @@ fn add_strips<'a>(
     id: u32,
     provokes_last: bool,
 ) {
-    let (corners_each, mut length) = (primitives.corners_each as u32, 0);
+    let corners_each = primitives.corners_each as u32;
+    let mut length = 0;
     for vertex in vertices {
         primitives.records.push(*vertex);
         length = if vertex[slot::STRIP as usize] % 2 == 0 { 1 } else { length + 1 };
         if length >= corners_each {
-            let (first, odd) =
-                (primitives.records.len() as u32 - corners_each, (corners_each == 3 && length % 2 == 0) as u32);
+            let first = primitives.records.len() as u32 - corners_each;
+            let odd = (corners_each == 3 && length % 2 == 0) as u32;
             let corners = match provokes_last {
                 true => [first + odd, first + 1 - odd, first + 2],
                 false => [first, first + 1 + odd, first + 2 - odd],

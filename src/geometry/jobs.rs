@@ -48,7 +48,8 @@ impl<'a> Jobs<'a> {
 
     /// How many jobs are left, counting no further than `limit`.
     pub fn count_up_to(&self, limit: usize) -> usize {
-        let (mut rest, mut ranges) = (self.clone(), Vec::new());
+        let mut rest = self.clone();
+        let mut ranges = Vec::new();
         (0..limit).take_while(|_| rest.next(&mut ranges)).count()
     }
 
@@ -59,7 +60,8 @@ impl<'a> Jobs<'a> {
         while room > 0 && !self.is_finished() {
             let draw = &self.draws[self.draw];
             let assembly = &self.assemblies[self.draw];
-            let (total, cost) = (assembly.primitive_count, primitive_cost(draw));
+            let total = assembly.primitive_count;
+            let cost = primitive_cost(draw);
             // A stipple pattern runs on along a whole strip.
             let is_indivisible = assembly.is_line_strip()
                 && draw.inputs.source_of(Field::LineStippleEnable).rasterization.line_stipple_enable;
@@ -69,12 +71,17 @@ impl<'a> Jobs<'a> {
                 let instances = self.instance..self.instance + instances.min(draw.call.instance_count - self.instance);
                 let primitives = self.primitive..self.primitive + fitting.min(total - self.primitive);
                 room = room.saturating_sub(DRAW_COST + cost * (instances.len() * primitives.len()) as u64);
-                (self.instance, self.primitive) =
-                    if primitives.end == total { (instances.end, 0) } else { (self.instance, primitives.end) };
+                if primitives.end == total {
+                    self.instance = instances.end;
+                    self.primitive = 0;
+                } else {
+                    self.primitive = primitives.end;
+                }
                 ranges.push(DrawRange { draw: self.draw, instances, primitives });
             }
             if total == 0 || self.instance == draw.call.instance_count {
-                (self.draw, self.instance) = (self.draw + 1, 0);
+                self.draw = self.draw + 1;
+                self.instance = 0;
             }
         }
         !ranges.is_empty()

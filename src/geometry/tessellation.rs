@@ -28,7 +28,8 @@ impl Scratch {
         counters: &mut Counters,
         mut next_stage: impl FnMut(&Primitives, &mut Counters),
     ) {
-        let (first, second) = (&control.modes, &evaluation.modes);
+        let first = &control.modes;
+        let second = &evaluation.modes;
         let size =
             if first.output_vertices != 0 { first.output_vertices } else { second.output_vertices.max(1) } as usize;
         let lower_left = context.plan.tessellation.domain_origin == vk::TessellationDomainOrigin::LOWER_LEFT;
@@ -82,7 +83,8 @@ impl Scratch {
         self.patches.resize(input.ids.len() * (size + 1), EMPTY_RECORD);
         let per_batch = MAX_LANES / size;
         for (batch, patches) in self.patches.chunks_mut(per_batch * (size + 1)).enumerate() {
-            let (first, count) = (batch * per_batch, patches.len() / (size + 1));
+            let first = batch * per_batch;
+            let count = patches.len() / (size + 1);
             input.gather(first..first + count, &mut self.inputs);
             fill_inputs(shader, &self.frame, count * size, |wanted, lane| match wanted {
                 Input::InputRecords => primitive_offset(lane / size, input.corners_each),
@@ -93,9 +95,10 @@ impl Scratch {
                 Input::ViewIndex => context.draw.view.unwrap_or(0),
                 _ => 0,
             });
-            // SAFETY: neither is touched until the batch has run.
-            (environment.input_records, environment.output_records) =
-                unsafe { (span_of(&mut self.inputs), span_of(patches)) };
+            // SAFETY: the input records are left alone until the batch has run.
+            environment.input_records = unsafe { span_of(&mut self.inputs) };
+            // SAFETY: the output records are left alone until the batch has run.
+            environment.output_records = unsafe { span_of(patches) };
             context.run(shader, &mut self.frame, &environment, count * size, |lane| ShaderInvocation::Primitive {
                 primitive: input.ids[first + lane / size],
                 invocation: lane % size,

@@ -61,7 +61,8 @@ impl Division {
     /// Where segment `index` starts. The two short segments lie at or beside the middle.
     fn position(self, index: u32) -> u32 {
         // Points slide linearly with the level, as on GPUs, from where they would be with two segments fewer.
-        let (fewer, segments) = (self.segments.saturating_sub(2).max(1) as f64, self.segments as f64);
+        let fewer = self.segments.saturating_sub(2).max(1) as f64;
+        let segments = self.segments as f64;
         let shortfall = (segments - self.level as f64) / 2.0;
         let full = |count: f64| (count * ONE as f64 * (shortfall / fewer + (1.0 - shortfall) / segments)) as u32;
         match 2 * index as i32 - self.segments as i32 {
@@ -137,8 +138,10 @@ impl Mesh {
     /// Fills the space between two rings.
     fn stitch(&mut self, outer: &Ring, inner: &Ring) {
         for (outer, inner) in outer.iter().zip(inner) {
-            let (outer_count, inner_count) = (outer.len() - 1, inner.len() - 1);
-            let (mut o, mut i) = (0, 0);
+            let outer_count = outer.len() - 1;
+            let inner_count = inner.len() - 1;
+            let mut o = 0;
+            let mut i = 0;
             while o < outer_count || i < inner_count {
                 // Whichever segment's middle comes first. The inner side lacks a segment at each end.
                 if i == inner_count || (o < outer_count && (2 * o + 1) * (inner_count + 2) < (2 * i + 3) * outer_count)
@@ -175,7 +178,8 @@ impl Mesh {
         let mut ring = self.add_ring(3, |side| sides[side].segments, |side, i| point(side, sides[side].position(i), 0));
         if let Some(inner) = inner {
             for depth in 1..=inner.segments / 2 {
-                let (segments, inset) = (inner.segments - 2 * depth, inner.position(depth));
+                let segments = inner.segments - 2 * depth;
+                let inset = inner.position(depth);
                 let next = match segments {
                     0 => vec![vec![self.add_point(point(0, inset, inset))]; 3],
                     _ => self.add_ring(3, |_| segments, |side, i| point(side, inner.position(depth + i), inset)),
@@ -196,7 +200,9 @@ impl Mesh {
         };
         let outer = self.add_ring(4, |side| sides[side].segments, point);
         let Some((across, down)) = inner else { return self.corners.extend([1, 2, 3, 1, 3, 0]) };
-        let (first, columns, rows) = (self.points.len() as u32, across.segments - 1, down.segments - 1);
+        let first = self.points.len() as u32;
+        let columns = across.segments - 1;
+        let rows = down.segments - 1;
         let at = |column: u32, row: u32| first + row * columns + column;
         for row in 0..rows {
             for column in 0..columns {

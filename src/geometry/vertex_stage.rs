@@ -27,7 +27,8 @@ pub struct VertexStage<'a> {
 
 impl<'a> VertexStage<'a> {
     pub fn new(context: Context<'a>, shader: &'a Shader, frame: &mut Frame) -> Self {
-        let (draw, environment) = (context.draw, context.environment());
+        let draw = context.draw;
+        let environment = context.environment();
         shader.prepare(frame, &environment);
         let fetches = draw.linkage.attributes.iter().map(|&(location, registers)| {
             let missing =
@@ -42,7 +43,8 @@ impl<'a> VertexStage<'a> {
         // Three or four 64-bit components spill into a second location.
         let at = |location: u32| input.attributes.iter().find(|attribute| attribute.location == location);
         let attribute = at(location).or_else(|| at(location.checked_sub(1)?))?;
-        let (format, skipped) = (Format::of(attribute.format)?, 4 * (location - attribute.location));
+        let format = Format::of(attribute.format)?;
+        let skipped = 4 * (location - attribute.location);
         let codec = match format.wide_words {
             0 if skipped == 0 => format.codec,
             words if words as u32 > skipped => Codec::array((words - skipped as u8).min(4), 32, Numeric::Uint),
@@ -79,8 +81,8 @@ impl<'a> VertexStage<'a> {
         let draw = self.context.draw;
         for (fetch, (location, _)) in self.fetches.iter().zip(&draw.linkage.attributes) {
             let step = |divisor| instance.checked_div(divisor).unwrap_or(0).wrapping_add(draw.call.first_instance);
-            let (offset, len) =
-                (fetch.instance_divisor.map_or(vertex, step) as usize * fetch.stride as usize, fetch.data.len());
+            let offset = fetch.instance_divisor.map_or(vertex, step) as usize * fetch.stride as usize;
+            let len = fetch.data.len();
             if !fetch.data.start().is_null() && offset + fetch.codec.bytes() > len {
                 let message = format!(
                     "the attribute at location {location} is read at byte {offset} of the {len} that are bound"
@@ -97,7 +99,8 @@ impl<'a> VertexStage<'a> {
 
     #[inline(always)]
     fn fill_inputs<S: Simd>(&self, frame: &Frame, vertices: &[[u32; LANES]], instances: &[[u32; LANES]]) {
-        let (draw, call) = (self.context.draw, &self.context.draw.call);
+        let draw = self.context.draw;
+        let call = &self.context.draw.call;
         for &(input, register) in self.shader.inputs() {
             let column = frame.column_mut(register);
             let (source, added) = match input {

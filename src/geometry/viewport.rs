@@ -30,7 +30,8 @@ impl Viewport {
         let viewport = state.viewport.viewports[index];
         let radius = [viewport.width / 2.0, viewport.height / 2.0];
         let centre = [viewport.x + radius[0], viewport.y + radius[1]];
-        let (near, far) = (viewport.min_depth, viewport.max_depth);
+        let near = viewport.min_depth;
+        let far = viewport.max_depth;
         let (depth_scale, depth_offset) = match state.viewport.depth_negative_one_to_one {
             true => ((far - near) / 2.0, (far + near) / 2.0),
             false => (far - near, near),

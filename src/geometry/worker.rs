@@ -44,8 +44,10 @@ impl Worker {
     /// vertices that are stored whole, as the draw's linkage lays them out. The fragment stage relies on all three.
     pub fn run(&mut self, context: Context, range: &DrawRange, plan: usize, chunk: &mut Chunk) {
         chunk.draws.push(BinnedDraw { draw: range.draw, plan, is_rasterized: context.plan.is_rasterized() });
-        let (draw, assembler) = (context.draw, &mut self.assembler);
-        let (linkage, shaders) = (draw.linkage, &draw.linkage.shaders);
+        let draw = context.draw;
+        let assembler = &mut self.assembler;
+        let linkage = draw.linkage;
+        let shaders = &draw.linkage.shaders;
         let Some(shader) = shaders.vertex.as_deref() else { return };
         let watch = context.watch();
         // A check must not blame the program for a vertex that it never asked for.

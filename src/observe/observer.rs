@@ -69,7 +69,8 @@ impl Observer {
     }
 
     fn note_write(&self, command: &str, view: &View, area: Rect) {
-        let (session, first) = (self.session, view.image.first_layer);
+        let session = self.session;
+        let first = view.image.first_layer;
         if !session.selects(&self.place, None) || !session.selects_image(&view.image) {
             return;
         }

@@ -211,7 +211,8 @@ impl PassLog {
         self.note_values(|target, _| {
             Some(target.resolve.map_or_else(|| "final".into(), |mode| format!("resolve ({mode:?})")))
         });
-        let (session, Pass { place, attachments, .. }) = (self.session, &self.record);
+        let session = self.session;
+        let Pass { place, attachments, .. } = &self.record;
         if session.captures && self.is_selected {
             session.record("passes", place, || Record::Pass(self.record.clone()));
             for Target { surface, attachment, .. } in

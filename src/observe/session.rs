@@ -137,7 +137,8 @@ impl Session {
         if self.output.lock().said.contains(kind) {
             return;
         }
-        let (record, mut output) = (make(), self.output.lock());
+        let record = make();
+        let mut output = self.output.lock();
         // Pictures leave room for the rest, which explains more for its size.
         let limit = if matches!(record, Record::Picture(_)) { output.limit / 4 * 3 } else { output.limit };
         if !output.write(&record, limit) {

@@ -55,7 +55,8 @@ fn viewport(view: &vk::Viewport) -> String {
 }
 
 fn faces<T>([front, back]: &[T; 2], show: impl Fn(&T) -> String) -> String {
-    let (front, back) = (show(front), show(back));
+    let front = show(front);
+    let back = show(back);
     if front == back { front } else { format!("front {front}; back {back}") }
 }
 
@@ -93,19 +94,22 @@ fn uses_constants(e: &vk::ColorBlendEquationEXT) -> bool {
 
 /// The state that matters to a draw, for the fields in `wanted`.
 fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row> {
-    let (state, shaders) = (inputs.pipeline.state.completed_by(inputs.dynamic), &inputs.pipeline.shaders);
+    let state = inputs.pipeline.state.completed_by(inputs.dynamic);
+    let shaders = &inputs.pipeline.shaders;
     let GraphicsState { vertex_input, input_assembly, tessellation, viewport: view, rasterization: raster, .. } =
         &state;
     let GraphicsState { discard_rectangles: discard, multisample, depth_stencil: tests, blend, attachments, .. } =
         &state;
-    let (on, corners, patches) =
-        (!raster.discard, shaders.rasterized_primitive(&state).corners, shaders.tess_evaluation.is_some());
+    let on = !raster.discard;
+    let corners = shaders.rasterized_primitive(&state).corners;
+    let patches = shaders.tess_evaluation.is_some();
     let polygons = on && corners == 3;
     let lines = (on && corners == 2) || (polygons && raster.polygon_mode == vk::PolygonMode::LINE);
     let has = |is_attached: bool, aspect| on && is_attached && !attachments.unused_aspects.contains(aspect);
-    let (depth, stencil) =
-        (has(uses.depth, vk::ImageAspectFlags::DEPTH), has(uses.stencil, vk::ImageAspectFlags::STENCIL));
-    let (depth_test, stencil_test) = (depth && tests.depth_test, stencil && tests.stencil_test);
+    let depth = has(uses.depth, vk::ImageAspectFlags::DEPTH);
+    let stencil = has(uses.stencil, vk::ImageAspectFlags::STENCIL);
+    let depth_test = depth && tests.depth_test;
+    let stencil_test = stencil && tests.stencil_test;
     let is_drawn = |index: &usize| {
         on && shaders.fragment.is_some() && uses.colors[*index] && attachments.unused_colors >> index & 1 == 0
     };
@@ -113,9 +117,8 @@ fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row>
     let advanced = |index: usize| blend.advanced.get(index).copied().flatten();
     let blended = || colors.iter().copied().filter(|&index| blend.enable[index] && !blend.logic_op_enable);
     let equations = || blended().filter(|&index| advanced(index).is_none()).map(|index| &blend.equations[index]);
-    let (color, each) = (!colors.is_empty(), |show: &dyn Fn(usize) -> String| {
-        colors.iter().map(|&index| show(index)).collect::<Vec<_>>().join("; ")
-    });
+    let color = !colors.is_empty();
+    let each = |show: &dyn Fn(usize) -> String| colors.iter().map(|&index| show(index)).collect::<Vec<_>>().join("; ");
     let bindings = vertex_input
         .attributes
         .iter()
@@ -129,7 +132,8 @@ fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row>
     macro_rules! rows {
         ($($field:ident $name:literal $command:literal $([$gate:ident])? if $matters:expr => $value:expr;)*) => {$(
             if $matters && wanted.contains(Field::$field) {
-                let (command, gate) = (concat!("vkCmdSet", $command), [$(Capability::$gate)?].first().copied());
+                let command = concat!("vkCmdSet", $command);
+                let gate = [$(Capability::$gate)?].first().copied();
                 rows.push(Row { field: Field::$field, name: $name, command, gate, value: $value.to_string() });
             }
         )*};

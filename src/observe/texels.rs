@@ -78,7 +78,8 @@ pub fn picture(
     layer: u32,
     sample: u32,
 ) -> Picture {
-    let (codec, channels) = (surface.format.codec, channels(&surface.format.codec));
+    let codec = surface.format.codec;
+    let channels = channels(&surface.format.codec);
     let has_bytes = (0..channels).all(|component| codec.bits(component) == 8);
     let (codec, encoding) = match codec.numeric() {
         Numeric::Unorm | Numeric::Srgb if has_bytes => (codec.with_numeric(Numeric::Uint), Encoding::U8),
@@ -86,7 +87,8 @@ pub fn picture(
         Numeric::Sint => (codec, Encoding::I32),
         _ => (codec, Encoding::F32),
     };
-    let (mut bytes, each) = (Vec::new(), if encoding == Encoding::U8 { 1 } else { 4 });
+    let mut bytes = Vec::new();
+    let each = if encoding == Encoding::U8 { 1 } else { 4 };
     for (x, y) in (0..surface.height).flat_map(|y| (0..surface.width).step_by(LANES).map(move |x| (x, y))) {
         let count = (surface.width - x).min(LANES as u32);
         let components = decode(level, surface, codec.numeric(), [x, y, layer], sample).unwrap_or_default();

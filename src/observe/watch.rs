@@ -47,7 +47,8 @@ impl Watch<'_> {
     /// Reports a mistake that no shader instruction makes. Its place in the program is its `shader`.
     pub fn report(&self, rule: &str, shader: &str, message: String, invocation: Option<ShaderInvocation>) {
         if let Some(checker) = self.checker {
-            let (place, invocation) = (Some(self.place.clone()), invocation.map(|invocation| invocation.to_string()));
+            let place = Some(self.place.clone());
+            let invocation = invocation.map(|invocation| invocation.to_string());
             checker.report(shader, Finding { rule: rule.into(), message, place, invocation, code: None });
         }
     }
@@ -71,7 +72,8 @@ impl Watch<'_> {
         let traced = self.session.traced.filter(|_| self.is_selected).map_or(0, |wanted| {
             lanes.lanes().filter(|&lane| is_traced(wanted, lane)).fold(0, |bits, lane| bits | 1 << lane)
         });
-        (log.first_lane, log.traced) = (first, LaneMask::from_bits(traced));
+        log.first_lane = first;
+        log.traced = LaneMask::from_bits(traced);
     }
 
     /// Records, prints and reports all that is in `log`.
@@ -85,8 +87,8 @@ impl Watch<'_> {
         log.steps.sort_by_key(|entry| entry.0);
         for entries in log.steps.chunk_by(|a, b| a.0 == b.0) {
             self.session.record("shader traces", self.place, || {
-                let (invocation, steps) =
-                    (invocation_of(entries[0].0).to_string(), entries.iter().map(|entry| entry.1.clone()).collect());
+                let invocation = invocation_of(entries[0].0).to_string();
+                let steps = entries.iter().map(|entry| entry.1.clone()).collect();
                 Record::Shader(ShaderTrace {
                     place: self.place.clone(),
                     shader: shader.name().into(),
@@ -101,8 +103,10 @@ impl Watch<'_> {
             report(format_args!("{}, {}: {}", self.place, invocation_of(lane), Printable(text.trim_end())));
         }
         for (fault, checker) in log.faults.drain(..).zip(self.checker.into_iter().cycle()) {
-            let (code, invocation) = (fault.code(shader.name()), Some(invocation_of(fault.lane).to_string()));
-            let (key, place) = (format!("{} {}", code.shader, code.word), Some(self.place.clone()));
+            let code = fault.code(shader.name());
+            let invocation = Some(invocation_of(fault.lane).to_string());
+            let key = format!("{} {}", code.shader, code.word);
+            let place = Some(self.place.clone());
             checker.report(
                 &key,
                 Finding { rule: fault.rule.into(), message: fault.message, place, invocation, code: Some(code) },

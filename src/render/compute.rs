@@ -33,14 +33,16 @@ impl Dispatch<'_> {
     }
 
     fn invocation_of(&self, workgroup: [u64; 3], lane: usize) -> ShaderInvocation {
-        let (size, local) = (self.shader.modes.workgroup_size, self.shader.modes.local_index(lane as u32));
+        let size = self.shader.modes.workgroup_size;
+        let local = self.shader.modes.local_index(lane as u32);
         let within = [local % size[0], local / size[0] % size[1], local / size[0] / size[1]];
         let first = |axis: usize| self.base[axis].wrapping_add(workgroup[axis] as u32).wrapping_mul(size[axis]);
         ShaderInvocation::Compute { global: [0, 1, 2].map(|axis| first(axis).wrapping_add(within[axis])), local }
     }
 
     pub fn run(&self, runtime: &Runtime, workers: &PerWorker<Worker>) {
-        let (total, size) = (self.workgroups(), self.shader.modes.invocations_per_workgroup() as u64);
+        let total = self.workgroups();
+        let size = self.shader.modes.invocations_per_workgroup() as u64;
         if total == 0 {
             return;
         }
@@ -60,8 +62,10 @@ impl Dispatch<'_> {
 
 impl Worker {
     fn run(&mut self, dispatch: &Dispatch, runtime: &Runtime, turns: impl Iterator<Item = Range<u64>>) {
-        let (shader, modes) = (dispatch.shader, &dispatch.shader.modes);
-        let (size, width) = (modes.invocations_per_workgroup(), shader.batch_lanes());
+        let shader = dispatch.shader;
+        let modes = &dispatch.shader.modes;
+        let size = modes.invocations_per_workgroup();
+        let width = shader.batch_lanes();
         let frame_count = shader.frames_per_workgroup();
         if self.frames.len() < frame_count {
             self.frames.resize_with(frame_count, Frame::default);
@@ -80,8 +84,8 @@ impl Worker {
             // SAFETY: the span is the whole of this worker's vector.
             unsafe { environment.shared.start().write_bytes(0, environment.shared.len()) };
             self.statuses.clear();
-            let (invocation_of, lanes_from) =
-                (|lane| dispatch.invocation_of(id, lane), |first: usize| LaneMask::first(width.min(size - first)));
+            let invocation_of = |lane| dispatch.invocation_of(id, lane);
+            let lanes_from = |first: usize| LaneMask::first(width.min(size - first));
             let begin_batch = |first: usize| {
                 if let Some(watch) = &dispatch.watch {
                     watch.begin_batch(&mut log.borrow_mut(), first, lanes_from(first), &invocation_of)

@@ -188,7 +188,8 @@ impl<'a> Renderer<'a> {
         if framebuffer.has_transients() && self.draws.iter().any(reads_attachments) {
             framebuffer.keep_in_memory();
         }
-        let (runtime, draws) = (&*self.workspace.runtime, &self.draws[..]);
+        let runtime = &*self.workspace.runtime;
+        let draws = &self.draws[..];
         let mut jobs = Jobs::new(draws, &self.workspace.assemblies);
         loop {
             runtime.watchdog.stop_if_abandoned();

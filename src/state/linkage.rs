@@ -73,7 +73,8 @@ impl Linkage {
         for component in 0..4 {
             store(slot::POSITION + component, Interpolation::Perspective);
         }
-        let (mut varyings, mut other_inputs) = (Vec::<Varyings>::new(), Vec::new());
+        let mut varyings = Vec::<Varyings>::new();
+        let mut other_inputs = Vec::new();
         for &(input, register) in shaders.fragment.as_deref().map_or(&[][..], Shader::inputs) {
             let source = match input {
                 Input::Varying(slot, interpolation) | Input::Corner(slot, interpolation, _) => {

@@ -29,7 +29,8 @@ pub(crate) unsafe fn load(
 ) -> [[u32; LANES]; 2] {
     let mut words = [[0; LANES]; 2];
     let Some(scheme) = format.compression() else { return words };
-    let ([width, height], bytes) = (format.block, format.block_bytes);
+    let [width, height] = format.block;
+    let bytes = format.block_bytes;
     CACHE.with_borrow_mut(|cache| {
         for lane in (0..LANES).filter(|lane| lanes >> lane & 1 != 0) {
             let [x, y, start, row_pitch] = position.each_ref().map(|field| field[lane]);
@@ -43,7 +44,8 @@ pub(crate) unsafe fn load(
                 entry.key = Some((scheme, bits));
             }
             let texel = entry.texels.0[(y % height * width + x % width) as usize];
-            (words[0][lane], words[1][lane]) = (texel as u32, (texel >> 32) as u32);
+            words[0][lane] = texel as u32;
+            words[1][lane] = (texel >> 32) as u32;
         }
     });
     words

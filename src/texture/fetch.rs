@@ -89,7 +89,8 @@ pub(crate) unsafe fn fetch(
 /// # Safety
 /// The chain must be that of a texel buffer with at least one texel.
 unsafe fn load_exactly(chain: &Chain, texels: &[u32; LANES]) -> [[u32; LANES]; 4] {
-    let (bytes, size) = (chain.codec.bytes(), chain.size[0]);
+    let bytes = chain.codec.bytes();
+    let size = chain.size[0];
     let words = texels.map(|texel| {
         let mut words = [0u32; 4];
         // SAFETY: the texel is within the first row, and no texel is longer than 16 bytes.
@@ -110,7 +111,8 @@ pub fn write(level: Level, view: &ImageView, op: &TextureOp, args: &TextureArgs,
             }
             let (position, inside) = locate::<S>(chain, op, args, block);
             let rgba = [texel[0].get(block), texel[1].get(block), texel[2].get(block), texel[3].get(block)];
-            let (words, written) = (chain.codec.for_shader(op.integer).encode(rgba), lanes.0[block] & inside.bits());
+            let words = chain.codec.for_shader(op.integer).encode(rgba);
+            let written = lanes.0[block] & inside.bits();
             // SAFETY: `locate` keeps every lane within the chain.
             unsafe { store_texels(chain.base, chain.offset(position), chain.codec.bytes(), words, written) };
         }

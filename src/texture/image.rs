@@ -155,7 +155,8 @@ impl Image {
     }
 
     pub(crate) fn plane_surface(&self, plane: usize, level: u32) -> Surface {
-        let (levels, memory) = (&self.planes[plane].levels, self.memory.lock()[plane]);
+        let levels = &self.planes[plane].levels;
+        let memory = self.memory.lock()[plane];
         match levels.get(level as usize) {
             Some(level) if !memory.is_empty() => {
                 let base = memory.start().wrapping_add(level.base.addr());

@@ -62,7 +62,8 @@ pub struct ImageView {
 
 impl ImageView {
     pub fn new(image: &Image, desc: &ViewDesc) -> ImageView {
-        let (range, image_format) = (desc.range, image.desc().format);
+        let range = desc.range;
+        let image_format = image.desc().format;
         let volume = desc.view_type == vk::ImageViewType::TYPE_3D;
         let layers_of = |surface: Surface| {
             let (first, count) = if volume { desc.slices } else { (range.base_array_layer, range.layer_count) };
@@ -105,7 +106,8 @@ impl ImageView {
             // SAFETY: the planes are the image's, and there are several only when the view has the image's format.
             view.ycbcr = unsafe { Ycbcr::new(&conversion, desc.format, &planes) }.map(Box::new);
             if let Some(ycbcr) = &view.ycbcr {
-                (components, has) = (conversion.components, ycbcr.channels());
+                components = conversion.components;
+                has = ycbcr.channels();
             }
         }
         if first.format.kind == Kind::Interleaved422 {

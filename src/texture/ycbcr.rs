@@ -38,7 +38,8 @@ struct Channel {
 impl Channel {
     fn new(surface: Surface, component: usize, shift: [u32; 2]) -> Option<Channel> {
         let codec = surface.format.codec;
-        let (bits, position) = (codec.bits(component) as u8, codec.shift(component) as u8);
+        let bits = codec.bits(component) as u8;
+        let position = codec.shift(component) as u8;
         let codec = Codec::packed(codec.bytes() as u8, [bits, 0, 0, 0], [position, 0, 0, 0], codec.numeric());
         (bits != 0).then_some(Channel { surface, codec, shift })
     }
@@ -63,7 +64,8 @@ impl Ycbcr {
             (Kind::Interleaved422, &[plane]) if plane.format == format => {
                 let pairs = plane.cropped(plane.blocks()[0], plane.height);
                 // Each half of a block has its G in the same place.
-                let (bits, position) = (format.codec.bits(1) as u8, format.codec.shift(1) as u8);
+                let bits = format.codec.bits(1) as u8;
+                let position = format.codec.shift(1) as u8;
                 let half = format.block_bytes as u8 / 2;
                 let codec = Codec::packed(half, [bits, 0, 0, 0], [position, 0, 0, 0], format.codec.numeric());
                 let luma = Channel { surface: plane, codec, shift: [0; 2] };
@@ -97,7 +99,8 @@ impl Ycbcr {
             let start = I32::<S>::from_array(at[2]).umin(layers as i32 - 1) * layer_pitch as i32;
             let mut sum = F32::splat(0.0);
             for corner in 0..4 {
-                let ((x, x_weight), (y, y_weight)) = (columns[corner % 2], rows[corner / 2]);
+                let (x, x_weight) = columns[corner % 2];
+                let (y, y_weight) = rows[corner / 2];
                 let weight = x_weight * y_weight;
                 if weight.gt(0.0).any() {
                     let offsets = start + y * row_pitch as i32 + x * channel.codec.bytes() as i32;
@@ -120,7 +123,8 @@ fn reconstruct<S: Simd>(
     position: F32<S>,
 ) -> [(I32<S>, F32<S>); 2] {
     let last = [channel.surface.width, channel.surface.height][axis] as i32 - 1;
-    let (subsampled, linear) = (channel.shift[axis] != 0, conversion.chroma_filter == vk::Filter::LINEAR);
+    let subsampled = channel.shift[axis] != 0;
+    let linear = conversion.chroma_filter == vk::Filter::LINEAR;
     let cosited = subsampled && conversion.chroma_offsets[axis] == vk::ChromaLocation::COSITED_EVEN;
     let position = position.mul_add(if subsampled { 0.5 } else { 1.0 }, if cosited && linear { 0.25 } else { 0.0 });
     let (low, fraction) = split(steps(position.clamp(0.0, last as f32 + 0.5), (linear as u16).wrapping_neg()));
@@ -128,7 +132,8 @@ fn reconstruct<S: Simd>(
 }
 
 fn matrix(conversion: &YcbcrConversion, bits: u32) -> [[f32; 4]; 3] {
-    let (max, step) = (((1u64 << bits) - 1) as f64, (1u64 << bits) as f64 / 256.0);
+    let max = ((1u64 << bits) - 1) as f64;
+    let step = (1u64 << bits) as f64 / 256.0;
     // Each is a scale and an offset.
     let (luma, chroma) = match (conversion.model, conversion.range) {
         (Model::RGB_IDENTITY, _) => ([1.0, 0.0], [1.0, 0.0]),
@@ -138,7 +143,9 @@ fn matrix(conversion: &YcbcrConversion, bits: u32) -> [[f32; 4]; 3] {
         _ => ([1.0, 0.0], [1.0, -128.0 * step / max]),
     };
     let from_coefficients = |red: f64, blue: f64| {
-        let (green, cr, cb) = (1.0 - red - blue, 2.0 - 2.0 * red, 2.0 - 2.0 * blue);
+        let green = 1.0 - red - blue;
+        let cr = 2.0 - 2.0 * red;
+        let cb = 2.0 - 2.0 * blue;
         [[cr, 1.0, 0.0], [-red * cr / green, 1.0, -blue * cb / green], [0.0, 1.0, cb]]
     };
     let model = match conversion.model {

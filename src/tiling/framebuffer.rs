@@ -49,7 +49,8 @@ impl Framebuffer {
     pub fn new(pass: &Pass, level: Level, unrestricted_depth: bool) -> Self {
         let mut attachments = [None; TARGETS];
         attachments.iter_mut().zip(&pass.colors).for_each(|(target, color)| *target = *color);
-        (attachments[DEPTH_TARGET], attachments[STENCIL_TARGET]) = (pass.depth, pass.stencil);
+        attachments[DEPTH_TARGET] = pass.depth;
+        attachments[STENCIL_TARGET] = pass.stencil;
         let mut area = Rect::of_size(MAX_DIMENSION, MAX_DIMENSION).intersect(pass.area.into());
         let mut layers = if pass.view_mask == 0 { pass.layers.min(MAX_LAYERS) } else { pass.view_mask.ilog2() + 1 };
         for attachment in attachments.iter().flatten() {

@@ -54,14 +54,16 @@ impl Primitive {
     /// Twice the triangle's signed area.
     #[inline(always)]
     pub fn area(&self) -> i64 {
-        let (x, y) = (self.x, self.y);
+        let x = self.x;
+        let y = self.y;
         (x[1] - x[0]) as i64 * (y[2] - y[0]) as i64 - (x[2] - x[0]) as i64 * (y[1] - y[0]) as i64
     }
 
     /// The corners in order around the outline. A triangle repeats its last.
     #[inline(always)]
     pub fn outline(&self) -> [[i32; 2]; 4] {
-        let (x, y) = (self.x, self.y);
+        let x = self.x;
+        let y = self.y;
         let third = if self.source.shape == Shape::Parallelogram {
             [x[1] + x[2] - x[0], y[1] + y[2] - y[0]]
         } else {
@@ -76,8 +78,8 @@ impl Primitive {
         let [a, b, c, d] = self.outline();
         let mut bounds = Rect::default();
         for axis in 0..2 {
-            let (min, max) =
-                (a[axis].min(b[axis]).min(c[axis]).min(d[axis]), a[axis].max(b[axis]).max(c[axis]).max(d[axis]));
+            let min = a[axis].min(b[axis]).min(c[axis]).min(d[axis]);
+            let max = a[axis].max(b[axis]).max(c[axis]).max(d[axis]);
             bounds.min[axis] = ((min - samples.extent[1] - 1) >> SUBPIXEL_BITS) + 1;
             bounds.max[axis] = ((max - samples.extent[0] - 1) >> SUBPIXEL_BITS) + 1;
         }

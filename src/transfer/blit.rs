@@ -14,13 +14,16 @@ use std::ops::Range;
 const TEXEL_COST: usize = 32;
 
 pub fn blit_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk::ImageBlit, filter: vk::Filter) {
-    let (from, to) = (&region.src_subresource, &region.dst_subresource);
+    let from = &region.src_subresource;
+    let to = &region.dst_subresource;
     for aspect in aspects(from.aspect_mask) {
-        let (read, written) = (source.surface(aspect, from.mip_level), target.surface(aspect, to.mip_level));
+        let read = source.surface(aspect, from.mip_level);
+        let written = target.surface(aspect, to.mip_level);
         if written.format.block != [1, 1] || written.format.wide_words != 0 {
             continue;
         }
-        let (from_edges, to_edges) = (edges(source, from, &region.src_offsets), edges(target, to, &region.dst_offsets));
+        let from_edges = edges(source, from, &region.src_offsets);
+        let to_edges = edges(target, to, &region.dst_offsets);
         let size = [written.width, written.height, written.layers];
         let axes = [0, 1, 2].map(|axis| Mapping::new(from_edges[axis], to_edges[axis], size[axis]));
         if axes.iter().any(|axis| axis.targets.is_empty()) {
@@ -80,7 +83,8 @@ impl Mapping {
     fn new(source: [i64; 2], target: [i64; 2], target_size: u32) -> Mapping {
         let clamp = |edge: i64| edge.clamp(0, target_size as i64) as u32;
         let targets = clamp(target[0].min(target[1]))..clamp(target[0].max(target[1]));
-        let (from_length, to_length) = ((source[1] - source[0]) as f64, (target[1] - target[0]) as f64);
+        let from_length = (source[1] - source[0]) as f64;
+        let to_length = (target[1] - target[0]) as f64;
         let start = source[0] as f64 + (targets.start as i64 - target[0]) as f64 * from_length / to_length;
         Mapping { targets, start, scale: from_length / to_length }
     }
@@ -146,7 +150,8 @@ impl Blit {
         let store = kernel!(self.level, fn<S>(codec: &Codec, rgba: &[[Block; BLOCKS]; 4], at: *mut u8, count: usize) {
             for block in 0..count.div_ceil(LANES) {
                 let words = codec.encode::<S>([rgba[0][block].get(), rgba[1][block].get(), rgba[2][block].get(), rgba[3][block].get()]);
-                let (first, bytes) = (block * LANES, codec.bytes());
+                let first = block * LANES;
+                let bytes = codec.bytes();
                 // SAFETY: the loop below passes `count` texels of a row that the assertion keeps within the target.
                 unsafe { row::store(at.add(first * bytes), bytes, (count - first).min(LANES), words) };
             }

@@ -22,7 +22,8 @@ pub fn copy_buffer(runtime: &Runtime, source: Span, target: Span) {
 /// Fills the whole words of `target`.
 pub fn fill_buffer(runtime: &Runtime, target: Span, word: u32) {
     for_each_piece(runtime, target, |_, piece| {
-        let (words, word) = (piece.start().cast::<u32>(), word);
+        let words = piece.start().cast::<u32>();
+        let word = word;
         for index in 0..piece.len() / 4 {
             // SAFETY: the word lies within the piece.
             unsafe { words.add(index).write_unaligned(word) };

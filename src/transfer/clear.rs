@@ -54,10 +54,13 @@ impl Clear {
         }
         let [columns, rows] = clip(rect, surface);
         kernel!(self.level, fn<S>(clear: &Clear, surface: &Surface, columns: Range<u32>, rows: Range<u32>, layer: u32) {
-            let (pattern, length) = (clear.pattern.as_ptr(), columns.len() * clear.texel_bytes);
+            let pattern = clear.pattern.as_ptr();
+            let length = columns.len() * clear.texel_bytes;
             for sample in 0..surface.samples {
                 for y in rows.clone() {
-                    let (row, mut done, mut phase) = (surface.at(columns.start, y, layer, sample), 0, 0);
+                    let row = surface.at(columns.start, y, layer, sample);
+                    let mut done = 0;
+                    let mut phase = 0;
                     // SAFETY: the row has `length` bytes, and `phase` leaves a vector of the pattern.
                     unsafe {
                         while done + VECTOR <= length {

@@ -19,13 +19,16 @@ pub fn copy_image_to_buffer(runtime: &Runtime, image: &Image, buffer: Span, regi
 }
 
 pub fn copy_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk::ImageCopy) {
-    let (from, to, extent) = (&region.src_subresource, &region.dst_subresource, region.extent);
+    let from = &region.src_subresource;
+    let to = &region.dst_subresource;
+    let extent = region.extent;
     for (from_aspect, to_aspect) in aspects(from.aspect_mask).zip(aspects(to.aspect_mask)) {
         let read = window(source, source.surface(from_aspect, from.mip_level), from, region.src_offset, extent.depth);
         let read = read.cropped(extent.width, extent.height);
         let written = window(target, target.surface(to_aspect, to.mip_level), to, region.dst_offset, read.layers);
         // The extent is in the source's texels; the target gets as many blocks.
-        let ([columns, rows], block) = (read.blocks(), written.format.block);
+        let [columns, rows] = read.blocks();
+        let block = written.format.block;
         let written = written.cropped(columns * block[0], rows * block[1]);
         copy_blocks(runtime, read, written);
         decode_region(runtime, target, to, region.dst_offset, &written);
@@ -33,7 +36,8 @@ pub fn copy_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk
 }
 
 fn image_side(image: &Image, region: &vk::BufferImageCopy) -> Surface {
-    let (layers, extent) = (&region.image_subresource, region.image_extent);
+    let layers = &region.image_subresource;
+    let extent = region.image_extent;
     let level = image.surface(layers.aspect_mask, layers.mip_level);
     window(image, level, layers, region.image_offset, extent.depth).cropped(extent.width, extent.height)
 }
@@ -56,12 +60,14 @@ pub(crate) fn copy_blocks(runtime: &Runtime, source: Surface, target: Surface) {
         return;
     }
     let [columns, rows] = [0, 1].map(|axis| source.blocks()[axis].min(target.blocks()[axis]));
-    let (length, samples) = ((columns * target.format.block_bytes) as usize, source.samples.min(target.samples));
+    let length = (columns * target.format.block_bytes) as usize;
+    let samples = source.samples.min(target.samples);
     let depth24 = target.format.vk == vk::Format::X8_D24_UNORM_PACK32;
     for_each_band(runtime, source.layers.min(target.layers), rows, length * samples as usize, |layer, rows| {
         for sample in 0..samples {
             for y in rows.clone() {
-                let (from, to) = (source.at(0, y, layer, sample), target.at(0, y, layer, sample));
+                let from = source.at(0, y, layer, sample);
+                let to = target.at(0, y, layer, sample);
                 // SAFETY: both surfaces have this row, with at least `length` bytes.
                 unsafe { if depth24 { copy_depth24(from, to, length) } else { to.copy_from(from, length) } }
             }
@@ -74,7 +80,8 @@ pub(crate) fn copy_blocks(runtime: &Runtime, source: Surface, target: Surface) {
 /// # Safety
 /// `length` bytes must be readable at `from` and writable at `to`.
 unsafe fn copy_depth24(from: *const u8, to: *mut u8, length: usize) {
-    let (from, to) = (from.cast::<u32>(), to.cast::<u32>());
+    let from = from.cast::<u32>();
+    let to = to.cast::<u32>();
     for index in 0..length / 4 {
         // SAFETY: the caller vouches for `length` bytes on both sides.
         unsafe { to.add(index).write_unaligned(from.add(index).read_unaligned() & 0xFF_FFFF) };

@@ -34,7 +34,8 @@ fn decode(runtime: &Runtime, blocks: &Surface, texels: &Surface) {
     if !texels.format.is_plain() {
         return;
     }
-    let ([columns, rows], [width, height]) = (blocks.blocks(), blocks.format.block);
+    let [columns, rows] = blocks.blocks();
+    let [width, height] = blocks.format.block;
     let row_cost = (columns * width * height) as usize * TEXEL_COST;
     for_each_band(runtime, blocks.layers.min(texels.layers), rows, row_cost, |layer, rows| {
         let mut block = DecodedBlock::default();
@@ -42,10 +43,12 @@ fn decode(runtime: &Runtime, blocks: &Surface, texels: &Surface) {
             for column in 0..columns {
                 // SAFETY: the block is within its surface.
                 scheme.decode(unsafe { scheme.read_block(blocks.at(column, row, layer, 0)) }, &mut block);
-                let (x, y) = (column * width, row * height);
+                let x = column * width;
+                let y = row * height;
                 let visible = width.min(texels.width.saturating_sub(x)) as usize;
                 for (line, y) in block.0.chunks(width as usize).zip(y..texels.height.min(y + height)) {
-                    let (line, at) = (&line[..visible], texels.at(x, y, layer, 0));
+                    let line = &line[..visible];
+                    let at = texels.at(x, y, layer, 0);
                     // SAFETY: the line is cut to the surface, and each arm writes texels of its size.
                     unsafe {
                         match texels.format.block_bytes {

@@ -42,15 +42,18 @@ pub(crate) fn for_each_band(
     row_cost: usize,
     body: impl Fn(u32, Range<u32>) + Sync,
 ) {
-    let (rows, total) = (rows as usize, rows as usize * layers as usize);
+    let rows = rows as usize;
+    let total = rows * layers as usize;
     if row_cost == 0 {
         return;
     }
     let per_task = BYTES_PER_TASK.div_ceil(row_cost);
     runtime.pool.for_each(total.div_ceil(per_task), |task, _| {
-        let (mut next, end) = (task * per_task, total.min((task + 1) * per_task));
+        let mut next = task * per_task;
+        let end = total.min((task + 1) * per_task);
         while next < end {
-            let (layer, first) = (next / rows, next % rows);
+            let layer = next / rows;
+            let first = next % rows;
             let count = (rows - first).min(end - next);
             body(layer as u32, first as u32..(first + count) as u32);
             next += count;

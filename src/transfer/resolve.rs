@@ -10,7 +10,9 @@ use scoria_texture::{Image, Surface};
 
 /// Averages colours; integers, depth and stencil take sample zero.
 pub fn resolve_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk::ImageResolve) {
-    let (from, to, extent) = (&region.src_subresource, &region.dst_subresource, region.extent);
+    let from = &region.src_subresource;
+    let to = &region.dst_subresource;
+    let extent = region.extent;
     for aspect in aspects(from.aspect_mask) {
         let read = window(source, source.surface(aspect, from.mip_level), from, region.src_offset, extent.depth);
         let read = read.cropped(extent.width, extent.height);
@@ -76,16 +78,19 @@ fn copy_first_sample(row: &Row) {
 #[inline(always)]
 fn average_bytes<S: Simd>(row: &Row) {
     const EVEN_BYTES: i32 = 0x00FF_00FF;
-    let (length, shift) = (row.texels * row.codec.bytes(), row.samples.trailing_zeros() as i32);
+    let length = row.texels * row.codec.bytes();
+    let shift = row.samples.trailing_zeros() as i32;
     let half = I32::<S>::splat((row.samples / 2) as i32 * 0x0001_0001);
     let mut done = 0;
     // SAFETY: a `Row` is clipped to both surfaces, and both loops stay below `length`.
     unsafe {
         while done + 4 * LANES <= length {
-            let (mut even, mut odd) = (half, half);
+            let mut even = half;
+            let mut odd = half;
             for sample in 0..row.samples {
                 let bytes = I32::<S>::load(row.source.add(sample * row.sample_pitch + done));
-                (even, odd) = (even + (bytes & EVEN_BYTES), odd + ((bytes >> 8) & EVEN_BYTES));
+                even = even + (bytes & EVEN_BYTES);
+                odd = odd + ((bytes >> 8) & EVEN_BYTES);
             }
             (((even >> shift) & EVEN_BYTES) | (((odd >> shift) & EVEN_BYTES) << 8)).store(row.target.add(done));
             done += 4 * LANES;
@@ -100,9 +105,11 @@ fn average_bytes<S: Simd>(row: &Row) {
 
 #[inline(always)]
 fn reduce<S: Simd>(row: &Row) {
-    let (codec, bytes) = (&row.codec, row.codec.bytes());
+    let codec = &row.codec;
+    let bytes = row.codec.bytes();
     for first in (0..row.texels).step_by(LANES) {
-        let (count, at) = ((row.texels - first).min(LANES), row.source.wrapping_add(first * bytes));
+        let count = (row.texels - first).min(LANES);
+        let at = row.source.wrapping_add(first * bytes);
         // SAFETY: a `Row` is clipped to both surfaces.
         let mut words = unsafe { row::load::<S>(at, bytes, count) };
         // Away from edges a texel's samples are equal, and then their bits are kept.

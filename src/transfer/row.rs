@@ -33,7 +33,8 @@ pub(crate) unsafe fn load<S: Simd>(at: *const u8, bytes: usize, count: usize) ->
 pub(crate) unsafe fn load_even_and_odd<S: Simd>(at: *const u8) -> [I32<S>; 2] {
     // SAFETY: the caller vouches for both vectors.
     let (first, second) = unsafe { (I32::<S>::load(at), I32::<S>::load(at.add(64))) };
-    let (even, in_first) = (I32::iota() << 1, I32::<S>::iota().lt(8));
+    let even = I32::iota() << 1;
+    let in_first = I32::<S>::iota().lt(8);
     [
         in_first.select(first.permute(even), second.permute(even)),
         in_first.select(first.permute(even + 1), second.permute(even + 1)),

@@ -67,7 +67,8 @@ pub(super) fn color(block: u64, punch_through: bool) -> Texels {
         Some(_) => return planar(block),
     };
     std::array::from_fn(|texel| {
-        let (x, y) = (texel % 4, texel / 4);
+        let x = texel % 4;
+        let y = texel / 4;
         let bit = 4 * x + y;
         let index = block.bits(16 + bit, 16 + bit) << 1 | block.bits(bit, bit);
         let half = if block.bits(32, 32) == 1 { y / 2 } else { x / 2 };
@@ -101,7 +102,8 @@ fn planar(block: Block) -> Texels {
     ]
     .map(|[r, g, b]| [widen(r, 6), widen(g, 7), widen(b, 6)]);
     std::array::from_fn(|texel| {
-        let (x, y) = (texel as i32 % 4, texel as i32 / 4);
+        let x = texel as i32 % 4;
+        let y = texel as i32 / 4;
         opaque([0, 1, 2].map(|c| (x * (right[c] - origin[c]) + y * (below[c] - origin[c]) + 4 * origin[c] + 2) >> 2), 0)
     })
 }

@@ -55,7 +55,8 @@ impl Compression {
     }
 
     pub fn decode(self, block: u128, out: &mut DecodedBlock) {
-        let (low, high) = (block as u64, (block >> 64) as u64);
+        let low = block as u64;
+        let high = (block >> 64) as u64;
         let texels = match self {
             Compression::Bc1 => bc::rgba8(bcdec_rs::bc1, block),
             Compression::Bc2 => bc::rgba8(bcdec_rs::bc2, block),

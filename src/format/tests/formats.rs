@@ -93,7 +93,8 @@ fn decoding_survives_a_round_trip_at_every_level() {
     };
     for format in Format::all() {
         for _ in 0..200 {
-            let (codec, words) = (&format.codec, [random(), random(), random(), random()]);
+            let codec = &format.codec;
+            let words = [random(), random(), random(), random()];
             let values = convert(Level::BASELINE, codec, false, words);
             let encoded = convert(Level::BASELINE, codec, true, words);
             for level in Level::available() {

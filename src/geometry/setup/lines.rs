@@ -18,14 +18,18 @@ impl Setup<'_> {
         let size = self.linkage.point_size.map_or(1.0, |word| self.chunk.float(vertex, word));
         let radius = (within(size, POINT_SIZES) * SUBPIXELS / 2.0).round() as i32;
         let centre = self.primitive([vertex; 3], Source { shape: Shape::Parallelogram, ..source });
-        let ([x, ..], [y, ..]) = (centre.x, centre.y);
-        let (x, y) = ([x - radius, x + radius, x - radius], [y - radius, y - radius, y + radius]);
+        let [x, ..] = centre.x;
+        let [y, ..] = centre.y;
+        let x = [x - radius, x + radius, x - radius];
+        let y = [y - radius, y - radius, y + radius];
         self.bin(Primitive { x, y, depth_bias, ..centre });
     }
 
     pub(super) fn add_line(&mut self, ends: [u32; 2], source: Source, depth_bias: f32) {
-        let (state, line) = (&self.plan.rasterization, self.primitive([ends[0], ends[1], ends[0]], source));
-        let (dx, dy) = ((line.x[1] - line.x[0]) as f64, (line.y[1] - line.y[0]) as f64);
+        let state = &self.plan.rasterization;
+        let line = self.primitive([ends[0], ends[1], ends[0]], source);
+        let dx = (line.x[1] - line.x[0]) as f64;
+        let dy = (line.y[1] - line.y[0]) as f64;
         let width = within(state.line_width, LINE_WIDTHS);
         // A Bresenham line is measured along its major axis, and widened along the other.
         let (length, normal, width) = match state.line_mode {
@@ -44,7 +48,8 @@ impl Setup<'_> {
         for &[from, to] in dashes.as_chunks().0 {
             let dash = self.primitive([from, to, from], Source { shape: Shape::Parallelogram, ..source });
             let widen = |[from, to, _]: [i32; 3], axis: usize| {
-                let (from, to) = (from - ahead[axis], to + ahead[axis]);
+                let from = from - ahead[axis];
+                let to = to + ahead[axis];
                 [from - side[axis], to - side[axis], from + side[axis]]
             };
             self.bin(Primitive { x: widen(dash.x, 0), y: widen(dash.y, 1), depth_bias, ..dash });
@@ -54,7 +59,8 @@ impl Setup<'_> {
     /// New vertices for both ends of each stretch that the stipple pattern keeps of a line.
     fn dashes(&mut self, ends: [u32; 2], pixels: f64, source: Source) -> smallvec::SmallVec<[u32; 8]> {
         let state = &self.plan.rasterization;
-        let (stipple, start) = (state.line_stipple, self.stipple_position);
+        let stipple = state.line_stipple;
+        let start = self.stipple_position;
         // A Bresenham line counts fragments, so it starts its successor on a whole number.
         self.stipple_position += if state.line_mode == Mode::BRESENHAM { pixels.round() } else { pixels };
         let factor = stipple.factor.max(1) as f64;
@@ -66,7 +72,8 @@ impl Setup<'_> {
             .filter(|&bit| is_set(bit) != is_set(bit.wrapping_sub(1)))
             .map(|bit| {
                 let on_screen = ((bit as f64 * factor - start) / pixels).clamp(0.0, 1.0);
-                let (near, far) = (on_screen * positions[3][0] as f64, (1.0 - on_screen) * positions[3][1] as f64);
+                let near = on_screen * positions[3][0] as f64;
+                let far = (1.0 - on_screen) * positions[3][1] as f64;
                 let t = near / (near + far);
                 Point {
                     position: positions.map(|[a, b, _]| a as f64 * (1.0 - t) + b as f64 * t),

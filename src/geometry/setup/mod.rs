@@ -45,7 +45,8 @@ pub struct Setup<'a> {
 
 impl<'a> Setup<'a> {
     pub fn new(context: Context<'a>, chunk: &'a mut Chunk, binner: &'a mut Binner, scratch: &'a mut Scratch) -> Self {
-        let (plan, draw) = (context.plan, chunk.draws.len() - 1);
+        let plan = context.plan;
+        let draw = chunk.draws.len() - 1;
         scratch.outcodes.clear();
         let linkage = context.draw.linkage;
         let first_word = chunk.vertices.len() as u32;
@@ -125,16 +126,20 @@ impl<'a> Setup<'a> {
 
     /// Returns how many were not wholly outside.
     fn add_each<const N: usize>(&mut self, corners: &[u32], ids: &[u32]) -> usize {
-        let (mut visible, mut strip_end) = (0, None);
+        let mut visible = 0;
+        let mut strip_end = None;
         for (corners, &id) in corners.as_chunks::<N>().0.iter().zip(ids) {
             if N == 2 && !strip_end.replace(corners[N - 1]).is_some_and(|end| self.continues_strip(end, corners[0])) {
                 self.stipple_position = 0.0;
             }
-            let (mut all, mut any, mut vertices) = (u32::MAX, 0, [0; N]);
+            let mut all = u32::MAX;
+            let mut any = 0;
+            let mut vertices = [0; N];
             for corner in 0..N {
                 let codes = self.scratch.outcodes[corners[corner] as usize];
-                (all, any, vertices[corner]) =
-                    (all & codes, any | codes, self.locate(self.first_word, corners[corner]));
+                all = all & codes;
+                any = any | codes;
+                vertices[corner] = self.locate(self.first_word, corners[corner]);
             }
             let first_part = self.chunk.primitives.len();
             if all & outcode::REJECTING == 0 && any & outcode::NOT_FINITE == 0 {
@@ -185,7 +190,8 @@ impl<'a> Setup<'a> {
     /// `None` for a primitive that names a layer which does not exist.
     #[inline(always)]
     fn source(&self, provoking_vertex: u32, id: u32, spills: bool) -> Option<Source> {
-        let (linkage, word) = (self.linkage, |word| self.chunk.word(provoking_vertex, word));
+        let linkage = self.linkage;
+        let word = |word| self.chunk.word(provoking_vertex, word);
         let layer = self.context.draw.view.or(linkage.layer.map(word)).unwrap_or(0);
         let viewport =
             linkage.viewport.map(word).filter(|&index| (index as usize) < self.plan.viewports.len()).unwrap_or(0);
@@ -207,7 +213,8 @@ impl<'a> Setup<'a> {
 
     #[inline(never)]
     fn add_clipped(&mut self, vertices: &[u32], source: Source) {
-        let (linkage, viewport) = (self.linkage, &self.plan.viewports[source.viewport as usize]);
+        let linkage = self.linkage;
+        let viewport = &self.plan.viewports[source.viewport as usize];
         let corners: [u32; 3] = std::array::from_fn(|corner| vertices[corner % vertices.len()]);
         let mut outline: Outline = (0..vertices.len())
             .map(|corner| Point {
@@ -242,7 +249,8 @@ impl<'a> Setup<'a> {
                 if !self.face(&mut largest) {
                     return;
                 }
-                (source.front_facing, self.stipple_position) = (largest.source.front_facing, 0.0);
+                source.front_facing = largest.source.front_facing;
+                self.stipple_position = 0.0;
                 for (index, &vertex) in vertices.iter().enumerate() {
                     match mode {
                         vk::PolygonMode::POINT => self.add_point(vertex, source, largest.depth_bias),
@@ -335,7 +343,8 @@ impl<'a> Setup<'a> {
         if bounds != whole && primitive.source.shape == Shape::Triangle {
             primitive.source.shape = Shape::CutTriangle;
         }
-        (primitive.first_pixel, primitive.end_pixel) = (pack_pixel(bounds.min), pack_pixel(bounds.max));
+        primitive.first_pixel = pack_pixel(bounds.min);
+        primitive.end_pixel = pack_pixel(bounds.max);
         self.push(primitive);
     }
 

@@ -49,7 +49,8 @@ fn triangle_weights(corners: [Homogeneous; 3], [x, y]: [f64; 2]) -> Option<[f64;
 /// The same for the line between two of the corners, or for a point when they are one.
 fn line_weights(corners: [Homogeneous; 3], [from, to]: [usize; 2], width: f64, point: [f64; 2]) -> Option<[f64; 3]> {
     let [a, b] = [from, to].map(|corner| [0, 1].map(|axis| corners[corner][axis] / corners[corner][2] - point[axis]));
-    let (dx, dy) = (b[0] - a[0], b[1] - a[1]);
+    let dx = b[0] - a[0];
+    let dy = b[1] - a[1];
     let along = if from == to { 0.0 } else { -(a[0] * dx + a[1] * dy) / (dx * dx + dy * dy) };
     let distance = (a[0] + along * dx).abs().max((a[1] + along * dy).abs());
     let mut weights = [0.0; 3];
@@ -64,7 +65,8 @@ impl Setup<'_> {
     pub(super) fn record(&self, recorder: &PrimitiveRecorder, finished: FinishedPrimitive) {
         let provoking = if self.plan.rasterization.provokes_last { finished.vertices.len() - 1 } else { 0 };
         let source = self.source(finished.vertices[provoking], finished.id, finished.vertices.len() < 3);
-        let (parts, culled) = (&self.chunk.primitives[finished.first_part..], recorder.culled.take());
+        let parts = &self.chunk.primitives[finished.first_part..];
+        let culled = recorder.culled.take();
         for (index, &pixel) in recorder.pixels.iter().enumerate() {
             if source.is_some_and(|source| u32::from(source.layer) != pixel[2]) {
                 continue;
@@ -136,7 +138,8 @@ impl Setup<'_> {
         viewport: &vk::Viewport,
         pixel: [u32; 3],
     ) -> Option<[f64; 3]> {
-        let (state, linkage) = (&self.plan.rasterization, self.linkage);
+        let state = &self.plan.rasterization;
+        let linkage = self.linkage;
         let on_screen = corners.map(|vertex| {
             let [x, y, w] = [0, 1, 3].map(|axis| f64::from(self.chunk.float(vertex, Linkage::word_of(axis))));
             let along = |clip: f64, start: f32, size: f32| (clip + w) * f64::from(size) / 2.0 + w * f64::from(start);

@@ -56,7 +56,11 @@ impl Setup<'_> {
             None => padded[..corners.len()].copy_from_slice(corners),
         }
         let zero = I32::<S>::splat(0);
-        let (mut vertices, mut x, mut y, mut all, mut any) = ([zero; 3], [zero; 3], [zero; 3], !zero, zero);
+        let mut vertices = [zero; 3];
+        let mut x = [zero; 3];
+        let mut y = [zero; 3];
+        let mut all = !zero;
+        let mut any = zero;
         // SAFETY: `padded` has a word to spare, and every corner, like zero, numbers a stored vertex.
         unsafe {
             let numbers = I32::<S>::gather4(padded.as_ptr().cast(), I32::iota() * 12);
@@ -70,23 +74,31 @@ impl Setup<'_> {
                 } else {
                     zero
                 };
-                (all, any) = (all & codes, any | codes);
+                all = all & codes;
+                any = any | codes;
             }
         }
         let visible = (all & outcode::REJECTING as i32).eq(0).bits() & (u16::MAX >> (LANES - ids.len()));
-        let (state, extent, limits) = (&self.plan.rasterization, self.plan.samples.extent, self.plan.limits(&source));
+        let state = &self.plan.rasterization;
+        let extent = self.plan.samples.extent;
+        let limits = self.plan.limits(&source);
         let mut is_plain = (any & outcode::CUTTING as i32).eq(0);
-        let (mut first, mut end, mut is_whole) = ([zero; 2], [zero; 2], !Mask::<S>::from_bits(0));
+        let mut first = [zero; 2];
+        let mut end = [zero; 2];
+        let mut is_whole = !Mask::<S>::from_bits(0);
         for (axis, [a, b, c]) in [x, y].into_iter().enumerate() {
-            let (min, max) = (a.min(b).min(c), a.max(b).max(c));
+            let min = a.min(b).min(c);
+            let max = a.max(b).max(c);
             is_plain = is_plain & (max - min).lt(MAX_EXTENT);
             let low = (min - (extent[1] + 1)).sar(SUBPIXEL_BITS as i32) + 1;
             let high = (max - (extent[0] + 1)).sar(SUBPIXEL_BITS as i32) + 1;
-            (first[axis], end[axis]) = (low.max(limits.min[axis]), high.min(limits.max[axis]));
+            first[axis] = low.max(limits.min[axis]);
+            end[axis] = high.min(limits.max[axis]);
             is_whole = is_whole & first[axis].eq(low) & end[axis].eq(high);
         }
         let area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0]);
-        let (clockwise, counter_clockwise) = (area.gt(0), area.lt(0));
+        let clockwise = area.gt(0);
+        let counter_clockwise = area.lt(0);
         let (front, back) = match state.front_face {
             vk::FrontFace::CLOCKWISE => (clockwise.bits(), counter_clockwise.bits()),
             _ => (counter_clockwise.bits(), clockwise.bits()),
@@ -102,8 +114,10 @@ impl Setup<'_> {
                 [a.to_array(), counter_clockwise.select(c, b).to_array(), counter_clockwise.select(b, c).to_array()];
         }
         let pixels = [((first[1] << 16) | first[0]).to_array(), ((end[1] << 16) | end[0]).to_array()];
-        let (is_plain, is_whole) = (is_plain.bits(), is_whole.bits());
-        let (mut count, mut pending) = ((visible & is_plain).count_ones() as usize, visible & (drawn | !is_plain));
+        let is_plain = is_plain.bits();
+        let is_whole = is_whole.bits();
+        let mut count = (visible & is_plain).count_ones() as usize;
+        let mut pending = visible & (drawn | !is_plain);
         while pending != 0 {
             let lane = pending.trailing_zeros() as usize % LANES;
             pending &= pending - 1;

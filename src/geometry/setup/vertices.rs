@@ -38,7 +38,8 @@ impl Setup<'_> {
             columns[2].get_f32(block),
             columns[3].get_f32(block),
         ];
-        let (mut codes, linkage) = (clip::outcodes(position, viewport, self.plan.near), self.linkage);
+        let mut codes = clip::outcodes(position, viewport, self.plan.near);
+        let linkage = self.linkage;
         for (distances, first) in [
             (&linkage.clip_distances, outcode::FIRST_CLIP_DISTANCE),
             (&linkage.cull_distances, outcode::FIRST_CULL_DISTANCE),
@@ -84,7 +85,8 @@ impl Setup<'_> {
 
     /// Stores each primitive as [`Linkage::separates_corners`] says, and returns the new corners.
     pub(super) fn store_separate_corners(&mut self, primitives: &Primitives, viewport: &Viewport) -> Vec<u32> {
-        let (each, kept) = (primitives.corners_each, &self.linkage.outputs);
+        let each = primitives.corners_each;
+        let kept = &self.linkage.outputs;
         self.store_scalars(4 * primitives.ids.len(), viewport, |_, vertex, index| {
             let corner = (vertex % 4).min(each - 1);
             match kept[index].slot.checked_sub(slot::BARYCENTRIC) {
@@ -103,10 +105,13 @@ impl Setup<'_> {
 
     /// Makes vertices at points between three others.
     pub(super) fn store_points(&mut self, corners: [u32; 3], outline: &[Point], source: Source) -> SmallVec<[u32; 8]> {
-        let (linkage, viewport) = (self.linkage, &self.plan.viewports[source.viewport as usize]);
-        let (first_word, outcode_count) = (self.chunk.vertices.len() as u32, self.scratch.outcodes.len());
+        let linkage = self.linkage;
+        let viewport = &self.plan.viewports[source.viewport as usize];
+        let first_word = self.chunk.vertices.len() as u32;
+        let outcode_count = self.scratch.outcodes.len();
         self.store_scalars(outline.len(), viewport, |chunk, point, index| {
-            let (point, values) = (&outline[point], chunk.corners(corners, Linkage::word_of(index)));
+            let point = &outline[point];
+            let values = chunk.corners(corners, Linkage::word_of(index));
             let mut weights = point.weights;
             if linkage.outputs[index].interpolation == Interpolation::Linear {
                 let w = chunk.corners(corners, Linkage::word_of(3));

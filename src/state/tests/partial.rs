@@ -4,7 +4,8 @@ use scoria_state::{Field, Fields, GraphicsState, PartialState};
 
 fn partial(line_width: f32, samples: u32, given: Fields) -> PartialState {
     let mut values = GraphicsState::default();
-    (values.rasterization.line_width, values.multisample.samples) = (line_width, samples);
+    values.rasterization.line_width = line_width;
+    values.multisample.samples = samples;
     PartialState { values, given }
 }
 

@@ -13,7 +13,8 @@ pub(super) fn finish(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnM
                 continue;
             }
             if let (Source::Channel(channel), false, None) = (job.sources[component], job.anisotropic, &job.view.ycbcr) {
-                let (sums, out) = (&points.sums[channel as usize % 4], out[component]);
+                let sums = &points.sums[channel as usize % 4];
+                let out = out[component];
                 for block in lanes.block_span() {
                     if lanes.0[block] != 0 {
                         out.set_f32(block, scaled::<S>(job, sums[block].get().as_f32()));

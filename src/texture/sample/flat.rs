@@ -69,7 +69,8 @@ pub(super) unsafe fn filter(job: &Job, points: &Points, pass: &Pass) {
 /// take `WORDS` words.
 #[inline(always)]
 unsafe fn load<S: Simd, const WORDS: usize>(job: &Job, footprint: &Footprint, bytes: i32) -> [[I32<S>; 4]; 2] {
-    let (base, shape) = (job.view.chain.base, footprint.shape.get());
+    let base = job.view.chain.base;
+    let shape = footprint.shape.get();
     let mut words = [[I32::splat(0); 4]; 2];
     macro_rules! one_by_one {
         ($($corner:literal)*) => {{$(

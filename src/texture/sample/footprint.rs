@@ -32,8 +32,10 @@ pub(super) enum Shape {
 impl Footprint {
     #[inline(always)]
     pub fn weights<S: Simd>(&self) -> [F32<S>; 4] {
-        let (right, bottom) = (self.fractions[0].get::<S>().as_f32(), self.fractions[1].get::<S>().as_f32());
-        let (left, top) = (F32::splat(1.0) - right, F32::splat(1.0) - bottom);
+        let right = self.fractions[0].get::<S>().as_f32();
+        let bottom = self.fractions[1].get::<S>().as_f32();
+        let left = F32::splat(1.0) - right;
+        let top = F32::splat(1.0) - bottom;
         [left * top, right * top, left * bottom, right * bottom]
     }
 }
@@ -63,11 +65,16 @@ pub(super) fn slice<S: Simd>(job: &Job, points: &Points, block: usize) -> I32<S>
 
 #[inline(always)]
 fn locate_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) -> bool {
-    let (chain, live, footprint) = (&job.view.chain, pass.lanes.0[block], &points.footprints[block]);
+    let chain = &job.view.chain;
+    let live = pass.lanes.0[block];
+    let footprint = &points.footprints[block];
     let (level, level_weight) = points.level_and_weight::<S>(pass, block);
-    let (width, height, bytes) = (chain.extent(0, level), chain.extent(1, level), job.codec.bytes() as i32);
+    let width = chain.extent(0, level);
+    let height = chain.extent(1, level);
+    let bytes = job.codec.bytes() as i32;
     let (x, y) = if job.op.dim == Dim::Cube {
-        let (mut x, mut y) = (Axis::on_face(points, block, 0, width), Axis::on_face(points, block, 1, height));
+        let mut x = Axis::on_face(points, block, 0, width);
+        let mut y = Axis::on_face(points, block, 1, height);
         if (keep_on_face(&mut x, width) | keep_on_face(&mut y, height)) & live != 0 {
             return false;
         }
@@ -75,9 +82,11 @@ fn locate_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) 
     } else {
         (Axis::new(job, points, block, 0, width), Axis::new(job, points, block, 1, height))
     };
-    let (start, pitch) =
-        (chain.slice_start(level, slice(job, points, block)), chain.by_level(&chain.row_pitches, level));
-    let (left, top, bottom) = (start + x.texels[0] * bytes, y.texels[0] * pitch, y.texels[1] * pitch);
+    let start = chain.slice_start(level, slice(job, points, block));
+    let pitch = chain.by_level(&chain.row_pitches, level);
+    let left = start + x.texels[0] * bytes;
+    let top = y.texels[0] * pitch;
+    let bottom = y.texels[1] * pitch;
     footprint.offsets[0].set(left + top);
     footprint.offsets[2].set(left + bottom);
     footprint.fractions[0].set(x.fraction.bits());

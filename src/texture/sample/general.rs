@@ -23,7 +23,8 @@ pub(super) unsafe fn filter(job: &Job, points: &Points, pass: &Pass) {
 /// The contract of [`filter`] applies, and `block` must have a lane in the pass.
 #[inline(always)]
 unsafe fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) {
-    let (chain, live) = (&job.view.chain, pass.lanes.0[block]);
+    let chain = &job.view.chain;
+    let live = pass.lanes.0[block];
     let (level, level_weight) = points.level_and_weight::<S>(pass, block);
     let is_cube = job.op.dim == Dim::Cube;
     let mut axes = [Axis::<S>::none(); 3];
@@ -38,17 +39,21 @@ unsafe fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: 
         0 => 1,
         _ => 1 << job.op.dim.axes(),
     };
-    let (layer, row_pitch) = (points.layer[block].get::<S>(), chain.by_level(&chain.row_pitches, level));
+    let layer = points.layer[block].get::<S>();
+    let row_pitch = chain.by_level(&chain.row_pitches, level);
 
     let mut texels = [[F32::<S>::splat(0.0); 8]; 4];
     let mut beyond_corner = [0u16; 8];
     for corner in 0..corners {
         let side = [corner & 1, corner >> 1 & 1, corner >> 2 & 1];
-        let (mut x, mut y) = (axes[0].texels[side[0]], axes[1].texels[side[1]]);
+        let mut x = axes[0].texels[side[0]];
+        let mut y = axes[1].texels[side[1]];
         let mut slice = layer + axes[2].texels[side[2]];
         if is_cube {
-            let (size, mut face) = (chain.extent(0, level), points.coords[2][block].get::<S>());
-            let (x_inside, y_inside) = (x.ult(size), y.ult(size));
+            let size = chain.extent(0, level);
+            let mut face = points.coords[2][block].get::<S>();
+            let x_inside = x.ult(size);
+            let y_inside = y.ult(size);
             if !(x_inside & y_inside).all() {
                 beyond_corner[corner] = !(x_inside | y_inside).bits();
                 [x, y, face] = cube::across_edge(x, y, face, size);

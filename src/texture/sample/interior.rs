@@ -44,12 +44,14 @@ pub(super) unsafe fn sample(
         if S::PORTABLE {
             return lanes;
         }
-        let (mut remaining, mut levels) = (lanes, [0; BLOCKS]);
+        let mut remaining = lanes;
+        let mut levels = [0; BLOCKS];
         for block in lanes.block_span() {
             if lanes.0[block] != 0
                 && let Some(level) = locate::<S>(job, points, block, lanes.0[block], blended.0[block] != 0)
             {
-                (remaining.0[block], levels[block]) = (0, level);
+                remaining.0[block] = 0;
+                levels[block] = level;
             }
         }
         for block in lanes.block_span() {
@@ -75,7 +77,8 @@ fn wraps(job: &Job) -> bool {
 /// Fills the block's `interiors`, and returns its finer level, if it is interior in each level.
 #[inline(always)]
 fn locate<S: Simd>(job: &Job, points: &Points, block: usize, live: u16, blended: bool) -> Option<usize> {
-    let (chain, is_cube) = (&job.view.chain, job.op.dim == Dim::Cube);
+    let chain = &job.view.chain;
+    let is_cube = job.op.dim == Dim::Cube;
     let finer = points.level[block].lanes()[live.trailing_zeros() as usize % LANES].get() as usize;
     let mut suitable = points.level[block].get::<S>().eq(finer as i32);
     let mut coords = [points.coords[0][block].get::<S>().as_f32(), points.coords[1][block].get::<S>().as_f32()];
@@ -93,7 +96,8 @@ fn locate<S: Simd>(job: &Job, points: &Points, block: usize, live: u16, blended:
             steps[axis] = subtexel::steps(coords[axis] * scale, points.linear[block].get());
             suitable = suitable & steps[axis].ult((size - 1) * STEPS);
         }
-        let (x, y) = (steps[0] >> SUB_TEXEL_PRECISION_BITS as i32, steps[1] >> SUB_TEXEL_PRECISION_BITS as i32);
+        let x = steps[0] >> SUB_TEXEL_PRECISION_BITS as i32;
+        let y = steps[1] >> SUB_TEXEL_PRECISION_BITS as i32;
         let mut offsets = y * chain.row_pitches[level] as i32 + (x << 2);
         if is_cube || job.op.arrayed {
             offsets = offsets + footprint::slice::<S>(job, points, block) * chain.slice_pitches[level] as i32;
@@ -121,10 +125,12 @@ unsafe fn filter<S: Simd, const SRGB: bool>(
 ) {
     // The weights within a level stay whole numbers. Scaling by a power of two rounds nothing.
     const SCALE: f32 = 1.0 / (STEPS * STEPS) as f32;
-    let (chain, blend) = (&job.view.chain, points.blend[block].get::<S>().as_f32() * SCALE);
+    let chain = &job.view.chain;
+    let blend = points.blend[block].get::<S>().as_f32() * SCALE;
     let mut sums = [F32::<S>::splat(0.0); 4];
     for pass in 0..1 + blended as usize {
-        let ([offsets, fractions], level) = (&points.interiors[block][pass], (finer + pass) % LANES);
+        let [offsets, fractions] = &points.interiors[block][pass];
+        let level = (finer + pass) % LANES;
         let base = chain.base.wrapping_add(chain.offsets[level] as usize);
         let level_weight = if pass == 0 { F32::splat(SCALE) - blend } else { blend };
         if points.linear[block].get() == 0 {
@@ -137,8 +143,10 @@ unsafe fn filter<S: Simd, const SRGB: bool>(
         }
         // SAFETY: `locate` found 2x2 texels of the level at each offset.
         let texels = unsafe { I32::<S>::gather_2x2(base, chain.row_pitches[level] as usize, offsets) };
-        let (right, bottom) = ((fractions.get::<S>() & (STEPS - 1)).to_f32(), (fractions.get::<S>() >> 24).to_f32());
-        let (left, top) = (F32::splat(STEPS as f32) - right, F32::splat(STEPS as f32) - bottom);
+        let right = (fractions.get::<S>() & (STEPS - 1)).to_f32();
+        let bottom = (fractions.get::<S>() >> 24).to_f32();
+        let left = F32::splat(STEPS as f32) - right;
+        let top = F32::splat(STEPS as f32) - bottom;
         let weights = [left * top, right * top, left * bottom, right * bottom];
         macro_rules! filter_bytes {
             ($($index:literal)*) => {$(

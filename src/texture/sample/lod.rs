@@ -39,20 +39,26 @@ fn select_blocks<S: Simd>(job: &Job, points: &Points, lanes: LaneMask, out: &[Co
 
 #[inline(always)]
 fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[ColumnMut; 4]) -> u16 {
-    let (chain, sampler, op, args) = (&job.view.chain, job.sampler, job.op, job.args);
+    let chain = &job.view.chain;
+    let sampler = job.sampler;
+    let op = job.op;
+    let args = job.args;
     let query = op.access == Access::QueryLod;
     let lod_matters = chain.levels > 1 || sampler.min_filter != sampler.mag_filter || job.anisotropic;
     let needs_lod = query || (lod_matters && !job.gather);
     let needs_derivatives = needs_lod && has_derivatives(op);
 
     let zero = F32::<S>::splat(0.0);
-    let (mut coords, mut dx, mut dy) = ([zero; 3], [zero; 3], [zero; 3]);
+    let mut coords = [zero; 3];
+    let mut dx = [zero; 3];
+    let mut dy = [zero; 3];
     let axes = if op.dim == Dim::Cube { 3 } else { op.dim.axes() };
     for axis in 0..3 {
         if axis < axes {
             coords[axis] = args.coords[axis].get_f32(block);
             if op.access == Access::Sample(Lod::Gradient) {
-                (dx[axis], dy[axis]) = (args.dx[axis].get_f32(block), args.dy[axis].get_f32(block));
+                dx[axis] = args.dx[axis].get_f32(block);
+                dy[axis] = args.dy[axis].get_f32(block);
             } else if needs_derivatives {
                 let bits = coords[axis].bits();
                 dx[axis] = bits.quad_shuffle::<0xF5>().as_f32() - bits.quad_shuffle::<0xA0>().as_f32();
@@ -64,7 +70,8 @@ fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[Column
         let face = Face::of(coords);
         let [s, t, major] = face.project(coords);
         let scale = F32::splat(1.0) / major;
-        let (s, t) = (s * scale, t * scale);
+        let s = s * scale;
+        let t = t * scale;
         dx = face.derivative(dx, s, t, scale);
         dy = face.derivative(dy, s, t, scale);
         coords = [s.mul_add(0.5, 0.5), t.mul_add(0.5, 0.5), face.number().as_f32()];
@@ -135,12 +142,15 @@ fn layer<S: Simd>(job: &Job, block: usize) -> I32<S> {
 /// The level of detail before bias and clamping. It also records the anisotropic footprint.
 #[inline(always)]
 fn base_lod<S: Simd>(job: &Job, points: &Points, block: usize, dx: Vector<S>, dy: Vector<S>) -> F32<S> {
-    let (mut x_squared, mut y_squared) = (F32::splat(0.0), F32::splat(0.0));
+    let mut x_squared = F32::splat(0.0);
+    let mut y_squared = F32::splat(0.0);
     for axis in 0..3 {
         if axis < job.op.dim.axes() {
             let size = job.view.chain.size[axis] as f32;
-            let (x, y) = (dx[axis] * size, dy[axis] * size);
-            (x_squared, y_squared) = (x.mul_add(x, x_squared), y.mul_add(y, y_squared));
+            let x = dx[axis] * size;
+            let y = dy[axis] * size;
+            x_squared = x.mul_add(x, x_squared);
+            y_squared = y.mul_add(y, y_squared);
         }
     }
     let mut longest = x_squared.max(y_squared);

@@ -235,7 +235,8 @@ impl Points {
     /// The level that a pass reads, and its weight, which is zero in the lanes that take no part.
     #[inline(always)]
     fn level_and_weight<S: Simd>(&self, pass: &Pass, block: usize) -> (I32<S>, F32<S>) {
-        let (level, blend) = (self.level[block].get::<S>(), self.blend[block].get::<S>().as_f32());
+        let level = self.level[block].get::<S>();
+        let blend = self.blend[block].get::<S>().as_f32();
         let (read, weight) = if pass.coarser { (level + 1, blend) } else { (level, F32::splat(1.0) - blend) };
         if pass.lanes.0[block] == u16::MAX {
             return (read, weight);

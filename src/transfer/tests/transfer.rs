@@ -71,7 +71,8 @@ impl Texture {
     }
 
     fn read(&self, runtime: &Runtime) -> Vec<u8> {
-        let (surface, [columns, rows]) = (self.surface(), self.surface().blocks());
+        let surface = self.surface();
+        let [columns, rows] = self.surface().blocks();
         let buffer = buffer(&vec![0; (columns * rows * surface.layers * surface.format.block_bytes) as usize]);
         copy_image_to_buffer(runtime, &self.image, span(&buffer), &self.whole());
         contents(&buffer)
@@ -97,7 +98,8 @@ impl Texture {
 #[test]
 fn buffers_fill_and_copy() {
     on_every_level(|runtime| {
-        let (source, target) = (buffer(&noise(700_001)), buffer(&[0; 700_010]));
+        let source = buffer(&noise(700_001));
+        let target = buffer(&[0; 700_010]);
         fill_buffer(runtime, span(&target), 0x0403_0201);
         copy_buffer(runtime, span(&source), span(&target).slice(4, vk::WHOLE_SIZE));
         assert!(contents(&target) == [&[1, 2, 3, 4], &noise(700_001)[..], &[2, 3, 4, 0, 0]].concat());
@@ -122,7 +124,8 @@ fn buffer_addressing_follows_row_length_and_image_height() {
 #[test]
 fn layers_copy_to_slices_and_texels_to_blocks() {
     on_every_level(|runtime| {
-        let (red, blue) = ([0, 0xF8, 0, 0, 0, 0, 0, 0], [0x1F, 0, 0, 0, 0, 0, 0, 0]);
+        let red = [0, 0xF8, 0, 0, 0, 0, 0, 0];
+        let blue = [0x1F, 0, 0, 0, 0, 0, 0, 0];
         let source =
             Texture::with(runtime, ImageDesc { layers: 2, ..desc(F::R32G32_UINT, 1, 1) }, &[red, blue].concat());
         let volume = |format| ImageDesc { image_type: vk::ImageType::TYPE_3D, extent: [5, 1, 2], ..desc(format, 1, 1) };
@@ -184,8 +187,8 @@ fn resolve_modes() {
             (F::R16G16B16A16_SFLOAT, Mode::AVERAGE, &halves[..4], halves[4].clone()),
             (F::D32_SFLOAT, Mode::MIN, &depths, depths[1].clone()),
         ] {
-            let (source, target) =
-                (Texture::new(ImageDesc { samples: 4, ..desc(format, 19, 1) }), Texture::new(desc(format, 19, 1)));
+            let source = Texture::new(ImageDesc { samples: 4, ..desc(format, 19, 1) });
+            let target = Texture::new(desc(format, 19, 1));
             for (index, sample) in samples.iter().enumerate() {
                 span(&source.memory).write(index * source.surface().sample_pitch, &sample.repeat(19));
             }

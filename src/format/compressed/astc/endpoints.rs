@@ -18,7 +18,8 @@ pub(super) fn decode(mode: usize, values: &[u8]) -> Endpoints {
     let base: Color = std::array::from_fn(|c| v[2 * c] >> 1 | v[2 * c + 1] & 0x80);
     let moved: Color = std::array::from_fn(|c| base[c] + (v[2 * c + 1] << 25 >> 26));
     let opaque = |[r, g, b, _]: Color| [r, g, b, 255];
-    let (even, odd) = ([v[0], v[2], v[4], v[6]], [v[1], v[3], v[5], v[7]]);
+    let even = [v[0], v[2], v[4], v[6]];
+    let odd = [v[1], v[3], v[5], v[7]];
     let colors = match mode {
         0 => [grey(v[0], 255), grey(v[1], 255)],
         1 => {

@@ -104,7 +104,9 @@ fn base_and_differences(v: [i32; 8]) -> [[i32; 3]; 2] {
 }
 
 fn alphas(first: i32, second: i32) -> [i32; 2] {
-    let (layout, first, second) = (first >> 7 | second >> 7 << 1, first & 0x7F, second & 0x7F);
+    let layout = first >> 7 | second >> 7 << 1;
+    let first = first & 0x7F;
+    let second = second & 0x7F;
     if layout == 3 {
         return [first << 5, second << 5];
     }

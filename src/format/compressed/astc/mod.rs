@@ -71,8 +71,10 @@ struct Grid {
 impl Grid {
     fn of(block: u128) -> Option<Grid> {
         let field = |start, count| bits(block, start, count);
-        let (a, b) = (field(5, 2), field(7, 2));
-        let (mut dual, mut precise) = (field(10, 1), field(9, 1));
+        let a = field(5, 2);
+        let b = field(7, 2);
+        let mut dual = field(10, 1);
+        let mut precise = field(9, 1);
         let (range, size) = if field(0, 2) != 0 {
             let size = match field(2, 2) {
                 0 => [b + 4, a + 2],
@@ -87,7 +89,8 @@ impl Grid {
                 (0, _) => [12, a + 2],
                 (1, _) => [a + 2, 12],
                 (2, _) => {
-                    (dual, precise) = (0, 0);
+                    dual = 0;
+                    precise = 0;
                     [a + 6, field(9, 2) + 6]
                 }
                 (_, 0) => [6, 10],
@@ -110,7 +113,9 @@ impl Grid {
             let step = (1024 + block_size[axis] / 2) / (block_size[axis] - 1);
             (step * texel[axis] * (self.size[axis] - 1) + 32) >> 6
         });
-        let (first, (fs, ft)) = ((t >> 4) * self.size[0] + (s >> 4), (s & 15, t & 15));
+        let first = (t >> 4) * self.size[0] + (s >> 4);
+        let fs = s & 15;
+        let ft = t & 15;
         let both = (fs * ft + 8) >> 4;
         let terms = [(0, 16 + both - fs - ft), (1, fs - both), (self.size[0], ft - both), (self.size[0] + 1, both)];
         let weight = |offset: usize| weights.get((first + offset) * self.planes + plane).map_or(0, |&w| w as usize);

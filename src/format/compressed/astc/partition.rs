@@ -9,7 +9,8 @@ impl Pattern {
             return Pattern([[0; 3]; 4]);
         }
         let random = hash(seed + 1024 * (partitions as u32 - 1));
-        let (by_seed, by_count) = (if seed & 2 != 0 { 4 } else { 5 }, if partitions == 3 { 6 } else { 5 });
+        let by_seed = if seed & 2 != 0 { 4 } else { 5 };
+        let by_count = if partitions == 3 { 6 } else { 5 };
         let shifts = if seed & 1 != 0 { [by_seed, by_count] } else { [by_count, by_seed] };
         Pattern(std::array::from_fn(|ramp| {
             let slope =

@@ -48,7 +48,9 @@ impl Range {
             _ => &[0],
         };
         for group in out.chunks_mut(shares.len()) {
-            let (mut plain, mut packed, mut filled) = ([0; 5], 0, 0);
+            let mut plain = [0; 5];
+            let mut packed = 0;
+            let mut filled = 0;
             for (value, &share) in plain.iter_mut().zip(shares) {
                 *value = take(self.bits);
                 packed |= take(share) << filled;
@@ -84,7 +86,8 @@ impl Range {
 
     /// A weight, from 0 to 64.
     pub fn weight(self, digit: u32, plain: u32) -> u32 {
-        let (x, mirror) = (plain >> 1, (plain & 1) * 0x7F);
+        let x = plain >> 1;
+        let mirror = (plain & 1) * 0x7F;
         let scale = |spread: u32, step: u32| (mirror & 0x20) | ((digit * step + spread) ^ mirror) >> 2;
         let value = match (self.base, self.bits) {
             (1, _) => replicate(plain, self.bits, 6),

@@ -27,7 +27,8 @@ impl Random {
     /// Lanes close together, far apart, or arbitrary bits.
     fn column(&mut self) -> [Block; BLOCKS] {
         std::array::from_fn(|_| {
-            let (block, middle) = (Block::default(), self.unit() * 2.0 - 0.5);
+            let block = Block::default();
+            let middle = self.unit() * 2.0 - 0.5;
             let spread = self.pick(&[0.0, 0.02, 0.02, 0.2, 0.2, 3.0, f32::NAN]);
             for lane in block.lanes() {
                 lane.set(if spread.is_nan() { self.bits() } else { (middle + spread * self.unit()).to_bits() });
@@ -53,7 +54,8 @@ impl Random {
     }
 
     fn op(&mut self) -> TextureOp {
-        let (lod, component) = (self.pick(&[Lod::Bias, Lod::Explicit, Lod::Gradient]), self.below(4) as u8);
+        let lod = self.pick(&[Lod::Bias, Lod::Explicit, Lod::Gradient]);
+        let component = self.below(4) as u8;
         let implicit = Access::Sample(Lod::Implicit);
         TextureOp {
             access: self.pick(&[

@@ -43,7 +43,8 @@ fn a_disjoint_plane_counts_from_its_own_memory() {
 #[test]
 fn accesses_out_of_bounds_read_zeros_and_write_nothing() {
     let texture = Texture::of_floats(ImageDesc { layers: 2, levels: 2, ..desc(F::R32_SFLOAT, 4, 4) }, |_, _, _, _| 7);
-    let (view, value) = (texture.view(), Block::default());
+    let view = texture.view();
+    let value = Block::default();
     value.fill(9f32.to_bits());
     let store = |operands: Operands| {
         operands.with_args(&FETCH, |args| {

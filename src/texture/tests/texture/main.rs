@@ -35,8 +35,10 @@ impl Texture {
         for level in 0..desc.levels {
             let surface = texture.image.surface(vk::ImageAspectFlags::COLOR, level);
             for index in 0..surface.width * surface.height * surface.layers {
-                let (x, row) = (index % surface.width, index / surface.width);
-                let (y, layer) = (row % surface.height, row / surface.height);
+                let x = index % surface.width;
+                let row = index / surface.width;
+                let y = row % surface.height;
+                let layer = row / surface.height;
                 texture.write(surface.at(x, y, layer, 0), &(value(x, y, layer, level) as f32).to_le_bytes());
             }
         }
@@ -88,7 +90,8 @@ impl Operands {
             block.fill(if integer { value as i32 as u32 } else { value.to_bits() });
             Column::uniform(block)
         };
-        let (fetch, zero) = (op.access == Access::Fetch, column(0.0, true));
+        let fetch = op.access == Access::Fetch;
+        let zero = column(0.0, true);
         body(&TextureArgs {
             coords: self.coords.map(|value| column(value, fetch)),
             layer: column(self.layer, fetch),
