@@ -1,4 +1,7 @@
 //! Conversion between a texel's bits and its RGBA values, sixteen texels at a time.
+//!
+//! This carries out the specification's "Texel Decode", "Texel Encode" and "Fixed-Point Data Conversions". A codec
+//! is a small value, so a kernel that is given a constant one folds down to the code for that format.
 
 use crate::number::{self, low_bits};
 use ash::vk;
@@ -13,9 +16,9 @@ pub enum Numeric {
     Sscaled,
     Uint,
     Sint,
-    /// The unsigned and shared-exponent floats too.
+    /// This includes the unsigned floats and the shared-exponent format.
     Float,
-    /// Alpha is `Unorm`.
+    /// The colour channels are sRGB, and alpha is `Unorm`.
     Srgb,
 }
 
@@ -37,7 +40,7 @@ impl Numeric {
 pub struct Codec {
     bytes: u8,
     numeric: Numeric,
-    /// Per RGBA component; zero where the format has none.
+    /// The width of each RGBA component, which is zero for a component that the format does not have.
     bits: [u8; 4],
     shifts: [u8; 4],
 }
@@ -50,12 +53,12 @@ impl Codec {
     pub const RGBA16_FLOAT: Codec = Codec::array(4, 16, Numeric::Float);
     pub const RGBA32_FLOAT: Codec = Codec::array(4, 32, Numeric::Float);
 
-    /// `bits` and `shifts` are in RGBA order; shifts count from the texel's lowest bit.
+    /// `bits` and `shifts` are in RGBA order, and the shifts count from the texel's lowest bit.
     pub const fn packed(bytes: u8, bits: [u8; 4], shifts: [u8; 4], numeric: Numeric) -> Codec {
         Codec { bytes, numeric, bits, shifts }
     }
 
-    /// Equal channels in RGBA order.
+    /// Makes the codec of channels that all have the same width and lie in RGBA order.
     pub const fn array(channels: u8, bits: u8, numeric: Numeric) -> Codec {
         let mut codec = Codec::packed(channels * (bits / 8), [0; 4], [0; 4], numeric);
         let mut channel = 0;
@@ -77,7 +80,8 @@ impl Codec {
         Codec { numeric, ..self }
     }
 
-    /// The codec for a shader that takes texels as integers, or not. Scaled formats serve either way.
+    /// Returns the codec for a shader that handles texels as integers, or as floats. Only scaled formats can serve
+    /// both.
     #[inline(always)]
     pub const fn for_shader(self, integer: bool) -> Codec {
         match self.numeric {
@@ -103,7 +107,7 @@ impl Codec {
     pub const fn numeric(&self) -> Numeric {
         self.numeric
     }
-    /// A component's width; zero when the format lacks it.
+    /// Returns a component's width in bits, which is zero when the format does not have it.
     #[inline(always)]
     pub const fn bits(&self, component: usize) -> u32 {
         self.bits[component] as u32
@@ -118,18 +122,19 @@ impl Codec {
     pub fn is_unorm8(&self) -> bool {
         self.numeric == Numeric::Unorm && u32::from_le_bytes(self.bits) & !0x0808_0808 == 0
     }
-    /// E5B9G9R9. Its components cannot be written apart: merge them before encoding.
+    /// Whether the format is E5B9G9R9. Its components cannot be written separately, so a partial write must merge
+    /// them before it encodes them.
     #[inline(always)]
     pub const fn has_shared_exponent(&self) -> bool {
         self.bits[0] == 9
     }
-    /// The lane bits of the value one.
+    /// Returns the bits with which a lane holds the value one: an integer or a float, as the format requires.
     #[inline(always)]
     pub const fn one(&self) -> i32 {
         if self.numeric.is_integer() { 1 } else { 1f32.to_bits() as i32 }
     }
 
-    /// The texel bits that hold `components`.
+    /// Returns a mask, for each word of a texel, of the bits that hold `components`.
     pub fn write_mask(&self, components: vk::ColorComponentFlags) -> [u32; 4] {
         let mut mask = [0; 4];
         for component in (0..4).filter(|&c| self.has(c) && components.as_raw() >> c & 1 != 0) {
@@ -142,8 +147,8 @@ impl Codec {
         mask
     }
 
-    /// A texel's little-endian words as RGBA, in float or integer bits. Missing components are
-    /// 0, 0, 0, 1, and bits beyond [`Self::bytes`] are ignored.
+    /// Decodes a texel's little-endian words to RGBA, in float or integer bits. Missing components read as 0, 0, 0
+    /// and 1, and the bits beyond [`Self::bytes`] are ignored.
     #[inline(always)]
     pub fn decode<S: Simd>(&self, words: [I32<S>; 4]) -> [I32<S>; 4] {
         let mut rgba = words;
@@ -159,13 +164,13 @@ impl Codec {
         (self.shifts[component] as usize / 32) & 3
     }
 
-    /// One component of [`Self::decode`], from the word that holds it.
+    /// Decodes one component from the word that holds it.
     #[inline(always)]
     pub fn decode_component<S: Simd>(&self, word: I32<S>, component: usize) -> I32<S> {
         self.decode_components([word], component)[0]
     }
 
-    /// [`Self::decode_component`] of several vectors, which share its branches.
+    /// Decodes one component of several vectors at once, so that they share the branches on the format.
     #[inline(always)]
     pub fn decode_components<S: Simd, const N: usize>(&self, mut words: [I32<S>; N], component: usize) -> [I32<S>; N] {
         let bits = self.bits(component);
@@ -203,7 +208,7 @@ impl Codec {
             Numeric::Float if bits == 9 => {
                 each!(|word| (((word >> shift) & mask).to_f32() * (((word >> 27) + (127 - 24)) << 23).as_f32()).bits())
             }
-            // The unsigned floats are halves without the sign and the lowest bits.
+            // An unsigned 10-bit or 11-bit float is a half float without its sign and its lowest bits.
             Numeric::Float => {
                 each!(|word| (((word >> shift) & mask) << (15 - bits.min(15) as i32)).half_to_f32().bits())
             }
@@ -211,7 +216,7 @@ impl Codec {
         words
     }
 
-    /// RGBA as a texel's words. Values are clamped to what the format can hold.
+    /// Encodes RGBA as a texel's words. Values are clamped to what the format can hold.
     #[inline(always)]
     pub fn encode<S: Simd>(&self, rgba: [I32<S>; 4]) -> [I32<S>; 4] {
         let mut words = [I32::splat(0); 4];

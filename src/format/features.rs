@@ -1,10 +1,11 @@
-//! What the back end can do with each format.
+//! What the back end can do with each format, as the feature flags of the specification's "Format Properties".
 
 use crate::{Format, Kind};
 use ash::vk::{self, FormatFeatureFlags2 as Features};
 
 impl Format {
-    /// Compressed formats are left out, because host writes would bypass the decoded copy.
+    /// Linear tiling supports what optimal tiling does, except for compressed formats. The host could write those
+    /// directly, and their decoded copy would not be updated.
     pub fn linear_features(&self) -> Features {
         if self.compression().is_some() { Features::empty() } else { self.optimal_features() }
     }

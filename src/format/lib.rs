@@ -14,21 +14,22 @@ pub use number::normalize;
 
 use ash::vk;
 
-/// One row of the table of formats. Other crates cannot make one, so they may rely on its fields agreeing with each other.
+/// One row of the table of formats. Other crates cannot make one, so they may rely on its fields agreeing with each
+/// other.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Format {
     pub vk: vk::Format,
     pub kind: Kind,
-    /// For a compressed format, that of its decoded texels. For a depth/stencil or multi-planar
-    /// format, that of its first plane.
+    /// How the texels are encoded. For a compressed format this describes its decoded texels, and for a
+    /// depth/stencil or multi-planar format its first plane.
     pub codec: Codec,
-    /// Width and height of a texel block.
+    /// The width and height of a texel block.
     pub block: [u32; 2],
-    /// Bytes in a texel block of the first plane.
+    /// The size in bytes of a texel block of the first plane.
     pub block_bytes: u32,
-    /// The 32-bit words in a texel with 64-bit channels, of which `codec` covers up to four.
-    /// Zero for other formats.
+    /// For a format with 64-bit channels, the number of 32-bit words in a texel, of which `codec` covers up to four.
+    /// It is zero for other formats.
     pub wide_words: u8,
 }
 
@@ -41,10 +42,10 @@ pub enum Kind {
         stencil: bool,
     },
     Compressed(Compression),
-    /// Two pixels share a block. `codec` has the first G, B and R, and the second G as alpha.
+    /// Two pixels share a block. `codec` decodes the first G, the B and the R, and gives the second G as alpha.
     Interleaved422,
-    /// G, then B and R in two planes or side by side in one. `chroma_shift` is the logarithm of
-    /// their subsampling in x and y.
+    /// The first plane holds G. B and R follow, either in a plane each or side by side in one. `chroma_shift` is the
+    /// base-2 logarithm of their subsampling along x and y.
     Planar {
         luma: vk::Format,
         chroma: vk::Format,
@@ -57,7 +58,7 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub struct Plane {
     pub format: &'static Format,
-    /// The logarithm of its subsampling in x and y.
+    /// The base-2 logarithm of the plane's subsampling along x and y.
     pub shift: [u32; 2],
 }
 
@@ -100,7 +101,8 @@ impl Format {
         self.block == [1, 1] && self.block_bytes as usize == self.codec.bytes()
     }
 
-    /// The format of a compressed format's decoded texels. It may have an alpha that `codec` lacks.
+    /// Returns the format that holds a compressed format's decoded texels. It may have an alpha channel that `codec`
+    /// lacks.
     pub fn decoded(&'static self) -> &'static Format {
         let holds_texels = |format: &&Format| {
             format.kind == Kind::Color
@@ -120,7 +122,7 @@ impl Format {
             )
     }
 
-    /// `COLOR`, or the depth and stencil aspects that it has.
+    /// Returns the depth and stencil aspects that the format has, or `COLOR` if it has neither.
     pub fn aspects(&self) -> vk::ImageAspectFlags {
         match (self.has_depth(), self.has_stencil()) {
             (true, true) => vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL,
@@ -130,7 +132,7 @@ impl Format {
         }
     }
 
-    /// Depth and stencil count as a plane each.
+    /// Returns the number of planes, where depth and stencil count as one each.
     pub fn plane_count(&self) -> usize {
         match self.kind {
             Kind::Planar { planes, .. } => planes as usize,
@@ -150,7 +152,8 @@ impl Format {
         Plane { format: Format::of(format).unwrap_or(self), shift }
     }
 
-    /// The plane of an aspect; of several aspects, the first.
+    /// Returns the index of the plane that holds an aspect. For a mask of several aspects, it returns the first
+    /// plane.
     pub fn plane_of(&self, aspect: vk::ImageAspectFlags) -> usize {
         let plane = match aspect {
             vk::ImageAspectFlags::STENCIL | vk::ImageAspectFlags::PLANE_1 => 1,

@@ -2,7 +2,7 @@
 
 use scoria_simd::{I32, Simd};
 
-/// The words of the texel at each byte offset. Bits beyond `bytes` are junk.
+/// Loads the words of the texel at each lane's byte offset. The bits beyond `bytes` are arbitrary.
 ///
 /// # Safety
 /// Every lane's offset must be non-negative, with `bytes` readable behind it, rounded up to 4, 8
@@ -34,7 +34,7 @@ pub unsafe fn store_texels<S: Simd>(base: *mut u8, offsets: I32<S>, bytes: usize
     unsafe { scatter(base, &offsets.to_array(), bytes, &words, lanes) }
 }
 
-/// Scalar code, so every kernel shares one copy.
+/// Stores the texels one at a time. This is scalar code, so all kernels share one copy of it.
 ///
 /// # Safety
 /// The contract of [`store_texels`] applies.

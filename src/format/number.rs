@@ -1,4 +1,6 @@
-//! The number formats that channels use.
+//! Conversions for the kinds of number that channels use: normalized integers, sRGB and small floats.
+//!
+//! They use only exact operations and fixed polynomials, so every CPU gives the same bits.
 
 use scoria_simd::{F32, I32, Simd, math::polynomial};
 
@@ -8,7 +10,7 @@ pub(crate) const fn low_bits(count: u32) -> i32 {
     ((1u64 << count) - 1) as i32
 }
 
-/// `1 / (2^bits - 1)` as the sum of two floats.
+/// For each width in bits, `1 / (2^bits - 1)` as the sum of two floats.
 const RECIPROCALS: [[f32; 2]; 32] = {
     let mut table = [[0.0; 2]; 32];
     let mut bits = 1;
@@ -20,14 +22,14 @@ const RECIPROCALS: [[f32; 2]; 32] = {
     table
 };
 
-/// `x / (2^bits - 1)`, as precise as a division and much faster.
+/// Computes `x / (2^bits - 1)`. It is as precise as a division, and much faster.
 #[inline(always)]
 pub fn normalize<S: Simd>(x: F32<S>, bits: u32) -> F32<S> {
     let [high, low] = RECIPROCALS[bits as usize % 32];
     x.mul_add(high, x * low)
 }
 
-/// The sRGB EOTF of a code from 0 to 255. A polynomial is faster than gathering from a table.
+/// Applies the sRGB EOTF to a code from 0 to 255. A polynomial is faster than gathering from a table.
 #[inline(always)]
 pub(crate) fn srgb8_to_linear<S: Simd>(code: F32<S>) -> F32<S> {
     let x = code * (1.0 / 256.0);
@@ -47,7 +49,8 @@ pub(crate) fn linear_to_srgb8<S: Simd>(linear: F32<S>) -> F32<S> {
     x.lt(0.003_130_8).select_f32(x * (255.0 * 12.92), curve)
 }
 
-/// The nearest 10-bit or 11-bit float. Finite values stay finite, and negative ones become zero.
+/// Converts to the nearest of the specification's "Unsigned 11-Bit Floating-Point Numbers" or their 10-bit kind.
+/// Finite values stay finite, and negative ones become zero.
 #[inline(always)]
 pub(crate) fn to_unsigned_float<S: Simd>(x: F32<S>, bits: u32) -> I32<S> {
     let dropped = 15 - bits as i32;
@@ -57,7 +60,8 @@ pub(crate) fn to_unsigned_float<S: Simd>(x: F32<S>, bits: u32) -> I32<S> {
     x.is_nan().select(low_bits(bits), x.eq(f32::INFINITY).select(infinity, rounded.min(infinity - 1)))
 }
 
-/// The specification's "RGB to Shared Exponent Conversion".
+/// Encodes a colour as E5B9G9R9, with the least shared exponent at which its largest component still fits in nine
+/// bits.
 #[inline(always)]
 pub(crate) fn to_shared_exponent<S: Simd>(mut rgb: [F32<S>; 3]) -> I32<S> {
     for value in &mut rgb {

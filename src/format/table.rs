@@ -1,4 +1,5 @@
-//! Every format, with those of Vulkan 1.0 first and in numerical order.
+//! The table of every format that the driver knows. Those of Vulkan 1.0 come first and in numerical order, so that
+//! `Format::of` can find them by position.
 
 use crate::{AstcMode, Codec, Compression, Compression::*, Format, Kind, Numeric, Numeric::*};
 use ash::vk::Format as F;
@@ -43,7 +44,7 @@ const fn astc(vk: F, width: u8, height: u8, numeric: Numeric) -> Format {
     Format { block: [width as u32, height as u32], ..compressed(vk, scheme, 4, numeric) }
 }
 
-/// Channels in the high bits of 8-bit or 16-bit slots; `slots` gives each component's.
+/// Makes a codec whose channels lie in the high bits of 8-bit or 16-bit slots. `slots` gives each component's slot.
 const fn slotted(channels: u8, bits: u8, slots: [u8; 4]) -> Codec {
     let slot_bits = bits.next_multiple_of(8);
     let mut widths = [0; 4];

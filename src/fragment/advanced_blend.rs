@@ -1,4 +1,7 @@
-//! The operations of `VK_EXT_blend_operation_advanced`, one pixel at a time.
+//! The operations of `VK_EXT_blend_operation_advanced`, computed one pixel at a time.
+//!
+//! The formulas are those of the specification's "Advanced Blend Operations". In them, `s` and `d` are the source
+//! and destination colours, and `sa` and `da` are their alphas.
 
 use ash::vk::{BlendOp as Op, BlendOverlapEXT as Overlap};
 use scoria_format::{Codec, Numeric};
@@ -11,7 +14,8 @@ type Lanes = [[u32; LANES]; 4];
 
 pub struct Advanced {
     given: AdvancedBlend,
-    /// Of a fixed-point attachment. Hard mix jumps from 0 to 1, so it compares at the stored precision.
+    /// Half a step of a fixed-point attachment, or zero. The hard mix operation jumps from 0 to 1, so it must
+    /// compare at the precision of the stored value.
     half_step: f32,
 }
 
@@ -47,7 +51,7 @@ fn without_alpha(color: Rgb, alpha: f32) -> Rgb {
 }
 
 fn blend_pixel(state: &Advanced, source: [f32; 4], destination: [f32; 4]) -> [f32; 4] {
-    // Each colour both without and with its alpha multiplied in.
+    // This gives a colour twice: first without its alpha multiplied in, and then with it.
     let both_forms = |[r, g, b, a]: [f32; 4], premultiplied: bool| match premultiplied {
         true => (without_alpha([r, g, b], a), [r, g, b]),
         false => ([r, g, b], [r * a, g * a, b * a]),
@@ -61,7 +65,8 @@ fn blend_pixel(state: &Advanced, source: [f32; 4], destination: [f32; 4]) -> [f3
     [r, g, b, alpha].map(|component| if state.given.clamps { component.clamp(0.0, 1.0) } else { component })
 }
 
-/// The specification's "additional RGB blend operations"; `None` for the others.
+/// Applies an operation from the specification's table "Additional RGB Blend Operations", and returns the colour and
+/// the alpha. Returns `None` for any other operation.
 fn on_premultiplied(op: Op, s: Rgb, d: Rgb, [sa, da]: [f32; 2]) -> Option<(Rgb, f32)> {
     let each = |f: &dyn Fn(f32, f32) -> f32| from_fn(|i| f(s[i], d[i]));
     let total = (sa + da).min(1.0);
@@ -81,7 +86,8 @@ fn on_premultiplied(op: Op, s: Rgb, d: Rgb, [sa, da]: [f32; 2]) -> Option<(Rgb, 
     })
 }
 
-/// Sums the parts of the pixel that both colours cover, the source alone, and the destination alone.
+/// Adds up three parts of the pixel: the part that both colours cover, the part that only the source covers, and the
+/// part that only the destination covers.
 fn by_overlap(state: &Advanced, s: Rgb, d: Rgb, [sa, da]: [f32; 2]) -> (Rgb, f32) {
     let areas = match state.given.overlap {
         Overlap::CONJOINT => [sa.min(da), (sa - da).max(0.0), (da - sa).max(0.0)],

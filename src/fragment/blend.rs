@@ -1,4 +1,4 @@
-//! Blending and logic operations.
+//! The blend equations and logic operations of the specification's "Blending" and "Logical Operations".
 
 use ash::vk::{BlendFactor, BlendOp, ColorBlendEquationEXT, LogicOp};
 use scoria_simd::{F32, I32, Simd};
@@ -12,7 +12,8 @@ pub struct Operands<S: Simd> {
     pub constants: [f32; 4],
 }
 
-/// The factors of components `FIRST` to `END`.
+/// Returns the value of one of the specification's "Blend Factors". Only the components from `FIRST` up to `END` are
+/// meaningful.
 #[inline(always)]
 fn factors<S: Simd, const FIRST: usize, const END: usize>(factor: BlendFactor, operands: &Operands<S>) -> Color<S> {
     use BlendFactor as F;
@@ -36,7 +37,8 @@ fn factors<S: Simd, const FIRST: usize, const END: usize>(factor: BlendFactor, o
         F::SRC_ALPHA_SATURATE if FIRST == 0 => ([source[3].min(one - destination[3]); 4], false),
         _ => return [one; 4],
     };
-    // With signed operands this can reach two. The CTS expects it to stay so, as on other drivers.
+    // With signed operands, one minus a value can reach two. It is not clamped, as the CTS expects and other drivers
+    // do.
     if inverted {
         for component in FIRST..END {
             values[component] = one - values[component];
@@ -63,7 +65,7 @@ fn blend_components<S: Simd, const FIRST: usize, const END: usize>(
         };
     }
     match op {
-        // Both products are rounded, so that equal ones cancel.
+        // Both products are rounded before the subtraction, so that equal products cancel exactly.
         BlendOp::SUBTRACT => each!(|i| source[i] * of_source[i] - destination[i] * of_destination[i]),
         BlendOp::REVERSE_SUBTRACT => each!(|i| destination[i] * of_destination[i] - source[i] * of_source[i]),
         BlendOp::MIN => each!(|i| source[i].min(destination[i])),
@@ -82,7 +84,7 @@ pub fn blend<S: Simd>(equation: &ColorBlendEquationEXT, operands: &Operands<S>) 
     result
 }
 
-/// A logic op's four bits are its truth table.
+/// Applies a logic operation. The four low bits of a `VkLogicOp` are its truth table.
 #[inline(always)]
 pub fn logic<S: Simd>(op: LogicOp, source: I32<S>, destination: I32<S>) -> I32<S> {
     let row = |bit: i32| -(op.as_raw() >> bit & 1);
@@ -90,11 +92,12 @@ pub fn logic<S: Simd>(op: LogicOp, source: I32<S>, destination: I32<S>) -> I32<S
         | (!source & ((destination & row(2)) | (!destination & row(3))))
 }
 
-/// An equation that adds, and whose four factors are each 0, 1, the source's alpha or one minus it.
+/// The common kind of blend equation that has a fast path. It adds, and each of its four factors is zero, one, the
+/// source's alpha, or one minus that alpha.
 #[derive(Clone, Copy, Default)]
 pub struct AlphaFactors([AlphaFactor; 4]);
 
-/// `(alpha & keep) * scale + offset`.
+/// One such factor, which is computed without a branch as `(alpha & keep) * scale + offset`.
 #[derive(Clone, Copy, Default)]
 struct AlphaFactor {
     keep: i32,

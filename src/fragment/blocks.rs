@@ -8,31 +8,31 @@ use scoria_simd::LANES;
 use scoria_state::{MAX_SAMPLES, Rect};
 use scoria_tiling::TILE_SIZE;
 
-/// Each lane's pixel within a 4x4 block.
+/// The x and y of each lane's pixel within a 4x4 block.
 pub const LANE_X: [u32; LANES] = [0, 1, 0, 1, 2, 3, 2, 3, 0, 1, 0, 1, 2, 3, 2, 3];
 pub const LANE_Y: [u32; LANES] = [0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 3, 3, 2, 2, 3, 3];
 
-/// The lanes of a block's first 0 to 4 columns, and rows.
+/// The masks of the lanes in a block's first 0 to 4 columns, and then those of its first 0 to 4 rows.
 const FIRST_LANES: [[u16; 5]; 2] = [[0, 0x0505, 0x0F0F, 0x5F5F, 0xFFFF], [0, 0x0033, 0x00FF, 0x33FF, 0xFFFF]];
 
-/// A block of pixels that one primitive covers some of.
+/// A block of pixels that one primitive covers, wholly or in part.
 #[derive(Clone, Copy, Default)]
 pub struct CoveredBlock {
-    /// Its top left pixel, packed.
+    /// The block's top left pixel, packed as `y << 16 | x`.
     pub corner: u32,
     pub interpolant: Interpolant,
     /// For each sample, the lanes that cover it.
     pub samples: [u16; MAX_SAMPLES],
 }
 
-/// The blocks that are on their way to the fragment stage, in order.
+/// The blocks that wait for the early tests, in primitive order.
 pub struct Covered {
     pub len: usize,
     pub blocks: [CoveredBlock; Self::CAPACITY],
 }
 
 impl Covered {
-    /// All of a tile's blocks, which is also the most that sixteen small triangles can have.
+    /// The number of blocks in a tile, which is also the most that sixteen small triangles can have.
     pub const CAPACITY: usize = (TILE_SIZE * TILE_SIZE) as usize / LANES;
 }
 
@@ -42,7 +42,7 @@ impl Default for Covered {
     }
 }
 
-/// The blocks that hold a primitive's pixels within the tile.
+/// The rectangle of blocks that holds a primitive's pixels within the tile.
 #[derive(Clone, Copy)]
 pub struct BlockRange {
     pub corner: u32,

@@ -1,4 +1,7 @@
 //! Writing a batch's colours to one attachment.
+//!
+//! This applies blending or a logic operation, and then the specification's "Color Write Mask". The kernel is chosen
+//! once for each plan, from copies of the same code that are specialised for common formats.
 
 use crate::advanced_blend::{self, Advanced};
 use crate::blend::{self, AlphaFactors, Operands};
@@ -15,11 +18,12 @@ use scoria_tiling::Framebuffer;
 /// The contract of [`ColorTarget::write`] applies to a call.
 type Kernel = unsafe fn(&ColorTarget, Plane, &Batch, &Frame);
 
-/// How much of the output stage a kernel has. Each gives the bits that `Any` would.
+/// How a kernel combines the shader's colour with the stored one. `Any` handles all state, and the other two are
+/// faster special cases that give the same bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Merge {
     Replace,
-    /// Adds, with factors that depend on the source's alpha alone.
+    /// Blends with an equation that adds, and whose factors depend only on the source's alpha.
     ByAlpha,
     Any,
 }
@@ -30,18 +34,19 @@ pub struct ColorTarget {
     pub location: u8,
     kernel: Kernel,
     codec: Codec,
-    /// The shader's colour, then its second one. A missing component is 0, or 1 for alpha.
+    /// The registers of the shader's colour, and then of its second colour for dual-source blending. A missing
+    /// component reads as 0, or as 1 for alpha.
     sources: [[Option<Register>; 4]; 2],
     equation: Option<vk::ColorBlendEquationEXT>,
     advanced: Option<Advanced>,
     alpha_factors: AlphaFactors,
     constants: [f32; 4],
     logic_op: Option<vk::LogicOp>,
-    /// The bits that are written, unless all are.
+    /// A mask of the texel's bits that are written, or `None` when all are.
     write_mask: Option<[u32; 4]>,
 }
 
-/// What blending clamps its operands to.
+/// Returns the range that blending clamps its operands to. Only fixed-point formats have one.
 #[inline(always)]
 fn operand_range(numeric: Numeric) -> Option<[f32; 2]> {
     match numeric {
@@ -51,12 +56,13 @@ fn operand_range(numeric: Numeric) -> Option<[f32; 2]> {
     }
 }
 
-/// A constant codec and merge fold the same code down to a few instructions.
+/// Picks the kernel for a format. With a constant codec and merge, the general code folds down to a few
+/// instructions.
 fn choose_kernel(level: Level, codec: Codec, merge: Merge) -> Kernel {
     macro_rules! kernel_for {
         (|$target:ident| $codec:expr, $merge:expr) => {
             kernel!(level, fn<S>($target: &ColorTarget, plane: Plane, batch: &Batch, frame: &Frame) {
-                // The baseline is not worth a copy of each.
+                // The baseline always uses the general kernel, so its specialised copies are left empty.
                 if const { !S::PORTABLE || matches!($merge, Merge::Any) } {
                     let codec = &$codec;
                     // SAFETY: the kernel is called only through `write`, and its codec is the target's.
@@ -81,7 +87,7 @@ fn choose_kernel(level: Level, codec: Codec, merge: Merge) -> Kernel {
 }
 
 impl ColorTarget {
-    /// `None` when the draw leaves attachment `index` as it is.
+    /// Returns `None` when the draw does not change attachment number `index`.
     pub fn new(
         state: &GraphicsState,
         modes: &Modes,
@@ -112,7 +118,8 @@ impl ColorTarget {
         let blends = blend.enable[index] && !blend.logic_op_enable && !numeric.is_integer();
         let advanced =
             blend.advanced.get(index).copied().flatten().filter(|_| blends).map(|given| Advanced::new(given, codec));
-        // Red and blue blend alike in an equation, so swapping them in the source makes BGRA share RGBA's kernels.
+        // A blend equation treats red and blue alike, so swapping them in the source lets BGRA use the kernels of
+        // RGBA.
         if matches!(codec, Codec::BGRA8_UNORM | Codec::BGRA8_SRGB) && advanced.is_none() {
             codec = Codec::RGBA8_UNORM.with_numeric(numeric);
             sources.iter_mut().for_each(|source| source.swap(0, 2));
@@ -199,7 +206,7 @@ impl ColorTarget {
         }
     }
 
-    /// The texels that replace `stored`.
+    /// Returns the texels that replace `stored`.
     #[inline(always)]
     fn combine<S: Simd>(
         &self,

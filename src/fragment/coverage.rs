@@ -1,4 +1,8 @@
-//! Which samples a primitive covers, found a 4x4 block of pixels at a time.
+//! The rasterizer, which finds the samples that a primitive covers, one 4x4 block of pixels at a time.
+//!
+//! It follows the specification's "Basic Polygon Rasterization"; points and lines arrive as parallelograms. Runs of
+//! small triangles go to `small_triangles`. Any other primitive is handled here, by accepting or rejecting whole
+//! blocks and testing single samples only in the blocks that an edge crosses.
 
 use crate::blocks::{BlockRange, Covered, CoveredBlock, LANE_X, LANE_Y, lanes_within};
 use crate::interpolants::Interpolant;
@@ -8,7 +12,7 @@ use scoria_simd::{I32, LANES, Level, Simd, kernel};
 use scoria_state::{MAX_SAMPLES, Rect, pack_pixel, unpack_pixel};
 use scoria_tiling::{Edge, Primitive, SUBPIXEL_BITS, SamplePattern, Shape, TILE_SIZE};
 
-/// Sends what some primitives of the fragment stage's chunk cover within `tile` on to it.
+/// Finds what the chunk's primitives at `indices` cover within `tile`, and hands it to `fragments` in order.
 ///
 /// # Safety
 /// `tile` must be the area of the tile that `fragments` works on, and `indices` the chunk's bin for that tile.
@@ -38,11 +42,12 @@ unsafe fn rasterize_sixteen<S: Simd>(
     let base = &chunk.primitives[indices[0] as usize] as *const Primitive as *const u8;
     let offsets = (numbers - indices[0] as i32) * size_of::<Primitive>() as i32;
     // SAFETY: bins hold indices of the chunk's primitives in rising order, so each gather reads a row of one of them.
-    let ([x, y, _], first) = unsafe {
-        let rows =
-            [I32::gather4(base, offsets), I32::gather4(base.add(16), offsets), I32::gather4(base.add(32), offsets)];
-        (rows, fragments.add_interpolants(numbers, rows))
+    let rows = unsafe {
+        [I32::gather4(base, offsets), I32::gather4(base.add(16), offsets), I32::gather4(base.add(32), offsets)]
     };
+    // SAFETY: the rows have just been read from the primitives at `numbers`.
+    let first = unsafe { fragments.add_interpolants(numbers, rows) };
+    let [x, y, _] = rows;
     let (edges, is_small) = Edges::new(x, y, [tile.min[0] & -TILE_SIZE, tile.min[1] & -TILE_SIZE]);
     let mut corner = I32::<S>::splat(0);
     let mut counts = [I32::<S>::splat(0); 2];
@@ -50,8 +55,8 @@ unsafe fn rasterize_sixteen<S: Simd>(
         let shift = 16 * axis as i32;
         let start = ((x[3] >> shift) & 0xFFFF).max(tile.min[axis]);
         let end = ((y[3] >> shift) & 0xFFFF).min(tile.max[axis]);
-        // Blocks start on any even pixel when that saves one; they then still end within the
-        // aligned blocks, which the tile and the image are made of.
+        // The blocks start on an even pixel instead of a multiple of four when that saves a block. They then still
+        // end within the aligned blocks that the tile and the image are made of.
         let aligned = start & !3;
         let even = start & !1;
         counts[axis] = (end - even + 3) >> 2;
@@ -146,7 +151,8 @@ impl Large<'_> {
         let mut crossed = [0u16; LANES];
         let rows = (self.range.rows as usize).min(LANES);
         for row in 0..rows {
-            // A row of a tile is sixteen blocks, so one vector sorts them into outside, inside and crossed.
+            // A row of a tile has sixteen blocks, so one vector sorts them all into outside, inside and crossed by
+            // an edge.
             let mut least = I32::<S>::splat(0);
             let mut greatest = I32::<S>::splat(0);
             let y = origin[1] + 4 * row as i32;
@@ -161,7 +167,8 @@ impl Large<'_> {
             crossed[row] = touched & !filled[row];
         }
         let mut len = covered.len;
-        // Two rows at a time, so that a batch is a compact patch, whose lanes branch and sample alike.
+        // Whole blocks are listed two rows at a time. That makes each batch a compact patch of pixels, whose lanes
+        // tend to branch alike and to sample nearby texels.
         for row in (0..rows).step_by(2) {
             let mut pair = spread_bits(filled[row]) | spread_bits(filled[(row + 1) % LANES]) << 1;
             while pair != 0 {
@@ -169,8 +176,8 @@ impl Large<'_> {
                 let corner = self.range.corner + pack_pixel([4 * (place / 2), 4 * (row as i32 + place % 2)]);
                 covered.blocks[len % Covered::CAPACITY] =
                     CoveredBlock { corner, interpolant: self.interpolant, samples: [u16::MAX; _] };
-                pair = pair & (pair - 1);
-                len = len + 1;
+                pair &= pair - 1;
+                len += 1;
             }
         }
         for row in 0..rows as i32 {
@@ -200,8 +207,8 @@ impl Large<'_> {
                 }
                 block.corner = pack_pixel(corner);
                 block.interpolant = self.interpolant;
-                crossed = crossed & (crossed - 1);
-                len = len + (any != 0) as usize;
+                crossed &= crossed - 1;
+                len += (any != 0) as usize;
             }
         }
         covered.len = len;

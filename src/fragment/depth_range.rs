@@ -11,7 +11,8 @@ use scoria_tiling::Framebuffer;
 pub struct DepthRange {
     /// The interval that both steps leave.
     pub clamp: [f32; 2],
-    /// The application's clamp range if that applies, and otherwise the lesser and the greater of the viewport's depths.
+    /// The application's clamp range if that applies, and otherwise the lesser and the greater of the viewport's
+    /// depths.
     pub expected: [f32; 2],
     /// Where the interval comes from. It is the attachment when depth clamping is off.
     pub source: ClampSource,

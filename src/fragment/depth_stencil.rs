@@ -1,4 +1,7 @@
-//! Depth clamping, and the depth bounds, stencil and depth tests, in the specification's order.
+//! Depth clamping, followed by the specification's "Depth Bounds Test", "Stencil Test" and "Depth Test" in that
+//! order.
+//!
+//! The early and the late tests both run this code, on sixteen pixels at a time.
 
 use crate::footprint::{Footprint, Plane};
 use ash::vk::{self, CompareOp, StencilOp};
@@ -10,12 +13,12 @@ use scoria_tiling::{DEPTH_TARGET, DepthFormat, Framebuffer, STENCIL_TARGET, Targ
 pub struct Tests {
     pub state: DepthStencil,
     pub format: DepthFormat,
-    /// In the units that depth is stored in.
+    /// The depth bounds, in the units that depth is stored in.
     pub bounds: [f32; 2],
 }
 
 impl Tests {
-    /// `None` when no test applies to these attachments.
+    /// Returns `None` when no test is both enabled and has an attachment to work on.
     pub fn new(state: &GraphicsState, framebuffer: &Framebuffer) -> Option<Tests> {
         let unused = state.attachments.unused_aspects;
         let mut state = state.depth_stencil;
@@ -26,7 +29,8 @@ impl Tests {
         state.stencil_test &=
             framebuffer.drawable(STENCIL_TARGET).is_some() && !unused.contains(vk::ImageAspectFlags::STENCIL);
         let format = framebuffer.depth_format.unwrap_or(DepthFormat::Float);
-        // Rounded as depth is, so that a bound admits the very depth that was stored from the same number.
+        // The bounds are rounded just as depth is, so that a bound admits a depth that was stored from the same
+        // number.
         let stored = |bound: f32| {
             if format == DepthFormat::Float { bound } else { (bound * format.scale()).round_ties_even() }
         };
@@ -34,7 +38,8 @@ impl Tests {
         (state.depth_test || state.depth_bounds_test || state.stencil_test).then_some(tests)
     }
 
-    /// The same tests, written so that a constant `plain` format makes all but the depth test fold away.
+    /// Returns the same tests. When `plain` is a constant format, the result lets the compiler remove everything but
+    /// the depth test for that format.
     #[inline(always)]
     pub fn specialised(&self, plain: Option<DepthFormat>) -> Tests {
         let Some(format) = plain else { return *self };
@@ -55,7 +60,8 @@ impl Tests {
     }
 }
 
-/// The lanes that pass. A compare op's bits say whether it accepts less, equal and greater.
+/// Returns the lanes that pass a comparison. The three low bits of a `VkCompareOp` say whether it accepts less,
+/// equal and greater.
 #[inline(always)]
 fn passing(op: CompareOp, less: u16, equal: u16, greater: u16) -> u16 {
     let accepts = |bit: i32| ((op.as_raw() >> bit & 1) as u16).wrapping_neg();
@@ -76,21 +82,21 @@ fn stencil_result<S: Simd>(op: StencilOp, stored: I32<S>, reference: I32<S>) -> 
     }
 }
 
-/// What the tests found. Only a recorder reads more than `passed`; elsewhere the rest is optimised away.
+/// What the tests found. Only the recorder reads more than `passed`, and elsewhere the rest is optimised away.
 pub struct Outcome<S: Simd> {
     pub passed: u16,
-    /// The lanes that passed the bounds test, those that also passed the stencil test, and those whose depth
-    /// compares well.
+    /// Three masks: the lanes that passed the bounds test, those that also passed the stencil test, and those whose
+    /// depth comparison succeeds.
     pub verdicts: [u16; 3],
     pub clamped: F32<S>,
-    /// Like `stored`, in the units that depth is stored in.
+    /// The fragment's depth after rounding. Like `stored`, it is in the units that depth is stored in.
     pub rounded: F32<S>,
     pub stored: F32<S>,
-    /// The references of both faces, the stored value, and the new one.
+    /// The stencil references of the front and back faces, the value that was stored, and the new value.
     pub stencil: [I32<S>; 4],
 }
 
-/// The tests, aimed at one layer and one viewport's depth range.
+/// The tests, bound to one layer of the attachments and to one viewport's depth range.
 #[derive(Clone, Copy)]
 pub struct DepthStencilUnit<'a> {
     pub tests: &'a Tests,
@@ -108,7 +114,7 @@ impl<'a> DepthStencilUnit<'a> {
         DepthStencilUnit { tests, depth, stencil: plane(STENCIL_TARGET, tests.state.stencil_test), range }
     }
 
-    /// The depth format, when the depth test is the only one.
+    /// Returns the depth format if the depth test is the only test, which is the case that has specialised kernels.
     pub fn plain_depth_format(&self) -> Option<DepthFormat> {
         (!self.tests.state.stencil_test && !self.tests.state.depth_bounds_test).then_some(self.tests.format)
     }
@@ -120,7 +126,8 @@ impl<'a> DepthStencilUnit<'a> {
         [I32::splat(front as i32), I32::splat(back as i32)]
     }
 
-    /// No pixel may come twice among `lanes`.
+    /// Tests one sample of the pixels in `lanes`, and updates the attachments. The depth is written only with
+    /// `may_write`. The result is right only if no pixel comes twice among `lanes`.
     ///
     /// # Safety
     /// The unit's tests and targets must belong to the same framebuffer, which must have the unit's layer and
@@ -138,7 +145,8 @@ impl<'a> DepthStencilUnit<'a> {
         let state = &self.tests.state;
         let format = self.tests.format;
         let mut depth_passes = u16::MAX;
-        // Both sides as floats, which hold every fixed-point depth exactly.
+        // The fragment's depth and the stored depth are compared as floats, which hold every fixed-point depth
+        // exactly.
         let clamped = depth.clamp(self.range[0], self.range[1]);
         let mut depth = clamped;
         let mut stored = clamped;
@@ -205,7 +213,8 @@ impl<'a> DepthStencilUnit<'a> {
         }
     }
 
-    /// Tests and updates the lanes of each face. Returns those that pass, and the old and new values.
+    /// Runs the stencil test and update on the lanes of each face. Returns the lanes that pass, and the old and new
+    /// stencil values.
     ///
     /// # Safety
     /// The contract of [`Self::run`] applies, and `plane` must be the unit's stencil plane.

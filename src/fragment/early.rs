@@ -1,6 +1,7 @@
-//! What happens to covered blocks before the shader: masks, the early tests, and queueing.
+//! What happens to covered blocks before the shader runs: masking, the early depth and stencil tests, and queueing.
 //!
-//! Each is a loop of its own, and none branches on what it finds: in a mesh that follows no pattern.
+//! Each step is a loop of its own. None branches on what it finds, because in a mesh the outcomes follow no pattern
+//! that the CPU could predict.
 
 use crate::blocks::{Covered, CoveredBlock, LANE_X, LANE_Y, lanes_within};
 use crate::context::Context;
@@ -43,7 +44,8 @@ pub unsafe fn run(
             ($format:expr) => {
                 kernel!(level, fn<S>(context: &Context, unit: &DepthStencilUnit, interpolants: &Interpolants, blocks: &mut [CoveredBlock]) {
                     let plain = if S::PORTABLE { None } else { $format };
-                    // SAFETY: the kernel is called only below, with the caller's blocks and the unit that chose the format.
+                    // SAFETY: the kernel is called only below, with the caller's blocks and the unit that chose the
+                    // format.
                     unsafe { test::<S>(context, unit, interpolants, blocks, plain, None) }
                 })
             };
@@ -71,7 +73,7 @@ pub unsafe fn run(
     counters.count(Statistic::FragmentInvocations, pixels as usize);
 }
 
-/// Discard rectangles and the sample mask.
+/// Applies the specification's "Discard Rectangles Test" and "Sample Mask Test".
 fn apply_masks(
     context: &Context,
     interpolants: &Interpolants,
@@ -96,7 +98,8 @@ fn apply_masks(
     }
 }
 
-/// `plain` is the unit's `plain_depth_format`, or `None`; as a constant it leaves only the depth test.
+/// Runs the depth and stencil tests on each block. `plain` is either the unit's `plain_depth_format` or `None`; a
+/// constant format leaves only the code of the depth test.
 ///
 /// # Safety
 /// `blocks` must belong to `context`, `unit` must be the context's, and `plain` must be `None` or the unit's format.
@@ -119,12 +122,9 @@ unsafe fn test<S: Simd>(
         let y = I32::<S>::from_array(LANE_Y).to_f32() + y;
         for block in &mut *blocks {
             // SAFETY: the block belongs to the context, so its interpolant exists.
-            let (plane, origin) = unsafe {
-                (
-                    DepthPlane::<S>::of_one(interpolants, block.interpolant),
-                    interpolants.row(block.interpolant, Row::Origin),
-                )
-            };
+            let plane = unsafe { DepthPlane::<S>::of_one(interpolants, block.interpolant) };
+            // SAFETY: the block belongs to the context, so its interpolant exists.
+            let origin = unsafe { interpolants.row(block.interpolant, Row::Origin) };
             let corner = unpack_pixel(block.corner);
             let depth = plane.at(x + corner[0] as f32, y + corner[1] as f32);
             let is_front = plain.is_some() || context.chunk.primitives[origin[3] as usize].source.front_facing;
@@ -141,7 +141,7 @@ unsafe fn test<S: Simd>(
                 )
             };
             if let Some(recorder) = recorder {
-                // A test that may not write is only a forecast for the lanes that pass it.
+                // A test that may not write runs again after the shader, so it decides only the lanes that fail it.
                 let settled = if may_write { lanes } else { lanes & !outcome.passed };
                 recorder.tested(&Samples::of_block(block, interpolants, sample), settled, depth, &outcome, true);
             }
@@ -150,7 +150,8 @@ unsafe fn test<S: Simd>(
     }
 }
 
-/// Returns the samples that are left, and the pixels that stand in for a shader that need not run.
+/// Queues the blocks' quads, and returns two counts. The first is the samples that are still covered. The second is
+/// the pixels to count as shader invocations when there is no queue, because the shader need not run.
 #[inline(always)]
 fn count_and_queue<S: Simd>(
     blocks: &mut [CoveredBlock],

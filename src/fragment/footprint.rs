@@ -1,4 +1,7 @@
-//! Reading and writing the sixteen pixels that a vector stands for.
+//! Reading and writing the sixteen pixels of an attachment that one vector stands for.
+//!
+//! Nothing here checks bounds, because it runs for every block of every draw. The caller's contract takes the place
+//! of the checks.
 
 use crate::blocks::{LANE_X, LANE_Y};
 use scoria_format::{load_texels, store_texels};
@@ -9,7 +12,7 @@ use scoria_texture::Surface;
 #[derive(Clone, Copy)]
 pub enum Footprint {
     Block([i32; 2]),
-    /// Each quad's top left pixel, as `y << 16 | x`.
+    /// The top left pixel of each quad, packed as `y << 16 | x`.
     Quads([u32; 4]),
 }
 
@@ -49,7 +52,8 @@ impl Plane {
         [at(0), at(1), at(2), at(3)]
     }
 
-    /// An address, and each lane's offset from it. Offsets stay small, as a tile has few rows.
+    /// Returns an address, and each lane's byte offset from it. The offsets fit in 32 bits because a tile has few
+    /// rows.
     #[inline(always)]
     fn lane_offsets<S: Simd>(&self, at: Footprint, sample: usize, bytes: usize) -> (*mut u8, I32<S>) {
         let (top, x, y) = match at {
@@ -68,7 +72,7 @@ impl Plane {
         (self.address(0, top as usize, sample, bytes), y * self.row_pitch as i32 + x * bytes as i32)
     }
 
-    /// Texels of `bytes` each, as words. Bits beyond a texel's end are arbitrary.
+    /// Loads the words of texels that are `bytes` long. The bits beyond a texel's end are arbitrary.
     ///
     /// # Safety
     /// The plane must be a layer of a drawable attachment (see `Framebuffer::drawable`) that has `sample`, and whose
@@ -103,7 +107,7 @@ impl Plane {
         }
     }
 
-    /// Writes `lanes`. Where two name one pixel, the later wins.
+    /// Writes the texels of `lanes`. Where two lanes name the same pixel, the later one wins.
     ///
     /// # Safety
     /// The contract of [`Self::load`] applies to all sixteen pixels, because those outside `lanes` may be read and

@@ -1,7 +1,9 @@
-//! Interpolation: filling a batch's input registers.
+//! Interpolation, which fills a batch's input registers.
 //!
-//! Each quad loads its primitive's coefficients four words at a time, so a batch of many tiny
-//! triangles needs neither gathers nor branches. With `ONE` primitive they are loaded just once.
+//! The formulas are those of the specification's "Basic Polygon Rasterization", and "Interpolation Decorations" says
+//! where in the pixel they are evaluated. Each quad loads its primitive's coefficients four words at a time, so a
+//! batch of many tiny triangles needs neither gathers nor branches. The parameter `ONE` says that the whole batch is
+//! from one primitive, whose coefficients are then loaded only once.
 
 use crate::context::Context;
 use crate::interpolants::{Interpolant, Interpolants, Row};
@@ -13,7 +15,8 @@ use scoria_state::linkage::{Linkage, Varyings, Word};
 use scoria_tiling::{Primitive, samples_covered};
 use std::mem::MaybeUninit;
 
-/// Every user of depth goes through this, so that all get the same bits.
+/// The plane that gives a primitive's depth at any position. The early tests, the late tests and `FragCoord` all use
+/// it, so that all get the same bits.
 pub struct DepthPlane<S: Simd> {
     origin: [F32<S>; 4],
     slopes: [F32<S>; 2],
@@ -46,7 +49,7 @@ impl<S: Simd> DepthPlane<S> {
         }
     }
 
-    /// Before clamping.
+    /// Returns the depth with its bias, before clamping.
     #[inline(always)]
     pub fn at(&self, x: F32<S>, y: F32<S>) -> F32<S> {
         self.unbiased(x, y) + self.bias
@@ -69,7 +72,7 @@ fn load_rows<S: Simd>([a, b, c, d]: [&[u32; 4]; 4]) -> I32<S> {
     unsafe { I32::load_fours([a.as_ptr().cast(), b.as_ptr().cast(), c.as_ptr().cast(), d.as_ptr().cast()]) }
 }
 
-/// The four words of a row of each lane's interpolant.
+/// Loads a row of each lane's interpolant, and returns its four words as four vectors.
 #[inline(always)]
 fn rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize, row: Row) -> [F32<S>; 4] {
     if ONE {
@@ -84,7 +87,7 @@ pub fn primitive<'a>(context: &Context<'a>, batch: &Batch, block: usize, quad: u
     &context.chunk.primitives[batch.row(block, quad, Row::Origin)[3] as usize]
 }
 
-/// One plane of one of the chunk's vertices.
+/// Returns the four words of one plane of one of the chunk's vertices.
 ///
 /// # Safety
 /// `vertex` must be a vertex of one of the context's primitives, and `plane` a plane of the context's linkage.
@@ -99,7 +102,7 @@ fn sample_position<S: Simd>(context: &Context, sample: I32<S>, axis: usize) -> F
     ((I32::splat(context.plan.samples.packed(axis) as i32) >> (sample << 2)) & 15).to_f32() * (1.0 / 16.0)
 }
 
-/// Where in its pixel each lane is shaded.
+/// Returns one coordinate of the position within its pixel at which each lane is shaded.
 #[inline(always)]
 fn within_pixel<S: Simd>(context: &Context, batch: &Batch, block: usize, axis: usize) -> F32<S> {
     match context.plan.per_sample {
@@ -114,7 +117,7 @@ fn position<S: Simd>(context: &Context, batch: &Batch, block: usize) -> [F32<S>;
     [x.to_f32() + within_pixel(context, batch, block, 0), y.to_f32() + within_pixel(context, batch, block, 1)]
 }
 
-/// The weights of corners 1 and 2 in one vector of lanes.
+/// The barycentric weights of corners 1 and 2 for sixteen lanes. Corner 0 has what is left.
 #[derive(Clone, Copy)]
 struct Weights<S: Simd> {
     linear: [F32<S>; 2],
@@ -140,7 +143,7 @@ impl<S: Simd> Weights<S> {
     }
 }
 
-/// In this form a value that is equal at all corners comes out exact.
+/// Interpolates between three corners. In this form, a value that is the same at all corners comes out exactly.
 #[inline(always)]
 fn mix<S: Simd>(weights: [F32<S>; 2], first: F32<S>, to_second: F32<S>, to_third: F32<S>) -> F32<S> {
     weights[1].mul_add(to_third, weights[0].mul_add(to_second, first))
@@ -155,7 +158,7 @@ fn weight_rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize) -> [[F32<S
     ]
 }
 
-/// Returns the lanes that cover any sample.
+/// Fills the shader's input registers and the batch's coverage, and returns the lanes that cover any sample.
 ///
 /// # Safety
 /// `batch` must belong to `context`, as the `context` module defines it.
@@ -295,7 +298,7 @@ fn other_input<S: Simd>(
             DepthPlane::of_quads(batch, block).at(x, y).bits()
         }
         Input::FragCoord(_) => weights.inverse_w.bits(),
-        // A point's corners 1 and 2 lie along its s and t axes.
+        // A point's corners 1 and 2 lie along its s and t axes, so their weights are the point's coordinates.
         Input::PointCoord(axis) => weights.linear[axis as usize % 2].bits(),
         Input::Weight(corner) => weights.linear[(corner as usize + 1) % 2].bits(),
         Input::ShadingPosition(axis) => within_pixel(context, batch, block, axis as usize % 2).bits(),
@@ -316,7 +319,7 @@ fn other_input<S: Simd>(
     }
 }
 
-/// Each lane's samples from before the early tests.
+/// Recomputes each lane's sample mask as it was before the early tests took samples away.
 fn untested_coverage(context: &Context, batch: &Batch, block: usize, [x, y]: [[u32; LANES]; 2]) -> [u32; LANES] {
     let plan = context.plan;
     std::array::from_fn(|lane| {
@@ -325,8 +328,9 @@ fn untested_coverage(context: &Context, batch: &Batch, block: usize, [x, y]: [[u
     })
 }
 
-/// The share of each pixel that a smooth line covers. Its parallelogram is half a pixel larger all
-/// round, so along each axis that is the distance from the nearer side, up to one.
+/// Returns the share of each pixel that a smooth line covers, for the specification's "Smooth Lines". The line's
+/// parallelogram is half a pixel larger all round, so along each axis the share is the distance from the nearer
+/// side, up to one.
 #[inline(always)]
 pub fn line_coverage<S: Simd>(context: &Context, batch: &Batch, block: usize) -> F32<S> {
     let rows = weight_rows::<S, false>(batch, block);
@@ -342,7 +346,7 @@ pub fn line_coverage<S: Simd>(context: &Context, batch: &Batch, block: usize) ->
     coverage
 }
 
-/// An input that is the same for all of a primitive's fragments.
+/// Returns an input that is the same for all of a primitive's fragments.
 fn per_primitive(context: &Context, batch: &Batch, block: usize, input: Input, word: Word) -> [u32; LANES] {
     let by_quad = [0, 1, 2, 3].map(|quad| {
         let Primitive { vertices, source, .. } = primitive(context, batch, block, quad);
@@ -365,7 +369,8 @@ fn per_primitive(context: &Context, batch: &Batch, block: usize, input: Input, w
     std::array::from_fn(|lane| by_quad[lane / 4])
 }
 
-/// The first covered sample of a partly covered pixel; otherwise where the shader runs anyway.
+/// Returns one coordinate of the position for centroid interpolation. In a partly covered pixel that is the first
+/// covered sample, and in any other it is where the shader runs anyway.
 #[inline(always)]
 fn centroid<S: Simd>(context: &Context, batch: &Batch, block: usize, axis: usize) -> F32<S> {
     let usual = within_pixel(context, batch, block, axis);

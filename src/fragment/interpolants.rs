@@ -1,4 +1,7 @@
-//! The planes that values are interpolated with, set up sixteen primitives at a time.
+//! The coefficients that a primitive's values are interpolated with, which are set up for sixteen primitives at a
+//! time.
+//!
+//! They are made by the thread that draws the tile, just before they are needed, so chunks need not store them.
 
 use scoria_simd::{F32, I32, LANES, Simd};
 use scoria_tiling::{Chunk, SUBPIXEL_BITS};
@@ -22,7 +25,8 @@ pub enum Row {
     Bias = 16 * LANES,
 }
 
-/// Each entry is five rows of four words, so that one load gives a quad all of a row.
+/// The entries of the primitives that have been rasterized so far. Each entry has five rows of four words, so that
+/// one load gives a quad a whole row.
 #[derive(Default)]
 pub struct Interpolants(Vec<u32>);
 
@@ -31,7 +35,7 @@ impl Interpolants {
         self.0.clear();
     }
 
-    /// Adds sixteen entries, four words apart, and returns the first.
+    /// Adds an entry for each of sixteen primitives, and returns the first. The others follow it four words apart.
     ///
     /// # Safety
     /// `vertices` must all be vertices of `chunk`.
@@ -52,7 +56,8 @@ impl Interpolants {
         }
         let dx = [(x[1] - x[0]).to_f32(), (x[2] - x[0]).to_f32()];
         let dy = [(y[1] - y[0]).to_f32(), (y[2] - y[0]).to_f32()];
-        // Adding back one product's rounding error keeps a sliver's area accurate.
+        // The second term adds back the rounding error of `product`, which keeps the area of a thin triangle
+        // accurate.
         let product = dx[1] * dy[0];
         let area = dx[0].mul_add(dy[1], -product) - dx[1].mul_add(dy[0], -product);
         let scale = F32::splat((1 << SUBPIXEL_BITS) as f32) / area;

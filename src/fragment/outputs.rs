@@ -1,4 +1,7 @@
-//! What the shader's outputs do to coverage: discards, the sample mask, alpha, and the late tests.
+//! What the shader's outputs do to coverage.
+//!
+//! Discarded fragments go first. Then come the shader's sample mask and alpha to coverage, as in the specification's
+//! "Multisample Coverage", and last the depth and stencil tests if they did not run early.
 
 use crate::context::Context;
 use crate::inputs::{DepthPlane, line_coverage, primitive};
@@ -9,7 +12,7 @@ use scoria_records::Loss;
 use scoria_shader::Frame;
 use scoria_simd::Simd;
 
-/// Narrows the batch's coverage to the samples that get written, and counts them.
+/// Narrows the batch's coverage to the samples that will be written, and returns how many those are.
 ///
 /// # Safety
 /// `batch` must belong to `context`, as the `context` module defines it.

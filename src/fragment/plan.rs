@@ -1,4 +1,7 @@
 //! What a draw's state and fragment shader ask of the fragment stage.
+//!
+//! The specification's chapter "Fragment Operations" puts the depth and stencil tests after the shader, unless the
+//! shader asks for early tests. The plan moves them before the shader whenever nothing could tell the difference.
 
 use crate::color::ColorTarget;
 use crate::depth_range::DepthRange;
@@ -9,14 +12,14 @@ use scoria_state::{DiscardRectangles, GraphicsState, MAX_COLOR_ATTACHMENTS};
 use scoria_tiling::{Framebuffer, RasterMode, SamplePattern};
 use smallvec::SmallVec;
 
-/// Of the colour at location 0.
+/// The slot of the alpha of the colour at location 0.
 const ALPHA: Slot = 3;
 
 /// When depth and stencil are tested, relative to the shader.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TestOrder {
     Early,
-    /// Early without writing, only to save shading, and then again for real.
+    /// The tests run early without writing, only to avoid shading hidden fragments, and then again after the shader.
     Both,
     Late,
 }
@@ -36,16 +39,16 @@ pub struct FragmentPlan {
     pub(crate) masks_coverage: bool,
     /// Coverage can still change once the shader has run.
     pub(crate) has_late_coverage: bool,
-    /// Whether running the shader could change anything.
+    /// Running the shader could change something. When this is false, the shader is skipped.
     pub(crate) shades: bool,
     pub(crate) per_sample: bool,
     /// Occlusion queries count samples before the shader runs.
     pub(crate) counts_early: bool,
     /// The shader reads what earlier fragments left at its pixel, so no batch may hold a pixel twice.
     pub(crate) is_ordered: bool,
-    /// The shader is to see samples that the early tests have already taken away.
+    /// The shader's `SampleMask` input must include samples that the early tests have already taken away.
     pub(crate) recomputes_sample_mask: bool,
-    /// For smooth lines: the shader's alpha, and where it goes once it is scaled by coverage.
+    /// For smooth lines, the register of the shader's alpha and the register that gets it after scaling by coverage.
     pub(crate) smoothed_alpha: Option<[Register; 2]>,
     pub(crate) stencil_output: Option<Register>,
     pub(crate) depth_output: Option<Register>,
@@ -110,7 +113,7 @@ impl FragmentPlan {
         plan.order = match &plan.tests {
             _ if modes.early_fragment_tests || !plan.shades => TestOrder::Early,
             Some(_) if modes.has_side_effects || feeds_tests => TestOrder::Late,
-            // The shader must find the depth and stencil from before its own fragment.
+            // The shader must read the depth and stencil values from before its own fragment was written.
             Some(tests) if reads_tested && tests.writes() => TestOrder::Late,
             Some(tests) if trims_coverage && tests.writes() => match tests.failure_is_final() {
                 true => TestOrder::Both,

@@ -1,4 +1,7 @@
-//! The queue of quads that wait to be shaded, and the batches that it is cut into.
+//! The queue of 2x2 quads that wait to be shaded, and the batches that it is cut into.
+//!
+//! The quad is the unit because derivatives need all four of its pixels. Quads stay in primitive order, and one
+//! batch may hold quads of many primitives, even several at the same pixel.
 
 use crate::blocks::CoveredBlock;
 use crate::footprint::Footprint;
@@ -9,20 +12,21 @@ use scoria_tiling::TILE_SIZE;
 
 pub const BATCH_QUADS: usize = MAX_LANES / 4;
 
-/// Four words, so that four quads are one vector.
+/// A quad takes four words, so that four quads fill one vector.
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub struct Quad {
-    /// Its top left pixel, packed.
+    /// The quad's top left pixel, packed as `y << 16 | x`.
     corner: u32,
-    /// Four bits for each sample, at `nibble_of` it.
+    /// Each sample has four bits here, one for each pixel that covers it. [`nibble_of`] says where they are.
     covered: u32,
     interpolant: Interpolant,
-    /// With sample shading, the one sample that it is for.
+    /// With sample shading, the one sample that this quad is shaded for.
     sample: u32,
 }
 
-/// The order in which samples come out when their lane masks are folded together.
+/// Returns the position of a sample's four bits in `Quad::covered`. It reverses the bits of the sample's number,
+/// because that is the order in which [`Queue::add`] can fold the masks together most cheaply.
 #[inline(always)]
 const fn nibble_of(sample: usize) -> u32 {
     (sample as u8).reverse_bits() as u32 >> 5
@@ -31,7 +35,7 @@ const fn nibble_of(sample: usize) -> u32 {
 #[derive(Default)]
 pub struct Queue {
     len: usize,
-    /// Always longer than `len`, by enough to fill the last vector.
+    /// The first `len` are queued. Enough spare entries follow them to fill the last vector.
     quads: Vec<Quad>,
 }
 
@@ -70,8 +74,10 @@ impl Queue {
                     let spread = (halves[0] >> (4 * quad) & NIBBLES) | (halves[1] >> (4 * quad) & NIBBLES) << 4;
                     let covered = (spread | spread >> 24) as u32;
                     let corner = block.corner + pack_pixel([2 * (quad & 1), quad & 2]);
-                    // Written either way, and kept by moving on: a branch here would be unpredictable.
-                    // SAFETY: the vector was resized to hold four quads for every copy of every block, and the padding of `add_whole`.
+                    // Every quad is written, and only a covered one is kept by advancing `len`. A branch here would
+                    // be unpredictable.
+                    // SAFETY: the vector was resized to hold four quads for every copy of every block, and the
+                    // padding of `add_whole`.
                     unsafe {
                         quads.add(len).write(Quad {
                             corner,
@@ -87,8 +93,9 @@ impl Queue {
         self.len = len;
     }
 
-    /// Queues one primitive's wholly covered blocks as a vector each, which later stages read and write
-    /// more quickly. Moves the blocks that are left to the front, and counts them.
+    /// Queues the wholly covered blocks of one primitive as one vector each, because later stages read and write
+    /// such a vector more quickly. Moves the other blocks that cover anything to the front, and returns their
+    /// number.
     #[inline(always)]
     fn add_whole<S: Simd>(&mut self, blocks: &mut [CoveredBlock], samples: usize) -> usize {
         let mut covered = 0;
@@ -113,8 +120,8 @@ impl Queue {
             let mut all = u16::MAX;
             let mut any = 0;
             for sample in 0..samples {
-                all = all & block.samples[sample];
-                any = any | block.samples[sample];
+                all &= block.samples[sample];
+                any |= block.samples[sample];
             }
             if all == u16::MAX {
                 // SAFETY: four quads are 64 bytes.
@@ -134,7 +141,8 @@ impl Queue {
         partial
     }
 
-    /// Fills the rest of a vector with copies of a real quad, so that reading their pixels and planes is harmless.
+    /// Fills the rest of the last vector with copies of a real quad that cover nothing, so that it is harmless to
+    /// read their pixels and their interpolants.
     #[inline(always)]
     fn pad(&mut self, len: usize) {
         for spare in len..len.next_multiple_of(4) {
@@ -142,7 +150,8 @@ impl Queue {
         }
     }
 
-    /// Only the last batch of the queue may end within a vector.
+    /// Returns the batch of `len` quads from `first` on. `len` must be a multiple of four unless the batch reaches
+    /// the end of the queue, because padding overwrites the quads that follow.
     ///
     /// # Safety
     /// The queue must hold the `len` quads from `first` on, and `interpolants` must have the entries that they name.
@@ -159,7 +168,7 @@ impl Queue {
         Batch { blocks: quads.as_chunks().0, interpolants, coverage: Default::default(), sample_count }
     }
 
-    /// Copies the longest start of `range` in which no pixel comes twice, and returns its length.
+    /// Copies to `into` the longest leading part of `range` in which no pixel comes twice, and returns its length.
     pub fn copy_distinct(&self, range: std::ops::Range<usize>, into: &mut Queue) -> usize {
         const ACROSS: u32 = TILE_SIZE as u32 / 2;
         let mut seen = [0u8; (ACROSS * ACROSS) as usize];
@@ -195,13 +204,14 @@ impl Batch<'_> {
         self.blocks.len().min(BLOCKS)
     }
 
-    /// Quads are in order, so the first and the last tell.
+    /// Whether all quads come from one primitive. Quads are in primitive order, so comparing the first and the last
+    /// is enough.
     #[inline(always)]
     pub fn is_one_primitive(&self) -> bool {
         self.blocks[0][0].interpolant == self.blocks[self.len() - 1][3].interpolant
     }
 
-    /// The words of [`Quad`], in each of its lanes.
+    /// Returns the four words of [`Quad`] as four vectors, in which each lane has the word of its own quad.
     #[inline(always)]
     fn words<S: Simd>(&self, block: usize) -> [I32<S>; 4] {
         // SAFETY: four quads are 64 bytes.
@@ -224,7 +234,7 @@ impl Batch<'_> {
         LaneMask::from_bits(any)
     }
 
-    /// Each lane's pixel: x, then y.
+    /// Returns the x and the y of each lane's pixel.
     #[inline(always)]
     pub fn pixels<S: Simd>(&self, block: usize) -> [I32<S>; 2] {
         let corners = self.words::<S>(block)[0];
@@ -254,7 +264,7 @@ impl Batch<'_> {
         }
     }
 
-    /// Takes from `lanes` the longest leading part in which no pixel comes twice. Reading and
+    /// Removes from `lanes`, and returns, the longest leading part in which no pixel comes twice. Reading and
     /// writing such parts one after another keeps overlapping primitives in order.
     #[inline(always)]
     pub fn take_distinct(&self, block: usize, lanes: &mut u16) -> u16 {

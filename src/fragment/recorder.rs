@@ -1,7 +1,8 @@
-//! Takes down what the fragment stage does at the watched pixels, and checks depths in check mode.
+//! Recording what the fragment stage does at the watched pixels, and checking depths in check mode.
 //!
-//! The stage's own code calls it with the values that it is working on. In the kernels the recorder is
-//! a constant `None`; a watched tile runs the portable copy of them, which gives the same bits.
+//! The stage's own code calls the recorder with the values that it is working on. In the SIMD kernels the recorder
+//! is a constant `None`, so it costs nothing there. A tile with a recorder runs the portable copy of the same code,
+//! which gives the same bits.
 
 use crate::blocks::{CoveredBlock, LANE_X, LANE_Y};
 use crate::color::ColorTarget;
@@ -23,10 +24,10 @@ use scoria_tiling::DepthFormat;
 /// Interpolation may stray this far beyond the depths of a primitive's corners.
 const DEPTH_SLACK: f32 = 1.0 / 65536.0;
 
-/// One sample of sixteen pixels.
+/// The same sample of each of sixteen pixels.
 pub struct Samples {
     at: Footprint,
-    /// For each quad, among the chunk's.
+    /// The primitive of each quad, as an index into the chunk's primitives.
     primitives: [u32; 4],
     sample: usize,
 }
@@ -87,7 +88,8 @@ impl<'a> FragmentRecorder<'a> {
         Some(FragmentRecorder { watch, context })
     }
 
-    /// Lends `edit` the record of each of `lanes` that lies at a watched pixel.
+    /// Calls `edit` with the fragment's record for each of `lanes` that lies at a watched pixel, and makes the
+    /// record first if it is new.
     fn each(&self, samples: &Samples, lanes: u16, mut edit: impl FnMut(usize, &mut Fragment)) {
         for (index, &pixel) in self.watch.pixels.iter().enumerate() {
             for lane in lanes_of(lanes).filter(|&lane| samples.pixel(lane, self.context) == pixel) {
@@ -114,7 +116,7 @@ impl<'a> FragmentRecorder<'a> {
         }
     }
 
-    /// Opens the records of what the rasterizer has covered.
+    /// Starts a record for each fragment that the rasterizer has just covered at a watched pixel.
     ///
     /// # Safety
     /// `interpolants` must have the entry that `block` names.
@@ -138,7 +140,8 @@ impl<'a> FragmentRecorder<'a> {
         self.each(samples, lanes, |_, fragment| fragment.loss = Some(loss));
     }
 
-    /// `depth` is what went into the tests.
+    /// Records the outcome of the depth and stencil tests. `depth` is the value that went into them, before
+    /// clamping.
     #[inline(never)]
     pub fn tested<S: Simd>(&self, samples: &Samples, lanes: u16, depth: F32<S>, outcome: &Outcome<S>, is_early: bool) {
         let (Some(unit), plan) = (&self.context.tests, self.context.plan) else { return };
@@ -196,7 +199,7 @@ impl<'a> FragmentRecorder<'a> {
         });
     }
 
-    /// The specification's "Depth Clamping and Range Adjustment".
+    /// Reports a depth that the specification's "Depth Clamping and Range Adjustment" leaves undefined.
     fn check_depths(&self, samples: &Samples, lanes: u16, depths: &[f32; LANES]) {
         if self.watch.checker.is_none_or(|checker| checker.has(Capability::DepthClampZeroOne)) {
             return;
@@ -228,7 +231,8 @@ impl<'a> FragmentRecorder<'a> {
         }
     }
 
-    /// Writes a batch's colours with the target's own kernel, stopping before and after each watched lane.
+    /// Writes a batch's colours with the target's own kernel. It stops before and after each watched lane, to read
+    /// what the attachment holds.
     ///
     /// # Safety
     /// The contract of [`ColorTarget::write`] applies for the recorder's context, with `surface` as the attachment.

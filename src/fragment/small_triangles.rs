@@ -1,17 +1,17 @@
-//! Coverage of small triangles, without a branch that depends on any of them.
+//! The coverage of small triangles, found without a branch that depends on any one of them.
 //!
-//! Each lists the few blocks of its bounding box, and one flat loop then tests them all. Their
-//! coordinates fit 16 bits, so an edge function is a subtraction and a dot product.
+//! Each triangle lists the few blocks of its bounding box, and one flat loop then tests all the blocks. The
+//! triangles' coordinates fit in 16 bits, so an edge function takes only a subtraction and a dot product.
 
 use crate::blocks::{BlockRange, Covered, LANE_X, LANE_Y};
 use crate::interpolants::Interpolant;
 use scoria_simd::{I32, LANES, Mask, Simd};
 use scoria_tiling::{SUBPIXEL_BITS, SamplePattern, TILE_SIZE};
 
-/// In subpixels.
+/// The edges of a small triangle span no more than this many subpixels along each axis.
 const MAX_EXTENT: i32 = TILE_SIZE << SUBPIXEL_BITS;
 
-/// For each width in blocks, the offsets of the first sixteen blocks in reading order.
+/// For each width of a bounding box in blocks, the packed offsets of its first sixteen blocks in reading order.
 static BLOCK_OFFSETS: [[u32; LANES]; LANES + 1] = {
     let mut table = [[0; LANES]; LANES + 1];
     let mut index = LANES;
@@ -24,18 +24,20 @@ static BLOCK_OFFSETS: [[u32; LANES]; LANES + 1] = {
     table
 };
 
-/// Sixteen triangles' edges, by edge and then by lane.
+/// The edges of sixteen triangles. Each array is indexed by edge and then by lane.
 #[derive(Default)]
 pub struct Edges {
-    /// Where each starts, within the tile, and its steps; both as pairs of x and y.
+    /// The start of each edge relative to the tile, and its change per subpixel. Both pack x and y as two 16-bit
+    /// halves.
     starts: [[u32; LANES]; 3],
     steps: [[u32; LANES]; 3],
-    /// A sample is inside when the edge's value is greater.
+    /// A sample is inside when the edge's value is greater than this. It is -1 for top and left edges, and otherwise
+    /// 0.
     thresholds: [[u32; LANES]; 3],
 }
 
 impl Edges {
-    /// Also returns the lanes that are small enough.
+    /// Returns the edges, and the lanes whose triangles are small enough for them to be exact.
     #[inline(always)]
     pub fn new<S: Simd>(x: [I32<S>; 4], y: [I32<S>; 4], tile_corner: [i32; 2]) -> (Self, Mask<S>) {
         let mut edges = Edges::default();
@@ -68,7 +70,8 @@ impl Default for Candidates {
 }
 
 impl Candidates {
-    /// The range has at most sixteen blocks, and no more than sixteen are added between two tests.
+    /// Lists the blocks of the triangle in `lane`. `range` may have at most sixteen blocks, and at most sixteen
+    /// triangles may be added between two calls of [`Self::test`].
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, lane: usize, range: BlockRange) {
         let corners = I32::<S>::from_array(BLOCK_OFFSETS[range.columns as usize]) + range.corner as i32;
@@ -77,7 +80,8 @@ impl Candidates {
         self.len += (range.columns * range.rows) as usize;
     }
 
-    /// Moves the blocks that cover anything to `covered`. Lane 0's interpolant is `first`.
+    /// Moves the blocks that cover any sample to `covered`, and drops the rest. `first` is the interpolant of lane
+    /// 0.
     #[inline(always)]
     pub fn test<S: Simd>(
         &mut self,

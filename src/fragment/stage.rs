@@ -23,7 +23,7 @@ pub struct Scratch {
     interpolants: Interpolants,
     covered: Covered,
     queue: Queue,
-    /// The part of `queue` that an ordered shader is at.
+    /// The quads of the current batch, when the shader is ordered and so must not see a pixel twice in one batch.
     distinct: Queue,
 }
 
@@ -81,13 +81,14 @@ impl<'a> Fragments<'a> {
         unsafe { self.scratch.interpolants.add(self.chunk, indices, rows) }
     }
 
-    /// Where the rasterizer leaves the selected primitives' blocks for [`Self::take_covered`].
+    /// The list to which the rasterizer adds the selected primitives' blocks, for [`Self::take_covered`] to take.
     #[inline(always)]
     pub fn covered(&mut self) -> &mut Covered {
         &mut self.scratch.covered
     }
 
-    /// Gets ready for the fragments of `source`, and of any primitive that batches with it.
+    /// Makes the context that of `source`, and returns its plan. If the context changes, the queued quads are shaded
+    /// first.
     #[inline(always)]
     pub fn select(&mut self, source: &Source) -> &'a FragmentPlan {
         match &self.context {
@@ -141,7 +142,7 @@ impl<'a> Fragments<'a> {
         self.shade(self.scratch.queue.len());
     }
 
-    /// Takes `count` quads off the queue.
+    /// Shades and writes the first `count` quads, and removes them from the queue.
     fn shade(&mut self, count: usize) {
         let Some(context) = self.context.as_ref().filter(|_| count > 0) else { return };
         let draw = context.draw;

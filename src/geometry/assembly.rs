@@ -1,4 +1,8 @@
-//! Input assembly: which vertices make up each primitive.
+//! Input assembly, which works out the vertices that make up each primitive.
+//!
+//! It follows the specification's "Primitive Topologies". An [`Assembly`] describes a whole draw and is made once,
+//! when the draw is queued. An `Assembler` then lists the vertices and primitives of any part of it, so that jobs
+//! can work on the parts in parallel.
 
 use ash::vk::PrimitiveTopology as Topology;
 use scoria_shader::MAX_PATCH_VERTICES;
@@ -7,36 +11,36 @@ use scoria_state::{Draw, DrawCall, DrawInputs, Field, IndexBuffer};
 use smallvec::SmallVec;
 use std::ops::Range;
 
-/// Entries in the table that finds a vertex that a job has already met.
+/// The number of entries in the table that finds a vertex which a job has already listed.
 const CACHE_SIZE: usize = 8192;
 
-/// The same primitives of one or more instances of a draw.
+/// A part of a draw: the same range of primitives from each of one or more instances.
 pub struct DrawRange {
     pub draw: usize,
     pub instances: Range<u32>,
     pub primitives: Range<u32>,
 }
 
-/// A stretch of a draw between two restarts.
+/// A stretch of a draw between two primitive restarts. A draw without restarts is one strip.
 struct Strip {
     start: u32,
     length: u32,
-    /// The draw's count of primitives at the strip's end.
+    /// The number of primitives in this strip and all those before it.
     primitives_end: u32,
 }
 
 pub struct Assembly {
     topology: Topology,
     provokes_last: bool,
-    /// Vertices in the first primitive of a strip, and in each further one.
+    /// How many vertices the first primitive of a strip takes, and how many each further primitive adds.
     needs: (u32, u32),
-    /// Vertices per primitive, as the next stage sees it.
+    /// The number of vertices in a primitive as the next stage sees it.
     pub(crate) corners_each: usize,
     pub(crate) primitive_count: u32,
     strips: SmallVec<[Strip; 1]>,
 }
 
-/// Zero beyond the buffer's end.
+/// Reads the index at `position`. An index beyond the end of the buffer reads as zero.
 #[inline(always)]
 fn index_at(indices: &IndexBuffer, position: usize) -> u32 {
     match indices.index_bytes {
@@ -48,7 +52,7 @@ fn index_at(indices: &IndexBuffer, position: usize) -> u32 {
 
 /// Turns positions within a draw into vertex indices.
 fn look_up(indices: IndexBuffer, call: &DrawCall, positions: &mut [u32]) {
-    // A constant size takes the choice out of the loop.
+    // Each arm below passes a constant size, so the loop is compiled without a choice of size in it.
     let mut of_size = |index_bytes: u32| {
         for position in &mut *positions {
             *position = index_at(&IndexBuffer { index_bytes, ..indices }, call.first as usize + *position as usize)
@@ -121,7 +125,7 @@ impl Assembly {
         matches!(self.topology, Topology::LINE_STRIP | Topology::LINE_STRIP_WITH_ADJACENCY)
     }
 
-    /// Whether primitives share no positions, and use every one.
+    /// Whether the topology is a list in which every vertex belongs to exactly one primitive.
     fn is_plain_list(&self) -> bool {
         self.needs.0 == self.needs.1 && self.corners_each == self.needs.0 as usize
     }
@@ -145,7 +149,8 @@ impl Assembly {
         }
     }
 
-    /// Primitive `i` of a strip of `count`, with the provoking vertex first or last.
+    /// Calls `add` with the position in its strip of each corner of primitive `i`, where the strip has `count`
+    /// primitives. The provoking vertex comes first, or last when `provokes_last` is set.
     fn corners(&self, i: u32, count: u32, add: impl FnMut(u32)) {
         let first = i * self.needs.1;
         let odd = i % 2;
@@ -162,7 +167,7 @@ impl Assembly {
             }
             _ => std::array::from_fn(|corner| first.wrapping_add(corner as u32)),
         };
-        // Turning a triangle keeps its winding.
+        // Rotating a triangle's corners moves its provoking vertex to the end and keeps its winding.
         match self.topology {
             _ if !self.provokes_last => {}
             Topology::TRIANGLE_FAN => all[..3].rotate_right(1),
@@ -179,19 +184,21 @@ impl Assembly {
     }
 }
 
-/// One range's vertices, each listed once, and its primitives.
+/// The vertices and primitives of one [`DrawRange`]. A vertex that several primitives share is normally listed once,
+/// so that it is shaded once.
 #[derive(Default)]
 pub struct Assembler {
     pub only_used_vertices: bool,
     pub vertex_count: usize,
-    /// Each vertex's index and instance, padded to whole vectors.
+    /// `vertices` and `instances` hold each vertex's index and instance. Both are padded to whole vectors.
     pub vertices: Vec<u32>,
     pub instances: Vec<u32>,
-    /// Positions in `vertices`, primitive after primitive.
+    /// The corners of each primitive in turn, as positions in `vertices`.
     pub corners: Vec<u32>,
     /// Each primitive's number within its instance.
     pub ids: Vec<u32>,
-    /// Never cleared: an entry counts only if the vertex that it names is the one sought.
+    /// Maps the low bits of an index to a position in `vertices`. It is never cleared, because an entry is trusted
+    /// only if the vertex at that position is the one being sought.
     cache: Vec<u32>,
 }
 
@@ -242,7 +249,8 @@ impl Assembler {
         self.instances.resize(self.vertices.len(), 0);
     }
 
-    /// As `share_vertices`, when the indices lie so close that it is quicker to shade all between them.
+    /// Does the job of `share_vertices` when the indices lie so close together that it is quicker to shade every
+    /// vertex between the least and the greatest. Returns false, and changes nothing, when they do not.
     fn take_whole_range(&mut self) -> bool {
         let (least, most) =
             self.corners.iter().fold((u32::MAX, 0), |(least, most), &index| (least.min(index), most.max(index)));
@@ -262,7 +270,7 @@ impl Assembler {
         let cache = &mut self.cache[..CACHE_SIZE];
         let vertices = &mut self.vertices[..];
         let mut count = 0;
-        // Without branches, because hits and misses follow no pattern in real meshes.
+        // The loop has no branches, because hits and misses follow no pattern in real meshes.
         for corner in &mut self.corners {
             let index = *corner;
             let entry = &mut cache[index as usize % CACHE_SIZE];

@@ -1,11 +1,15 @@
-//! Clipping. Outcodes say in SIMD which few primitives need it; those are cut in double precision.
+//! Clipping, as the specification's "Primitive Clipping" describes it.
+//!
+//! Outcodes are computed for sixteen vertices at a time, and show which few primitives need clipping. Those are cut
+//! one at a time, in double precision. Triangles are cut not to the sides of the view volume but to a wider guard
+//! band, since the rasterizer can leave out the pixels between the two.
 
 use crate::viewport::Viewport;
 use scoria_simd::{F32, I32, Simd};
 use scoria_state::GraphicsState;
 use smallvec::SmallVec;
 
-/// A vertex's outcode has a bit for each thing that it lies outside of.
+/// A vertex's outcode has one bit for each plane or region that the vertex lies outside of.
 pub mod outcode {
     pub const SIDES: u32 = 0xF;
     pub const DEPTH: u32 = 0x30;
@@ -14,16 +18,16 @@ pub mod outcode {
     pub const FIRST_CLIP_DISTANCE: u32 = 0x100;
     pub const FIRST_CULL_DISTANCE: u32 = 0x1_0000;
     pub const CLIP_DISTANCES: u32 = 0xFF * FIRST_CLIP_DISTANCE;
-    /// A primitive is invisible when all its vertices share one of these.
+    /// A primitive is invisible when all its vertices share one of these bits.
     pub const REJECTING: u32 = !GUARD_BAND;
-    /// A triangle needs no clipping when none of its vertices has one of these.
+    /// A triangle needs no clipping when none of its vertices has any of these bits.
     pub const CUTTING: u32 = DEPTH | GUARD_BAND | NOT_FINITE | CLIP_DISTANCES;
 }
 
-/// Vertices this close to the eye's plane are cut off, so that dividing by w stays finite.
+/// The part of a primitive where w is less than this is cut off, so that dividing by w gives a finite result.
 const LEAST_W: f32 = 1e-30;
 
-/// The near plane as a multiple of w, when depth clipping is on.
+/// Returns the near plane's z as a multiple of w, or `None` when depth clipping is off.
 pub fn near_plane(state: &GraphicsState) -> Option<f32> {
     let clips = state.rasterization.depth_clip.unwrap_or(!state.rasterization.depth_clamp);
     clips.then_some(if state.viewport.depth_negative_one_to_one { -1.0 } else { 0.0 })
@@ -52,9 +56,9 @@ pub struct Point {
 
 pub type Outline = SmallVec<[Point; 8]>;
 
-/// Cuts a line (two points) or a polygon to the planes of the volume.
+/// Cuts a line, which is given as two points, or a polygon to the clip volume.
 ///
-/// `sides` bounds x and y, and `distances` holds each clip distance at the original corners.
+/// `sides` holds the bounds of x/w and y/w, and `distances` holds each clip distance at the original corners.
 pub fn clip(
     mut outline: Outline,
     sides: [[f32; 2]; 2],
@@ -88,7 +92,8 @@ fn cut(outline: &[Point], is_line: bool, distance: &dyn Fn(&Point) -> f64) -> Ou
             kept.push(*point);
         }
         if is_inside != (distance(next) >= 0.0) && !(is_line && index == 1) {
-            // Always from the inside out, so that two triangles cut their shared edge at one point.
+            // Interpolating always from the inside point to the outside one makes two triangles cut their shared
+            // edge at exactly the same point.
             let (inside, outside) = if is_inside { (point, next) } else { (next, point) };
             let t = distance(inside) / (distance(inside) - distance(outside));
             let between = |a: f64, b: f64| a + t * (b - a);

@@ -1,4 +1,4 @@
-//! Transform feedback: writing the last geometry stage's primitives to buffers.
+//! Writing the last geometry stage's primitives to buffers, as the specification's "Transform Feedback" describes.
 
 use crate::records::Primitives;
 use scoria_runtime::Span;
@@ -13,7 +13,7 @@ pub struct Feedback {
 }
 
 impl Feedback {
-    /// A primitive is written whole or not at all.
+    /// Writes one stream's primitives. A primitive that does not fit in every buffer is counted but not written.
     pub(crate) fn capture(&mut self, modes: &Modes, stream: usize, primitives: &Primitives, counters: &mut Counters) {
         let captures = || modes.captures.iter().filter(|capture| capture.stream as usize == stream);
         let is_used = |&buffer: &usize| captures().any(|capture| capture.buffer as usize == buffer);

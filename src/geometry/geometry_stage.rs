@@ -1,4 +1,7 @@
-//! The geometry shader. Each lane is one invocation, and emits into records of its own.
+//! Running the geometry shader.
+//!
+//! Each lane is one invocation, and emits vertices into records of its own. Reading those back in lane order gives
+//! the order of the specification's "Geometry Shader Primitive Ordering".
 
 use crate::context::Context;
 use crate::records::{EMPTY_RECORD, Primitives, Record, fill_inputs, primitive_offset, span_of};

@@ -1,12 +1,12 @@
-//! Cuts a list of draws into jobs of similar size: parts of a large draw, or many small ones.
+//! Cutting a list of draws into jobs of similar size. A job is part of a large draw, or many small draws.
 
 use crate::assembly::{Assembly, DrawRange};
 use scoria_state::{Draw, Field};
 
-/// A job's size, in plain primitives. It must not depend on the number of threads, because it
-/// decides how often a shared vertex is shaded, which statistics queries can see.
+/// The size of a job, counted in primitives that pass through only a vertex shader. It must not depend on the number
+/// of threads, because it decides how often a shared vertex is shaded, and statistics queries can see that.
 const JOB_SIZE: u64 = 4096;
-/// What starting a draw costs, in the same unit.
+/// The cost of starting a draw, in the same unit as `JOB_SIZE`.
 const DRAW_COST: u64 = 24;
 
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub struct Jobs<'a> {
     primitive: u32,
 }
 
-/// A guess at one primitive's cost, and at how much it may grow.
+/// Estimates the cost of one primitive, allowing for the primitives that later stages may make of it.
 fn primitive_cost(draw: &Draw) -> u64 {
     let shaders = &draw.linkage.shaders;
     match (&shaders.tess_evaluation, &shaders.geometry) {
@@ -53,7 +53,7 @@ impl<'a> Jobs<'a> {
         (0..limit).take_while(|_| rest.next(&mut ranges)).count()
     }
 
-    /// Replaces `ranges` with the next job's. False when there is none.
+    /// Replaces the contents of `ranges` with those of the next job. Returns false when no job is left.
     pub fn next(&mut self, ranges: &mut Vec<DrawRange>) -> bool {
         ranges.clear();
         let mut room = JOB_SIZE;
@@ -62,7 +62,7 @@ impl<'a> Jobs<'a> {
             let assembly = &self.assemblies[self.draw];
             let total = assembly.primitive_count;
             let cost = primitive_cost(draw);
-            // A stipple pattern runs on along a whole strip.
+            // A stipple pattern continues along a whole line strip, so such a draw cannot be split between jobs.
             let is_indivisible = assembly.is_line_strip()
                 && draw.inputs.source_of(Field::LineStippleEnable).rasterization.line_stipple_enable;
             let fitting = ((room / cost) as u32).max(if is_indivisible { total } else { 1 });
@@ -80,7 +80,7 @@ impl<'a> Jobs<'a> {
                 ranges.push(DrawRange { draw: self.draw, instances, primitives });
             }
             if total == 0 || self.instance == draw.call.instance_count {
-                self.draw = self.draw + 1;
+                self.draw += 1;
                 self.instance = 0;
             }
         }

@@ -1,4 +1,8 @@
-//! Primitives on their way between shader stages, with every vertex as a record of all its slots.
+//! Primitives on their way between shader stages.
+//!
+//! Here each vertex is a *record*: an array with one word for every slot, whether a shader uses it or not. This is
+//! slower than the packed vertices of a chunk, so only tessellation, geometry shaders, transform feedback and
+//! per-vertex fragment inputs use it.
 
 use scoria_runtime::Span;
 use scoria_shader::{Frame, Input, RECORD_BYTES, Shader, Slot, slot};
@@ -9,7 +13,7 @@ pub const EMPTY_RECORD: Record = [0; slot::COUNT];
 #[derive(Default)]
 pub struct Primitives {
     pub records: Vec<Record>,
-    /// Indices into `records`, primitive after primitive.
+    /// The corners of each primitive in turn, as indices into `records`.
     pub corners: Vec<u32>,
     pub corners_each: usize,
     pub ids: Vec<u32>,
@@ -44,7 +48,8 @@ impl Primitives {
         }
     }
 
-    /// Lays some primitives out as a shader reads them: a record for each, then one for each corner.
+    /// Copies some primitives into the layout that a shader reads. Each primitive has one record for itself,
+    /// followed by one for each corner.
     pub fn gather(&self, primitives: std::ops::Range<usize>, into: &mut Vec<Record>) {
         into.clear();
         for corners in self.corners.chunks(self.corners_each).take(primitives.end).skip(primitives.start) {
@@ -61,12 +66,12 @@ pub unsafe fn span_of(records: &mut [Record]) -> Span {
     unsafe { Span::new(records.as_mut_ptr().cast(), size_of_val(records)) }
 }
 
-/// The byte offset of a primitive's records, among primitives of `vertices` each.
+/// Returns the byte offset of a primitive's records in that layout, when each primitive has `vertices` corners.
 pub fn primitive_offset(primitive: usize, vertices: usize) -> u32 {
     (primitive * (vertices + 1) * RECORD_BYTES) as u32
 }
 
-/// Gives each of `lanes` lanes its `value(input, lane)` of every input.
+/// Fills every input register of `shader`, for the first `lanes` lanes, with `value(input, lane)`.
 pub fn fill_inputs(shader: &Shader, frame: &Frame, lanes: usize, value: impl Fn(Input, usize) -> u32) {
     for &(input, register) in shader.inputs() {
         let column = frame.column_mut(register);

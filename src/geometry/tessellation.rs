@@ -1,4 +1,6 @@
-//! The two tessellation shaders, with the tessellator between them.
+//! Running the tessellation control and evaluation shaders, with the tessellator between them.
+//!
+//! Either shader may declare the tessellator's modes, as the specification's chapter "Tessellation" allows.
 
 use crate::context::Context;
 use crate::records::{EMPTY_RECORD, Primitives, Record, fill_inputs, primitive_offset, span_of};
@@ -19,7 +21,7 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    /// Hands each patch's primitives to `next_stage`.
+    /// Tessellates the patches of `input` in order, and hands each patch's primitives to `next_stage`.
     pub(crate) fn run(
         &mut self,
         context: Context,
@@ -75,7 +77,8 @@ impl Scratch {
         }
     }
 
-    /// Fills `patches`. A batch holds whole patches, in lockstep, so barriers need no work.
+    /// Runs the control shader, which fills `patches`. A batch holds only whole patches and its lanes run in
+    /// lockstep, so the shader's barriers need no work.
     fn run_control(&mut self, context: Context, shader: &Shader, input: &Primitives, size: usize) {
         let mut environment = context.environment();
         shader.prepare(&mut self.frame, &environment);

@@ -1,8 +1,9 @@
-//! The fixed-function tessellator.
+//! The fixed-function tessellator, which follows the specification's "Triangle Tessellation", "Quad Tessellation"
+//! and "Isoline Tessellation".
 //!
-//! Coordinates are worked out in fixed point, so that `1 - x` is exact and neighbouring patches
-//! agree about their shared edge whichever way they walk it. The specification leaves the choice of
-//! diagonals open; at low levels, the CTS compares wireframes that depend on these.
+//! Coordinates are worked out in fixed point, so that `1 - x` is exact and neighbouring patches agree about their
+//! shared edge whichever way they walk along it. The specification leaves the choice of diagonals open, but at low
+//! levels the CTS compares wireframes that depend on the ones chosen here.
 
 use scoria_shader::{Domain, Spacing};
 
@@ -13,7 +14,7 @@ const MAX_LEVEL: f32 = 64.0;
 pub struct Rules {
     pub domain: Domain,
     pub spacing: Spacing,
-    /// Triangles turn from u towards v.
+    /// Triangles wind from the u axis towards the v axis, which gives them a positive area in the domain.
     pub positive_area: bool,
     pub point_mode: bool,
 }
@@ -28,11 +29,12 @@ impl Rules {
     }
 }
 
-/// An edge cut into segments.
+/// An edge that is cut into segments, as the specification's "Tessellator Spacing" describes.
 #[derive(Clone, Copy)]
 struct Division {
     segments: u32,
-    /// Between two fewer than `segments`, where the two short ones vanish, and `segments`.
+    /// The clamped level. At `segments`, all segments are equally long. As it falls towards `segments - 2`, two of
+    /// them shrink to nothing.
     level: f32,
 }
 
@@ -49,7 +51,7 @@ impl Division {
         Division { segments, level }
     }
 
-    /// An inner level of one counts as just over one when some other level is greater.
+    /// Adjusts an inner level of one, which counts as just over one when some other level is greater.
     fn with_interior(self, spacing: Spacing) -> Self {
         match (self.segments, spacing) {
             (1, Spacing::FractionalOdd) => Division { segments: 3, ..self },
@@ -58,9 +60,10 @@ impl Division {
         }
     }
 
-    /// Where segment `index` starts. The two short segments lie at or beside the middle.
+    /// Returns the position at which segment `index` starts. The two short segments lie at or beside the middle.
     fn position(self, index: u32) -> u32 {
-        // Points slide linearly with the level, as on GPUs, from where they would be with two segments fewer.
+        // As on GPUs, each point moves linearly with the level, starting from where it would be with two fewer
+        // segments.
         let fewer = self.segments.saturating_sub(2).max(1) as f64;
         let segments = self.segments as f64;
         let shortfall = (segments - self.level as f64) / 2.0;
@@ -78,11 +81,11 @@ impl Division {
 #[derive(Default)]
 pub struct Mesh {
     pub points: Vec<[f32; 3]>,
-    /// Indices into `points`, primitive after primitive.
+    /// The corners of each primitive in turn, as indices into `points`.
     pub corners: Vec<u32>,
 }
 
-/// The points along each side of a ring, from corner to corner, going the way that has positive area.
+/// The points along each side of a ring, from corner to corner, in the direction that gives a positive area.
 type Ring = Vec<Vec<u32>>;
 
 impl Mesh {
@@ -94,6 +97,7 @@ impl Mesh {
             Domain::Triangles => (&outer[..3], &inner[..1]),
             Domain::Quads => (&outer[..], &inner[..]),
         };
+        // The specification's "Tessellator Patch Discard" drops a patch if any outer level is zero, negative or NaN.
         if !outer.iter().all(|&level| level > 0.0) {
             return;
         }
@@ -102,7 +106,8 @@ impl Mesh {
         let inner = |index: usize| (!is_whole).then(|| divide(inner[index]).with_interior(rules.spacing));
         match rules.domain {
             Domain::Isolines => self.isolines(Division::new(outer[0], Spacing::Equal), divide(outer[1])),
-            // The sides run v = 0, w = 0, u = 0; and v = 0, u = 1, v = 1, u = 0.
+            // The outer levels are reordered to go round the ring. A triangle's sides are then v = 0, w = 0 and u =
+            // 0, and a quad's are v = 0, u = 1, v = 1 and u = 0.
             Domain::Triangles => self.triangle([1, 2, 0].map(|side| divide(outer[side])), inner(0)),
             Domain::Quads => self.quad([1, 2, 3, 0].map(|side| divide(outer[side])), inner(0).zip(inner(1))),
         }
@@ -119,7 +124,7 @@ impl Mesh {
         self.points.len() as u32 - 1
     }
 
-    /// Makes a ring whose side `s` has `segments(s)` segments, with `point(s, i)` starting each.
+    /// Makes a ring in which side `s` has `segments(s)` segments, and segment `i` of it starts at `point(s, i)`.
     fn add_ring(
         &mut self,
         sides: usize,
@@ -135,7 +140,7 @@ impl Mesh {
         ring
     }
 
-    /// Fills the space between two rings.
+    /// Fills the space between two rings with triangles.
     fn stitch(&mut self, outer: &Ring, inner: &Ring) {
         for (outer, inner) in outer.iter().zip(inner) {
             let outer_count = outer.len() - 1;
@@ -143,7 +148,8 @@ impl Mesh {
             let mut o = 0;
             let mut i = 0;
             while o < outer_count || i < inner_count {
-                // Whichever segment's middle comes first. The inner side lacks a segment at each end.
+                // The next triangle takes whichever segment has its middle first. The inner side is one segment
+                // short at each end.
                 if i == inner_count || (o < outer_count && (2 * o + 1) * (inner_count + 2) < (2 * i + 3) * outer_count)
                 {
                     self.corners.extend([outer[o], outer[o + 1], inner[i]]);
@@ -168,7 +174,8 @@ impl Mesh {
     }
 
     fn triangle(&mut self, sides: [Division; 3], inner: Option<Division>) {
-        // `along` a side, on the ring whose corners project onto it `inset` from its ends.
+        // This gives a point of the ring whose corners project onto each outer side at `inset` from its ends. The
+        // point itself projects onto `side` at `along`.
         let point = |side: usize, along: u32, inset: u32| {
             let third = inset / 3;
             let mut coordinates = [along - third, 2 * third, ONE - along - third];

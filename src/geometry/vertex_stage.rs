@@ -1,4 +1,7 @@
-//! Vertex fetch, and the vertex shader.
+//! Fetching vertex attributes and running the vertex shader, up to 128 vertices at a time.
+//!
+//! Fetching follows the specification's "Vertex Input Address Calculation" and "Vertex Input Extraction". It never
+//! reads outside the bound buffer, whether or not robust buffer access is enabled.
 
 use crate::context::Context;
 use scoria_format::{Codec, Format, Numeric, load_texels};
@@ -10,7 +13,7 @@ use smallvec::SmallVec;
 
 /// Where one location's values come from.
 struct Fetch {
-    /// From the attribute's offset on.
+    /// The bound buffer, starting at the attribute's offset.
     data: Span,
     stride: u32,
     codec: Codec,
@@ -40,7 +43,7 @@ impl<'a> VertexStage<'a> {
 
     fn find_attribute(context: Context, location: u32, registers: [Option<Register>; 4]) -> Option<Fetch> {
         let input = &context.plan.vertex_input;
-        // Three or four 64-bit components spill into a second location.
+        // An attribute with three or four 64-bit components also takes the location after its own.
         let at = |location: u32| input.attributes.iter().find(|attribute| attribute.location == location);
         let attribute = at(location).or_else(|| at(location.checked_sub(1)?))?;
         let format = Format::of(attribute.format)?;
@@ -60,7 +63,7 @@ impl<'a> VertexStage<'a> {
         })
     }
 
-    /// Shades `count` vertices. The slices are padded to whole vectors.
+    /// Shades `count` vertices. Both slices must be padded to whole vectors.
     pub fn run(&self, frame: &mut Frame, vertices: &[u32], instances: &[u32], count: usize) {
         let padded = count.next_multiple_of(LANES);
         let fill = kernel!(self.context.runtime.level, fn<S>(stage: &VertexStage, frame: &Frame, vertices: &[u32], instances: &[u32]) {
@@ -148,7 +151,8 @@ impl<'a> VertexStage<'a> {
 }
 
 impl Fetch {
-    /// The last element that a gather can reach, if there is any. Imported host memory has no slack.
+    /// Returns the last element that a gather may read, if there is any. A gather reads more than the element's own
+    /// bytes, and imported host memory has no slack behind it, so the last few elements may be left out.
     #[inline(always)]
     fn last_element(&self) -> Option<u32> {
         let last_offset =
@@ -156,7 +160,7 @@ impl Fetch {
         Some(last_offset.checked_div(self.stride).unwrap_or(u32::MAX))
     }
 
-    /// An element that is not wholly within the buffer reads as zeros.
+    /// Loads the words of each lane's element. An element that is not wholly within the buffer reads as zeros.
     ///
     /// # Safety
     /// `last` must be what [`Self::last_element`] returned.
@@ -167,7 +171,8 @@ impl Fetch {
             && elements.ule(last as i32).all()
         {
             let first = elements.to_array()[0];
-            // SAFETY: no element is beyond `last`, so the buffer has every byte that the gather reads. `at` checks the other load.
+            // SAFETY: no element is beyond `last`, so the buffer has every byte that the gather reads. `at` checks
+            // the other load.
             unsafe {
                 if elements.eq(first as i32).all()
                     && let Some(at) = self.data.at((first * self.stride) as usize, 16)

@@ -38,7 +38,8 @@ impl Worker {
         self.binner.finish(&mut chunk.bins);
     }
 
-    /// Adds the primitives of `range` to `chunk`. `plan` is the number by which the fragment stage will find the draw's plan.
+    /// Adds the primitives of `range` to `chunk`. `plan` is the number by which the fragment stage will find the
+    /// draw's plan.
     ///
     /// Every primitive that this adds has bounds within the render area, a layer that the framebuffer has, and
     /// vertices that are stored whole, as the draw's linkage lays them out. The fragment stage relies on all three.
@@ -50,14 +51,14 @@ impl Worker {
         let shaders = &draw.linkage.shaders;
         let Some(shader) = shaders.vertex.as_deref() else { return };
         let watch = context.watch();
-        // A check must not blame the program for a vertex that it never asked for.
+        // The assembler may shade unused vertices to save time, but check mode must not blame the program for those.
         assembler.only_used_vertices = watch.is_some_and(|watch| watch.checker.is_some());
         assembler.assemble(draw, context.assembly, range);
         self.counters.count(Statistic::InputPrimitives, assembler.ids.len());
         self.counters.count(Statistic::VertexInvocations, assembler.vertex_count);
 
         let mut setup = Setup::new(context, chunk, &mut self.binner, &mut self.setup);
-        // Streams are told apart only among records.
+        // Only the path through records tells vertex streams apart.
         let uses_streams = context.feedback.is_some() || context.plan.rasterization.stream != 0;
         let needs_records = shaders.tess_evaluation.is_some()
             || shaders.geometry.is_some()

@@ -22,7 +22,7 @@ pub enum Capability {
     StippledRectangularLines,
 }
 
-/// Check mode's knowledge of one device.
+/// What check mode knows about one device, and where it sends its findings.
 pub struct Checker {
     /// What the application enabled when it created the device.
     pub enabled: Vec<Capability>,
@@ -34,7 +34,7 @@ impl Checker {
         self.enabled.contains(&capability)
     }
 
-    /// Reports each rule once for each `key`.
+    /// Reports a finding, unless its rule has already been reported with the same `key`.
     pub fn report(&self, key: &str, finding: Finding) {
         let record = Record::Finding(finding.clone());
         if session().is_some_and(|session| session.say_once(format!("{} {key}", finding.rule), &record)) {

@@ -10,7 +10,7 @@ pub enum ShaderInvocation {
         index: u32,
         instance: u32,
     },
-    /// Of a tessellation or geometry shader.
+    /// An invocation of a tessellation or geometry shader.
     Primitive {
         primitive: u32,
         invocation: usize,

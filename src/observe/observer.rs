@@ -13,14 +13,14 @@ use scoria_texture::Surface;
 use scoria_tiling::Framebuffer;
 use std::sync::Arc;
 
-/// What the front end knows and the back end's plain values do not say.
+/// Something that only the front end knows, such as a name or a label, which it tells the observer between commands.
 pub enum Note {
     Submit(u64),
     PushLabel(String),
     PopLabel,
     /// The attachments of the passes that follow.
     Views(Vec<View>),
-    /// For the draws and dispatches that follow.
+    /// Where the bound state came from, for the draws and dispatches that follow.
     Bound(Arc<Provenance>),
     /// A transfer command has just written to an image.
     Wrote {
@@ -109,7 +109,7 @@ impl Observer {
         Place { pipeline: self.provenance.pipeline.clone(), ..self.place.clone() }
     }
 
-    /// Returns the draw's number in its pass.
+    /// Records a draw, checks its state and its index buffer in check mode, and returns its number in the pass.
     pub fn add_draw(&mut self, inputs: &DrawInputs, call: &DrawCall) -> u32 {
         let place = self.place_of_call();
         let Some(pass) = &mut self.pass else { return 0 };

@@ -15,11 +15,11 @@ const MAX_LISTED_DRAWS: usize = 2000;
 const MAX_HISTORY_PRIMITIVES: usize = 2000;
 
 struct Target {
-    /// The framebuffer's number for it.
+    /// The framebuffer's number for the attachment.
     index: usize,
     surface: Surface,
     attachment: records::Attachment,
-    /// It is what that attachment resolves to.
+    /// This is `Some` when the surface is not the attachment itself but the target that it resolves to.
     resolve: Option<vk::ResolveModeFlags>,
 }
 
@@ -28,9 +28,9 @@ pub struct PassLog {
     level: Level,
     pub(crate) is_selected: bool,
     pub(crate) uses: AttachmentsInUse,
-    /// Those of the session's that lie in the pass.
+    /// The session's watched pixels that lie within this pass.
     pub(crate) pixels: Vec<[u32; 3]>,
-    /// For each of them.
+    /// The steps so far in the history of each of `pixels`.
     histories: Vec<Vec<Step>>,
     listed_primitives: usize,
     targets: Vec<Target>,
@@ -118,7 +118,8 @@ impl PassLog {
         !self.pixels.is_empty()
     }
 
-    /// Once the framebuffer's pending clears have run, and nothing else has.
+    /// Records what the clears left at the watched pixels. Call it after the pending clears have run, and before any
+    /// draw has.
     pub fn note_clears(&mut self, framebuffer: &Framebuffer) {
         self.note_values(|target, pixel| {
             (target.resolve.is_none() && framebuffer.clears_pixel(target.index, pixel)).then(|| "clear".into())
@@ -160,7 +161,7 @@ impl PassLog {
         }
     }
 
-    /// Moves a flush's all_watched into the histories.
+    /// Moves the watched primitives of a chunk that has been drawn into the histories.
     pub fn collect(&mut self, draws: &[Draw], chunk: &Chunk) {
         if !self.watches_pixels() {
             return;

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// What is numbered through the whole process.
+/// The kinds of thing that are numbered across the whole process.
 #[derive(Clone, Copy)]
 pub enum Counted {
     Submit,
@@ -29,7 +29,7 @@ pub struct Session {
     pub(crate) pixels: Vec<[u32; 3]>,
     pub(crate) traced: Option<Invocation>,
     prints: bool,
-    /// Of submits, passes, draws, dispatches and primitives.
+    /// The ranges of numbers to keep, for submits, passes, draws, dispatches and primitives in that order.
     filters: [Option<RangeInclusive<u64>>; 5],
     image: Option<String>,
     counts: [AtomicU64; 4],
@@ -38,15 +38,15 @@ pub struct Session {
 
 #[derive(Default)]
 struct Output {
-    /// Without one, records go to standard error as text.
+    /// The file that records are written to. Without one, they go to standard error as text.
     file: Option<File>,
     limit: usize,
     written: usize,
-    /// What is said only once: findings by their place, and omissions by their kind.
+    /// The keys of the messages that appear only once. A finding's key is its place, and an omission's is its kind.
     said: HashSet<String>,
 }
 
-/// `None` unless the environment asks for any of the debugging features.
+/// Returns the process's session, or `None` unless the environment asks for a debugging feature.
 #[inline]
 pub fn session() -> Option<&'static Session> {
     static SESSION: LazyLock<Option<Session>> = LazyLock::new(Session::from_environment);
@@ -54,7 +54,7 @@ pub fn session() -> Option<&'static Session> {
 }
 
 fn open_records(folder: PathBuf) -> Option<File> {
-    // The time puts the files of a program's processes in order.
+    // The name starts with the time, so that the files of a program's processes sort in the order that they began.
     let path = folder.join(format!("{:020}-{}.jsonl", scoria_runtime::timestamp(), std::process::id()));
     let file = std::fs::create_dir_all(&folder).and_then(|()| File::create_new(&path));
     file.map_err(|error| report(format_args!("ignoring SCORIA_RECORDS: cannot create {}: {error}", path.display())))
@@ -108,7 +108,10 @@ impl Session {
         Inspection { trace: traced == Some(stage), printf: self.prints, checks: self.checks.then_some(robustness) }
     }
 
-    /// A draw's or a primitive's filter lets its pass through. Any other shuts out what has no such number.
+    /// Whether the filters keep `place` and `primitive`.
+    ///
+    /// A filter on draws or primitives also keeps what has no such number, so that the enclosing pass is recorded. A
+    /// filter on passes or dispatches drops everything that has no such number.
     pub(crate) fn selects(&self, place: &Place, primitive: Option<u32>) -> bool {
         let [submits, passes, draws, dispatches, primitives] = &self.filters;
         let admits = |filter: &Option<RangeInclusive<u64>>, number: Option<u64>| {
@@ -132,14 +135,16 @@ impl Session {
             .is_none_or(|wanted| image.name.as_ref() == Some(wanted) || wanted.parse() == Ok(image.number))
     }
 
-    /// `make` is not called once there is no more room for records of its `kind`, which is a plural.
+    /// Writes the record that `make` returns. `kind` is a plural noun for the message that says when the size limit
+    /// is reached; from then on, `make` is not called for that kind.
     pub(crate) fn record(&self, kind: &str, place: &Place, make: impl FnOnce() -> Record) {
         if self.output.lock().said.contains(kind) {
             return;
         }
         let record = make();
         let mut output = self.output.lock();
-        // Pictures leave room for the rest, which explains more for its size.
+        // Pictures may use only three quarters of the limit. That leaves room for the other records, which explain
+        // more for their size.
         let limit = if matches!(record, Record::Picture(_)) { output.limit / 4 * 3 } else { output.limit };
         if !output.write(&record, limit) {
             drop(output);
@@ -152,7 +157,8 @@ impl Session {
         self.say_once(kind.into(), &Record::Omitted { what: what.to_string() });
     }
 
-    /// It goes to the terminal too, whatever the limit. False when `key` has been said before.
+    /// Writes a record whatever the size limit, and shows a finding on the terminal too. Returns false, and writes
+    /// nothing, when `key` has been used before.
     pub(crate) fn say_once(&self, key: String, record: &Record) -> bool {
         let mut output = self.output.lock();
         let is_new = output.said.insert(key);
@@ -167,7 +173,7 @@ impl Session {
 }
 
 impl Output {
-    /// False when it would pass `limit`.
+    /// Writes a record. Returns false, and writes nothing, when that would take the output past `limit` bytes.
     fn write(&mut self, record: &Record, limit: usize) -> bool {
         let text = if self.file.is_some() { serde_json::to_string(record).ok() } else { record.text() };
         let Some(text) = text else { return true };
@@ -175,7 +181,7 @@ impl Output {
             return false;
         }
         self.written += text.len();
-        // Unbuffered, so that a program which crashes loses nothing.
+        // The file is not buffered, so that a program that crashes loses no records.
         match self.file.as_mut().map(|file| file.write_all((text.clone() + "\n").as_bytes())) {
             None => report(text),
             Some(Err(error)) => {

@@ -1,4 +1,6 @@
-//! Graphics state by its Vulkan names: when each part matters, what it is, and invocation_of set it.
+//! Graphics state by its Vulkan names: when each part matters to a draw, what its value is, and what set it.
+//!
+//! One table serves both captures, which list a draw's state, and check mode, which finds state that was never set.
 
 use crate::checker::{Capability, Checker};
 use ash::vk;
@@ -10,9 +12,10 @@ use std::collections::HashMap;
 /// Where a command buffer's bound state came from.
 #[derive(Clone, Default)]
 pub struct Provenance {
-    /// The application's name for it.
+    /// The name that the application gave the bound pipeline.
     pub pipeline: Option<String>,
-    /// For each field, the last command that set it, unless that is its usual one, and which call of it that was.
+    /// For each field, the command that last set it and the number of that call. The command's name is `None` when
+    /// it is the usual command for the field.
     pub calls: HashMap<Field, (Option<&'static str>, u32)>,
 }
 
@@ -35,7 +38,7 @@ struct Row {
     field: Field,
     name: &'static str,
     command: &'static str,
-    /// What a device must enable before a draw needs it.
+    /// The feature or extension that a device must enable before a draw needs this state.
     gate: Option<Capability>,
     value: String,
 }
@@ -92,7 +95,7 @@ fn uses_constants(e: &vk::ColorBlendEquationEXT) -> bool {
         .any(|factor| (vk::BlendFactor::CONSTANT_COLOR..=vk::BlendFactor::ONE_MINUS_CONSTANT_ALPHA).contains(factor))
 }
 
-/// The state that matters to a draw, for the fields in `wanted`.
+/// Returns a row for each field in `wanted` that matters to the draw.
 fn rows(inputs: &DrawInputs, uses: AttachmentsInUse, wanted: Fields) -> Vec<Row> {
     let state = inputs.pipeline.state.completed_by(inputs.dynamic);
     let shaders = &inputs.pipeline.shaders;
@@ -230,7 +233,7 @@ pub fn describe(inputs: &DrawInputs, uses: AttachmentsInUse, provenance: &Proven
         let origin = match provenance.calls.get(&row.field) {
             _ if inputs.pipeline.state.given.contains(row.field) => Origin::Pipeline,
             Some(&(command, call)) => Origin::Command { name: command.unwrap_or(row.command).into(), call },
-            // An extension's state that nobody has mentioned is just noise.
+            // An extension's state that the application never set is left out, because it would only be noise.
             None if row.gate.is_some() => return None,
             None => Origin::NeverSet,
         };

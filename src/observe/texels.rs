@@ -46,7 +46,7 @@ fn decode(
     })(&codec, &texels))
 }
 
-/// A component as a shader or a codec holds it.
+/// Converts one component, from the bits in which a shader or a codec holds it, to a number for a record.
 pub fn to_number(numeric: Numeric, bits: u32) -> Number {
     match numeric {
         Numeric::Uint => Number::Whole(bits.into()),
@@ -55,7 +55,8 @@ pub fn to_number(numeric: Numeric, bits: u32) -> Number {
     }
 }
 
-/// `None` when the surface has no such texel, or none that stands alone.
+/// Reads one sample's components. Returns `None` when the surface has no such sample, or when its texels are
+/// compressed or subsampled.
 pub fn read_texel(surface: &Surface, [x, y, layer]: [u32; 3], sample: u32) -> Option<Vec<Number>> {
     let codec = &surface.format.codec;
     // Other threads may be drawing the neighbouring texels, so only this one is read.

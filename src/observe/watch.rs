@@ -1,4 +1,5 @@
-//! Running an inspected shader, and putting names to the lanes in its log.
+//! What the stages use to observe one draw or dispatch: reporting mistakes, running an inspected shader, and naming
+//! the invocations in its log.
 
 use crate::checker::Checker;
 use crate::invocation::ShaderInvocation;
@@ -10,19 +11,19 @@ use scoria_shader::{Environment, Frame, Log, MAX_LOG_ENTRIES, Shader};
 use scoria_simd::LaneMask;
 use std::cell::RefCell;
 
-/// One draw or dispatch, as it is observed.
+/// The observer's view of one draw or dispatch. It is cheap to copy, and any thread may use it.
 #[derive(Clone, Copy)]
 pub struct Watch<'a> {
     pub(crate) session: &'a Session,
     pub checker: Option<&'a Checker>,
     pub(crate) place: &'a Place,
-    /// The filters select it.
+    /// The session's filters keep this draw or dispatch.
     pub(crate) is_selected: bool,
-    /// The pixels whose histories it is part of.
+    /// The watched pixels whose histories this draw is part of.
     pub pixels: &'a [[u32; 3]],
 }
 
-/// Runs one batch of a graphics stage.
+/// Runs one batch of a graphics stage, with a log if the shader is inspected. `invocation_of` names a lane.
 #[inline(always)]
 pub fn run_shader(
     watch: Option<Watch>,
@@ -44,7 +45,8 @@ pub fn run_shader(
 }
 
 impl Watch<'_> {
-    /// Reports a mistake that no shader instruction makes. Its place in the program is its `shader`.
+    /// Reports a mistake that is not made by a shader instruction. `shader` identifies where in the program it lies,
+    /// so that each mistake is reported once.
     pub fn report(&self, rule: &str, shader: &str, message: String, invocation: Option<ShaderInvocation>) {
         if let Some(checker) = self.checker {
             let place = Some(self.place.clone());
@@ -53,7 +55,7 @@ impl Watch<'_> {
         }
     }
 
-    /// Readies `log` for a batch whose lanes are numbered from `first`.
+    /// Prepares `log` for a batch whose lanes are numbered from `first`, and marks the lane that is to be traced.
     pub fn begin_batch(
         &self,
         log: &mut Log,
@@ -76,7 +78,7 @@ impl Watch<'_> {
         log.traced = LaneMask::from_bits(traced);
     }
 
-    /// Records, prints and reports all that is in `log`.
+    /// Empties `log`, by recording its traces, printing its messages and reporting its faults.
     pub fn flush_log(&self, shader: &Shader, log: &mut Log, invocation_of: &dyn Fn(usize) -> ShaderInvocation) {
         if log.steps.len().max(log.prints.len()) >= MAX_LOG_ENTRIES {
             self.session.omit(

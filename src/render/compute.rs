@@ -23,7 +23,7 @@ pub struct Dispatch<'a> {
     pub bindings: &'a Bindings<'a>,
     pub base: [u32; 3],
     pub count: [u32; 3],
-    /// For a shader that is inspected.
+    /// This is `Some` only when the shader is inspected.
     pub watch: Option<Watch<'a>>,
 }
 
@@ -49,7 +49,7 @@ impl Dispatch<'_> {
         let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * runtime.pool.threads() as u64)).max(1);
         let next = AtomicU64::new(0);
         runtime.pool.share(total.min(runtime.pool.threads() as u64) as usize, &|worker| {
-            // Workgroups start in rising order, so one may wait for an earlier one.
+            // Workgroups start in rising order, so a workgroup that waits for an earlier one cannot deadlock.
             let turns = std::iter::from_fn(|| {
                 runtime.watchdog.stop_if_abandoned();
                 let first = next.fetch_add(turn, Ordering::Relaxed);
@@ -104,7 +104,8 @@ impl Worker {
                 begin_batch(first);
                 self.statuses.push(shader.run(frame, &environment, lanes_from(first), lanes_from(first)));
             }
-            // A barrier opens once no batch is still on its way to it.
+            // Batches that yielded run first. Those at a barrier resume only when no batch is still on its way to
+            // it.
             while let Some(&ready) =
                 [Status::Yielded, Status::AtBarrier].iter().find(|status| self.statuses.contains(status))
             {

@@ -1,4 +1,7 @@
-//! One queue's way into the back end.
+//! The interface through which one queue executes passes, draws and dispatches.
+//!
+//! Draws do not run when they are given. They wait in a list until the pass ends, or until a barrier, a query or an
+//! attachment clear needs their results, and then all run in one flush.
 
 use crate::binning::{self, Binning, JobOutput};
 use crate::compute::{self, Dispatch};
@@ -28,12 +31,12 @@ pub struct Workspace {
     observer: Option<Box<Observer>>,
     /// The input assembly of each draw that is waiting in the renderer.
     assemblies: Vec<Assembly>,
-    /// Always empty.
+    /// This is always empty. It keeps the memory of the list of draws from one command buffer to the next.
     spare_draws: Vec<Draw<'static>>,
 }
 
 impl Workspace {
-    /// `unrestricted_depth`: the device has `VK_EXT_depth_range_unrestricted` enabled.
+    /// `unrestricted_depth` says whether the device has `VK_EXT_depth_range_unrestricted` enabled.
     pub fn new(runtime: Arc<Runtime>, unrestricted_depth: bool, observer: Option<Observer>) -> Self {
         Workspace {
             unrestricted_depth,
@@ -67,7 +70,7 @@ pub struct Renderer<'a> {
 
 impl Drop for Renderer<'_> {
     fn drop(&mut self) {
-        // Collecting in place keeps the memory, under another lifetime.
+        // Collecting an empty iterator in place keeps the vector's memory while giving it another lifetime.
         self.workspace.spare_draws = std::mem::take(&mut self.draws).into_iter().map_while(|_| None).collect();
     }
 }
@@ -89,7 +92,7 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// Finishes the pass's drawing and resolves.
+    /// Runs the pass's waiting draws, and then its resolves.
     pub fn end_pass(&mut self) {
         self.execute(true);
         self.framebuffer = None;
@@ -144,7 +147,7 @@ impl<'a> Renderer<'a> {
         self.observe_clears();
     }
 
-    /// Starts or stops transform feedback, and returns how far the previous one got.
+    /// Starts or stops transform feedback, and returns the previous one with the offsets that it reached.
     pub fn set_feedback(&mut self, feedback: Option<Feedback>) -> Option<Feedback> {
         self.finish_draws();
         std::mem::replace(&mut self.feedback, feedback.map(Mutex::new)).map(Mutex::into_inner)
@@ -156,7 +159,7 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// Finishes all that has been asked for so far.
+    /// Runs all the draws and clears that are waiting.
     pub fn flush(&mut self) {
         self.execute(false);
     }
@@ -171,7 +174,7 @@ impl<'a> Renderer<'a> {
         dispatch.run(&self.workspace.runtime, &self.workspace.compute_workers);
     }
 
-    /// The totals, once everything so far has run.
+    /// Runs the waiting draws, and returns the totals that include them.
     pub fn counters(&mut self) -> Counters {
         self.finish_draws();
         for (geometry, tile) in self.workspace.geometry_workers.iter_mut().zip(self.workspace.tile_workers.iter_mut()) {

@@ -6,7 +6,7 @@ use scoria_shader::MAX_STREAMS;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counters {
     pub samples_passed: u64,
-    /// In the order of `VkQueryPipelineStatisticFlagBits`.
+    /// The pipeline statistics, in the order of `VkQueryPipelineStatisticFlagBits`.
     pub statistics: [u64; 11],
     /// For each vertex stream, the primitives that transform feedback wrote, and those that it was given.
     pub streams: [[u64; 2]; MAX_STREAMS],
@@ -14,7 +14,7 @@ pub struct Counters {
     pub generated: [u64; MAX_STREAMS],
 }
 
-/// Indexes [`Counters::statistics`].
+/// An index into [`Counters::statistics`]. The specification's "Pipeline Statistics Queries" defines each one.
 #[derive(Clone, Copy)]
 pub enum Statistic {
     InputVertices,
@@ -37,7 +37,7 @@ impl Counters {
         *total = total.wrapping_add(amount as u64);
     }
 
-    /// Moves a worker's counts into these.
+    /// Adds a worker's counts to these, and resets the worker's to zero.
     pub fn absorb(&mut self, other: &mut Counters) {
         let other = std::mem::take(other);
         self.samples_passed += other.samples_passed;

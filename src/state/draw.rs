@@ -8,7 +8,7 @@ use scoria_runtime::Span;
 use scoria_shader::Bindings;
 use std::sync::OnceLock;
 
-/// Shaders, and the state that was fixed with them. Shader objects have none.
+/// A set of shaders, and the state that was fixed with them. Shader objects make a pipeline that fixes no state.
 #[derive(Default)]
 pub struct Pipeline {
     pub shaders: GraphicsShaders,
@@ -21,26 +21,29 @@ impl Pipeline {
         Pipeline { shaders, state, linkage: OnceLock::new() }
     }
 
-    /// `None` when the shaders cannot draw.
+    /// How the shaders fit together, which is worked out on first use. Returns `None` when they cannot draw.
     #[inline]
     pub fn linkage(&self) -> Option<&Linkage> {
         self.linkage.get_or_init(|| Linkage::new(&self.shaders).map(Box::new)).as_deref()
     }
 }
 
-/// Everything bound at a draw. Draws that were recorded with the same part borrow one copy of it.
+/// Everything that is bound at a draw. Draws that were recorded with the same value borrow one copy of it.
 #[derive(Clone, Copy)]
 pub struct DrawInputs<'a> {
     pub pipeline: &'a Pipeline,
-    /// What `vkCmdSet*` calls have given.
+    /// The state that `vkCmdSet*` calls have given.
     pub dynamic: &'a PartialState,
     pub bindings: Bindings<'a>,
-    /// By binding number, from the bound offset on.
+    /// The vertex buffers by binding number. Each span starts at the offset that it was bound with.
     pub vertex_buffers: &'a [Span],
 }
 
 impl DrawInputs<'_> {
-    /// The state in which to look `field` up. Jobs merge the two, which takes too long for one thread.
+    /// Returns the state that holds `field`: the pipeline's if it fixes the field, and otherwise the dynamic state.
+    ///
+    /// This is for the few fields that the queue's thread needs. Merging the two states for every draw would take
+    /// too long on one thread, so the geometry jobs do that in parallel.
     #[inline]
     pub fn source_of(&self, field: Field) -> &GraphicsState {
         let fixed = &self.pipeline.state;
@@ -51,7 +54,7 @@ impl DrawInputs<'_> {
 /// One direct draw, or one record of an indirect draw.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DrawCall {
-    /// Vertices, or indices when there is an index buffer.
+    /// The number of vertices, or of indices when there is an index buffer.
     pub count: u32,
     pub first: u32,
     pub instance_count: u32,
@@ -64,7 +67,7 @@ pub struct DrawCall {
 #[derive(Clone, Copy, Debug)]
 pub struct IndexBuffer {
     pub data: Span,
-    /// 1, 2 or 4.
+    /// The size of an index, which is 1, 2 or 4 bytes.
     pub index_bytes: u32,
 }
 

@@ -1,6 +1,6 @@
-//! All graphics state, in one struct grouped by stage.
+//! All graphics state, in one struct that is grouped by stage.
 //!
-//! Pipelines, dynamic state and shader objects differ only in invocation_of writes which field. A draw sees
+//! Pipelines, dynamic state and shader objects differ only in which of them writes each field. A draw sees its
 //! shaders and this struct, and shaders are never specialised on it.
 
 use ash::vk;
@@ -32,7 +32,7 @@ pub struct GraphicsState {
 #[derive(Clone, Debug, Default)]
 pub struct VertexInput {
     pub attributes: SmallVec<[VertexAttribute; 4]>,
-    /// By binding number. It is apart from the attributes because it can be dynamic alone.
+    /// The strides by binding number. They are kept apart from the attributes because they alone can be dynamic.
     pub strides: [u16; MAX_VERTEX_BINDINGS],
 }
 
@@ -42,7 +42,7 @@ pub struct VertexAttribute {
     pub binding: u32,
     pub format: vk::Format,
     pub offset: u32,
-    /// The binding's divisor when it steps by instance; `None` when it steps by vertex.
+    /// The binding's divisor when it steps by instance, or `None` when it steps by vertex.
     pub instance_divisor: Option<u32>,
 }
 
@@ -63,7 +63,7 @@ pub struct ViewportState {
     pub viewports: SmallVec<[vk::Viewport; 1]>,
     pub scissors: SmallVec<[vk::Rect2D; 1]>,
     pub depth_negative_one_to_one: bool,
-    /// The user's `[min, max]` for depth clamping; `None` takes each viewport's own range.
+    /// The application's `[min, max]` for depth clamping. With `None`, each viewport's own range applies.
     pub depth_clamp_range: Option<[f32; 2]>,
 }
 
@@ -71,7 +71,7 @@ pub struct ViewportState {
 pub struct Rasterization {
     pub discard: bool,
     pub depth_clamp: bool,
-    /// `None` clips exactly when `depth_clamp` is off.
+    /// Whether primitives are clipped in depth. With `None`, they are exactly when `depth_clamp` is off.
     pub depth_clip: Option<bool>,
     pub polygon_mode: vk::PolygonMode,
     pub cull_mode: vk::CullModeFlags,
@@ -84,7 +84,7 @@ pub struct Rasterization {
     pub line_stipple: LineStipple,
     /// The vertex stream that is rasterized.
     pub stream: u32,
-    /// Flat values come from a primitive's last vertex, not its first.
+    /// The provoking vertex, which flat values come from, is a primitive's last vertex instead of its first.
     pub provokes_last: bool,
 }
 
@@ -109,7 +109,7 @@ pub struct DepthBias {
     pub clamp: f32,
     pub slope: f32,
     pub representation: vk::DepthBiasRepresentationEXT,
-    /// The unit of `constant` is exactly one step of a fixed-point format.
+    /// This is `depthBiasExact`: the unit of `constant` is exactly one step of a fixed-point format.
     pub exact: bool,
 }
 
@@ -148,7 +148,7 @@ pub struct DepthStencil {
     pub depth_bounds_test: bool,
     pub depth_bounds: [f32; 2],
     pub stencil_test: bool,
-    /// Like the three masks and references below: front face, then back face.
+    /// This and the three arrays below hold the front face's value and then the back face's.
     pub stencil_ops: [StencilOps; 2],
     pub stencil_compare_mask: [u8; 2],
     pub stencil_write_mask: [u8; 2],
@@ -170,10 +170,11 @@ pub struct Blend {
     pub enable: [bool; MAX_COLOR_ATTACHMENTS],
     pub equations: [vk::ColorBlendEquationEXT; MAX_COLOR_ATTACHMENTS],
     pub write_masks: [vk::ColorComponentFlags; MAX_COLOR_ATTACHMENTS],
-    /// `VK_EXT_color_write_enable`, inverted so that the default writes.
+    /// The state of `VK_EXT_color_write_enable`. It is inverted so that the default value writes.
     pub write_disable: [bool; MAX_COLOR_ATTACHMENTS],
     pub constants: [f32; 4],
-    /// By attachment, as far as there is any. It takes the place of the equation.
+    /// The advanced blend operation of each attachment, which takes the place of its equation. The list may end
+    /// early, and is empty when no attachment has one.
     pub advanced: Vec<Option<AdvancedBlend>>,
 }
 
@@ -193,7 +194,7 @@ pub struct Attachments {
     pub locations: [Option<u8>; MAX_COLOR_ATTACHMENTS],
     /// A bit for each colour attachment that a pipeline has no format for.
     pub unused_colors: u8,
-    /// The same, for the depth and stencil aspects.
+    /// The depth and stencil aspects that a pipeline has no format for.
     pub unused_aspects: vk::ImageAspectFlags,
     /// The aspects that shaders may sample while they are drawn to.
     pub feedback_loops: vk::ImageAspectFlags,

@@ -1,19 +1,26 @@
-//! How one set of shaders fits together: which outputs a vertex keeps, and invocation_of reads each.
+//! How one set of shaders fits together: which outputs are stored with each vertex, and where the fragment shader
+//! finds its inputs among them.
+//!
+//! A stored vertex holds only its position, what the fragment shader reads, and the built-in outputs that the
+//! fixed-function stages read. Outputs and inputs are paired as the specification's "Interface Matching" says.
 
 use crate::shaders::GraphicsShaders;
 use scoria_shader::{Input, Interpolation, Register, Shader, Slot, slot};
 
-/// A word of a stored vertex, as its distance in words from the vertex's first.
+/// The position of a word in a stored vertex, counted in words from the vertex's first word.
 pub type Word = u32;
 
-/// Vertices are stored sixteen at a time, in planes of four words each, so that a shader's columns
-/// turn into them with a few shuffles and a primitive's words still share cache lines.
+/// Returns the position of a vertex's word number `index`.
+///
+/// Vertices are stored sixteen at a time. Each group of four words forms a *plane*, and the sixteen vertices' copies
+/// of one plane lie together. A shader's registers turn into this layout with a few shuffles, and the words that one
+/// primitive needs still share cache lines.
 #[inline]
 pub const fn word(index: usize) -> Word {
     (index / 4 * 64 + index % 4) as Word
 }
 
-/// The first plane is x and y in subpixels, depth and 1/w; the shader's own outputs follow it.
+/// The first plane holds x and y in subpixels, the depth, and 1/w. The shader's own outputs follow it.
 pub const SCREEN_X: Word = word(0);
 pub const SCREEN_Y: Word = word(1);
 pub const DEPTH: Word = word(2);
@@ -23,11 +30,11 @@ pub const DEPTH: Word = word(2);
 pub struct StoredOutput {
     pub slot: Slot,
     pub interpolation: Interpolation,
-    /// Where the last stage leaves it, when that is a register.
+    /// The register in which the last geometry stage leaves the output, if it writes it to one.
     pub register: Option<Register>,
 }
 
-/// The words of one plane that the fragment shader interpolates in one way.
+/// The words of one plane that the fragment shader interpolates in the same way, and the registers that get them.
 pub struct Varyings {
     pub plane: Word,
     pub interpolation: Interpolation,
@@ -38,25 +45,26 @@ pub struct Linkage {
     pub shaders: GraphicsShaders,
     /// The vertex shader's registers for each location that it reads.
     pub attributes: Vec<(u32, [Option<Register>; 4])>,
-    /// The clip-space position comes first.
+    /// The outputs that are stored with each vertex. The four words of the clip-space position come first.
     pub outputs: Vec<StoredOutput>,
     pub point_size: Option<Word>,
     pub layer: Option<Word>,
     pub viewport: Option<Word>,
     pub primitive_id: Option<Word>,
-    /// Indices into `outputs`, at most eight of each.
+    /// The clip distances and the cull distances are indices into `outputs`. There are at most eight of each.
     pub clip_distances: Vec<usize>,
     pub cull_distances: Vec<usize>,
     pub varyings: Vec<Varyings>,
     /// The fragment shader's other inputs, each with the vertex word that it reads, if any.
     pub other_inputs: Vec<(Input, Word, Register)>,
-    /// The fragment shader asks about the corners of the unclipped primitive. Each primitive then has
-    /// an aligned group of four vertices to itself, which also hold their barycentric coordinates.
+    /// This is set when the fragment shader asks about the corners of the unclipped primitive, through barycentric
+    /// coordinates or per-vertex inputs. Primitives then share no vertices. Each has an aligned group of four to
+    /// itself, and those also hold their barycentric coordinates.
     pub separates_corners: bool,
 }
 
 impl Linkage {
-    /// `None` without a vertex shader, or with just one of the tessellation stages.
+    /// Returns `None` when there is no vertex shader, or only one of the two tessellation shaders.
     pub fn new(shaders: &GraphicsShaders) -> Option<Linkage> {
         let vertex = shaders
             .vertex
@@ -119,13 +127,13 @@ impl Linkage {
         })
     }
 
-    /// With `separates_corners`, a corner of the primitive that `vertex` belongs to.
+    /// Returns a corner of the primitive that `vertex` belongs to. It is meaningful only with `separates_corners`.
     #[inline]
     pub const fn sibling(vertex: u32, corner: u8) -> u32 {
         (vertex & !15) + 4 * corner as u32
     }
 
-    /// Where `outputs[index]` is stored.
+    /// Returns the position at which `outputs[index]` is stored.
     #[inline(always)]
     pub const fn word_of(index: usize) -> Word {
         word(4 + index)

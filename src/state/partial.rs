@@ -1,4 +1,7 @@
-//! States of which only some fields are given: pipelines, their libraries, and dynamic state.
+//! States in which only some fields are given: those of pipelines, of pipeline libraries, and of command buffers.
+//!
+//! As the specification's "Dynamic State" says, a draw takes each field from its pipeline unless the pipeline left
+//! that field dynamic.
 
 use crate::graphics::GraphicsState;
 use std::ops::{BitAnd, BitOr, Sub};
@@ -132,13 +135,13 @@ impl Sub for Fields {
 
 #[derive(Clone, Debug, Default)]
 pub struct PartialState {
-    /// Only the given fields mean anything.
+    /// Only the fields in `given` hold a meaningful value.
     pub values: GraphicsState,
     pub given: Fields,
 }
 
 impl PartialState {
-    /// The whole state: these fields, and the rest from `dynamic`.
+    /// Returns the whole state, with the fields that this one gives and all others from `dynamic`.
     pub fn completed_by(&self, dynamic: &PartialState) -> GraphicsState {
         let mut state = self.values.clone();
         state.copy_fields(&dynamic.values, Fields::ALL - self.given);

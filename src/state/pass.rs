@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 pub struct Pass {
     pub area: vk::Rect2D,
     pub layers: u32,
-    /// Zero without multiview.
+    /// The views that multiview renders. It is zero without multiview.
     pub view_mask: u32,
     pub colors: SmallVec<[Option<Attachment>; 2]>,
     pub depth: Option<Attachment>,
@@ -19,7 +19,8 @@ pub struct Pass {
 #[derive(Clone, Copy)]
 pub struct Attachment {
     pub surface: Surface,
-    /// The bits of the `VkClearColorValue`; for depth (a float) and stencil, word 0.
+    /// The value to clear to when the pass begins, as the bits of a `VkClearColorValue`. A depth, which is a float,
+    /// or a stencil value is in the first word.
     pub clear: Option<[u32; 4]>,
     /// The pass neither loads nor stores the contents, so they need not reach `surface`.
     pub transient: bool,

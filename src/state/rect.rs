@@ -1,8 +1,8 @@
-//! Rectangles of pixels.
+//! Rectangles of pixels, and the packed form of a pixel's coordinates.
 
 use ash::vk;
 
-/// From `min` up to but not including `max`; each is x, then y.
+/// The pixels from `min` up to but not including `max`. Both hold x and then y.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Rect {
     pub min: [i32; 2],
@@ -23,7 +23,7 @@ impl Rect {
         (self.min[0] >= self.max[0]) | (self.min[1] >= self.max[1])
     }
 
-    /// The pixel's layer makes no difference.
+    /// Whether the rectangle holds a pixel that is given as x, y and layer. The layer is ignored.
     #[inline]
     pub fn contains(self, pixel: [u32; 3]) -> bool {
         (0..2).all(|axis| (i64::from(self.min[axis])..self.max[axis].into()).contains(&pixel[axis].into()))
@@ -50,7 +50,7 @@ impl From<Rect> for vk::Rect2D {
     }
 }
 
-/// A pixel of a framebuffer, as `y << 16 | x`.
+/// Packs a framebuffer position as `y << 16 | x`. Both coordinates must be from 0 to 32,767.
 #[inline(always)]
 pub const fn pack_pixel([x, y]: [i32; 2]) -> u32 {
     (y << 16 | x) as u32

@@ -24,7 +24,7 @@ pub struct GraphicsShaders {
 }
 
 impl GraphicsShaders {
-    /// Whether both hold the very same shaders.
+    /// Whether both hold the same shader objects. It compares addresses, not code.
     pub fn is(&self, other: &GraphicsShaders) -> bool {
         let stages = |s: &GraphicsShaders| {
             [&s.vertex, &s.tess_control, &s.tess_evaluation, &s.geometry, &s.fragment]
@@ -38,7 +38,7 @@ impl GraphicsShaders {
         self.geometry.as_deref().or(self.tess_evaluation.as_deref()).or(self.vertex.as_deref())
     }
 
-    /// The last stage before rasterization decides the kind of primitive; without one that changes it, the topology does.
+    /// A geometry shader or the tessellator decides the kind of primitive. Without either, the topology does.
     pub fn rasterized_primitive(&self, state: &GraphicsState) -> RasterizedPrimitive {
         let tessellation =
             || [&self.tess_control, &self.tess_evaluation].into_iter().flatten().map(|shader| &shader.modes);

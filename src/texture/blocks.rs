@@ -1,4 +1,4 @@
-//! Reading compressed texels that have no decoded copy.
+//! Reading the texels of a compressed image that has no decoded copy. Each thread caches the blocks that it decodes.
 
 use scoria_format::{Compression, DecodedBlock, Format};
 use scoria_simd::LANES;
@@ -6,7 +6,7 @@ use std::cell::RefCell;
 
 const CACHED_BLOCKS: usize = 64;
 
-/// An entry's key is the block's own bits, so no write to an image can make it stale.
+/// A decoded block. Its key is the block's own bits, so no write to an image can make the entry stale.
 struct Entry {
     key: Option<(Compression, u128)>,
     texels: DecodedBlock,
@@ -17,7 +17,7 @@ thread_local! {
         RefCell::new((0..CACHED_BLOCKS).map(|_| Entry { key: None, texels: DecodedBlock::default() }).collect());
 }
 
-/// The two words of each decoded texel. `position` holds the fields of a `Position`.
+/// Returns the two words of each decoded texel. `position` holds the x, y, start and row pitch of each lane.
 ///
 /// # Safety
 /// The positions of `lanes` must name texels of an image in `format` that starts at `base`.

@@ -1,4 +1,7 @@
-//! A view's levels in the form that kernels address: tables that a lane's level indexes.
+//! A view's mip chain, in the form that kernels address it.
+//!
+//! Each lane may read a different level, so the levels' offsets and pitches are tables that fill one vector each.
+//! Every texel lies within a signed 32-bit offset of the first.
 
 use crate::{Surface, blocks};
 use scoria_format::{Codec, Format, load_texels};
@@ -6,15 +9,15 @@ use scoria_simd::{I32, LANES, Simd};
 
 pub(crate) struct Chain {
     pub base: *mut u8,
-    /// Compressed only when there is no decoded copy to read.
+    /// The format in memory. It is compressed only when there is no decoded copy to read.
     pub format: &'static Format,
     pub codec: Codec,
-    /// Of the first level. Either the depth or `layers` is one.
+    /// The width, height and depth of the first level. At least one of the depth and `layers` is one.
     pub size: [u32; 3],
     pub layers: u32,
-    /// Zero when there are no texels.
+    /// The number of levels, which is zero when the view has no texels.
     pub levels: u32,
-    /// No access reaches a finer level.
+    /// The view's minimum level of detail, relative to its first level. No access reaches a finer level.
     pub min_lod: f32,
     pub samples: u32,
     pub sample_pitch: u32,
@@ -28,18 +31,19 @@ unsafe impl Send for Chain {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Chain {}
 
-/// A texel in each lane. All must be within the chain.
+/// The position of one texel in each lane.
 #[derive(Clone, Copy)]
 pub(crate) struct Position<S: Simd> {
     pub x: I32<S>,
     pub y: I32<S>,
-    /// The offset of the level, slice and sample.
+    /// The byte offset at which the texel's level, slice and sample start.
     pub start: I32<S>,
     pub row_pitch: I32<S>,
 }
 
 impl Chain {
-    /// `levels` lie in one plane, in rising order. With `volume`, their layers are a third axis.
+    /// Makes a chain of the level `first` and the levels that follow it. With `volume`, the surfaces' layers are the
+    /// slices of a 3D image.
     ///
     /// # Safety
     /// The surfaces must be either a single texel buffer, or levels of one plane of one image in one format. That
@@ -84,13 +88,13 @@ impl Chain {
         (I32::splat(self.size[axis] as i32) >> level).max(1)
     }
 
-    /// A table's entry for each lane's level.
+    /// Looks up each lane's level in one of the chain's tables.
     #[inline(always)]
     pub fn by_level<S: Simd>(&self, table: &[u32; LANES], level: I32<S>) -> I32<S> {
         if self.levels == 1 { I32::splat(table[0] as i32) } else { I32::from_array(*table).permute(level) }
     }
 
-    /// The offset of a level's layer or slice.
+    /// Returns the byte offset of a layer or slice of a level.
     #[inline(always)]
     pub fn slice_start<S: Simd>(&self, level: I32<S>, slice: I32<S>) -> I32<S> {
         let start = self.by_level(&self.offsets, level);
@@ -106,7 +110,7 @@ impl Chain {
         at.start + at.y * at.row_pitch + at.x * self.codec.bytes() as i32
     }
 
-    /// The words of the texels, for `codec` to decode.
+    /// Loads the words of the texels, which `codec` can then decode.
     ///
     /// # Safety
     /// Every lane's position, whether in `lanes` or not, must be within the chain.

@@ -1,4 +1,7 @@
-//! Accesses by integer coordinates. Out of bounds, a read sees zero bits and a write does nothing.
+//! Reads and writes by integer coordinates, as in the specification's "Image Reads" and "Image Writes".
+//!
+//! Every access is checked. Out of bounds, a read sees a texel of zero bits and a write does nothing, which meets
+//! "Robust Image Access 2".
 
 use crate::chain::{Chain, Position};
 use crate::view::Source;
@@ -6,7 +9,8 @@ use crate::{Dim, ImageView, TextureArgs, TextureOp};
 use scoria_format::store_texels;
 use scoria_simd::{Baseline, Column, ColumnMut, I32, LANES, LaneMask, Level, Mask, Simd, kernel};
 
-/// A block's texels, and which of them exist. The others are moved to one that does.
+/// Returns the positions of one vector's texels, and the lanes that are within bounds. The other lanes get the
+/// position of a texel that exists, so that it is safe to load them all.
 #[inline(always)]
 fn locate<S: Simd>(chain: &Chain, op: &TextureOp, args: &TextureArgs, block: usize) -> (Position<S>, Mask<S>) {
     let level = args.lod.get::<S>(block);
@@ -84,7 +88,8 @@ pub(crate) unsafe fn fetch(
     })(view, op, args, lanes, out)
 }
 
-/// Texels near the end of a buffer, where a gather could read past imported host memory.
+/// Loads texels without reading any byte beyond them. It serves near the end of a buffer, where a gather could read
+/// past the end of imported host memory.
 ///
 /// # Safety
 /// The chain must be that of a texel buffer with at least one texel.
@@ -119,7 +124,8 @@ pub fn write(level: Level, view: &ImageView, op: &TextureOp, args: &TextureArgs,
     })(&view.chain, op, args, lanes, texel)
 }
 
-/// One lane's texel, for an atomic. `None` when it is out of bounds or not `bytes` long.
+/// Returns the address of one lane's texel, for an atomic operation. Returns `None` when the texel is out of bounds
+/// or is not `bytes` long.
 pub fn texel_address(
     view: &ImageView,
     op: &TextureOp,

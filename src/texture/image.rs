@@ -1,4 +1,7 @@
-//! Where an image's texels lie in memory: planes, then levels, layers, samples and rows.
+//! Where an image's texels lie in memory.
+//!
+//! An image holds its planes one after another. Within a plane come its levels, and within those the layers, the
+//! samples and the rows. Optimal and linear tiling differ only in their pitches.
 
 use crate::{MAX_DIMENSION, MAX_LAYERS, MAX_LEVELS, MAX_RESOURCE_SIZE, MAX_SAMPLES, Surface, SurfaceLayout};
 use ash::vk;
@@ -15,13 +18,13 @@ pub struct ImageDesc {
     pub layers: u32,
     pub samples: u32,
     pub tiling: vk::ImageTiling,
-    /// Of all aspects together.
+    /// The usage of all aspects together.
     pub usage: vk::ImageUsageFlags,
     pub flags: vk::ImageCreateFlags,
 }
 
 impl ImageDesc {
-    /// An optimal 2D image of one level, layer and sample.
+    /// Describes an optimally tiled 2D image with one level, one layer and one sample.
     pub fn new(format: &'static Format, width: u32, height: u32, usage: vk::ImageUsageFlags) -> Self {
         ImageDesc {
             format,
@@ -36,8 +39,9 @@ impl ImageDesc {
         }
     }
 
-    /// Only transfers update the copy, so an image that shaders or draws can write through a
-    /// block-texel view has none, and is decoded as it is sampled.
+    /// Whether a compressed image also keeps its texels decoded, which makes sampling fast. Only transfers update
+    /// that copy. An image that shaders or draws can write through a block-texel view therefore has none, and is
+    /// decoded as it is sampled.
     fn has_decoded_copy(&self) -> bool {
         self.format.compression().is_some()
             && self.usage.contains(vk::ImageUsageFlags::SAMPLED)
@@ -47,20 +51,20 @@ impl ImageDesc {
 
 pub struct Image {
     desc: ImageDesc,
-    /// The format's planes, then the decoded copy if there is one.
+    /// The format's planes, followed by the decoded copy if there is one.
     planes: Vec<PlaneLayout>,
-    /// The memory of each plane; empty until it is bound.
+    /// The memory of each plane, which is empty until it is bound.
     memory: Mutex<[Span; 3]>,
 }
 
 struct PlaneLayout {
     size: u64,
-    /// Each base is an offset from the start of the plane.
+    /// In these layouts, `base` is not an address but an offset from the start of the plane.
     levels: Vec<SurfaceLayout>,
 }
 
 impl Image {
-    /// Of every plane, level and binding.
+    /// The alignment in bytes of every plane, level and memory binding.
     pub const ALIGNMENT: u64 = 64;
 
     /// Fails, with the cause, when the image is beyond the limits.
@@ -91,7 +95,7 @@ impl Image {
         &self.desc
     }
 
-    /// The bytes that one plane of a disjoint image needs, or the whole image.
+    /// Returns the bytes that one plane of a disjoint image needs, or with `None` those of the whole image.
     pub fn size(&self, plane: Option<vk::ImageAspectFlags>) -> u64 {
         match plane {
             Some(aspect) => self.planes[self.desc.format.plane_of(aspect)].size,
@@ -99,7 +103,8 @@ impl Image {
         }
     }
 
-    /// Binds one plane of a disjoint image, or the whole image. `false` when `memory` is too small.
+    /// Binds memory to one plane of a disjoint image, or with `None` to the whole image. Returns false when `memory`
+    /// is too small.
     #[must_use]
     pub fn bind(&self, plane: Option<vk::ImageAspectFlags>, memory: Span) -> bool {
         if (memory.len() as u64) < self.size(plane) {
@@ -135,7 +140,7 @@ impl Image {
         }
     }
 
-    /// The bytes of one layer of a level, without any padding.
+    /// Returns the size in bytes of one layer of a level, without any padding.
     pub fn packed_size(&self, subresource: vk::ImageSubresource) -> u64 {
         let levels = &self.planes[self.desc.format.plane_of(subresource.aspect_mask)].levels;
         levels.get(subresource.mip_level as usize).map_or(0, |level| {
@@ -144,12 +149,14 @@ impl Image {
         })
     }
 
-    /// All layers or slices of a level. It is empty when the level or its memory is missing.
+    /// Returns all the layers or slices of a level. The surface is empty when there is no such level or no memory is
+    /// bound.
     pub fn surface(&self, aspect: vk::ImageAspectFlags, level: u32) -> Surface {
         self.plane_surface(self.desc.format.plane_of(aspect), level)
     }
 
-    /// The copy of a compressed level that shaders sample. Whoever writes the level updates it.
+    /// Returns the decoded copy of a compressed level, which is what shaders sample. Code that writes the level must
+    /// update the copy.
     pub fn decoded_surface(&self, level: u32) -> Option<Surface> {
         self.desc.has_decoded_copy().then(|| self.plane_surface(1, level))
     }
@@ -174,7 +181,8 @@ impl Image {
 }
 
 impl PlaneLayout {
-    /// Every step is monotonic, because a smaller image must never need more memory.
+    /// Every step of this calculation is monotonic, because the specification's "Resource Memory Association" says
+    /// that a smaller image must never need more memory.
     fn new(desc: &ImageDesc, format: &'static Format, shift: [u32; 2]) -> Self {
         let attachment = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
         // The rasterizer reads and rewrites whole 4x4 blocks.

@@ -24,9 +24,9 @@ pub use ycbcr::YcbcrConversion;
 
 use scoria_simd::{ColumnMut, LaneMask, Level};
 
-/// Bytes in the largest image: every texel must be within reach of a signed 32-bit offset.
+/// The size in bytes of the largest image. Every texel must be within reach of a signed 32-bit offset.
 pub const MAX_RESOURCE_SIZE: u64 = 1 << 31;
-/// For every image type.
+/// The greatest width, height and depth, for every type of image.
 pub const MAX_DIMENSION: u32 = 16384;
 pub const MAX_LEVELS: u32 = 15;
 pub const MAX_LAYERS: u32 = 2048;
@@ -36,7 +36,8 @@ pub const SUB_TEXEL_PRECISION_BITS: u32 = 8;
 pub const MIPMAP_PRECISION_BITS: u32 = 8;
 pub const MAX_LOD_BIAS: f32 = 16.0;
 pub const MAX_ANISOTROPY: f32 = 16.0;
-/// For texel and gather offsets. Any offset is safe; these are exact.
+/// The advertised range of texel offsets and gather offsets. Any offset is safe, but only these are sure to be
+/// exact.
 pub const TEXEL_OFFSETS: std::ops::RangeInclusive<i32> = -32..=31;
 
 /// Runs an instruction that reads an image. Lanes outside `lanes` get arbitrary results.
@@ -53,7 +54,7 @@ pub fn read(
         _ if view.chain.levels == 0 => write_zeros(op, out),
         // The descriptor is of the wrong type for the instruction. Only a buffer fetch keeps within a buffer's end.
         _ if view.is_buffer != (op.dim == Dim::Buffer) => write_zeros(op, out),
-        // A gather reads the first level, which the view has ruled out.
+        // A gather always reads the first level, which the view's minimum level of detail rules out.
         (Access::Gather(_), _) if view.chain.min_lod >= 1.0 => write_zeros(op, out),
         // SAFETY: the arms above have dealt with empty views and with descriptors of the wrong type.
         (Access::Fetch, _) => unsafe { fetch::fetch(level, view, op, args, lanes, out) },

@@ -1,4 +1,7 @@
-//! Sampler state. A Y′CbCr conversion belongs to the view, which Vulkan gives the same one.
+//! The state of a sampler.
+//!
+//! A Y′CbCr conversion is not part of it. Vulkan requires the view to have the same conversion, so the view holds
+//! it.
 
 use ash::vk;
 
@@ -11,20 +14,21 @@ pub struct Sampler {
     pub lod_bias: f32,
     pub min_lod: f32,
     pub max_lod: f32,
-    /// One when anisotropic filtering is off.
+    /// This is one when anisotropic filtering is off.
     pub max_anisotropy: f32,
-    /// For instructions that compare.
+    /// The operator for instructions that compare depth.
     pub compare: vk::CompareOp,
-    /// RGBA as float or integer bits: [`Sampler::standard_border`], or a custom colour.
+    /// The border colour as RGBA, in float or integer bits. It comes from [`Sampler::standard_border`] or is a
+    /// custom colour.
     pub border: [u32; 4],
     pub unnormalized: bool,
-    /// Without it, the address modes apply within each face of a cube.
+    /// Filtering crosses the edges of a cube's faces. When this is false, the address modes apply within each face.
     pub seamless: bool,
     pub reduction: vk::SamplerReductionMode,
 }
 
 impl Default for Sampler {
-    /// The nearest texel of the nearest level, clamped to the edge.
+    /// Returns a sampler that takes the nearest texel of the nearest level, and clamps to the edge.
     fn default() -> Self {
         Sampler {
             mag_filter: vk::Filter::NEAREST,

@@ -6,11 +6,11 @@
 use crate::SUB_TEXEL_PRECISION_BITS;
 use scoria_simd::{F32, I32, Mask, Simd};
 
-/// Positions within a texel.
+/// The number of positions within one texel.
 pub(crate) const STEPS: i32 = 1 << SUB_TEXEL_PRECISION_BITS;
 
-/// A position in steps from the middle of texel zero. Lanes that are not `linear` move to the
-/// middle of their texel. NaN and anything too far away become negative.
+/// Converts a position in texels to steps from the middle of texel zero. Lanes that are not in `linear` move to the
+/// middle of their texel. NaN, and any position that is too far away, becomes negative.
 #[inline(always)]
 pub(crate) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
     let steps = position.mul_add(STEPS as f32, -0.5 * STEPS as f32).round_to_int();
@@ -20,7 +20,7 @@ pub(crate) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
     Mask::from_bits(linear).select(steps, (position.floor() * STEPS as f32).trunc_to_int())
 }
 
-/// The first texel, and the weight of the next.
+/// Splits a position in steps into the index of the first texel and the weight of the next one.
 #[inline(always)]
 pub(crate) fn split<S: Simd>(steps: I32<S>) -> (I32<S>, F32<S>) {
     (steps.sar(SUB_TEXEL_PRECISION_BITS as i32), (steps & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32))

@@ -1,4 +1,8 @@
 //! Image views and texel buffer views.
+//!
+//! A view works out all its addresses when it is made, so that sampling needs neither the image nor a lock. A range
+//! or format that does not fit the image gives a view with fewer texels, or none, and never one that reaches other
+//! memory.
 
 use crate::chain::Chain;
 use crate::ycbcr::Ycbcr;
@@ -12,17 +16,17 @@ pub struct ViewDesc {
     pub view_type: vk::ImageViewType,
     pub format: &'static Format,
     pub components: vk::ComponentMapping,
-    /// The `REMAINING` counts work.
+    /// The counts may be `VK_REMAINING_MIP_LEVELS` and `VK_REMAINING_ARRAY_LAYERS`.
     pub range: vk::ImageSubresourceRange,
     pub conversion: Option<YcbcrConversion>,
-    /// Among the levels of the image.
+    /// The minimum level of detail, counted from the image's first level and not the view's.
     pub min_lod: f32,
-    /// The first and the count, for a 3D view of some slices.
+    /// The first slice and the number of slices, for a 3D view of part of an image.
     pub slices: (u32, u32),
 }
 
 impl ViewDesc {
-    /// All levels and layers, unswizzled.
+    /// Describes a view of all levels and layers, without a swizzle.
     pub fn whole(view_type: vk::ImageViewType, format: &'static Format) -> Self {
         let range = vk::ImageSubresourceRange::default()
             .aspect_mask(format.aspects())
@@ -47,7 +51,7 @@ pub(crate) enum Source {
     Constant(i32),
 }
 
-/// It holds addresses, not the image: create it once the image is bound.
+/// A view holds addresses and no reference to its image, so it must be made after the image's memory is bound.
 pub struct ImageView {
     pub(crate) chain: Chain,
     /// The swizzle, with the constants that stand in for missing channels.
@@ -56,7 +60,7 @@ pub struct ImageView {
     /// A texel buffer may end where the host's memory does, so loads must not reach past its last texel.
     pub(crate) is_buffer: bool,
     format: &'static Format,
-    /// The first level as an attachment: colour or depth, then stencil.
+    /// The first level for use as an attachment. The first entry is colour or depth, and the second is stencil.
     surfaces: [Surface; 2],
 }
 
@@ -75,7 +79,8 @@ impl ImageView {
             Some(decoded) if decodes_alike => layers_of(decoded.reinterpreted(desc.format.decoded())),
             _ => layers_of(reinterpret(image.surface(range.aspect_mask, level), desc.format)),
         };
-        // Block counts, plane sizes and the slices of a volume do not halve as a chain's levels do.
+        // A chain halves its size at each level. Block counts, plane sizes and the slices of a volume that is viewed
+        // as an array do not follow that rule, so such views get a single level.
         let single_level = desc.format.block != image_format.block
             || image_format.is_ycbcr()
             || volume != (image.desc().image_type == vk::ImageType::TYPE_3D);
@@ -111,14 +116,15 @@ impl ImageView {
             }
         }
         if first.format.kind == Kind::Interleaved422 {
-            // The chain's texels are whole blocks; only the conversion can split them.
+            // Only the Y′CbCr conversion can split these blocks into texels. The chain gets a narrow codec, which
+            // keeps its own loads within the row.
             view.chain.codec = Codec::array(1, 8 * first.format.block_bytes as u8 / 4, first.format.codec.numeric());
         }
         view.sources = resolve_swizzle(components, has, view.chain.codec.one());
         view
     }
 
-    /// A texel buffer.
+    /// Makes the view of a texel buffer.
     pub fn of_buffer(memory: Span, format: &'static Format) -> ImageView {
         let texels = (memory.len() / format.block_bytes as usize).min(MAX_TEXEL_BUFFER_ELEMENTS as usize);
         let width = if format.kind == Kind::Color { texels as u32 } else { 0 };
@@ -138,17 +144,17 @@ impl ImageView {
         self.format
     }
 
-    /// The first level's layers. Like an attachment, it ignores the aspects of the view.
+    /// Returns the layers of the first level. As Vulkan does for attachments, it ignores the view's own aspect mask.
     pub fn surface(&self, aspect: vk::ImageAspectFlags) -> Surface {
         self.surfaces[(aspect == vk::ImageAspectFlags::STENCIL) as usize]
     }
 
-    /// Zeros for a level that the view lacks.
+    /// Returns the width, height and depth of a level, or zeros for a level that the view does not have.
     pub fn size(&self, level: u32) -> [u32; 3] {
         if level < self.chain.levels { self.chain.size.map(|size| (size >> level).max(1)) } else { [0; 3] }
     }
 
-    /// Each face of a cube counts.
+    /// Returns the number of layers, in which each face of a cube counts as one.
     pub fn layers(&self) -> u32 {
         self.chain.layers
     }
@@ -162,7 +168,7 @@ impl ImageView {
     }
 }
 
-/// The same blocks in another format of their size. Depth and stencil keep their plane's.
+/// Gives a surface the view's format. A depth, stencil or multi-planar view keeps the format of the image's plane.
 fn reinterpret(surface: Surface, format: &'static Format) -> Surface {
     match format.kind {
         Kind::DepthStencil { .. } | Kind::Planar { .. } => surface,

@@ -1,5 +1,6 @@
-//! Y′CbCr conversion. Range expansion and model conversion are one affine map, so they can follow
-//! the filter.
+//! Y′CbCr conversion, as in the specification's "Chroma Reconstruction" and "Sampler Y′CbCr Conversion".
+//!
+//! Range expansion and model conversion together are one affine map, so they can be applied once, after filtering.
 
 use crate::subtexel::{split, steps};
 use crate::{Surface, SurfaceLayout};
@@ -12,26 +13,26 @@ pub struct YcbcrConversion {
     pub model: vk::SamplerYcbcrModelConversion,
     pub range: vk::SamplerYcbcrRange,
     pub components: vk::ComponentMapping,
-    /// In x and y.
+    /// The location of the chroma samples along x and along y.
     pub chroma_offsets: [vk::ChromaLocation; 2],
     pub chroma_filter: vk::Filter,
-    /// Chroma is reconstructed for each texel and then filtered, not sampled at the coordinates.
+    /// Chroma is reconstructed for each texel and then filtered, instead of being sampled once at the coordinates.
     pub explicit: bool,
 }
 
 pub(crate) struct Ycbcr {
     conversion: YcbcrConversion,
     channels: [Option<Channel>; 4],
-    /// Each row gives R, G or B from Cr, Y, Cb and one.
+    /// Each row holds the factors of Cr, Y and Cb, and a constant, that give R, G or B.
     pub matrix: [[f32; 4]; 3],
 }
 
-/// One channel's samples: the first component of `codec`.
+/// The samples of one channel, which `codec` decodes as its first component.
 #[derive(Clone, Copy)]
 struct Channel {
     surface: Surface,
     codec: Codec,
-    /// The logarithm of the subsampling in x and y.
+    /// The base-2 logarithm of the subsampling along x and y.
     shift: [u32; 2],
 }
 
@@ -46,7 +47,7 @@ impl Channel {
 }
 
 impl Ycbcr {
-    /// `None` when a plane has no texels that a conversion can read.
+    /// Returns `None` when a plane has no texels that a conversion can read.
     ///
     /// # Safety
     /// `planes` must come from an image. If `format` is multi-planar and there are several, they must be that
@@ -63,7 +64,7 @@ impl Ycbcr {
             }
             (Kind::Interleaved422, &[plane]) if plane.format == format => {
                 let pairs = plane.cropped(plane.blocks()[0], plane.height);
-                // Each half of a block has its G in the same place.
+                // Both halves of a block have their G at the same position, so each half can be read as a texel.
                 let bits = format.codec.bits(1) as u8;
                 let position = format.codec.shift(1) as u8;
                 let half = format.block_bytes as u8 / 2;
@@ -89,7 +90,8 @@ impl Ycbcr {
         !self.conversion.explicit && self.channels[channel].is_some_and(|channel| channel.shift != [0; 2])
     }
 
-    /// A channel's float bits at each x and y, which are floats in full-size texels, and layer.
+    /// Reconstructs one channel, and returns it as float bits. `position` holds each lane's x and y, as floats in
+    /// texels of the full-size plane, and then its layer.
     pub fn load(&self, level: Level, channel: usize, position: &[[u32; LANES]; 3]) -> [u32; LANES] {
         let Some(channel) = &self.channels[channel] else { return [0; LANES] };
         kernel!(level, fn<S>(channel: &Channel, conversion: &YcbcrConversion, at: &[[u32; LANES]; 3]) -> [u32; LANES] {
@@ -114,7 +116,7 @@ impl Ycbcr {
     }
 }
 
-/// The two samples along an axis that make the value at `position`, with their weights.
+/// Returns the two samples along one axis that make up the value at `position`, each with its weight.
 #[inline(always)]
 fn reconstruct<S: Simd>(
     channel: &Channel,
@@ -134,7 +136,7 @@ fn reconstruct<S: Simd>(
 fn matrix(conversion: &YcbcrConversion, bits: u32) -> [[f32; 4]; 3] {
     let max = ((1u64 << bits) - 1) as f64;
     let step = (1u64 << bits) as f64 / 256.0;
-    // Each is a scale and an offset.
+    // The range expansions of luma and of chroma are each a scale and an offset.
     let (luma, chroma) = match (conversion.model, conversion.range) {
         (Model::RGB_IDENTITY, _) => ([1.0, 0.0], [1.0, 0.0]),
         (_, vk::SamplerYcbcrRange::ITU_NARROW) => {

@@ -1,4 +1,7 @@
-//! Sorting primitives by tile, keeping their order within each.
+//! Sorting primitives by tile, while keeping their order within each tile.
+//!
+//! It takes two steps, so that no lock is needed. Each job sorts its own chunk with a [`Binner`]. Then one thread
+//! merges the chunks' groups into [`TileLists`], which costs little because there are few groups.
 
 use crate::edge::Edge;
 use crate::grid::{Grid, TILE_BITS, TILE_SIZE, tiles_of};
@@ -28,18 +31,18 @@ impl Bins {
     }
 
     pub fn bytes(&self) -> usize {
-        // Each group is listed again, by tile.
+        // Each group counts twice, because `TileLists` makes a copy of it.
         self.groups.capacity() * 2 * size_of::<Group>() + self.primitives.capacity() * 4
     }
 }
 
-/// A counting sort that only ever visits the tiles that a chunk touches.
+/// Fills one chunk's [`Bins`] with a counting sort that visits only the tiles that the chunk touches.
 #[derive(Default)]
 pub struct Binner {
     grid: Grid,
-    /// Tile and primitive.
+    /// A tile's number and a primitive's index, for each tile that each primitive may touch.
     entries: Vec<(u32, u32)>,
-    /// By tile; all zero between chunks.
+    /// A count for each tile. All are zero between chunks.
     counts: Vec<u32>,
 }
 
@@ -50,7 +53,7 @@ impl Binner {
         self.counts.resize(grid.count, 0);
     }
 
-    /// Its bounds must lie within the render area.
+    /// Adds the chunk's primitive number `index`, whose bounds must lie within the render area.
     #[inline(always)]
     pub fn add(&mut self, index: u32, primitive: &Primitive) {
         let tiles = tiles_of(primitive.bounds());
@@ -78,7 +81,8 @@ impl Binner {
 
     pub fn finish(&mut self, bins: &mut Bins) {
         bins.groups.clear();
-        // Neighbours in a mesh mostly share a tile, so this works run by run.
+        // Neighbours in a mesh mostly share a tile, so the sort handles whole runs of entries that have the same
+        // tile.
         let runs = || self.entries.chunk_by(|a, b| a.0 == b.0);
         for run in runs() {
             let count = &mut self.counts[run[0].0 as usize];
@@ -103,12 +107,12 @@ impl Binner {
     }
 }
 
-/// Every chunk's groups, by tile and then in order of submission.
+/// The groups of all chunks, sorted by tile and then by the order of submission.
 #[derive(Default)]
 pub struct TileLists {
     /// The tiles that have work.
     tiles: Vec<u32>,
-    /// Where each tile's groups start, and then the total.
+    /// The index in `groups` at which each tile's groups start, followed by the total number of groups.
     starts: Vec<u32>,
     groups: Vec<Group>,
 }
@@ -129,7 +133,8 @@ impl TileLists {
         self.starts.resize(grid.count + 1, 0);
         chunks.clone().flat_map(|bins| &bins.groups).for_each(|group| self.starts[group.tile as usize] += 1);
         self.tiles.extend((0..grid.count as u32).filter(|&tile| keep_empty_tiles || self.starts[tile as usize] != 0));
-        // Each entry becomes its tile's end, and filling from the back walks it down to the start.
+        // A running sum turns each count into the end of its tile's groups. Filling them in from the back then moves
+        // each entry down to the start.
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;

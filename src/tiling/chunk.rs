@@ -18,27 +18,28 @@ pub struct BinnedDraw {
     pub is_rasterized: bool,
 }
 
-/// One of the application's primitives, seen near a watched pixel. Chunks hold them.
+/// What a pixel history needs to know of one of the application's primitives that lies near a watched pixel. The
+/// geometry stages add it, and the fragment stage fills in its fragments.
 pub struct WatchedPrimitive {
-    /// Among the watched pixels.
+    /// An index into the watched pixels.
     pub pixel: usize,
-    /// Among the chunk's draws.
+    /// An index into the chunk's draws.
     pub draw: u16,
-    /// The chunk's primitives that it became.
+    /// The chunk's primitives that it became. Clipping and polygon modes can turn one primitive into several.
     pub parts: Range<u32>,
     pub primitive: records::Primitive,
-    /// Each with its part.
+    /// Each fragment comes with the index of the part that made it.
     pub fragments: Vec<(u32, Fragment)>,
 }
 
 #[derive(Default)]
 pub struct Chunk {
-    /// Laid out as `linkage::word` says.
+    /// The stored vertices, laid out as `linkage::word` describes.
     pub vertices: Vec<u32>,
     pub primitives: Vec<Primitive>,
     pub bins: Bins,
     pub draws: Vec<BinnedDraw>,
-    /// In the order of the primitives.
+    /// This is in the order of the primitives, and is empty unless a pixel is watched.
     pub watched: Mutex<Vec<WatchedPrimitive>>,
 }
 
@@ -66,7 +67,7 @@ impl Chunk {
         f32::from_bits(self.word(vertex, word))
     }
 
-    /// One word of each of a primitive's corners.
+    /// Reads the same word, as a float, from each of three vertices.
     #[inline(always)]
     pub fn corners(&self, [a, b, c]: [u32; 3], word: Word) -> [f32; 3] {
         [self.float(a, word), self.float(b, word), self.float(c, word)]

@@ -26,7 +26,7 @@ impl DepthFormat {
         if self == DepthFormat::Unorm16 { 2 } else { 4 }
     }
 
-    /// What a depth of one is stored as.
+    /// The number that a depth of one is stored as.
     #[inline(always)]
     pub fn scale(self) -> f32 {
         match self {
@@ -36,7 +36,8 @@ impl DepthFormat {
         }
     }
 
-    /// The specification's `r`: what a constant bias of one adds, for depths up to `depth`.
+    /// Returns what a constant bias of one adds to a primitive whose greatest depth is `depth`. This is the minimum
+    /// resolvable difference `r` of the specification's "Depth Bias Computation".
     #[inline]
     pub fn bias_unit(self, bias: &DepthBias, depth: f32) -> f32 {
         use vk::DepthBiasRepresentationEXT as Unit;
@@ -46,7 +47,8 @@ impl DepthFormat {
                 f32::from_bits(depth.to_bits() & 0x7F80_0000) * f32::EPSILON
             }
             (DepthFormat::Unorm16, _) => 1.0 / (self.scale() + f32::from(bias.exact)),
-            // Two steps, because a float has no bits to spare beyond these 24.
+            // The unit is two steps of the format, because a float has no bits to spare beyond these 24, and
+            // rounding could lose a single step.
             (DepthFormat::Unorm24, _) if !bias.exact => f32::EPSILON,
             _ => f32::EPSILON / 2.0,
         }

@@ -1,18 +1,22 @@
-//! Edge functions, in exact integer arithmetic.
+//! Edge functions, which say on which side of a primitive's edge a sample lies.
+//!
+//! They use exact integer arithmetic. That is how two triangles that share an edge cover each sample on it exactly
+//! once, as the specification's "Basic Polygon Rasterization" requires.
 
 use crate::primitive::{Primitive, SUBPIXEL_BITS};
 use crate::samples::SamplePattern;
 
-/// Non-negative inside. Samples right on an edge belong to a top or left one alone.
+/// One edge's function, which is zero or positive inside the primitive. A sample that lies exactly on the edge
+/// counts as inside only if it is a top edge or a left edge.
 #[derive(Clone, Copy, Default)]
 pub struct Edge {
     /// The change per pixel, along x and y.
     pub step: [i32; 2],
-    /// At the top left corner of the origin's pixel, with subpixel precision.
+    /// The value at the top left corner of the origin pixel, with subpixel precision.
     at_origin: i64,
 }
 
-/// A bit for each sample of one pixel that lies within a primitive's edges.
+/// Returns a mask of the samples of one pixel that lie within a primitive's edges.
 #[inline]
 pub fn samples_covered(primitive: &Primitive, pixel: [i32; 2], pattern: &SamplePattern) -> u32 {
     let outline = primitive.outline();
@@ -30,9 +34,10 @@ impl Edge {
         Edge { step, at_origin: term(0) + term(1) - !is_top_left as i64 }
     }
 
-    /// The value at some subpixels from the origin, scaled so that a pixel's step is `step`.
+    /// Returns the value at an offset in subpixels from the origin, scaled so that moving one pixel adds `step`.
     ///
-    /// It saturates so far from zero that no steps within a tile can change its sign or overflow it.
+    /// The result saturates, but so far from zero that no number of steps within a tile can change its sign or make
+    /// it overflow.
     #[inline(always)]
     pub fn at(&self, [x, y]: [i32; 2]) -> i32 {
         let exact = self.at_origin + self.step[0] as i64 * x as i64 + self.step[1] as i64 * y as i64;

@@ -1,4 +1,8 @@
 //! A pass's attachments, with the clears and resolves that are folded into each tile's work.
+//!
+//! Clears wait until a thread takes a tile, and resolves run as it finishes the tile, so each pixel is brought into
+//! the cache once. They carry out the specification's "Render Pass Load Operations" and "Render Pass Multisample
+//! Resolve Operations".
 
 use crate::depth_format::DepthFormat;
 use crate::grid::{Grid, TILE_SIZE};
@@ -11,12 +15,12 @@ use scoria_transfer::{Clear, resolve_rect};
 use std::ops::Range;
 use std::sync::Once;
 
-/// Attachments are numbered: the colours, and then these.
+/// Attachments are numbered with the colour attachments first, followed by depth and then stencil.
 pub const DEPTH_TARGET: usize = MAX_COLOR_ATTACHMENTS;
 pub const STENCIL_TARGET: usize = DEPTH_TARGET + 1;
 const TARGETS: usize = STENCIL_TARGET + 1;
 
-/// Where one tile's pixels are, by attachment.
+/// The surfaces in which one tile's pixels are found, by attachment number.
 pub type Targets = [Option<Surface>; TARGETS];
 
 struct PendingClear {
@@ -28,13 +32,14 @@ struct PendingClear {
 
 pub struct Framebuffer {
     pub level: Level,
-    /// Within every attachment, as are the layers: the kernels rely on it.
+    /// The render area. It and `layers` are cut down to what every attachment has, which the kernels rely on.
     pub area: Rect,
     pub layers: u32,
     view_mask: u32,
     pub attachments: [Option<Attachment>; TARGETS],
     pub depth_format: Option<DepthFormat>,
-    /// Depth may leave the range from 0 to 1.
+    /// The depth attachment may hold values outside [0, 1]. This needs a float format, or no depth attachment, and
+    /// `VK_EXT_depth_range_unrestricted`.
     pub holds_any_depth: bool,
     clears: Vec<PendingClear>,
 }
@@ -107,7 +112,7 @@ impl Framebuffer {
         self.attachments.iter().flatten().map(|attachment| attachment.surface.samples).min()
     }
 
-    /// Each view's index, or a single `None` without multiview.
+    /// Yields the index of each view, or a single `None` without multiview.
     pub fn views(&self) -> impl Iterator<Item = Option<u32>> + use<> {
         let mask = self.view_mask;
         (0..u32::BITS - mask.leading_zeros())
@@ -116,7 +121,7 @@ impl Framebuffer {
             .chain((mask == 0).then_some(None))
     }
 
-    /// Those of `layers` that the pass renders to; with multiview, its views instead.
+    /// Yields those of `layers` that the pass renders to. With multiview it ignores `layers` and yields the views.
     pub fn active_layers(&self, layers: Range<u32>) -> impl Iterator<Item = u32> {
         let layers = if self.view_mask == 0 { layers.start..layers.end.min(self.layers) } else { 0..self.layers };
         layers.filter(|layer| self.view_mask == 0 || self.view_mask >> layer & 1 != 0)
@@ -166,12 +171,13 @@ impl Framebuffer {
         self.attachments.iter().flatten().any(|attachment| attachment.transient)
     }
 
-    /// For when a later flush, or a shader through a descriptor, must find the attachments' contents.
+    /// Makes transient attachments use their own memory. This is needed when a later flush, or a shader that reads
+    /// through a descriptor, must find their contents there.
     pub fn keep_in_memory(&mut self) {
         self.attachments.iter_mut().flatten().for_each(|attachment| attachment.transient = false);
     }
 
-    /// Applies the pending clears to one tile's `area`, and says where its pixels are.
+    /// Applies the pending clears to one tile's `area`, and returns the surfaces that hold its pixels.
     ///
     /// # Safety
     /// `area` must lie within one tile, which no other thread uses. The returned surfaces may point into
@@ -193,14 +199,15 @@ impl Framebuffer {
         targets
     }
 
-    /// When one flush is the whole pass, a transient attachment can be the same memory for every tile.
+    /// Points the transient attachments at `memory`. When one flush is the whole pass, nothing reads a tile after it
+    /// is resolved, so all of a thread's tiles can share the same memory, which stays in the cache.
     ///
     /// # Safety
     /// The contract of [`Self::begin_tile`] applies.
     unsafe fn keep_in_cache(&self, targets: &mut Targets, area: Rect, memory: &mut Vec<Block>) {
         let is_transient = |target: usize| self.attachments[target].is_some_and(|attachment| attachment.transient);
         let row_pitch = |surface: &Surface| TILE_SIZE as usize * surface.format.codec.bytes();
-        // An odd number of cache lines, so that a pixel's samples fall in different cache sets.
+        // The pitch is an odd number of cache lines, so that a pixel's samples fall in different cache sets.
         let sample_pitch = |surface: &Surface| row_pitch(surface) * TILE_SIZE as usize + 3 * size_of::<Block>();
         let size = |surface: &Surface| sample_pitch(surface) * surface.samples as usize;
         let total: usize = (0..TARGETS)
@@ -220,8 +227,8 @@ impl Framebuffer {
             let row_pitch = row_pitch(surface);
             let base = next.wrapping_sub(y * row_pitch + x * surface.format.codec.bytes());
             let layout = SurfaceLayout { base, row_pitch, sample_pitch: sample_pitch(surface), ..**surface };
-            // SAFETY: `base` puts the tile's first pixel at `next`, where `memory` has room for every sample of the whole
-            // tile and some slack. The caller promises to access nothing outside the tile.
+            // SAFETY: `base` puts the tile's first pixel at `next`, where `memory` has room for every sample of the
+            // whole tile and some slack. The caller promises to access nothing outside the tile.
             *surface = unsafe { Surface::new(layout) };
             next = next.wrapping_add(size(surface));
         }

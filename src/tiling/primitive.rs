@@ -5,20 +5,20 @@ use scoria_state::{Rect, unpack_pixel};
 
 pub const SUBPIXEL_BITS: u32 = 8;
 
-/// A triangle, or the parallelogram that three of its corners span: a point or a line.
+/// A triangle, or a point or line in the form of the parallelogram that three of its corners span.
 ///
-/// It is one cache line, and the rasterizer loads it four words at a time.
+/// It fills one cache line. The rasterizer gathers it four words at a time, so the order of the fields matters.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub struct Primitive {
-    /// In subpixels, in the order that makes the area positive.
+    /// `x` and `y` hold the corners in subpixels, in the order that makes the area positive.
     pub x: [i32; 3],
-    /// The first pixel that it may cover, as `y << 16 | x`.
+    /// The top left pixel of its bounds, packed as `y << 16 | x`.
     pub first_pixel: u32,
     pub y: [i32; 3],
-    /// And one past the last.
+    /// The pixel just past the bottom right of its bounds, packed in the same way.
     pub end_pixel: u32,
-    /// The vertex whose values each corner has, as its first word in the chunk.
+    /// The vertex that gives each corner its values, as the index of the vertex's first word in the chunk.
     pub vertices: [u32; 3],
     pub depth_bias: f32,
     pub source: Source,
@@ -30,22 +30,22 @@ pub struct Primitive {
 pub struct Source {
     pub provoking_vertex: u32,
     pub id: u32,
-    /// Among the chunk's draws.
+    /// An index into the chunk's draws.
     pub draw: u16,
     pub layer: u16,
     pub viewport: u8,
     pub front_facing: bool,
     pub shape: Shape,
-    /// It may cover pixels outside the viewport.
+    /// The primitive may cover pixels outside the viewport, as wide points and lines do.
     pub spills: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Shape {
-    /// A triangle that its edges alone bound.
+    /// A triangle that is bounded by its edges alone.
     Triangle,
-    /// One that the scissor or the viewport cuts.
+    /// A triangle that the scissor or the viewport cuts, so that its bounds must be tested too.
     CutTriangle,
     Parallelogram,
 }
@@ -59,7 +59,7 @@ impl Primitive {
         (x[1] - x[0]) as i64 * (y[2] - y[0]) as i64 - (x[2] - x[0]) as i64 * (y[1] - y[0]) as i64
     }
 
-    /// The corners in order around the outline. A triangle repeats its last.
+    /// Returns the corners in order around the outline. A triangle repeats its last corner.
     #[inline(always)]
     pub fn outline(&self) -> [[i32; 2]; 4] {
         let x = self.x;

@@ -1,10 +1,13 @@
-//! Where in a pixel its samples lie.
+//! The positions of the samples within a pixel.
+//!
+//! They are the standard sample locations of the specification's "Multisampling", or those that the application
+//! gives under "Custom Sample Locations".
 
 use scoria_state::{MAX_SAMPLES, Multisample};
 
 #[derive(Clone, Copy)]
 pub struct SamplePattern {
-    /// In subpixels from the pixel's top left corner.
+    /// Each sample's x and y, in subpixels from the pixel's top left corner.
     positions: [[i32; 2]; MAX_SAMPLES],
     pub count: usize,
     /// The least and the greatest coordinate of any sample.
@@ -41,14 +44,14 @@ impl SamplePattern {
         self.positions[sample % MAX_SAMPLES]
     }
 
-    /// In pixels.
+    /// Returns a sample's offset from the pixel's top left corner, in pixels.
     #[inline(always)]
     pub fn position(&self, sample: usize) -> [f32; 2] {
         let [x, y] = self.subpixels(sample);
         [x as f32 / 256.0, y as f32 / 256.0]
     }
 
-    /// One axis of every sample, in sixteenths, four bits each.
+    /// Packs one coordinate of every sample into a word. Each takes four bits and counts sixteenths of a pixel.
     #[inline]
     pub fn packed(&self, axis: usize) -> u32 {
         self.positions.iter().rev().fold(0, |bits, position| bits << 4 | (position[axis] as u32 / 16))

@@ -1,4 +1,7 @@
-//! Scaled copies. The source is read as a shader would sample it.
+//! Blits, as the specification's "Image Copies With Scaling" describes them.
+//!
+//! The source is read as a shader would sample it. Two common cases have faster paths that give the same bits: a
+//! blit that does not scale is a copy, and one that halves the size averages 2x2 texels.
 
 use crate::copy::copy_blocks;
 use crate::region::{aspects, for_each_band, is_volume};
@@ -10,7 +13,7 @@ use scoria_simd::{BLOCKS, Block, Column, ColumnMut, F32, I32, LANES, LaneMask, L
 use scoria_texture::{Access, Dim, Image, ImageView, Lod, Sampler, Surface, TextureArgs, TextureOp, ViewDesc};
 use std::ops::Range;
 
-/// Sampling a texel takes about as long as copying so many bytes.
+/// Sampling one texel takes about as long as copying this many bytes.
 const TEXEL_COST: usize = 32;
 
 pub fn blit_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk::ImageBlit, filter: vk::Filter) {
@@ -62,7 +65,7 @@ pub fn blit_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk
     }
 }
 
-/// A region's two edges along x, y, and z or the layers.
+/// Returns a region's two edges along each axis. The third axis is z in a 3D image, and the layers in any other.
 fn edges(image: &Image, layers: &vk::ImageSubresourceLayers, corners: &[vk::Offset3D; 2]) -> [[i64; 2]; 3] {
     let first = layers.base_array_layer as i64;
     let end = (first + layers.layer_count as i64).min(image.desc().layers as i64);
@@ -74,7 +77,8 @@ fn edges(image: &Image, layers: &vk::ImageSubresourceLayers, corners: &[vk::Offs
 struct Mapping {
     /// The texels to write.
     targets: Range<u32>,
-    /// The source coordinate at the low edge of the first of them, and its change per texel.
+    /// `start` is the source coordinate at the low edge of the first target texel, and `scale` is its change per
+    /// texel.
     start: f64,
     scale: f64,
 }
@@ -89,7 +93,8 @@ impl Mapping {
         Mapping { targets, start, scale: from_length / to_length }
     }
 
-    /// The source coordinate of the middle of one of `targets`, counted from the first.
+    /// Returns the source coordinate of the middle of a target texel, where `index` counts from the first of
+    /// `targets`.
     #[inline(always)]
     fn coordinate(&self, index: u32) -> f32 {
         (self.start + (index as f64 + 0.5) * self.scale) as f32
@@ -103,7 +108,7 @@ fn part(surface: &Surface, [columns, rows, layers]: &[Range<u32>; 3]) -> Surface
         .cropped(columns.len() as u32, rows.len() as u32)
 }
 
-/// The source region, if each target texel covers exactly `factor` by `factor` of its texels.
+/// Returns the source region if each target texel covers exactly `factor` by `factor` of its texels.
 fn exact_source(source: &Surface, axes: &[Mapping; 3], factor: u32) -> Option<Surface> {
     let range = |axis: &Mapping, factor: u32, size: u32| {
         let end = axis.start + (axis.targets.len() as u32 * factor) as f64;
@@ -175,8 +180,8 @@ fn can_halve(codec: Codec) -> bool {
     codec.bytes() == 4 && !codec.numeric().is_integer()
 }
 
-/// Makes a mip level, with the arithmetic of the sampler. It does only whole vectors, and returns
-/// how many columns that is.
+/// Averages 2x2 texels into each target texel, with the same arithmetic as the sampler. It handles only whole
+/// vectors of texels, and returns the number of columns that it has done.
 fn halve(level: Level, source: &Surface, target: &Surface, layer: u32, rows: Range<u32>) -> u32 {
     assert!(source.format == target.format && target.format.is_plain() && can_halve(target.format.codec));
     assert!(
@@ -185,7 +190,7 @@ fn halve(level: Level, source: &Surface, target: &Surface, layer: u32, rows: Ran
             && target.width <= source.width / 2
     );
     let halve_row = kernel!(level, fn<S>(codec: &Codec, source: [*mut u8; 2], target: *mut u8, vectors: usize) {
-        // The constant makes straight-line code of the commonest case, whatever its channel order.
+        // The constant codec turns the commonest case into straight-line code, and suits any order of the channels.
         // SAFETY: the assertions above keep every row that the loop below passes within its surface.
         unsafe {
             match !S::PORTABLE && codec.is_unorm8() && codec.channels() == 4 {
@@ -209,13 +214,10 @@ unsafe fn halve_vectors<S: Simd>(codec: &Codec, source: [*mut u8; 2], target: *m
     let whole_numbers = codec.is_unorm8();
     let decoder = if whole_numbers { codec.with_numeric(Numeric::Uscaled) } else { *codec };
     for vector in 0..vectors {
-        // SAFETY: both source rows are twice as long as the target's, which has `vectors` vectors.
-        let ([a, b], [c, d]) = unsafe {
-            (
-                row::load_even_and_odd::<S>(source[0].add(128 * vector)),
-                row::load_even_and_odd(source[1].add(128 * vector)),
-            )
-        };
+        // SAFETY: both source rows have twice as many vectors as the target's row.
+        let [a, b] = unsafe { row::load_even_and_odd::<S>(source[0].add(128 * vector)) };
+        // SAFETY: the same holds for the second row.
+        let [c, d] = unsafe { row::load_even_and_odd(source[1].add(128 * vector)) };
         let mut rgba = [I32::splat(0); 4];
         for component in 0..4 {
             let mut sum = F32::splat(-0.0);

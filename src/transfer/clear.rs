@@ -1,4 +1,4 @@
-//! Filling texels with one value.
+//! Filling texels with one value, which is converted to the format as the specification's "Clear Values" says.
 
 use crate::region::{band_rect, clip, for_each_band, is_volume};
 use ash::vk;
@@ -9,7 +9,7 @@ use scoria_texture::{Image, Surface};
 use std::ops::Range;
 
 const VECTOR: usize = 64;
-/// A whole number of vectors, and of texels of any size.
+/// The length in bytes of the repeating pattern. It is a multiple of the vector size and of every texel size.
 const PERIOD: usize = 3 * VECTOR;
 
 /// A value that is encoded once, and then fills any number of rectangles.
@@ -21,11 +21,11 @@ pub struct Clear {
 }
 
 impl Clear {
-    /// `value` is RGBA in float or integer bits. Depth or stencil is its first component.
+    /// `value` is RGBA in float or integer bits. A depth or a stencil value is in its first component.
     pub fn new(level: Level, format: &Format, mut value: [u32; 4]) -> Clear {
         let codec = &format.codec;
         if codec.numeric() == Numeric::Uint {
-            // A clear casts to the narrower type, where `encode` would clamp.
+            // A clear casts an integer to the narrower type, whereas `encode` would clamp it.
             value = std::array::from_fn(|component| value[component] & ((1u64 << codec.bits(component)) - 1) as u32);
         }
         let texel = kernel!(level, fn<S>(codec: &Codec, value: [u32; 4]) -> [u32; 4] {
@@ -44,7 +44,7 @@ impl Clear {
         Clear { level, texel_bytes: codec.bytes(), pattern }
     }
 
-    /// Fills all samples of those texels of `rect` that the surface has.
+    /// Fills every sample of the texels of `rect` that lie within the surface.
     pub fn fill(&self, surface: &Surface, rect: vk::Rect2D, layer: u32) {
         if layer >= surface.layers
             || surface.format.block != [1, 1]
@@ -78,7 +78,7 @@ impl Clear {
     }
 }
 
-/// `value` is RGBA in float or integer bits.
+/// Clears the levels and layers of `range`. `value` is RGBA in float or integer bits.
 pub fn clear_color_image(runtime: &Runtime, image: &Image, value: [u32; 4], range: &vk::ImageSubresourceRange) {
     clear_aspect(runtime, image, vk::ImageAspectFlags::COLOR, value, range);
 }

@@ -1,4 +1,7 @@
-//! Copies of texel blocks between images and buffers.
+//! Copies of texel blocks, from the specification's "Copying Data Between Images" and "Copying Data Between Buffers
+//! and Images".
+//!
+//! Both sides become surfaces, so one function does all the copying.
 
 use crate::decode::decode_region;
 use crate::region::{aspects, for_each_band, window};
@@ -26,7 +29,8 @@ pub fn copy_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk
         let read = window(source, source.surface(from_aspect, from.mip_level), from, region.src_offset, extent.depth);
         let read = read.cropped(extent.width, extent.height);
         let written = window(target, target.surface(to_aspect, to.mip_level), to, region.dst_offset, read.layers);
-        // The extent is in the source's texels; the target gets as many blocks.
+        // The extent counts the source's texels. The target gets the same number of blocks, whatever their size in
+        // texels.
         let [columns, rows] = read.blocks();
         let block = written.format.block;
         let written = written.cropped(columns * block[0], rows * block[1]);
@@ -42,7 +46,7 @@ fn image_side(image: &Image, region: &vk::BufferImageCopy) -> Surface {
     window(image, level, layers, region.image_offset, extent.depth).cropped(extent.width, extent.height)
 }
 
-/// The buffer's counterpart of `texels`; empty when the buffer is too short for it.
+/// Returns the part of the buffer that corresponds to `texels`, or an empty surface when the buffer is too short.
 fn buffer_side(buffer: Span, texels: &Surface, region: &vk::BufferImageCopy) -> Surface {
     let Format { block, block_bytes, .. } = *texels.format;
     let given_or = |given: u32, default: u32| if given != 0 { given } else { default };
@@ -75,7 +79,8 @@ pub(crate) fn copy_blocks(runtime: &Runtime, source: Surface, target: Surface) {
     });
 }
 
-/// The top byte of a texel is undefined in a buffer. Dropping it keeps equal depths equal bits.
+/// Copies 24-bit depths. The top byte of each is undefined in a buffer, so it is cleared to give equal depths equal
+/// bits.
 ///
 /// # Safety
 /// `length` bytes must be readable at `from` and writable at `to`.

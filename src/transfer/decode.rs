@@ -1,4 +1,5 @@
-//! Keeping the decoded copy of a compressed image current.
+//! Keeping the decoded copy of a compressed image up to date. Every copy into such an image decodes the blocks that
+//! it wrote.
 
 use crate::region::{for_each_band, window};
 use ash::vk;
@@ -6,17 +7,17 @@ use scoria_format::DecodedBlock;
 use scoria_runtime::Runtime;
 use scoria_texture::{Image, Surface};
 
-/// Decoding a texel takes about as long as copying so many bytes.
+/// Decoding one texel takes about as long as copying this many bytes.
 const TEXEL_COST: usize = 64;
 
-/// For a caller that has written a level's blocks by some other means than this crate's copies.
+/// Decodes a whole level again. Call it after writing the level's blocks by other means than this crate's copies.
 pub fn update_decoded_copy(runtime: &Runtime, image: &Image, level: u32) {
     if let Some(decoded) = image.decoded_surface(level) {
         decode(runtime, &image.surface(vk::ImageAspectFlags::COLOR, level), &decoded);
     }
 }
 
-/// `blocks` is the region of `image` at `offset` that has just been written.
+/// Decodes `blocks`, which is the region of `image` at `offset` that has just been written.
 pub(crate) fn decode_region(
     runtime: &Runtime,
     image: &Image,

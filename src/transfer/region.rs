@@ -1,4 +1,4 @@
-//! Regions of images as surfaces, and their division among threads.
+//! Turning a command's regions into surfaces, and dividing their rows among threads.
 
 use ash::vk;
 use scoria_runtime::Runtime;
@@ -8,7 +8,7 @@ use std::ops::Range;
 /// The least work, in bytes moved, that is worth waking a thread for.
 pub(crate) const BYTES_PER_TASK: usize = 64 << 10;
 
-/// Each aspect of a mask.
+/// Yields each single aspect of a mask.
 pub(crate) fn aspects(mask: vk::ImageAspectFlags) -> impl Iterator<Item = vk::ImageAspectFlags> {
     (0..u32::BITS).map(|bit| vk::ImageAspectFlags::from_raw(1 << bit)).filter(move |&aspect| mask.contains(aspect))
 }
@@ -17,8 +17,8 @@ pub(crate) fn is_volume(image: &Image) -> bool {
     image.desc().image_type == vk::ImageType::TYPE_3D
 }
 
-/// The part of a level that starts at `offset`, up to the far edges and the last named layer.
-/// `depth` counts only in a 3D image.
+/// Returns the part of a level from `offset` to its right and bottom edges. It has the given `layers`, or in a 3D
+/// image `depth` slices.
 pub(crate) fn window(
     image: &Image,
     level: Surface,

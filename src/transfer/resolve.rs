@@ -1,4 +1,5 @@
-//! Making one texel of several samples.
+//! Combining the samples of each texel into one value, for the specification's "Resolving Multisample Images" and
+//! "Render Pass Multisample Resolve Operations".
 
 use crate::region::{aspects, band_rect, clip, for_each_band, window};
 use crate::row;
@@ -8,7 +9,7 @@ use scoria_runtime::Runtime;
 use scoria_simd::{I32, LANES, Level, Simd, kernel};
 use scoria_texture::{Image, Surface};
 
-/// Averages colours; integers, depth and stencil take sample zero.
+/// Resolves one region. Colours are averaged, while integers, depth and stencil take sample zero.
 pub fn resolve_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk::ImageResolve) {
     let from = &region.src_subresource;
     let to = &region.dst_subresource;
@@ -74,7 +75,8 @@ fn copy_first_sample(row: &Row) {
     unsafe { row.target.copy_from(row.source, row.texels * row.codec.bytes()) }
 }
 
-/// Every byte is a channel, so the layout of a texel does not matter. Halves round up.
+/// Averages 8-bit `Unorm` channels, rounding halves up. Every byte is a channel, so the layout of a texel does not
+/// matter.
 #[inline(always)]
 fn average_bytes<S: Simd>(row: &Row) {
     const EVEN_BYTES: i32 = 0x00FF_00FF;
@@ -112,7 +114,8 @@ fn reduce<S: Simd>(row: &Row) {
         let at = row.source.wrapping_add(first * bytes);
         // SAFETY: a `Row` is clipped to both surfaces.
         let mut words = unsafe { row::load::<S>(at, bytes, count) };
-        // Away from edges a texel's samples are equal, and then their bits are kept.
+        // Away from the edges of primitives, all of a texel's samples are equal. Their bits are then kept without
+        // conversion.
         let mut differences = I32::<S>::splat(0);
         for sample in 1..row.samples {
             // SAFETY: these texels exist in every sample of a `Row`.
@@ -141,7 +144,8 @@ fn reduce<S: Simd>(row: &Row) {
     }
 }
 
-/// Only stencil has an integer minimum and maximum, and it is never negative.
+/// Combines one more sample into a component. Only stencil has an integer minimum and maximum, so those can be
+/// unsigned.
 #[inline(always)]
 fn combine<S: Simd>(row: &Row, sample: usize, so_far: I32<S>, value: I32<S>) -> I32<S> {
     let share = 1.0 / row.samples as f32;

@@ -1,4 +1,4 @@
-//! Up to sixteen neighbouring texels, moved without touching any byte beside them.
+//! Loading and storing up to sixteen neighbouring texels, without touching any byte beside them.
 
 use scoria_format::{load_texels, store_texels};
 use scoria_simd::{I32, LANES, Simd};
@@ -25,14 +25,14 @@ pub(crate) unsafe fn load<S: Simd>(at: *const u8, bytes: usize, count: usize) ->
     }
 }
 
-/// The even and the odd ones of 32 words.
+/// Loads 32 words, and returns the even ones and then the odd ones.
 ///
 /// # Safety
 /// 128 bytes at `at` must be readable.
 #[inline(always)]
 pub(crate) unsafe fn load_even_and_odd<S: Simd>(at: *const u8) -> [I32<S>; 2] {
     // SAFETY: the caller vouches for both vectors.
-    let (first, second) = unsafe { (I32::<S>::load(at), I32::<S>::load(at.add(64))) };
+    let [first, second] = unsafe { [I32::<S>::load(at), I32::<S>::load(at.add(64))] };
     let even = I32::iota() << 1;
     let in_first = I32::<S>::iota().lt(8);
     [

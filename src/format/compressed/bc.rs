@@ -1,4 +1,5 @@
-//! BC1 to BC7, which `bcdec_rs` decodes.
+//! The formats BC1 to BC7 of the specification's "Block-Compressed Image Formats", which the crate `bcdec_rs`
+//! decodes.
 
 use super::Texels;
 
@@ -8,7 +9,7 @@ pub(super) fn rgba8(decoder: fn(&[u8], &mut [u8], usize), block: u128) -> Texels
     bytes.map(|texel| u32::from_le_bytes(texel) as u64)
 }
 
-/// A BC4 block, in 16 bits because its interpolated values fall between those of 8.
+/// Decodes a BC4 block to 16-bit values, because its interpolated values fall between those that 8 bits can hold.
 pub(super) fn channel(block: u64, signed: bool) -> Texels {
     let mut values = [0.0; 16];
     bcdec_rs::bc4_float(&block.to_le_bytes(), &mut values, 4, signed);

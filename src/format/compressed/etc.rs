@@ -1,10 +1,12 @@
-//! ETC2 and EAC. Their blocks are big-endian, and list texels column after column.
+//! Decoding the ETC2 and EAC blocks of the specification's "ETC Compressed Image Formats".
+//!
+//! These blocks are big-endian, and they list their texels column after column.
 
 use super::{Texels, pack_rgba8};
 
 const INTENSITIES: [[i32; 2]; 8] = [[2, 8], [5, 17], [9, 29], [13, 42], [18, 60], [24, 80], [33, 106], [47, 183]];
 const DISTANCES: [i32; 8] = [3, 6, 11, 16, 23, 32, 41, 64];
-/// The positive half of each EAC table; entry i of the negative half is one below its negation.
+/// The positive half of each EAC table. Entry `i` of the negative half is `-table[i] - 1`.
 const EAC_MODIFIERS: [[i32; 4]; 16] = [
     [2, 5, 8, 14],
     [2, 6, 9, 12],
@@ -28,7 +30,7 @@ const EAC_MODIFIERS: [[i32; 4]; 16] = [
 struct Block(u64);
 
 impl Block {
-    /// Bits `high` down to `low`.
+    /// Returns the bits from `high` down to `low`, both included.
     fn bits(self, high: usize, low: usize) -> i32 {
         (self.0 >> low & ((2 << (high - low)) - 1)) as i32
     }
@@ -56,7 +58,7 @@ pub(super) fn color(block: u64, punch_through: bool) -> Texels {
             [if transparent { 0 } else { small }, large, -small, -large].map(|offset| opaque(colors[half], offset))
         })
     };
-    // A second colour that overflows selects one of the modes that ETC2 added.
+    // A second colour whose red, green or blue overflows selects the T, H or planar mode that ETC2 added.
     let palettes = match second.iter().position(|value| !(0..32).contains(value)) {
         _ if !flag && !punch_through => {
             sub_blocks([63, 59].map(|top| [top, top - 8, top - 16].map(|top| widen(block.bits(top, top - 3), 4))))
@@ -108,7 +110,7 @@ fn planar(block: Block) -> Texels {
     })
 }
 
-/// An EAC block, where `value` makes a texel of the base, multiplier and modifier.
+/// Decodes an EAC block. `value` makes each texel from the block's base and multiplier and the texel's modifier.
 fn eac(block: u64, value: impl Fn(i32, i32, i32) -> i32) -> Texels {
     let block = Block(block.swap_bytes());
     let table = EAC_MODIFIERS[block.bits(51, 48) as usize];
@@ -124,7 +126,7 @@ pub(super) fn alpha(block: u64) -> Texels {
     eac(block, |base, multiplier, modifier| (base + multiplier * modifier).clamp(0, 255))
 }
 
-/// An 11-bit channel, widened to 16.
+/// Decodes an 11-bit EAC channel, and widens it to 16 bits.
 pub(super) fn channel(block: u64, signed: bool) -> Texels {
     eac(block, |base, multiplier, modifier| {
         let offset = modifier * (8 * multiplier).max(1);

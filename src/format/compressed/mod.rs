@@ -1,4 +1,4 @@
-//! Block decoders.
+//! The decoders of compressed blocks. Each takes any bits at all, and gives texels in the format's `codec`.
 
 mod astc;
 mod bc;
@@ -24,7 +24,7 @@ pub enum Compression {
     Astc { width: u8, height: u8, output: AstcMode },
 }
 
-/// A block's texels, row after row, each in the low bytes of its entry and in the format's `codec`.
+/// A block's texels, row after row. Each lies in the low bytes of its entry, encoded as the format's `codec` says.
 pub struct DecodedBlock(pub [u64; 144]);
 
 impl Default for DecodedBlock {
@@ -39,7 +39,7 @@ impl Compression {
         if matches!(self, Bc1 | Bc4 { .. } | Etc2 | Etc2PunchThrough | EacR { .. }) { 8 } else { 16 }
     }
 
-    /// A block as a little-endian number.
+    /// Reads a block as a little-endian number.
     ///
     /// # Safety
     /// [`Self::block_bytes`] at `at` must be readable.

@@ -1,4 +1,7 @@
 //! Points and lines, which reach the rasterizer as parallelograms.
+//!
+//! The shapes are those of the specification's "Basic Point Rasterization", "Basic Line Segment Rasterization",
+//! "Bresenham Line Segment Rasterization" and "Smooth Lines".
 
 use super::Setup;
 use crate::clip::Point;
@@ -56,12 +59,13 @@ impl Setup<'_> {
         }
     }
 
-    /// New vertices for both ends of each stretch that the stipple pattern keeps of a line.
+    /// Cuts a line that is `pixels` long into the dashes that the specification's "Line Stipple" keeps, and returns
+    /// two new vertices for each dash.
     fn dashes(&mut self, ends: [u32; 2], pixels: f64, source: Source) -> smallvec::SmallVec<[u32; 8]> {
         let state = &self.plan.rasterization;
         let stipple = state.line_stipple;
         let start = self.stipple_position;
-        // A Bresenham line counts fragments, so it starts its successor on a whole number.
+        // The pattern of a Bresenham line advances by fragments, so the next line starts at a whole number.
         self.stipple_position += if state.line_mode == Mode::BRESENHAM { pixels.round() } else { pixels };
         let factor = stipple.factor.max(1) as f64;
         let bits = (start / factor) as u64..((start + pixels) / factor).ceil() as u64;

@@ -1,4 +1,7 @@
-//! From shaded vertices to binned primitives: clipping, culling and depth bias.
+//! Set-up, which turns shaded vertices into binned primitives by clipping, culling and adding depth bias.
+//!
+//! A caller first adds vertices and then the primitives that use them. This module handles one primitive at a time
+//! and covers every case. Its child `triangles` is a faster path that gives the same result.
 
 mod lines;
 mod recorder;
@@ -20,7 +23,7 @@ use scoria_tiling::{Binner, Chunk, Framebuffer, Primitive, SUBPIXEL_BITS, Shape,
 
 #[derive(Default)]
 pub struct Scratch {
-    /// For the vertices that have been added since the last primitives were.
+    /// The outcodes of the vertices that have been added since primitives were last added.
     outcodes: Vec<u32>,
     columns: Vec<[Block; BLOCKS]>,
 }
@@ -35,11 +38,11 @@ pub struct Setup<'a> {
     binner: &'a mut Binner,
     scratch: &'a mut Scratch,
     pub recorder: Option<PrimitiveRecorder<'a>>,
-    /// The words that sixteen vertices take up.
+    /// The number of words that sixteen stored vertices take up.
     block_words: u32,
-    /// Where the vertices that have outcodes start in the chunk.
+    /// The word of the chunk at which the vertices in `scratch.outcodes` start.
     first_word: u32,
-    /// How far the current line strip has come, in pixels.
+    /// The length of the current line strip so far, in pixels.
     stipple_position: f64,
 }
 
@@ -67,7 +70,8 @@ impl<'a> Setup<'a> {
         }
     }
 
-    /// Takes one vertex stream of what the last stage made.
+    /// Takes one vertex stream of the last stage's output. It goes to transform feedback, and it is binned if it is
+    /// the stream that is rasterized.
     pub fn add_records(&mut self, primitives: &Primitives, stream: usize, counters: &mut Counters) {
         let plan = self.plan;
         let linkage = self.linkage;
@@ -97,7 +101,8 @@ impl<'a> Setup<'a> {
         unsafe { self.add_primitives(corners, primitives.corners_each, &primitives.ids, counters) };
     }
 
-    /// Bins primitives whose `corners` number the vertices added since the last call.
+    /// Bins primitives. `corners` holds `corners_each` numbers for each one, which count among the vertices that
+    /// were added since the last call.
     ///
     /// # Safety
     /// Each of `corners` must be less than the number of vertices that were added since the last primitives were.
@@ -124,7 +129,7 @@ impl<'a> Setup<'a> {
         self.first_word = self.chunk.vertices.len() as u32;
     }
 
-    /// Returns how many were not wholly outside.
+    /// Adds primitives of `N` corners one at a time, and returns how many were not wholly outside the clip volume.
     fn add_each<const N: usize>(&mut self, corners: &[u32], ids: &[u32]) -> usize {
         let mut visible = 0;
         let mut strip_end = None;
@@ -137,8 +142,8 @@ impl<'a> Setup<'a> {
             let mut vertices = [0; N];
             for corner in 0..N {
                 let codes = self.scratch.outcodes[corners[corner] as usize];
-                all = all & codes;
-                any = any | codes;
+                all &= codes;
+                any |= codes;
                 vertices[corner] = self.locate(self.first_word, corners[corner]);
             }
             let first_part = self.chunk.primitives.len();
@@ -169,7 +174,8 @@ impl<'a> Setup<'a> {
         let Some(source) = self.source(vertices[if state.provokes_last { N - 1 } else { 0 }], id, N < 3) else {
             return;
         };
-        // Vertices were projected for the first viewport.
+        // The vertices were projected with the first viewport. The clipping path projects them again with the right
+        // one.
         if outcodes & cutting != 0 || source.viewport != 0 {
             self.add_clipped(&vertices, source);
         } else if N == 3 && state.polygon_mode == vk::PolygonMode::FILL {
@@ -179,7 +185,7 @@ impl<'a> Setup<'a> {
         }
     }
 
-    /// Whether a line that starts at one vertex goes on from the line that ended at another.
+    /// Whether a line that starts at vertex `start` continues the strip whose last line ended at vertex `end`.
     fn continues_strip(&self, end: u32, start: u32) -> bool {
         let position =
             |vertex| [SCREEN_X, SCREEN_Y].map(|word| self.chunk.word(self.locate(self.first_word, vertex), word));
@@ -187,7 +193,7 @@ impl<'a> Setup<'a> {
             && (end == start || (self.linkage.separates_corners && position(end) == position(start)))
     }
 
-    /// `None` for a primitive that names a layer which does not exist.
+    /// Works out a primitive's layer, viewport and ID. Returns `None` when it names a layer that does not exist.
     #[inline(always)]
     fn source(&self, provoking_vertex: u32, id: u32, spills: bool) -> Option<Source> {
         let linkage = self.linkage;
@@ -195,7 +201,7 @@ impl<'a> Setup<'a> {
         let layer = self.context.draw.view.or(linkage.layer.map(word)).unwrap_or(0);
         let viewport =
             linkage.viewport.map(word).filter(|&index| (index as usize) < self.plan.viewports.len()).unwrap_or(0);
-        // A framebuffer of one layer ignores the shader's choice.
+        // A framebuffer with only one layer ignores the layer that the shader chose.
         let layer = if self.framebuffer.layers == 1 { 0 } else { layer };
         let id = linkage.primitive_id.map_or(id, word);
         let source = Source {
@@ -232,7 +238,8 @@ impl<'a> Setup<'a> {
         }
     }
 
-    /// A point, a line or a convex polygon that needs no more clipping.
+    /// Adds a point, a line or a convex polygon that needs no more clipping. A polygon is filled or outlined as the
+    /// specification's "Polygon Mode" says.
     fn add_outline(&mut self, vertices: &[u32], mut source: Source) {
         let fan = || vertices.windows(2).skip(1).map(|pair| [vertices[0], pair[0], pair[1]]);
         match (vertices, self.plan.rasterization.polygon_mode) {
@@ -240,7 +247,8 @@ impl<'a> Setup<'a> {
             (&[from, to], _) => self.add_line([from, to], source, 0.0),
             (_, vk::PolygonMode::FILL) => fan().for_each(|triangle| self.add_triangle(triangle, source)),
             (_, mode) => {
-                // The largest part speaks for the polygon's facing and slope.
+                // The polygon takes its facing and its depth slope from its largest triangle, which is the most
+                // accurate.
                 let Some(mut largest) =
                     fan().map(|part| self.primitive(part, source)).max_by_key(|part| part.area().abs())
                 else {
@@ -285,11 +293,12 @@ impl<'a> Setup<'a> {
         }
     }
 
-    /// Gives a triangle its facing and depth bias. False when it is culled.
+    /// Gives a triangle its facing and depth bias, and returns false if it is culled. The specification's "Basic
+    /// Polygon Rasterization" defines facing and culling.
     #[inline(always)]
     fn face(&self, triangle: &mut Primitive) -> bool {
         let state = &self.plan.rasterization;
-        // With y pointing down, a positive area is clockwise.
+        // The y axis points down, so a triangle with a positive area is clockwise.
         let front_facing = match state.front_face {
             vk::FrontFace::CLOCKWISE => triangle.area() > 0,
             _ => triangle.area() < 0,
@@ -309,6 +318,7 @@ impl<'a> Setup<'a> {
         true
     }
 
+    /// Computes the offset of the specification's "Depth Bias Computation" for a triangle.
     fn depth_bias(&self, triangle: &Primitive) -> f32 {
         let factors = self.plan.rasterization.depth_bias;
         let z = self.chunk.corners(triangle.vertices, DEPTH);

@@ -1,4 +1,6 @@
-//! Notes the primitives that come near a watched pixel, and why set-up has turned one away.
+//! Recording, for pixel histories, which primitives come near a watched pixel and why set-up rejected any of them.
+//!
+//! It only reads what set-up has done, so it changes no result.
 
 use super::Setup;
 use crate::clip::outcode;
@@ -10,11 +12,11 @@ use std::cell::Cell;
 
 pub struct PrimitiveRecorder<'a> {
     pub pixels: &'a [[u32; 3]],
-    /// Each vertex's instance, where set-up sees the vertex shader's own vertices.
+    /// The instance of each vertex. It is known when set-up gets its vertices straight from the vertex shader.
     pub instances: Option<&'a [u32]>,
-    /// Else the instance of them all, if there is but one.
+    /// The instance of all the vertices, if the job holds only one. It serves when `instances` is `None`.
     pub only_instance: Option<u32>,
-    /// Set-up has culled the current primitive, whose facing and winding these are.
+    /// Set-up stores this when it culls the current primitive: whether it faced front, and whether it was clockwise.
     pub culled: Cell<Option<(bool, bool)>>,
 }
 
@@ -23,16 +25,17 @@ pub struct FinishedPrimitive<'a> {
     pub id: u32,
     pub first_corner: u32,
     pub vertices: &'a [u32],
-    /// The outcodes that all of its vertices have, and that any has.
+    /// The outcode bits that all of its vertices have, and then those that any of them has.
     pub codes: [u32; 2],
-    /// The first of the chunk's primitives that came of it.
+    /// The index of the first of the chunk's primitives that were made from it.
     pub first_part: usize,
 }
 
-/// x and y in pixels, each times w, and then w.
+/// A corner in homogeneous framebuffer coordinates: x and y in pixels, each multiplied by w, and then w.
 type Homogeneous = [f64; 3];
 
-/// Each corner's share in a triangle's point, if the triangle holds it. Corners may lie behind the eye.
+/// Returns the weight of each corner at a point, or `None` if the triangle does not hold the point. It works for
+/// corners that lie behind the eye, so the triangle need not be clipped first.
 fn triangle_weights(corners: [Homogeneous; 3], [x, y]: [f64; 2]) -> Option<[f64; 3]> {
     let cross = |a: Homogeneous, b: Homogeneous| {
         [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
@@ -41,12 +44,13 @@ fn triangle_weights(corners: [Homogeneous; 3], [x, y]: [f64; 2]) -> Option<[f64;
     let volume: f64 = edges[0].iter().zip(corners[0]).map(|(a, b)| a * b).sum();
     let edges = edges.map(|edge| edge.map(|coefficient| coefficient / volume));
     let weights = edges.map(|[a, b, c]| a * x + b * y + c);
-    // A point on an edge belongs to the triangle on its right, or below it.
+    // A point on an edge belongs to the triangle to the right of that edge, or below it.
     let is_inside = weights.iter().zip(edges).all(|(&weight, [a, b, _])| (weight, a, b) > (0.0, 0.0, 0.0));
     (is_inside && volume != 0.0).then_some(weights)
 }
 
-/// The same for the line between two of the corners, or for a point when they are one.
+/// Returns the weights at a point of the line between corners `from` and `to`, or `None` if the line misses the
+/// point. When both are the same corner, the line is a point primitive of size `width`.
 fn line_weights(corners: [Homogeneous; 3], [from, to]: [usize; 2], width: f64, point: [f64; 2]) -> Option<[f64; 3]> {
     let [a, b] = [from, to].map(|corner| [0, 1].map(|axis| corners[corner][axis] / corners[corner][2] - point[axis]));
     let dx = b[0] - a[0];
@@ -87,7 +91,8 @@ impl Setup<'_> {
         }
     }
 
-    /// What keeps a primitive from a pixel that its unclipped shape covers.
+    /// Returns the reason why a primitive does not reach a pixel that its unclipped shape covers. Returns `None`
+    /// when nothing keeps it away, or when that shape misses the pixel.
     fn rejection(
         &self,
         finished: &FinishedPrimitive,
@@ -130,7 +135,7 @@ impl Setup<'_> {
         })
     }
 
-    /// The corners' weights at the first of the pixel's samples that the primitive covers.
+    /// Returns the corners' weights at the first sample of the pixel that the unclipped primitive covers.
     fn weights_at(
         &self,
         corners: [u32; 3],

@@ -1,5 +1,7 @@
-//! Culling sixteen filled triangles at a time. It bins the plain ones exactly as `setup` would, and
-//! hands that whichever need clipping or wide arithmetic.
+//! The fast path of set-up, which culls sixteen filled triangles at a time.
+//!
+//! It bins ordinary triangles exactly as the parent module would. A triangle that needs clipping, or that is too
+//! large for 32-bit arithmetic, is handed to the parent module in its turn, so the order is kept.
 
 use super::Setup;
 use crate::clip::outcode;
@@ -7,11 +9,11 @@ use ash::vk;
 use scoria_simd::{I32, LANES, Mask, Simd, kernel};
 use scoria_tiling::{Primitive, SUBPIXEL_BITS, Shape, Source};
 
-/// Areas fit 32 bits when a triangle spans fewer subpixels than this.
+/// A triangle's area fits in 32 bits when it spans fewer subpixels than this.
 const MAX_EXTENT: i32 = 1 << 15;
 
 impl Setup<'_> {
-    /// Returns how many were not wholly outside.
+    /// Adds triangles, and returns how many were not wholly outside the clip volume.
     ///
     /// # Safety
     /// The contract of [`Self::add_primitives`] applies.

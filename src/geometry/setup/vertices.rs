@@ -1,4 +1,4 @@
-//! How set-up stores vertices in a chunk: projected, with their outcodes, sixteen at a time.
+//! Storing vertices in a chunk, sixteen at a time. Each is projected to the framebuffer and given an outcode.
 
 use super::Setup;
 use crate::clip::{self, Point, outcode};
@@ -11,8 +11,8 @@ use scoria_tiling::{Chunk, Source};
 use smallvec::SmallVec;
 
 impl Setup<'_> {
-    /// Adds `count` vertices, from a column for each of `Linkage::outputs`. Only the last call before
-    /// `add_primitives` may end within a vector.
+    /// Adds `count` vertices, given as one column for each of `Linkage::outputs`. `count` must be a multiple of
+    /// sixteen, except in the last call before `add_primitives`.
     pub fn add_vertices(&mut self, columns: &[Column], count: usize) {
         if let Some(viewport) = self.plan.viewports.first() {
             self.store_vertices(columns, count, viewport);
@@ -62,7 +62,8 @@ impl Setup<'_> {
         }
     }
 
-    /// Stores vertices whose outputs come one by one from `value(vertex, index into kept)`.
+    /// Stores vertices whose outputs are fetched one at a time. `value` gets the chunk, the vertex's number and an
+    /// index into `Linkage::outputs`.
     pub(super) fn store_scalars(
         &mut self,
         count: usize,
@@ -83,7 +84,7 @@ impl Setup<'_> {
         self.scratch.columns = blocks;
     }
 
-    /// Stores each primitive as [`Linkage::separates_corners`] says, and returns the new corners.
+    /// Stores each primitive's corners as [`Linkage::separates_corners`] describes, and returns their new numbers.
     pub(super) fn store_separate_corners(&mut self, primitives: &Primitives, viewport: &Viewport) -> Vec<u32> {
         let each = primitives.corners_each;
         let kept = &self.linkage.outputs;
@@ -97,13 +98,14 @@ impl Setup<'_> {
         (0..primitives.corners.len()).map(|corner| (corner / each * 4 + corner % each) as u32).collect()
     }
 
-    /// The first word of a vertex, among those that start at `first_word`.
+    /// Returns the first word of vertex number `vertex`, counting among the vertices that start at `first_word`.
     #[inline(always)]
     pub(super) fn locate(&self, first_word: u32, vertex: u32) -> u32 {
         first_word + vertex / LANES as u32 * self.block_words + vertex % LANES as u32 * 4
     }
 
-    /// Makes vertices at points between three others.
+    /// Makes a new vertex at each point of `outline`, and returns them. Their outputs are interpolated between
+    /// `corners` as the specification's "Clipping Shader Outputs" requires.
     pub(super) fn store_points(&mut self, corners: [u32; 3], outline: &[Point], source: Source) -> SmallVec<[u32; 8]> {
         let linkage = self.linkage;
         let viewport = &self.plan.viewports[source.viewport as usize];

@@ -1,25 +1,28 @@
-//! From a coordinate to the two texels around it, along one axis.
+//! Finding the two texels on either side of a coordinate, along one axis.
+//!
+//! This carries out the specification's "(s,t,r,q,a) to (u,v,w,a) Transformation" and "Wrapping Operation". Whatever
+//! the coordinate, even NaN, the texels that come out exist.
 
 use super::{Job, Points};
 use crate::subtexel::{split, steps};
 use ash::vk::SamplerAddressMode as Mode;
 use scoria_simd::{F32, I32, Mask, Simd};
 
-/// No coordinate goes further from the origin, in texels, so that its steps fit in a lane.
+/// Coordinates are clamped to this many texels from the origin, so that a position in subtexel steps fits in a lane.
 const FARTHEST: f32 = (1 << 22) as f32;
 
 #[derive(Clone, Copy)]
 pub(super) struct Axis<S: Simd> {
-    /// Both are within the level, whatever the coordinate.
+    /// The indices of the two texels. Both are within the level, whatever the coordinate.
     pub texels: [I32<S>; 2],
-    /// Where the border colour stands in for each.
+    /// For each of the two texels, the lanes in which the border colour takes its place.
     pub border: [Mask<S>; 2],
-    /// The weight of the second texel. Zero in lanes that take the nearest.
+    /// The weight of the second texel. It is zero in lanes that use the nearest texel.
     pub fraction: F32<S>,
 }
 
 impl<S: Simd> Axis<S> {
-    /// An axis that the image lacks.
+    /// Returns the value for an axis that the image does not have.
     #[inline(always)]
     pub fn none() -> Self {
         Axis { texels: [I32::splat(0); 2], border: [Mask::from_bits(0); 2], fraction: F32::splat(0.0) }
@@ -51,7 +54,8 @@ impl<S: Simd> Axis<S> {
         result
     }
 
-    /// An axis of a cube's face. Its texels may lie one step beyond either edge.
+    /// Addresses an axis of a seamless cube's face. Unlike those of `new`, its texels may lie one step beyond either
+    /// edge, and the caller must move them to the neighbouring face.
     #[inline(always)]
     pub fn on_face(points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
         let coord = points.coords[axis][block].get::<S>().as_f32().clamp(0.0, 1.0f32.next_down());
@@ -65,7 +69,8 @@ impl<S: Simd> Axis<S> {
     }
 }
 
-/// Unless it has an `offset`, a repeating index is at most one texel outside its period.
+/// Applies an address mode to a texel index. Unless the instruction has an `offset`, a repeating index is at most
+/// one texel outside its period, which allows a cheaper remainder.
 #[inline(always)]
 fn wrap<S: Simd>(index: I32<S>, size: I32<S>, mode: Mode, offset: bool) -> I32<S> {
     let last = size - 1;

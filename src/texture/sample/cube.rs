@@ -1,4 +1,6 @@
-//! Cube faces, and the texels beyond their edges.
+//! Choosing a cube's face, and finding the texels beyond a face's edges.
+//!
+//! This follows the specification's "Cube Map Face Selection and Transformations" and "Cube Map Edge Handling".
 
 use scoria_simd::{F32, I32, Mask, Simd};
 
@@ -12,7 +14,7 @@ pub(super) struct Face<S: Simd> {
 }
 
 impl<S: Simd> Face<S> {
-    /// In a tie, z wins over y, and y over x.
+    /// Selects the face of the component with the greatest magnitude. In a tie, z wins over y, and y over x.
     #[inline(always)]
     pub fn of([x, y, z]: [F32<S>; 3]) -> Self {
         let is_z = z.abs().ge(x.abs().max(y.abs()));
@@ -35,7 +37,7 @@ impl<S: Simd> Face<S> {
         (value.bits() ^ self.sign).as_f32()
     }
 
-    /// A vector along the face's s, t and outward axes.
+    /// Expresses a vector along the face's s axis, its t axis and its outward axis.
     #[inline(always)]
     pub fn project(self, [x, y, z]: [F32<S>; 3]) -> [F32<S>; 3] {
         [
@@ -55,8 +57,9 @@ impl<S: Simd> Face<S> {
         ]
     }
 
-    /// The change in face coordinates for a change in direction. `s` and `t` are already
-    /// multiplied by `scale`, the reciprocal of the major axis.
+    /// Returns the change in face coordinates for a change in direction, as in the specification's "Cube Map
+    /// Derivative Transformation". `scale` is the reciprocal of the major axis, and `s` and `t` are already
+    /// multiplied by it.
     #[inline(always)]
     pub fn derivative(self, change: [F32<S>; 3], s: F32<S>, t: F32<S>, scale: F32<S>) -> [F32<S>; 3] {
         let [ds, dt, dmajor] = self.project(change);
@@ -65,12 +68,13 @@ impl<S: Simd> Face<S> {
     }
 }
 
-/// The column, row and face of a texel that may lie one step beyond its face. Beyond a corner,
-/// it is one of the three texels that meet there.
+/// Returns the column, row and face of a texel that may lie one step beyond its face. For a position beyond a
+/// corner, it returns one of the three texels that meet there.
 #[inline(always)]
 pub(super) fn across_edge<S: Simd>(x: I32<S>, y: I32<S>, face: I32<S>, size: I32<S>) -> [I32<S>; 3] {
-    // In half texels from the cube's middle. A texel beyond an edge sticks out further than the
-    // face does, so it selects the neighbour, where the old major axis clamps to the last texel.
+    // The position becomes a direction, measured in half texels from the cube's middle. A texel beyond an edge
+    // sticks out further than its face does, so its direction selects the neighbouring face. There, the old major
+    // axis is clamped to the last texel.
     let last = size - 1;
     let on_face = [((x << 1) - last).to_f32(), ((y << 1) - last).to_f32(), size.to_f32()];
     let direction = Face::numbered(face).unproject(on_face);

@@ -1,4 +1,7 @@
-//! The last stage: from sums to results.
+//! The last stage of sampling, which turns the filtered sums into results.
+//!
+//! It divides by the number of anisotropic taps, normalizes 8-bit channels, and applies the specification's
+//! "Component Swizzle" and any Y′CbCr conversion.
 
 use super::{Job, Points};
 use crate::view::Source;

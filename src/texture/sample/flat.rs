@@ -1,5 +1,6 @@
-//! Fast filter kernels for 2D images, arrays and the insides of cube faces. They read a row's two
-//! texels in one load.
+//! Fast filter kernels for 2D images, 2D arrays and the insides of cube faces.
+//!
+//! Where they can, they read the two texels of a row with one load. They give the same bits as `general`.
 
 use super::footprint::{self, Footprint, Shape};
 use super::{Job, Pass, Points, general};
@@ -17,7 +18,7 @@ pub(super) fn suits(job: &Job) -> bool {
         && job.view.ycbcr.is_none()
 }
 
-/// Whether a job that suits these kernels filters 8-bit `Unorm` or sRGB channels in a word.
+/// Whether a job that suits these kernels filters texels of four bytes, whose channels are 8-bit `Unorm` or sRGB.
 pub(super) fn has_four_bytes(job: &Job) -> bool {
     let unorm = job.whole_numbers && job.codec.bytes() == 4;
     let srgb = job.codec.numeric() == Numeric::Srgb && job.codec.bytes() == 4;
@@ -37,7 +38,7 @@ pub(super) unsafe fn filter(job: &Job, points: &Points, pass: &Pass) {
     macro_rules! for_each_block {
         ($function:ident $(, $constant:literal)?) => {
             kernel!(job.level, fn<S>(job: &Job, points: &Points, pass: &Pass) {
-                // The baseline locates nothing.
+                // On the baseline, `locate` leaves every lane to the general kernel.
                 if S::PORTABLE {
                     return;
                 }
@@ -62,7 +63,7 @@ pub(super) unsafe fn filter(job: &Job, points: &Points, pass: &Pass) {
     kernel(job, points, &Pass { lanes: located, ..*pass });
 }
 
-/// Each word of the four texels; only the first texel's when that is the shape.
+/// Loads each word of the footprint's four texels. With `Shape::Single` it loads only the first texel.
 ///
 /// # Safety
 /// `footprint::locate` must have filled the block's footprint for this job, whose texels must be `bytes` long and
@@ -106,7 +107,8 @@ unsafe fn load<S: Simd, const WORDS: usize>(job: &Job, footprint: &Footprint, by
     words
 }
 
-/// Four 8-bit channels with no border. They are finite, so a weight of zero needs no care.
+/// Filters four 8-bit channels when there is no border colour. Such values are always finite, so a texel with a
+/// weight of zero needs no special care.
 ///
 /// # Safety
 /// `footprint::locate` must have filled the block's footprint for this job, whose texels must be four bytes long.
@@ -118,7 +120,7 @@ unsafe fn filter_bytes<S: Simd, const SRGB: bool>(job: &Job, points: &Points, pa
     let weights = footprint.weights::<S>();
     let level_weight = footprint.level_weight.get::<S>().as_f32();
     let single = footprint.shape.get() == Shape::Single;
-    // By the byte rather than by the channel, so that every shift is a constant.
+    // The code is repeated for each byte rather than for each channel, so that every shift is a constant.
     macro_rules! filter_byte {
         ($($byte:literal)*) => {$(
             let channel = if $byte % 2 == 0 && job.codec.shift(0) != 0 { $byte ^ 2 } else { $byte };
@@ -151,7 +153,7 @@ pub(super) fn byte<S: Simd, const SRGB: bool>(texel: I32<S>, index: usize) -> F3
     }
 }
 
-/// Any texel of `WORDS` words.
+/// Filters texels of any format that takes `WORDS` words.
 ///
 /// # Safety
 /// `footprint::locate` must have filled the block's footprint for this job, whose texels must take `WORDS` words.

@@ -1,5 +1,7 @@
-//! The addresses and weights of 2x2 texels, for the `flat` kernels. Working them out for the
-//! whole batch first keeps the loads from waiting on this long chain of arithmetic.
+//! The addresses and weights of the 2x2 texels that each lane filters, for the `flat` kernels.
+//!
+//! They are worked out for the whole batch first, so that the loads do not have to wait for this long chain of
+//! arithmetic.
 
 use super::address::Axis;
 use super::{Job, Pass, Points};
@@ -7,24 +9,24 @@ use crate::Dim;
 use scoria_simd::{Block, F32, I32, LaneMask, Simd, kernel};
 use std::cell::Cell;
 
-/// One block's texels in one level. Corners are in reading order.
+/// The 2x2 texels of each of sixteen lanes, in one level. The four corners are in reading order.
 #[derive(Default)]
 pub(super) struct Footprint {
     pub shape: Cell<Shape>,
-    /// Only those that `shape` needs.
+    /// The byte offset of each corner. Only those that `shape` needs are filled in.
     pub offsets: [Block; 4],
     pub border: Cell<[u16; 4]>,
     fractions: [Block; 2],
     pub level_weight: Block,
 }
 
-/// What holds in every live lane.
+/// How the texels of every live lane lie, which decides how many loads they take.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Shape {
     /// The first texel has all the weight.
     #[default]
     Single,
-    /// Each row's texels are side by side.
+    /// The two texels of each row lie side by side in memory.
     Pairs,
     Scattered,
 }
@@ -40,7 +42,8 @@ impl Footprint {
     }
 }
 
-/// Returns the lanes that it has a footprint for: it leaves out blocks that cross a cube's edge.
+/// Fills in the footprints, and returns the lanes that have one. It leaves out vectors that cross the edge of a
+/// cube's face.
 pub(super) fn locate(job: &Job, points: &Points, pass: &Pass) -> LaneMask {
     kernel!(job.level, fn<S>(job: &Job, points: &Points, pass: &Pass) -> LaneMask {
         let mut located = pass.lanes;
@@ -53,7 +56,7 @@ pub(super) fn locate(job: &Job, points: &Points, pass: &Pass) -> LaneMask {
     })(job, points, pass)
 }
 
-/// The layer, or the cube's face among the layers.
+/// Returns each lane's array layer. For a cube, that is the layer that holds its face.
 #[inline(always)]
 pub(super) fn slice<S: Simd>(job: &Job, points: &Points, block: usize) -> I32<S> {
     let layer = points.layer[block].get::<S>();
@@ -110,7 +113,7 @@ fn locate_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) 
     true
 }
 
-/// Clamps the texels, and returns the lanes where that changed one.
+/// Clamps the texels to the face, and returns the lanes in which that changed either of them.
 #[inline(always)]
 fn keep_on_face<S: Simd>(axis: &mut Axis<S>, size: I32<S>) -> u16 {
     let [first, second] = axis.texels;

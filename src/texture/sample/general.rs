@@ -1,4 +1,6 @@
-//! The filter kernel for every view and sampler.
+//! The filter kernel that handles every view and sampler, as the specification's "Texel Filtering" describes.
+//!
+//! The other kernels are faster special cases of this one, and must give the same bits.
 
 use super::{Job, Pass, Points, address::Axis, cube};
 use crate::Dim;
@@ -58,7 +60,8 @@ unsafe fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: 
                 beyond_corner[corner] = !(x_inside | y_inside).bits();
                 [x, y, face] = cube::across_edge(x, y, face, size);
             }
-            // These change nothing unless the view is no cube.
+            // For a real cube view these two clamps change nothing. They keep a cube instruction within any other
+            // kind of view.
             y = y.min(chain.extent(1, level) - 1);
             slice = (layer + face).umin(chain.layers as i32 - 1);
         }
@@ -119,7 +122,8 @@ unsafe fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: 
     }
 }
 
-/// Only three texels meet at a cube's corner; their average stands in for the fourth.
+/// Only three texels meet at a cube's corner. As the specification's "Cube Map Edge Handling" advises, their average
+/// takes the place of the fourth.
 #[inline(always)]
 fn average_corners<S: Simd>(texels: &mut [F32<S>; 8], beyond_corner: &[u16; 8]) {
     for corner in 0..4 {

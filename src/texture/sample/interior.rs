@@ -1,6 +1,8 @@
-//! The fastest path: four 8-bit channels, in blocks whose lanes share a level and touch none of
-//! its edges, as most do. There the address modes have no effect and the pitch is a scalar, and
-//! both levels go from memory to the results in registers.
+//! The fastest path of sampling, for texels of four 8-bit channels.
+//!
+//! It takes the vectors whose lanes all read the same level and touch none of its edges, as most do. There the
+//! address modes have no effect and the pitch is a scalar, and both mip levels go from memory to the results without
+//! leaving the CPU's registers.
 
 use super::flat::{self, byte};
 use super::{Job, Points, footprint};
@@ -11,10 +13,10 @@ use ash::vk::SamplerAddressMode as Mode;
 use scoria_format::normalize;
 use scoria_simd::{BLOCKS, ColumnMut, F32, I32, LANES, LaneMask, Mask, Simd, kernel};
 
-/// The result that each byte of a texel makes, if any.
+/// For each byte of a texel, the result that it goes to, if any.
 type Targets<'a> = [Option<ColumnMut<'a>>; 4];
 
-/// Finishes the blocks that it can, and returns the other lanes.
+/// Writes the results of the vectors that this path can take, and returns the lanes that are left.
 ///
 /// # Safety
 /// `lod::select` must have filled `points` for this job and these lanes, and returned `blended`. The job must suit
@@ -69,12 +71,14 @@ pub(super) unsafe fn sample(
     })(job, points, lanes, blended, &targets)
 }
 
-/// Vulkan forbids this with unnormalised coordinates, and only `Axis` gives it a meaning.
+/// Whether an address mode repeats. Vulkan forbids that with unnormalized coordinates, and only `Axis` gives it a
+/// meaning, so this path must leave such samplers alone.
 fn wraps(job: &Job) -> bool {
     job.sampler.address_modes[..2].iter().any(|&mode| matches!(mode, Mode::REPEAT | Mode::MIRRORED_REPEAT))
 }
 
-/// Fills the block's `interiors`, and returns its finer level, if it is interior in each level.
+/// Fills in the block's entry of `points.interiors`. Returns the finer level if all live lanes share it and stay
+/// away from the edges in each level that they read.
 #[inline(always)]
 fn locate<S: Simd>(job: &Job, points: &Points, block: usize, live: u16, blended: bool) -> Option<usize> {
     let chain = &job.view.chain;
@@ -123,7 +127,8 @@ unsafe fn filter<S: Simd, const SRGB: bool>(
     blended: bool,
     targets: &Targets,
 ) {
-    // The weights within a level stay whole numbers. Scaling by a power of two rounds nothing.
+    // The weights within a level stay whole numbers, and this scale is applied to the level's weight instead. It is
+    // a power of two, so it causes no rounding.
     const SCALE: f32 = 1.0 / (STEPS * STEPS) as f32;
     let chain = &job.view.chain;
     let blend = points.blend[block].get::<S>().as_f32() * SCALE;

@@ -1,4 +1,6 @@
-//! The first stage: face, layer, level of detail and anisotropy.
+//! The first stage of sampling, which selects each lane's cube face, layer, mip levels and anisotropic taps.
+//!
+//! It follows the specification's "Scale Factor Operation, LOD Operation and Image Level(s) Selection".
 
 use super::{Job, Points, cube::Face};
 use crate::{Access, Dim, Lod, MAX_ANISOTROPY, MAX_LOD_BIAS, MIPMAP_PRECISION_BITS, TextureOp};
@@ -12,10 +14,11 @@ pub(super) fn has_derivatives(op: &TextureOp) -> bool {
     matches!(op.access, Access::QueryLod | Access::Sample(Lod::Implicit | Lod::Bias | Lod::Gradient))
 }
 
-/// Fills `points`, and returns the lanes that blend two levels. A query's answer goes to `out`.
+/// Fills `points`, and returns the lanes that blend two levels. For a level-of-detail query, it writes the answer to
+/// `out`.
 pub(super) fn select(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
     kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
-        // As a constant, the commonest instruction compiles to code with few branches.
+        // The commonest instruction gets a copy of the code in which it is a constant, which removes most branches.
         const COMMON: TextureOp = TextureOp::new(Access::Sample(Lod::Implicit), Dim::D2);
         let op = TextureOp { components: 0xF, offset: false, compare: false, ..*job.op };
         if !S::PORTABLE && op == COMMON && !job.anisotropic {
@@ -139,7 +142,8 @@ fn layer<S: Simd>(job: &Job, block: usize) -> I32<S> {
     job.args.layer.get_f32(block).clamp(0.0, last as f32).round_to_int() * faces as i32
 }
 
-/// The level of detail before bias and clamping. It also records the anisotropic footprint.
+/// Returns the level of detail before bias and clamping. With anisotropy, it also stores the number of taps and the
+/// long axis in `points`.
 #[inline(always)]
 fn base_lod<S: Simd>(job: &Job, points: &Points, block: usize, dx: Vector<S>, dy: Vector<S>) -> F32<S> {
     let mut x_squared = F32::splat(0.0);
@@ -159,17 +163,17 @@ fn base_lod<S: Simd>(job: &Job, points: &Points, block: usize, dx: Vector<S>, dy
         let ratio = (longest / x_squared.min(y_squared).max(1.0)).sqrt();
         let ratio = ratio.clamp(1.0, job.sampler.max_anisotropy.min(MAX_ANISOTROPY));
         longest = longest / (ratio * ratio);
-        // Rounding errors must not give a round footprint a second tap.
+        // The small subtraction keeps rounding errors from giving a round footprint a second tap.
         points.taps[block].set((ratio - 1.0 / 256.0).ceil().bits());
         for axis in 0..3 {
             points.long_axis[axis][block].set(x_squared.gt(y_squared).select(dx[axis].bits(), dy[axis].bits()));
         }
     }
-    // `min` replaces a NaN, whose bits differ between SIMD levels.
+    // `min` replaces any NaN, because the bits of a NaN differ between SIMD levels.
     rough_log2(longest.min(f32::MAX)) * 0.5
 }
 
-/// Within 2^-12, exact at powers of two, and always finite.
+/// Approximates the base-2 logarithm to within 2^-12. The result is exact at powers of two, and is always finite.
 #[inline(always)]
 fn rough_log2<S: Simd>(x: F32<S>) -> F32<S> {
     let fraction = ((x.bits() & 0x007F_FFFF) | 0x3F80_0000).as_f32() - 1.0;
@@ -178,7 +182,8 @@ fn rough_log2<S: Simd>(x: F32<S>) -> F32<S> {
     (-fraction).mul_add(fraction, fraction).mul_add(bulge, chord)
 }
 
-/// Moves the coordinates to an anisotropic tap, and returns the lanes that have so many.
+/// Moves the coordinates to tap number `tap` of the specification's "Texel Anisotropic Filtering", and returns the
+/// lanes that have such a tap.
 pub(super) fn move_to_tap(job: &Job, points: &Points, lanes: LaneMask, tap: u32) -> LaneMask {
     kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: LaneMask, tap: u32) -> LaneMask {
         let mut remaining = LaneMask::EMPTY;

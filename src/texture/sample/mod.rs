@@ -29,26 +29,28 @@ use std::cell::Cell;
 
 type Blocks = [Block; BLOCKS];
 
-/// What the stages hand on. Only blocks with a live lane mean anything.
+/// The values that the stages hand on to each other. Only the blocks that have a live lane hold meaningful values.
 #[derive(Default)]
 struct Points {
-    /// On a cube, the third is the face's number.
+    /// The coordinates to sample at. On a cube, the third is the number of the face.
     coords: [Blocks; 3],
-    /// On a cube, that of the first face.
+    /// The array layer. On a cube, it is the layer of the cube's first face.
     layer: Blocks,
-    /// The finer level, and the weight of the next one.
+    /// `level` is the finer of the two mip levels, and `blend` is the weight of the coarser one.
     level: Blocks,
     blend: Blocks,
     /// The lanes that filter linearly within a level.
     linear: [Cell<u16>; BLOCKS],
-    /// The anisotropic footprint: its middle, its long axis, and how many taps lie along that.
+    /// These three describe the anisotropic footprint: its middle, its long axis, and the number of taps along that
+    /// axis.
     centre: [Blocks; 3],
     long_axis: [Blocks; 3],
     taps: Blocks,
     footprints: [footprint::Footprint; BLOCKS],
-    /// For each of two levels, the offsets and the packed fractions of 2x2 texels.
+    /// For each of the two levels, the offsets of the 2x2 texels that `interior` filters, and their packed
+    /// fractions.
     interiors: [[[Block; 2]; 2]; BLOCKS],
-    /// Per channel, or per texel of a gather.
+    /// The filtered value of each channel so far. A gather stores its four texels here instead.
     sums: [Blocks; 4],
 }
 
@@ -58,28 +60,28 @@ thread_local!(static POINTS: Box<Points> = Box::default());
 #[derive(Clone, Copy)]
 struct Pass {
     lanes: LaneMask,
-    /// Whether it reads the second of the two levels.
+    /// The pass reads the coarser of the two levels.
     coarser: bool,
-    /// Whether it starts the sums.
+    /// The pass starts the sums instead of adding to them.
     first: bool,
 }
 
-/// One instruction on one view and sampler.
+/// One sampling instruction, applied to one view with one sampler.
 pub(crate) struct Job<'a> {
     level: Level,
     view: &'a ImageView,
     sampler: &'a Sampler,
     op: &'a TextureOp,
     args: &'a TextureArgs<'a>,
-    /// The view's, but scaled rather than normalised when `whole_numbers` is set.
+    /// The view's codec. When `whole_numbers` is set, it decodes 8-bit channels as 0 to 255 instead of 0 to 1.
     codec: Codec,
     whole_numbers: bool,
-    /// A bit for each channel to read.
+    /// A mask of the channels that must be read.
     channels: u8,
-    /// Where in the sums each result is.
+    /// The sum, or the constant, that each component of the result comes from.
     sources: [Source; 4],
     gather: bool,
-    /// One texel makes each result, and its bits are kept. Integer formats are always read so.
+    /// Each result is a single texel whose bits are kept unchanged. Integer formats are always read in this way.
     single_texel: bool,
     anisotropic: bool,
 }
@@ -171,7 +173,8 @@ impl<'a> Job<'a> {
         self.channels >> channel & 1 != 0
     }
 
-    /// A channel of the border colour, as `codec` would decode it.
+    /// Returns one channel of the border colour in the form that `codec` would decode it to, for the specification's
+    /// "Border Replacement".
     #[inline(always)]
     fn border<S: Simd>(&self, channel: usize) -> I32<S> {
         let value = I32::splat(self.sampler.border[channel] as i32);
@@ -190,16 +193,18 @@ impl<'a> Job<'a> {
         if self.codec.numeric() == Numeric::Unorm { reference.clamp(0.0, 1.0) } else { reference }
     }
 
-    /// One where the comparison passes, and zero elsewhere.
+    /// Applies the specification's "Depth Compare Operation", which gives one where the comparison passes and zero
+    /// elsewhere.
     #[inline(always)]
     fn compare<S: Simd>(&self, reference: F32<S>, depth: F32<S>) -> F32<S> {
-        // The operators are numbered by what passes: 1 for less, 2 for equal and 4 for greater.
+        // The bits of a `VkCompareOp` say what passes: 1 for less, 2 for equal and 4 for greater.
         let passes = self.sampler.compare.as_raw();
         let [less, equal, greater] = [(passes & 1) as f32, (passes >> 1 & 1) as f32, (passes >> 2 & 1) as f32];
         reference.lt(depth).select_f32(less, reference.eq(depth).select_f32(equal, greater))
     }
 
-    /// What [`Self::reduce`] starts from. Adding to negative zero changes no value.
+    /// Returns the value that [`Self::reduce`] starts from. For a sum it is negative zero, since adding that changes
+    /// no value.
     #[inline(always)]
     fn neutral<S: Simd>(&self) -> F32<S> {
         F32::splat(match self.sampler.reduction {
@@ -209,7 +214,8 @@ impl<'a> Job<'a> {
         })
     }
 
-    /// A value without weight has no effect, even if it is not finite.
+    /// Combines one more value into `sum` with the sampler's reduction mode. A value whose weight is zero has no
+    /// effect, even if it is infinite or NaN.
     #[inline(always)]
     fn reduce<S: Simd>(&self, sum: F32<S>, value: F32<S>, weight: F32<S>) -> F32<S> {
         let reduced = match self.sampler.reduction {
@@ -232,7 +238,7 @@ impl<'a> Job<'a> {
 }
 
 impl Points {
-    /// The level that a pass reads, and its weight, which is zero in the lanes that take no part.
+    /// Returns the level that a pass reads, and that level's weight. The weight is zero in lanes outside the pass.
     #[inline(always)]
     fn level_and_weight<S: Simd>(&self, pass: &Pass, block: usize) -> (I32<S>, F32<S>) {
         let level = self.level[block].get::<S>();
@@ -245,7 +251,8 @@ impl Points {
         (live.select(read, level), live.select_f32(weight, 0.0))
     }
 
-    /// `texels` are in reading order.
+    /// Stores four texels, given in reading order, in the order that the specification's "Texel Gathering" returns
+    /// them.
     #[inline(always)]
     fn store_gathered<S: Simd>(&self, block: usize, texels: [F32<S>; 4]) {
         for (result, corner) in [2, 3, 1, 0].into_iter().enumerate() {

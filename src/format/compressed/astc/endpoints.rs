@@ -1,4 +1,5 @@
-//! The colour endpoint modes.
+//! The colour endpoint modes of ASTC, which turn a list of values into the two colours that a partition blends
+//! between.
 
 use super::Color;
 
@@ -6,7 +7,7 @@ use super::Color;
 #[derive(Clone, Copy)]
 pub(super) struct Endpoints {
     pub colors: [Color; 2],
-    /// How many of the channels are HDR. The others are bytes.
+    /// The number of leading channels that are HDR logarithms. The other channels are bytes.
     pub logarithms: usize,
 }
 
@@ -39,7 +40,8 @@ pub(super) fn decode(mode: usize, values: &[u8]) -> Endpoints {
     Endpoints { colors: colors.map(|color| color.map(|value| value.clamp(0, 255))), logarithms: 0 }
 }
 
-/// Colours stored with the brighter first are swapped, and drawn towards their blue.
+/// Applies blue contraction. When the brighter colour is stored first, the two are swapped, and the red and green of
+/// each move halfway towards its blue.
 fn ordered(first: Color, second: Color) -> [Color; 2] {
     let brightness = |color: Color| color[0] + color[1] + color[2];
     if brightness(second) >= brightness(first) {

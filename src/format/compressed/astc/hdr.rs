@@ -6,7 +6,7 @@ use super::Color;
 const ONE: i32 = 0x780;
 const MAX: i32 = 0xFFF;
 
-/// A partition's two colours. In mode 14, alpha is an LDR value.
+/// Decodes a partition's two colours from the values `v`. In mode 14, alpha is an LDR value.
 pub(super) fn decode(mode: usize, v: [i32; 8]) -> [Color; 2] {
     let greys = |levels: [i32; 2]| levels.map(|level| [level; 3]);
     let colors = match mode {
@@ -28,14 +28,15 @@ pub(super) fn decode(mode: usize, v: [i32; 8]) -> [Color; 2] {
     [0, 1].map(|end| [colors[end][0], colors[end][1], colors[end][2], alphas[end]].map(|value| value.clamp(0, MAX)))
 }
 
-/// Adds spare bits to `fields`. Each comes from a (value, bit), and goes to a (field, bit).
+/// Moves the spare bits of `v` into `fields`. Each entry of `from` is a value's index and a bit, and the matching
+/// entry of `to` is a field's index and a bit.
 fn scatter<const N: usize>(fields: &mut [i32], v: [i32; 8], from: [(usize, u8); N], to: [(usize, u8); N]) {
     for ((value, source), (field, destination)) in from.into_iter().zip(to) {
         fields[field] |= (v[value] >> source & 1) << destination;
     }
 }
 
-/// The largest component is stored first.
+/// The largest component, number `major`, is stored first. This swaps it back to its own place.
 fn with_major(major: i32, colors: [[i32; 3]; 2]) -> [[i32; 3]; 2] {
     colors.map(|mut color| {
         color.swap(0, major as usize);
@@ -48,7 +49,7 @@ fn base_and_scale(v: [i32; 8]) -> [[i32; 3]; 2] {
     const G: usize = 1;
     const B: usize = 2;
     const S: usize = 3;
-    /// The width of red, and where the spare bits go.
+    /// For each layout, the width of red and the places that the spare bits go to.
     const LAYOUTS: [(u8, [(usize, u8); 7]); 6] = [
         (11, [(R, 9), (R, 8), (R, 7), (R, 10), (R, 6), (S, 6), (S, 5)]),
         (11, [(R, 8), (G, 5), (R, 7), (B, 5), (R, 6), (R, 10), (R, 9)]),
@@ -77,7 +78,7 @@ fn base_and_differences(v: [i32; 8]) -> [[i32; 3]; 2] {
     const B1: usize = 3;
     const D0: usize = 4;
     const D1: usize = 5;
-    /// The width of the signed D fields, and where the spare bits go.
+    /// For each layout, the width of the signed D fields and the places that the spare bits go to.
     const LAYOUTS: [(u8, [(usize, u8); 6]); 8] = [
         (7, [(B0, 6), (B1, 6), (D0, 6), (D1, 6), (D0, 5), (D1, 5)]),
         (6, [(B0, 6), (B1, 6), (B0, 7), (B1, 7), (D0, 5), (D1, 5)]),
@@ -119,15 +120,16 @@ fn sign_extend(value: i32, width: i32) -> i32 {
     value << (32 - width) >> (32 - width)
 }
 
-/// The half float for an interpolated sixteen-bit logarithm.
+/// Converts an interpolated sixteen-bit logarithm to a half float.
 pub(super) fn half_of_logarithm(value: i32) -> i32 {
-    // Three line segments stand in for the exponential; it is convex, so the highest applies.
+    // Three line segments approximate the exponential. The curve is convex, so the highest segment is the one that
+    // applies.
     let fraction = value & 0x7FF;
     let mantissa = (3 * fraction).max(4 * fraction - 512).max(5 * fraction - 2048) >> 3;
     ((value >> 11 << 10) + mantissa).min(0x7BFF)
 }
 
-/// The half float for a sixteen-bit normalized value, rounded towards zero.
+/// Converts a sixteen-bit normalized value to a half float, rounding towards zero.
 pub(super) fn half_of_unorm(value: i32) -> i32 {
     match value {
         0xFFFF => 0x3C00,

@@ -1,4 +1,7 @@
-//! 2D ASTC blocks.
+//! Decoding 2D ASTC blocks, for the specification's "ASTC Compressed Image Formats".
+//!
+//! A block splits its texels into up to four partitions, each with two endpoint colours, and holds a grid of weights
+//! that blend between them. Any 128 bits decode to something: an illegal block gives the error colour.
 
 mod endpoints;
 mod hdr;
@@ -11,18 +14,18 @@ use sequence::{RANGES, Range};
 /// Red, green, blue and alpha, as bytes or as twelve-bit logarithms.
 type Color = [i32; 4];
 
-/// What a format makes of a block's texels.
+/// The form in which a format wants its decoded texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AstcMode {
-    /// Eight bits a channel.
+    /// Each channel has eight bits.
     Srgb,
-    /// Sixteen normalized bits a channel.
+    /// Each channel is a sixteen-bit normalized value.
     Linear,
-    /// Half floats.
+    /// Each channel is a half float.
     Hdr,
 }
 
-/// The colour of an illegal block, and of an HDR one in an LDR format.
+/// The error colour, which an illegal block decodes to, as does an HDR block in an LDR format.
 const MAGENTA: [i32; 4] = [0xFFFF, 0, 0xFFFF, 0xFFFF];
 const MAX_WEIGHTS: usize = 64;
 
@@ -39,7 +42,7 @@ pub(super) fn decode(block: u128, size: [usize; 2], output: AstcMode, out: &mut 
     }
 }
 
-/// A texel from 16-bit results, of which the first `logarithms` are HDR.
+/// Packs four 16-bit results into a texel. The first `logarithms` of them are HDR.
 fn pack(rgba: [i32; 4], logarithms: usize, output: AstcMode) -> u64 {
     let channels = match output {
         AstcMode::Srgb => return pack_rgba8(rgba.map(|value| value >> 8)),
@@ -107,7 +110,7 @@ impl Grid {
         self.size[0] * self.size[1] * self.planes
     }
 
-    /// A texel's weight in a plane, interpolated from the grid.
+    /// Returns a texel's weight in one plane, by bilinear interpolation of the grid.
     fn infill(&self, weights: &[u8], block_size: [usize; 2], texel: [usize; 2], plane: usize) -> i32 {
         let [s, t] = [0, 1].map(|axis| {
             let step = (1024 + block_size[axis] / 2) / (block_size[axis] - 1);
@@ -123,7 +126,7 @@ impl Grid {
     }
 }
 
-/// `None` for an illegal block.
+/// Decodes a block that has weights, which is any but a void-extent block. Returns `None` if it is illegal.
 fn weighted(block: u128, size: [usize; 2], output: AstcMode, texels: &mut [u64]) -> Option<()> {
     let grid = Grid::of(block)?;
     let partitions = bits(block, 11, 2) + 1;
@@ -136,7 +139,7 @@ fn weighted(block: u128, size: [usize; 2], output: AstcMode, texels: &mut [u64])
         return None;
     }
 
-    // The fields that do not fit below the colours lie below the weights, growing downwards.
+    // The fields that do not fit below the colour values lie just below the weights, and grow downwards.
     let mut end = 128 - weight_bits;
     let (start, modes) = match (partitions, bits(block, 23, 2)) {
         (1, _) => (17, [bits(block, 13, 4); 4]),

@@ -1,6 +1,7 @@
-//! The hash that assigns texels to partitions.
+//! The hash with which ASTC assigns a block's texels to partitions.
 
-/// One ramp per partition, as its slopes in x and y and its offset. The highest ramp wins.
+/// Each partition has a ramp, given as its slopes along x and y and its offset. A texel belongs to the partition
+/// whose ramp is highest there.
 pub(super) struct Pattern([[u32; 3]; 4]);
 
 impl Pattern {

@@ -1,13 +1,14 @@
-//! Integer sequences, where each value is some plain bits under an optional base-3 or base-5 digit.
+//! ASTC's integer sequence encoding. Each value has some plain low bits, and may have one base-3 or base-5 digit
+//! above them.
 
 #[derive(Clone, Copy)]
 pub(super) struct Range {
-    /// 1, 3 or 5.
+    /// The base of the top digit, which is 3 or 5, or 1 when there is no such digit.
     base: u32,
     bits: u32,
 }
 
-/// Every range, from 2 values up to 256.
+/// Every range that ASTC has, in order from 2 possible values up to 256.
 pub(super) const RANGES: [Range; 21] = {
     let mut ranges = [Range { base: 1, bits: 1 }; 21];
     let mut index = 1;
@@ -41,7 +42,8 @@ impl Range {
             stream >>= count;
             value
         };
-        // A group's digits are packed together, and dealt out between its values.
+        // The digits of a group are packed into one number, whose bits are spread out between the values in these
+        // shares.
         let shares: &[u32] = match self.base {
             3 => &[2, 2, 1, 2, 1],
             5 => &[3, 2, 2],
@@ -63,7 +65,7 @@ impl Range {
         }
     }
 
-    /// A colour value, from 0 to 255.
+    /// Unquantizes a colour value to the range from 0 to 255.
     pub fn color(self, digit: u32, plain: u32) -> u32 {
         let x = plain >> 1;
         let (spread, step) = match (self.base, self.bits) {
@@ -84,7 +86,7 @@ impl Range {
         (mirror & 0x80) | ((digit * step + spread) ^ mirror) >> 2
     }
 
-    /// A weight, from 0 to 64.
+    /// Unquantizes a weight to the range from 0 to 64.
     pub fn weight(self, digit: u32, plain: u32) -> u32 {
         let x = plain >> 1;
         let mirror = (plain & 1) * 0x7F;
