@@ -11,16 +11,4 @@ mod renderer;
 mod tiles;
 
 pub use renderer::{Renderer, Workspace};
-pub use scoria_format as format;
 pub use scoria_geometry::Feedback;
-pub use scoria_observe as observe;
-pub use scoria_records as trace;
-pub use scoria_runtime as runtime;
-pub use scoria_shader as shader;
-pub use scoria_simd as simd;
-pub use scoria_state as state;
-pub use scoria_state::{
-    Attachment, ClearTarget, Counters, DrawCall, DrawInputs, GraphicsShaders, IndexBuffer, Pass, Pipeline,
-};
-pub use scoria_texture as texture;
-pub use scoria_transfer as transfer;
