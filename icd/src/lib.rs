@@ -30,7 +30,7 @@ mod recording;
 #[cfg(test)]
 mod tests;
 
-// With the unwinder linked in, the library needs libc alone.
+// Linking the unwinder in statically leaves libc as the only library that the driver needs.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[link(name = "gcc_eh", kind = "static", modifiers = "-bundle,+whole-archive")]
 unsafe extern "C" {}
@@ -38,10 +38,10 @@ unsafe extern "C" {}
 use abi::refuse;
 use ash::vk;
 
-/// `Err` holds any code but `VK_SUCCESS`, so also `VK_INCOMPLETE`, `VK_TIMEOUT` and the like.
+/// The result of a command. `Err` holds any code but `VK_SUCCESS`, including `VK_INCOMPLETE` and `VK_TIMEOUT`.
 type Result<T = ()> = std::result::Result<T, vk::Result>;
 
-/// Runs `work` where the caller's stack cannot be too small for it.
+/// Runs `work` with a large stack, because the application's thread may have too small a one.
 fn with_ample_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
     scoria_os::with_ample_stack(work).map_err(no_thread)
 }

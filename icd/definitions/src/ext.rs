@@ -1,4 +1,4 @@
-//! Multi-vendor extensions.
+//! The `VK_EXT_` extensions that ash lacks, apart from depth clamp control, which has a file of its own.
 
 pub mod legacy_vertex_attributes {
     extension!(c"VK_EXT_legacy_vertex_attributes");

@@ -1,4 +1,6 @@
-//! Khronos's extensions. Those without structures here share an earlier extension's, which ash has.
+//! The `VK_KHR_` extensions that ash lacks.
+//!
+//! One that has no structures here uses those of the extension that it was promoted from, which ash has.
 
 pub mod compute_shader_derivatives {
     extension!(c"VK_KHR_compute_shader_derivatives");
@@ -42,9 +44,10 @@ pub mod maintenance9 {
         image2_d_view_of3_d_sparse: u32,
         default_vertex_attribute_value: i32,
     });
-    output_structure!(QueueFamilyOwnershipTransferPropertiesKHR = crate::extension_enum(585, 2), [ExtendsQueueFamilyProperties2] {
-        optimal_image_transfer_to_queue_families: u32,
-    });
+    output_structure!(
+        QueueFamilyOwnershipTransferPropertiesKHR = crate::extension_enum(585, 2),
+        [ExtendsQueueFamilyProperties2] { optimal_image_transfer_to_queue_families: u32 }
+    );
     pub const DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ZERO_KHR: i32 = 0;
 }
 

@@ -1,6 +1,6 @@
 //! Declares extensions and their structures in ash's style.
 
-/// A module's `NAME` and `SPEC_VERSION`.
+/// Declares a module's `NAME` and `SPEC_VERSION`.
 macro_rules! extension {
     ($name:literal) => {
         pub const NAME: &std::ffi::CStr = $name;
@@ -8,7 +8,8 @@ macro_rules! extension {
     };
 }
 
-/// A structure that queries fill in, with its type's value and the chains that it may join.
+/// Declares a structure that queries fill in, from the value of its `sType`, the chains that it may join
+/// and its members.
 macro_rules! output_structure {
     ($name:ident = $value:expr, [$($chain:ident),*] { $($member:ident: $type:ty),* $(,)? }) => {
         #[derive(Clone, Copy, Debug)]
@@ -39,6 +40,7 @@ macro_rules! output_structure {
     };
 }
 
+/// Declares a structure of features, whose members are all `VkBool32`.
 macro_rules! features {
     ($name:ident = $value:expr, $($member:ident),* $(,)?) => {
         output_structure!($name = $value, [ExtendsPhysicalDeviceFeatures2, ExtendsDeviceCreateInfo] {
@@ -47,6 +49,7 @@ macro_rules! features {
     };
 }
 
+/// Declares a structure that extends `VkPhysicalDeviceProperties2`.
 macro_rules! properties {
     ($name:ident = $value:expr, $members:tt) => {
         output_structure!($name = $value, [ExtendsPhysicalDeviceProperties2] $members);

@@ -1,4 +1,6 @@
-//! Vulkan 1.4. Its commands and other structures are in ash under their extensions' names.
+//! The version number, features and properties of Vulkan 1.4.
+//!
+//! Its commands and its other structures are in ash, under the names that their extensions gave them.
 
 use ash::vk::{self, Bool32};
 

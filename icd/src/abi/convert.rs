@@ -85,7 +85,8 @@ macro_rules! object {
         }
     };
     ($type:ty, $handle:ty) => {
-        impl $crate::abi::Object for $type {
+        // SAFETY: this gives only the type of the handle.
+        unsafe impl $crate::abi::Object for $type {
             type Handle = $handle;
         }
         $crate::abi::object!(@parameter $handle => &$type, <$type as $crate::abi::Object>::get);

@@ -97,7 +97,11 @@ fn slot_of<T: Object>(handle: T::Handle) -> Option<NonNull<Slot<T>>> {
 }
 
 /// What a handle stands for. The `object!` macro implements this trait.
-pub trait Object: Sized + 'static {
+///
+/// # Safety
+/// An implementation must give only `Handle`, as one of ash's handle types. [`Owned`] and the pools rely on the
+/// provided methods.
+pub unsafe trait Object: Sized + 'static {
     type Handle: Handle + Copy;
 
     /// Moves the object into a new slot, and returns its handle.

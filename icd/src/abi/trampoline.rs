@@ -96,7 +96,7 @@ macro_rules! arities {
                     result.into_c()
                 };
                 catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
-                    // SAFETY: an object's memory is freed last of all, so a panic leaves it in place.
+                    // SAFETY: the first argument is still live, since dropping an instance or a device does not panic.
                     report_panic(prototype, unsafe { first.object() }, panic);
                     R::AFTER_PANIC
                 })

@@ -6,7 +6,7 @@
 use ash::vk::{self, FormatFeatureFlags2 as Features};
 use scoria_format::{Format, Numeric};
 
-/// Those of linear and of optimal tiling.
+/// Returns the features that are withheld from images of both linear and optimal tiling.
 pub fn withheld_from_images(format: &Format) -> Features {
     use vk::Format as F;
     match format.vk {
@@ -18,6 +18,7 @@ pub fn withheld_from_images(format: &Format) -> Features {
     }
 }
 
+/// Returns the features that are withheld from buffers.
 pub fn withheld_from_buffers(format: &Format) -> Features {
     use vk::Format as F;
     match format.vk {
@@ -27,7 +28,7 @@ pub fn withheld_from_buffers(format: &Format) -> Features {
     }
 }
 
-/// These qualify a storage feature, and so go with it.
+/// Returns the features that only qualify a storage feature, and so are withheld together with it.
 fn without_format() -> Features {
     Features::STORAGE_READ_WITHOUT_FORMAT | Features::STORAGE_WRITE_WITHOUT_FORMAT
 }

@@ -1,4 +1,7 @@
-//! The extensions.
+//! The table of the extensions that the driver implements.
+//!
+//! An extension is listed here only when all of it works. `docs/features.md` is generated from this table. See
+//! "Extensions" in the specification.
 
 use ash::vk::{self, *};
 use ash::{ext, khr};
@@ -12,14 +15,14 @@ use std::ffi::CStr;
 pub struct Extension {
     pub name: &'static CStr,
     pub revision: u32,
-    /// The version that has all that it adds.
+    /// The core version that it was promoted to, if any.
     pub promoted_to: Option<u32>,
     /// The type of its structure of features, if it has one.
     pub features: Option<StructureType>,
 }
 
 impl Extension {
-    /// The name without `VK_` and the author.
+    /// Returns the name without `VK_` and the author's tag, such as `swapchain` for `VK_KHR_swapchain`.
     pub fn stem(&self) -> &'static str {
         self.name.to_str().ok().and_then(|name| name.splitn(3, '_').nth(2)).unwrap_or_default()
     }
@@ -227,7 +230,8 @@ pub const DEVICE: &[Extension] = extensions! {
     }
 };
 
-/// Each extension that needs another which no version has.
+/// Pairs of an extension and another that it depends on, so that hiding the second hides the first. Dependencies that a
+/// core version satisfies are left out. See "Extension Dependencies" in the specification.
 pub const NEEDS: &[(&CStr, &CStr)] = &[
     (ext::attachment_feedback_loop_dynamic_state::NAME, ext::attachment_feedback_loop_layout::NAME),
     (ext::border_color_swizzle::NAME, ext::custom_border_color::NAME),

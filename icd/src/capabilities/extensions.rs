@@ -1,15 +1,15 @@
-//! Lists the extensions that are on offer, and checks those that an instance or a device asks for.
+//! Lists the extensions that are advertised, and checks those that an instance or a device asks for.
 //!
 //! Code names an extension by its `NAME` constant, such as `ash::khr::swapchain::NAME`, and never by a literal.
 
+use super::advertised::{ADVERTISED, VisibleExtensions};
 use super::extension_table::{DEVICE, Extension, INSTANCE};
-use super::offer::{OFFER, Offered};
 use crate::abi::{array, enumerate, fixed_string, string};
 use crate::{Result, refuse};
 use ash::vk;
 use std::ffi::{CStr, c_char};
 
-/// Some of the extensions in [`INSTANCE`] or [`DEVICE`].
+/// The extensions that an instance or a device was created with.
 #[derive(Clone)]
 pub struct EnabledExtensions(Vec<&'static CStr>);
 
@@ -21,7 +21,7 @@ impl EnabledExtensions {
             // SAFETY: by valid usage, `name` is null or a C string.
             let name = unsafe { string(name) };
             let found =
-                table.iter().find(|known| known.name.to_bytes() == name.as_bytes() && OFFER.extensions.has(known));
+                table.iter().find(|known| known.name.to_bytes() == name.as_bytes() && ADVERTISED.extensions.has(known));
             found.map(|known| known.name).ok_or_else(|| {
                 let cause = format_args!("the extension {name} is not supported");
                 refuse(vk::Result::ERROR_EXTENSION_NOT_PRESENT, cause)
@@ -31,6 +31,7 @@ impl EnabledExtensions {
         unsafe { array(names, count) }.iter().map(find).collect::<Result<_>>().map(EnabledExtensions)
     }
 
+    /// Adds the extensions of `other`.
     pub fn with(mut self, other: &EnabledExtensions) -> Self {
         self.0.extend(&other.0);
         self
@@ -41,16 +42,17 @@ impl EnabledExtensions {
     }
 }
 
+/// Returns whether `table` has the extension, and no setting hides it.
 pub fn lists(table: &[Extension], name: &CStr) -> bool {
-    table.iter().any(|extension| extension.name == name && OFFER.extensions.has(extension))
+    table.iter().any(|extension| extension.name == name && ADVERTISED.extensions.has(extension))
 }
 
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
 pub unsafe fn enumerate_instance(layer: *const c_char, count: &mut u32, out: *mut vk::ExtensionProperties) -> Result {
-    // Loaders open the library once more just to ask this, and the warnings should come only once.
+    // Loaders open the library an extra time just to ask this, so the warnings are left to the later load.
     // SAFETY: the caller keeps the same contract.
-    unsafe { enumerate_table(INSTANCE, &Offered::from_environment(|_| {}), layer, count, out) }
+    unsafe { enumerate_table(INSTANCE, &VisibleExtensions::from_environment(|_| {}), layer, count, out) }
 }
 
 /// # Safety
@@ -62,14 +64,14 @@ pub unsafe fn enumerate_device(
     out: *mut vk::ExtensionProperties,
 ) -> Result {
     // SAFETY: the caller keeps the same contract.
-    unsafe { enumerate_table(DEVICE, &OFFER.extensions, layer, count, out) }
+    unsafe { enumerate_table(DEVICE, &ADVERTISED.extensions, layer, count, out) }
 }
 
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
 unsafe fn enumerate_table(
     table: &[Extension],
-    offered: &Offered,
+    visible: &VisibleExtensions,
     layer: *const c_char,
     count: &mut u32,
     out: *mut vk::ExtensionProperties,
@@ -77,10 +79,10 @@ unsafe fn enumerate_table(
     if !layer.is_null() {
         return Err(vk::Result::ERROR_LAYER_NOT_PRESENT);
     }
-    let offered: Vec<_> = table.iter().filter(|extension| offered.has(extension)).collect();
+    let visible: Vec<_> = table.iter().filter(|extension| visible.has(extension)).collect();
     // SAFETY: by valid usage, `out` is null or has room for `count` items.
     unsafe {
-        enumerate(count, out, offered, |out, extension| {
+        enumerate(count, out, visible, |out, extension| {
             out.extension_name = fixed_string(&extension.name.to_string_lossy());
             out.spec_version = extension.revision;
         })

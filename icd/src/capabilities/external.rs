@@ -2,10 +2,10 @@
 
 use ash::vk::{self, ExternalMemoryFeatureFlags as Can, ExternalMemoryHandleTypeFlags as Handle};
 
-/// The sparse flags.
+/// The three sparse flags. A buffer with any of them cannot use external memory.
 const NOT_SHAREABLE: vk::BufferCreateFlags = vk::BufferCreateFlags::from_raw(0b111);
 
-/// `None` for a kind of handle that the device does not know.
+/// Returns what can be done with memory of one handle type, or `None` if the device does not support that type.
 pub fn properties(handle: Handle) -> Option<vk::ExternalMemoryProperties> {
     let (external_memory_features, export_from_imported_handle_types) = match handle {
         Handle::OPAQUE_FD => (Can::EXPORTABLE | Can::IMPORTABLE, handle),

@@ -1,9 +1,11 @@
-//! Format queries, answered from the back end's table of formats.
+//! Answers the queries about formats from the back end's table of formats.
+//!
+//! See "Format Properties" and "Additional Image Capabilities" in the specification.
 
+use super::advertised::ADVERTISED;
 use super::common_formats::{withheld_from_buffers, withheld_from_images};
 use super::external;
 use super::limits::{MAX_EXTENT_3D, SAMPLE_COUNTS};
-use super::offer::OFFER;
 use crate::Result;
 use crate::abi::{chained, chained_mut};
 use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Create, ImageUsageFlags as Usage};
@@ -13,7 +15,8 @@ use scoria_texture::{MAX_DIMENSION, MAX_LAYERS, MAX_RESOURCE_SIZE};
 const ATTACHMENT: Features =
     Features::from_raw(Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw());
 
-/// Each usage needs one of its features.
+/// Each image usage, with the format features of which it needs at least one. See "Format Feature Dependent Usage
+/// Flags" in the specification.
 const USAGES: [(Usage, Features); 10] = [
     (Usage::HOST_TRANSFER_EXT, Features::HOST_IMAGE_TRANSFER_EXT),
     (Usage::ATTACHMENT_FEEDBACK_LOOP_EXT, ATTACHMENT),
@@ -27,7 +30,7 @@ const USAGES: [(Usage, Features); 10] = [
     (Usage::INPUT_ATTACHMENT, ATTACHMENT),
 ];
 
-/// The usage of all aspects together.
+/// Returns an image's usage, together with the separate stencil usage that its chain may give.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
@@ -43,15 +46,15 @@ fn image_features(format: &Format, tiling: vk::ImageTiling) -> Features {
         vk::ImageTiling::OPTIMAL => format.optimal_features(),
         _ => Features::empty(),
     };
-    if OFFER.only_common_formats { features & !withheld_from_images(format) } else { features }
+    if ADVERTISED.only_common_formats { features & !withheld_from_images(format) } else { features }
 }
 
 fn buffer_features(format: &Format) -> Features {
     let features = format.buffer_features();
-    if OFFER.only_common_formats { features & !withheld_from_buffers(format) } else { features }
+    if ADVERTISED.only_common_formats { features & !withheld_from_buffers(format) } else { features }
 }
 
-/// Linear, optimal and buffer features.
+/// Returns the features of linear images, of optimal images and of buffers, in that order.
 fn features(format: vk::Format) -> [Features; 3] {
     Format::of(format).map_or_else(Default::default, |format| {
         [
@@ -77,7 +80,8 @@ pub unsafe fn get_properties2(device: vk::PhysicalDevice, format: vk::Format, ou
     }
 }
 
-/// Whether an image of `format` can have a view of the colour format `view`.
+/// Returns whether an image of `format` can have a view of the colour format `view`. See "Format Compatibility Classes"
+/// in the specification.
 fn can_view(format: &'static Format, flags: Create, view: &Format) -> bool {
     let has_uncompressed_views = match format.kind {
         Kind::Color | Kind::Planar { .. } => !format.is_ycbcr() || format.plane_count() > 1,
@@ -87,6 +91,7 @@ fn can_view(format: &'static Format, flags: Create, view: &Format) -> bool {
     has_uncompressed_views && view.kind == Kind::Color && view.block_bytes == format.block_bytes
 }
 
+/// Returns the limits of a kind of image, or `None` if the device cannot create it.
 fn image_properties(
     format: vk::Format,
     image_type: vk::ImageType,

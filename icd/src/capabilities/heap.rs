@@ -3,13 +3,14 @@
 use scoria_os::HostMemory;
 use std::sync::LazyLock;
 
-/// Three quarters of the memory that the process may have. It never changes once it has been asked for.
+/// Returns three quarters of the memory that the process may use. The answer never changes once it has been given.
 pub fn heap_size() -> u64 {
     static SIZE: LazyLock<u64> = LazyLock::new(|| HostMemory::read().size() / 4 * 3);
     *SIZE
 }
 
-/// The most bytes in one allocation or one buffer. "Required Limits" asks for 2^30, however small the heap is.
+/// Returns the most bytes that one allocation or one buffer may have. "Limit Requirements" in the specification asks
+/// for at least 2^30, however small the heap is.
 pub fn max_allocation_size() -> u64 {
     heap_size().max(1 << 30)
 }

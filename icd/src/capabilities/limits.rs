@@ -1,4 +1,6 @@
-//! The limits of Vulkan 1.0, and the numbers that other modules share with them.
+//! The limits of Vulkan 1.0, and the constants that other modules share with them.
+//!
+//! A limit that the back end imposes is taken from the back end's own constant. See "Limits" in the specification.
 
 use ash::vk;
 use scoria_shader::{MAX_LOCATIONS, MAX_SETS, MAX_SHARED_BYTES, PUSH_CONSTANT_BYTES};
@@ -16,9 +18,9 @@ pub const MAX_INPUT_ATTACHMENTS: u32 = 64;
 pub const MAX_INLINE_BLOCK_BYTES: u32 = 4096;
 pub const MAX_INVOCATIONS: u32 = 1024;
 pub const MAX_EXTENT_3D: u32 = 2048;
-/// Of buffers in memory, and of descriptors' ranges in buffers.
+/// The alignment of a buffer in memory, and of a descriptor's range in a buffer.
 pub const BUFFER_ALIGNMENT: u64 = 16;
-/// 1, 2, 4 and 8.
+/// Images and attachments may have 1, 2, 4 or 8 samples.
 pub const SAMPLE_COUNTS: vk::SampleCountFlags = vk::SampleCountFlags::from_raw(0b1111);
 
 const COMPONENTS: u32 = MAX_LOCATIONS * 4;

@@ -1,16 +1,19 @@
-//! What the device offers. Queries and device creation both read these tables.
+//! What the device can do: its extensions, features, limits, properties, formats, queue families and heap.
+//!
+//! Each of these is stated once, in a table that both the queries and device creation read. Nothing here depends on an
+//! object, so every instance gives the same answers.
 
+pub mod advertised;
 mod common_formats;
 pub mod extension_table;
 pub mod extensions;
 pub mod external;
 pub mod features;
+#[cfg(test)]
+mod features_page;
 pub mod formats;
 pub mod heap;
 pub mod limits;
-pub mod offer;
-#[cfg(test)]
-mod page;
 pub mod properties;
 pub mod queue_families;
 

@@ -1,8 +1,11 @@
-//! The device's identity, and the properties that came after Vulkan 1.0.
+//! The device's identity, and the properties that were added after Vulkan 1.0.
+//!
+//! A property that was promoted is in both its extension's structure and its version's. The table at the end of this
+//! file gives it once for both. See "Physical Devices" and "Limits" in the specification.
 
+use super::advertised::ADVERTISED;
 use super::heap::max_allocation_size;
 use super::limits::*;
-use super::offer::OFFER;
 use crate::abi::{chain, chained, chained_mut, enumerate, fixed_string, optional_mut};
 use ash::vk::{self, *};
 use scoria_definitions::ext::legacy_vertex_attributes::*;
@@ -18,16 +21,17 @@ pub const DEVICE_ID: u32 = 0;
 const NAME: &str = "Scoria";
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// Names shader binaries and pipeline caches, which outlive a release. It never changes: its last bytes are those
-/// that release 0.1.0 wrote. "Binary Shader Compatibility" then promises that every earlier version still loads.
+/// The UUID of shader binaries and pipeline caches, which outlive a release. It never changes, and its last bytes are
+/// those that release 0.1.0 wrote. With the same UUID, "Binary Shader Compatibility" in the specification promises that
+/// binaries of every earlier version still load.
 pub const STORED_DATA_UUID: [u8; vk::UUID_SIZE] = *b"scoria-icd-v\x00\x10\x00\x00";
-/// Goes up whenever the encoding of shader binaries changes. The earlier encodings must stay readable.
+/// This goes up whenever the encoding of shader binaries changes. The earlier encodings must stay readable.
 pub const SHADER_BINARY_VERSION: u32 = 1;
 
 const STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
     vk::ShaderStageFlags::ALL_GRAPHICS.as_raw() | vk::ShaderStageFlags::COMPUTE.as_raw(),
 );
-/// From basic to quad operations, and both kinds of rotation.
+/// These are all the operations from basic to quad, and both kinds of rotation.
 const SUBGROUP_OPERATIONS: vk::SubgroupFeatureFlags = vk::SubgroupFeatureFlags::from_raw(0x6FF);
 const MAX_INLINE_BLOCKS: u32 = 32;
 
@@ -37,7 +41,8 @@ fn driver_version() -> u32 {
     vk::make_api_version(0, next(), next(), next())
 }
 
-/// Names this release, for what two processes can share only if their images have the same layout.
+/// Returns a UUID that identifies this release. Two processes can share an image's memory only if they lay the image
+/// out in the same way.
 fn driver_uuid() -> [u8; vk::UUID_SIZE] {
     let mut uuid = *b"scoria-icd-v\0\0\0\0";
     uuid[12..].copy_from_slice(&driver_version().to_le_bytes());
@@ -46,7 +51,7 @@ fn driver_uuid() -> [u8; vk::UUID_SIZE] {
 
 pub fn get(_: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties) {
     *out = vk::PhysicalDeviceProperties {
-        api_version: OFFER.api_version,
+        api_version: ADVERTISED.api_version,
         driver_version: driver_version(),
         vendor_id: VENDOR_ID,
         device_id: DEVICE_ID,
@@ -62,7 +67,7 @@ pub fn get(_: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties) {
 /// The arguments must keep [the entry-point contract](crate::abi).
 pub unsafe fn get2(physical_device: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties2) {
     get(physical_device, &mut out.properties);
-    // These two hold arrays of the application's, which `fill` would forget.
+    // These two structures point to the application's arrays. `fill` clears those pointers, so they are saved first.
     // SAFETY: by valid usage, the chain of `out` is valid.
     let host_copy = unsafe { chained::<PhysicalDeviceHostImageCopyPropertiesEXT>(out.p_next) }.copied();
     // SAFETY: by valid usage, the chain of `out` is valid.
@@ -92,7 +97,7 @@ pub unsafe fn get2(physical_device: vk::PhysicalDevice, out: &mut vk::PhysicalDe
     }
 }
 
-/// All layouts are alike.
+/// Lists the layouts that host image copies accept, and returns their count. All layouts are alike in this driver.
 ///
 /// # Safety
 /// `out` must be null, or have room for `count` layouts.
@@ -154,13 +159,13 @@ properties! {
         driver_uuid: driver_uuid(),
     }
     [PhysicalDeviceVulkan11Properties] {
-        subgroup_size: OFFER.subgroup_size,
+        subgroup_size: ADVERTISED.subgroup_size,
         subgroup_supported_stages: STAGES,
         subgroup_supported_operations: SUBGROUP_OPERATIONS,
         subgroup_quad_operations_in_all_stages: vk::TRUE,
     }
     [PhysicalDeviceSubgroupProperties] {
-        subgroup_size: OFFER.subgroup_size,
+        subgroup_size: ADVERTISED.subgroup_size,
         supported_stages: STAGES,
         supported_operations: SUBGROUP_OPERATIONS,
         quad_operations_in_all_stages: vk::TRUE,
@@ -182,7 +187,7 @@ properties! {
     [PhysicalDeviceVulkan12Properties, PhysicalDeviceDriverProperties] {
         driver_name: fixed_string(NAME),
         driver_info: fixed_string(VERSION),
-        conformance_version: OFFER.conformance_version,
+        conformance_version: ADVERTISED.conformance_version,
     }
     [PhysicalDeviceVulkan12Properties, PhysicalDeviceFloatControlsProperties] {
         denorm_behavior_independence: vk::ShaderFloatControlsIndependence::ALL,
@@ -253,7 +258,7 @@ properties! {
     [PhysicalDeviceVulkan13Properties] {
         max_inline_uniform_total_size: MAX_INLINE_BLOCKS * MAX_INLINE_BLOCK_BYTES,
     }
-    // No dot product is faster than its expansion.
+    // No dot product is faster than its expansion, so none is reported as accelerated.
     [PhysicalDeviceShaderIntegerDotProductProperties] {}
     [PhysicalDeviceVulkan13Properties, PhysicalDeviceTexelBufferAlignmentProperties] {
         storage_texel_buffer_offset_alignment_bytes: BUFFER_ALIGNMENT,

@@ -2,10 +2,10 @@
 
 use ash::vk;
 
-/// No queue gets ahead of another process's.
+/// Every queue has this global priority, because none can get ahead of another process's.
 pub const QUEUE_PRIORITY: vk::QueueGlobalPriorityKHR = vk::QueueGlobalPriorityKHR::MEDIUM;
 
-/// Graphics comes first, because some clients look no further.
+/// Returns the families. The graphics family comes first, because some clients look no further.
 pub fn queue_families() -> [vk::QueueFamilyProperties; 3] {
     use vk::QueueFlags as Can;
     let families =

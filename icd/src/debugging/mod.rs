@@ -12,7 +12,8 @@ pub mod valid_usage;
 use scoria_observe::session;
 use scoria_os::LibraryHold;
 
-/// A loader unloads the library with its last instance, which would start a session's numbers again.
+/// Keeps the library loaded for good if there is a session. A loader unloads the library with its last instance, and
+/// the session's numbering of images and submissions would then start again.
 pub fn stay_loaded() {
     if session().is_some() {
         std::mem::forget(LibraryHold::take());

@@ -1,11 +1,14 @@
-//! Poison mode: wherever Vulkan says that contents are undefined, they become a loud pattern.
+//! Poison mode: wherever Vulkan says that contents are undefined, the driver fills them with a conspicuous pattern.
+//!
+//! That is in new memory, after a transition from the undefined layout, and in attachments whose load or store
+//! operation is `DONT_CARE`.
 
 use ash::vk;
 use scoria_observe::session;
 use scoria_runtime::Span;
 use scoria_texture::Surface;
 
-/// Opaque magenta in 8-bit RGBA or BGRA, a NaN as a float, and far out of range as an index.
+/// The pattern is opaque magenta in 8-bit RGBA or BGRA, a NaN as a float, and far out of range as an index.
 const PATTERN: [u8; 4] = [0xFF, 0x00, 0xFF, 0xFF];
 const WHOLE: vk::Rect2D =
     vk::Rect2D { offset: vk::Offset2D { x: 0, y: 0 }, extent: vk::Extent2D { width: u32::MAX, height: u32::MAX } };
@@ -21,23 +24,24 @@ pub fn fill(memory: Span) {
     }
 }
 
-/// Some layers of a rectangle of a surface.
+/// A rectangle in some layers of a surface, which is to be filled with the pattern.
 #[derive(Clone, Copy)]
-pub struct Patch {
+pub struct PoisonRegion {
     surface: Surface,
-    /// In texel blocks.
+    /// The rectangle, in texel blocks.
     area: vk::Rect2D,
-    /// Zero for all layers.
+    /// A bit for each layer to fill, or zero to fill them all.
     view_mask: u32,
 }
 
-impl Patch {
+impl PoisonRegion {
     pub fn whole(surface: Surface) -> Self {
-        Patch { surface, area: WHOLE, view_mask: 0 }
+        PoisonRegion { surface, area: WHOLE, view_mask: 0 }
     }
 
+    /// Returns the part of an attachment that a pass renders to.
     pub fn of_pass(surface: Surface, area: vk::Rect2D, layers: u32, view_mask: u32) -> Self {
-        Patch { surface: if view_mask == 0 { surface.with_layers(0, layers) } else { surface }, area, view_mask }
+        PoisonRegion { surface: if view_mask == 0 { surface.with_layers(0, layers) } else { surface }, area, view_mask }
     }
 
     fn fill(&self) {
@@ -63,6 +67,6 @@ impl Patch {
     }
 }
 
-pub fn fill_now(patches: &[Patch]) {
-    patches.iter().for_each(Patch::fill);
+pub fn fill_now(regions: &[PoisonRegion]) {
+    regions.iter().for_each(PoisonRegion::fill);
 }

@@ -10,7 +10,7 @@ use scoria_settings::Variable;
 use std::fs::File;
 use std::io::Write;
 
-/// `engine` is the name in the application's `VkApplicationInfo`.
+/// Logs a call of `vkCreateInstance`. `engine` is the engine's name in the application's `VkApplicationInfo`.
 pub fn instance(engine: &str, outcome: Result) {
     match outcome {
         Ok(()) => append(format_args!("instance {}", Printable(engine))),
@@ -27,7 +27,7 @@ pub fn device(outcome: Result) {
 
 fn append(line: std::fmt::Arguments) {
     let Some(path) = Variable::USE_LOG.path() else { return };
-    // One write keeps the lines of several processes apart.
+    // The line is written in one call, so that the lines of several processes do not mix.
     let file = File::options().append(true).create(true).open(&path);
     if let Err(error) = file.and_then(|mut file| file.write_all(format!("{line}\n").as_bytes())) {
         report(format_args!("ignoring SCORIA_USE_LOG: cannot write {}: {error}", path.display()));

@@ -1,5 +1,7 @@
-//! Check mode's valid-usage rules: those of depth clamping and the depth bounds switch, which
-//! older validation layers do not know. All other rules are the layer's business.
+//! Reports broken valid-usage rules in check mode.
+//!
+//! The driver tests only the rules of depth clamping and of enabling the depth bounds test, which older validation
+//! layers do not know. All other rules are left to the validation layer.
 
 use crate::abi::optional;
 use scoria_definitions::depth_clamp_control::{DepthClampModeEXT as Mode, DepthClampRangeEXT};
@@ -16,6 +18,7 @@ pub struct Rules<'a> {
 }
 
 impl Rules<'_> {
+    /// Reports the rule whose ID ends in `id`, with the message `broken`, unless the rule `holds`.
     pub fn require(&self, holds: bool, id: &str, broken: impl std::fmt::Display) {
         if !holds {
             let rule = format!("VUID-{}-{id}", self.subject);
@@ -24,7 +27,8 @@ impl Rules<'_> {
         }
     }
 
-    /// `missing` is the subject's rule that a user's range must be there.
+    /// Tests a depth clamp mode and its range. `missing` ends the ID of the subject's rule that a user-defined range
+    /// must not be null.
     ///
     /// # Safety
     /// The arguments must keep [the entry-point contract](crate::abi).

@@ -1,4 +1,6 @@
-//! The library's only exports: the loader's interface to a driver.
+//! The library's only exports, through which the loader finds all the other entry points.
+//!
+//! See "Driver Entry Point Discovery" and "Loader and Driver Interface Negotiation" in the loader's driver interface.
 
 use super::{find, get_instance_proc_addr};
 use crate::abi::{Object, Scope, erase, optional_mut, string};

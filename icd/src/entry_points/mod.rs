@@ -1,4 +1,7 @@
-//! Finding commands by name.
+//! Finds commands by name, for `vkGetInstanceProcAddr` and `vkGetDeviceProcAddr`.
+//!
+//! This is the top layer, and the only one that knows all the others. A command has one row in the table, however many
+//! names it has. See "Command Function Pointers" in the specification.
 
 mod exports;
 mod table;
@@ -14,31 +17,36 @@ use std::sync::LazyLock;
 use table::COMMANDS;
 
 struct Command {
-    /// The prototype's name: `PFN_` and the command's.
+    /// The name of its prototype, which is `PFN_` followed by one of the command's names.
     prototype: &'static str,
-    /// The version that has the command under this name.
+    /// The core version that has the command under its name without a tag.
     core: Option<u32>,
-    /// Each of these has the command too. It gives a core or KHR command its own author tag.
+    /// The extensions that have the command. In each, a core or KHR command takes that extension's author tag.
     extensions: &'static [&'static CStr],
     trampoline: fn() -> Trampoline,
 }
 
-/// A command's row, and the length of its name without the tag. It is small, because the index is built
-/// on the caller's stack.
+/// An entry in the index of commands. It is kept small, because the index is built on the caller's stack.
 #[derive(Clone, Copy)]
-struct Entry(u16, u8);
+struct Entry {
+    row: u16,
+    /// The length of the command's name without its author tag.
+    stem_len: u8,
+}
 
 impl Entry {
     fn new(row: usize) -> Entry {
-        Entry(row as u16, split_tag(&COMMANDS[row].prototype["PFN_".len()..]).0.len() as u8)
+        let (stem, _) = split_tag(&COMMANDS[row].prototype["PFN_".len()..]);
+        Entry { row: row as u16, stem_len: stem.len() as u8 }
     }
 
     fn command(self) -> &'static Command {
-        &COMMANDS[usize::from(self.0)]
+        &COMMANDS[usize::from(self.row)]
     }
 
+    /// Returns the command's name without its author tag.
     fn stem(&self) -> &'static str {
-        &self.command().prototype["PFN_".len()..][..self.1.into()]
+        &self.command().prototype["PFN_".len()..][..self.stem_len.into()]
     }
 }
 
@@ -56,6 +64,7 @@ struct Found<'a> {
 }
 
 impl Found<'_> {
+    /// Returns whether this name of the command exists with the given core version and extensions.
     fn is_exposed(&self, version: u32, has_extension: impl Fn(&CStr) -> bool) -> bool {
         if self.tag.is_empty() {
             return self.command.core.is_some_and(|core| core <= version);
@@ -69,7 +78,8 @@ impl Found<'_> {
 }
 
 fn find(name: &str) -> Option<Found<'_>> {
-    // Loaders ask for a thousand names per device. An array leaves nothing to free at unloading.
+    // Loaders ask for a thousand names for each device, so the rows are indexed. The index is an array, which leaves
+    // nothing to free when the library is not_loaded.
     static BY_STEM: LazyLock<[Entry; COMMANDS.len()]> = LazyLock::new(|| {
         let mut index = std::array::from_fn(Entry::new);
         index.sort_unstable_by_key(Entry::stem);

@@ -1,4 +1,6 @@
-//! Every command: where Vulkan defines it, its prototype, and the function behind it.
+//! The table of all commands: where Vulkan defines each one, its prototype, and the function that implements it.
+//!
+//! A function's parameters are checked against the prototype when the table is compiled.
 
 use super::{Command, get_device_proc_addr, get_instance_proc_addr};
 use crate::abi::Prototype;
@@ -17,7 +19,7 @@ use crate::objects::{
 use crate::presenting::{surface, swapchain};
 use crate::queues::{self, logical_device, submit};
 use crate::recording::commands::{
-    self, bind, descriptors, draw, feedback, labels, rendering, set_state, sync, transfer,
+    self, bind, descriptors, draw, labels, rendering, set_state, sync, transfer, transform_feedback,
 };
 use crate::recording::{command_buffer, pool as command_pool};
 use ash::vk::PFN_vkReleaseSwapchainImagesEXT as PFN_vkReleaseSwapchainImagesKHR;
@@ -409,10 +411,10 @@ pub(super) const COMMANDS: &[Command] = commands! {
         PFN_vkCmdSetDiscardRectangleModeEXT => set_state::discard_rectangle_mode,
     }
     None, [ext::transform_feedback] {
-        PFN_vkCmdBindTransformFeedbackBuffersEXT => feedback::bind_buffers,
-        PFN_vkCmdBeginTransformFeedbackEXT => feedback::begin,
-        PFN_vkCmdEndTransformFeedbackEXT => feedback::end,
-        PFN_vkCmdDrawIndirectByteCountEXT => feedback::draw_byte_count,
+        PFN_vkCmdBindTransformFeedbackBuffersEXT => transform_feedback::bind_buffers,
+        PFN_vkCmdBeginTransformFeedbackEXT => transform_feedback::begin,
+        PFN_vkCmdEndTransformFeedbackEXT => transform_feedback::end,
+        PFN_vkCmdDrawIndirectByteCountEXT => transform_feedback::draw_byte_count,
         PFN_vkCmdBeginQueryIndexedEXT => commands::query::begin_indexed,
         PFN_vkCmdEndQueryIndexedEXT => commands::query::end_indexed,
     }

@@ -46,7 +46,7 @@ pub unsafe fn submit_message(
 /// The arguments must keep [the entry-point contract](crate::abi).
 pub unsafe fn name_object(_: &Device, info: &vk::DebugUtilsObjectNameInfoEXT) -> Result {
     use vk::ObjectType as Type;
-    // Messages name no others, and some of those handles are the loader's own.
+    // The driver's messages name only these types, and the handles of some other types are the loader's own.
     if [Type::IMAGE, Type::IMAGE_VIEW, Type::PIPELINE, Type::SHADER_MODULE, Type::SHADER_EXT]
         .contains(&info.object_type)
         && info.object_handle != 0
@@ -57,7 +57,7 @@ pub unsafe fn name_object(_: &Device, info: &vk::DebugUtilsObjectNameInfoEXT) ->
     Ok(())
 }
 
-/// Tags are for other tools.
+/// Tags are meant for other tools, so the driver keeps none.
 pub fn tag_object(_: &Device, _: &vk::DebugUtilsObjectTagInfoEXT) -> Result {
     Ok(())
 }

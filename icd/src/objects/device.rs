@@ -1,4 +1,7 @@
-//! What a device's threads share: how they wait, and how the device is lost.
+//! The state that a device's children and threads share: its runtime, how they wait, and how the device is lost.
+//!
+//! Entry points take this in place of a `VkDevice`. The handle itself belongs to `queues::logical_device`, which owns
+//! the queues. See "Lost Device" in the specification.
 
 use super::physical_device::PhysicalDevice;
 use crate::abi::{Dispatchable, take_refusal};
@@ -19,29 +22,32 @@ use std::time::{Duration, Instant};
 
 pub struct Device {
     pub runtime: Arc<Runtime>,
+    /// Whether `VK_EXT_depth_range_unrestricted` is enabled.
     pub unrestricted_depth: bool,
     /// The application's `apiVersion`.
     pub requested_version: u32,
     pub features: EnabledFeatures,
+    /// This is present only in check mode.
     pub checker: Option<Arc<Checker>>,
     pub messengers: Arc<Messengers>,
     pub memory_in_use: Arc<AtomicU64>,
-    /// Whoever waits for a fence, a semaphore, an event, a query or an idle queue.
+    /// The threads that wait for a fence, a semaphore, an event, a query or an idle queue.
     pub waiters: Waiters,
-    /// No more work starts. The application hears of it only once none is `busy`, since it may
-    /// then free the memory that the work was using.
+    /// Once this is set, no more work starts. The application is told of the loss only when no queue is busy, since it
+    /// may then free the memory that the work was using.
     stopping: AtomicBool,
+    /// The number of queues that are executing steps.
     busy: AtomicUsize,
 }
 
-/// A queue that has steps in hand.
-pub struct Busy<'a>(&'a Device);
+/// Counts a queue as busy until this is dropped.
+pub struct BusyGuard<'a>(&'a Device);
 
-impl Drop for Busy<'_> {
+impl Drop for BusyGuard<'_> {
     fn drop(&mut self) {
         self.0.busy.fetch_sub(1, Ordering::SeqCst);
         if self.0.check_running().is_err() {
-            self.0.waiters.announce(|| {});
+            self.0.waiters.notify(|| {});
         }
     }
 }
@@ -86,25 +92,28 @@ impl Device {
         Some(Rules { checker: self.checker.as_deref()?, unrestricted_depth: self.unrestricted_depth, subject })
     }
 
-    /// For queues. The application asks `check_alive`.
+    /// Fails as soon as the device is stopping. Queues ask this, while the application's calls ask `check_alive`.
     pub fn check_running(&self) -> Result {
         if self.stopping.load(Ordering::SeqCst) { Err(vk::Result::ERROR_DEVICE_LOST) } else { Ok(()) }
     }
 
+    /// Fails once the device is lost and all of its queues have stopped.
     pub fn check_alive(&self) -> Result {
         self.check_running().or_else(|lost| if self.busy.load(Ordering::SeqCst) == 0 { Err(lost) } else { Ok(()) })
     }
 
-    pub fn begin_work(&self) -> Busy<'_> {
+    pub fn begin_work(&self) -> BusyGuard<'_> {
         self.busy.fetch_add(1, Ordering::SeqCst);
-        Busy(self)
+        BusyGuard(self)
     }
 
+    /// Waits on a queue's thread for `ready`, and fails if the device starts to stop first.
     pub fn wait_on_queue(&self, ready: &dyn Fn() -> bool) -> Result {
         self.waiters.wait(None, || ready() || self.check_running().is_err());
         self.check_running()
     }
 
+    /// Reports `cause`, and stops all work on the device.
     pub fn lose(&self, cause: &str) {
         _ = refuse(vk::Result::ERROR_DEVICE_LOST, cause);
         if let Some(message) = take_refusal() {
@@ -113,9 +122,10 @@ impl Device {
         self.abandon_work();
     }
 
+    /// Stops the queues and any running shader, without a message.
     pub fn abandon_work(&self) {
         self.runtime.watchdog.abandon();
-        self.waiters.announce(|| self.stopping.store(true, Ordering::SeqCst));
+        self.waiters.notify(|| self.stopping.store(true, Ordering::SeqCst));
     }
 
     /// Waits for `ready`, for the device to be lost, or for `timeout` nanoseconds.

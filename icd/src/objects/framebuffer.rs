@@ -1,4 +1,4 @@
-//! `VkFramebuffer`.
+//! `VkFramebuffer`: the views that a render pass draws to. See "Framebuffers" in the specification.
 
 use super::resource::image_view::ImageView;
 use crate::Result;
@@ -7,7 +7,7 @@ use crate::objects::device::Device;
 use ash::vk;
 
 pub struct Framebuffer {
-    /// Empty in an imageless framebuffer.
+    /// This is empty in an imageless framebuffer, whose views are given when the render pass begins.
     pub attachments: Vec<Option<Ref<ImageView>>>,
     pub layers: u32,
 }

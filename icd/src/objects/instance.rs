@@ -1,4 +1,4 @@
-//! `VkInstance`.
+//! `VkInstance`, which owns the one physical device. See "Instances" in the specification.
 
 use super::physical_device::PhysicalDevice;
 use crate::abi::{Allocator, Dispatchable, Object, Owned, enumerate, object, optional, string};

@@ -1,4 +1,7 @@
-//! The physical device: its queue families and its memory, and the queries whose answer is "none".
+//! `VkPhysicalDevice`, with the queries about its queue families and its memory.
+//!
+//! The object holds what its devices inherit from their instance. The queries that need no object are in
+//! `capabilities`. See "Physical Devices" and "Device Memory Properties" in the specification.
 
 use crate::Result;
 use crate::abi::{Dispatchable, chained_mut, enumerate, object};
@@ -70,12 +73,12 @@ pub unsafe fn get_memory_properties2(device: &PhysicalDevice, out: &mut vk::Phys
         let used = device.memory_in_use.load(Ordering::Relaxed);
         (out.heap_usage, out.heap_budget) = Default::default();
         out.heap_usage[0] = used;
-        // The specification has a budget be above zero and within its heap.
+        // The specification requires a budget to be above zero and no larger than its heap.
         out.heap_budget[0] = HostMemory::read().budget(used).min(heap_size()).max(1);
     }
 }
 
-/// The device has no layers and no tools.
+/// Lists the device's layers or its tools, of which it has none.
 pub fn enumerate_none<T>(_: &PhysicalDevice, count: &mut u32, _: *mut T) -> Result {
     *count = 0;
     Ok(())

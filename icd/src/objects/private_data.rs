@@ -1,4 +1,6 @@
-//! `VkPrivateDataSlot`. The values live in the objects that they describe, and go with them.
+//! `VkPrivateDataSlot`. See "Private Data" in the specification.
+//!
+//! The values are stored in the objects that they describe, and are freed with them.
 
 use crate::Result;
 use crate::abi::{Allocator, Object, object, private_data_of};
@@ -7,7 +9,7 @@ use ash::vk;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub struct PrivateDataSlot {
-    /// Unlike a handle, it is never reused, so a new slot finds no old values.
+    /// Unlike a handle, an ID is never reused, so a new slot cannot find the values of a destroyed one.
     id: u64,
 }
 object!(PrivateDataSlot, vk::PrivateDataSlot);

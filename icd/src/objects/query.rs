@@ -1,4 +1,6 @@
-//! `VkQueryPool`.
+//! `VkQueryPool`. Queues write the results, which the host or a command copies out.
+//!
+//! See "Query Operation" in the specification.
 
 use crate::abi::{Allocator, Object, object};
 use crate::objects::device::Device;
@@ -11,7 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// Commands share the queries, because the pool may be destroyed once its results are available.
+/// Recorded commands share the queries, because the pool may be destroyed as soon as its results are available.
 pub struct QueryPool(pub Arc<Queries>);
 object!(QueryPool, vk::QueryPool);
 
@@ -48,7 +50,7 @@ impl Queries {
         available.store(1, Ordering::Release);
     }
 
-    /// The values of a query that began and ended at these readings.
+    /// Returns the values of a query, from the renderer's counters at its beginning and at its end.
     pub fn measure(&self, begin: &Counters, end: &Counters, stream: usize) -> impl Iterator<Item = u64> {
         let samples = (self.kind == vk::QueryType::OCCLUSION).then(|| end.samples_passed - begin.samples_passed);
         let chosen = (0..end.statistics.len()).filter(|bit| self.statistics.as_raw() >> bit & 1 != 0);
@@ -63,7 +65,8 @@ impl Queries {
             .chain(chosen.map(|bit| end.statistics[bit] - begin.statistics[bit]))
     }
 
-    /// Says whether all the queries were available.
+    /// Writes the results of some queries, and returns whether all of them were available. If the flags ask to wait,
+    /// `wait` is called with each query's condition.
     pub fn copy_results(
         &self,
         queries: Range<u32>,

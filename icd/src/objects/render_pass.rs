@@ -1,4 +1,6 @@
-//! `VkRenderPass`. Subpasses run one after another, so dependencies need no record.
+//! `VkRenderPass`. See "Render Pass Creation" in the specification.
+//!
+//! Subpasses run one after another, so their dependencies are always met and are not stored.
 
 use crate::Result;
 use crate::abi::{Allocator, Ignored, Object, array, chained, object, optional};
@@ -14,10 +16,10 @@ object!(RenderPass, vk::RenderPass);
 pub struct AttachmentOps {
     pub color_or_depth: Ops,
     pub stencil: Ops,
-    /// Whether its contents matter beyond the drawing of one subpass.
+    /// Whether its contents are needed beyond the drawing of one subpass. If not, they may never have to reach memory.
     pub is_shared: bool,
     pub may_alias: bool,
-    /// Whether the initial layout of colour or depth, then of stencil, discards the contents.
+    /// Whether the initial layout is undefined, first for colour or depth and then for stencil.
     pub starts_undefined: [bool; 2],
 }
 
@@ -27,6 +29,7 @@ impl AttachmentOps {
     }
 }
 
+/// The load and store operations of one aspect of an attachment.
 #[derive(Clone, Copy)]
 pub struct Ops {
     pub load: vk::AttachmentLoadOp,
@@ -38,7 +41,7 @@ impl Ops {
         self.load == vk::AttachmentLoadOp::CLEAR
     }
 
-    /// Whether contents come from no earlier pass and go to no later one.
+    /// Returns whether the contents neither come from an earlier pass nor go to a later one.
     pub fn is_transient(self) -> bool {
         matches!(self.load, vk::AttachmentLoadOp::CLEAR | vk::AttachmentLoadOp::DONT_CARE)
             && self.store == vk::AttachmentStoreOp::DONT_CARE
@@ -53,7 +56,7 @@ pub struct Subpass {
     pub view_mask: u32,
     pub inputs: Vec<Reference>,
     pub colors: Vec<Reference>,
-    /// Empty, or one for each colour attachment.
+    /// This is either empty or has an entry for each colour attachment.
     pub resolves: Vec<Reference>,
     pub depth_stencil: Reference,
     pub depth_stencil_resolve: Reference,
@@ -62,11 +65,12 @@ pub struct Subpass {
 }
 
 impl Subpass {
+    /// Returns the attachments that the subpass draws to.
     pub fn drawn(&self) -> impl Iterator<Item = usize> {
         self.colors.iter().chain([&self.depth_stencil]).flatten().copied()
     }
 
-    /// The attachments that it uses in other ways than by drawing to them.
+    /// Returns the attachments that the subpass reads as inputs or resolves into.
     pub fn read_or_resolved(&self) -> impl Iterator<Item = usize> {
         self.inputs.iter().chain(&self.resolves).chain([&self.depth_stencil_resolve]).flatten().copied()
     }
@@ -76,7 +80,7 @@ fn reference(attachment: u32) -> Reference {
     (attachment != vk::ATTACHMENT_UNUSED).then_some(attachment as usize)
 }
 
-/// The two versions of the create info agree in the names of all the members read here.
+/// Reads either version of the create info. They agree in the names of all the members that are read here.
 macro_rules! read_render_pass {
     ($info:expr) => {{
         // SAFETY: by valid usage, the array is as long as its count says.
@@ -171,7 +175,7 @@ pub unsafe fn create2(
     render_pass.mark_shared_attachments().publish(allocator, out)
 }
 
-/// For a render pass and for dynamic rendering alike.
+/// Answers for both render passes and dynamic rendering: no render area is slower for being unaligned.
 pub fn get_granularity<T>(_: &Device, _: Ignored<T>, out: &mut vk::Extent2D) {
     *out = vk::Extent2D { width: 1, height: 1 };
 }

@@ -1,4 +1,4 @@
-//! Calibrated timestamps.
+//! Reads the device's clock together with the host's. See "Calibrated Timestamps" in the specification.
 
 use crate::Result;
 use crate::abi::{array, array_mut, enumerate};
@@ -7,7 +7,7 @@ use ash::vk;
 use scoria_os::Clock;
 use scoria_runtime::timestamp;
 
-/// Each time domain, with the host's clock that it is.
+/// Each time domain, with the host's clock that implements it.
 const CLOCKS: [(vk::TimeDomainKHR, Clock); 3] = [
     (vk::TimeDomainKHR::DEVICE, Clock::Monotonic),
     (vk::TimeDomainKHR::CLOCK_MONOTONIC, Clock::Monotonic),

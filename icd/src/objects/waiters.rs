@@ -1,4 +1,7 @@
-//! The one way in which threads wait for each other.
+//! The one way in which the application's threads and the queues' threads wait for each other.
+//!
+//! A condition is always on atomics, and whoever changes those does so inside [`Waiters::notify`]. That takes the
+//! same lock as a wait does, so no wake-up is lost and the application's race detector sees the order.
 
 use scoria_os::{Condvar, Mutex};
 use scoria_runtime::poll_until;
@@ -6,10 +9,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-/// Long enough to bridge a tiny submission, which takes less time than waking a thread does.
+/// How long a thread polls before it sleeps. A tiny submission ends within this, and sooner than a thread could be
+/// woken.
 const POLL_TIME: Duration = Duration::from_micros(60);
 
-/// Threads that wait for conditions on atomics. Whoever changes such an atomic does so in `announce`.
+/// A set of threads that wait for conditions on atomics.
 pub struct Waiters {
     polls: bool,
     sleepers: Mutex<usize>,
@@ -17,13 +21,13 @@ pub struct Waiters {
 }
 
 impl Waiters {
-    /// Polling before sleeping only pays when the other thread has a core of its own.
+    /// With `polls`, a wait spins briefly before it sleeps. That pays only when the other thread has a core of its own.
     pub fn new(polls: bool) -> Self {
         Waiters { polls, sleepers: Mutex::new(0), changed: Condvar::default() }
     }
 
-    /// Makes a change that someone may be waiting for.
-    pub fn announce(&self, change: impl FnOnce()) {
+    /// Makes a change that a thread may be waiting for, and wakes all that are asleep.
+    pub fn notify(&self, change: impl FnOnce()) {
         let sleepers = self.sleepers.lock();
         change();
         if *sleepers != 0 {
@@ -31,13 +35,13 @@ impl Waiters {
         }
     }
 
-    /// False when the deadline came first.
+    /// Waits until `ready` returns true. It returns false if the deadline comes first.
     pub fn wait(&self, deadline: Option<Instant>, ready: impl Fn() -> bool) -> bool {
         if self.polls && !ready() {
             let end = Instant::now() + POLL_TIME;
             poll_until(deadline.map_or(end, |deadline| deadline.min(end)), &ready);
         }
-        // Even after polling, since the lock is how a race detector learns of the order.
+        // The lock is taken even if polling succeeded, since it is how a race detector learns of the order.
         let mut sleepers = self.sleepers.lock();
         while !ready() {
             let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
@@ -58,11 +62,11 @@ impl Waiters {
 /// The payload of a fence, a semaphore or an event. Queues share it, because the application may
 /// destroy the object the moment that it sees the new value.
 #[derive(Clone, Default)]
-pub struct Signal(Arc<AtomicU64>);
+pub struct Payload(Arc<AtomicU64>);
 
-impl Signal {
+impl Payload {
     pub fn new(value: u64) -> Self {
-        Signal(Arc::new(AtomicU64::new(value)))
+        Payload(Arc::new(AtomicU64::new(value)))
     }
 
     pub fn value(&self) -> u64 {
@@ -73,8 +77,9 @@ impl Signal {
         self.0.store(0, Ordering::Release);
     }
 
-    pub fn raise(&self, value: u64, waiters: &Waiters) {
-        waiters.announce(|| _ = self.0.fetch_max(value, Ordering::AcqRel));
+    /// Raises the value to at least `value`, and wakes the threads that may be waiting for it.
+    pub fn signal(&self, value: u64, waiters: &Waiters) {
+        waiters.notify(|| _ = self.0.fetch_max(value, Ordering::AcqRel));
     }
 }
 
@@ -85,7 +90,7 @@ mod tests {
     #[test]
     fn no_wake_up_is_lost_and_deadlines_end_a_wait() {
         let waiters = Waiters::new(false);
-        let turn = Signal::default();
+        let turn = Payload::default();
         std::thread::scope(|scope| {
             for player in 0..2 {
                 let waiters = &waiters;
@@ -93,7 +98,7 @@ mod tests {
                 scope.spawn(move || {
                     for value in (player..2000).step_by(2) {
                         assert!(waiters.wait(None, || turn.value() == value));
-                        turn.raise(value + 1, waiters);
+                        turn.signal(value + 1, waiters);
                     }
                 });
             }

@@ -21,7 +21,7 @@ impl Frames {
         Some(Frames { folder, range: Variable::FRAME_RANGE.read(scoria_settings::parse_range).unwrap_or(0..=u64::MAX) })
     }
 
-    /// Counts a present, among all of the process's, and says where its frame goes if it is wanted.
+    /// Counts a present among all of the process's, and returns the file for its frame if that frame is wanted.
     pub fn next_file(&self) -> Option<PathBuf> {
         static PRESENTED: AtomicU64 = AtomicU64::new(0);
         let number = PRESENTED.fetch_add(1, Ordering::Relaxed);
@@ -30,7 +30,7 @@ impl Frames {
 }
 
 pub(super) fn save(picture: &Picture, path: &Path) {
-    // A program that is killed must not leave half a frame.
+    // The file is renamed once it is complete, so that a program that is killed does not leave half a frame.
     let draft = path.with_extension(format!("{}.part", std::process::id()));
     let saved = fs::create_dir_all(path.with_file_name(""))
         .and_then(|()| write(picture, &draft))
@@ -40,7 +40,7 @@ pub(super) fn save(picture: &Picture, path: &Path) {
     }
 }
 
-/// Without alpha, as an opaque window shows it.
+/// Writes the picture without its alpha, as an opaque window shows it.
 fn write(picture: &Picture, path: &Path) -> io::Result<()> {
     let vk::Extent2D { width, height } = picture.extent();
     let mut file = BufWriter::new(File::create(path)?);

@@ -1,4 +1,7 @@
-//! `VkSurfaceKHR`, and what can be presented to one.
+//! `VkSurfaceKHR`, and the queries about what can be presented to one.
+//!
+//! The loader may pass a surface that it made for another driver, so each handle is looked up with `Surface::own`. See
+//! "WSI Surface" and "Surface Queries" in the specification.
 
 use super::x11::{Geometry, Server, Window};
 use crate::abi::{Allocator, Object, chained, chained_mut, enumerate, is_own_surface};
@@ -15,17 +18,18 @@ const MODES: [Mode; 4] = [Mode::FIFO, Mode::IMMEDIATE, Mode::MAILBOX, Mode::FIFO
 const SMALLEST: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
 const LARGEST: vk::Extent2D = vk::Extent2D { width: MAX_DIMENSION, height: MAX_DIMENSION };
 
-/// A headless surface has no window.
+/// A surface and its window. A headless surface has none.
 #[derive(Clone)]
 pub struct Surface(pub(super) Option<Arc<Window>>);
 
-// Without `object!`, no entry point can take a `&Surface`, and so skip `Surface::find`.
-impl Object for Surface {
+// This is implemented without `object!`, so that no entry point can take a `&Surface` and skip `Surface::own`.
+// SAFETY: this gives only the type of the handle.
+unsafe impl Object for Surface {
     type Handle = vk::SurfaceKHR;
 }
 
 impl Surface {
-    /// `None` when the handle is null, or was made for another driver.
+    /// Returns the surface, or `None` when the handle is null or was made for another driver.
     ///
     /// # Safety
     /// `handle` must be null, or else stay live for `'a`.
@@ -34,7 +38,7 @@ impl Surface {
         unsafe { (!handle.is_null() && is_own_surface(handle)).then(|| Surface::get(handle)) }
     }
 
-    /// For the calls that need a supported surface.
+    /// Returns the surface for a command that needs one of this driver's, and fails for any other.
     ///
     /// # Safety
     /// As for [`Surface::own`].
@@ -44,7 +48,8 @@ impl Surface {
         unsafe { Surface::own(handle) }.ok_or_else(|| refuse(vk::Result::ERROR_SURFACE_LOST_KHR, cause))
     }
 
-    /// For the queries whose answer is the same for every supported surface, and which need not be given one.
+    /// Fails for another driver's surface, but accepts a null handle. It serves the queries whose answer is the same
+    /// for every supported surface.
     ///
     /// # Safety
     /// The arguments must keep [the entry-point contract](crate::abi).
@@ -205,7 +210,7 @@ pub unsafe fn get_capabilities2(
     }
     // SAFETY: by valid usage, the chain of `out` is valid.
     if let Some(compatible) = unsafe { chained_mut::<vk::SurfacePresentModeCompatibilityEXT>(out.p_next) } {
-        // However few fit, the mode that was asked about must be among them.
+        // The mode that was asked about goes first, because it must be in the answer however few modes fit.
         // SAFETY: by valid usage, the chain of `info` is valid.
         let asked = unsafe { chained::<vk::SurfacePresentModeEXT>(info.p_next) }.map(|asked| asked.present_mode);
         let mut modes = MODES;

@@ -1,4 +1,7 @@
-//! `VkSwapchainKHR`.
+//! `VkSwapchainKHR`. See "WSI Swapchain" in the specification.
+//!
+//! Each image is free, acquired by the application, or being presented by a queue. It is free again as soon as its
+//! pixels have been copied out, so an acquire can signal its semaphore and its fence at once.
 
 use super::frames::{self, Frames};
 use super::picture::Picture;
@@ -16,7 +19,7 @@ use scoria_runtime::{Allocation, Span};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
-// Who has an image.
+// These say who has an image at the moment.
 const FREE: u8 = 0;
 const APPLICATION: u8 = 1;
 const QUEUE: u8 = 2;
@@ -25,22 +28,23 @@ pub struct Swapchain {
     device: Arc<Device>,
     surface: Surface,
     extent: vk::Extent2D,
-    /// The images' alpha is ignored, even by a window that has alpha.
+    /// Whether the images' alpha is ignored, even by a window that has alpha.
     is_opaque: bool,
-    images: Vec<(Owned<Image>, Arc<Slot>)>,
-    /// Where the search for a free image starts, so that all take turns.
+    images: Vec<(Owned<Image>, Arc<ImageSlot>)>,
+    /// Where the search for a free image starts, so that the images take turns.
     next: usize,
     is_retired: AtomicBool,
     frames: Option<Frames>,
 }
 object!(Swapchain, vk::SwapchainKHR);
 
-struct Slot {
+/// The memory and the owner of one image. A queued present shares them.
+struct ImageSlot {
     memory: Allocation,
     owner: AtomicU8,
 }
 
-impl Slot {
+impl ImageSlot {
     fn is_with(&self, owner: u8) -> bool {
         self.owner.load(Ordering::Acquire) == owner
     }
@@ -48,7 +52,7 @@ impl Slot {
 
 impl Drop for Swapchain {
     fn drop(&mut self) {
-        // The application may close the window's connection next.
+        // The application may close the window's connection next, so presents that are still queued must finish first.
         _ = self.device.wait(|| !self.images.iter().any(|image| image.1.is_with(QUEUE)));
     }
 }
@@ -71,7 +75,7 @@ impl Swapchain {
         let memory = Allocation::new(image.texels.size(None) as usize).filter(bind);
         let memory =
             memory.ok_or_else(|| refuse(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, "no room for a swapchain's images"))?;
-        self.images.push((Owned::new(image, allocator)?, Arc::new(Slot { memory, owner: AtomicU8::new(FREE) })));
+        self.images.push((Owned::new(image, allocator)?, Arc::new(ImageSlot { memory, owner: AtomicU8::new(FREE) })));
         Ok(())
     }
 
@@ -93,7 +97,7 @@ impl Swapchain {
             if let Some(file) = file {
                 frames::save(&picture, &file);
             }
-            device.waiters.announce(|| slot.owner.store(FREE, Ordering::Release));
+            device.waiters.notify(|| slot.owner.store(FREE, Ordering::Release));
         })));
         match geometry? {
             Some(geometry) if geometry.extent() != self.extent => Err(vk::Result::SUBOPTIMAL_KHR),
@@ -176,8 +180,8 @@ pub fn acquire(
     images[index].1.owner.store(APPLICATION, Ordering::Release);
     *out = index as u32;
     swapchain.next = index + 1;
-    semaphore.inspect(|semaphore| semaphore.signal.raise(semaphore.value_to_raise(0), waiters));
-    fence.inspect(|fence| fence.signal.raise(1, waiters));
+    semaphore.inspect(|semaphore| semaphore.payload.signal(semaphore.value_to_signal(0), waiters));
+    fence.inspect(|fence| fence.payload.signal(1, waiters));
     Ok(())
 }
 
@@ -204,7 +208,7 @@ pub unsafe fn release(device: &Device, info: &vk::ReleaseSwapchainImagesInfoEXT)
     for &index in unsafe { array(info.p_image_indices, info.image_index_count) } {
         // SAFETY: by valid usage, `swapchain` is live.
         let owner = &unsafe { Swapchain::get(info.swapchain) }.images[index as usize].1.owner;
-        device.waiters.announce(|| owner.store(FREE, Ordering::Release));
+        device.waiters.notify(|| owner.store(FREE, Ordering::Release));
     }
     Ok(())
 }
@@ -231,7 +235,7 @@ pub unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result {
         if let Some(out) = unsafe { array_mut(info.p_results, info.swapchain_count) }.get_mut(position) {
             *out = result;
         }
-        // An error outranks VK_SUBOPTIMAL_KHR.
+        // An error is returned in preference to `VK_SUBOPTIMAL_KHR`.
         if outcome == vk::Result::SUCCESS || result.as_raw() < 0 {
             outcome = result;
         }
@@ -243,7 +247,7 @@ pub unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result {
     };
     // SAFETY: by valid usage, `fence` is null or live.
     steps.extend(
-        fences.iter().filter_map(|&fence| Some(Step::Raise(unsafe { Fence::optional(fence) }?.signal.clone(), 1))),
+        fences.iter().filter_map(|&fence| Some(Step::Signal(unsafe { Fence::optional(fence) }?.payload.clone(), 1))),
     );
     queue.enqueue(None, |all| {
         for (swapchain, &index) in swapchains.clone().zip(indices) {
@@ -251,7 +255,7 @@ pub unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result {
         }
         all.extend(steps)
     })?;
-    // The frame is then on disk even if the program ends without waiting.
+    // Waiting here puts the frame on disk even if the program then ends without waiting.
     if swapchains.into_iter().any(|swapchain| swapchain.frames.is_some()) {
         queue.wait_idle()?;
     }

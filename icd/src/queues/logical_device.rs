@@ -5,10 +5,10 @@
 
 use super::Queue;
 use crate::abi::{Allocator, Dispatchable, FirstParameter, FromC, Object, Owned, array, chained, object};
+use crate::capabilities::advertised::ADVERTISED;
 use crate::capabilities::extension_table::DEVICE;
 use crate::capabilities::extensions::EnabledExtensions;
 use crate::capabilities::features::{EnabledFeatures, Feature};
-use crate::capabilities::offer::OFFER;
 use crate::capabilities::queue_families::{QUEUE_PRIORITY, queue_families};
 use crate::debugging::use_log;
 use crate::objects::device::Device;
@@ -25,7 +25,7 @@ pub struct LogicalDevice {
     queues: Vec<(u32, Owned<Queue>)>,
     device: Arc<Device>,
     recording: Arc<RecordingContext>,
-    /// The lower of the version that the application asked for and the version that is offered.
+    /// The lower of the version that the application asked for and the version that is advertised.
     pub api_version: u32,
     /// The extensions of the device and of its instance.
     pub extensions: EnabledExtensions,
@@ -98,7 +98,7 @@ unsafe fn new_device(
         queues: Vec::new(),
         device: shared.clone(),
         recording: Arc::new(RecordingContext::new(shared.clone())),
-        api_version: physical_device.api_version.min(OFFER.api_version),
+        api_version: physical_device.api_version.min(ADVERTISED.api_version),
         extensions,
         _library: LibraryHold::take(),
     };
@@ -110,7 +110,8 @@ unsafe fn new_device(
             let cause = format_args!("queue family {family} does not have {count} queues");
             return Err(refuse(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
         }
-        // Without the query, an application cannot know which priorities there are, and it is only a hint.
+        // The priority is refused only if the application enabled the query. Without that it cannot know which
+        // priorities there are, so the priority is taken as a hint.
         // SAFETY: by valid usage, the chain of `request` is valid.
         if let Some(wanted) = unsafe { chained::<vk::DeviceQueueGlobalPriorityCreateInfoKHR>(request.p_next) }
             && wanted.global_priority != QUEUE_PRIORITY

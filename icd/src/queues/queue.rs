@@ -1,10 +1,12 @@
 //! `VkQueue`: a list of steps, and a thread that takes them in order.
+//!
+//! A panic on that thread loses the device. See "Queue Operation" in the specification.
 
 use super::replay::Replayer;
 use crate::abi::{Dispatchable, object, panic_message};
 use crate::objects::device::Device;
 use crate::objects::sync::fence::Fence;
-use crate::objects::waiters::{Signal, Waiters};
+use crate::objects::waiters::{Payload, Waiters};
 use crate::recording::Recording;
 use crate::{Result, no_thread};
 use ash::vk;
@@ -16,18 +18,19 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+/// One thing for a queue's thread to do.
 pub enum Step {
-    Wait(Signal, u64),
+    Wait(Payload, u64),
     Run(Arc<Recording>),
     Call(Box<dyn FnOnce(&Device) + Send>),
-    Raise(Signal, u64),
+    Signal(Payload, u64),
     Note(Box<Note>),
 }
 
 pub struct Queue {
     device: Arc<Device>,
-    inbox: Arc<Inbox>,
-    /// Started by the first submission.
+    shared: Arc<Shared>,
+    /// The thread is started by the first submission.
     thread: Mutex<Option<Thread>>,
 }
 object!(Queue, vk::Queue, Device);
@@ -42,45 +45,48 @@ impl Dispatchable for Queue {
     }
 }
 
-struct Inbox {
+/// What the application's threads share with the queue's thread.
+struct Shared {
     steps: Mutex<Vec<Step>>,
-    /// Counts the submissions whose steps have been added.
+    /// The number of submissions whose steps have been added.
     submitted: AtomicU64,
-    completed: Signal,
+    /// The number of submissions that have finished.
+    completed: Payload,
     closing: AtomicBool,
-    /// The queue's thread, when it has nothing to do.
+    /// The queue's thread waits here when it has nothing to do.
     idle: Waiters,
 }
 
 impl Queue {
     pub fn new(device: Arc<Device>) -> Self {
-        let inbox = Inbox {
+        let shared = Shared {
             steps: Mutex::default(),
             submitted: AtomicU64::new(0),
-            completed: Signal::default(),
+            completed: Payload::default(),
             closing: AtomicBool::new(false),
             idle: Waiters::new(device.runtime.pool.threads() > 1),
         };
-        Queue { device, inbox: Arc::new(inbox), thread: Mutex::new(None) }
+        Queue { device, shared: Arc::new(shared), thread: Mutex::new(None) }
     }
 
+    /// Submits the steps that `add_steps` adds, followed by the signalling of `fence`.
     pub fn enqueue(&self, fence: Option<&Fence>, add_steps: impl FnOnce(&mut Vec<Step>)) -> Result {
         self.device.check_alive()?;
         self.start_thread()?;
-        let mut steps = self.inbox.steps.lock();
+        let mut steps = self.shared.steps.lock();
         add_steps(&mut steps);
-        let number = self.inbox.submitted.load(Ordering::Relaxed) + 1;
-        steps.extend(fence.map(|fence| Step::Raise(fence.signal.clone(), 1)));
-        steps.push(Step::Raise(self.inbox.completed.clone(), number));
+        let number = self.shared.submitted.load(Ordering::Relaxed) + 1;
+        steps.extend(fence.map(|fence| Step::Signal(fence.payload.clone(), 1)));
+        steps.push(Step::Signal(self.shared.completed.clone(), number));
         drop(steps);
-        self.inbox.idle.announce(|| self.inbox.submitted.store(number, Ordering::Release));
+        self.shared.idle.notify(|| self.shared.submitted.store(number, Ordering::Release));
         Ok(())
     }
 
-    /// The note runs with the next submission.
+    /// Adds a note for the debugging session, if there is one. It is delivered with the next submission.
     pub fn note(&self, make: impl FnOnce() -> Note) {
         if session().is_some() {
-            self.inbox.steps.lock().push(Step::Note(Box::new(make())));
+            self.shared.steps.lock().push(Step::Note(Box::new(make())));
         }
     }
 
@@ -93,12 +99,12 @@ impl Queue {
     fn start_thread(&self) -> Result {
         let mut thread = self.thread.lock();
         if thread.is_none() {
-            let inbox = self.inbox.clone();
+            let shared = self.shared.clone();
             let device = self.device.clone();
             let started = Thread::spawn(
                 c"scoria-queue",
                 Box::new(move || {
-                    if let Err(panic) = catch_unwind(AssertUnwindSafe(|| inbox.serve(&device))) {
+                    if let Err(panic) = catch_unwind(AssertUnwindSafe(|| shared.serve(&device))) {
                         match panic.downcast_ref() {
                             Some(Abandoned(Some(cause))) => device.lose(cause),
                             Some(Abandoned(None)) => {}
@@ -113,21 +119,22 @@ impl Queue {
     }
 
     pub fn wait_idle(&self) -> Result {
-        let submitted = self.inbox.submitted.load(Ordering::Acquire);
-        self.device.wait(|| self.inbox.completed.value() >= submitted)
+        let submitted = self.shared.submitted.load(Ordering::Acquire);
+        self.device.wait(|| self.shared.completed.value() >= submitted)
     }
 }
 
 impl Drop for Queue {
     fn drop(&mut self) {
-        self.inbox.idle.announce(|| self.inbox.closing.store(true, Ordering::Release));
-        // Joined first, so that this thread frees what the two share, in an order that race detectors see.
+        self.shared.idle.notify(|| self.shared.closing.store(true, Ordering::Release));
+        // The thread is joined first, so that this one frees what the two share, in an order that race detectors can
+        // see.
         *self.thread.get_mut() = None;
     }
 }
 
-impl Inbox {
-    /// Returns when the queue is destroyed or the device is lost.
+impl Shared {
+    /// Executes steps as they arrive, until the queue is destroyed or the device is lost.
     fn serve(&self, device: &Device) -> Result {
         let observer = session().map(|session| Observer::new(session, device.checker.clone()));
         let mut workspace = Workspace::new(device.runtime.clone(), device.unrestricted_depth, observer);
@@ -139,11 +146,11 @@ impl Inbox {
             for step in steps.drain(..) {
                 device.check_running()?;
                 match step {
-                    Step::Wait(signal, value) => device.wait_on_queue(&|| signal.value() >= value)?,
+                    Step::Wait(payload, value) => device.wait_on_queue(&|| payload.value() >= value)?,
                     Step::Run(recording) => Replayer::new(device, &mut workspace).run(&recording)?,
                     Step::Call(call) => call(device),
                     Step::Note(note) => workspace.note(&note),
-                    Step::Raise(signal, value) => signal.raise(value, &device.waiters),
+                    Step::Signal(payload, value) => payload.signal(value, &device.waiters),
                 }
             }
             drop(busy);

@@ -1,4 +1,4 @@
-//! Executes recorded commands on a queue's thread.
+//! Executes recorded commands on a queue's thread, by handing them to the back end's renderer.
 
 use crate::Result;
 use crate::objects::device::Device;
@@ -14,10 +14,11 @@ use std::sync::Arc;
 pub struct Replayer<'a> {
     device: &'a Device,
     renderer: Renderer<'a>,
-    /// Of the current pass. A secondary command buffer does not know it while it is recorded.
+    /// The view mask of the current pass. A secondary command buffer does not know it while it is being recorded.
     view_mask: u32,
     active_queries: Vec<ActiveQuery>,
-    /// Conditional rendering is on, and its condition is false.
+    /// Whether conditional rendering is active with a false condition. See "Conditional Rendering" in the
+    /// specification.
     skips: bool,
 }
 
@@ -32,7 +33,7 @@ impl<'a> Replayer<'a> {
         Replayer { device, renderer: Renderer::new(workspace), view_mask: 0, active_queries: Vec::new(), skips: false }
     }
 
-    /// Fails when the device is lost.
+    /// Executes a command buffer's commands. It fails when the device is lost.
     pub fn run(&mut self, recording: &'a Recording) -> Result {
         recording.commands.iter().try_for_each(|command| self.execute(recording, command))
     }
@@ -77,7 +78,7 @@ impl<'a> Replayer<'a> {
             Command::Transfer(transfer) => transfer(&device.runtime),
             Command::Note(note) => renderer.note(note),
             Command::Barrier => renderer.flush(),
-            Command::SetEvent(event) => event.raise(1, &device.waiters),
+            Command::SetEvent(event) => event.signal(1, &device.waiters),
             Command::ResetEvent(event) => event.reset(),
             Command::WaitEvent(event) => {
                 renderer.flush();
@@ -107,9 +108,10 @@ impl<'a> Replayer<'a> {
         Ok(())
     }
 
-    /// With multiview a query spans one index per view. The first takes the whole result.
+    /// Makes a query available. With multiview a query uses one index for each view ("Query Operation" in the
+    /// specification). The first index takes the whole result, and the others are zero.
     fn finish_query(&self, pool: &Queries, index: u32, values: impl Iterator<Item = u64>) {
-        self.device.waiters.announce(|| {
+        self.device.waiters.notify(|| {
             pool.finish(index, values);
             (1..self.view_mask.count_ones()).for_each(|view| pool.finish(index + view, iter::empty()));
         });

@@ -1,4 +1,7 @@
-//! Turns submissions into a queue's steps.
+//! Turns submissions into a queue's steps. See "Command Buffer Submission" in the specification.
+//!
+//! Each batch waits for its semaphores, runs its command buffers and signals its semaphores, in that order. Nothing
+//! overlaps, so stage masks make no difference.
 
 use super::{Queue, Step};
 use crate::abi::{Object, array, chained};
@@ -13,7 +16,7 @@ use ash::vk;
 pub unsafe fn wait_step(semaphore: vk::Semaphore, value: u64) -> Step {
     // SAFETY: the caller promises that the handle is live.
     let semaphore = unsafe { Semaphore::get(semaphore) };
-    Step::Wait(semaphore.signal.clone(), semaphore.value_to_await(value))
+    Step::Wait(semaphore.payload.clone(), semaphore.value_to_await(value))
 }
 
 /// # Safety
@@ -25,10 +28,10 @@ unsafe fn run_step(command_buffer: vk::CommandBuffer) -> Step {
 
 /// # Safety
 /// `semaphore` must be live.
-unsafe fn raise_step(semaphore: vk::Semaphore, value: u64) -> Step {
+unsafe fn signal_step(semaphore: vk::Semaphore, value: u64) -> Step {
     // SAFETY: the caller promises that the handle is live.
     let semaphore = unsafe { Semaphore::get(semaphore) };
-    Step::Raise(semaphore.signal.clone(), semaphore.value_to_raise(value))
+    Step::Signal(semaphore.payload.clone(), semaphore.value_to_signal(value))
 }
 
 /// Pairs semaphores with their values. Binary semaphores need none, so there may be fewer values.
@@ -62,14 +65,14 @@ pub unsafe fn submit(queue: &Queue, count: u32, batches: *const vk::SubmitInfo, 
                 )
             };
             // SAFETY: by valid usage, each array is as long as its count says.
-            let raises = unsafe {
+            let signals = unsafe {
                 with_values(
                     array(batch.p_signal_semaphores, batch.signal_semaphore_count),
                     array(values.p_signal_semaphore_values, values.signal_semaphore_value_count),
                 )
             };
             // SAFETY: by valid usage, the semaphores are live.
-            steps.extend(raises.map(|(semaphore, value)| unsafe { raise_step(semaphore, value) }));
+            steps.extend(signals.map(|(semaphore, value)| unsafe { signal_step(semaphore, value) }));
         }
     })
 }
@@ -90,9 +93,9 @@ pub unsafe fn submit2(queue: &Queue, count: u32, batches: *const vk::SubmitInfo2
             // SAFETY: by valid usage, the command buffers are live.
             steps.extend(runs.iter().map(|info| unsafe { run_step(info.command_buffer) }));
             // SAFETY: by valid usage, `p_signal_semaphore_infos` has `signal_semaphore_info_count` elements.
-            let raises = unsafe { array(batch.p_signal_semaphore_infos, batch.signal_semaphore_info_count) };
+            let signals = unsafe { array(batch.p_signal_semaphore_infos, batch.signal_semaphore_info_count) };
             // SAFETY: by valid usage, the semaphores are live.
-            steps.extend(raises.iter().map(|info| unsafe { raise_step(info.semaphore, info.value) }));
+            steps.extend(signals.iter().map(|info| unsafe { signal_step(info.semaphore, info.value) }));
         }
     })
 }

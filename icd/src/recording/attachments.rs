@@ -1,9 +1,9 @@
-//! What render pass objects and dynamic rendering have in common.
+//! Reads the clear values and the render area, which render pass objects and dynamic rendering have in common.
 
 use crate::abi::{array, chained};
 use ash::vk::{self, ImageAspectFlags as Aspect};
 
-/// One aspect's clear value, in the form that the back end takes.
+/// Returns one aspect's clear value, in the form that the back end takes. See "Clear Values" in the specification.
 ///
 /// # Safety
 /// The member of the union that belongs to `aspect` must be set.
@@ -18,7 +18,7 @@ pub unsafe fn clear_words(value: &vk::ClearValue, aspect: Aspect) -> [u32; 4] {
     }
 }
 
-/// An area for the group's one device takes the place of the `usual` one.
+/// Returns the render area. If the chain gives one for the group's only device, that replaces the `usual` one.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).

@@ -1,4 +1,6 @@
-//! What was bound at each draw and dispatch of a command buffer.
+//! The values that were bound at each draw and dispatch of a command buffer.
+//!
+//! A command records only which version of each value it uses, so recording a draw allocates nothing.
 
 use super::fallible_vec::FallibleVec;
 use super::versions::{Version, Versions};
@@ -13,22 +15,23 @@ use scoria_state::PartialState;
 use scoria_state::{DrawInputs, GraphicsShaders, Pipeline};
 use std::sync::{Arc, LazyLock};
 
-/// How far back recording looks for a set of shader objects that it has met, to spare linking them again.
+/// How many recent combinations of shader objects are searched before a combination is linked again.
 const RECENT_COMBINATIONS: usize = 16;
 
 #[derive(Default)]
 pub struct BoundValues {
-    /// A version is one state, or none before any is set.
+    /// Each version holds one state, or none if no dynamic state had been set yet.
     pub dynamic_state: Versions<PartialState>,
     pub vertex_buffers: Versions<Span>,
-    /// For graphics, then compute.
+    /// The resources of the graphics bind point, and then those of the compute one.
     resources: [Resources; 2],
+    /// The ranges of the dynamic buffers of all bound sets, with their offsets applied.
     pub dynamic_buffers: FallibleVec<Span>,
     /// The push descriptors that bound sets point into.
     pub pushed_sets: FallibleVec<DescriptorSet>,
-    /// Those of the sets in descriptor buffers.
+    /// The layouts that bound sets in descriptor buffers point into.
     pub layouts: FallibleVec<Arc<SetLayout>>,
-    /// Each combination of shader objects that was drawn with.
+    /// Each combination of shader objects that was drawn with, as a pipeline that has no static state.
     combinations: FallibleVec<Pipeline>,
 }
 
@@ -36,7 +39,7 @@ pub struct BoundValues {
 pub struct Resources {
     pub sets: Versions<BoundSet>,
     pub push_constants: Versions<u8>,
-    /// The latest push descriptors, in `pushed_sets`.
+    /// The index in `pushed_sets` of the set that was pushed last.
     pub pushed_set: Option<usize>,
 }
 
@@ -66,6 +69,7 @@ impl BoundValues {
         &mut self.resources[usize::from(point == PipelineBindPoint::COMPUTE)]
     }
 
+    /// Returns the pipeline that stands for a combination of shader objects, and makes it if necessary.
     pub fn combine(&mut self, objects: &GraphicsShaders) -> Shaders {
         let all = &mut self.combinations;
         let recent = all.len().saturating_sub(RECENT_COMBINATIONS)..all.len();
@@ -81,6 +85,7 @@ impl BoundValues {
         RecordedBindings { sets: resources.sets.take(), push_constants: resources.push_constants.take() }
     }
 
+    /// Freezes the current values for a draw.
     pub fn take_inputs(&mut self, shaders: Shaders) -> RecordedInputs {
         RecordedInputs {
             shaders,
@@ -99,6 +104,7 @@ impl BoundValues {
         }
     }
 
+    /// Returns the values that a recorded draw uses.
     pub fn inputs<'a>(&'a self, recorded: &'a RecordedInputs) -> DrawInputs<'a> {
         static NOTHING_SET: LazyLock<PartialState> = LazyLock::new(PartialState::default);
         DrawInputs {
@@ -125,7 +131,7 @@ impl BoundValues {
             || self.resources.iter().any(|own| own.sets.is_incomplete || own.push_constants.is_incomplete)
     }
 
-    /// Keeps the memory.
+    /// Removes all the values, but keeps their memory.
     pub fn clear(&mut self) {
         self.dynamic_state.clear();
         self.vertex_buffers.clear();

@@ -1,13 +1,15 @@
-//! `VkCommandBuffer`. Recording resolves handles and bound state, so replay looks nothing up.
+//! `VkCommandBuffer`: the recording that is in progress, and what earlier commands have bound for later ones.
+//!
+//! See "Command Buffer Lifecycle" in the specification.
 
 use super::bound::{RecordedBindings, RecordedInputs, Shaders};
 use super::context::RecordingContext;
 use super::list::{Command, FeedbackSpans, Recording};
-use super::notes::{Notes, Written};
+use super::notes::{Notes, WrittenRegion};
 use super::subpasses::RenderPassInstance;
 use crate::Result;
 use crate::abi::{Dispatchable, Object, Ref, array, chained, object, optional};
-use crate::debugging::poison::{self, Patch};
+use crate::debugging::poison::{self, PoisonRegion};
 use crate::objects::device::Device;
 use crate::objects::pipeline::state;
 use crate::objects::resource::image::Image;
@@ -21,13 +23,14 @@ use std::sync::Arc;
 
 pub struct CommandBuffer {
     context: Arc<RecordingContext>,
+    /// The recording that commands are added to.
     pub(super) open: Recording,
-    /// Queues and primary command buffers share it.
+    /// The result of `vkEndCommandBuffer`, which queues and primary command buffers share.
     finished: Option<Arc<Recording>>,
-    pub(super) bound: Bound,
+    pub(super) bound: BoundState,
     is_secondary: bool,
     pub(super) is_recording: bool,
-    /// Its pool's queue family has graphics.
+    /// Whether its pool's queue family supports graphics.
     pub(super) has_graphics: bool,
 }
 object!(CommandBuffer, vk::CommandBuffer, Device);
@@ -42,10 +45,10 @@ impl Dispatchable for CommandBuffer {
     }
 }
 
-/// What commands leave behind for later ones, apart from the recording's `values`.
+/// What commands leave behind for later ones while recording. Replay needs none of it.
 #[derive(Default)]
-pub(super) struct Bound {
-    /// `None` when `shader_objects` have changed since the last draw.
+pub(super) struct BoundState {
+    /// The shaders for the next draw. This is `None` when `shader_objects` have changed since the last one.
     pub(super) shaders: Option<Shaders>,
     pub(super) shader_objects: GraphicsShaders,
     pub(super) indices: Option<IndexBuffer>,
@@ -53,9 +56,9 @@ pub(super) struct Bound {
     pub(super) feedback_buffers: FeedbackSpans,
     pub(super) compute_shader: Option<Arc<Shader>>,
     pub(super) render_pass: Option<RenderPassInstance>,
-    /// In poison mode, what the end of the current pass discards.
-    pub(super) unstored: Vec<Patch>,
-    /// While there is a session.
+    /// In poison mode, the regions whose contents the end of the current pass discards.
+    pub(super) not_stored: Vec<PoisonRegion>,
+    /// This is present only while there is a debugging session.
     pub(super) notes: Option<Box<Notes>>,
 }
 
@@ -73,7 +76,7 @@ impl CommandBuffer {
             context,
             open,
             finished: None,
-            bound: Bound::default(),
+            bound: BoundState::default(),
             is_secondary,
             is_recording: false,
             has_graphics,
@@ -84,6 +87,7 @@ impl CommandBuffer {
         &self.context.device
     }
 
+    /// Returns the finished recording, and panics if there is none.
     pub fn recording(&self) -> Arc<Recording> {
         self.finished.clone().expect("a command buffer is used before vkEndCommandBuffer")
     }
@@ -92,12 +96,12 @@ impl CommandBuffer {
         self.open.commands.push(command);
     }
 
-    /// The dynamic state, for setting `field` in.
+    /// Marks `field` as set, and returns the dynamic state for the caller to write it in.
     pub(super) fn state(&mut self, field: Field) -> &mut GraphicsState {
         self.state_by(None, field)
     }
 
-    /// `command` names one that is not the field's usual command.
+    /// Does the same as `state`. For the notes, `command` names a command that is not the field's usual one.
     pub(super) fn state_by(&mut self, command: Option<&'static str>, field: Field) -> &mut GraphicsState {
         if let Some(notes) = &mut self.bound.notes {
             notes.set(field, command);
@@ -107,7 +111,7 @@ impl CommandBuffer {
         &mut state.values
     }
 
-    /// Each pass starts with every colour attachment at its own location.
+    /// Gives every colour attachment its own location again, as the start of each pass must.
     pub(super) fn reset_attachment_locations(&mut self) {
         if self.open.values.dynamic_state.current().iter().any(|state| state.given.contains(Field::AttachmentLocations))
         {
@@ -129,17 +133,17 @@ impl CommandBuffer {
         &mut self,
         command: &'static str,
         image: Ref<Image>,
-        regions: impl Iterator<Item = Written>,
+        regions: impl Iterator<Item = WrittenRegion>,
     ) {
         if session().is_some() {
             regions.flat_map(|region| region.notes(command, image)).for_each(|note| self.note(|| note));
         }
     }
 
-    /// Records a command that fills `patches` with the poison pattern.
-    pub(super) fn poison(&mut self, patches: Vec<Patch>) {
-        if !patches.is_empty() {
-            self.record(Command::Transfer(Box::new(move |_| poison::fill_now(&patches))));
+    /// Records a command that fills `regions` with the poison pattern.
+    pub(super) fn poison(&mut self, regions: Vec<PoisonRegion>) {
+        if !regions.is_empty() {
+            self.record(Command::Transfer(Box::new(move |_| poison::fill_now(&regions))));
         }
     }
 
@@ -151,10 +155,11 @@ impl CommandBuffer {
 
     pub(super) fn end_pass(&mut self) {
         self.record(Command::EndPass);
-        let unstored = std::mem::take(&mut self.bound.unstored);
-        self.poison(unstored);
+        let not_stored = std::mem::take(&mut self.bound.not_stored);
+        self.poison(not_stored);
     }
 
+    /// Returns what a draw that is recorded now will use.
     pub(super) fn draw_inputs(&mut self) -> RecordedInputs {
         self.note_bound(vk::PipelineBindPoint::GRAPHICS);
         let bound = &mut self.bound;
@@ -163,6 +168,7 @@ impl CommandBuffer {
         values.take_inputs(shaders)
     }
 
+    /// Returns what a dispatch that is recorded now will use, or `None` if no compute shader is bound.
     pub(super) fn dispatch_inputs(&mut self) -> Option<(Arc<Shader>, RecordedBindings)> {
         let shader = self.bound.compute_shader.clone()?;
         self.note_bound(vk::PipelineBindPoint::COMPUTE);
@@ -170,7 +176,8 @@ impl CommandBuffer {
     }
 
     pub(super) fn clear(&mut self, release_memory: bool) {
-        // Recording the same frame again then finds room for all its commands.
+        // The last recording's memory is reused if no queue still has it, so recording the same frame again allocates
+        // nothing.
         if let Some(finished) = self.finished.take().and_then(Arc::into_inner) {
             self.open = finished;
         }
@@ -179,7 +186,7 @@ impl CommandBuffer {
         }
         self.open.commands.clear();
         self.open.values.clear();
-        self.bound = Bound::default();
+        self.bound = BoundState::default();
         self.is_recording = false;
     }
 }

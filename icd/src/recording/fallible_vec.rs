@@ -1,8 +1,11 @@
-//! A list that recording adds to. `vkCmd*` calls cannot fail, so it notes when memory has run out.
+//! A list that notes when memory runs out, where a `Vec` would end the process.
+//!
+//! `vkCmd*` calls cannot fail, so `vkEndCommandBuffer` reports the error. See "Command Buffer Recording" in the
+//! specification.
 
 pub struct FallibleVec<T> {
     items: Vec<T>,
-    /// Memory ran out, and nothing has been added since.
+    /// Whether memory has run out. Nothing more is added once it has.
     pub is_incomplete: bool,
 }
 
@@ -36,7 +39,7 @@ impl<T> FallibleVec<T> {
         self.items.shrink_to_fit();
     }
 
-    /// Keeps the memory.
+    /// Removes all the items, but keeps their memory.
     pub fn clear(&mut self) {
         self.items.clear();
         self.is_incomplete = false;

@@ -1,9 +1,12 @@
-//! The recorded form of commands.
+//! The recorded form of commands, which is all that a queue sees of a command buffer.
+//!
+//! A command holds plain values and ranges of memory. It has no handle to look up, and no pointer to the application's
+//! arrays.
 
 use super::bound::{BoundValues, RecordedBindings, RecordedInputs};
 use super::fallible_vec::FallibleVec;
 use crate::objects::query::{Destination, Queries};
-use crate::objects::waiters::Signal;
+use crate::objects::waiters::Payload;
 use ash::vk;
 use scoria_observe::Note;
 use scoria_runtime::{Runtime, Span};
@@ -24,7 +27,7 @@ pub enum Command {
     Draw(RecordedInputs, DrawCall),
     DrawIndirect(RecordedInputs, Box<IndirectDraw>),
     DrawCounted(RecordedInputs, Box<CountedDraw>),
-    /// The buffers, then their counters.
+    /// Holds the transform feedback buffers, and then their counters.
     BeginFeedback(Box<[FeedbackSpans; 2]>),
     EndFeedback(Box<FeedbackSpans>),
     ClearAttachment(ClearTarget, [u32; 4], vk::ClearRect),
@@ -47,11 +50,11 @@ pub enum Command {
     },
     EndCondition,
     Barrier,
-    SetEvent(Signal),
-    ResetEvent(Signal),
-    WaitEvent(Signal),
+    SetEvent(Payload),
+    ResetEvent(Payload),
+    WaitEvent(Payload),
     BeginQuery(Arc<Queries>, u32),
-    /// With the vertex stream that it is about.
+    /// Holds the pool, the query's index, and the vertex stream that the query counts.
     EndQuery(Arc<Queries>, u32, u32),
     WriteTimestamp(Arc<Queries>, u32),
     ResetQueries(Arc<Queries>, Range<u32>),
@@ -61,7 +64,7 @@ pub enum Command {
 }
 
 impl Command {
-    /// Whether conditional rendering can skip it.
+    /// Returns whether conditional rendering can skip the command. See "Conditional Rendering" in the specification.
     pub fn is_conditional(&self) -> bool {
         use Command::*;
         matches!(
@@ -80,7 +83,7 @@ pub struct IndirectDraw {
     pub records: Span,
     pub stride: u32,
     pub max_count: u32,
-    /// Holds a count that may lower `max_count`.
+    /// The memory of a count that may be lower than `max_count`.
     pub count: Option<Span>,
     pub indices: Option<IndexBuffer>,
 }

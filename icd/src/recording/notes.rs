@@ -1,4 +1,7 @@
-//! Records, beside an observed command buffer's commands, the names and origins that they lack.
+//! The notes that a debugging session needs beside a command buffer's commands.
+//!
+//! The commands themselves hold no names. Notes say which image is drawn to or written, which pipeline is bound, and
+//! which call set each field of the dynamic state.
 
 use crate::abi::Ref;
 use crate::objects::resource::image::{Image, aspects_of};
@@ -12,13 +15,14 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Notes {
-    /// For graphics, then compute.
+    /// Where the state of the graphics bind point came from, and then that of the compute one.
     provenance: [Arc<Provenance>; 2],
+    /// How many times each command has set each field so far.
     calls: HashMap<(Field, Option<&'static str>), u32>,
 }
 
 impl Notes {
-    /// `command` is given where it is not the field's usual one.
+    /// Counts a call that sets `field`. `command` is given only where it is not the field's usual command.
     pub fn set(&mut self, field: Field, command: Option<&'static str>) {
         let call = self.calls.entry((field, command)).or_default();
         *call += 1;
@@ -50,21 +54,21 @@ pub fn views_note(views: impl Iterator<Item = Ref<ImageView>>) -> Note {
 }
 
 /// A box that a transfer writes.
-pub struct Written {
+pub struct WrittenRegion {
     layers: vk::ImageSubresourceLayers,
     corners: [vk::Offset3D; 2],
 }
 
-impl Written {
+impl WrittenRegion {
     fn new(layers: vk::ImageSubresourceLayers, from: vk::Offset3D, size: vk::Extent3D) -> Self {
         let [x, y, z] = [(from.x, size.width), (from.y, size.height), (from.z, size.depth)]
             .map(|(at, size)| at.saturating_add_unsigned(size));
-        Written { layers, corners: [from, vk::Offset3D { x, y, z }] }
+        WrittenRegion { layers, corners: [from, vk::Offset3D { x, y, z }] }
     }
 
     /// Returns a note for each aspect of `image` that the transfer `command` writes in this box.
     pub fn notes(self, command: &'static str, image: Ref<Image>) -> impl Iterator<Item = Note> {
-        let Written { layers, corners: [a, b] } = self;
+        let WrittenRegion { layers, corners: [a, b] } = self;
         let offset = vk::Offset2D { x: a.x.min(b.x), y: a.y.min(b.y) };
         let area = vk::Rect2D { offset, extent: vk::Extent2D { width: a.x.abs_diff(b.x), height: a.y.abs_diff(b.y) } };
         let (first, count) = match image.texels.desc().image_type {
@@ -78,12 +82,12 @@ impl Written {
         })
     }
 
-    /// Each level of a range.
+    /// Returns the whole of each mip level in a range.
     pub fn levels(image: &Image, range: &vk::ImageSubresourceRange) -> impl Iterator<Item = Self> {
         let &vk::ImageSubresourceRange { aspect_mask, base_array_layer, layer_count, .. } = range;
         image.levels(range).map(move |mip_level| {
             let layers = vk::ImageSubresourceLayers { aspect_mask, mip_level, base_array_layer, layer_count };
-            Written::new(
+            WrittenRegion::new(
                 layers,
                 Default::default(),
                 vk::Extent3D { width: u32::MAX, height: u32::MAX, depth: u32::MAX },
@@ -94,7 +98,7 @@ impl Written {
 
 macro_rules! written_by {
     ($($region:ident: |$own:ident| $written:expr,)*) => {$(
-        impl From<&vk::$region> for Written {
+        impl From<&vk::$region> for WrittenRegion {
             fn from($own: &vk::$region) -> Self {
                 $written
             }
@@ -103,8 +107,8 @@ macro_rules! written_by {
 }
 
 written_by! {
-    BufferImageCopy: |own| Written::new(own.image_subresource, own.image_offset, own.image_extent),
-    ImageCopy: |own| Written::new(own.dst_subresource, own.dst_offset, own.extent),
-    ImageResolve: |own| Written::new(own.dst_subresource, own.dst_offset, own.extent),
-    ImageBlit: |own| Written { layers: own.dst_subresource, corners: own.dst_offsets },
+    BufferImageCopy: |own| WrittenRegion::new(own.image_subresource, own.image_offset, own.image_extent),
+    ImageCopy: |own| WrittenRegion::new(own.dst_subresource, own.dst_offset, own.extent),
+    ImageResolve: |own| WrittenRegion::new(own.dst_subresource, own.dst_offset, own.extent),
+    ImageBlit: |own| WrittenRegion { layers: own.dst_subresource, corners: own.dst_offsets },
 }

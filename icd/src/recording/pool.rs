@@ -1,4 +1,4 @@
-//! `VkCommandPool`.
+//! `VkCommandPool`, which owns command buffers. See "Command Pools" in the specification.
 
 use super::CommandBuffer;
 use super::context::RecordingContext;

@@ -7,7 +7,7 @@ use super::attachments::{clear_words, render_area};
 use super::fallible_vec::FallibleVec;
 use super::list::Command;
 use crate::abi::{Object, Ref, array, chained};
-use crate::debugging::poison::Patch;
+use crate::debugging::poison::PoisonRegion;
 use crate::objects::framebuffer::Framebuffer;
 use crate::objects::render_pass::{RenderPass, Subpass};
 use crate::objects::resource::image_view::ImageView;
@@ -21,7 +21,7 @@ pub struct RenderPassInstance {
     layers: u32,
     views: Vec<Option<Ref<ImageView>>>,
     clear_values: Vec<vk::ClearValue>,
-    /// For each attachment, the views whose load operation is done. Without multiview, bit 0.
+    /// For each attachment, a mask of the views whose load operation is done. Without multiview, bit 0 is used.
     loaded_views: Vec<u32>,
 }
 
@@ -75,7 +75,8 @@ impl RenderPassInstance {
         Pass { area: self.area, layers: self.layers, view_mask, ..Default::default() }
     }
 
-    /// `None` when the attachment does not have the aspect.
+    /// Returns one aspect of an attachment, without a resolve. It is `None` when the attachment does not have the
+    /// aspect.
     fn attachment(&self, index: usize, aspect: Aspect, is_first_use: bool) -> Option<Attachment> {
         let description = &self.render_pass.attachments[index];
         let ops = description.ops(aspect);
@@ -89,7 +90,7 @@ impl RenderPassInstance {
         })
     }
 
-    /// A pass that does nothing but an attachment's clears, if it has any.
+    /// Returns a pass that does nothing but an attachment's clears, if it has any.
     fn clearing_pass(&self, index: usize, view_mask: u32) -> Option<Pass> {
         let [color, depth, stencil] = [Aspect::COLOR, Aspect::DEPTH, Aspect::STENCIL]
             .map(|aspect| self.attachment(index, aspect, true).filter(|used| used.clear.is_some()));
@@ -123,10 +124,10 @@ impl RenderPassInstance {
         }
     }
 
-    /// For poison mode: the contents that the render pass does not load, then those that it does not store.
-    pub fn discarded(&self) -> [Vec<Patch>; 2] {
-        let mut unloaded = Vec::new();
-        let mut unstored = Vec::new();
+    /// For poison mode, returns the regions that the render pass does not load, and then those that it does not store.
+    pub fn discarded(&self) -> [Vec<PoisonRegion>; 2] {
+        let mut not_loaded = Vec::new();
+        let mut not_stored = Vec::new();
         for (index, description) in self.render_pass.attachments.iter().enumerate().filter(|(_, own)| !own.may_alias) {
             let users = self
                 .render_pass
@@ -137,17 +138,17 @@ impl RenderPassInstance {
             for aspect in [Aspect::COLOR, Aspect::DEPTH, Aspect::STENCIL] {
                 let Some(surface) = self.view(index).surface(aspect) else { continue };
                 let ops = description.ops(aspect);
-                let patch = Patch::of_pass(surface, self.area, self.layers, view_mask);
+                let region = PoisonRegion::of_pass(surface, self.area, self.layers, view_mask);
                 let starts_undefined = description.starts_undefined[usize::from(aspect == Aspect::STENCIL)];
-                unloaded.extend(if starts_undefined {
-                    Some(Patch::whole(surface))
+                not_loaded.extend(if starts_undefined {
+                    Some(PoisonRegion::whole(surface))
                 } else {
-                    (ops.load == vk::AttachmentLoadOp::DONT_CARE).then_some(patch)
+                    (ops.load == vk::AttachmentLoadOp::DONT_CARE).then_some(region)
                 });
-                unstored.extend((ops.store == vk::AttachmentStoreOp::DONT_CARE).then_some(patch));
+                not_stored.extend((ops.store == vk::AttachmentStoreOp::DONT_CARE).then_some(region));
             }
         }
-        [unloaded, unstored]
+        [not_loaded, not_stored]
     }
 
     pub fn begin_subpass(&mut self, commands: &mut FallibleVec<Command>) {
@@ -155,13 +156,15 @@ impl RenderPassInstance {
         let subpass = &render_pass.subpasses[self.next_subpass];
         self.next_subpass += 1;
         let views = subpass.view_mask.max(1);
-        // A colour resolve overwrites all that a clear would write.
+        // A colour resolve overwrites all that a clear would write, so its target needs no clear unless it is also an
+        // input.
         for (resolve, _) in subpass.resolves.iter().zip(&subpass.colors).filter(|pair| pair.1.is_some()) {
             if let Some(index) = resolve.filter(|_| !subpass.inputs.contains(resolve)) {
                 self.loaded_views[index] |= views;
             }
         }
-        // The subpass itself can clear only what it draws to, and only in all of its views.
+        // The subpass itself can clear only what it draws to, and only in all of its views. The rest needs a pass of
+        // its own.
         let partly_loaded: Vec<_> = subpass.drawn().filter(|&index| self.loaded_views[index] & views != 0).collect();
         for index in subpass.read_or_resolved().chain(partly_loaded) {
             let new_views = views & !self.loaded_views[index];

@@ -1,13 +1,13 @@
-//! Bound values that recording changes, and the versions of them that commands saw.
+//! An array of bound values that recording changes, with the versions of it that commands have used.
 
-/// All versions of an array, end to end. A new one starts only when the last is changed after a
-/// command has taken it, so a draw costs a few plain writes and no allocation or reference count.
+/// All the versions of an array, stored end to end. A new version starts only when the last one is changed after a
+/// command has taken it. So a draw costs a few plain writes, and no allocation or reference count.
 pub struct Versions<T> {
     items: Vec<T>,
     /// Where the last version starts.
     start: usize,
     is_taken: bool,
-    /// Memory ran out, and earlier versions were dropped.
+    /// Whether memory has run out, in which case the earlier versions were dropped.
     pub is_incomplete: bool,
 }
 
@@ -24,7 +24,7 @@ impl<T> Default for Versions<T> {
 }
 
 impl<T: Clone + Default> Versions<T> {
-    /// The current values, grown to at least `len`.
+    /// Returns the current values for changing, grown to at least `len`.
     pub fn edit(&mut self, len: usize) -> &mut [T] {
         let room = len.max(self.items.len() - self.start);
         if self.items.len() + room > u32::MAX as usize || self.items.try_reserve(room).is_err() {
@@ -46,6 +46,7 @@ impl<T: Clone + Default> Versions<T> {
         &self.items[self.start..]
     }
 
+    /// Returns the current version, which never changes from now on.
     pub fn take(&mut self) -> Version {
         self.is_taken = true;
         Version { start: self.start as u32, end: self.items.len() as u32 }
@@ -55,7 +56,7 @@ impl<T: Clone + Default> Versions<T> {
         &self.items[version.start as usize..version.end as usize]
     }
 
-    /// Keeps the memory.
+    /// Removes all the versions, but keeps their memory.
     pub fn clear(&mut self) {
         self.items.clear();
         self.start = 0;

@@ -1,5 +1,8 @@
+//! Tests of creating and destroying objects.
+
 use super::Gpu;
 use ash::vk::{self, Handle};
+use std::alloc::{Layout, alloc, dealloc};
 use std::ffi::c_void;
 use std::sync::atomic::{AtomicIsize, Ordering};
 
@@ -24,19 +27,26 @@ fn impossible_requests_get_their_errors() {
 
 #[test]
 fn children_use_their_parents_allocator_and_a_failed_batch_returns_all_that_it_took() {
+    // Freeing is not told the size, so every block has the same one.
+    const BLOCK: Layout = Layout::new::<[u128; 1024]>();
     static ROOM: AtomicIsize = AtomicIsize::new(3);
-    extern "system" fn allocate(_: *mut c_void, size: usize, _: usize, _: vk::SystemAllocationScope) -> *mut c_void {
-        if ROOM.load(Ordering::Relaxed) == 0 {
+    extern "system" fn allocate(
+        _: *mut c_void,
+        size: usize,
+        align: usize,
+        _: vk::SystemAllocationScope,
+    ) -> *mut c_void {
+        if ROOM.load(Ordering::Relaxed) == 0 || size > BLOCK.size() || align > BLOCK.align() {
             return std::ptr::null_mut();
         }
         ROOM.fetch_sub(1, Ordering::Relaxed);
-        // SAFETY: the C heap's blocks suit any slot, and each is freed once.
-        unsafe { libc::malloc(size) }
+        // SAFETY: the layout is not empty.
+        unsafe { alloc(BLOCK).cast() }
     }
     extern "system" fn free(_: *mut c_void, block: *mut c_void) {
         ROOM.fetch_add(1, Ordering::Relaxed);
-        // SAFETY: the C heap's blocks suit any slot, and each is freed once.
-        unsafe { libc::free(block) }
+        // SAFETY: the driver frees only what `allocate` returned.
+        unsafe { dealloc(block.cast(), BLOCK) }
     }
     let callbacks = vk::AllocationCallbacks::default().pfn_allocation(Some(allocate)).pfn_free(Some(free));
     let gpu = Gpu::new();

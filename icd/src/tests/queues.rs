@@ -1,3 +1,5 @@
+//! Tests of submitting, waiting and losing the device.
+
 use super::Gpu;
 use crate::abi::Object;
 use crate::recording::{Command, CommandBuffer};
@@ -11,7 +13,7 @@ impl Gpu {
         unsafe { self.device.create_semaphore(&info, None).unwrap() }
     }
 
-    /// Runs `buffer` when `timeline` reaches `turn`, then raises it by one.
+    /// Runs `buffer` when `timeline` reaches `turn`, then signals it by one.
     fn submit_in_turn(&self, queue: usize, buffer: vk::CommandBuffer, timeline: vk::Semaphore, turn: u64) {
         let at = |value| [vk::SemaphoreSubmitInfo::default().semaphore(timeline).value(value)];
         let waits = at(turn);

@@ -1,3 +1,5 @@
+//! Tests of what command buffers record.
+
 use super::Gpu;
 use crate::recording::{Command, Recording};
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};

@@ -4,7 +4,7 @@ pub(super) mod table;
 
 pub use table::Feature;
 
-use super::offer::OFFER;
+use super::advertised::ADVERTISED;
 use crate::abi::{chain, read};
 use crate::{Result, refuse};
 use ash::vk::{self, TaggedStructure};
@@ -27,11 +27,11 @@ struct Located {
     address: *const c_void,
 }
 
-/// Locates some members of `structure`. None of them is supported unless the structure is `offered`.
-fn locate(members: &'static [Member], structure: *const c_void, offered: bool) -> impl Iterator<Item = Located> {
+/// Locates some members of `structure`. None of them is supported unless the structure is advertised.
+fn locate(members: &'static [Member], structure: *const c_void, is_advertised: bool) -> impl Iterator<Item = Located> {
     members.iter().map(move |member| Located {
         feature: member.feature,
-        supported: member.supported && offered,
+        supported: member.supported && is_advertised,
         address: structure.wrapping_byte_add(member.offset),
     })
 }
@@ -49,7 +49,7 @@ unsafe fn locate_in_chain(next: *const c_void) -> impl Iterator<Item = Located> 
         });
         let rows = CHAINED.iter().filter(move |row| row.s_type == s_type);
         core.into_iter()
-            .chain(rows.map(move |row| locate(row.members, structure, OFFER.has_features(s_type))))
+            .chain(rows.map(move |row| locate(row.members, structure, ADVERTISED.has_features(s_type))))
             .flatten()
     })
 }

@@ -1,7 +1,9 @@
-//! Descriptor buffers: the application lays sets out in its own memory.
+//! The queries of `VK_EXT_descriptor_buffer`, with which the application lays out sets in its own memory.
+//!
+//! The bytes are the same as those of an ordinary set. See "Descriptor Buffers" in the specification.
 
 use super::layout::DescriptorSetLayout;
-use super::set::{InfoKind, read_descriptor};
+use super::update::{InfoKind, read_descriptor};
 use crate::abi::{Object, optional, read};
 use crate::objects::device::Device;
 use crate::objects::resource::sampler::Sampler;

@@ -1,4 +1,6 @@
-//! `VkDescriptorSetLayout`.
+//! `VkDescriptorSetLayout`: where each binding lies in the memory of a set.
+//!
+//! See "Descriptor Set Layout" in the specification.
 
 use crate::abi::{Allocator, Object, Ref, array, chained, chained_mut, object};
 use crate::capabilities::limits::{MAX_DESCRIPTORS, MAX_INLINE_BLOCK_BYTES};
@@ -9,12 +11,12 @@ use ash::vk::{self, DescriptorType};
 use scoria_shader::{BindingSlot, Descriptor, SlotKind};
 use std::sync::Arc;
 
-/// Sets and pipeline layouts share the contents, because they may outlive the handle.
+/// Sets and pipeline layouts share the contents, because they may outlive this object.
 pub struct DescriptorSetLayout(pub Arc<SetLayout>);
 object!(DescriptorSetLayout, vk::DescriptorSetLayout);
 
 pub struct SetLayout {
-    /// Both are sorted by binding number, and leave out empty bindings.
+    /// `bindings` and `slots` are both sorted by binding number, and leave out the bindings that are empty.
     pub bindings: Vec<Binding>,
     pub slots: Vec<BindingSlot>,
     /// Whether the last binding's size is chosen at allocation.
@@ -26,11 +28,12 @@ pub struct SetLayout {
 pub struct Binding {
     pub number: u32,
     pub kind: DescriptorType,
-    /// In descriptors, or in bytes for an inline uniform block.
+    /// The number of descriptors, or of bytes in an inline uniform block.
     pub size: u32,
     offset: usize,
-    /// How far an update that runs on into later bindings may go: to the first that holds bytes if this one holds
-    /// descriptors, or the reverse. Past that, it would leave something that a shader takes for a pointer.
+    /// The offset at which an update that runs on into later bindings must stop. That is the start of the first binding
+    /// that holds bytes if this one holds descriptors, or the reverse. Going further would leave bytes where a shader
+    /// expects a pointer.
     pub update_end: usize,
     pub immutable_samplers: Vec<Option<Ref<Sampler>>>,
 }
@@ -40,7 +43,7 @@ impl Binding {
         self.kind == DescriptorType::INLINE_UNIFORM_BLOCK
     }
 
-    /// Where an element, or an inline uniform block's byte, lies in the set.
+    /// Returns where an element, or a byte of an inline uniform block, lies in the set.
     pub fn offset_of(&self, element: u32) -> usize {
         self.offset + element as usize * if self.is_inline() { 1 } else { Descriptor::SIZE }
     }
@@ -51,13 +54,13 @@ impl Binding {
 }
 
 impl SetLayout {
-    /// The first at or after `number`, since an update skips empty bindings.
+    /// Returns the first binding whose number is at least `number`, since an update skips empty bindings.
     pub fn binding_from(&self, number: u32) -> Option<&Binding> {
         let index = self.bindings.partition_point(|binding| binding.number < number);
         self.bindings.get(index)
     }
 
-    /// In bytes.
+    /// Returns the size of a set in bytes. `variable_count` is the size of the last binding, if that is variable.
     pub fn size(&self, variable_count: u32) -> usize {
         self.bindings.last().map_or(0, |last| {
             last.offset_of(if self.has_variable_count { variable_count.min(last.size) } else { last.size })
@@ -110,6 +113,8 @@ impl SetLayout {
     }
 }
 
+/// Returns the binding whose size is chosen when a set is allocated, if there is one.
+///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
 unsafe fn variable_binding<'a>(
@@ -126,7 +131,7 @@ unsafe fn variable_binding<'a>(
     }
 }
 
-/// Limits are per binding.
+/// Returns whether a layout can be created. The limits apply to each binding, and there is none on their sum.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).

@@ -1,4 +1,6 @@
-//! `VkDescriptorPool`. Each set has memory of its own, so a pool never fragments.
+//! `VkDescriptorPool`. Each set has memory of its own, so a pool only counts its sets and never fragments.
+//!
+//! See "Allocation of Descriptor Sets" in the specification.
 
 use super::layout::DescriptorSetLayout;
 use super::set::DescriptorSet;
@@ -44,7 +46,7 @@ pub unsafe fn allocate_sets(_: &Device, info: &vk::DescriptorSetAllocateInfo, ou
     let room = pool.max_sets - pool.sets.count();
     pool.sets.allocate(out, |index| {
         if index == room {
-            // Applications find the end of a pool this way, so there is no message.
+            // Applications routinely allocate until a pool is full, so this prints no message.
             return Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY);
         }
         // SAFETY: by valid usage, the handle is live.

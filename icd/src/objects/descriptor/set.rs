@@ -1,93 +1,29 @@
-//! `VkDescriptorSet`. Push descriptors are sets that a command buffer owns.
+//! `VkDescriptorSet`. Push descriptors are sets too, which a command buffer owns.
+//!
+//! See "Descriptor Set Updates" in the specification.
 
 use super::layout::{Binding, SetLayout};
-use crate::abi::{Object, array, bytes, chained, object, read};
+use super::update::{Update, read_descriptor, read_reach};
+use crate::abi::{Object, array, bytes, object};
 use crate::objects::device::Device;
-use crate::objects::resource::buffer::Buffer;
-use crate::objects::resource::buffer_view::BufferView;
-use crate::objects::resource::image_view::ImageView;
-use crate::objects::resource::sampler::Sampler;
-use ash::vk::{self, DescriptorType};
+use ash::vk;
 use scoria_runtime::{Allocation, Span};
 use scoria_shader::{BoundSet, Descriptor};
-use std::ffi::c_void;
 use std::sync::Arc;
 
-/// Like device memory, it is written and read without locks; Vulkan keeps the two apart.
+/// Like device memory, a set is written and read without locks, because Vulkan has the application order the two.
 pub struct DescriptorSet {
     pub layout: Arc<SetLayout>,
-    /// The descriptors, then a second one for each dynamic buffer: its reach, which is the part of its buffer that a
-    /// dynamic offset can move its range over.
+    /// The descriptors, followed by a second descriptor for each dynamic buffer. That one holds the buffer's *reach*:
+    /// the bytes from the descriptor's offset to the buffer's end, over which a dynamic offset can move the range.
     memory: Allocation,
-    /// Where the descriptors end.
+    /// The offset at which the descriptors end and the reaches start.
     size: usize,
 }
 object!(DescriptorSet, vk::DescriptorSet);
 
-/// The application's descriptions of consecutive descriptors, or an inline uniform block's bytes.
-#[derive(Clone, Copy)]
-pub struct Update {
-    /// A mutable binding does not tell.
-    pub kind: DescriptorType,
-    pub binding: u32,
-    pub first: u32,
-    pub count: u32,
-    pub source: *const c_void,
-    pub stride: usize,
-}
-
-impl Update {
-    /// # Safety
-    /// The arguments must keep [the entry-point contract](crate::abi).
-    pub unsafe fn of_write(write: &vk::WriteDescriptorSet) -> Update {
-        fn elements<T>(start: *const T) -> (*const c_void, usize) {
-            (start.cast(), size_of::<T>())
-        }
-        let (source, stride) = match InfoKind::of(write.descriptor_type) {
-            InfoKind::Image => elements(write.p_image_info),
-            InfoKind::TexelBuffer => elements(write.p_texel_buffer_view),
-            InfoKind::Buffer => elements(write.p_buffer_info),
-            InfoKind::Bytes => {
-                // SAFETY: by valid usage, the chain of `write` is valid.
-                let block = unsafe { chained::<vk::WriteDescriptorSetInlineUniformBlock>(write.p_next) };
-                (block.map_or(std::ptr::null(), |block| block.p_data), 1)
-            }
-        };
-        Update {
-            kind: write.descriptor_type,
-            binding: write.dst_binding,
-            first: write.dst_array_element,
-            count: write.descriptor_count,
-            source,
-            stride,
-        }
-    }
-}
-
-/// How the application describes a type of descriptor.
-pub(super) enum InfoKind {
-    Image,
-    TexelBuffer,
-    Buffer,
-    Bytes,
-}
-
-impl InfoKind {
-    pub(super) fn of(kind: DescriptorType) -> InfoKind {
-        match kind {
-            DescriptorType::UNIFORM_TEXEL_BUFFER | DescriptorType::STORAGE_TEXEL_BUFFER => InfoKind::TexelBuffer,
-            DescriptorType::UNIFORM_BUFFER
-            | DescriptorType::STORAGE_BUFFER
-            | DescriptorType::UNIFORM_BUFFER_DYNAMIC
-            | DescriptorType::STORAGE_BUFFER_DYNAMIC => InfoKind::Buffer,
-            DescriptorType::INLINE_UNIFORM_BLOCK => InfoKind::Bytes,
-            _ => InfoKind::Image,
-        }
-    }
-}
-
 impl DescriptorSet {
-    /// `None` when there is no room.
+    /// Makes a set that holds only its immutable samplers, or returns `None` when there is no memory for it.
     pub fn new(layout: &Arc<SetLayout>, variable_count: u32) -> Option<DescriptorSet> {
         let size = layout.size(variable_count);
         let memory = Allocation::new(size + layout.dynamic_descriptors.len() * Descriptor::SIZE)?;
@@ -101,7 +37,8 @@ impl DescriptorSet {
     }
 
     fn span(&self) -> Span {
-        // SAFETY: valid usage keeps a set until no command uses it, and orders its updates with those commands.
+        // SAFETY: only `bound`, which is unsafe, lets a span outlive the set. Valid usage orders updates with the
+        // commands that read them.
         unsafe { self.memory.span() }
     }
 
@@ -113,17 +50,17 @@ impl DescriptorSet {
         self.span().slice(self.size as u64, vk::WHOLE_SIZE)
     }
 
-    /// What an update or a copy that starts in `binding` may touch.
+    /// Returns the bytes that an update or a copy may touch if it starts in `binding`.
     fn updatable(&self, binding: &Binding) -> Span {
         self.descriptors().slice(0, binding.update_end as u64)
     }
 
-    /// Where in `reaches` the descriptor at `offset` has its own, if it is a dynamic buffer.
+    /// If the descriptor at `offset` is a dynamic buffer, returns where its reach lies in `reaches`.
     fn reach_offset(&self, offset: usize) -> Option<usize> {
         Some(self.layout.dynamic_descriptors.binary_search(&offset).ok()? * Descriptor::SIZE)
     }
 
-    /// Sets an element of `binding`, or of one that follows it, but for an immutable sampler.
+    /// Sets an element of `binding`, or of a binding that follows it. An immutable sampler is left as it is.
     fn replace(&self, binding: &Binding, element: u32, mut descriptor: Descriptor, reach: impl FnOnce() -> Span) {
         let memory = self.updatable(binding);
         let offset = binding.offset_of(element);
@@ -158,7 +95,7 @@ impl DescriptorSet {
         }
     }
 
-    /// One element, or one byte of an inline uniform block.
+    /// Copies one element, or one byte of an inline uniform block.
     fn copy_element(&self, to: &Binding, to_element: u32, source: &DescriptorSet, from: &Binding, from_element: u32) {
         let memory = source.updatable(from);
         let offset = from.offset_of(from_element);
@@ -194,6 +131,8 @@ impl DescriptorSet {
         }
     }
 
+    /// Returns the set in the form in which shaders read it.
+    ///
     /// # Safety
     /// The set must outlive every use of the result.
     pub unsafe fn bound(&self) -> BoundSet {
@@ -201,8 +140,8 @@ impl DescriptorSet {
         unsafe { BoundSet::new(&self.layout.slots, self.descriptors()) }
     }
 
-    /// The range of each dynamic buffer, moved by the next of `offsets` and cut off at its buffer's end. Once the
-    /// offsets have run out, the ranges are empty.
+    /// Returns the range of each dynamic buffer, moved by the next of `offsets` and cut off at its buffer's end. Once
+    /// the offsets have run out, the ranges are empty. See "Descriptor Set Binding" in the specification.
     pub fn dynamic_buffers(&self, mut offsets: impl Iterator<Item = u32>) -> impl Iterator<Item = Span> {
         let descriptors = self.descriptors();
         let reaches = self.reaches();
@@ -213,51 +152,6 @@ impl DescriptorSet {
             let reach = unsafe { Descriptor::load(reaches, index * Descriptor::SIZE) }.buffer;
             reach.slice(offsets.next().map_or(u64::MAX, u64::from), len as u64)
         })
-    }
-}
-
-/// A buffer from its descriptor's offset to its end. `None` when there is no buffer.
-///
-/// # Safety
-/// `source` must point to a valid description of a descriptor of type `kind`.
-unsafe fn read_reach(kind: DescriptorType, source: *const c_void) -> Option<Span> {
-    let InfoKind::Buffer = InfoKind::of(kind) else { return None };
-    // SAFETY: the caller promises a description of this type of descriptor.
-    let info: vk::DescriptorBufferInfo = unsafe { read(source) };
-    // SAFETY: by valid usage, `buffer` is null or live.
-    Some(unsafe { Buffer::optional(info.buffer) }?.span.slice(info.offset, vk::WHOLE_SIZE))
-}
-
-/// `takes_sampler` is false where the binding has its own.
-///
-/// # Safety
-/// `source` must point to a valid description of a descriptor of type `kind`. If `takes_sampler` is true and the
-/// type has a sampler, its handle must be null or live.
-pub(super) unsafe fn read_descriptor(kind: DescriptorType, source: *const c_void, takes_sampler: bool) -> Descriptor {
-    match InfoKind::of(kind) {
-        InfoKind::Image => {
-            // SAFETY: the caller promises a description of this type of descriptor.
-            let info: vk::DescriptorImageInfo = unsafe { read(source) };
-            // A member that the type does not use may hold anything, so it is never followed.
-            let mut descriptor = Descriptor::NULL;
-            if kind != DescriptorType::SAMPLER {
-                // SAFETY: by valid usage, `image_view` is null or live.
-                descriptor.view = unsafe { ImageView::address(info.image_view, kind) };
-            }
-            if takes_sampler && matches!(kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER) {
-                // SAFETY: by valid usage, `sampler` is null or live.
-                descriptor.sampler = Sampler::address(unsafe { Sampler::optional(info.sampler) });
-            }
-            descriptor
-        }
-        // SAFETY: the caller promises a description of this type, which is a handle that is null or live.
-        InfoKind::TexelBuffer => unsafe { BufferView::optional(read(source)) }.map_or(Descriptor::NULL, |view| view.0),
-        InfoKind::Buffer | InfoKind::Bytes => {
-            // SAFETY: the caller promises a description of this type of descriptor.
-            let info: vk::DescriptorBufferInfo = unsafe { read(source) };
-            // SAFETY: by valid usage, `buffer` is null or live.
-            Descriptor::of_buffer(unsafe { Buffer::range(info.buffer, info.offset, info.range) })
-        }
     }
 }
 

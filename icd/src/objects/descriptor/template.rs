@@ -1,6 +1,9 @@
-//! `VkDescriptorUpdateTemplate`.
+//! `VkDescriptorUpdateTemplate`: a list of updates, each with an offset into data that the application gives later.
+//!
+//! See "Descriptor Update Templates" in the specification.
 
-use super::set::{DescriptorSet, Update};
+use super::set::DescriptorSet;
+use super::update::Update;
 use crate::Result;
 use crate::abi::{Allocator, Object, array, object};
 use crate::objects::device::Device;
@@ -9,7 +12,7 @@ use std::ffi::c_void;
 
 pub struct UpdateTemplate {
     entries: Vec<vk::DescriptorUpdateTemplateEntry>,
-    /// Meaningful only for push descriptors.
+    /// This has a meaning only in a template for push descriptors.
     pub bind_point: vk::PipelineBindPoint,
 }
 object!(UpdateTemplate, vk::DescriptorUpdateTemplate);

@@ -1,9 +1,9 @@
-//! `VkPipelineCache`. It lets pipelines share compiled shaders.
+//! `VkPipelineCache`, which lets pipelines share compiled shaders.
 //!
-//! Its stored form is only the header, because loading a shader would take as long as compiling
-//! it. So no initial data is ever read, whether it is intact, damaged or another driver's.
+//! Its stored form is only the header, because loading a shader would take as long as compiling it. So initial data is
+//! never read, whether it is intact, damaged or another driver's. See "Pipeline Cache Header" in the specification.
 
-use super::source::Source;
+use super::source::ShaderSource;
 use crate::Result;
 use crate::abi::{Allocator, Object, array, object, write_blob};
 use crate::capabilities::properties::{DEVICE_ID, STORED_DATA_UUID, VENDOR_ID};
@@ -17,16 +17,16 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub struct PipelineCache {
-    /// By encoded source, and then the robustness that check mode compiles in.
+    /// The key is the encoded source, followed by the robustness that check mode compiles into the shader.
     shaders: Mutex<BTreeMap<Vec<u8>, Arc<Shader>>>,
 }
 object!(PipelineCache, vk::PipelineCache);
 
 impl PipelineCache {
-    /// Also says whether the cache had the shader.
+    /// Returns the shader, which it compiles if necessary, and whether the cache already had it.
     pub(super) fn get_or_compile(
         &self,
-        source: &Source,
+        source: &ShaderSource,
         robustness: Robustness,
         compile: impl FnOnce() -> Result<Arc<Shader>>,
     ) -> Result<(Arc<Shader>, bool)> {

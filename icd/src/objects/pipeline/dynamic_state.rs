@@ -1,4 +1,6 @@
-//! Which fields of the graphics state each `VkDynamicState` takes out of a pipeline.
+//! Maps each `VkDynamicState` to the fields of the graphics state that a pipeline then leaves to the command buffer.
+//!
+//! See "Dynamic State" in the specification.
 
 use crate::abi::{array, optional};
 use ash::vk::{self, DynamicState as State};
@@ -24,7 +26,7 @@ fn fields_of(state: State) -> Fields {
         State::PRIMITIVE_RESTART_ENABLE => Field::PrimitiveRestart,
         State::PATCH_CONTROL_POINTS_EXT => Field::PatchControlPoints,
         State::TESSELLATION_DOMAIN_ORIGIN_EXT => Field::DomainOrigin,
-        // A static count needs no field: choosing a viewport beyond it is undefined.
+        // A static count of viewports needs no field of its own, because selecting one beyond it is undefined.
         State::VIEWPORT | State::VIEWPORT_WITH_COUNT => Field::Viewports,
         State::SCISSOR | State::SCISSOR_WITH_COUNT => Field::Scissors,
         State::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT => Field::DepthNegativeOneToOne,

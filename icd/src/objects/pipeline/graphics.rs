@@ -1,80 +1,24 @@
-//! Graphics pipelines and their libraries: both are some shaders and a partial state.
+//! Reads graphics pipelines and pipeline libraries. Each of them is some shaders and a partial state.
 //!
-//! This file decides which members of the create info count. The others may be dangling pointers.
+//! This file decides which members of the create info are ignored, and so may be dangling pointers. That depends on
+//! which parts the pipeline has and on which state is dynamic. See "Graphics Pipelines" in the specification.
 
+use super::creation::PipelineCreation;
 use super::dynamic_state::dynamic_fields;
-use super::{Creation, Flags, Pipeline, stage_slot, state};
+use super::field_groups::*;
+use super::{Pipeline, stage_slot, state};
 use crate::Result;
 use crate::abi::{Object, array, chained, optional};
 use crate::objects::device::Device;
 use crate::objects::render_pass::RenderPass;
-use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ImageAspectFlags as Aspect};
+use ash::vk::{
+    self, GraphicsPipelineLibraryFlagsEXT as Parts, ImageAspectFlags as Aspect, PipelineCreateFlags2KHR as Flags,
+};
 use scoria_definitions::depth_clamp_control::PipelineViewportDepthClampControlCreateInfoEXT as DepthClampControl;
 use scoria_state::GraphicsShaders;
 use scoria_state::{Attachments, Field, Fields, GraphicsState, PartialState};
 
-const VERTEX_INPUT: Fields = Fields::of(&[Field::VertexAttributes, Field::VertexStrides]);
-const INPUT_ASSEMBLY: Fields = Fields::of(&[Field::Topology, Field::PrimitiveRestart]);
-const TESSELLATION: Fields = Fields::of(&[Field::PatchControlPoints, Field::DomainOrigin]);
-const VIEWPORT: Fields =
-    Fields::of(&[Field::Viewports, Field::Scissors, Field::DepthNegativeOneToOne, Field::DepthClampRange]);
-const RASTERIZATION: Fields = Fields::of(&[
-    Field::Discard,
-    Field::DepthClamp,
-    Field::DepthClip,
-    Field::PolygonMode,
-    Field::CullMode,
-    Field::FrontFace,
-    Field::DepthBiasEnable,
-    Field::DepthBias,
-    Field::LineWidth,
-    Field::LineMode,
-    Field::LineStippleEnable,
-    Field::LineStipple,
-    Field::RasterizationStream,
-    Field::ProvokingVertex,
-]);
-const DISCARD_RECTANGLES: Fields = Fields::of(&[
-    Field::DiscardRectangleEnable,
-    Field::DiscardRectangleMode,
-    Field::DiscardRectangleCount,
-    Field::DiscardRectangles,
-]);
-const SAMPLE_SHADING: Fields = Fields::of(&[Field::SampleShading]);
-const COVERAGE: Fields = Fields::of(&[
-    Field::Samples,
-    Field::SampleMask,
-    Field::AlphaToCoverage,
-    Field::AlphaToOne,
-    Field::SampleLocationsEnable,
-    Field::SampleLocations,
-]);
-const DEPTH_STENCIL: Fields = Fields::of(&[
-    Field::DepthTest,
-    Field::DepthWrite,
-    Field::DepthCompare,
-    Field::DepthBoundsTest,
-    Field::DepthBounds,
-    Field::StencilTest,
-    Field::StencilOps,
-    Field::StencilCompareMask,
-    Field::StencilWriteMask,
-    Field::StencilReference,
-]);
-const BLEND: Fields = Fields::of(&[
-    Field::LogicOpEnable,
-    Field::LogicOp,
-    Field::BlendEnable,
-    Field::BlendEquations,
-    Field::ColorWriteMasks,
-    Field::ColorWriteEnable,
-    Field::BlendConstants,
-    Field::AdvancedBlend,
-]);
-const ATTACHMENTS: Fields =
-    Fields::of(&[Field::AttachmentLocations, Field::UnusedColors, Field::UnusedAspects, Field::FeedbackLoops]);
-
-/// Some of a pipeline's four parts.
+/// The shaders and the state of some of a pipeline's four parts.
 #[derive(Default)]
 pub(super) struct GraphicsParts {
     pub shaders: GraphicsShaders,
@@ -84,7 +28,7 @@ pub(super) struct GraphicsParts {
 impl GraphicsParts {
     /// # Safety
     /// The arguments must keep [the entry-point contract](crate::abi).
-    pub(super) unsafe fn new(info: &vk::GraphicsPipelineCreateInfo, creation: &mut Creation) -> Result<Self> {
+    pub(super) unsafe fn new(info: &vk::GraphicsPipelineCreateInfo, creation: &mut PipelineCreation) -> Result<Self> {
         // SAFETY: by valid usage, the chain of `info` is valid, and `p_libraries` has `library_count` elements.
         let libraries = unsafe {
             chained::<vk::PipelineLibraryCreateInfoKHR>(info.p_next)
@@ -111,6 +55,7 @@ impl GraphicsParts {
         Ok(pipeline)
     }
 
+    /// Adds the shaders and the state of another part.
     fn link(&mut self, from: &GraphicsShaders, state: &PartialState) {
         self.state.merge(state);
         let to = &mut self.shaders;
@@ -129,7 +74,8 @@ impl GraphicsParts {
         self.state.given.contains(Field::Discard) && self.state.values.rasterization.discard
     }
 
-    /// `discards` says whether a linked library has turned rasterization off for good.
+    /// Reads the given parts from the create info. `discards` says whether a linked library has already turned
+    /// rasterization off statically.
     ///
     /// # Safety
     /// The arguments must keep [the entry-point contract](crate::abi).
@@ -137,7 +83,7 @@ impl GraphicsParts {
         info: &vk::GraphicsPipelineCreateInfo,
         mut parts: Parts,
         mut discards: bool,
-        creation: &mut Creation,
+        creation: &mut PipelineCreation,
     ) -> Result<Self> {
         // SAFETY: the caller keeps the same contract.
         let dynamic = unsafe { dynamic_fields(info.p_dynamic_state) };
@@ -226,7 +172,7 @@ unsafe fn check_depth_clamp_range(device: &Device, info: &vk::GraphicsPipelineCr
 unsafe fn compile_stages(
     info: &vk::GraphicsPipelineCreateInfo,
     parts: Parts,
-    creation: &mut Creation,
+    creation: &mut PipelineCreation,
 ) -> Result<GraphicsShaders> {
     let mut shaders = GraphicsShaders::default();
     if parts.intersects(Parts::PRE_RASTERIZATION_SHADERS | Parts::FRAGMENT_SHADER) {
@@ -248,14 +194,16 @@ unsafe fn compile_stages(
     Ok(shaders)
 }
 
+/// Collects the graphics state from the structures of a create info.
 struct Reader {
     values: GraphicsState,
+    /// The fields that belong to the parts that have been read, whether they are static or dynamic.
     present: Fields,
     dynamic: Fields,
 }
 
 impl Reader {
-    /// Makes `fields` part of the pipeline. They keep their defaults when `info` is null.
+    /// Makes `fields` part of the pipeline, and has `read` fill them in. They keep their defaults when `info` is null.
     ///
     /// # Safety
     /// Unless all of `fields` are dynamic, `info` must be null or valid, and must be what `read` asks for.
@@ -296,7 +244,7 @@ impl Outputs {
             };
         }
         if !parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
-            // The formats come with another library.
+            // The attachments' formats come with another library, so the depth and stencil state may be needed.
             return Outputs { color: false, depth_stencil: true, attachments: Attachments::default() };
         }
         // SAFETY: by valid usage, the chain of `info` is valid.

@@ -1,5 +1,6 @@
-//! `VkPipelineLayout`. Shaders find resources through the bound sets, so only push descriptors and
-//! descriptor buffers need it.
+//! `VkPipelineLayout`. See "Pipeline Layouts" in the specification.
+//!
+//! Shaders find their resources through the bound sets, so only push descriptors and descriptor buffers need it.
 
 use crate::Result;
 use crate::abi::{Allocator, Object, array, object};

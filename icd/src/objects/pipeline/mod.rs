@@ -1,7 +1,12 @@
-//! `VkPipeline`, and the other ways to make shaders.
+//! `VkPipeline`, and the other objects that hold shaders: modules, caches and shader objects.
+//!
+//! A shader is compiled with neither a layout nor any state, so all of them share one compiled form. See "Pipelines" in
+//! the specification.
 
 pub mod cache;
+mod creation;
 mod dynamic_state;
+mod field_groups;
 mod graphics;
 pub mod layout;
 pub mod shader_module;
@@ -12,11 +17,11 @@ pub mod state;
 use crate::Result;
 use crate::abi::{Allocator, Object, array, array_mut, chained, object, optional_mut};
 use crate::objects::device::Device;
-use ash::vk::{self, PipelineCreateFlags2KHR as Flags, PipelineCreationFeedbackFlags as Feedback};
+use ash::vk::{self, PipelineCreateFlags2KHR as Flags};
 use cache::PipelineCache;
+use creation::{PipelineCreation, feedback};
 use scoria_shader::Shader;
 use scoria_state::GraphicsShaders;
-use source::Source;
 use std::ffi::c_void;
 use std::sync::Arc;
 use std::time::Instant;
@@ -27,7 +32,7 @@ pub enum Pipeline {
 }
 object!(Pipeline, vk::Pipeline);
 
-/// `None` for a stage that is not one of the graphics pipeline's.
+/// Returns the place of one stage's shader, or `None` for a stage that graphics pipelines do not have.
 pub fn stage_slot(shaders: &mut GraphicsShaders, stage: vk::ShaderStageFlags) -> Option<&mut Option<Arc<Shader>>> {
     match stage {
         vk::ShaderStageFlags::VERTEX => Some(&mut shaders.vertex),
@@ -39,60 +44,13 @@ pub fn stage_slot(shaders: &mut GraphicsShaders, stage: vk::ShaderStageFlags) ->
     }
 }
 
-/// The making of one pipeline.
-struct Creation<'a> {
-    device: &'a Device,
-    cache: Option<&'a PipelineCache>,
-    flags: Flags,
-    /// What the pipeline's create info asks for, for the stages that do not ask themselves.
-    robustness: Option<&'a vk::PipelineRobustnessCreateInfoEXT<'a>>,
-    stage_feedback: &'a mut [vk::PipelineCreationFeedback],
-    compiled_any: bool,
-    found_any: bool,
-}
-
-impl Creation<'_> {
-    /// `index` is the stage's position in the create info.
-    ///
-    /// # Safety
-    /// The arguments must keep [the entry-point contract](crate::abi).
-    unsafe fn compile(&mut self, index: usize, stage: &vk::PipelineShaderStageCreateInfo) -> Result<Arc<Shader>> {
-        let start = Instant::now();
-        // SAFETY: the caller keeps the same contract.
-        let source = unsafe { Source::from_stage(stage, self.flags.contains(Flags::VIEW_INDEX_FROM_DEVICE_INDEX)) }?;
-        // A stage's own robustness takes precedence over its pipeline's.
-        // SAFETY: by valid usage, the chain of `stage` is valid.
-        let requested = unsafe { chained(stage.p_next) }.or(self.robustness);
-        let robustness = self.device.robustness(requested);
-        let compile = || match self.flags.contains(Flags::FAIL_ON_PIPELINE_COMPILE_REQUIRED) {
-            true => Err(vk::Result::PIPELINE_COMPILE_REQUIRED),
-            false => source.compile(self.device, robustness, vk::Result::ERROR_INVALID_SHADER_NV),
-        };
-        let (shader, was_cached) = match self.cache {
-            Some(cache) => cache.get_or_compile(&source, robustness, compile)?,
-            None => (compile()?, false),
-        };
-        if let Some(out) = self.stage_feedback.get_mut(index) {
-            *out = feedback(start, was_cached);
-        }
-        self.compiled_any |= !was_cached;
-        self.found_any |= was_cached;
-        Ok(shader)
-    }
-}
-
-fn feedback(start: Instant, was_cached: bool) -> vk::PipelineCreationFeedback {
-    let hit = if was_cached { Feedback::APPLICATION_PIPELINE_CACHE_HIT } else { Feedback::empty() };
-    vk::PipelineCreationFeedback { flags: Feedback::VALID | hit, duration: start.elapsed().as_nanos() as u64 }
-}
-
 /// What the two kinds of create info have in common.
 trait CreateInfo {
     fn next_and_flags(&self) -> (*const c_void, vk::PipelineCreateFlags);
 
     /// # Safety
     /// `self` must keep [the entry-point contract](crate::abi).
-    unsafe fn build(&self, creation: &mut Creation) -> Result<Pipeline>;
+    unsafe fn build(&self, creation: &mut PipelineCreation) -> Result<Pipeline>;
 }
 
 impl CreateInfo for vk::GraphicsPipelineCreateInfo<'_> {
@@ -100,7 +58,7 @@ impl CreateInfo for vk::GraphicsPipelineCreateInfo<'_> {
         (self.p_next, self.flags)
     }
 
-    unsafe fn build(&self, creation: &mut Creation) -> Result<Pipeline> {
+    unsafe fn build(&self, creation: &mut PipelineCreation) -> Result<Pipeline> {
         // SAFETY: the caller keeps the same contract.
         let parts = unsafe { graphics::GraphicsParts::new(self, creation) }?;
         Ok(Pipeline::Graphics(Box::new(scoria_state::Pipeline::new(parts.shaders, parts.state))))
@@ -112,13 +70,14 @@ impl CreateInfo for vk::ComputePipelineCreateInfo<'_> {
         (self.p_next, self.flags)
     }
 
-    unsafe fn build(&self, creation: &mut Creation) -> Result<Pipeline> {
+    unsafe fn build(&self, creation: &mut PipelineCreation) -> Result<Pipeline> {
         // SAFETY: the caller keeps the same contract.
         unsafe { creation.compile(0, &self.stage) }.map(Pipeline::Compute)
     }
 }
 
-/// `vkCreateGraphicsPipelines` and `vkCreateComputePipelines`.
+/// Implements `vkCreateGraphicsPipelines` and `vkCreateComputePipelines`. See "Multiple Pipeline Creation" in the
+/// specification.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
@@ -151,8 +110,15 @@ pub unsafe fn create<Info: CreateInfo>(
         stage_feedback.fill(Default::default());
         // SAFETY: by valid usage, the chain is valid.
         let robustness = unsafe { chained(next) };
-        let mut creation =
-            Creation { device, cache, flags, robustness, stage_feedback, compiled_any: false, found_any: false };
+        let mut creation = PipelineCreation {
+            device,
+            cache,
+            flags,
+            robustness,
+            stage_feedback,
+            compiled_any: false,
+            found_any: false,
+        };
         // SAFETY: the caller keeps the same contract.
         let result = unsafe { info.build(&mut creation) }.and_then(|pipeline| pipeline.publish(allocator, out));
         // SAFETY: by valid usage, `p_pipeline_creation_feedback` is null or valid.
@@ -160,7 +126,7 @@ pub unsafe fn create<Info: CreateInfo>(
             *out = feedback(start, creation.found_any && !creation.compiled_any);
         }
         if result.is_err() {
-            // An error outranks VK_PIPELINE_COMPILE_REQUIRED.
+            // The first error is returned in preference to `VK_PIPELINE_COMPILE_REQUIRED`.
             if matches!(outcome, Ok(()) | Err(vk::Result::PIPELINE_COMPILE_REQUIRED)) {
                 outcome = result;
             }

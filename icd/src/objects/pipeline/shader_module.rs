@@ -1,4 +1,6 @@
-//! `VkShaderModule`.
+//! `VkShaderModule`: parsed SPIR-V, which is compiled only when a pipeline names one of its entry points.
+//!
+//! See "Shader Modules" in the specification.
 
 use crate::abi::{Allocator, Object, bytes, object};
 use crate::objects::device::Device;
@@ -10,7 +12,7 @@ use std::sync::Arc;
 pub struct ShaderModule(pub Arc<Module>);
 object!(ShaderModule, vk::ShaderModule);
 
-/// Fails with `error` when `code` is not SPIR-V.
+/// Parses a module, and fails with `error` when `code` is not SPIR-V.
 pub fn parse(code: &[u8], error: vk::Result) -> Result<Arc<Module>> {
     let (words, []) = code.as_chunks() else {
         let cause = format_args!("malformed SPIR-V: {} bytes are not whole words", code.len());

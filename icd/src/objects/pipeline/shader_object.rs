@@ -1,7 +1,9 @@
-//! `VkShaderEXT`. Stages are always compiled apart, so linked and unlinked shaders are the same.
+//! `VkShaderEXT`. See "Shader Objects" in the specification.
+//!
+//! Stages are always compiled separately, so linked and unlinked shaders are the same.
 
 use super::shader_module;
-use super::source::Source;
+use super::source::ShaderSource;
 use crate::abi::{Allocator, Object, array, array_mut, bytes, object, write_blob};
 use crate::objects::device::Device;
 use crate::{Result, refuse};
@@ -12,7 +14,7 @@ use std::sync::Arc;
 
 pub struct ShaderObject {
     pub shader: Arc<Shader>,
-    source: Source,
+    source: ShaderSource,
 }
 object!(ShaderObject, vk::ShaderEXT);
 
@@ -24,7 +26,7 @@ impl ShaderObject {
         let code = unsafe { bytes(info.p_code, info.code_size) };
         let (source, error) = if info.code_type == vk::ShaderCodeTypeEXT::BINARY {
             let error = vk::Result::INCOMPATIBLE_SHADER_BINARY_EXT;
-            let source = Source::from_binary(code).map_err(|cause| refuse(error, cause))?;
+            let source = ShaderSource::from_binary(code).map_err(|cause| refuse(error, cause))?;
             if source.stage != info.stage {
                 return Err(refuse(error, "the shader binary is for another stage"));
             }
@@ -33,13 +35,16 @@ impl ShaderObject {
             let error = vk::Result::ERROR_INITIALIZATION_FAILED;
             let module = shader_module::parse(code, error)?;
             // SAFETY: the caller keeps the same contract.
-            (unsafe { Source::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next) }, error)
+            (
+                unsafe { ShaderSource::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next) },
+                error,
+            )
         };
         Ok(ShaderObject { shader: source.compile(device, device.robustness(None), error)?, source })
     }
 }
 
-/// Stops at the first failure, whose position the first null handle gives.
+/// Creates shaders in order and stops at the first failure. The first null handle shows the application where that was.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).

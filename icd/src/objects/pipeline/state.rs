@@ -1,6 +1,7 @@
-//! Reads a pipeline's create info into the graphics state.
+//! Reads the structures of a pipeline's create info into the graphics state.
 //!
-//! Each function gets the dynamic fields, so that it follows no pointer that they make void.
+//! Each `read_*` function is given the dynamic fields, because the pointers to dynamic state are ignored and must not
+//! be followed. The other functions are shared with the `vkCmdSet*` commands.
 
 use crate::abi::{array, chained, optional};
 use ash::vk;
@@ -14,7 +15,7 @@ use scoria_state::{
 
 use std::ffi::c_void;
 
-/// The range is read only in the mode that has one.
+/// Returns the user-defined depth clamp range. In the other mode the pointer is ignored, and this returns `None`.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
@@ -24,7 +25,8 @@ pub unsafe fn depth_clamp_range(mode: DepthClampModeEXT, range: *const DepthClam
     Some([range.min_depth_clamp, range.max_depth_clamp])
 }
 
-/// `next` may say how the constant factor is scaled.
+/// Returns a depth bias. The chain `next` may say how its constant factor is scaled. See "Depth Bias Computation" in
+/// the specification.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
@@ -40,6 +42,8 @@ pub unsafe fn depth_bias([constant, clamp, slope]: [f32; 3], next: *const c_void
     }
 }
 
+/// Returns each sample's location in sixteenths of a pixel. See "Custom Sample Locations" in the specification.
+///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
 pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> [[u8; 2]; MAX_SAMPLES] {
@@ -49,6 +53,8 @@ pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> [[u8; 2]; M
     std::array::from_fn(|sample| given.get(sample).map_or([8; 2], |at| [at.x, at.y].map(sixteenths)))
 }
 
+/// Returns the fragment shader's output location for each colour attachment, or `None` for one that is not written.
+///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
 pub unsafe fn attachment_locations(
@@ -177,7 +183,7 @@ pub unsafe fn read_discard_rectangles(
     // SAFETY: by valid usage, the chain of `info` is valid.
     let info = unsafe { chained::<vk::PipelineDiscardRectangleStateCreateInfoEXT>(info.p_next) };
     let Some(info) = info else {
-        // All the rectangles then apply, if they are dynamic.
+        // Without the structure there is no count, so all the rectangles apply if they are dynamic.
         state.count = if dynamic.contains(Field::DiscardRectangles) { state.rectangles.len() as u32 } else { 0 };
         return;
     };

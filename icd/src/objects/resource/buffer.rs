@@ -1,4 +1,6 @@
-//! `VkBuffer`.
+//! `VkBuffer`: a size, and the bytes of memory that it is bound to.
+//!
+//! See "Buffers" and "Resource Memory Association" in the specification.
 
 use super::memory::{self, DeviceMemory};
 use crate::abi::{Allocator, Object, array, object, optional};
@@ -11,13 +13,13 @@ use scoria_runtime::Span;
 
 pub struct Buffer {
     size: u64,
-    /// Empty until memory is bound.
+    /// The buffer's bytes. This is empty until memory is bound.
     pub span: Span,
 }
 object!(Buffer, vk::Buffer);
 
 impl Buffer {
-    /// Empty for a null handle.
+    /// Returns a range of a buffer, cut off at the buffer's end. It is empty for a null handle.
     ///
     /// # Safety
     /// `buffer` must be null or live.
@@ -26,7 +28,8 @@ impl Buffer {
         unsafe { Buffer::optional(buffer) }.map_or(Span::EMPTY, |buffer| buffer.span.slice(offset, size))
     }
 
-    /// The ranges of a binding command's parallel arrays. Without `sizes`, each runs to its buffer's end.
+    /// Returns the ranges that a binding command's parallel arrays give. If `sizes` is null, each runs to its buffer's
+    /// end.
     ///
     /// # Safety
     /// The arguments must keep [the entry-point contract](crate::abi).

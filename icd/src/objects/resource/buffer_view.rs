@@ -1,4 +1,4 @@
-//! `VkBufferView`.
+//! `VkBufferView`, which is a texel buffer's finished descriptor. See "Buffer Views" in the specification.
 
 use super::buffer::Buffer;
 use super::known_format;

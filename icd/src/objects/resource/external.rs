@@ -1,4 +1,7 @@
-//! Memory that is shared with the application or another process: host pointers and file descriptors.
+//! Exports memory as a file descriptor, and answers the queries about handles that are to be imported.
+//!
+//! Importing itself is part of allocating memory. See "File Descriptor External Memory" and "Host External Memory" in
+//! the specification.
 
 use super::memory::DeviceMemory;
 use crate::abi::Object;
@@ -22,7 +25,8 @@ pub unsafe fn get_fd(_: &Device, info: &vk::MemoryGetFdInfoKHR, out: &mut i32) -
     Ok(())
 }
 
-/// Vulkan rules out asking about opaque descriptors, which are the only kind.
+/// This always fails. Vulkan does not allow the query for opaque descriptors, which are the only kind that there is
+/// here.
 pub fn get_fd_properties(_: &Device, handle: Handle, _: i32, _: &mut vk::MemoryFdPropertiesKHR) -> Result {
     Err(refuse(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE, format_args!("{handle:?} handles have no properties")))
 }

@@ -1,6 +1,7 @@
-//! Host image copies: the transfers of a queue, on the application's thread.
+//! The commands of `VK_EXT_host_image_copy`. They run the same transfers as a queue, on the application's thread.
 //!
-//! The opaque layout of `VK_HOST_IMAGE_COPY_MEMCPY_BIT` is packed rows, so that flag changes nothing.
+//! The opaque layout that `VK_HOST_IMAGE_COPY_MEMCPY_BIT` asks for is tightly packed rows, so that flag changes
+//! nothing.
 
 use super::image::Image;
 use crate::Result;
@@ -12,7 +13,8 @@ use scoria_runtime::{Runtime, Settings, Span};
 use scoria_transfer as transfer;
 use std::ffi::c_void;
 
-/// The pool's threads are not used, because starting them would leave state on the caller's.
+/// Calls `copy` for each region, with a runtime of one thread. The device's worker threads are not used, because
+/// starting them would leave state behind on the caller's thread.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
@@ -29,6 +31,8 @@ unsafe fn for_each_region<Region>(
     Ok(())
 }
 
+/// Returns the application's memory from `start` on. Vulkan does not give its length.
+///
 /// # Safety
 /// `start` must point to all the bytes that the span is used to read or write.
 unsafe fn host_memory(start: *const c_void) -> Span {
@@ -101,7 +105,7 @@ pub unsafe fn image_to_image(device: &Device, info: &vk::CopyImageToImageInfoEXT
     }
 }
 
-/// All layouts are alike, so only poison mode has anything to do.
+/// Changes the layouts of images. All layouts are alike, so only poison mode has anything to do.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).

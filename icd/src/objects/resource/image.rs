@@ -1,10 +1,12 @@
-//! `VkImage`.
+//! `VkImage`. The back end lays out the texels; this file binds them to memory and answers the queries about them.
+//!
+//! See "Images" and "Resource Memory Association" in the specification.
 
 use super::known_format;
 use super::memory::{self, DeviceMemory};
 use crate::abi::{Allocator, Object, array, chained, chained_mut, object, optional};
 use crate::capabilities::formats::combined_usage;
-use crate::debugging::poison::{self, Patch};
+use crate::debugging::poison::{self, PoisonRegion};
 use crate::objects::device::Device;
 use crate::{Result, refuse};
 use ash::vk::{self, ImageAspectFlags as Aspect, ImageLayout as Layout};
@@ -15,9 +17,10 @@ use scoria_texture::{self as texture, ImageDesc};
 
 pub struct Image {
     pub texels: texture::Image,
-    /// What a session calls it.
+    /// The number by which a debugging session's records refer to the image.
     pub number: u64,
-    /// Bytes that it asks for beyond its texels, because imported host memory has no slack.
+    /// The bytes that the image requires beyond its texels. Kernels may read a little past the last texel, and imported
+    /// host memory has no slack of its own for that.
     slack: u64,
 }
 object!(Image, vk::Image);
@@ -49,11 +52,11 @@ impl Image {
         Ok(Image { number: session().map_or(0, |session| session.next(Counted::Image)), ..image })
     }
 
-    /// For a query, which neither fails nor counts as making an image.
+    /// Lays out an image for a query, without a message if that fails and without giving it a number.
     ///
     /// # Safety
     /// The arguments must keep [the entry-point contract](crate::abi).
-    unsafe fn imagine(info: *const vk::ImageCreateInfo) -> Option<Image> {
+    unsafe fn for_query(info: *const vk::ImageCreateInfo) -> Option<Image> {
         // SAFETY: the caller keeps the same contract, so `info` is null or valid.
         unsafe { optional(info).and_then(|info| Image::lay_out(info, Format::of(info.format)?).ok()) }
     }
@@ -88,7 +91,7 @@ impl Image {
 
     /// In poison mode, returns the parts whose contents a transition from the undefined layout discards.
     /// See "Image Layout Transitions" in the specification.
-    pub fn discarded_by(&self, [old, new]: [Layout; 2], range: &vk::ImageSubresourceRange) -> Vec<Patch> {
+    pub fn discarded_by(&self, [old, new]: [Layout; 2], range: &vk::ImageSubresourceRange) -> Vec<PoisonRegion> {
         if !poison::is_on() || old != Layout::UNDEFINED || new == old {
             return Vec::new();
         }
@@ -97,20 +100,20 @@ impl Image {
         let has_layers = desc.image_type != vk::ImageType::TYPE_3D
             || desc.flags.contains(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE);
         let (first, count) = if has_layers { (range.base_array_layer, range.layer_count) } else { (0, u32::MAX) };
-        let patches = |level: u32| {
+        let regions = |level: u32| {
             let planes = aspects_of(range.aspect_mask).map(move |aspect| texels.surface(aspect, level));
             planes
                 .chain(texels.decoded_surface(level))
-                .map(move |surface| Patch::whole(surface.with_layers(first, count)))
+                .map(move |surface| PoisonRegion::whole(surface.with_layers(first, count)))
         };
-        self.levels(range).flat_map(patches).collect()
+        self.levels(range).flat_map(regions).collect()
     }
 
     fn requirements(&self, plane: Plane) -> vk::MemoryRequirements {
         memory::requirements(self.texels.size(self.if_disjoint(plane)) + self.slack, texture::Image::ALIGNMENT)
     }
 
-    /// The application's choice of a plane is ignored unless the planes have memory of their own.
+    /// Returns `plane` if the image's planes have memory of their own. Otherwise the application's choice is ignored.
     fn if_disjoint(&self, plane: Plane) -> Plane {
         let desc = self.texels.desc();
         plane.filter(|_| desc.flags.contains(vk::ImageCreateFlags::DISJOINT) && desc.format.is_ycbcr())
@@ -158,9 +161,9 @@ pub unsafe fn predict_requirements(
     out: &mut vk::MemoryRequirements2,
 ) {
     // SAFETY: the caller keeps the same contract.
-    let requirements = match unsafe { Image::imagine(info.p_create_info) } {
+    let requirements = match unsafe { Image::for_query(info.p_create_info) } {
         Some(image) => image.requirements(Some(info.plane_aspect)),
-        // The call cannot fail, so an impossible image needs an impossible allocation.
+        // The query cannot fail, so an image that cannot be created requires an allocation that cannot be made.
         _ => memory::requirements(1 << 63, texture::Image::ALIGNMENT),
     };
     // SAFETY: the caller keeps the same contract.
@@ -221,7 +224,7 @@ pub unsafe fn predict_layout(
     out: &mut vk::SubresourceLayout2KHR,
 ) {
     // SAFETY: the caller keeps the same contract, so `p_subresource` is null or valid.
-    match (unsafe { Image::imagine(info.p_create_info) }, unsafe { optional(info.p_subresource) }) {
+    match (unsafe { Image::for_query(info.p_create_info) }, unsafe { optional(info.p_subresource) }) {
         // SAFETY: the caller keeps the same contract.
         (Some(image), Some(subresource)) => unsafe { get_layout2(device, &image, subresource, out) },
         _ => out.subresource_layout = Default::default(),

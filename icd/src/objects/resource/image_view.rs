@@ -1,4 +1,4 @@
-//! `VkImageView`.
+//! `VkImageView`. See "Image Views" in the specification.
 
 use super::image::Image;
 use super::known_format;
@@ -11,9 +11,9 @@ use scoria_texture::{self as texture, Surface, ViewDesc};
 
 pub struct ImageView {
     view: texture::ImageView,
-    /// Slicing a 3D view applies to storage images alone.
+    /// The view restricted to some slices of a 3D image. That restriction applies only to storage image descriptors.
     sliced: Option<Box<texture::ImageView>>,
-    /// Shaders may sample it while it is drawn to.
+    /// Whether the image has feedback loop usage, so that shaders may sample it while it is drawn to.
     pub allows_feedback: bool,
     pub image: Ref<Image>,
     pub range: vk::ImageSubresourceRange,
@@ -21,7 +21,7 @@ pub struct ImageView {
 object!(ImageView, vk::ImageView);
 
 impl ImageView {
-    /// What a descriptor of this type holds.
+    /// Returns the pointer that a descriptor of type `kind` holds for a view. It is null for a null handle.
     ///
     /// # Safety
     /// `handle` must be null or live.
@@ -32,12 +32,13 @@ impl ImageView {
         own.sliced.as_deref().filter(|_| kind == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(&own.view)
     }
 
-    /// `None` when the format does not have the aspect.
+    /// Returns one aspect as a surface to draw to, or `None` when the format does not have that aspect.
     pub fn surface(&self, aspect: vk::ImageAspectFlags) -> Option<Surface> {
         self.view.format().aspects().contains(aspect).then(|| self.view.surface(aspect))
     }
 
-    /// How a render pass resolves it.
+    /// Returns how a render pass object resolves it as a colour attachment. See "Render Pass Multisample Resolve
+    /// Operations" in the specification.
     pub fn color_resolve_mode(&self) -> vk::ResolveModeFlags {
         match self.view.format().codec.numeric().is_integer() {
             true => vk::ResolveModeFlags::SAMPLE_ZERO,

@@ -1,4 +1,6 @@
-//! `VkDeviceMemory`. It is host memory, always mapped and always coherent.
+//! `VkDeviceMemory`. It is host memory, so it is always mapped and always coherent.
+//!
+//! See "Device Memory Allocation" and "Host Access to Device Memory Objects" in the specification.
 
 use crate::abi::{Allocator, Object, chained, chained_mut, object, optional_mut};
 use crate::capabilities::heap::heap_size;
@@ -17,7 +19,7 @@ use std::sync::atomic::Ordering;
 pub struct DeviceMemory {
     backing: Backing,
     device: Arc<Device>,
-    /// Shaders may reach it by address.
+    /// Whether the memory is in the device's table of addresses, so that shaders can reach it through a pointer.
     has_address: bool,
 }
 object!(DeviceMemory, vk::DeviceMemory);
@@ -149,7 +151,8 @@ pub unsafe fn allocate(
     let memory = DeviceMemory { backing, device: device.clone(), has_address };
     let in_use = device.memory_in_use.fetch_add(size, Ordering::Relaxed);
     let is_new = fd.is_none() && pointer.is_none();
-    // The host promises more than it has, and would rather kill the process than refuse.
+    // The host overcommits, and would kill the process later rather than refuse now, so the heap's size is enforced
+    // here.
     if is_new && in_use + size > heap {
         return Err(no_room(&format_args!("{in_use} of the heap's {heap} are in use")));
     }
@@ -195,7 +198,7 @@ pub fn unmap2(_: &Device, _: &vk::MemoryUnmapInfoKHR) -> Result {
     Ok(())
 }
 
-/// Both flushing and invalidating.
+/// Implements both flushing and invalidating, which coherent memory does not need.
 pub fn make_coherent(_: &Device, _: u32, _: *const vk::MappedMemoryRange) -> Result {
     Ok(())
 }
@@ -205,7 +208,7 @@ pub fn get_commitment(_: &Device, memory: &DeviceMemory, out: &mut u64) {
     *out = unsafe { memory.tail(0) }.len() as u64;
 }
 
-/// For memory and buffers. Zero is the answer of a device without capture and replay.
+/// Answers for both memory and buffers. A device without capture and replay returns zero.
 pub fn get_opaque_capture_address<Info>(_: &Device, _: *const Info) -> u64 {
     0
 }

@@ -1,4 +1,6 @@
-//! Memory, and the objects that give it a shape.
+//! Device memory, the buffers and images that are bound to it, their views, and samplers.
+//!
+//! A resource holds only the address of its memory. Valid usage keeps that memory allocated while the resource is used.
 
 pub mod buffer;
 pub mod buffer_view;

@@ -1,4 +1,4 @@
-//! `VkSampler`.
+//! `VkSampler`. See "Samplers" in the specification.
 
 use crate::Result;
 use crate::abi::{Allocator, Object, chained, object};
@@ -10,7 +10,7 @@ pub struct Sampler(texture::Sampler);
 object!(Sampler, vk::Sampler);
 
 impl Sampler {
-    /// What a descriptor holds.
+    /// Returns the pointer that a descriptor holds for a sampler. It is null when there is none.
     pub fn address(sampler: Option<&Sampler>) -> *const texture::Sampler {
         sampler.map_or(std::ptr::null(), |sampler| &sampler.0)
     }

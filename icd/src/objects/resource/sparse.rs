@@ -1,4 +1,4 @@
-//! The answers of a device that has no sparse resources.
+//! The queries about sparse resources. The device supports none, so every list is empty.
 
 use crate::abi::Ignored;
 use ash::vk;

@@ -1,4 +1,4 @@
-//! `VkSamplerYcbcrConversion`.
+//! `VkSamplerYcbcrConversion`. Image views take a copy of it, so samplers do not need one.
 
 use crate::Result;
 use crate::abi::{Allocator, Object, object};

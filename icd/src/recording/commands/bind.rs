@@ -1,4 +1,6 @@
-//! Binding shaders, and index and vertex buffers.
+//! The commands that bind pipelines, shader objects, index buffers and vertex buffers.
+//!
+//! See "Pipeline Binding" and "Binding Shader Objects" in the specification.
 
 use crate::abi::{Ref, array};
 use crate::objects::pipeline::shader_object::ShaderObject;
@@ -41,7 +43,7 @@ pub unsafe fn shaders(
         } else {
             PipelineBindPoint::GRAPHICS
         };
-        // Shader objects go by the name of the last one that was bound.
+        // In the notes, a combination of shader objects has the name of the one that was bound last.
         if let (Some(notes), Some(object)) = (&mut buffer.bound.notes, object) {
             notes.bind(point, object.name());
         }
@@ -49,7 +51,7 @@ pub unsafe fn shaders(
             buffer.bound.compute_shader = shader;
             continue;
         }
-        // Binding any shader object unbinds the pipeline, and all of its stages with it.
+        // Binding any shader object unbinds the pipeline with all of its stages. See "Interaction With Pipelines".
         if let Some(Shaders::Pipeline(_)) = buffer.bound.shaders.take() {
             buffer.bound.shader_objects = Default::default();
         }

@@ -1,8 +1,12 @@
-//! Binding descriptors in each of their forms, and push constants.
+//! The commands that bind descriptor sets, push descriptors, descriptor buffers and push constants.
+//!
+//! All three forms of descriptors end as a `BoundSet`, so shaders cannot tell them apart. See "Descriptor Set Binding",
+//! "Push Descriptor Updates", "Binding Descriptor Buffers" and "Push Constant Updates" in the specification.
 
 use crate::abi::{Object, array, bytes};
-use crate::objects::descriptor::set::{DescriptorSet, Update};
+use crate::objects::descriptor::set::DescriptorSet;
 use crate::objects::descriptor::template::UpdateTemplate;
+use crate::objects::descriptor::update::Update;
 use crate::objects::pipeline::layout::PipelineLayout;
 use crate::recording::CommandBuffer;
 use ash::vk::{self, PipelineBindPoint};
@@ -18,7 +22,7 @@ impl CommandBuffer {
     }
 }
 
-/// The bind points that have any of `stages`.
+/// Returns the bind points that have any of `stages`.
 fn points_of(stages: vk::ShaderStageFlags) -> impl Iterator<Item = PipelineBindPoint> {
     let all = [
         (PipelineBindPoint::GRAPHICS, vk::ShaderStageFlags::ALL_GRAPHICS),
@@ -55,7 +59,7 @@ pub unsafe fn descriptor_sets(
     }
 }
 
-/// Earlier draws still need the last pushed set, so each push makes a new one.
+/// Binds a new set that is the last pushed one with `updates` applied. Earlier draws still need that one unchanged.
 ///
 /// # Safety
 /// Each update must describe the application's own data, which keeps [the entry-point contract](crate::abi).
@@ -163,7 +167,7 @@ pub unsafe fn buffer_offsets(
     }
 }
 
-/// A new set already holds its immutable samplers.
+/// Binds a set of embedded samplers by pushing an empty one, since a new set already holds its immutable samplers.
 pub fn embedded_samplers(buffer: &mut CommandBuffer, point: PipelineBindPoint, layout: &PipelineLayout, set: u32) {
     let earlier = buffer.open.values.resources(point).pushed_set.take();
     // SAFETY: there are no updates.

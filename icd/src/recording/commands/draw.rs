@@ -1,4 +1,7 @@
-//! Draws and dispatches.
+//! The commands that draw and dispatch, and those of conditional rendering.
+//!
+//! Indirect parameters are read only when the command is replayed. See "Drawing Commands" and "Dispatching Commands" in
+//! the specification.
 
 use crate::abi::{optional, read};
 use crate::objects::resource::buffer::Buffer;
@@ -9,7 +12,7 @@ use scoria_runtime::Span;
 use scoria_state::{DrawCall, IndexBuffer};
 
 impl CommandBuffer {
-    /// With none bound, every index reads as zero.
+    /// Returns the index buffer for an indexed draw. If none is bound it is empty, so every index reads as zero.
     fn indices(&self) -> Option<IndexBuffer> {
         Some(self.bound.indices.unwrap_or(IndexBuffer { data: Span::EMPTY, index_bytes: 4 }))
     }
@@ -42,7 +45,7 @@ pub fn draw_indexed(
     buffer.record(Command::Draw(inputs, call));
 }
 
-/// The elements of an array whose stride the application chooses.
+/// Returns the elements of an array whose stride the application chooses, with their indices.
 ///
 /// # Safety
 /// For as long as the iterator is used, `start` must point to `count` values that are `stride` bytes apart.

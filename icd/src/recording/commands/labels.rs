@@ -16,5 +16,5 @@ pub fn end(buffer: &mut CommandBuffer) {
     buffer.note(|| Note::PopLabel);
 }
 
-/// Records name the regions that are open, and a lone label opens none.
+/// Does nothing. The session's records name the labelled regions that are open, and an inserted label opens none.
 pub fn insert<Target>(_: Ignored<Target>, _: &vk::DebugUtilsLabelEXT) {}

@@ -3,7 +3,6 @@
 pub mod bind;
 pub mod descriptors;
 pub mod draw;
-pub mod feedback;
 pub mod labels;
 pub mod query;
 pub mod render_pass;
@@ -11,3 +10,4 @@ pub mod rendering;
 pub mod set_state;
 pub mod sync;
 pub mod transfer;
+pub mod transform_feedback;

@@ -1,4 +1,4 @@
-//! Query commands.
+//! The commands that begin, end, reset and copy queries, and write timestamps. See "Queries" in the specification.
 
 use crate::abi::Ignored;
 use crate::objects::query::{Destination, QueryPool};
@@ -6,7 +6,7 @@ use crate::objects::resource::buffer::Buffer;
 use crate::recording::{Command, CommandBuffer};
 use ash::vk;
 
-/// Occlusion queries are always precise.
+/// The flags make no difference, because occlusion queries are always precise.
 pub fn begin(buffer: &mut CommandBuffer, pool: &QueryPool, query: u32, _: vk::QueryControlFlags) {
     buffer.record(Command::BeginQuery(pool.0.clone(), query));
 }

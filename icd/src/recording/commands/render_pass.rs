@@ -1,4 +1,6 @@
 //! The commands that begin, step through and end a render pass object.
+//!
+//! See "Render Pass Commands" in the specification.
 
 use crate::abi::Ignored;
 use crate::debugging::poison;
@@ -15,9 +17,9 @@ pub unsafe fn begin<Contents>(buffer: &mut CommandBuffer, info: &vk::RenderPassB
     let instance = unsafe { RenderPassInstance::new(info) };
     buffer.note(|| views_note(instance.views()));
     if poison::is_on() {
-        let [unloaded, unstored] = instance.discarded();
-        buffer.poison(unloaded);
-        buffer.bound.unstored = unstored;
+        let [not_loaded, not_stored] = instance.discarded();
+        buffer.poison(not_loaded);
+        buffer.bound.not_stored = not_stored;
     }
     buffer.bound.render_pass.insert(instance).begin_subpass(&mut buffer.open.commands);
 }

@@ -1,7 +1,9 @@
-//! Dynamic rendering, and clears within a pass.
+//! The commands of dynamic rendering, and clears within a pass.
+//!
+//! See "Render Pass" and "Clearing Images Inside a Render Pass Instance" in the specification.
 
 use crate::abi::{Object, Ref, array, optional};
-use crate::debugging::poison::{self, Patch};
+use crate::debugging::poison::{self, PoisonRegion};
 use crate::objects::render_pass::Ops;
 use crate::objects::resource::image_view::ImageView;
 use crate::recording::attachments::{clear_words, render_area};
@@ -10,7 +12,7 @@ use crate::recording::{Command, CommandBuffer};
 use ash::vk::{self, ImageAspectFlags as Aspect};
 use scoria_state::{Attachment, ClearTarget, Pass};
 
-/// A suspended pass ends without its resolves, and a resumed one begins without its clears.
+/// Begins a pass. Suspending and resuming make two passes, of which the first has no resolves and the second no clears.
 ///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
@@ -39,20 +41,20 @@ pub unsafe fn begin(buffer: &mut CommandBuffer, info: &vk::RenderingInfo) {
     let views = used().map(|given| given.image_view).chain(resolves).filter_map(|view| unsafe { Ref::optional(view) });
     buffer.note(|| views_note(views));
     if poison::is_on() {
-        let patch = |(given, aspect): (&vk::RenderingAttachmentInfo, Aspect)| {
+        let region = |(given, aspect): (&vk::RenderingAttachmentInfo, Aspect)| {
             // SAFETY: by valid usage, `image_view` is null or live.
             let surface = unsafe { ImageView::optional(given.image_view) }?.surface(aspect)?;
-            Some(Patch::of_pass(surface, area, info.layer_count, info.view_mask))
+            Some(PoisonRegion::of_pass(surface, area, info.layer_count, info.view_mask))
         };
         buffer.poison(
             all()
                 .filter(|(given, _)| given.load_op == vk::AttachmentLoadOp::DONT_CARE && !resumes)
-                .filter_map(patch)
+                .filter_map(region)
                 .collect(),
         );
-        buffer.bound.unstored = all()
+        buffer.bound.not_stored = all()
             .filter(|(given, _)| given.store_op == vk::AttachmentStoreOp::DONT_CARE && !suspends)
-            .filter_map(patch)
+            .filter_map(region)
             .collect();
     }
     let attachment = |given: &vk::RenderingAttachmentInfo, aspect| {

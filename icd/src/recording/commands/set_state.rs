@@ -1,4 +1,6 @@
-//! `vkCmdSet*`: each writes one field of the graphics state.
+//! The `vkCmdSet*` commands, each of which writes one field of the dynamic graphics state.
+//!
+//! A draw uses a field only if its pipeline leaves that field dynamic. See "Dynamic State" in the specification.
 
 use crate::abi::{Ignored, array, optional};
 use crate::objects::pipeline::state;
@@ -170,7 +172,7 @@ pub unsafe fn attachment_locations(buffer: &mut CommandBuffer, info: &vk::Render
     buffer.state(Field::AttachmentLocations).attachments.locations = unsafe { state::attachment_locations(info) };
 }
 
-/// Shaders find input attachments through their descriptors, whatever their indices.
+/// Does nothing, because shaders find input attachments through their descriptors, whatever their indices.
 pub fn input_attachment_indices(_: &mut CommandBuffer, _: &vk::RenderingInputAttachmentIndexInfoKHR) {}
 
 pub fn line_stipple(buffer: &mut CommandBuffer, factor: u32, pattern: u16) {
@@ -183,7 +185,7 @@ pub unsafe fn discard_rectangles(buffer: &mut CommandBuffer, first: u32, count: 
     let state = &mut buffer.state(Field::DiscardRectangles).discard_rectangles;
     // SAFETY: by valid usage, `values` has `count` elements.
     set_range(&mut state.rectangles, first, unsafe { array(values, count) }.iter().copied());
-    // Without a pipeline to give their number, all that have been set apply.
+    // With shader objects no pipeline gives the number of rectangles, so all that have been set apply.
     state.count = state.count.max(first.saturating_add(count)).min(state.rectangles.len() as u32);
 }
 
@@ -329,8 +331,8 @@ pub fn blend_constants(buffer: &mut CommandBuffer, constants: &[f32; 4]) {
     buffer.state(Field::BlendConstants).blend.constants = *constants;
 }
 
-// These stand in for state that only an extension which the device lacks could give a meaning.
-// `VK_EXT_shader_object` has applications look their commands up all the same.
+// These commands set state that has a meaning only with extensions that the device lacks. They exist because
+// `VK_EXT_shader_object` has applications look them up all the same.
 
 pub fn ignore_value<T>(_: &mut CommandBuffer, _: Ignored<T>) {}
 

@@ -1,7 +1,7 @@
-//! Barriers and events.
+//! The commands for barriers and events. See "Pipeline Barriers" and "Events" in the specification.
 //!
-//! Memory is coherent, layouts are all alike, and only the draws of one pass overlap. So whatever
-//! its masks say, a barrier has only to finish those draws.
+//! Memory is coherent, all layouts are alike, and only the draws of one pass overlap in time. So whatever its masks
+//! say, a barrier only has to finish those draws.
 
 use crate::abi::{Ignored, Object, array};
 use crate::debugging::poison;
@@ -10,7 +10,8 @@ use crate::objects::sync::event::Event;
 use crate::recording::{Command, CommandBuffer};
 use ash::vk;
 
-/// Both versions of an image barrier have the same members.
+/// In poison mode, records the filling of whatever some image barriers discard. It is a macro so that it can take
+/// either version of the barrier.
 macro_rules! poison_discarded {
     ($buffer:expr, $barriers:expr, $count:expr) => {
         // SAFETY: by valid usage, the array is as long as its count says.
@@ -50,11 +51,11 @@ pub unsafe fn barrier2(buffer: &mut CommandBuffer, info: &vk::DependencyInfo) {
 }
 
 pub fn set_event<Scope>(buffer: &mut CommandBuffer, event: &Event, _: Ignored<Scope>) {
-    buffer.record(Command::SetEvent(event.signal.clone()));
+    buffer.record(Command::SetEvent(event.payload.clone()));
 }
 
 pub fn reset_event<Scope>(buffer: &mut CommandBuffer, event: &Event, _: Ignored<Scope>) {
-    buffer.record(Command::ResetEvent(event.signal.clone()));
+    buffer.record(Command::ResetEvent(event.payload.clone()));
 }
 
 /// # Safety
@@ -88,7 +89,7 @@ pub unsafe fn wait_events2(
     // SAFETY: by valid usage, `events` has `count` elements.
     for &event in unsafe { array(events, count) } {
         // SAFETY: by valid usage, `event` is live.
-        buffer.record(Command::WaitEvent(unsafe { Event::get(event) }.signal.clone()));
+        buffer.record(Command::WaitEvent(unsafe { Event::get(event) }.payload.clone()));
     }
     // SAFETY: `infos` is null, or by valid usage has `count` elements.
     for info in unsafe { array(infos, count) } {
@@ -96,5 +97,5 @@ pub unsafe fn wait_events2(
     }
 }
 
-/// The group has one device, so there is one valid mask.
+/// Does nothing, because a device group has one device and so only one valid mask.
 pub fn set_device_mask(_: &mut CommandBuffer, _: u32) {}

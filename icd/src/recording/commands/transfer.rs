@@ -1,10 +1,13 @@
-//! Copies, blits, clears and resolves outside a pass. Each version 2 command calls its original.
+//! The commands that copy, blit, clear and resolve outside a pass.
+//!
+//! Each records a closure that calls the back end, and each version 2 command calls its original. See "Copy Commands"
+//! and "Clear Commands" in the specification.
 
 use crate::abi::{Object, Ref, array, bytes, same_members};
 use crate::objects::resource::buffer::Buffer;
 use crate::objects::resource::image::Image;
 use crate::recording::attachments::clear_words;
-use crate::recording::notes::Written;
+use crate::recording::notes::WrittenRegion;
 use crate::recording::{Command, CommandBuffer};
 use ash::vk::{self, ImageLayout as Layout};
 use scoria_runtime::Runtime;
@@ -24,7 +27,7 @@ impl CommandBuffer {
     }
 }
 
-/// The regions of a version 2 command, as the original structure with the same members.
+/// Converts the regions of a version 2 command to the original structure, which has the same members.
 macro_rules! original_regions {
     ($info:expr, $original:ident { $($member:ident),* }) => {
         // SAFETY: by valid usage, the array is as long as its count says.
@@ -115,7 +118,7 @@ pub unsafe fn copy_buffer_to_image(
     buffer.record_regions(regions, move |runtime, region| {
         transfer::copy_buffer_to_image(runtime, source, &target.texels, region)
     });
-    buffer.note_writes("vkCmdCopyBufferToImage", target, regions.iter().map(Written::from));
+    buffer.note_writes("vkCmdCopyBufferToImage", target, regions.iter().map(WrittenRegion::from));
 }
 
 /// # Safety
@@ -176,7 +179,7 @@ pub unsafe fn copy_image(
     buffer.record_regions(regions, move |runtime, region| {
         transfer::copy_image(runtime, &source.texels, &target.texels, region)
     });
-    buffer.note_writes("vkCmdCopyImage", target, regions.iter().map(Written::from));
+    buffer.note_writes("vkCmdCopyImage", target, regions.iter().map(WrittenRegion::from));
 }
 
 /// # Safety
@@ -211,7 +214,7 @@ pub unsafe fn blit_image(
     buffer.record_regions(regions, move |runtime, region| {
         transfer::blit_image(runtime, &source.texels, &target.texels, region, filter)
     });
-    buffer.note_writes("vkCmdBlitImage", target, regions.iter().map(Written::from));
+    buffer.note_writes("vkCmdBlitImage", target, regions.iter().map(WrittenRegion::from));
 }
 
 /// # Safety
@@ -244,7 +247,7 @@ pub unsafe fn resolve_image(
     buffer.record_regions(regions, move |runtime, region| {
         transfer::resolve_image(runtime, &source.texels, &target.texels, region)
     });
-    buffer.note_writes("vkCmdResolveImage", target, regions.iter().map(Written::from));
+    buffer.note_writes("vkCmdResolveImage", target, regions.iter().map(WrittenRegion::from));
 }
 
 /// # Safety
@@ -279,7 +282,11 @@ pub unsafe fn clear_color_image(
     buffer.record_regions(ranges, move |runtime, range| {
         transfer::clear_color_image(runtime, &image.texels, value, range)
     });
-    buffer.note_writes("vkCmdClearColorImage", image, ranges.iter().flat_map(|range| Written::levels(&image, range)));
+    buffer.note_writes(
+        "vkCmdClearColorImage",
+        image,
+        ranges.iter().flat_map(|range| WrittenRegion::levels(&image, range)),
+    );
 }
 
 /// # Safety
@@ -300,6 +307,6 @@ pub unsafe fn clear_depth_stencil_image(
     buffer.note_writes(
         "vkCmdClearDepthStencilImage",
         image,
-        ranges.iter().flat_map(|range| Written::levels(&image, range)),
+        ranges.iter().flat_map(|range| WrittenRegion::levels(&image, range)),
     );
 }

@@ -1,10 +1,12 @@
-//! What a shader is compiled from.
+//! Everything that a shader is compiled from: its module, its entry point, its specialization and its options.
+//!
+//! A source is also the key of a pipeline cache and the content of a shader binary.
 
 mod binary;
 
 use super::shader_module::{ShaderModule, parse_info};
 use crate::abi::{Ref, array, bytes, chained, optional, string};
-use crate::capabilities::offer::OFFER;
+use crate::capabilities::advertised::ADVERTISED;
 use crate::objects::device::Device;
 use crate::{Result, refuse};
 use ash::vk;
@@ -13,9 +15,9 @@ use scoria_shader::{Module, Options, Robustness, Shader, Stage};
 use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 
-pub struct Source {
+pub struct ShaderSource {
     module: Arc<Module>,
-    /// The application's name for the module. It is not stored.
+    /// The name that the application gave the module. It is not part of the encoded form.
     module_name: Option<String>,
     pub stage: vk::ShaderStageFlags,
     entry_point: String,
@@ -24,7 +26,7 @@ pub struct Source {
     view_index_from_device_index: bool,
 }
 
-impl Source {
+impl ShaderSource {
     /// # Safety
     /// The arguments must keep [the entry-point contract](crate::abi).
     pub unsafe fn new(
@@ -33,10 +35,10 @@ impl Source {
         entry_point: *const c_char,
         specialization: *const vk::SpecializationInfo,
         next: *const c_void,
-    ) -> Source {
+    ) -> ShaderSource {
         // SAFETY: by valid usage, the chain is valid.
         let required = unsafe { chained::<vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo>(next) };
-        Source {
+        ShaderSource {
             module,
             module_name: None,
             stage,
@@ -46,7 +48,7 @@ impl Source {
             specialization: unsafe { optional(specialization) }
                 .map(|info| unsafe { read_constants(info) })
                 .unwrap_or_default(),
-            subgroup_size: required.map_or(OFFER.subgroup_size, |required| required.required_subgroup_size),
+            subgroup_size: required.map_or(ADVERTISED.subgroup_size, |required| required.required_subgroup_size),
             view_index_from_device_index: false,
         }
     }
@@ -56,7 +58,7 @@ impl Source {
     pub unsafe fn from_stage(
         info: &vk::PipelineShaderStageCreateInfo,
         view_index_from_device_index: bool,
-    ) -> Result<Source> {
+    ) -> Result<ShaderSource> {
         // SAFETY: by valid usage, `module` is null, or live whenever it is used.
         let object = unsafe { Ref::<ShaderModule>::optional(info.module) };
         // SAFETY: by valid usage, the chain of `info` is valid.
@@ -69,12 +71,13 @@ impl Source {
             }
         };
         // SAFETY: the caller keeps the same contract.
-        let source = unsafe { Source::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next) };
+        let source =
+            unsafe { ShaderSource::new(module, info.stage, info.p_name, info.p_specialization_info, info.p_next) };
         let module_name = object.and_then(Ref::name);
-        Ok(Source { view_index_from_device_index, module_name, ..source })
+        Ok(ShaderSource { view_index_from_device_index, module_name, ..source })
     }
 
-    /// A module that has no name goes by a hash of its words.
+    /// Returns the shader's name for messages. A module that has no name is identified by a hash of its words.
     fn name(&self) -> String {
         let hash = || {
             self.module.words().iter().fold(0u32, |hash, &word| (hash.rotate_left(5) ^ word).wrapping_mul(0x9E37_79B9))
@@ -84,7 +87,7 @@ impl Source {
         format!("{stage} shader {:?} of module {module}", self.entry_point)
     }
 
-    /// Fails with `error` when the shader is malformed.
+    /// Compiles the shader, and fails with `error` when it is malformed.
     pub fn compile(&self, device: &Device, robustness: Robustness, error: vk::Result) -> Result<Arc<Shader>> {
         let stage = match self.stage {
             vk::ShaderStageFlags::VERTEX => Stage::Vertex,
@@ -113,6 +116,8 @@ impl Source {
     }
 }
 
+/// Returns each constant's ID and value. See "Specialization Constants" in the specification.
+///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
 unsafe fn read_constants(info: &vk::SpecializationInfo) -> Vec<(u32, u64)> {

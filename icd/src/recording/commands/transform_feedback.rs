@@ -1,4 +1,4 @@
-//! Transform feedback commands.
+//! The commands of `VK_EXT_transform_feedback`. See "Transform Feedback" in the specification.
 
 use crate::abi::array;
 use crate::objects::resource::buffer::Buffer;
@@ -22,6 +22,8 @@ pub unsafe fn bind_buffers(
     slots.zip(unsafe { Buffer::ranges(count, buffers, offsets, sizes) }).for_each(|(slot, range)| *slot = range);
 }
 
+/// Returns the counter of each binding, which is empty where the application gives none.
+///
 /// # Safety
 /// The arguments must keep [the entry-point contract](crate::abi).
 unsafe fn counters(first: u32, count: u32, buffers: *const vk::Buffer, offsets: *const u64) -> FeedbackSpans {

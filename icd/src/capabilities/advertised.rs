@@ -1,4 +1,6 @@
-//! The settings that change what the device says of itself, so that it can stand in for another.
+//! The settings that change what the device advertises, so that it can stand in for a lesser one.
+//!
+//! They are read once, when the first of them is needed. `docs/settings.md` describes them for users.
 
 use super::API_VERSION;
 use super::extension_table::{DEVICE, Extension, INSTANCE, NEEDS};
@@ -8,15 +10,15 @@ use scoria_settings::Variable;
 use scoria_shader::{MAX_SUBGROUP_SIZE, MIN_SUBGROUP_SIZE, SUBGROUP_SIZE};
 use std::sync::LazyLock;
 
-/// It is read once, and has nothing to free when the library is unloaded.
-pub static OFFER: LazyLock<Offer> = LazyLock::new(Offer::from_environment);
+/// This owns no heap memory, because a static is not dropped when the library is not_loaded.
+pub static ADVERTISED: LazyLock<Advertised> = LazyLock::new(Advertised::from_environment);
 
-pub struct Offer {
+pub struct Advertised {
     pub api_version: u32,
     pub subgroup_size: u32,
-    /// All zeros by default, as the loader asks of a driver that is not certified.
+    /// This is all zeros by default, as the loader asks of a driver that is not certified.
     pub conformance_version: vk::ConformanceVersion,
-    pub extensions: Offered,
+    pub extensions: VisibleExtensions,
     /// Whether the uses in [`super::common_formats`] are withheld.
     pub only_common_formats: bool,
 }
@@ -25,20 +27,20 @@ fn all() -> impl Iterator<Item = &'static Extension> {
     INSTANCE.iter().chain(DEVICE)
 }
 
-impl Offer {
+impl Advertised {
     fn from_environment() -> Self {
-        Offer {
+        Advertised {
             api_version: Variable::API_VERSION.read(parse_api_version).unwrap_or(API_VERSION),
             subgroup_size: Variable::SUBGROUP_SIZE.read(parse_subgroup_size).unwrap_or(SUBGROUP_SIZE),
             conformance_version: Variable::CONFORMANCE_VERSION.read(parse_conformance_version).unwrap_or_default(),
             only_common_formats: Variable::FORMATS.read(parse_only_common).unwrap_or(false),
-            extensions: Offered::from_environment(|name| {
+            extensions: VisibleExtensions::from_environment(|name| {
                 report(format_args!("ignoring {name} in SCORIA_HIDE_EXTENSIONS: the driver has no such extension"))
             }),
         }
     }
 
-    /// Whether a feature structure still belongs to an extension or a version that is offered.
+    /// Returns whether a structure of features belongs to an extension or a core version that is still advertised.
     pub fn has_features(&self, structure: vk::StructureType) -> bool {
         let is_core = |extension: &Extension| extension.promoted_to.is_some_and(|version| version <= self.api_version);
         let owners = || all().filter(|extension| extension.features == Some(structure));
@@ -48,20 +50,21 @@ impl Offer {
     }
 }
 
-/// The extensions that `SCORIA_HIDE_EXTENSIONS` leaves.
-pub struct Offered {
+/// The extensions that `SCORIA_HIDE_EXTENSIONS` does not hide.
+pub struct VisibleExtensions {
     hidden: [bool; INSTANCE.len() + DEVICE.len()],
 }
 
-impl Offered {
+impl VisibleExtensions {
     pub fn from_environment(on_unknown: impl FnMut(&str)) -> Self {
-        let mut offered = Offered { hidden: [false; _] };
+        let mut visible = VisibleExtensions { hidden: [false; _] };
         let names = Variable::HIDE_EXTENSIONS.read(|names| Ok(names.to_owned())).unwrap_or_default();
-        names.split([',', ' ', '\n']).filter(|name| !name.is_empty() && !offered.hide(name)).for_each(on_unknown);
-        offered
+        names.split([',', ' ', '\n']).filter(|name| !name.is_empty() && !visible.hide(name)).for_each(on_unknown);
+        visible
     }
 
-    /// A name without its `VK_AUTHOR_` stands for every author's. Extensions that need it go too.
+    /// Hides an extension and those that depend on it, and returns whether the name is known. A name without `VK_` and
+    /// an author's tag stands for the extensions of every author.
     fn hide(&mut self, name: &str) -> bool {
         let mut found = false;
         for (index, extension) in all().enumerate() {
@@ -79,7 +82,7 @@ impl Offered {
     }
 
     pub fn has(&self, extension: &Extension) -> bool {
-        // Loaders ask this thousands of times at start-up.
+        // Loaders ask this thousands of times at start-up, so the usual case of nothing hidden comes first.
         !self.hidden.contains(&true)
             || !all().zip(self.hidden).any(|(other, hidden)| hidden && other.name == extension.name)
     }

@@ -1,4 +1,4 @@
-//! Holds `docs/features.md` to the tables. `SCORIA_UPDATE_DOCS=1` has the test rewrite it.
+//! Tests that `docs/features.md` agrees with the tables. With `SCORIA_UPDATE_DOCS=1`, the test rewrites the page.
 
 use super::features::camel_case;
 use super::features::table::{CHAINED, CORE};
