@@ -85,7 +85,7 @@ fn kernels_match_the_scalar_definitions() {
                     let expected = op.scalar(operand(0, lane), operand(1, lane), operand(2, lane));
                     let both_nan = [expected, outputs[0]].iter().all(|&bits| f32::from_bits(bits).is_nan());
                     let gives_float = format!("{op:?}").starts_with('F')
-                        || matches!(op, AluOp::MulAdd | AluOp::MulSub | AluOp::SubMul)
+                        || matches!(op, AluOp::MulAdd | AluOp::MulSub | AluOp::SubMul | AluOp::SquareAdd)
                         || op.class() == Class::Kernel;
                     assert!(
                         outputs[0] == expected || (both_nan && gives_float),
