@@ -39,6 +39,7 @@ mod api {
 mod debugging {
     mod check;
     mod history;
+    mod shader_dump;
     mod shader_trace;
 }
 

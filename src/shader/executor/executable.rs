@@ -81,9 +81,11 @@ impl Executable {
     // Inlining this into another crate would compile the walk there again.
     #[inline(never)]
     fn walk(&self, steps: &[BoundStep], frame: &mut Frame, environment: &Environment) -> Status {
-        let level = environment.runtime.level;
-        kernel!(level, fn<S>(this: &Executable, steps: &[BoundStep], frame: &mut Frame, environment: &Environment) -> Status {
+        let kernel = kernel!(environment.runtime.level, fn<S>(
+            this: &Executable, steps: &[BoundStep], frame: &mut Frame, environment: &Environment
+        ) -> Status {
             walk::<S>(steps, &this.info, &this.chains, frame, environment)
-        })(self, steps, frame, environment)
+        });
+        kernel(self, steps, frame, environment)
     }
 }

@@ -67,7 +67,7 @@ impl Descriptor {
     #[inline]
     pub fn store(self, memory: Span, offset: usize) {
         if let Some(at) = memory.at(offset, Self::SIZE) {
-            // SAFETY: `at` checked the bounds.
+            // SAFETY: `at` has checked the bounds.
             unsafe { at.cast::<Self>().write_unaligned(self) };
         }
     }

@@ -50,7 +50,7 @@ pub mod slot {
     pub const EMITTED: Slot = 159;
     pub const COUNT: usize = 160;
 
-    // A fragment shader has none of the outputs above, so its own share their numbers.
+    // A fragment shader has none of the outputs above, so its own outputs reuse their numbers.
     pub const SECOND_COLOR: Slot = 128;
     pub const DEPTH: Slot = 132;
     pub const SAMPLE_MASK: Slot = 133;

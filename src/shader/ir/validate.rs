@@ -27,13 +27,12 @@ pub fn validate(function: &Function, loops: Loops) -> Result<()> {
     check_edges(function)?;
     let structure = Structure::of(function);
     check_loops(function, &structure)?;
-    check_values(function, &structure, loops)?;
     for (index, block) in function.blocks.iter().enumerate() {
         for instruction in &block.instructions {
             check_instruction(function, instruction).map_err(|cause| error!("block{index}: {cause}"))?;
         }
     }
-    Ok(())
+    check_values(function, &structure, loops)
 }
 
 fn check_edges(function: &Function) -> Result<()> {
@@ -62,11 +61,13 @@ fn check_edges(function: &Function) -> Result<()> {
 }
 
 fn check_loops(function: &Function, structure: &Structure) -> Result<()> {
-    for (index, block) in function.blocks.iter().enumerate() {
-        if let Some(latch) = structure.latch[index] {
+    for (index, &latch) in structure.latch.iter().enumerate() {
+        if let Some(latch) = latch {
             let outer = structure.loops_around(index - 1).find(|&(_, outer_latch)| outer_latch >= index);
             ensure!(outer.is_none_or(|(_, end)| latch <= end), "the loop at block{index} outlasts the one around it");
         }
+    }
+    for (index, block) in function.blocks.iter().enumerate() {
         for target in block.edges.iter().map(|edge| edge.target).filter(|&target| target > index) {
             let skips_header = structure.loops_around(target).any(|(header, _)| index < header && header < target);
             ensure!(!skips_header, "block{index} enters a loop at block{target}, which is not its header");

@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
         Ok((0..length).map(|i| operands.iter().map(|operand| operand[i % operand.len()]).collect()).collect())
     }
 
-    /// Returns false for an instruction of another kind.
+    /// Translates an arithmetic instruction. Returns false, and does nothing, for any other.
     pub(crate) fn arithmetic(&mut self, instruction: &Instruction) -> Result<bool> {
         let signed = is_signed(instruction.op);
         let numbers = |index| self.operand_numbers(instruction, index, signed);

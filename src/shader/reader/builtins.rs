@@ -17,7 +17,7 @@ fn mix<'a>(weights: [Num<'a>; 2], corner: impl Fn(u8) -> Num<'a>) -> Num<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// Word `index` of a built-in input.
+    /// The value of word number `index` of a built-in input.
     pub(crate) fn built_in(&mut self, built_in: BuiltIn, index: u32) -> Result<Num<'a>> {
         let code = self.code;
         let axis = index.min(2) as u8;
@@ -87,7 +87,7 @@ impl<'a> Reader<'a> {
         if !self.modes.quad_groups {
             return lane;
         }
-        // Each pair of rows is cut into squares.
+        // Each pair of rows of the workgroup is cut into 2x2 squares, which take four lanes each.
         let pair_start = lane.with(UDiv, 2 * width).times(2 * width);
         let column = ((lane.minus(pair_start) >> 2) << 1) | (lane & 1);
         pair_start.plus(((lane >> 1) & 1).times(width)).plus(column)

@@ -17,7 +17,7 @@ fn part_words(mut ty: &Type, indices: &[u32]) -> Result<Range<usize>> {
     for &index in indices {
         let (part, first_word) = ty.part(index)?;
         ty = part;
-        first = first + first_word as usize;
+        first += first_word as usize;
     }
     Ok(first..first + ty.words as usize)
 }
@@ -28,7 +28,7 @@ fn components(item: &Item) -> Result<std::slice::Chunks<'_, Value>> {
 }
 
 impl Reader<'_> {
-    /// Returns false for an instruction of another kind.
+    /// Translates an instruction that only moves words around. Returns false, and does nothing, for any other.
     pub(crate) fn composite(&mut self, instruction: &Instruction) -> Result<bool> {
         let operand = |index| self.operand(instruction, index);
         let words: Values = match instruction.op {

@@ -40,7 +40,8 @@ impl<'a> DebugInfo<'a> {
             match (instruction.op, instruction.operands) {
                 (Op::String, &[id, ..]) => _ = info.strings.insert(id, text_of(instruction, 1)),
                 (Op::Name, &[id, ..]) => _ = info.names.insert(id, text_of(instruction, 1)),
-                // Names come before decorations, which stand in for those that are missing.
+                // A variable without a name is called after its built-in or its location. Names come first in a
+                // module, so they have all been seen.
                 (Op::Decorate, &[id, decoration, value]) => {
                     let name = match Decoration::from_u32(decoration) {
                         Some(Decoration::BuiltIn) => BuiltIn::from_u32(value).map(|built_in| format!("{built_in:?}")),

@@ -8,7 +8,7 @@ use spirv::{Decoration, Dim, Op, StorageClass};
 use std::rc::Rc;
 
 impl Reader<'_> {
-    /// Returns false for an instruction that declares no type.
+    /// Declares a type. Returns false, and does nothing, for an instruction of another kind.
     pub(crate) fn declare_type(&mut self, instruction: &Instruction) -> Result<bool> {
         let word = |index| instruction.word(index);
         let kind = match instruction.op {

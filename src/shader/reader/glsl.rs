@@ -185,7 +185,7 @@ fn packing(op: Glsl) -> (u32, bool) {
 }
 
 impl<'a> Reader<'a> {
-    /// Returns false for an instruction of another kind.
+    /// Translates an instruction of an extended set. Returns false, and does nothing, for any other.
     pub(crate) fn extended(&mut self, instruction: &Instruction) -> Result<bool> {
         if !matches!(instruction.op, Op::ExtInst | Op::ExtInstWithForwardRefsKHR) {
             return Ok(false);
@@ -248,7 +248,8 @@ impl<'a> Reader<'a> {
         let scale = ((1u32 << (bits - signed as u32)) - 1) as f64;
         Ok(match op {
             Glsl::Radians | Glsl::Degrees => {
-                // The specification has the factor rounded to the operand's own precision.
+                // The factor is rounded to the operand's own precision, as "Precision of Individual Operations" has
+                // it.
                 let scalar = self.result_type(instruction)?.scalar()?;
                 let mut words = Default::default();
                 x[0].like(if op == Glsl::Radians { PI / 180.0 } else { 180.0 / PI }).narrow(scalar, &mut words);

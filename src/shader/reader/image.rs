@@ -42,7 +42,7 @@ fn dimension(image: ImageType) -> Result<(Dim, usize)> {
 }
 
 impl<'a> Reader<'a> {
-    /// Returns false for an instruction of another kind.
+    /// Translates an image instruction. Returns false, and does nothing, for any other.
     pub(crate) fn image(&mut self, instruction: &Instruction) -> Result<bool> {
         use Op::*;
         let kind = match instruction.op {

@@ -91,8 +91,10 @@ impl<'a> Reader<'a> {
 
     fn is_per_vertex(&self, id: u32, ty: &Type) -> bool {
         let is_marked = |decorations: &DecorationList| decorations.has(Decoration::PerVertexKHR);
-        is_marked(self.decorations.of(id))
-            || matches!(&ty.without_arrays().kind, Kind::Struct(members) if members.iter().any(|member| is_marked(&member.decorations)))
+        match &ty.without_arrays().kind {
+            Kind::Struct(members) if members.iter().any(|member| is_marked(&member.decorations)) => true,
+            _ => is_marked(self.decorations.of(id)),
+        }
     }
 
     /// Fills a `PerVertexKHR` input, which is an array of the values at the primitive's vertices.

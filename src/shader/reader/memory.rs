@@ -14,7 +14,8 @@ use scoria_shader_ir::{Result, ensure, error};
 use spirv::{Op, Scope, StorageClass};
 
 impl Reader<'_> {
-    /// Returns false for an instruction of another kind.
+    /// Translates an instruction that declares, addresses or accesses memory. Returns false, and does nothing, for
+    /// any other.
     pub(crate) fn memory(&mut self, instruction: &Instruction) -> Result<bool> {
         match instruction.op {
             Op::Variable => self.variable(instruction)?,

@@ -136,7 +136,7 @@ impl<'a> Reader<'a> {
             Mode::OutputPoints => modes.output_primitive_vertices = 1,
             Mode::OutputLineStrip => modes.output_primitive_vertices = 2,
             Mode::OutputTriangleStrip => modes.output_primitive_vertices = 3,
-            // The rest are hints, or ask for what is always so.
+            // The other modes are hints, or ask for something that is always so.
             _ => {}
         }
         Ok(())

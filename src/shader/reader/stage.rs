@@ -23,7 +23,7 @@ impl<'a> Reader<'a> {
         Ok(count.minus(has_room))
     }
 
-    /// Returns false for an instruction of another kind.
+    /// Translates an instruction that belongs to one stage. Returns false, and does nothing, for any other.
     pub(crate) fn stage_instruction(&mut self, instruction: &Instruction) -> Result<bool> {
         let code = self.code;
         let geometry_state = self.interface.geometry_state;

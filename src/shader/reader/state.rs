@@ -18,7 +18,7 @@ use spirv::{FPFastMathMode, StorageClass};
 use std::cell::RefMut;
 use std::rc::Rc;
 
-/// The maps are by SPIR-V id.
+/// Everything that is known about the module so far. The maps are keyed by SPIR-V ids.
 pub struct Reader<'a> {
     pub code: &'a Code,
     pub options: &'a Options<'a>,

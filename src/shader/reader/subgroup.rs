@@ -59,7 +59,7 @@ impl<'a> Reader<'a> {
         words.iter().map(|&value| self.code.emit_number(ir::Op::Shuffle { value, lane: lane.low }).low).collect()
     }
 
-    /// Returns false for an instruction of another kind.
+    /// Translates a subgroup instruction. Returns false, and does nothing, for any other.
     pub(crate) fn subgroup(&mut self, instruction: &Instruction) -> Result<bool> {
         if let Some(source) = self.shuffle_source(instruction)? {
             let words = self.shuffle(&self.operand(instruction, 3)?.words, source);

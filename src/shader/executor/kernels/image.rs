@@ -28,7 +28,8 @@ pub fn each_image(
     };
     let images = batch.column(access.image);
     let samplers = batch.column(access.sampler);
-    let take = kernel!(batch.environment.runtime.level, fn<S>(lanes: &mut LaneMask, handles: &[Column; 2]) -> Option<(usize, LaneMask)> {
+    let level = batch.environment.runtime.level;
+    let take = kernel!(level, fn<S>(lanes: &mut LaneMask, handles: &[Column; 2]) -> Option<(usize, LaneMask)> {
         take_alike::<S>(lanes, handles)
     });
     while let Some((first, alike)) = take(&mut lanes, &[images, samplers]) {
