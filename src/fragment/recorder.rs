@@ -144,7 +144,8 @@ impl<'a> FragmentRecorder<'a> {
     /// clamping.
     #[inline(never)]
     pub fn tested<S: Simd>(&self, samples: &Samples, lanes: u16, depth: F32<S>, outcome: &Outcome<S>, is_early: bool) {
-        let (Some(unit), plan) = (&self.context.tests, self.context.plan) else { return };
+        let Some(unit) = &self.context.tests else { return };
+        let plan = self.context.plan;
         let state = &unit.tests.state;
         let has = |bits: u16, lane: usize| bits >> lane & 1 != 0;
         let depth = floats(depth);
@@ -204,7 +205,8 @@ impl<'a> FragmentRecorder<'a> {
         if self.watch.checker.is_none_or(|checker| checker.has(Capability::DepthClampZeroOne)) {
             return;
         }
-        let (Some(unit), plan) = (&self.context.tests, self.context.plan) else { return };
+        let Some(unit) = &self.context.tests else { return };
+        let plan = self.context.plan;
         let shaders = &self.context.linkage.shaders;
         let range = &plan.depth_ranges[usize::from(self.context.source.viewport)];
         let [low, high] = range.expected;

@@ -58,7 +58,8 @@ macro_rules! record {
 #[macro_export]
 macro_rules! create {
     ($gpu:expr, $create:ident, $destroy:ident, $info:expr) => {{
-        let (gpu, info): (&$crate::Gpu, _) = ($gpu, &*$info);
+        let gpu: &$crate::Gpu = $gpu;
+        let info = &*$info;
         // SAFETY: the device is alive, and it is idle when it destroys what it owns.
         #[allow(clippy::macro_metavars_in_unsafe)]
         unsafe {
