@@ -47,14 +47,16 @@ need_current_mesa() {
     done
 }
 
-# Makes the Python environment of the client checks, and puts it first on the path.
+# Makes a Python environment, and puts it first on the path. It takes a folder under target and a list of
+# requirements, which are by default those of the client checks.
 need_python() {
-    venv=$PWD/target/clients/venv
-    if ! cmp -s tests/programs/requirements.txt "$venv/requirements.txt"; then
+    venv=$PWD/target/${1:-clients}/venv
+    requirements=${2:-tests/programs/requirements.txt}
+    if ! cmp -s "$requirements" "$venv/requirements.txt"; then
         python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
         python3 -m venv "$venv"
-        "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile -r tests/programs/requirements.txt
-        cp tests/programs/requirements.txt "$venv/"
+        "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile -r "$requirements"
+        cp "$requirements" "$venv/requirements.txt"
     fi
     PATH=$venv/bin:$PATH
     export PYTHONPYCACHEPREFIX="$venv/bytecode"

@@ -1,0 +1,1 @@
+"""Times real programs on Scoria beside a peer, and checks their results."""

@@ -1,0 +1,37 @@
+"""Runs one workload in this process for a while, for a profiler to watch."""
+
+import os
+import signal
+import statistics
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+from .drivers import Driver
+from .measure import Row
+from .worker import Trial, loaded_libraries, workloads
+
+
+@contextmanager
+def perf_record(output: Path) -> Iterator[None]:
+    with subprocess.Popen(["perf", "record", "--quiet", "-o", output, "-p", str(os.getpid())]) as perf:
+        try:
+            yield
+        finally:
+            perf.send_signal(signal.SIGINT)
+
+
+def loop(row: Row, driver: Driver, seconds: float, profile: Path | None) -> None:
+    os.environ.update(driver.variables)
+    trial = Trial(workloads(row.program)[row.workload])
+    driver.expect_used(trial.job.device, loaded_libraries())
+    with perf_record(profile) if profile else nullcontext():
+        end = time.monotonic() + seconds
+        times = [trial.call()]
+        while time.monotonic() < end:
+            times.append(trial.call())
+    trial.check()
+    steady = f"median {statistics.median(times):.2f} ms and least {min(times):.2f} ms of {len(times)} calls"
+    print(f"{row.name} on {driver.name}: first call {trial.first:.1f} ms, then {steady}")
