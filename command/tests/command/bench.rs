@@ -1,7 +1,7 @@
 use crate::{assert_says, expect, manifest, read_png, scoria};
 use std::collections::HashSet;
 
-const SCENES: usize = 19;
+const SCENES: usize = 46;
 
 #[test]
 fn every_scene_has_the_same_bits_at_each_thread_count_and_simd_level_and_when_traced() {
@@ -17,6 +17,8 @@ fn every_scene_draws_something_and_is_compared() {
     let text = expect(0, command.arg("-d").arg(manifest()).arg("-d").arg(manifest()));
     assert_eq!(text.matches(" agree\n").count(), SCENES, "{text}");
     assert_says(&text, &["\nthroughput ", "\nlatency ", "peak MiB", "The worst scene is"]);
+    assert_says(&text, &["\ncliffs ", "\nCliffs: ", "\nsize1 / size128 "]);
+    assert_eq!(text.lines().filter(|line| line.contains(" / ") && line.ends_with('x')).count(), 9, "{text}");
 
     let files: Vec<_> = pictures.path().read_dir().unwrap().map(|file| file.unwrap().path()).collect();
     assert_eq!(files.len(), SCENES);

@@ -2,6 +2,7 @@
 
 use super::{Args, Driver, Kind, Measurement, Output, Scene};
 use anyhow::{Context, Result, ensure};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 /// The rounds of a warm scene are spread over at least so many processes, with at most so many in each.
@@ -18,11 +19,13 @@ pub struct Job<'a> {
     pub env: &'a [(&'a str, &'a str)],
     /// A second process does the same work at the same time.
     pub has_twin: bool,
+    pub spirv_folder: Option<&'a Path>,
 }
 
 impl<'a> Job<'a> {
-    pub fn new(args: &Args, scene: &'a Scene, driver: &'a Driver) -> Self {
-        Self { scene, driver, shrink: args.shrink, growth: 1, env: &[], has_twin: false }
+    pub fn new(args: &'a Args, scene: &'a Scene, driver: &'a Driver) -> Self {
+        let spirv_folder = args.spirv_folder.as_deref();
+        Self { scene, driver, shrink: args.shrink, growth: 1, env: &[], has_twin: false, spirv_folder }
     }
 
     pub fn run(&self, rounds: u32) -> Result<Measurement> {
@@ -43,6 +46,7 @@ impl<'a> Job<'a> {
             .arg(format!("--growth={}", self.growth))
             .args(["--driver".as_ref(), self.driver.manifest.as_os_str()])
             .args(["--result".as_ref(), result.path().as_os_str()])
+            .args(self.spirv_folder.iter().flat_map(|folder| ["--spirv-folder".as_ref(), folder.as_os_str()]))
             // A CI machine starts with no shader cache.
             .env("MESA_SHADER_CACHE_DISABLE", "true")
             .envs(self.env.iter().copied())

@@ -3,7 +3,7 @@
 use super::child::Job;
 use super::{Args, Driver};
 use crate::Verdict;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use scoria_settings::Variable;
 use scoria_simd::Level;
 
@@ -32,7 +32,9 @@ pub fn check(args: &Args, driver: &Driver) -> Result<Verdict> {
             )
         });
         for (name, env) in plain.chain(observed) {
-            let output = Job { env: &env, ..Job::new(args, scene, driver) }.run(1)?.output;
+            let run = Job { env: &env, ..Job::new(args, scene, driver) }.run(1)?;
+            ensure!(run.is_supported(), "{} lacks a feature that {} needs", driver.name, scene.name);
+            let output = run.output;
             match &first {
                 None => first = Some(output),
                 Some(first) if *first != output => different.push(name),

@@ -10,6 +10,25 @@ pub enum Kind {
     ColdLatency,
     /// Timed once the driver is warm, but too little work to count as throughput.
     WarmLatency,
+    /// Timed once the driver is warm, but one narrow pattern, which would skew the mean of throughput.
+    Cliff,
+}
+
+impl Kind {
+    /// The groups in which scenes are shown, with what each holds.
+    pub const GROUPS: [(&str, &str); 3] = [
+        ("throughput", "all the scenes of drawing, computing and copying"),
+        ("latency", "all the scenes of getting ready and of waiting"),
+        ("cliffs", "all the scenes of one awkward pattern in a shader"),
+    ];
+
+    pub fn group(self) -> &'static str {
+        match self {
+            Self::Throughput => "throughput",
+            Self::ColdLatency | Self::WarmLatency => "latency",
+            Self::Cliff => "cliffs",
+        }
+    }
 }
 
 pub struct Measurement {
@@ -20,6 +39,16 @@ pub struct Measurement {
 }
 
 impl Measurement {
+    /// Stands for a scene that needs a feature which the driver lacks. Its figures are NaN.
+    pub fn unsupported(rounds: u32) -> Self {
+        let milliseconds = vec![f64::NAN; rounds as usize];
+        Self { milliseconds, peak_memory: f64::NAN, output: Output::integers(1, Vec::new()) }
+    }
+
+    pub fn is_supported(&self) -> bool {
+        !self.time().is_nan()
+    }
+
     pub fn time(&self) -> f64 {
         median(self.milliseconds.clone())
     }

@@ -14,18 +14,21 @@ mod session;
 
 use crate::Verdict;
 use anyhow::{Context, Result, bail};
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use driver::Driver;
 use measurement::{Kind, Measurement};
 use output::Output;
 use scenes::{SCENES, Scene};
-use session::Session;
+use session::{Session, Unsupported};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The scenes to run [default: all]
+    /// The scenes to run, or groups of them [default: all]
     #[arg(value_name = "SCENE", value_parser = scene_parser())]
+    names: Vec<String>,
+    /// The scenes that the names stand for.
+    #[arg(skip)]
     scenes: Vec<&'static Scene>,
     /// scoria, lavapipe, swiftshader or the path of a manifest. The first is compared with the others
     /// [default: all three; scoria with --identity, --scaling or --in-process]
@@ -56,14 +59,18 @@ pub struct Args {
     /// Where a child process leaves its result
     #[arg(long, hide = true, requires = "in_process")]
     result: Option<PathBuf>,
+    /// Where the processes of one run keep SPIR-V for each other
+    #[arg(long, hide = true, requires = "in_process")]
+    spirv_folder: Option<PathBuf>,
 }
 
-fn scene_parser() -> impl TypedValueParser<Value = &'static Scene> {
-    PossibleValuesParser::new(SCENES.iter().map(|scene| PossibleValue::new(scene.name).help(scene.work)))
-        .try_map(|name| scenes::find(&name).ok_or("no such scene"))
+fn scene_parser() -> PossibleValuesParser {
+    let names = SCENES.iter().map(|scene| (scene.name, scene.work)).chain(Kind::GROUPS);
+    PossibleValuesParser::new(names.map(|(name, help)| PossibleValue::new(name).help(help)))
 }
 
 pub fn run(mut args: Args) -> Result<Verdict> {
+    args.scenes = args.names.iter().flat_map(|name| scenes::named(name)).collect();
     if args.scenes.is_empty() {
         args.scenes = SCENES.iter().collect();
     }
@@ -76,6 +83,8 @@ pub fn run(mut args: Args) -> Result<Verdict> {
     if let Some(directory) = &args.save {
         std::fs::create_dir_all(directory).with_context(|| format!("cannot create {}", directory.display()))?;
     }
+    let own_folder = tempfile::tempdir()?;
+    args.spirv_folder.get_or_insert_with(|| own_folder.path().into());
     match &drivers[..] {
         [driver] if args.in_process => run_in_process(&args, driver),
         [driver] if args.identity => identity::check(&args, driver),
@@ -88,8 +97,12 @@ pub fn run(mut args: Args) -> Result<Verdict> {
 fn run_in_process(args: &Args, driver: &Driver) -> Result<Verdict> {
     let [scene] = args.scenes[..] else { bail!("--in-process takes one scene") };
     let session = Session::new(&driver.manifest, scene.kind, args);
-    let output = (scene.run)(&session)?;
-    let measurement = session.finish(output);
+    let measurement = match (scene.run)(&session) {
+        Ok(output) => session.finish(output),
+        // The parent process decides whether that matters.
+        Err(error) if error.is::<Unsupported>() && args.result.is_some() => Measurement::unsupported(args.rounds),
+        Err(error) => return Err(error),
+    };
     save(args, scene, driver, &measurement.output)?;
     match &args.result {
         Some(path) => {

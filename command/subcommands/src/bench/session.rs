@@ -1,14 +1,19 @@
 //! What a scene is given: a driver, a size and a stopwatch.
 
 use super::{Args, Kind, Measurement, Output};
-use anyhow::Result;
-use scoria_client::{Gpu, Library, Options};
+use anyhow::{Result, ensure};
+use ash::vk;
+use scoria_client::{Gpu, Library, Options, compile};
 use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::time::Instant;
 
 pub struct Session<'a> {
     manifest: &'a Path,
+    spirv_folder: Option<&'a Path>,
     kind: Kind,
     rounds: u32,
     /// Scenes divide their sizes by this.
@@ -20,10 +25,11 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(manifest: &'a Path, kind: Kind, args: &Args) -> Self {
+    pub fn new(manifest: &'a Path, kind: Kind, args: &'a Args) -> Self {
         let (milliseconds, peak_memory) = Default::default();
         Self {
             manifest,
+            spirv_folder: args.spirv_folder.as_deref(),
             kind,
             rounds: args.rounds,
             shrink: args.shrink,
@@ -38,6 +44,21 @@ impl<'a> Session<'a> {
         // SAFETY: the only other threads are those of earlier devices, which are idle or gone.
         let library = unsafe { Library::open(self.manifest) }?;
         Gpu::new(&library, Options::default())
+    }
+
+    /// Compiles GLSL, unless an earlier process of this run has. glslang takes longer than a shrunk scene does.
+    pub fn compute_spirv(&self, flags: &[&str], source: &str) -> Result<Vec<u32>> {
+        let mut hasher = DefaultHasher::new();
+        (flags, source).hash(&mut hasher);
+        let path = self.spirv_folder.map(|folder| folder.join(format!("{:x}.spv", hasher.finish())));
+        if let Some(Ok(mut file)) = path.as_ref().map(File::open) {
+            return Ok(ash::util::read_spv(&mut file)?);
+        }
+        let code = compile::glsl_with(flags, vk::ShaderStageFlags::COMPUTE, source)?;
+        if let Some(path) = path {
+            fs::write(path, bytemuck::cast_slice(&code))?;
+        }
+        Ok(code)
     }
 
     /// Times each round and gives the last one's value. Dropping a value is not timed.
@@ -66,9 +87,24 @@ impl<'a> Session<'a> {
     }
 }
 
+/// The error of a scene that needs a feature which the driver lacks.
+#[derive(Debug)]
+pub struct Unsupported(&'static str);
+
+impl fmt::Display for Unsupported {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "the driver lacks {}", self.0)
+    }
+}
+
+pub fn require(feature: vk::Bool32, name: &'static str) -> Result<()> {
+    ensure!(feature == vk::TRUE, Unsupported(name));
+    Ok(())
+}
+
 /// The most memory that this process has had resident, in MiB.
 fn peak_memory() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let status = fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
     Some(kibibytes.trim().parse::<f64>().ok()? / 1024.0)
 }
