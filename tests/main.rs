@@ -84,6 +84,7 @@ mod shading {
     mod float_controls;
     mod formats;
     mod fragment;
+    mod packing;
     mod sampling;
     mod stages;
     mod subgroups;

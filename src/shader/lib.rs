@@ -20,30 +20,71 @@ mod dump;
 
 pub use scoria_shader_compiler::{Module, Options};
 pub use scoria_shader_executor::{
-    BindingSlot, Bindings, BoundSet, Descriptor, Environment, Frame, MAX_SETS, PUSH_CONSTANT_BYTES, SlotKind, Status,
+    BindingSlot, Bindings, BoundSet, Descriptor, Environment, Frame, MAX_SETS, PUSH_CONSTANT_BYTES, SharedMemory,
+    SlotKind, Status,
 };
 pub use scoria_shader_inspect::{Fault, Inspection, Log, MAX_LOG_ENTRIES, Robustness};
 pub use scoria_shader_ir::Error;
 pub use scoria_shader_ir::interface::*;
-pub use scoria_shader_program::Register;
+pub use scoria_shader_program::{Packing, Placement, Register};
 
 use dump::Dump;
-use scoria_shader_compiler::Compiled;
+use scoria_shader_compiler::{Alternatives, Compiled};
 use scoria_shader_executor::Executable;
 use scoria_simd::{LaneMask, Level};
+use std::sync::OnceLock;
 
 /// A compiled shader.
 pub struct Shader {
     pub modes: Modes,
     executable: Executable,
+    variants: Option<Box<Variants>>,
+}
+
+/// The other forms of a compute shader. Each is compiled when a dispatch first wants it, and is `None` if that fails.
+struct Variants {
+    alternatives: Alternatives,
+    level: Level,
+    one_invocation: OnceLock<Option<Shader>>,
+    anywhere: OnceLock<Option<Shader>>,
 }
 
 impl Shader {
     pub fn compile(module: &Module, options: &Options, level: Level) -> Result<Shader, Error> {
         let dump = Dump::from_environment();
-        let Compiled { program, modes } =
+        let Compiled { program, modes, alternatives } =
             scoria_shader_compiler::compile(module, options, &mut |checkpoint| dump.print(checkpoint))?;
-        Ok(Shader { modes, executable: Executable::new(program, level) })
+        let variants = alternatives.map(|alternatives| {
+            Box::new(Variants { alternatives, level, one_invocation: OnceLock::new(), anywhere: OnceLock::new() })
+        });
+        Ok(Shader { modes, executable: Executable::new(program, level), variants })
+    }
+
+    /// The form of a compute shader that suits a dispatch with this count of workgroups best.
+    pub fn for_dispatch(&self, count: [u32; 3]) -> &Shader {
+        let Some(variants) = &self.variants else { return self };
+        let placement = variants.alternatives.placement_for(count);
+        let variant = match placement {
+            Placement::OneInvocation => &variants.one_invocation,
+            Placement::Anywhere(_) => &variants.anywhere,
+            Placement::OneWorkgroup | Placement::AlongX(_) => return self,
+        };
+        let compile = || {
+            let dump = Dump::from_environment();
+            let program =
+                variants.alternatives.program_for(placement, &mut |checkpoint| dump.print(checkpoint)).ok()?;
+            Some(Shader {
+                modes: self.modes.clone(),
+                executable: Executable::new(program, variants.level),
+                variants: None,
+            })
+        };
+        variant.get_or_init(compile).as_ref().unwrap_or(self)
+    }
+
+    /// How a compute shader's workgroups must lie in its batches.
+    pub fn placement(&self) -> Placement {
+        self.executable.info().placement
     }
 
     pub fn name(&self) -> &str {

@@ -39,6 +39,23 @@ pub(crate) unsafe fn load_pairs(low: *const u8, high: *const u8) -> __m128i {
     unsafe { _mm_unpacklo_epi64(_mm_loadl_epi64(low.cast()), _mm_loadl_epi64(high.cast())) }
 }
 
+/// Reads a word at each of eight addresses.
+#[inline(always)]
+pub(crate) unsafe fn load_eight(at: &[*const u8]) -> __m256i {
+    unsafe {
+        let mut words = [0; 8];
+        for lane in 0..8 {
+            words[lane] = at[lane].cast::<i32>().read_unaligned();
+        }
+        _mm256_setr_epi32(words[0], words[1], words[2], words[3], words[4], words[5], words[6], words[7])
+    }
+}
+
+#[inline(always)]
+pub(crate) unsafe fn splat_eight(at: *const u8) -> __m256i {
+    unsafe { _mm256_set1_epi32(at.cast::<i32>().read_unaligned()) }
+}
+
 #[inline(always)]
 pub(crate) unsafe fn load_quad_pair(first: *const u8, second: *const u8, pitch: usize) -> __m256i {
     unsafe { _mm256_setr_m128i(load_pairs(first, first.add(pitch)), load_pairs(second, second.add(pitch))) }
@@ -79,7 +96,6 @@ fn transpose([a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
 impl Simd for Avx2 {
     type V = V;
     type M = V;
-    const ACCUMULATORS: usize = 4;
 
     on_halves! {
         fadd(a, b) int(_mm256_add_ps(float(a), float(b)));
@@ -89,6 +105,7 @@ impl Simd for Avx2 {
         fmin(a, b) int(_mm256_min_ps(float(a), float(b)));
         fmax(a, b) int(_mm256_max_ps(float(a), float(b)));
         fma(a, b, c) int(_mm256_fmadd_ps(float(a), float(b), float(c)));
+        fnma(a, b, c) int(_mm256_fnmadd_ps(float(a), float(b), float(c)));
         sqrt(a) int(_mm256_sqrt_ps(float(a)));
         round(a) int(_mm256_round_ps::<8>(float(a)));
         floor(a) int(_mm256_round_ps::<9>(float(a)));
@@ -98,6 +115,7 @@ impl Simd for Avx2 {
         round_to_int(a) _mm256_cvtps_epi32(float(a));
         int_to_float(a) int(_mm256_cvtepi32_ps(a));
         to_half(a) _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<0>(float(a)));
+        round_to_half(a) int(_mm256_cvtph_ps(_mm256_cvtps_ph::<0>(float(a))));
         from_half(a) {
             let low = _mm256_and_si256(a, _mm256_set1_epi32(0xFFFF));
             let packed = _mm_packus_epi32(_mm256_castsi256_si128(low), _mm256_extracti128_si256::<1>(low));
@@ -108,6 +126,21 @@ impl Simd for Avx2 {
         feq(a, b) int(_mm256_cmp_ps::<_CMP_EQ_OQ>(float(a), float(b)));
         add(a, b) _mm256_add_epi32(a, b);
         sub(a, b) _mm256_sub_epi32(a, b);
+        divide_whole(a, b) {
+            // A word in the low half of 2^52 gives a double that is 2^52 more than the word.
+            let exponent = _mm256_set1_epi32(0x4330_0000);
+            let bias = _mm256_set1_pd((1u64 << 52) as f64);
+            let dividends = [_mm256_unpacklo_epi32(a, exponent), _mm256_unpackhi_epi32(a, exponent)];
+            let divisors = [_mm256_unpacklo_epi32(b, exponent), _mm256_unpackhi_epi32(b, exponent)];
+            let mut quotients = [float(a); 2];
+            for half in 0..2 {
+                let dividend = _mm256_sub_pd(_mm256_castsi256_pd(dividends[half]), bias);
+                let divisor = _mm256_sub_pd(_mm256_castsi256_pd(divisors[half]), bias);
+                let quotient = _mm256_round_pd::<11>(_mm256_div_pd(dividend, divisor));
+                quotients[half] = _mm256_castpd_ps(_mm256_add_pd(quotient, bias));
+            }
+            int(_mm256_shuffle_ps::<0x88>(quotients[0], quotients[1]))
+        };
         mul(a, b) _mm256_mullo_epi32(a, b);
         and(a, b) _mm256_and_si256(a, b);
         or(a, b) _mm256_or_si256(a, b);
@@ -124,6 +157,7 @@ impl Simd for Avx2 {
         select(m, a, b) int(_mm256_blendv_ps(float(b), float(a), float(m)));
         sub_pairs(a, b) _mm256_sub_epi16(a, b);
         dot_pairs(a, b) _mm256_madd_epi16(a, b);
+        permute_octets(a, index) _mm256_permutevar8x32_epi32(a, index);
         mask_to_vector(m) m;
         mask_from_sign(a) _mm256_srai_epi32::<31>(a);
         mask_and(a, b) _mm256_and_si256(a, b);
@@ -151,6 +185,13 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn mask_to_bits(m: V) -> u16 {
         unsafe { (_mm256_movemask_ps(float(m[0])) | _mm256_movemask_ps(float(m[1])) << 8) as u16 }
+    }
+    #[inline(always)]
+    fn sign_bits(a: V) -> u16 {
+        let mut high = unsafe { _mm256_movemask_ps(float(a[1])) };
+        // This hides the value from the optimiser, which would pack both halves first, and take twice as long.
+        unsafe { std::arch::asm!("/* {0:e} */", inout(reg) high, options(pure, nomem, nostack, preserves_flags)) };
+        unsafe { (_mm256_movemask_ps(float(a[0])) | high << 8) as u16 }
     }
     #[inline(always)]
     fn quad_shuffle<const PATTERN: i32>(a: V) -> V {
@@ -185,6 +226,11 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    unsafe fn load_volatile(at: *const V) -> V {
+        unsafe { [at.cast::<__m256i>().read_volatile(), at.cast::<__m256i>().add(1).read_volatile()] }
+    }
+
+    #[inline(always)]
     unsafe fn gather(base: *const u8, offsets: V) -> V {
         unsafe {
             [_mm256_i32gather_epi32::<1>(base.cast(), offsets[0]), _mm256_i32gather_epi32::<1>(base.cast(), offsets[1])]
@@ -192,13 +238,15 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn gather2(base: *const u8, offsets: &[u32; LANES]) -> [V; 2] {
+    unsafe fn load_each1(at: [*const u8; LANES]) -> V {
+        unsafe { [load_eight(&at[..8]), load_eight(&at[8..])] }
+    }
+
+    #[inline(always)]
+    unsafe fn load_each2(at: [*const u8; LANES]) -> [V; 2] {
         let mut result = [Self::splat(0); 2];
         for half in 0..2 {
-            let mut at = [base; 8];
-            for lane in 0..8 {
-                at[lane] = base.wrapping_add(offsets[half * 8 + lane] as usize);
-            }
+            let at = &at[half * 8..];
             unsafe {
                 let a = float(_mm256_setr_m128i(load_pairs(at[0], at[1]), load_pairs(at[4], at[5])));
                 let b = float(_mm256_setr_m128i(load_pairs(at[2], at[3]), load_pairs(at[6], at[7])));
@@ -210,17 +258,12 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn gather4(base: *const u8, offsets: V) -> [V; 4] {
-        let mut result = [offsets; 4];
-        // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
-        let offsets = Self::to_array(offsets);
-        let offsets = std::hint::black_box(&offsets);
+    unsafe fn load_each4(at: [*const u8; LANES]) -> [V; 4] {
+        let mut result = [Self::splat(0); 4];
         for half in 0..2 {
             let mut rows = [result[0][0]; 4];
             for i in 0..4 {
-                let low = offsets[half * 8 + i] as usize;
-                let high = offsets[half * 8 + i + 4] as usize;
-                rows[i] = unsafe { _mm256_loadu2_m128i(base.add(high).cast(), base.add(low).cast()) };
+                rows[i] = unsafe { _mm256_loadu2_m128i(at[half * 8 + i + 4].cast(), at[half * 8 + i].cast()) };
             }
             let columns = transpose(rows);
             for i in 0..4 {
@@ -228,6 +271,16 @@ impl Simd for Avx2 {
             }
         }
         result
+    }
+
+    #[inline(always)]
+    unsafe fn load_octets(at: [*const u8; 2]) -> V {
+        unsafe { [_mm256_loadu_si256(at[0].cast()), _mm256_loadu_si256(at[1].cast())] }
+    }
+
+    #[inline(always)]
+    unsafe fn splat_octets(at: [*const u8; 2]) -> V {
+        unsafe { [splat_eight(at[0]), splat_eight(at[1])] }
     }
 
     #[inline(always)]

@@ -4,7 +4,9 @@
 // that has its instructions, and the callers of the `unsafe fn`s vouch for their addresses, as `I32` documents.
 #![allow(clippy::undocumented_unsafe_blocks)]
 
-use crate::avx2::{load_pairs, load_quad_pair, load_rows16, load_tile_rows, store_rows16, store_tile_rows};
+use crate::avx2::{
+    load_eight, load_pairs, load_quad_pair, load_rows16, load_tile_rows, splat_eight, store_rows16, store_tile_rows,
+};
 use crate::{LANES, Simd};
 use std::arch::x86_64::{__m512i as V, _mm512_castps_si512 as int, _mm512_castsi512_ps as float, *};
 use std::mem::transmute;
@@ -52,7 +54,6 @@ fn transpose([a, b, c, d]: [V; 4]) -> [V; 4] {
 impl Simd for Avx512 {
     type V = V;
     type M = u16;
-    const ACCUMULATORS: usize = 8;
 
     ops! {
         splat(x: u32) -> V = _mm512_set1_epi32(x as i32);
@@ -65,6 +66,7 @@ impl Simd for Avx512 {
         fmin(a: V, b: V) -> V = int(_mm512_min_ps(float(a), float(b)));
         fmax(a: V, b: V) -> V = int(_mm512_max_ps(float(a), float(b)));
         fma(a: V, b: V, c: V) -> V = int(_mm512_fmadd_ps(float(a), float(b), float(c)));
+        fnma(a: V, b: V, c: V) -> V = int(_mm512_fnmadd_ps(float(a), float(b), float(c)));
         sqrt(a: V) -> V = int(_mm512_sqrt_ps(float(a)));
         round(a: V) -> V = int(_mm512_roundscale_ps::<8>(float(a)));
         floor(a: V) -> V = int(_mm512_roundscale_ps::<9>(float(a)));
@@ -74,12 +76,19 @@ impl Simd for Avx512 {
         round_to_int(a: V) -> V = _mm512_cvtps_epi32(float(a));
         int_to_float(a: V) -> V = int(_mm512_cvtepi32_ps(a));
         to_half(a: V) -> V = _mm512_cvtepu16_epi32(_mm512_cvtps_ph::<0>(float(a)));
+        round_to_half(a: V) -> V = int(_mm512_cvtph_ps(_mm512_cvtps_ph::<0>(float(a))));
         from_half(a: V) -> V = int(_mm512_cvtph_ps(_mm512_cvtepi32_epi16(a)));
         flt(a: V, b: V) -> u16 = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(float(a), float(b));
         fle(a: V, b: V) -> u16 = _mm512_cmp_ps_mask::<_CMP_LE_OQ>(float(a), float(b));
         feq(a: V, b: V) -> u16 = _mm512_cmp_ps_mask::<_CMP_EQ_OQ>(float(a), float(b));
         add(a: V, b: V) -> V = _mm512_add_epi32(a, b);
         sub(a: V, b: V) -> V = _mm512_sub_epi32(a, b);
+        divide_whole(a: V, b: V) -> V = {
+            let [a, b] = [halves(a), halves(b)];
+            let low = _mm512_div_pd(_mm512_cvtepu32_pd(a[0]), _mm512_cvtepu32_pd(b[0]));
+            let high = _mm512_div_pd(_mm512_cvtepu32_pd(a[1]), _mm512_cvtepu32_pd(b[1]));
+            join(_mm512_cvttpd_epu32(low), _mm512_cvttpd_epu32(high))
+        };
         mul(a: V, b: V) -> V = _mm512_mullo_epi32(a, b);
         and(a: V, b: V) -> V = _mm512_and_si512(a, b);
         or(a: V, b: V) -> V = _mm512_or_si512(a, b);
@@ -107,6 +116,10 @@ impl Simd for Avx512 {
         mask_or(a: u16, b: u16) -> u16 = a | b;
         mask_not(a: u16) -> u16 = !a;
         permute(a: V, index: V) -> V = _mm512_permutexvar_epi32(index, a);
+        permute_octets(a: V, index: V) -> V = {
+            let octet_starts = join(_mm256_setzero_si256(), _mm256_set1_epi32(8));
+            _mm512_permutexvar_epi32(Self::or(Self::and(index, Self::splat(7)), octet_starts), a)
+        };
     }
 
     #[inline(always)]
@@ -132,20 +145,29 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    unsafe fn load_volatile(at: *const V) -> V {
+        unsafe { at.read_volatile() }
+    }
+
+    #[inline(always)]
     unsafe fn gather(base: *const u8, offsets: V) -> V {
         unsafe { _mm512_i32gather_epi32::<1>(offsets, base.cast()) }
     }
 
     #[inline(always)]
-    unsafe fn gather2(base: *const u8, offsets: &[u32; LANES]) -> [V; 2] {
-        // Plain loads beat the gather instruction, on AMD processors by far.
+    unsafe fn load_each1(at: [*const u8; LANES]) -> V {
+        unsafe { join(load_eight(&at[..8]), load_eight(&at[8..])) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_each2(at: [*const u8; LANES]) -> [V; 2] {
         let mut rows = [Self::splat(0); 2];
         unsafe {
             for row in 0..2 {
                 let mut pairs = [_mm_setzero_si128(); 4];
                 for quad in 0..4 {
                     let lane = 4 * quad + 2 * row;
-                    pairs[quad] = load_pairs(base.add(offsets[lane] as usize), base.add(offsets[lane + 1] as usize));
+                    pairs[quad] = load_pairs(at[lane], at[lane + 1]);
                 }
                 rows[row] = join(_mm256_setr_m128i(pairs[0], pairs[1]), _mm256_setr_m128i(pairs[2], pairs[3]));
             }
@@ -156,23 +178,26 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn gather4(base: *const u8, offsets: V) -> [V; 4] {
-        // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
-        let offsets = Self::to_array(offsets);
-        let offsets = std::hint::black_box(&offsets);
+    unsafe fn load_each4(at: [*const u8; LANES]) -> [V; 4] {
         let mut rows = [Self::splat(0); 4];
         for i in 0..4 {
             unsafe {
-                let low =
-                    _mm256_loadu2_m128i(base.add(offsets[i + 4] as usize).cast(), base.add(offsets[i] as usize).cast());
-                let high = _mm256_loadu2_m128i(
-                    base.add(offsets[i + 12] as usize).cast(),
-                    base.add(offsets[i + 8] as usize).cast(),
-                );
+                let low = _mm256_loadu2_m128i(at[i + 4].cast(), at[i].cast());
+                let high = _mm256_loadu2_m128i(at[i + 12].cast(), at[i + 8].cast());
                 rows[i] = join(low, high);
             }
         }
         transpose(rows)
+    }
+
+    #[inline(always)]
+    unsafe fn load_octets(at: [*const u8; 2]) -> V {
+        unsafe { join(_mm256_loadu_si256(at[0].cast()), _mm256_loadu_si256(at[1].cast())) }
+    }
+
+    #[inline(always)]
+    unsafe fn splat_octets(at: [*const u8; 2]) -> V {
+        unsafe { join(splat_eight(at[0]), splat_eight(at[1])) }
     }
 
     #[inline(always)]

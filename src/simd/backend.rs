@@ -10,8 +10,6 @@ pub trait Simd: Copy + 'static {
     type V: Copy;
     /// Sixteen booleans.
     type M: Copy;
-    /// How many vectors a kernel can keep in registers beside a few temporaries.
-    const ACCUMULATORS: usize;
     /// Whether this is the baseline, where a fast path is not worth its code.
     const PORTABLE: bool = false;
 
@@ -26,6 +24,7 @@ pub trait Simd: Copy + 'static {
     fn fmin(a: Self::V, b: Self::V) -> Self::V;
     fn fmax(a: Self::V, b: Self::V) -> Self::V;
     fn fma(a: Self::V, b: Self::V, c: Self::V) -> Self::V;
+    fn fnma(a: Self::V, b: Self::V, c: Self::V) -> Self::V;
     fn sqrt(a: Self::V) -> Self::V;
     fn floor(a: Self::V) -> Self::V;
     fn ceil(a: Self::V) -> Self::V;
@@ -35,6 +34,7 @@ pub trait Simd: Copy + 'static {
     fn round_to_int(a: Self::V) -> Self::V;
     fn int_to_float(a: Self::V) -> Self::V;
     fn to_half(a: Self::V) -> Self::V;
+    fn round_to_half(a: Self::V) -> Self::V;
     fn from_half(a: Self::V) -> Self::V;
     fn flt(a: Self::V, b: Self::V) -> Self::M;
     fn fle(a: Self::V, b: Self::V) -> Self::M;
@@ -42,6 +42,7 @@ pub trait Simd: Copy + 'static {
 
     fn add(a: Self::V, b: Self::V) -> Self::V;
     fn sub(a: Self::V, b: Self::V) -> Self::V;
+    fn divide_whole(a: Self::V, b: Self::V) -> Self::V;
     fn mul(a: Self::V, b: Self::V) -> Self::V;
     fn and(a: Self::V, b: Self::V) -> Self::V;
     fn or(a: Self::V, b: Self::V) -> Self::V;
@@ -62,6 +63,10 @@ pub trait Simd: Copy + 'static {
     fn select(m: Self::M, a: Self::V, b: Self::V) -> Self::V;
     fn mask_from_bits(bits: u16) -> Self::M;
     fn mask_to_bits(m: Self::M) -> u16;
+    #[inline(always)]
+    fn sign_bits(a: Self::V) -> u16 {
+        Self::mask_to_bits(Self::mask_from_sign(a))
+    }
     fn mask_to_vector(m: Self::M) -> Self::V;
     fn mask_from_sign(a: Self::V) -> Self::M;
     fn mask_and(a: Self::M, b: Self::M) -> Self::M;
@@ -72,10 +77,15 @@ pub trait Simd: Copy + 'static {
     fn unzip(a: Self::V, b: Self::V) -> [Self::V; 2];
     fn zip(a: Self::V, b: Self::V) -> [Self::V; 2];
     fn permute(a: Self::V, index: Self::V) -> Self::V;
+    fn permute_octets(a: Self::V, index: Self::V) -> Self::V;
 
+    unsafe fn load_volatile(at: *const Self::V) -> Self::V;
     unsafe fn gather(base: *const u8, offsets: Self::V) -> Self::V;
-    unsafe fn gather2(base: *const u8, offsets: &[u32; LANES]) -> [Self::V; 2];
-    unsafe fn gather4(base: *const u8, offsets: Self::V) -> [Self::V; 4];
+    unsafe fn load_each1(at: [*const u8; LANES]) -> Self::V;
+    unsafe fn load_each2(at: [*const u8; LANES]) -> [Self::V; 2];
+    unsafe fn load_each4(at: [*const u8; LANES]) -> [Self::V; 4];
+    unsafe fn load_octets(at: [*const u8; 2]) -> Self::V;
+    unsafe fn splat_octets(at: [*const u8; 2]) -> Self::V;
     /// Each lane's four components side by side: lanes 4i to 4i+3 make result i.
     fn interleave4(v: [Self::V; 4]) -> [Self::V; 4];
     unsafe fn load_tile(at: *const u8, pitch: usize) -> Self::V;

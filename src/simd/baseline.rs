@@ -42,17 +42,16 @@ macro_rules! lanewise {
 
 /// Reads `N` consecutive words for each lane.
 #[inline]
-unsafe fn gather_words<const N: usize>(base: *const u8, offsets: V) -> [V; N] {
+unsafe fn load_each<const N: usize>(at: [*const u8; LANES]) -> [V; N] {
     std::array::from_fn(|word| {
-        // SAFETY: the caller vouches for `N` words at each offset.
-        each(|lane| unsafe { base.add(offsets[lane] as usize + 4 * word).cast::<u32>().read_unaligned() })
+        // SAFETY: the caller vouches for `N` words at each address.
+        each(|lane| unsafe { at[lane].add(4 * word).cast::<u32>().read_unaligned() })
     })
 }
 
 impl Simd for Baseline {
     type V = V;
     type M = V;
-    const ACCUMULATORS: usize = 1;
     const PORTABLE: bool = true;
 
     lanewise! { f32::from_bits;
@@ -63,6 +62,7 @@ impl Simd for Baseline {
         fmin(a, b) if a < b { a } else { b }.to_bits();
         fmax(a, b) if a > b { a } else { b }.to_bits();
         fma(a, b, c) a.mul_add(b, c).to_bits();
+        fnma(a, b, c) (-a).mul_add(b, c).to_bits();
         sqrt(a) a.sqrt().to_bits();
         floor(a) a.floor().to_bits();
         ceil(a) a.ceil().to_bits();
@@ -71,6 +71,7 @@ impl Simd for Baseline {
         trunc_to_int(a) to_int(a);
         round_to_int(a) to_int(a.round_ties_even());
         to_half(a) half::from_f32(a) as u32;
+        round_to_half(a) half::to_f32(half::from_f32(a)).to_bits();
         flt(a, b) all_if(a < b);
         fle(a, b) all_if(a <= b);
         feq(a, b) all_if(a == b);
@@ -81,6 +82,7 @@ impl Simd for Baseline {
         from_half(a) half::to_f32(a as u16).to_bits();
         add(a, b) a.wrapping_add(b);
         sub(a, b) a.wrapping_sub(b);
+        divide_whole(a, b) a.checked_div(b).unwrap_or(0);
         mul(a, b) a.wrapping_mul(b);
         and(a, b) a & b;
         or(a, b) a | b;
@@ -141,21 +143,42 @@ impl Simd for Baseline {
         each(|lane| a[index[lane] as usize % LANES])
     }
     #[inline]
+    fn permute_octets(a: V, index: V) -> V {
+        each(|lane| a[(lane & 8) + index[lane] as usize % 8])
+    }
+    #[inline]
     fn interleave4(v: [V; 4]) -> [V; 4] {
         std::array::from_fn(|quad| each(|i| v[i % 4][quad * 4 + i / 4]))
     }
 
+    #[inline(always)]
+    unsafe fn load_volatile(at: *const V) -> V {
+        // SAFETY: the caller vouches for the address. This level has no masked store to prevent.
+        unsafe { at.read() }
+    }
     unsafe fn gather(base: *const u8, offsets: V) -> V {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.
-        unsafe { gather_words::<1>(base, offsets)[0] }
+        unsafe { Self::load_each1(offsets.map(|offset| base.wrapping_add(offset as usize))) }
     }
-    unsafe fn gather2(base: *const u8, offsets: &V) -> [V; 2] {
+    unsafe fn load_each1(at: [*const u8; LANES]) -> V {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.
-        unsafe { gather_words(base, *offsets) }
+        unsafe { load_each::<1>(at)[0] }
     }
-    unsafe fn gather4(base: *const u8, offsets: V) -> [V; 4] {
+    unsafe fn load_each2(at: [*const u8; LANES]) -> [V; 2] {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.
-        unsafe { gather_words(base, offsets) }
+        unsafe { load_each(at) }
+    }
+    unsafe fn load_each4(at: [*const u8; LANES]) -> [V; 4] {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
+        unsafe { load_each(at) }
+    }
+    unsafe fn load_octets(at: [*const u8; 2]) -> V {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
+        each(|lane| unsafe { at[lane / 8].cast::<u32>().add(lane % 8).read_unaligned() })
+    }
+    unsafe fn splat_octets(at: [*const u8; 2]) -> V {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
+        each(|lane| unsafe { at[lane / 8].cast::<u32>().read_unaligned() })
     }
     unsafe fn load_tile(at: *const u8, pitch: usize) -> V {
         let mut v = [0; LANES];

@@ -1,5 +1,6 @@
 //! A batch's values in memory: one column per scalar, in blocks of sixteen lanes.
 
+use crate::vector::addresses;
 use crate::{F32, I32, LANES, Simd};
 use std::cell::Cell;
 
@@ -22,9 +23,31 @@ impl Block {
     pub fn set<S: Simd>(&self, value: I32<S>) {
         self.0.set(value.to_array());
     }
+    /// Writes only the lanes in `bits`. The old lanes are read as volatile, or the optimiser would use AVX's masked
+    /// store, which is very slow on AMD processors.
+    #[inline(always)]
+    pub fn merge<S: Simd>(&self, bits: u16, value: I32<S>) {
+        // SAFETY: a block has the size and the alignment of a vector.
+        let old = I32(unsafe { S::load_volatile(self.0.as_ptr().cast()) });
+        self.set(crate::Mask::from_bits(bits).select(value, old));
+    }
     #[inline(always)]
     pub fn fill(&self, value: u32) {
         self.0.set([value; LANES]);
+    }
+    /// The first lane of each octet, copied to all of that octet's lanes.
+    #[inline(always)]
+    pub fn octet_firsts<S: Simd>(&self) -> I32<S> {
+        let lanes = self.lanes();
+        // SAFETY: both addresses are those of the block's own words.
+        unsafe { I32::splat_octets([lanes[0].as_ptr().cast(), lanes[8].as_ptr().cast()]) }
+    }
+    /// Reads one lane. The read is volatile, or the optimiser would turn sixteen of them into a vector load and
+    /// sixteen extractions, which are slower.
+    #[inline(always)]
+    pub fn lane_alone(&self, lane: usize) -> u32 {
+        // SAFETY: the pointer is that of a cell.
+        unsafe { self.lanes()[lane].as_ptr().read_volatile() }
     }
     #[inline(always)]
     pub fn lanes(&self) -> &[Cell<u32>] {
@@ -41,8 +64,10 @@ impl<S: Simd> I32<S> {
         // SAFETY: nothing writes to the block while this borrow lives.
         let offsets = unsafe { &*offsets.lanes().as_ptr().cast() };
         // SAFETY: the caller promises that both rows are readable.
-        let [[a, b], [c, d]] = unsafe { [S::gather2(base, offsets), S::gather2(base.add(pitch), offsets)] };
-        [I32(a), I32(b), I32(c), I32(d)]
+        let [[a, b], [c, d]] = unsafe {
+            [Self::load_each(addresses(base, offsets)), Self::load_each(addresses(base.add(pitch), offsets))]
+        };
+        [a, b, c, d]
     }
 }
 
@@ -157,7 +182,7 @@ impl ColumnMut<'_> {
     /// Writes only the lanes in `bits`.
     #[inline(always)]
     pub fn merge<S: Simd>(self, block: usize, bits: u16, value: I32<S>) {
-        self.set(block, crate::Mask::from_bits(bits).select(value, self.0.get(block)));
+        self.0.block(block).merge(bits, value);
     }
     #[inline(always)]
     pub fn set_lane(self, lane: usize, value: u32) {

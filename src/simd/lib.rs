@@ -5,7 +5,8 @@
 //! `#[inline(always)]`, closures too, or it is compiled without the level's instructions. For
 //! that reason kernels use plain loops, not `array::map` or iterator adaptors.
 //!
-//! Lanes 4q to 4q+3 form quad q: top left, top right, bottom left, bottom right.
+//! Lanes 4q to 4q+3 form quad q: top left, top right, bottom left, bottom right. Lanes 0 to 7 form one
+//! *octet*, and lanes 8 to 15 the other.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -28,7 +28,7 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
         for float in [
             x + y, x - y, x * y, x / y, x.min(y), x.max(y), x.mul_add(y, z), x.sqrt(), x.floor(), x.ceil(),
             x.trunc(), x.round(), i.to_f32(), i.unsigned_to_f32(), i.half_to_f32(), math::exp2(x), math::log2(x),
-            math::sin(x), math::cos(x), math::atan(x), math::inverse_sqrt(x),
+            math::sin(x), math::cos(x), math::atan(x), math::inverse_sqrt(x), x.round_to_half(), x.negated_mul_add(y, z),
         ] {
             results.push(float.is_nan().select(-1, float.bits()).to_array());
         }
@@ -36,6 +36,7 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             i + j, i - j, i * j, i << j, i >> j, i.sar(j), i.min(j), i.max(j), i.umin(j), i.umax(j), i.permute(j),
             x.trunc_to_int(), x.round_to_int(), x.to_half(), i.quad_shuffle::<0x4E>(), x.lt(y).select(j, k),
             x.le(y).to_int(), (x.eq(y) | i.gt(j)).to_int(), i.ult(j).to_int(), i.is_negative().to_int(),
+            I32::splat(i.sign_bits() as i32), math::divide_unsigned(i, j), math::divide_signed(i, j),
             Mask::from_bits(a[0] as u16).to_int(), I32::splat(i.gt(j).bits() as i32),
         ];
         ints.extend(I32::interleave4([i, j, k, i + j]));
@@ -50,6 +51,9 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             offsets.set(i & 127);
             ints.extend(I32::gather_2x2(base, 36, &offsets));
             ints.extend(I32::gather4(base, i & 127));
+            ints.extend(I32::load_each::<1>(crate::vector::addresses(base, &(j & 127).to_array())));
+            ints.extend([I32::load_octets([base.add(3), base]), I32::splat_octets([base.add(9), base.add(70)])]);
+            ints.push(i.permute_octets(j));
             ints.push(I32::load_tile(base.add(4), 32));
             let quads = [base, base.add(8), base.add(80), base.add(8)];
             ints.push(I32::load_quads(quads, 32));

@@ -5,6 +5,16 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
 pub(crate) const IOTA: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
+/// The address that lies each lane's offset behind `base`.
+#[inline(always)]
+pub(crate) fn addresses(base: *const u8, offsets: &[u32; LANES]) -> [*const u8; LANES] {
+    let mut at = [base; LANES];
+    for lane in 0..LANES {
+        at[lane] = base.wrapping_add(offsets[lane] as usize);
+    }
+    at
+}
+
 /// Sixteen floats.
 #[derive(Clone, Copy)]
 pub struct F32<S: Simd>(S::V);
@@ -116,6 +126,11 @@ impl<S: Simd> F32<S> {
     pub fn mul_add(self, b: impl Into<Self>, c: impl Into<Self>) -> Self {
         F32(S::fma(self.0, b.into().0, c.into().0))
     }
+    /// `c - self * b`, rounded once.
+    #[inline(always)]
+    pub fn negated_mul_add(self, b: impl Into<Self>, c: impl Into<Self>) -> Self {
+        F32(S::fnma(self.0, b.into().0, c.into().0))
+    }
     /// NaN becomes `low`.
     #[inline(always)]
     pub fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self {
@@ -149,6 +164,8 @@ impl<S: Simd> F32<S> {
         round_to_int(a) -> I32 = S::round_to_int(a);
         /// The bits of the nearest half-precision float.
         to_half(a) -> I32 = S::to_half(a);
+        /// The nearest number that half precision can hold.
+        round_to_half(a) -> F32 = S::round_to_half(a);
         is_nan(a) -> Mask = S::mask_not(S::feq(a, a));
     }
 }
@@ -171,9 +188,25 @@ impl<S: Simd> I32<S> {
     pub fn to_array(self) -> [u32; LANES] {
         S::to_array(self.0)
     }
+    /// Each two neighbouring lanes as one number, whose low word is the even lane.
+    #[inline(always)]
+    pub fn to_pairs(self) -> [u64; LANES / 2] {
+        // SAFETY: every bit pattern is valid in both types, and Scoria runs on little-endian CPUs alone.
+        unsafe { std::mem::transmute::<[u32; LANES], [u64; LANES / 2]>(self.to_array()) }
+    }
+    #[inline(always)]
+    pub fn from_pairs(pairs: [u64; LANES / 2]) -> Self {
+        // SAFETY: as in `to_pairs`.
+        Self::from_array(unsafe { std::mem::transmute::<[u64; LANES / 2], [u32; LANES]>(pairs) })
+    }
     #[inline(always)]
     pub fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self {
         self.max(low).min(high)
+    }
+    /// A bit for each lane that is negative.
+    #[inline(always)]
+    pub fn sign_bits(self) -> u16 {
+        S::sign_bits(self.0)
     }
     /// Converts unsigned values.
     #[inline(always)]
@@ -199,6 +232,8 @@ impl<S: Simd> I32<S> {
         dot_pairs(a, b) -> I32 = S::dot_pairs(a, b);
         /// Lane i takes lane `other[i] % 16`.
         permute(a, index) -> I32 = S::permute(a, index);
+        /// Lane i takes lane `other[i] % 8` of its own octet.
+        permute_octets(a, index) -> I32 = S::permute_octets(a, index);
         eq(a, b) -> Mask = S::eq(a, b);
         gt(a, b) -> Mask = S::gt(a, b);
         lt(a, b) -> Mask = S::gt(b, a);
@@ -276,16 +311,53 @@ impl<S: Simd> I32<S> {
     pub unsafe fn gather2(base: *const u8, offsets: Self) -> [Self; 2] {
         // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
         // SAFETY: the caller promises this.
-        let [a, b] = unsafe { S::gather2(base, std::hint::black_box(&offsets.to_array())) };
-        [I32(a), I32(b)]
+        unsafe { Self::load_each(addresses(base, std::hint::black_box(&offsets.to_array()))) }
     }
     /// # Safety
     /// As [`Self::gather`], with 16 bytes.
     #[inline(always)]
     pub unsafe fn gather4(base: *const u8, offsets: Self) -> [Self; 4] {
         // SAFETY: the caller promises this.
-        let [a, b, c, d] = unsafe { S::gather4(base, offsets.0) };
-        [I32(a), I32(b), I32(c), I32(d)]
+        unsafe { Self::load_each(addresses(base, std::hint::black_box(&offsets.to_array()))) }
+    }
+    /// Reads `N` consecutive words at each lane's address, where `N` is from one to four. These are plain loads,
+    /// which beat the gather instruction, on AMD processors by far.
+    /// # Safety
+    /// At each address, as many words must be readable as the least power of two that is not below `N`.
+    #[inline(always)]
+    pub unsafe fn load_each<const N: usize>(at: [*const u8; LANES]) -> [Self; N] {
+        let mut loaded = [S::splat(0); 4];
+        // SAFETY: the caller promises this.
+        unsafe {
+            if const { N == 1 } {
+                loaded[0] = S::load_each1(at);
+            } else if const { N == 2 } {
+                [loaded[0], loaded[1]] = S::load_each2(at);
+            } else {
+                loaded = S::load_each4(at);
+            }
+        }
+        let mut words = [I32(loaded[0]); N];
+        for word in 1..N {
+            words[word] = I32(loaded[word]);
+        }
+        words
+    }
+    /// Fills each octet with eight consecutive words.
+    /// # Safety
+    /// 32 bytes must be readable at each address.
+    #[inline(always)]
+    pub unsafe fn load_octets(at: [*const u8; 2]) -> Self {
+        // SAFETY: the caller promises this.
+        I32(unsafe { S::load_octets(at) })
+    }
+    /// Fills each octet with copies of one word.
+    /// # Safety
+    /// 4 bytes must be readable at each address.
+    #[inline(always)]
+    pub unsafe fn splat_octets(at: [*const u8; 2]) -> Self {
+        // SAFETY: the caller promises this.
+        I32(unsafe { S::splat_octets(at) })
     }
     /// Reads 4x4 32-bit pixels as four quads in reading order.
     /// # Safety

@@ -5,7 +5,9 @@
 //!
 //! - `analysis` finds facts about a function, and changes nothing.
 //! - `rebuild` copies a function through the IR's builder, which is how a pass changes control flow.
-//! - `passes` has a file for each transformation, and the one list that orders them.
+//!   `edit` has the changes that need no copy.
+//! - `placement` decides how a compute shader's workgroups lie in its batches.
+//! - `passes` has a file for each transformation, and the lists that order them.
 //! - `lower` schedules the instructions, allocates registers and writes the program.
 //!
 //! This crate depends on no kernel, so `cargo test -p scoria-shader-compiler` is quick after a change to a pass.
@@ -13,16 +15,19 @@
 #![forbid(unsafe_code)]
 
 mod analysis;
+mod edit;
 mod lower;
 mod passes;
+mod placement;
 mod rebuild;
 mod unit;
 
 pub use scoria_shader_reader::{Module, Options, Translation};
 
+use scoria_shader_inspect::Sites;
 use scoria_shader_ir::interface::{Modes, Stage};
 use scoria_shader_ir::{Function, Loops, Op, Result, ensure, validate};
-use scoria_shader_program::Program;
+use scoria_shader_program::{Placement, Program};
 use scoria_simd::Block;
 use unit::Unit;
 
@@ -33,6 +38,26 @@ const MAX_WORKGROUP_BYTES: usize = 1 << 30;
 pub struct Compiled {
     pub program: Program,
     pub modes: Modes,
+    /// Only a shader whose workgroups share batches has any.
+    pub alternatives: Option<Alternatives>,
+}
+
+/// What it takes to make other programs for a compute shader, which suit some dispatches better than the usual one.
+pub struct Alternatives {
+    unit: Unit,
+    name: String,
+}
+
+impl Alternatives {
+    /// The best placement for a dispatch with this count of workgroups.
+    pub fn placement_for(&self, count: [u32; 3]) -> Placement {
+        placement::for_dispatch(self.unit.placement, self.unit.workgroup_invocations, count)
+    }
+
+    /// `placement` must be one that [`Alternatives::placement_for`] has given.
+    pub fn program_for(&self, placement: Placement, watch: &mut dyn FnMut(Checkpoint)) -> Result<Program> {
+        finish(Unit { placement, ..self.unit.clone() }, &self.name, Sites::default(), 1, watch)
+    }
 }
 
 /// The state of a shader at one point of its compilation, for printing or validating.
@@ -42,7 +67,7 @@ pub enum Checkpoint<'a> {
     Read(&'a Function),
     /// A pass has changed the function. A pass that finds nothing to do has no checkpoint.
     AfterPass { pass: &'static str, function: &'a Function, loops: Loops },
-    /// The optimisations are done. The passes that follow only prepare the function for lowering.
+    /// The optimisations are done. The passes that follow fit the function to its placement and to the executor.
     Optimised(&'a Function),
     /// The function has been lowered to its final program.
     Lowered(&'a Program),
@@ -82,26 +107,41 @@ pub fn compile_translation(
 ) -> Result<Compiled> {
     watch(Checkpoint::Read(&function));
     let invocations = modes.invocations_per_workgroup();
-    let mut unit = Unit::new(function, invocations, subgroup_size);
-    passes::run(&mut unit, watch)?;
+    let mut unit = Unit::new(function, resources, invocations, subgroup_size);
+    passes::optimise(&mut unit, watch)?;
+    watch(Checkpoint::Optimised(&unit.function));
     note_effects(&mut modes, &unit.function);
 
-    let mut program = lower::lower(unit.function, resources)?;
-    let info = &mut program.info;
-    info.name = name.into();
-    info.sites = sites;
-    info.batch_lanes = unit.batch_lanes;
+    unit.placement = placement::usual(&unit, &modes, !sites.all.is_empty());
+    let alternatives = unit.placement.packing().map(|_| Alternatives { unit: unit.clone(), name: name.into() });
     // Batches that take turns need a frame each.
-    info.frames_per_workgroup = if modes.suspends { invocations.div_ceil(unit.batch_lanes) } else { 1 };
-    ensure!(
-        info.frames_per_workgroup * info.frame_blocks * size_of::<Block>() <= MAX_WORKGROUP_BYTES,
-        "the shader needs more than the limit of {MAX_WORKGROUP_BYTES} bytes per workgroup"
-    );
-    for &(slot, _) in &info.outputs {
+    let frames_per_workgroup = if modes.suspends { invocations.div_ceil(unit.batch_lanes) } else { 1 };
+    let program = finish(unit, name, sites, frames_per_workgroup, watch)?;
+    for &(slot, _) in &program.info.outputs {
         modes.written.insert(slot);
     }
+    Ok(Compiled { program, modes, alternatives })
+}
+
+/// Makes the program of an optimised unit.
+fn finish(
+    mut unit: Unit,
+    name: &str,
+    sites: Sites,
+    frames_per_workgroup: usize,
+    watch: &mut dyn FnMut(Checkpoint),
+) -> Result<Program> {
+    passes::specialise(&mut unit, watch)?;
+    let mut program = lower::lower(unit)?;
+    ensure!(
+        frames_per_workgroup * program.info.frame_blocks * size_of::<Block>() <= MAX_WORKGROUP_BYTES,
+        "the shader needs more than the limit of {MAX_WORKGROUP_BYTES} bytes per workgroup"
+    );
+    program.info.name = name.into();
+    program.info.sites = sites;
+    program.info.frames_per_workgroup = frames_per_workgroup;
     watch(Checkpoint::Lowered(&program));
-    Ok(Compiled { program, modes })
+    Ok(program)
 }
 
 /// Tells the stage what the code that survived optimisation can do.

@@ -12,6 +12,9 @@ use std::ops::RangeInclusive;
 
 /// What a pass does differently from a plain copy. All block numbers and instructions are the old function's.
 pub trait Transform {
+    /// Is called before anything is copied.
+    fn begin(&mut self, _rebuilder: &mut Rebuilder) {}
+
     /// Builds whatever is to stand for an instruction of `block`, and defines its results.
     fn instruction(&mut self, rebuilder: &mut Rebuilder, instruction: &Instruction, block: usize) {
         rebuilder.copy_instruction(instruction, block);
@@ -44,12 +47,21 @@ pub struct Jump {
 /// Replaces the unit's function with a copy that `transform` has altered.
 pub fn rebuild(unit: &mut Unit, structure: &Structure, transform: &mut impl Transform) -> Result<()> {
     let mut rebuilder = Rebuilder::new(&unit.function, structure, unit.loops);
+    transform.begin(&mut rebuilder);
     rebuilder.copy_block(transform, 0);
     rebuilder.copy_blocks(transform, 1..=unit.function.blocks.len() - 1);
     ensure!(!rebuilder.builder.is_over_limit(), "the shader carries too many values through too many branches");
     unit.function = rebuilder.builder.finish();
     unit.loops = Loops::Closed;
     Ok(())
+}
+
+/// Replaces the unit's function with a plain copy, in which the builder has folded and shared what it can.
+pub fn rebuild_plainly(unit: &mut Unit) -> Result<()> {
+    struct PlainCopy;
+    impl Transform for PlainCopy {}
+    let structure = Structure::of(&unit.function);
+    rebuild(unit, &structure, &mut PlainCopy)
 }
 
 /// What has become of one value of the old function.

@@ -1,17 +1,20 @@
 //! What a kernel sees of the batch that it runs in: its registers, its lanes and its resources.
 
+use crate::buffer::{Buffer, element_of, resource_of};
 use crate::environment::Environment;
 use crate::resources::BoundDescriptor;
 use scoria_runtime::Span;
-use scoria_shader_ir::{HANDLE_ELEMENT_BITS, Pair, Resource};
+use scoria_shader_ir::{Pair, Resource};
 use scoria_shader_program::{ProgramInfo, Register};
 use scoria_simd::{BLOCKS, Block, Column, ColumnMut, LaneMask, Simd};
 use std::cell::Cell;
 
-/// A batch while it runs.
+/// A batch, as its kernels see it.
 pub struct Batch<'a> {
     pub info: &'a ProgramInfo,
     pub registers: &'a [Block],
+    /// The memory of each of [`ProgramInfo::buffers`].
+    pub buffers: &'a [Buffer],
     pub environment: &'a Environment<'a>,
     /// The lanes that the current step is for.
     pub lanes: LaneMask,
@@ -23,8 +26,22 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     #[inline(always)]
-    pub fn new(info: &'a ProgramInfo, registers: &'a [Block], environment: &'a Environment, covered: LaneMask) -> Self {
-        Batch { info, registers, environment, lanes: LaneMask::EMPTY, covered, last_allocation: Cell::default() }
+    pub fn new(
+        info: &'a ProgramInfo,
+        registers: &'a [Block],
+        buffers: &'a [Buffer],
+        environment: &'a Environment,
+        covered: LaneMask,
+    ) -> Self {
+        Batch {
+            info,
+            registers,
+            buffers,
+            environment,
+            lanes: LaneMask::EMPTY,
+            covered,
+            last_allocation: Cell::default(),
+        }
     }
 
     /// This checks the register against the frame, so a kernel fetches its columns before it loops over lanes.
@@ -61,7 +78,7 @@ impl<'a> Batch<'a> {
 
     #[inline(always)]
     pub fn resource(&self, handle: u32) -> Resource {
-        self.info.resources.get((handle >> HANDLE_ELEMENT_BITS) as usize).copied().unwrap_or(Resource::Null)
+        resource_of(handle, self.info)
     }
 
     #[inline(always)]
@@ -69,7 +86,7 @@ impl<'a> Batch<'a> {
         let Resource::Descriptor { set, binding } = self.resource(handle) else {
             return BoundDescriptor::NULL;
         };
-        self.environment.bindings.descriptor(set, binding, handle % (1 << HANDLE_ELEMENT_BITS))
+        self.environment.bindings.descriptor(set, binding, element_of(handle))
     }
 }
 

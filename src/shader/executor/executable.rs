@@ -1,26 +1,40 @@
-//! A program that is ready to run: it has a kernel for each call, and each chain is encoded.
+//! A program that is ready to run, because its steps are encoded for one SIMD level.
 
-use crate::chain::{Chain, ChainKernels};
+use crate::buffer::{Buffer, resource_of};
 use crate::environment::Environment;
 use crate::frame::Frame;
-use crate::kernels::kernel_for;
-use crate::walk::{BoundStep, Status, walk};
-use scoria_shader_program::{Program, ProgramInfo, Register, Step};
-use scoria_simd::{BLOCKS, Baseline, Block, I32, LaneMask, Level, MAX_LANES, kernel};
+use crate::layout::{Extra, Layout};
+use crate::steps::{Status, Steps};
+use scoria_shader_ir::Resource;
+use scoria_shader_program::{Program, ProgramInfo, Register};
+use scoria_simd::{Block, LANES, LaneMask, Level, MAX_LANES};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub struct Executable {
     info: ProgramInfo,
-    prologue: Vec<BoundStep>,
-    steps: Vec<BoundStep>,
-    chains: ChainKernels,
+    prologue: Steps,
+    steps: Steps,
+    /// The indices of the buffers that belong to the environment, and so may move between two batches.
+    lent_buffers: Vec<usize>,
+    serial_number: u64,
 }
 
 impl Executable {
+    /// # Panics
+    /// If the program names a place outside its frame, or has a step that cannot be run.
     pub fn new(Program { prologue, steps, info }: Program, level: Level) -> Self {
-        let bind = |step: Step| step.map(|links| Chain::new(&links, &info), |call| (kernel_for(&call, level), call));
-        let prologue = prologue.into_iter().map(bind).collect();
-        let steps = steps.into_iter().map(bind).collect();
-        Executable { info, prologue, steps, chains: ChainKernels::new(level) }
+        static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
+        let layout = Layout::of(&info);
+        let is_lent = |&index: &usize| {
+            !matches!(resource_of(info.buffers[index], &info), Resource::Descriptor { .. } | Resource::Table(_))
+        };
+        Executable {
+            prologue: Steps::new(prologue, layout, level),
+            steps: Steps::new(steps, layout, level),
+            lent_buffers: (0..info.buffers.len()).filter(is_lent).collect(),
+            serial_number: NEXT_NUMBER.fetch_add(1, Ordering::Relaxed),
+            info,
+        }
     }
 
     #[inline]
@@ -30,15 +44,15 @@ impl Executable {
 
     /// A varying register behind those of the program, for the stage's own use.
     pub fn spare_register(&self) -> Register {
-        Register { first_block: self.info.frame_blocks as u32, varies: true }
+        Layout::of(&self.info).extra_register(Extra::Spare)
     }
 
-    /// Readies a frame for any number of batches of one draw or dispatch: it fills in the constants, and runs the
-    /// prologue.
+    /// Readies a frame for any number of batches of one draw or dispatch: it fills in the constants, looks up the
+    /// buffers, and runs the prologue.
     pub fn prepare(&self, frame: &mut Frame, environment: &Environment) {
         let info = &self.info;
-        // The extra blocks are the spare register. Chains count on them too; see `Chain::reach`.
-        let blocks = info.frame_blocks + BLOCKS;
+        frame.prepared_for = 0;
+        let blocks = Layout::of(info).blocks();
         if frame.registers.len() < blocks {
             if frame.registers.try_reserve_exact(blocks - frame.registers.len()).is_err() {
                 let cause = format!("there is no memory for the variables of the {}", info.name);
@@ -47,9 +61,11 @@ impl Executable {
             frame.registers.resize(blocks, Block::default());
         }
         frame.parked.clear();
-        frame.parked.resize(info.block_count, 0);
-        for (block, words) in frame.registers[info.pool_start()..].iter().zip(&info.pool) {
-            block.set(I32::<Baseline>::from_array(*words));
+        frame.parked.resize(info.block_count, [0; 2]);
+        frame.buffers.clear();
+        frame.buffers.extend(info.buffers.iter().map(|&handle| Buffer::of(handle, info, environment)));
+        for (block, words) in frame.registers[info.words_start..].iter().zip(info.constant_words.chunks(LANES)) {
+            block.lanes().iter().zip(words).for_each(|(lane, &word)| lane.set(word));
         }
         for &(register, bits) in &info.constants {
             frame.registers[register.first_block as usize].fill(bits);
@@ -57,35 +73,30 @@ impl Executable {
         if let Some(register) = info.lane_numbers {
             (0..MAX_LANES).for_each(|lane| frame.column_mut(register).set_lane(lane, lane as u32));
         }
-        // Everything in the prologue is uniform, so one lane is enough.
-        frame.start(1);
-        self.walk(&self.prologue, frame, environment);
+        frame.start(LaneMask::first(MAX_LANES), LaneMask::EMPTY);
+        // SAFETY: the frame has just been made to fit, and its buffers have just been looked up.
+        unsafe { self.prologue.run(info, frame, environment) };
+        frame.prepared_for = self.serial_number;
     }
 
     /// Starts a batch whose inputs are in place. Those of `lanes` that are not `covered` are helper invocations.
     #[inline]
     pub fn run(&self, frame: &mut Frame, environment: &Environment, lanes: LaneMask, covered: LaneMask) -> Status {
-        frame.start(lanes.bits());
-        frame.covered = covered;
-        frame.iterations = 0;
-        frame.looping_since = None;
+        frame.start(lanes, covered);
         self.resume(frame, environment)
     }
 
     /// Goes on with a batch that stopped at a barrier or yielded.
-    #[inline]
+    ///
+    /// # Panics
+    /// If this was not the last executable to prepare the frame.
     pub fn resume(&self, frame: &mut Frame, environment: &Environment) -> Status {
-        self.walk(&self.steps, frame, environment)
-    }
-
-    // Inlining this into another crate would compile the walk there again.
-    #[inline(never)]
-    fn walk(&self, steps: &[BoundStep], frame: &mut Frame, environment: &Environment) -> Status {
-        let kernel = kernel!(environment.runtime.level, fn<S>(
-            this: &Executable, steps: &[BoundStep], frame: &mut Frame, environment: &Environment
-        ) -> Status {
-            walk::<S>(steps, &this.info, &this.chains, frame, environment)
-        });
-        kernel(self, steps, frame, environment)
+        assert!(frame.prepared_for == self.serial_number, "a frame was not prepared for its shader");
+        for &index in &self.lent_buffers {
+            frame.buffers[index] = Buffer::of(self.info.buffers[index], &self.info, environment);
+        }
+        // SAFETY: this executable prepared the frame. Its tables live as long as it does, the bound sets vouch for
+        // the buffers of their descriptors, and all other buffers have just been looked up again.
+        unsafe { self.steps.run(&self.info, frame, environment) }
     }
 }

@@ -1,26 +1,29 @@
 //! The memory in which a batch runs.
 
+use crate::buffer::Buffer;
+use crate::regroup::Regrouping;
 use scoria_shader_program::Register;
 use scoria_simd::{Block, Column, ColumnMut, LaneMask};
 use std::time::Instant;
 
 /// One batch's registers and progress. Any shader can use a frame once it has prepared it.
-///
-/// The sets of lanes are kept as the bits of a [`LaneMask`], so that they can stay in general registers of the CPU.
 #[derive(Default)]
 pub struct Frame {
     pub(crate) registers: Vec<Block>,
+    /// The program's buffers, as they were bound when the frame was prepared.
+    pub(crate) buffers: Vec<Buffer>,
+    /// The serial number of the executable that prepared the frame. No executable has the number zero.
+    pub(crate) prepared_for: u64,
     /// For each block of the IR, the lanes that are parked there.
-    pub(crate) parked: Vec<u128>,
+    pub(crate) parked: Vec<[u64; 2]>,
     /// The step at which the batch starts or resumes.
     pub(crate) position: usize,
     /// The lanes that are active at that step.
-    pub(crate) active: u128,
-    /// The lanes whose invocations have not ended.
-    pub(crate) unfinished: u128,
+    pub(crate) active: [u64; 2],
     pub(crate) covered: LaneMask,
-    /// How many times the batch has gone round any of its loops.
-    pub(crate) iterations: u32,
+    pub(crate) regrouping: Regrouping,
+    /// Roughly how many jumps the batch has made since the watchdog last saw it.
+    pub(crate) jumps: u32,
     /// When the watchdog first saw the batch.
     pub(crate) looping_since: Option<Instant>,
 }
@@ -47,9 +50,12 @@ impl Frame {
 
     /// Puts `lanes` at the first step.
     #[inline]
-    pub(crate) fn start(&mut self, lanes: u128) {
+    pub(crate) fn start(&mut self, lanes: LaneMask, covered: LaneMask) {
         self.position = 0;
-        self.active = lanes;
-        self.unfinished = lanes;
+        self.active = [lanes.bits() as u64, (lanes.bits() >> 64) as u64];
+        self.covered = covered;
+        self.regrouping.reset();
+        self.jumps = 0;
+        self.looping_since = None;
     }
 }

@@ -137,7 +137,12 @@ pub enum Input {
 
     /// The local invocation index of the batch's first lane.
     FirstInvocation,
+    /// How far the lane is behind the first one that its workgroup has in the batch. The compiler replaces this.
+    WorkgroupLane,
+    /// Once the compiler has placed the workgroups, this is the id of the batch's first one.
     WorkgroupId(u8),
+    /// The id of the lane's own workgroup, in a batch that may hold any workgroups.
+    LaneWorkgroupId(u8),
     WorkgroupCount(u8),
 }
 
@@ -225,6 +230,8 @@ pub struct Modes {
     /// Whether a batch can stop at a barrier or a yield. The batches of a workgroup then take turns, and each needs
     /// a frame of its own.
     pub suspends: bool,
+    /// Whether the shader declares that some plain loads must see what other workgroups write while it runs.
+    pub has_coherent_loads: bool,
 }
 
 impl Modes {

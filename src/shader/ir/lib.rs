@@ -25,6 +25,7 @@ mod function;
 pub mod interface;
 mod op;
 mod operands;
+pub mod paired;
 mod print;
 mod scalar;
 mod structure;

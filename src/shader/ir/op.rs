@@ -2,10 +2,11 @@
 //!
 //! Code that treats all operands alike uses [`Op::map`] or [`Op::for_each_operand`]. All other code names them.
 
-use crate::alu::Class;
+use crate::alu::{AluOp, Class};
 use crate::interface::Slot;
 use crate::operands::{Alu, AtomicUpdate, ImageAccess, MemoryAccess, MemoryKind, Scan, VariableAccess, Wide};
 use crate::value::Value;
+use scoria_texture_op::{Access, Lod};
 
 /// An operation with its operands, which are values in the IR and registers in the final program.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -219,10 +220,22 @@ impl<T: Copy> Op<T> {
         }
     }
 
-    /// The operation, if it is simple enough to be a link in a chain.
+    /// Whether the operation is arithmetic that costs little enough to be run in lanes that may not need it.
     #[inline]
-    pub fn as_link(&self) -> Option<Alu<T>> {
-        self.as_alu().filter(|alu| alu.op.class() != Class::Kernel)
+    pub fn is_short(&self) -> bool {
+        self.as_alu().is_some_and(|alu| alu.op.class() != Class::Long)
+    }
+
+    /// Whether what the instruction gives a lane depends on the values in other lanes.
+    #[inline]
+    pub fn looks_across_lanes(&self) -> bool {
+        match self {
+            Op::Alu(alu) => matches!(alu.op, AluOp::Ddx | AluOp::Ddy) || alu.op.is_paired(),
+            Op::ImageRead { access } => {
+                matches!(access.op.access, Access::Sample(Lod::Implicit | Lod::Bias) | Access::QueryLod)
+            }
+            _ => matches!(self, Op::Ballot { .. } | Op::Shuffle { .. } | Op::Scan(_)),
+        }
     }
 
     #[inline]

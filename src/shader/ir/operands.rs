@@ -83,7 +83,8 @@ impl<T: Copy> Alu<T> {
     /// Computes the result, if `constant` knows the bits of every operand.
     #[inline]
     pub fn evaluate(self, mut constant: impl FnMut(T) -> Option<u32>) -> Option<u32> {
-        Some(self.op.scalar(constant(self.a)?, constant(self.b)?, constant(self.c)?))
+        let [a, b, c] = [constant(self.a)?, constant(self.b)?, constant(self.c)?];
+        (!self.op.is_paired()).then(|| self.op.scalar(a, b, c))
     }
 }
 
@@ -133,13 +134,19 @@ pub struct MemoryAccess<T = Value> {
     pub base: T,
     /// The offset in bytes. In a `physical` access it is the low word of the device address.
     pub offset: T,
+    /// More bytes that are added to the offset. This is zero until `split_addresses` moves here the part of the
+    /// offset that all the lanes have in common.
+    pub common: T,
     /// A constant number of bytes that is added to the offset.
     pub displacement: u32,
     pub physical: bool,
     /// How many values are accessed, from one to four.
     pub count: u8,
-    /// The size of each value, which is 1, 2 or 4.
+    /// The size of each value, which is 1, 2 or 4. A load of several values has words.
     pub bytes: u8,
+    /// The size of the pieces that are in or out of bounds each on their own. It is less than `bytes` where a word
+    /// stands for several narrower values.
+    pub grain: u8,
     pub kind: MemoryKind,
 }
 
@@ -158,8 +165,11 @@ impl<T: Copy> MemoryAccess<T> {
 
     #[inline]
     pub fn map<U>(self, mut convert: impl FnMut(T) -> U) -> MemoryAccess<U> {
-        let MemoryAccess { base, offset, displacement, physical, count, bytes, kind } = self;
-        MemoryAccess { base: convert(base), offset: convert(offset), displacement, physical, count, bytes, kind }
+        let MemoryAccess { displacement, physical, count, bytes, grain, kind, .. } = self;
+        let base = convert(self.base);
+        let offset = convert(self.offset);
+        let common = convert(self.common);
+        MemoryAccess { base, offset, common, displacement, physical, count, bytes, grain, kind }
     }
 }
 

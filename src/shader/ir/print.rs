@@ -54,9 +54,12 @@ impl<T: Display + Copy> Display for MemoryAccess<T> {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self.physical {
             true => write!(f, "address={}", self.device_address())?,
-            false => write!(f, "handle={} offset={}", self.base, self.offset)?,
+            false => write!(f, "handle={} offset={}+{}", self.base, self.offset, self.common)?,
         }
         write!(f, "{:+} bytes={}x{}", self.displacement as i32, self.count, self.bytes)?;
+        if self.grain != self.bytes {
+            write!(f, " grain={}", self.grain)?;
+        }
         f.write_str(if self.kind == MemoryKind::Constant { " constant" } else { "" })
     }
 }

@@ -134,6 +134,8 @@ fn check_instruction(function: &Function, instruction: &Instruction) -> Result<(
     if let Some(access) = op.memory_access() {
         let is_possible = (1..=4).contains(&access.count) && matches!(access.bytes, 1 | 2 | 4);
         ensure!(is_possible, "an access cannot have {} values of {} bytes", access.count, access.bytes);
+        let loads_narrow_values = matches!(op, Op::Load { .. }) && access.bytes < 4 && access.count > 1;
+        ensure!(!loads_narrow_values, "a load of several values must have words");
     }
     let is_cluster = |lanes: u8| lanes.is_power_of_two() && u32::from(lanes) <= MAX_SUBGROUP_SIZE;
     let is_possible = match op {

@@ -42,11 +42,16 @@ pub enum Definition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Resource {
     Null,
-    Descriptor { set: u32, binding: u32 },
+    Descriptor {
+        set: u32,
+        binding: u32,
+    },
     PushConstants,
     Shared,
     InputRecords,
     OutputRecords,
+    /// Constant words that the shader brings along. The number is an index into its list of tables.
+    Table(u32),
 }
 
 pub const HANDLE_ELEMENT_BITS: u32 = 20;

@@ -1,7 +1,9 @@
-//! The definitions of the 64-bit operations, which the executor runs lane by lane.
+//! The definitions of the 64-bit operations. Most run as vector code, in the form that [`crate::paired`] gives them.
 
 use crate::alu::AluOp;
 use scoria_simd::{all_if, half};
+
+const TWO_TO_32: f64 = 4_294_967_296.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum WideOp {
@@ -15,9 +17,72 @@ pub enum WideOp {
 }
 
 impl WideOp {
+    /// Every operation that exists.
+    pub const ALL: [WideOp; 48] = {
+        use AluOp::*;
+        let forms = [
+            FAdd,
+            FSub,
+            FMul,
+            FDiv,
+            FMin,
+            FMax,
+            Fma,
+            Sqrt,
+            InverseSqrt,
+            Floor,
+            Fract,
+            Ceil,
+            Trunc,
+            Round,
+            FLt,
+            FLe,
+            FEq,
+            FToS,
+            FToU,
+            SToF,
+            UToF,
+            IAdd,
+            ISub,
+            IMul,
+            And,
+            Or,
+            Xor,
+            Shl,
+            Shr,
+            Sar,
+            SMin,
+            SMax,
+            UMin,
+            UMax,
+            IEq,
+            SLt,
+            ULt,
+            UDiv,
+            SDiv,
+            UMulHigh,
+            SMulHigh,
+            BitCount,
+            LeadingZeros,
+        ];
+        let conversions = [WideOp::F32ToF64, WideOp::F64ToF32, WideOp::F64ToHalf, WideOp::SToF32, WideOp::UToF32];
+        let mut all = [WideOp::F32ToF64; 48];
+        let mut index = 0;
+        while index < all.len() {
+            all[index] = if index < forms.len() { WideOp::Alu(forms[index]) } else { conversions[index - forms.len()] };
+            index += 1;
+        }
+        all
+    };
+
     /// Whether the operation is defined. Vulkan has no 64-bit transcendentals or derivatives.
     pub fn exists(self) -> bool {
-        !matches!(self, WideOp::Alu(op) if wide_alu(op, 0, 0, 0).is_none())
+        self.index().is_some()
+    }
+
+    /// Where the operation is in [`WideOp::ALL`].
+    pub fn index(self) -> Option<usize> {
+        WideOp::ALL.iter().position(|&op| op == self)
     }
 
     /// How many 64-bit operands the operation takes.
@@ -30,11 +95,11 @@ impl WideOp {
     }
 
     /// Computes one lane. Operands beyond the arity are ignored.
-    #[inline]
+    #[inline(always)]
     pub fn scalar(self, a: u64, b: u64, c: u64) -> u64 {
         let x = f64::from_bits(a);
         match self {
-            WideOp::Alu(op) => wide_alu(op, a, b, c).unwrap_or(0),
+            WideOp::Alu(op) => wide_alu(op, a, b, c),
             WideOp::F32ToF64 => (f32::from_bits(a as u32) as f64).to_bits(),
             WideOp::F64ToF32 => (x as f32).to_bits() as u64,
             WideOp::F64ToHalf => half::from_f32(round_to_odd(x)) as u64,
@@ -55,14 +120,14 @@ fn round_to_odd(x: f64) -> f32 {
     f32::from_bits(toward_zero | 1)
 }
 
-#[inline]
-fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
+#[inline(always)]
+fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> u64 {
     use AluOp::*;
-    let [x, y, z] = [a, b, c].map(f64::from_bits);
+    let [x, y, z] = [f64::from_bits(a), f64::from_bits(b), f64::from_bits(c)];
     let i = a as i64;
     let j = b as i64;
     let truth = |condition: bool| all_if(condition) as i32 as u64;
-    Some(match op {
+    match op {
         FAdd => (x + y).to_bits(),
         FSub => (x - y).to_bits(),
         FMul => (x * y).to_bits(),
@@ -82,7 +147,8 @@ fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
         FEq => truth(x == y),
         FToS => x as i64 as u64,
         FToU => x as u64,
-        SToF => (i as f64).to_bits(),
+        // Both halves convert exactly, so the sum rounds once. Unlike a plain cast, this can be vector code.
+        SToF => (((a >> 32) as i32) as f64 * TWO_TO_32 + a as u32 as f64).to_bits(),
         UToF => (a as f64).to_bits(),
         IAdd => a.wrapping_add(b),
         ISub => a.wrapping_sub(b),
@@ -92,7 +158,7 @@ fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
         Xor => a ^ b,
         Shl => a.checked_shl(b as u32).unwrap_or(0),
         Shr => a.checked_shr(b as u32).unwrap_or(0),
-        Sar => (i >> b.min(63)) as u64,
+        Sar => (i >> (b as u32).min(63)) as u64,
         SMin => i.min(j) as u64,
         SMax => i.max(j) as u64,
         UMin => a.min(b),
@@ -105,8 +171,7 @@ fn wide_alu(op: AluOp, a: u64, b: u64, c: u64) -> Option<u64> {
         UMulHigh => ((a as u128 * b as u128) >> 64) as u64,
         SMulHigh => ((i as i128 * j as i128) >> 64) as u64,
         BitCount => a.count_ones() as u64,
-        BitReverse => a.reverse_bits(),
         LeadingZeros => a.leading_zeros() as u64,
-        _ => return None,
-    })
+        _ => 0,
+    }
 }

@@ -5,6 +5,8 @@
 //! lanes that are active when it is reached. Lanes that branch away are *parked* at the block of the IR that they go
 //! to, and become active again at its [`Step::Join`].
 //!
+//! A value that is the same in all lanes needs just one *word* of the frame, and is computed by a scalar step.
+//!
 //! A program is plain data and names no kernel, so the compiler and the executor do not depend on each other. The
 //! executor does not trust it: a program that names a register outside its frame makes the executor panic.
 
@@ -14,12 +16,17 @@ mod print;
 
 use scoria_shader_inspect::Sites;
 use scoria_shader_ir::interface::{Input, Slot};
-use scoria_shader_ir::{Alu, Op, Pair, Resource};
-use scoria_simd::{BLOCKS, LANES};
+use scoria_shader_ir::{Op, Pair, Resource};
+use scoria_simd::BLOCKS;
 use smallvec::SmallVec;
+use std::sync::Arc;
 
 /// The most words of registers and variables that one invocation may need.
 pub const MAX_INVOCATION_WORDS: usize = 1 << 18;
+
+/// A chain runs for at most this many neighbouring blocks at a time, and comes to its end before it starts on others.
+/// So the registers that only one chain uses may overlap, as long as they start this far apart.
+pub const GROUP_BLOCKS: usize = 4;
 
 pub struct Program {
     /// These steps run once for each frame, and compute the values that are fixed for a whole draw or dispatch.
@@ -38,18 +45,28 @@ pub struct ProgramInfo {
     pub batch_lanes: usize,
     /// How many frames the batches of one workgroup need at once.
     pub frames_per_workgroup: usize,
+    pub placement: Placement,
     /// The size of a frame, in blocks.
     pub frame_blocks: usize,
     /// The constants that have a register, each with its bits.
     pub constants: Vec<(Register, u32)>,
-    /// The constants that only links read, which need just one word each. They fill the last blocks of the frame.
-    pub pool: Vec<[u32; LANES]>,
+    /// The block of the frame at which the words start.
+    pub words_start: usize,
+    /// The first of the words are these constants.
+    pub constant_words: Vec<u32>,
+    /// The handles of the buffers that are looked up once, when a frame is prepared.
+    pub buffers: Vec<u32>,
+    /// The contents of each [`Resource::Table`].
+    pub tables: Vec<Arc<[u32]>>,
     /// The number of blocks in the IR, which is how many places there are to park lanes at.
     pub block_count: usize,
     /// The register that holds each lane's own number, if the shader reads that.
     pub lane_numbers: Option<Register>,
     pub inputs: Vec<(Input, Register)>,
     pub outputs: Vec<(Slot, Register)>,
+    /// If lanes may trade places while the program runs, this has the first blocks of all the varying registers
+    /// that outlast a chain.
+    pub regrouped_registers: Option<Vec<u32>>,
     /// Where each variable of the IR is.
     pub variables: Vec<Variable>,
     /// What the high bits of a handle select.
@@ -57,11 +74,35 @@ pub struct ProgramInfo {
     pub sites: Sites,
 }
 
-impl ProgramInfo {
-    /// The block of the frame at which the pool starts.
-    #[inline]
-    pub fn pool_start(&self) -> usize {
-        self.frame_blocks - self.pool.len()
+/// How a compute shader's workgroups lie in its batches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Placement {
+    /// A batch holds one workgroup, or a part of one. This is also what the other stages have.
+    #[default]
+    OneWorkgroup,
+    /// A batch is a single invocation, so that nothing varies and every step is scalar.
+    OneInvocation,
+    /// A batch holds several workgroups whose ids differ only in x, and count up.
+    AlongX(Packing),
+    /// A batch holds several workgroups, and each lane is told the id of its own.
+    Anywhere(Packing),
+}
+
+/// How several workgroups share a batch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Packing {
+    /// How many lanes lie between the first invocations of two workgroups.
+    pub stride: usize,
+    /// The most workgroups that a batch holds.
+    pub workgroups: usize,
+}
+
+impl Placement {
+    pub fn packing(self) -> Option<Packing> {
+        match self {
+            Placement::AlongX(packing) | Placement::Anywhere(packing) => Some(packing),
+            Placement::OneWorkgroup | Placement::OneInvocation => None,
+        }
     }
 }
 
@@ -69,7 +110,8 @@ impl ProgramInfo {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Register {
     pub first_block: u32,
-    /// A varying register has a block for each sixteen lanes. A uniform one is a single block of equal words.
+    /// A varying register has a block for each sixteen lanes. A uniform one is a single block of equal words, which is
+    /// what kernels and stages take.
     pub varies: bool,
 }
 
@@ -80,7 +122,8 @@ impl Register {
     }
 }
 
-/// A variable that is indexed at run time. It is a run of varying registers, one for each word.
+/// A variable that is indexed at run time. It is a run of varying registers, one for each word. In a program for
+/// [`Placement::OneInvocation`], its words simply follow each other.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Variable {
     pub first_block: u32,
@@ -88,77 +131,86 @@ pub struct Variable {
     pub words: u32,
 }
 
-/// One step of a program. The executor replaces the two type parameters with its own encodings.
-///
-/// `if_none` is the index of the step to go on from when no lane is left active.
-#[repr(u8)]
-pub enum Step<Links = Vec<Link>, Callee = Box<Call>> {
-    /// Runs simple operations, which hand a value from each to the next in CPU registers.
-    Chain(Links),
-    /// Runs a chain whose values are the same in all lanes, so that one block of each is enough.
-    UniformChain(Links),
+/// One step of a program. `to`, `if_none` and `if_all` are the indices of steps, and may be one past the last.
+pub enum Step {
+    /// Runs an operation whose operands are all uniform, once for the whole batch.
+    Scalar(Operation),
+    /// Runs *links*, which are operations that hand a value from each to the next in CPU registers.
+    Chain(Vec<Operation>),
     /// Runs any other operation, by calling its kernel.
-    Call(Callee),
-    /// Makes the lanes that are parked at `block` active, beside those that already are.
-    Join { block: usize, if_none: usize },
-    /// Parks at `block` the active lanes whose condition is `when`.
-    Split { condition: Register, when: bool, block: usize, if_none: usize },
-    /// Parks all the active lanes at `block`.
-    Park { block: usize },
+    Call(Box<Call>),
+    /// Makes the lanes that are parked at `block` active, beside those that already are. If then none is, the batch
+    /// goes on at `if_none`.
+    Join {
+        block: usize,
+        if_none: usize,
+    },
+    /// Runs a chain that leaves a condition in the accumulator, and parks at `block` the active lanes whose
+    /// condition is `when`.
+    Split {
+        links: Vec<Operation>,
+        when: bool,
+        block: usize,
+        if_all: Leave,
+    },
+    /// Jumps if a uniform condition is `when`.
+    Branch {
+        condition: Operand,
+        when: bool,
+        to: usize,
+    },
+    Jump {
+        to: usize,
+    },
     /// Takes the active lanes back to the step at which their loop starts.
-    Repeat { start: usize },
-    /// Ends the invocations in the active lanes.
-    End,
+    Repeat {
+        to: usize,
+    },
+    /// Parks all the active lanes at `block`, and jumps.
+    Park {
+        block: usize,
+        to: usize,
+    },
+    /// Ends the invocations in the active lanes, and jumps.
+    End {
+        to: usize,
+    },
     /// Suspends the batch until all the batches of its workgroup have arrived.
     Barrier,
     /// Suspends the batch, so that the others of its workgroup can run.
     Yield,
 }
 
-impl Step {
-    /// The same step, with its chain or its call converted.
-    #[inline]
-    pub fn map<L, C>(self, chain: impl FnOnce(Vec<Link>) -> L, call: impl FnOnce(Box<Call>) -> C) -> Step<L, C> {
-        match self {
-            Step::Chain(links) => Step::Chain(chain(links)),
-            Step::UniformChain(links) => Step::UniformChain(chain(links)),
-            Step::Call(callee) => Step::Call(call(callee)),
-            Step::Join { block, if_none } => Step::Join { block, if_none },
-            Step::Split { condition, when, block, if_none } => Step::Split { condition, when, block, if_none },
-            Step::Park { block } => Step::Park { block },
-            Step::Repeat { start } => Step::Repeat { start },
-            Step::End => Step::End,
-            Step::Barrier => Step::Barrier,
-            Step::Yield => Step::Yield,
-        }
-    }
-}
-
-/// One operation of a chain. It leaves its result in the accumulator, and may also store it.
+/// What a [`Step::Split`] does when all the active lanes branch away.
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
-    /// At most one operand is the accumulator.
-    pub alu: Alu<Operand>,
-    pub store: Store,
+pub struct Leave {
+    /// They need not be parked if no other lanes can be waiting on the way to their block.
+    pub parks: bool,
+    pub to: usize,
 }
 
-/// Where a link finds an operand.
+/// A link or a scalar step. It is arithmetic, or an access to a variable or to one of [`ProgramInfo::buffers`].
+///
+/// A link with one result leaves that in the accumulator, and may also store it. At most one operand of a link is
+/// the accumulator, and never an offset.
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub op: Op<Operand>,
+    pub results: SmallVec<[Operand; 4]>,
+    /// Whether the inactive lanes of the result hold something that is still needed.
+    pub is_masked: bool,
+}
+
+/// Where an operation finds an operand, or puts a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operand {
-    /// The operand is the previous link's result.
+    /// As an operand, this is the previous link's result. As a result, it means that nothing is stored.
     Accumulator,
     Register(Register),
-    /// The operand is this word of [`ProgramInfo::pool`].
-    Pool(u32),
-}
-
-/// Where a link's result goes, besides the accumulator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Store {
-    Nowhere,
-    /// The register's inactive lanes hold nothing that is still needed, so they may be overwritten.
-    AllLanes(Register),
-    ActiveLanes(Register),
+    /// The number counts from [`ProgramInfo::words_start`].
+    Word(u32),
+    /// The base of an access, as an index into [`ProgramInfo::buffers`].
+    Buffer(u32),
 }
 
 /// An operation that has a kernel of its own.
@@ -167,6 +219,8 @@ pub struct Call {
     pub results: SmallVec<[Register; 4]>,
     /// This is false when the results are uniform, so that the kernel need only compute one lane.
     pub varies: bool,
+    /// For an access whose handle is a constant, its index in [`ProgramInfo::buffers`].
+    pub buffer: Option<u32>,
 }
 
 impl Call {

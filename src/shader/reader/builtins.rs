@@ -76,7 +76,7 @@ impl<'a> Reader<'a> {
 
     /// The lane's number among those of all the workgroup's batches.
     fn workgroup_lane(&self) -> Num<'a> {
-        self.code.input(Input::FirstInvocation).plus(self.code.input(Input::Lane))
+        self.code.input(Input::FirstInvocation).plus(self.code.input(Input::WorkgroupLane))
     }
 
     /// The `LocalInvocationIndex`. With derivative quad groups it differs from the lane's number, because each four
@@ -103,6 +103,15 @@ impl<'a> Reader<'a> {
         let step: u32 = size[..axis].iter().product();
         match (size[axis], size[axis + 1..].iter().product::<u32>()) {
             (1, _) => self.code.uint(0),
+            // The two terms of the index have no bit in common, so each gives its own part of the id. One part is
+            // then the same in all lanes, and the other in all batches.
+            (length, above)
+                if !self.modes.quad_groups && step.is_power_of_two() && (above == 1 || length.is_power_of_two()) =>
+            {
+                let mask = if above == 1 { u32::MAX } else { length - 1 };
+                let part = |input: Input| (self.code.input(input) >> step.ilog2()) & mask;
+                part(Input::FirstInvocation).plus(part(Input::WorkgroupLane))
+            }
             (_, 1) => divided(step),
             (length, _) => divided(step).minus(divided(step * length).times(length)),
         }

@@ -3,7 +3,16 @@
 use crate::module::Instruction;
 use crate::state::{Inspector, InstructionSet, Reader};
 use scoria_shader_ir::{Result, ensure, error};
-use spirv::{Op, StorageClass};
+use spirv::{Decoration, Op, StorageClass};
+
+fn declares_coherence(instruction: &Instruction) -> bool {
+    let decoration = match instruction.op {
+        Op::Decorate => instruction.word(1),
+        Op::MemberDecorate => instruction.word(2),
+        _ => return false,
+    };
+    decoration.is_ok_and(|word| word == Decoration::Coherent as u32 || word == Decoration::Volatile as u32)
+}
 
 impl<'a> Reader<'a> {
     pub(crate) fn read_module(&mut self, instructions: &'a [Instruction<'a>]) -> Result<()> {
@@ -20,6 +29,7 @@ impl<'a> Reader<'a> {
         self.inspector = self.code.instrumenter.is_some().then(|| Inspector::new(globals));
         for instruction in globals {
             self.decorations.record(instruction).map_err(|cause| instruction.locate(cause))?;
+            self.modes.has_coherent_loads |= declares_coherence(instruction);
         }
         // Pointer types come first, since a structure may hold one that is declared after it.
         for instruction in globals.iter().filter(|instruction| instruction.op == Op::TypePointer).chain(globals) {

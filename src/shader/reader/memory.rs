@@ -25,6 +25,8 @@ impl Reader<'_> {
             Op::ArrayLength => self.array_length(instruction)?,
             Op::PtrDiff => self.pointer_difference(instruction)?,
             Op::Load => {
+                let visible = spirv::MemoryAccess::VOLATILE | spirv::MemoryAccess::MAKE_POINTER_VISIBLE;
+                self.modes.has_coherent_loads |= instruction.word(3).is_ok_and(|flags| flags & visible.bits() != 0);
                 let words = self.transfer(&self.operand(instruction, 2)?.clone(), None)?;
                 self.define(instruction, words)?;
             }
@@ -106,8 +108,13 @@ impl Reader<'_> {
         }
         let mut loaded = Values::new();
         let mut done = 0;
-        // Neighbouring words of the same size are accessed together, up to four at a time.
-        let adjoin = |a: &Field, b: &Field| a.bytes == b.bytes && a.offset.wrapping_add(a.bytes.into()) == b.offset;
+        // Neighbouring words of the same size are accessed together, up to four at a time. Narrow loads are left to
+        // the compiler, which makes words of them.
+        let adjoin = |a: &Field, b: &Field| {
+            (stored.is_some() || a.bytes == 4)
+                && a.bytes == b.bytes
+                && a.offset.wrapping_add(a.bytes.into()) == b.offset
+        };
         for run in layout.chunk_by(adjoin).flat_map(|run| run.chunks(4)) {
             let access = access_through(pointer, class, run[0], run.len() as u8);
             loaded.extend(self.code.emit(match stored {
@@ -191,10 +198,12 @@ fn access_through(pointer: &Item, class: StorageClass, first: Field, count: u8) 
     MemoryAccess {
         base: if physical { pointer.device_address().high } else { pointer.base() },
         offset: if physical { pointer.device_address().low } else { pointer.offset() },
+        common: Value::UNDEFINED,
         displacement: first.offset,
         physical,
         count,
         bytes: first.bytes,
+        grain: first.bytes,
         kind: if pointer.place.constant { MemoryKind::Constant } else { MemoryKind::Writable },
     }
 }

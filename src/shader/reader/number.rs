@@ -272,23 +272,38 @@ impl<'a> Num<'a> {
         }
         let low = |op| alu.a.low_half().with(op, alu.b.low_half());
         let high = |op| alu.a.high_half().with(op, alu.b.high_half());
-        // The executor runs 64-bit operations lane by lane, so those that addresses need are made of 32-bit ones.
         match alu.op {
             op @ (And | Or | Xor) => low(op).with_high_half(high(op)),
-            // A comparison that holds is -1, so subtracting it adds the carry.
-            IAdd => low(IAdd).with_high_half(high(IAdd).minus(low(IAdd).with(ULt, self.low_half()))),
-            IEq => low(IEq) & high(IEq),
             op => {
                 code.too_wide.set(code.too_wide.get() || !WideOp::Alu(op).exists());
                 let Alu { a, b, c, .. } = alu.map(Num::halves);
                 let result = code.emit_number(Op::Wide(Wide { op: WideOp::Alu(op), a, b, c }));
-                if matches!(op, FLt | FLe | FEq | SLt | ULt) { result.low_half() } else { result }
+                if matches!(op, FLt | FLe | FEq | IEq | SLt | ULt) { result.low_half() } else { result }
             }
         }
     }
 
     pub fn plus(self, other: impl Operand<'a>) -> Self {
         self.with(IAdd, other)
+    }
+    /// Adds to an offset or a device address. Accesses read an address as two words, so its sum is made of 32-bit
+    /// operations, which spares zipping it.
+    pub fn advance(self, bytes: impl Operand<'a>) -> Self {
+        let bytes = bytes.beside(self);
+        let low = self.low_half().plus(bytes.low_half());
+        if !self.is_wide() {
+            return low;
+        }
+        // A comparison that holds is -1, so subtracting it adds the carry.
+        low.with_high_half(self.high_half().plus(bytes.high_half()).minus(low.with(ULt, self.low_half())))
+    }
+    /// The 64-bit product of a signed index and a stride.
+    pub fn times_wide(self, stride: u32) -> Self {
+        match stride {
+            _ if self.is_wide() || stride > i32::MAX as u32 => self.resize(true, true).times(stride),
+            _ if stride.is_power_of_two() => self.times(stride).with_high_half(self.with(Sar, 32 - stride.ilog2())),
+            _ => self.times(stride).with_high_half(self.with(SMulHigh, stride)),
+        }
     }
     pub fn minus(self, other: impl Operand<'a>) -> Self {
         self.with(ISub, other)

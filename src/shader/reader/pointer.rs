@@ -107,7 +107,8 @@ impl<'a> Reader<'a> {
             false => (self.code.word(pointer.base()), self.code.word(pointer.offset())),
         };
         let scaled = |id: u32, stride: u32| -> Result<Num<'a>> {
-            Ok(self.numbers(self.item(id)?, true)?[0].resize(physical, true).times(stride))
+            let index = self.numbers(self.item(id)?, true)?[0];
+            Ok(if physical { index.times_wide(stride) } else { index.low_half().times(stride) })
         };
         let mut indices = instruction.words_from(3);
         if matches!(instruction.op, Op::PtrAccessChain | Op::InBoundsPtrAccessChain) {
@@ -115,7 +116,7 @@ impl<'a> Reader<'a> {
             let element = instruction.word(3)?;
             match stride == 0 && place.among_descriptors {
                 true => base = base.plus(self.index(element)?),
-                false => offset = offset.plus(scaled(element, stride)?),
+                false => offset = offset.advance(scaled(element, stride)?),
             }
             indices = instruction.words_from(4);
         }
@@ -133,14 +134,17 @@ impl<'a> Reader<'a> {
                 Kind::Sequence(_, element, length) => {
                     self.note_index(&mut place, class, index, *length)?;
                     let stride = if explicit { place.matrix.stride_of(&ty)? } else { element.words.wrapping_mul(4) };
-                    offset = offset.plus(scaled(index, stride)?);
+                    offset = offset.advance(scaled(index, stride)?);
                     element
                 }
                 Kind::Struct(members) => {
                     let member =
                         members.get(self.constant(index)? as usize).ok_or_else(|| error!("there is no such member"))?;
-                    offset =
-                        offset.plus(if explicit { member_offset(member)? } else { member.first_word.wrapping_mul(4) });
+                    offset = offset.advance(if explicit {
+                        member_offset(member)?
+                    } else {
+                        member.first_word.wrapping_mul(4)
+                    });
                     place.matrix = MatrixLayout::of(member);
                     place.among_descriptors = false;
                     &member.ty

@@ -82,10 +82,12 @@ impl<'a> Reader<'a> {
         let access = MemoryAccess {
             base: self.handle(resource)?,
             offset: offset.low,
+            common: Value::UNDEFINED,
             displacement: 0,
             physical: false,
             count: 1,
             bytes: 4,
+            grain: 4,
             kind: MemoryKind::Writable,
         };
         Ok(self.code.emit(match stored {

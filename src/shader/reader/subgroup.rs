@@ -7,7 +7,7 @@ use crate::number::Nums;
 use crate::state::Reader;
 use scoria_shader_ir::AluOp::{self, *};
 use scoria_shader_ir::Scalar;
-use scoria_shader_ir::interface::Input;
+use scoria_shader_ir::interface::{Input, Stage};
 use scoria_shader_ir::{self as ir, Scan, ScanMode, Values};
 use scoria_shader_ir::{Result, ensure, error};
 use spirv::{GroupOperation, Op};
@@ -36,7 +36,8 @@ fn scan_operation<'a>(op: Op, x: Num<'a>, bits: u32) -> Option<(AluOp, Num<'a>)>
 impl<'a> Reader<'a> {
     /// The invocation's number within its subgroup.
     pub(crate) fn subgroup_lane(&self) -> Num<'a> {
-        self.code.input(Input::Lane) & (self.options.subgroup_size - 1)
+        let lane = if self.options.stage == Stage::Compute { Input::WorkgroupLane } else { Input::Lane };
+        self.code.input(lane) & (self.options.subgroup_size - 1)
     }
 
     /// A bit for each invocation of a subgroup. It always fits a ballot's first word.

@@ -1,19 +1,36 @@
 //! Finds the rate of each value: how often it can change, and so how often it must be computed.
 //!
-//! This is a uniformity analysis with one more level. Rates start as low as they can, and are raised until nothing
+//! This is a uniformity analysis that also finds what never changes. Rates start as low as they can, and are raised until nothing
 //! changes.
 
+use crate::unit::Unit;
 use rustc_hash::FxHashSet;
-use scoria_shader_ir::{Definition, Function, HANDLE_ELEMENT_BITS, Instruction, Op, Resource, Structure, Value};
+use scoria_shader_ir::interface::Input;
+use scoria_shader_ir::{Definition, Function, Instruction, Op, Resource, Structure, Value};
+use scoria_shader_program::Placement;
+use std::ops::BitOr;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rate {
-    /// The value is fixed for a whole draw or dispatch, so the prologue computes it.
-    Draw,
-    /// The value is the same in all the lanes that are active together, so it has a uniform register.
-    Batch,
-    /// The value may differ from lane to lane.
-    Lane,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rate {
+    /// Whether the value may differ between lanes that are active together. If not, it is *uniform*.
+    pub varies: bool,
+    /// Whether the value may change during a draw or dispatch. If not, it is *fixed*, and the prologue computes it.
+    pub changes: bool,
+}
+
+impl Rate {
+    pub const CONSTANT: Rate = Rate { varies: false, changes: false };
+    pub const UNIFORM: Rate = Rate { varies: false, changes: true };
+    /// The rate of a value that depends on nothing but its lane's number.
+    pub const BY_LANE: Rate = Rate { varies: true, changes: false };
+    pub const VARYING: Rate = Rate { varies: true, changes: true };
+}
+
+impl BitOr for Rate {
+    type Output = Rate;
+    fn bitor(self, other: Rate) -> Rate {
+        Rate { varies: self.varies | other.varies, changes: self.changes | other.changes }
+    }
 }
 
 /// The handle through which an instruction reads or writes.
@@ -23,6 +40,23 @@ fn handle_of(instruction: &Instruction) -> Option<Value> {
         Op::ImageQuery { image, .. } => Some(*image),
         _ if let Some(access) = op.image_access() => Some(access.image),
         _ => op.memory_access().filter(|access| !access.physical).map(|access| access.base),
+    }
+}
+
+/// Tells which instructions may run earlier than they stand, and in lanes that would not have reached them.
+pub struct Movable(FxHashSet<Value>);
+
+impl Movable {
+    pub fn of(function: &Function) -> Self {
+        Movable(always_used_handles(function))
+    }
+
+    pub fn has(&self, unit: &Unit, instruction: &Instruction) -> bool {
+        let may_follow = |handle: Value| {
+            matches!(unit.resource(handle), Some(Resource::PushConstants | Resource::Table(_)))
+                || self.0.contains(&handle)
+        };
+        instruction.op.is_pure() && handle_of(instruction).is_none_or(may_follow)
     }
 }
 
@@ -42,7 +76,7 @@ fn always_used_handles(function: &Function) -> FxHashSet<Value> {
 
 /// For each block, the earliest block whose branch can decide by which edge a lane arrives. For a loop's header that
 /// is the header itself, since all the lanes that are still in the loop are in the same iteration.
-fn first_deciding_blocks(function: &Function, structure: &Structure) -> Vec<usize> {
+pub fn first_deciding_blocks(function: &Function, structure: &Structure) -> Vec<usize> {
     let mut first: Vec<usize> = (0..function.blocks.len()).collect();
     for (index, block) in function.blocks.iter().enumerate() {
         for target in block.edges.iter().map(|edge| edge.target).filter(|&target| structure.latch[target].is_none()) {
@@ -53,49 +87,53 @@ fn first_deciding_blocks(function: &Function, structure: &Structure) -> Vec<usiz
     first
 }
 
+/// The rate that an instruction's results have even if its operands are constants.
+fn own_rate(unit: &Unit, movable: &Movable, instruction: &Instruction) -> Rate {
+    match &instruction.op {
+        Op::Alu(alu) if alu.op.is_paired() => Rate::BY_LANE,
+        _ if movable.has(unit, instruction) => Rate::CONSTANT,
+        _ if unit.placement == Placement::OneInvocation => Rate::UNIFORM,
+        Op::Load { access } if unit.depends_on_workgroup(*access) => Rate::VARYING,
+        Op::Load { .. } | Op::ImageQuery { .. } => Rate::UNIFORM,
+        _ => Rate::VARYING,
+    }
+}
+
 /// The rate of each value.
-pub fn rates(function: &Function, structure: &Structure, resources: &[Resource]) -> Vec<Rate> {
-    let always_used = always_used_handles(function);
+pub fn rates(unit: &Unit, structure: &Structure) -> Vec<Rate> {
+    let function = &unit.function;
+    let movable = Movable::of(function);
     let first_deciding = first_deciding_blocks(function, structure);
-    let may_follow_early = |handle: Value| {
-        let resource = function.constant(handle).and_then(|bits| resources.get((bits >> HANDLE_ELEMENT_BITS) as usize));
-        resource == Some(&Resource::PushConstants) || always_used.contains(&handle)
-    };
     let mut rates: Vec<Rate> = (function.values.iter())
         .map(|definition| match definition {
-            Definition::Input(input) if input.is_uniform() => Rate::Batch,
-            Definition::Input(_) => Rate::Lane,
-            _ => Rate::Draw,
+            Definition::Input(Input::Lane) => Rate::BY_LANE,
+            Definition::Input(input) if input.is_uniform() => Rate::UNIFORM,
+            Definition::Input(_) => Rate::VARYING,
+            _ => Rate::CONSTANT,
         })
         .collect();
     // For each block, this counts the earlier blocks that end in a branch which can split the lanes.
     let mut splits_before = vec![0; function.blocks.len() + 1];
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        let mut raise = |rates: &mut [Rate], index: usize, rate: Rate| {
-            changed |= rate > rates[index];
-            rates[index] = rates[index].max(rate);
-        };
+    // Another round is needed only when a back edge has raised a rate.
+    let mut again = true;
+    while std::mem::take(&mut again) {
         for (index, block) in function.blocks.iter().enumerate() {
             // Lanes that parted on the way here may arrive with different arguments.
             if splits_before[index] > splits_before[first_deciding[index]] {
-                block.params.iter().for_each(|param| raise(&mut rates, param.index(), Rate::Lane));
+                block.params.iter().for_each(|param| rates[param.index()] = Rate::VARYING);
             }
             for instruction in &block.instructions {
-                let mut rate = match &instruction.op {
-                    op if op.is_pure() && handle_of(instruction).is_none_or(may_follow_early) => Rate::Draw,
-                    Op::Load { .. } | Op::ImageQuery { .. } => Rate::Batch,
-                    _ => Rate::Lane,
-                };
-                instruction.op.for_each_operand(|operand| rate = rate.max(rates[operand.index()]));
-                instruction.results().for_each(|result| raise(&mut rates, result.index(), rate));
+                let mut rate = own_rate(unit, &movable, instruction);
+                instruction.op.for_each_operand(|operand| rate = rate | rates[operand.index()]);
+                instruction.results().for_each(|result| rates[result.index()] = rate);
             }
-            let splits = block.condition.is_some_and(|condition| rates[condition.index()] == Rate::Lane);
+            let splits = block.condition.is_some_and(|condition| rates[condition.index()].varies);
             splits_before[index + 1] = splits_before[index] + splits as usize;
             for edge in &block.edges {
                 for (param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
-                    let rate = rates[arg.index()].max(Rate::Batch);
-                    raise(&mut rates, param.index(), rate);
+                    let rate = rates[param.index()] | rates[arg.index()] | Rate::UNIFORM;
+                    again |= edge.target <= index && rate != rates[param.index()];
+                    rates[param.index()] = rate;
                 }
             }
         }

@@ -1,7 +1,8 @@
 //! Lets the value that a loop passes to its next iteration be computed straight into the parameter's register.
 //!
-//! That is safe when a link of the loop itself computes the value, after the last read of the parameter.
+//! That is safe when a link or a scalar step of the loop itself computes the value, after the last read of the parameter.
 
+use super::item::Kind;
 use super::schedule::Schedule;
 use crate::analysis::Rate;
 use scoria_shader_ir::{Function, Structure, Value};
@@ -30,8 +31,8 @@ pub fn coalesce(function: &Function, structure: &Structure, rates: &[Rate], sche
     for (block, items) in schedule.blocks.iter().enumerate() {
         for (position, item) in items.iter().enumerate() {
             let point = Point { block, position };
-            item.instruction.op.for_each_operand(|operand| last_read[operand.index()] = point);
-            if !item.is_argument && item.instruction.op.as_link().is_some() {
+            item.for_each_read(|operand| last_read[operand.index()] = point);
+            if !item.is_argument && item.kind != Kind::Call && item.instruction.op.result_count() == 1 {
                 computed_at[item.instruction.result.index()] = Some(point);
             }
         }

@@ -1,84 +1,142 @@
 //! Joins the steps of all the blocks into one list, and adds the steps that move lanes between blocks.
 //!
-//! Lanes fall through from each block to the next. Only those that go anywhere else are parked. A run of blocks that
-//! no lane enters is skipped.
+//! Lanes fall through from each block to the next. Those that go anywhere else while others stay are parked. When
+//! all the active lanes leave together, they simply jump, unless that could take them past lanes that are parked.
 
-use scoria_shader_ir::{Function, Structure, Value};
-use scoria_shader_program::{Register, Step};
+use super::emit::Emitter;
+use super::schedule::Schedule;
+use crate::analysis::Rate;
+use scoria_shader_ir::{Function, Structure};
+use scoria_shader_program::{Leave, Step};
+use std::collections::BTreeSet;
 
-/// Where a block's steps start in the list.
-struct Start {
-    /// The step that picks up the parked lanes, which is the same as `body` if there is no such step.
-    join: usize,
-    body: usize,
+/// The list of steps while it is built. Until [`Flow::resolve`], the target of a jump is the index of a block.
+struct Flow {
+    steps: Vec<Step>,
+    /// The blocks behind the current one at which lanes may be parked.
+    waiting: BTreeSet<usize>,
+    /// For each block so far, the index of its first step.
+    starts: Vec<usize>,
+    /// For each block, whether just one split parks lanes there, and only in the iteration that picks them up. When
+    /// that split has parked none, the block's join has nothing to do.
+    has_private_join: Vec<bool>,
 }
 
 pub fn link_blocks(
     function: &Function,
     structure: &Structure,
-    mut steps_of: impl FnMut(usize) -> Vec<Step>,
-    register_of: impl Fn(Value) -> Register,
+    rates: &[Rate],
+    schedule: &Schedule,
+    emitter: &mut Emitter,
 ) -> Vec<Step> {
-    let count = function.blocks.len();
-    let mut has_parked = vec![false; count];
+    let mut incoming_edges = vec![0; function.blocks.len()];
+    function.blocks.iter().flat_map(|block| &block.edges).for_each(|edge| incoming_edges[edge.target] += 1);
+    let has_private_join = vec![false; function.blocks.len()];
+    let mut flow = Flow { steps: Vec::new(), waiting: BTreeSet::new(), starts: Vec::new(), has_private_join };
+    let early_exits = early_exits(function, structure, rates);
     for (index, block) in function.blocks.iter().enumerate() {
-        let falls_through = block.edges.iter().position(|edge| edge.target == index + 1);
-        for (side, edge) in block.edges.iter().enumerate() {
-            has_parked[edge.target] |= Some(side) != falls_through && edge.target > index;
+        flow.starts.push(flow.steps.len());
+        if flow.waiting.remove(&index) {
+            flow.steps.push(Step::Join { block: index, if_none: flow.next_waiting() });
         }
-    }
-    // When no lane enters a block, none enters those that it dominates. Each `if_none` is a block's index at first,
-    // and becomes a step's index once all the steps are known.
-    let skips = skips(structure);
-    let mut steps = Vec::new();
-    let mut starts = Vec::new();
-    for (index, block) in function.blocks.iter().enumerate() {
-        let arrives_empty = index > 0 && function.blocks[index - 1].edges.iter().all(|edge| edge.target != index);
-        let join = steps.len();
-        if has_parked[index] || arrives_empty {
-            steps.push(Step::Join { block: index, if_none: skips[index] });
-        }
-        starts.push(Start { join, body: steps.len() });
-        steps.extend(steps_of(index));
-        match (block.condition, &block.edges[..]) {
-            (Some(condition), [yes, no]) => {
-                let (when, parked, other) = if yes.target == index + 1 { (false, no, yes) } else { (true, yes, no) };
-                steps.push(Step::Split {
-                    condition: register_of(condition),
-                    when,
-                    block: parked.target,
-                    if_none: index + 1,
-                });
-                steps.extend((other.target != index + 1).then_some(Step::Park { block: other.target }));
+        flow.waiting.extend(&early_exits[index]);
+        let items = &schedule.blocks[index];
+        let mut steps = emitter.steps(items);
+        let (Some(condition), [yes, no]) = (block.condition, &block.edges[..]) else {
+            flow.steps.extend(steps);
+            match block.edges.first() {
+                Some(edge) => flow.leave(index, edge.target),
+                None => flow.steps.push(Step::End { to: flow.next_waiting() }),
             }
-            (_, [edge]) if edge.target <= index => steps.push(Step::Repeat { start: starts[edge.target].body }),
-            (_, [edge]) => steps.extend((edge.target != index + 1).then_some(Step::Park { block: edge.target })),
-            _ => steps.push(Step::End),
+            continue;
+        };
+        let (when, away, onward) = if yes.target == index + 1 { (false, no, yes) } else { (true, yes, no) };
+        if rates[condition.index()].varies {
+            let links = emitter.chain_for_split(items, &mut steps, condition);
+            flow.steps.extend(steps);
+            let if_all = flow.way_to(away.target);
+            flow.has_private_join[away.target] = flow.waiting.insert(away.target) && incoming_edges[away.target] == 1;
+            flow.steps.push(Step::Split { links, when, block: away.target, if_all });
+        } else {
+            flow.steps.extend(steps);
+            let condition = emitter.place(condition);
+            if flow.way_to(away.target).parks {
+                // This skips the next step. `resolve` knows it by a target that is no block.
+                flow.steps.push(Step::Branch { condition, when: !when, to: usize::MAX });
+                flow.leave(index, away.target);
+            } else {
+                flow.steps.push(Step::Branch { condition, when, to: away.target });
+            }
         }
+        flow.leave(index, onward.target);
     }
-    // When no lane is active, there is nothing to do until the next block at which lanes can be parked.
-    let mut next_join = vec![steps.len(); count + 1];
-    for index in (0..count).rev() {
-        next_join[index] = if has_parked[index] { starts[index].join } else { next_join[skips[index]] };
-    }
-    for step in &mut steps {
-        if let Step::Join { if_none, .. } | Step::Split { if_none, .. } = step {
-            *if_none = next_join[*if_none];
-        }
-    }
-    steps
+    flow.resolve()
 }
 
-/// For each block, the first later one that it does not dominate.
-fn skips(structure: &Structure) -> Vec<usize> {
-    let count = structure.dominator.len();
-    let mut skips = vec![count; count];
-    for block in (0..count).rev() {
-        let mut next = block + 1;
-        while next < count && structure.dominator[next] >= block {
-            next = skips[next];
-        }
-        skips[block] = next;
+/// For the header of each loop whose lanes can part, the blocks that the loop is left for. Lanes that left in an
+/// earlier iteration may be parked there from the header on.
+fn early_exits(function: &Function, structure: &Structure, rates: &[Rate]) -> Vec<Vec<usize>> {
+    let mut splits_before = vec![0];
+    for (index, block) in function.blocks.iter().enumerate() {
+        let splits = block.condition.is_some_and(|condition| rates[condition.index()].varies);
+        splits_before.push(splits_before[index] + usize::from(splits));
     }
-    skips
+    let mut exits = vec![Vec::new(); function.blocks.len()];
+    for (index, block) in function.blocks.iter().enumerate() {
+        for edge in block.edges.iter().filter(|edge| edge.target > index) {
+            if let Some((header, latch)) = structure.loop_between(index, edge.target)
+                && splits_before[latch + 1] > splits_before[header]
+            {
+                exits[header].push(edge.target);
+            }
+        }
+    }
+    exits
+}
+
+impl Flow {
+    /// Where the batch goes on when no lane is active. It is one past the last block if no lane can be parked.
+    fn next_waiting(&self) -> usize {
+        self.waiting.first().copied().unwrap_or(self.has_private_join.len())
+    }
+
+    /// How all the active lanes get to `target`.
+    fn way_to(&self, target: usize) -> Leave {
+        Leave { parks: self.next_waiting() < target, to: self.next_waiting().min(target) }
+    }
+
+    /// Takes all the active lanes from the end of `block` to `target`.
+    fn leave(&mut self, block: usize, target: usize) {
+        match self.way_to(target) {
+            _ if target == block + 1 => {}
+            _ if target <= block => self.steps.push(Step::Repeat { to: target }),
+            Leave { parks: false, to } => self.steps.push(Step::Jump { to }),
+            Leave { parks: true, to } => {
+                self.waiting.insert(target);
+                self.steps.push(Step::Park { block: target, to });
+            }
+        }
+    }
+
+    /// Turns the targets from blocks into steps.
+    fn resolve(mut self) -> Vec<Step> {
+        self.starts.push(self.steps.len());
+        for (index, step) in self.steps.iter_mut().enumerate() {
+            match step {
+                Step::Branch { to: to @ usize::MAX, .. } => *to = index + 2,
+                Step::Split { if_all: Leave { parks: false, to }, .. } if self.has_private_join[*to] => {
+                    *to = self.starts[*to] + 1;
+                }
+                Step::Join { if_none: to, .. }
+                | Step::Split { if_all: Leave { to, .. }, .. }
+                | Step::Branch { to, .. }
+                | Step::Jump { to }
+                | Step::Repeat { to }
+                | Step::Park { to, .. }
+                | Step::End { to } => *to = self.starts[*to],
+                Step::Scalar(_) | Step::Chain(_) | Step::Call(_) | Step::Barrier | Step::Yield => {}
+            }
+        }
+        self.steps
+    }
 }

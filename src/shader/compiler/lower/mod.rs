@@ -1,8 +1,8 @@
 //! Turns a function that has been through all the passes into a register program.
 //!
 //! The steps are, in order:
-//! 1. `schedule` orders the instructions, moves those that are fixed for the draw into the prologue, and turns the
-//!    arguments of edges into copies.
+//! 1. `schedule` moves what is fixed for the draw into the prologue, and turns the arguments of edges into copies.
+//!    `item` decides how each instruction is run, and `order` arranges the links.
 //! 2. `coalesce` removes the copies on back edges that are not needed.
 //! 3. `storage` finds the values that need no register, and `registers` gives one to each of the others.
 //! 4. `emit` writes the steps of each block, and `flow` joins the blocks with the steps that move lanes between them.
@@ -10,44 +10,57 @@
 mod coalesce;
 mod emit;
 mod flow;
+mod item;
+mod order;
 mod registers;
 mod schedule;
 mod storage;
 
-use crate::analysis::rates;
+use crate::analysis::{may_regroup, rates};
+use crate::unit::Unit;
 use emit::Emitter;
 use registers::Registers;
 use schedule::Schedule;
 use scoria_shader_ir::interface::Input;
-use scoria_shader_ir::{Definition, Function, Op, Resource, Result, Structure, Value, ensure};
-use scoria_shader_program::{MAX_INVOCATION_WORDS, Program, ProgramInfo, Variable};
+use scoria_shader_ir::{Definition, Function, Op, Result, Structure, Value, ensure};
+use scoria_shader_program::{MAX_INVOCATION_WORDS, Placement, Program, ProgramInfo, Variable};
 use scoria_simd::{BLOCKS, LANES};
 
-/// The caller fills in the parts of the program's [`ProgramInfo`] that do not come from the function.
-pub fn lower(mut function: Function, resources: Vec<Resource>) -> Result<Program> {
-    let structure = Structure::of(&function);
-    let mut rates = rates(&function, &structure, &resources);
-    let mut schedule = schedule::schedule(&mut function, &structure, &mut rates);
-    let coalesced = coalesce::coalesce(&function, &structure, &rates, &mut schedule);
-    let (storage, mut pool) = storage::choose(&function, &schedule, &rates, &coalesced);
-    let mut registers = Registers::allocate(&function, &structure, &schedule, &rates, &storage);
+/// The caller fills in the parts of the program's [`ProgramInfo`] that do not come from the unit.
+pub fn lower(mut unit: Unit) -> Result<Program> {
+    let structure = Structure::of(&unit.function);
+    let mut rates = rates(&unit, &structure);
+    let may_regroup = may_regroup(&unit, &structure, &rates);
+    let mut schedule = schedule::schedule(&mut unit, &structure, &mut rates);
+    let function = &unit.function;
+    let coalesced = coalesce::coalesce(function, &structure, &rates, &mut schedule);
+    let storages = storage::choose(function, &schedule, &rates, &coalesced);
+    let mut registers = Registers::allocate(function, &structure, &schedule, &rates, &storages.of);
 
-    let mut info = ProgramInfo { resources, block_count: function.blocks.len(), ..ProgramInfo::default() };
-    place_variables_and_outputs(&mut info, &function, &schedule, &mut registers);
+    let mut info = ProgramInfo {
+        batch_lanes: unit.batch_lanes,
+        placement: unit.placement,
+        block_count: function.blocks.len(),
+        regrouped_registers: may_regroup.then(|| registers.lasting(&storages.of)),
+        words_start: registers.reserve(storages.word_count.div_ceil(LANES)),
+        ..ProgramInfo::default()
+    };
+    place_variables_and_outputs(&mut info, function, &schedule, &mut registers);
     ensure!(
         registers.blocks_used <= MAX_INVOCATION_WORDS * BLOCKS,
         "the shader needs more than the limit of {} bytes per invocation",
         MAX_INVOCATION_WORDS * 4
     );
-    list_constants_and_inputs(&mut info, &function, &registers);
-    pool.resize(pool.len().next_multiple_of(LANES), 0);
-    info.pool = pool.as_chunks().0.into();
-    info.frame_blocks = registers.blocks_used + info.pool.len();
+    list_constants_and_inputs(&mut info, function, &registers);
+    info.frame_blocks = registers.blocks_used;
 
-    let emitter = Emitter { registers: &registers, storage: &storage, rates: &rates };
+    let mut emitter = Emitter::new(&unit, &registers, &storages.of);
     let prologue = emitter.steps(&schedule.prologue);
-    let steps_of = |block: usize| emitter.steps(&schedule.blocks[block]);
-    let steps = flow::link_blocks(&function, &structure, steps_of, |value| registers.of(value));
+    let steps = flow::link_blocks(function, &structure, &rates, &schedule, &mut emitter);
+    info.buffers = emitter.buffers;
+    info.constant_words = storages.constant_words;
+    info.resources = unit.resources;
+    info.tables = unit.tables;
     Ok(Program { prologue, steps, info })
 }
 
@@ -58,15 +71,18 @@ fn place_variables_and_outputs(
     registers: &mut Registers,
 ) {
     info.variables = vec![Variable::default(); function.variables.len()];
-    for op in schedule.items().map(|item| &item.instruction.op) {
+    for op in schedule.lists().flatten().map(|item| &item.instruction.op) {
         if let Op::Output { slot, value } = *op {
             info.outputs.push((slot, registers.of(value)));
         } else if let Some(index) = op.variable_access().map(|access| access.variable as usize)
             && info.variables[index].words == 0
         {
             let words = function.variables[index].max(1);
-            info.variables[index] =
-                Variable { first_block: registers.reserve(true, words as usize).first_block, words };
+            let blocks = match info.placement {
+                Placement::OneInvocation => (words as usize).div_ceil(LANES),
+                _ => words as usize * BLOCKS,
+            };
+            info.variables[index] = Variable { first_block: registers.reserve(blocks) as u32, words };
         }
     }
 }

@@ -1,43 +1,14 @@
-//! Orders the instructions of each block so that a value is used right after it is computed, and can stay in CPU
-//! registers.
+//! Orders the instructions of each block so that chains are long, and a value is used right after it is computed.
 //!
 //! Instructions whose results are fixed for the draw move to the prologue. The arguments of edges become copies into
 //! the registers of the parameters, so the schedule is no longer in static single assignment form.
 
+use super::item::{Item, Kind};
+use super::order::RunOrderer;
 use crate::analysis::Rate;
-use rustc_hash::{FxHashMap, FxHashSet};
-use scoria_shader_ir::{Alu, AluOp, Definition, Function, Instruction, Op, Structure, Value};
-use smallvec::{SmallVec, smallvec};
-
-/// An instruction in its final place.
-pub struct Item {
-    pub instruction: Instruction,
-    /// Whether this is the copy of an edge's argument, whose result is the parameter.
-    pub is_argument: bool,
-    /// Whether the inactive lanes of the result must be left alone. That is so for arguments, since other edges fill
-    /// those lanes. A loop's header is the exception: its inactive lanes are not in the loop, and do not matter.
-    pub is_masked: bool,
-}
-
-impl Item {
-    /// For the copy of an edge's argument, the value that is passed.
-    pub fn argument(&self) -> Option<Value> {
-        self.instruction.op.as_alu().filter(|_| self.is_argument).map(|copy| copy.a)
-    }
-
-    /// Whether the instruction must be run for each lane.
-    pub fn varies(&self, rates: &[Rate]) -> bool {
-        rate_of(&self.instruction, rates) == Rate::Lane
-    }
-
-    /// The value that this item leaves in the accumulator, if `next` is a link of the same chain and reads it.
-    pub fn hands_on(&self, next: &Item, rates: &[Rate]) -> Option<Value> {
-        self.instruction.op.as_link()?;
-        let held = self.argument().unwrap_or(self.instruction.result);
-        let is_read = next.instruction.op.as_link()?.operands().any(|operand| operand == held);
-        (is_read && self.varies(rates) == next.varies(rates)).then_some(held)
-    }
-}
+use crate::unit::Unit;
+use rustc_hash::FxHashSet;
+use scoria_shader_ir::{Alu, AluOp, Definition, Instruction, Op, Structure, Value};
 
 pub struct Schedule {
     pub prologue: Vec<Item>,
@@ -45,176 +16,109 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// The items of all the blocks, and then those of the prologue.
-    pub fn items(&self) -> impl Iterator<Item = &Item> {
-        self.blocks.iter().flatten().chain(&self.prologue)
+    /// The items of the prologue, and then those of each block.
+    pub fn lists(&self) -> impl Iterator<Item = &Vec<Item>> {
+        [&self.prologue].into_iter().chain(&self.blocks)
     }
 }
 
-/// An instruction that can be a link in a chain.
-#[derive(Clone, Copy)]
-struct Link {
-    alu: Alu,
-    result: Value,
+fn copy(from: Value, to: Value) -> Instruction {
+    Instruction { op: Op::Alu(Alu::unary(AluOp::Copy, from)), result: to }
 }
 
-#[derive(Clone, Copy)]
-struct Move {
-    from: Value,
-    to: Value,
-}
-
-impl Move {
-    fn instruction(self) -> Instruction {
-        Instruction { op: Op::Alu(Alu::unary(AluOp::Copy, self.from)), result: self.to }
-    }
-}
-
-fn plain(instruction: Instruction) -> Item {
-    Item { instruction, is_argument: false, is_masked: false }
-}
-
-/// An instruction without results has an effect, which happens for each lane.
-fn rate_of(instruction: &Instruction, rates: &[Rate]) -> Rate {
-    instruction.results().next().map_or(Rate::Lane, |result| rates[result.index()])
-}
-
-/// Takes the instructions out of `function`, and turns its edges' arguments into copies.
-pub fn schedule(function: &mut Function, structure: &Structure, rates: &mut Vec<Rate>) -> Schedule {
-    let mut use_counts = vec![0u32; function.values.len()];
-    for block in &function.blocks {
-        block.for_each_use(|value| use_counts[value.index()] += 1);
-    }
-    let mut schedule = Schedule { prologue: Vec::new(), blocks: Vec::new() };
-    for index in 0..function.blocks.len() {
-        let mut instructions = std::mem::take(&mut function.blocks[index].instructions);
-        let mut copies = Vec::new();
-        for edge in function.blocks[index].edges.clone() {
-            let params = function.blocks[edge.target].params.clone();
-            let overwritten: FxHashSet<Value> = params.iter().copied().filter(|_| edge.target <= index).collect();
-            for (&param, mut arg) in params.iter().zip(edge.args).filter(|(param, arg)| *param != arg) {
-                // The copies happen one at a time, so an argument that is itself a parameter is saved first.
-                if overwritten.contains(&arg) {
-                    let saved = function.add_value(Definition::Computed);
-                    rates.push(rates[arg.index()]);
-                    use_counts.push(1);
-                    instructions.push(Move { from: arg, to: saved }.instruction());
-                    arg = saved;
-                }
-                copies.push(Move { from: arg, to: param });
-            }
-        }
-        let enters_loop = function.blocks[index].edges.iter().any(|edge| structure.latch[edge.target].is_some());
-        let scheduler = BlockScheduler { rates, use_counts: &use_counts, items: Vec::new(), enters_loop };
-        schedule.blocks.push(scheduler.run(instructions, copies, &mut schedule.prologue));
-    }
-    // Instructions with only constant operands, which are the loads, go first. The arithmetic on their results then
-    // makes a few long chains.
-    let prologue = &mut schedule.prologue;
-    prologue.sort_by_cached_key(|item| item.instruction.op.any_operand(|operand| function.constant(operand).is_none()));
-    schedule
-}
-
-struct BlockScheduler<'a> {
-    rates: &'a [Rate],
-    use_counts: &'a [u32],
-    items: Vec<Item>,
-    enters_loop: bool,
-}
-
-impl BlockScheduler<'_> {
-    fn run(mut self, instructions: Vec<Instruction>, copies: Vec<Move>, prologue: &mut Vec<Item>) -> Vec<Item> {
-        // Uniform work goes to the start of the block where it can, so that it does not break up the chains.
-        let mut left_in_place = FxHashSet::default();
-        let mut rest = Vec::with_capacity(instructions.len());
+/// Takes the instructions out of the function, and turns its edges' arguments into copies.
+pub fn schedule(unit: &mut Unit, structure: &Structure, rates: &mut Vec<Rate>) -> Schedule {
+    save_overwritten_arguments(unit, rates);
+    let mut orderer = RunOrderer::new(&unit.function);
+    let mut fixed = Vec::new();
+    let mut blocks = Vec::new();
+    for index in 0..unit.function.blocks.len() {
+        let instructions = std::mem::take(&mut unit.function.blocks[index].instructions);
+        let mut items = Vec::with_capacity(instructions.len());
         for instruction in instructions {
-            let op = &instruction.op;
-            match rate_of(&instruction, self.rates) {
-                Rate::Draw => prologue.push(plain(instruction)),
-                Rate::Batch if op.is_pure() && !op.any_operand(|operand| left_in_place.contains(&operand)) => {
-                    self.items.push(plain(instruction));
-                }
-                rate => {
-                    left_in_place.extend(instruction.results().filter(|_| rate == Rate::Batch));
-                    rest.push(instruction);
-                }
+            let is_fixed = instruction.results().next().is_some_and(|result| !rates[result.index()].changes);
+            if is_fixed { &mut fixed } else { &mut items }.push(Item::new(unit, rates, instruction));
+        }
+        let block = &unit.function.blocks[index];
+        let mut copies = Vec::new();
+        for edge in &block.edges {
+            for (&param, &arg) in unit.function.blocks[edge.target].params.iter().zip(&edge.args) {
+                let item = Item::new(unit, rates, copy(arg, param));
+                let is_masked = item.varies && structure.latch[edge.target].is_none();
+                copies.extend((param != arg).then_some(Item { is_argument: true, is_masked, ..item }));
             }
         }
-        // No link moves past a call, which bounds how many registers the reordering can tie up.
-        let mut run = Vec::new();
-        let mut outputs = Vec::new();
-        for instruction in rest {
-            if matches!(instruction.op, Op::Output { .. }) {
-                outputs.push(plain(instruction));
-            } else if let Some(alu) = instruction.op.as_link()
-                && self.rates[instruction.result.index()] == Rate::Lane
-            {
-                run.push(Link { alu, result: instruction.result });
-            } else {
-                self.order_run(&run, &[]);
-                run.clear();
-                self.items.push(plain(instruction));
-            }
-        }
-        self.order_run(&run, &copies);
-        self.items.extend(outputs);
-        self.items
+        blocks.push(order_block(&mut orderer, items, copies, block.condition));
     }
+    Schedule { prologue: order_block(&mut orderer, fixed, Vec::new(), None), blocks }
+}
 
-    /// Schedules a run of links one expression at a time. Each of `copies` follows the expression that it copies,
-    /// unless it has to wait because a later link still reads the parameter that it overwrites.
-    fn order_run(&mut self, run: &[Link], copies: &[Move]) {
-        if run.is_empty() && copies.is_empty() {
-            return;
-        }
-        let mut readers: FxHashMap<Value, u32> = FxHashMap::default();
-        run.iter().flat_map(|link| link.alu.operands()).for_each(|operand| *readers.entry(operand).or_default() += 1);
-        let copied: FxHashSet<Value> = copies.iter().map(|copy| copy.from).collect();
-        let is_subexpression = |value: &Value| {
-            self.use_counts[value.index()] == 1 && (readers.contains_key(value) || copied.contains(value))
-        };
-        let roots: Vec<Value> = run.iter().map(|link| link.result).filter(|value| !is_subexpression(value)).collect();
-        let mut waiting: FxHashMap<Value, Alu> = run.iter().map(|link| (link.result, link.alu)).collect();
-        for root in roots {
-            self.schedule_expression(root, &mut waiting, &mut readers);
-        }
-        let mut late = Vec::new();
-        for copy in copies {
-            self.schedule_expression(copy.from, &mut waiting, &mut readers);
-            let item = Item { instruction: copy.instruction(), is_argument: true, is_masked: !self.enters_loop };
-            let is_still_read = readers.get(&copy.to).is_some_and(|&count| count > 0);
-            if is_still_read || !item.varies(self.rates) {
-                late.push(item);
-            } else {
-                self.items.push(item);
+/// The copies along a back edge happen one at a time. So an argument that is itself one of the header's parameters
+/// is first saved in a value of its own.
+fn save_overwritten_arguments(unit: &mut Unit, rates: &mut Vec<Rate>) {
+    let function = &mut unit.function;
+    for index in 0..function.blocks.len() {
+        let Some(back) = function.blocks[index].edges.iter().position(|edge| edge.target <= index) else { continue };
+        let params = function.blocks[function.blocks[index].edges[back].target].params.clone();
+        let overwritten: FxHashSet<Value> = params.iter().copied().collect();
+        for (position, param) in params.into_iter().enumerate() {
+            let arg = function.blocks[index].edges[back].args[position];
+            if arg != param && overwritten.contains(&arg) {
+                let saved = function.add_value(Definition::Computed);
+                rates.push(rates[arg.index()]);
+                function.blocks[index].instructions.push(copy(arg, saved));
+                function.blocks[index].edges[back].args[position] = saved;
             }
         }
-        // The uniform copies go last, so that they do not interrupt the chain of varying ones.
-        late.sort_by_key(|item| !item.varies(self.rates));
-        self.items.extend(late);
     }
+}
 
-    /// Schedules the `waiting` links that `root` depends on, depth first. `readers` counts the reads of each value
-    /// by the links that still wait.
-    fn schedule_expression(
-        &mut self,
-        root: Value,
-        waiting: &mut FxHashMap<Value, Alu>,
-        readers: &mut FxHashMap<Value, u32>,
-    ) {
-        let mut stack: SmallVec<[Value; 16]> = smallvec![root];
-        while let Some(&value) = stack.last() {
-            // The oldest operand goes first. In a running sum, that keeps just one term alive at a time.
-            let oldest = |alu: &Alu| alu.operands().filter(|operand| waiting.contains_key(operand)).min();
-            if let Some(operand) = waiting.get(&value).and_then(oldest) {
-                stack.push(operand);
-                continue;
-            }
-            stack.pop();
-            if let Some(alu) = waiting.remove(&value) {
-                alu.operands().for_each(|operand| *readers.entry(operand).or_default() -= 1);
-                self.items.push(plain(Instruction { op: Op::Alu(alu), result: value }));
-            }
+fn order_block(orderer: &mut RunOrderer, items: Vec<Item>, copies: Vec<Item>, condition: Option<Value>) -> Vec<Item> {
+    let (varying_copies, uniform_copies): (Vec<Item>, Vec<Item>) = copies.into_iter().partition(|copy| copy.varies);
+    let only_copied: FxHashSet<Value> =
+        uniform_copies.iter().filter_map(Item::argument).filter(|&value| orderer.use_count(value) == 1).collect();
+    let mut ordered = Vec::with_capacity(items.len() + varying_copies.len() + uniform_copies.len());
+    let mut varying = Vec::new();
+    let mut last = Vec::new();
+    for item in items {
+        let op = &item.instruction.op;
+        // A loop's next count is computed after all the reads of the old one, so that both can share a word.
+        let is_next_count = !item.varies && op.as_alu().is_some() && only_copied.contains(&item.instruction.result);
+        if is_next_count || matches!(op, Op::Output { .. }) {
+            last.push(item);
+        } else if op.has_effect() && item.kind != Kind::Link {
+            order_varying(orderer, &mut varying, Vec::new(), None, &mut ordered);
+            ordered.push(item);
+        } else if item.varies {
+            varying.push(item);
+        } else {
+            // Uniform work never depends on varying work, so it moves up as far as the last effect, and does not
+            // break a chain.
+            ordered.push(item);
         }
     }
+    order_varying(orderer, &mut varying, varying_copies, condition, &mut ordered);
+    ordered.extend(last);
+    ordered.extend(uniform_copies);
+    ordered
+}
+
+/// Orders the varying items between two effects. No link moves past a call, which bounds how many registers the
+/// reordering can tie up.
+fn order_varying(
+    orderer: &mut RunOrderer,
+    items: &mut Vec<Item>,
+    copies: Vec<Item>,
+    condition: Option<Value>,
+    ordered: &mut Vec<Item>,
+) {
+    for item in items.drain(..) {
+        if item.kind == Kind::Link {
+            orderer.add(item, ordered);
+        } else {
+            orderer.finish(Vec::new(), None, ordered);
+            ordered.push(item);
+        }
+    }
+    orderer.finish(copies, condition, ordered);
 }

@@ -1,56 +1,107 @@
-//! Decides where each value is kept. The fewer that need a register, the more of a frame stays in the CPU's cache.
+//! Decides where each value is kept. The less room they need, the more of a frame stays in the CPU's cache.
 
 use super::coalesce::Coalesced;
+use super::item::Kind;
 use super::schedule::Schedule;
 use crate::analysis::Rate;
-use scoria_shader_ir::{Function, Value};
+use scoria_shader_ir::{Definition, Function, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Storage {
     Register,
+    /// Only one chain sees the value, so its register needs room for just one group of blocks.
+    Temporary,
     /// Only the next link of its chain reads the value, so it never leaves the accumulator.
     Accumulator,
-    /// The value is a constant that only links read. It is this word of the pool.
-    Pool(u32),
-    /// The value is computed straight into the register of this loop parameter.
+    /// The value is uniform, and no kernel or stage sees it. It is this word of the frame.
+    Word(u32),
+    /// The value is computed straight into the place of this loop parameter.
     Param(Value),
 }
 
-/// Returns the storage of each value, and the words of the pool.
-pub fn choose(
-    function: &Function,
-    schedule: &Schedule,
-    rates: &[Rate],
-    coalesced: &[Coalesced],
-) -> (Vec<Storage>, Vec<u32>) {
-    let mut reads = vec![0u32; function.values.len()];
-    let mut only_links_read = vec![true; function.values.len()];
-    let mut note_read = |value: Value, by_link: bool| {
-        reads[value.index()] += 1;
-        only_links_read[value.index()] &= by_link;
-    };
-    for op in schedule.items().map(|item| &item.instruction.op) {
-        let is_link = op.as_link().is_some();
-        op.for_each_operand(|operand| note_read(operand, is_link));
-    }
-    function.blocks.iter().filter_map(|block| block.condition).for_each(|condition| note_read(condition, false));
+pub struct Storages {
+    pub of: Vec<Storage>,
+    /// The first of the words are these constants.
+    pub constant_words: Vec<u32>,
+    pub word_count: usize,
+}
 
-    let mut storage = vec![Storage::Register; function.values.len()];
-    for [item, next] in schedule.blocks.iter().chain([&schedule.prologue]).flat_map(|items| items.array_windows()) {
-        let value = item.instruction.result;
-        if !item.is_argument && item.hands_on(next, rates).is_some() && reads[value.index()] == 1 {
-            storage[value.index()] = Storage::Accumulator;
-        }
+/// How the schedule uses a value.
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    reads: u32,
+    is_written: bool,
+    is_seen_by_kernel: bool,
+    /// The number of the chain that computes the value, as long as nothing outside that chain has read it.
+    chain: Option<u32>,
+    /// Whether the link that comes next can take the value from the accumulator.
+    is_handed_on: bool,
+}
+
+impl Usage {
+    fn read_in(&mut self, chain: Option<u32>) {
+        self.reads += 1;
+        self.chain = self.chain.filter(|_| self.chain == chain);
     }
-    let mut pool = Vec::new();
-    for index in (0..storage.len()).filter(|&index| reads[index] > 0 && only_links_read[index]) {
-        if let Some(bits) = function.constant(Value(index as u32)) {
-            storage[index] = Storage::Pool(pool.len() as u32);
-            pool.push(bits);
+}
+
+fn usages(function: &Function, schedule: &Schedule) -> Vec<Usage> {
+    let mut usages = vec![Usage::default(); function.values.len()];
+    let conditions = [None].into_iter().chain(function.blocks.iter().map(|block| block.condition));
+    let mut number = 0;
+    for (items, condition) in schedule.lists().zip(conditions) {
+        number += 1;
+        for (index, item) in items.iter().enumerate() {
+            number += u32::from(item.kind != Kind::Link);
+            let chain = (item.kind == Kind::Link).then_some(number);
+            item.for_each_read(|operand| {
+                usages[operand.index()].read_in(chain);
+                usages[operand.index()].is_seen_by_kernel |= item.kind == Kind::Call;
+            });
+            for result in item.instruction.results() {
+                let usage = &mut usages[result.index()];
+                usage.is_written = true;
+                usage.is_seen_by_kernel |= item.kind == Kind::Call;
+                usage.chain = chain.filter(|_| !item.is_argument);
+                usage.is_handed_on = match items.get(index + 1) {
+                    Some(next) => item.hands_on(next).is_some(),
+                    None => condition.is_some() && item.accumulated() == condition,
+                };
+            }
         }
+        // A split goes on with the block's last chain.
+        condition.into_iter().for_each(|condition| usages[condition.index()].read_in(Some(number)));
     }
+    usages
+}
+
+pub fn choose(function: &Function, schedule: &Schedule, rates: &[Rate], coalesced: &[Coalesced]) -> Storages {
+    let mut usages = usages(function, schedule);
+    let mut storages =
+        Storages { of: vec![Storage::Register; usages.len()], constant_words: Vec::new(), word_count: 0 };
     for &Coalesced { value, param } in coalesced {
-        storage[value.index()] = Storage::Param(param);
+        storages.of[value.index()] = Storage::Param(param);
+        usages[param.index()].is_seen_by_kernel |= usages[value.index()].is_seen_by_kernel;
+        usages[param.index()].is_written = true;
     }
-    (storage, pool)
+    for index in (0..usages.len()).filter(|&index| usages[index].reads > 0 && !usages[index].is_seen_by_kernel) {
+        if let Definition::Constant(bits) = function.values[index] {
+            storages.of[index] = Storage::Word(storages.constant_words.len() as u32);
+            storages.constant_words.push(bits);
+        }
+    }
+    storages.word_count = storages.constant_words.len();
+    for (index, usage) in usages.iter().enumerate() {
+        if !usage.is_written || storages.of[index] != Storage::Register {
+            continue;
+        }
+        if usage.chain.is_some() {
+            let is_never_stored = usage.is_handed_on && usage.reads == 1;
+            storages.of[index] = if is_never_stored { Storage::Accumulator } else { Storage::Temporary };
+        } else if !rates[index].varies && !usage.is_seen_by_kernel {
+            storages.of[index] = Storage::Word(storages.word_count as u32);
+            storages.word_count += 1;
+        }
+    }
+    storages
 }

@@ -1,15 +1,22 @@
 //! Replaces short branches with selects, where computing both arms for every lane costs less than splitting the lanes.
 //!
-//! Only arms of simple arithmetic are flattened, since those are safe to run in the lanes that did not take them. Of
-//! nested branches, one run of the pass flattens the innermost.
+//! Only arms of simple arithmetic and of accesses to variables are flattened, since those are safe to run in the lanes
+//! that did not take them. Of nested branches, one run of the pass flattens the innermost.
 
-use crate::analysis::Essential;
+use crate::analysis::{Essential, Rate, rates};
 use crate::rebuild::{Jump, Rebuilder, Transform, rebuild};
 use crate::unit::Unit;
 use scoria_shader_ir::{AluOp, Builder, Edge, Function, Instruction, Op, Result, Structure, Value};
+use std::cell::LazyCell;
 
 /// The most instructions and selects that a flattened branch may come to.
-const MAX_COST: usize = 10;
+const MAX_COST: usize = 16;
+/// A branch that all the lanes take together costs next to nothing, so it is worth far less.
+const MAX_VARYING_COST_OF_UNIFORM: usize = 1;
+/// What an access to a variable counts for.
+const ACCESS_COST: usize = 2;
+/// No variable has a word at this offset.
+const NOWHERE: u32 = 1 << 31;
 
 pub fn run(unit: &mut Unit) -> Result<bool> {
     let function = &unit.function;
@@ -22,9 +29,11 @@ pub fn run(unit: &mut Unit) -> Result<bool> {
     for edge in function.blocks.iter().flat_map(|block| &block.edges) {
         incoming_edges[edge.target] += 1;
     }
+    let rates = LazyCell::new(|| rates(unit, &structure));
     let should_flatten = |block: usize| {
         arms(function, &incoming_edges, block).is_some_and(|arms| {
-            structure.loop_between(block, arms.meeting).is_none() && is_cheap(function, &essential, &arms)
+            structure.loop_between(block, arms.meeting).is_none()
+                && is_cheap(function, &essential, &rates, block, &arms)
         })
     };
     let chosen: Vec<bool> = (0..function.blocks.len()).map(should_flatten).collect();
@@ -70,12 +79,27 @@ fn arms<'a>(function: &'a Function, incoming_edges: &[u32], block: usize) -> Opt
     (meeting == if_false.exit.target && meeting == block + 1 + blocks_between).then_some(arms)
 }
 
-fn is_cheap(function: &Function, essential: &Essential, Arms { if_true, if_false, meeting }: &Arms) -> bool {
-    let both = if_true.instructions.iter().chain(if_false.instructions);
-    let mut instructions = both.filter(|instruction| essential.has(instruction));
-    let arguments = if_true.exit.args.iter().zip(&if_false.exit.args).zip(&function.blocks[*meeting].params);
-    let selects = arguments.filter(|&((a, b), &param)| a != b && essential.has_value(param)).count();
-    instructions.clone().count() + selects <= MAX_COST && instructions.all(|own| own.op.as_link().is_some())
+fn is_cheap(function: &Function, essential: &Essential, rates: &[Rate], block: usize, arms: &Arms) -> bool {
+    let varies = |value: Value| rates[value.index()].varies;
+    let is_uniform = function.blocks[block].condition.is_some_and(|condition| !varies(condition));
+    let mut cost = 0;
+    let mut varying_cost = 0;
+    for instruction in
+        arms.if_true.instructions.iter().chain(arms.if_false.instructions).filter(|own| essential.has(own))
+    {
+        cost += match instruction.op {
+            Op::LoadVariable { .. } if !is_uniform => ACCESS_COST,
+            // A store at a uniform offset would become a scatter, and could no longer be promoted.
+            Op::StoreVariable { access, .. } if !is_uniform && varies(access.offset) => ACCESS_COST,
+            ref op if op.is_short() => 1,
+            _ => return false,
+        };
+        varying_cost += usize::from(instruction.results().any(varies));
+    }
+    let arguments =
+        arms.if_true.exit.args.iter().zip(&arms.if_false.exit.args).zip(&function.blocks[arms.meeting].params);
+    cost += arguments.filter(|&((a, b), &param)| a != b && essential.has_value(param)).count();
+    cost <= MAX_COST && (!is_uniform || varying_cost <= MAX_VARYING_COST_OF_UNIFORM)
 }
 
 struct Flattener {
@@ -99,6 +123,16 @@ impl Transform for Flattener {
 /// Copies the arm that the lanes take whose `condition` is `when`, and returns the arguments of its exit.
 fn copy_arm(rebuilder: &mut Rebuilder, arm: Arm, block: usize, condition: Value, when: bool) -> Vec<Value> {
     for instruction in arm.instructions {
+        if let Op::StoreVariable { access, value } = instruction.op {
+            // The lanes that would not have taken the arm store out of bounds, which does nothing.
+            let mut access = access.map(|offset| rebuilder.read(offset, block));
+            let value = rebuilder.read(value, block);
+            let nowhere = rebuilder.builder.constant(NOWHERE.wrapping_sub(access.displacement));
+            let [if_true, if_false] = if when { [access.offset, nowhere] } else { [nowhere, access.offset] };
+            access.offset = rebuilder.builder.select(condition, if_true, if_false);
+            rebuilder.builder.emit(Op::StoreVariable { access, value });
+            continue;
+        }
         if !matches!(instruction.op, Op::Observe { .. }) {
             rebuilder.copy_instruction(instruction, block);
             continue;

@@ -2,19 +2,32 @@
 //!
 //! A pass is a file with a function `run`, which transforms a [`Unit`] and returns whether it changed anything. It
 //! must keep the rules of the IR, and the bits of every result. Passes do not use each other: what two of them need
-//! belongs in `analysis` or `rebuild`.
+//! belongs in `analysis`, `edit` or `rebuild`.
 //!
 //! Applications create pipelines while their users wait. So a pass that copies the function first makes a cheap
 //! check that there is something for it to do.
 
+mod combine_retries;
 mod flatten_branches;
+mod forward_copies;
+mod hoist_invariants;
+mod merge_loads;
+mod pair_lanes;
+mod place_workgroups;
 mod promote_variables;
 mod remove_barriers;
+mod remove_countdowns;
 mod remove_dead_code;
+mod share_tables;
 mod simplify;
+mod sink_arithmetic;
+mod skip_empty_blocks;
+mod split_addresses;
+mod split_counters;
 mod split_edges;
 mod unroll_loops;
 mod use_squares;
+mod widen_halves;
 mod yield_in_waits;
 
 use crate::Checkpoint;
@@ -41,11 +54,12 @@ enum Entry {
         max_rounds: usize,
         entries: &'static [Entry],
     },
-    /// Marks the end of the optimisations.
-    Optimised,
 }
 
-const PASSES: &[Entry] = &[
+/// These do not depend on how workgroups lie in batches.
+const OPTIMISING: &[Entry] = &[
+    // This must see the copies before promotion turns their sources into values.
+    Entry::Run(pass!(forward_copies)),
     // These feed each other. Promoting a loop's counter lets the loop be counted, and unrolling it then makes the
     // indices of arrays constant. Flattening comes before unrolling, so that it handles each branch only once.
     Entry::Repeat {
@@ -53,22 +67,41 @@ const PASSES: &[Entry] = &[
         entries: &[
             Entry::RunAndClean(pass!(promote_variables)),
             Entry::RunAndClean(pass!(flatten_branches)),
+            Entry::RunAndClean(pass!(remove_countdowns)),
             Entry::RunAndClean(pass!(unroll_loops)),
+            Entry::RunAndClean(pass!(share_tables)),
         ],
     },
     Entry::RunAndClean(pass!(simplify)),
+    Entry::RunAndClean(pass!(widen_halves)),
+    Entry::RunAndClean(pass!(combine_retries)),
     // This decides the size of a batch, which the next pass reads.
     Entry::Run(pass!(yield_in_waits)),
     Entry::Run(pass!(remove_barriers)),
-    Entry::Optimised,
-    // Rebuilding would undo the first of these, and does not know the operations that the second makes.
+];
+
+/// These depend on which values vary, and so run once for each placement.
+const SPECIALISING: &[Entry] = &[
+    Entry::Run(pass!(place_workgroups)),
+    Entry::RunAndClean(pass!(split_counters)),
+    Entry::RunAndClean(pass!(split_addresses)),
+    Entry::RunAndClean(pass!(merge_loads)),
+    Entry::RunAndClean(pass!(pair_lanes)),
+    Entry::Run(pass!(hoist_invariants)),
+    Entry::Run(pass!(skip_empty_blocks)),
+    // Rebuilding would undo the first of these, and does not know the operations that the last one makes.
     Entry::Run(pass!(split_edges)),
+    Entry::Run(pass!(sink_arithmetic)),
     Entry::Run(pass!(use_squares)),
 ];
 
-/// Runs all the passes, and leaves the function ready for lowering.
-pub fn run(unit: &mut Unit, watch: &mut dyn FnMut(Checkpoint)) -> Result<()> {
-    run_entries(PASSES, unit, watch).map(drop)
+pub fn optimise(unit: &mut Unit, watch: &mut dyn FnMut(Checkpoint)) -> Result<()> {
+    run_entries(OPTIMISING, unit, watch).map(drop)
+}
+
+/// Leaves an optimised function ready for lowering.
+pub fn specialise(unit: &mut Unit, watch: &mut dyn FnMut(Checkpoint)) -> Result<()> {
+    run_entries(SPECIALISING, unit, watch).map(drop)
 }
 
 fn run_entries(entries: &[Entry], unit: &mut Unit, watch: &mut dyn FnMut(Checkpoint)) -> Result<bool> {
@@ -90,7 +123,6 @@ fn run_entries(entries: &[Entry], unit: &mut Unit, watch: &mut dyn FnMut(Checkpo
                     changed = true;
                 }
             }
-            Entry::Optimised => watch(Checkpoint::Optimised(&unit.function)),
         }
     }
     Ok(changed)

@@ -92,8 +92,17 @@ fn an_instruction_must_be_one_that_the_executor_can_run() {
     });
     assert_refused("block1: an access cannot have 1 values of 3 bytes", |blocks| {
         let kind = MemoryKind::Writable;
-        let access =
-            MemoryAccess { base: INPUT, offset: INPUT, displacement: 0, physical: false, count: 1, bytes: 3, kind };
+        let access = MemoryAccess {
+            base: INPUT,
+            offset: INPUT,
+            common: INPUT,
+            displacement: 0,
+            physical: false,
+            count: 1,
+            bytes: 3,
+            grain: 3,
+            kind,
+        };
         blocks[1].instructions[0].op = Op::Load { access };
     });
     assert_refused("block1: the executor cannot run Ballot { subgroup_size: 3, condition: %1 }", |blocks| {

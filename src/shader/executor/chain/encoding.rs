@@ -1,111 +1,180 @@
-//! Encodes a program's links in the form that the chain kernel reads.
+//! Encodes a program's chains: it picks the handlers of each link, and checks the places that the link names.
 
-use super::forms::{Form, FormIndex};
+use super::arithmetic::{COMPUTE, End, Pause, StoreActive};
+use super::forms::{Form, Source};
+use super::handlers::AllHandlers;
+use super::link::{Body, Handlers, Link};
+use super::load::{self, LoadOne, LoadSeveral};
+use super::variable::{Gather, LoadWord, Scatter, StoreWord};
+use crate::layout::{Extra, Layout, REGISTER_BYTES, is_varying};
 use scoria_shader_ir::alu::Class;
-use scoria_shader_program::{Link, Operand, ProgramInfo, Register, Store};
-use scoria_simd::{BLOCKS, Block};
+use scoria_shader_ir::{Alu, AluOp, MemoryAccess, Op, VariableAccess};
+use scoria_shader_program::{Operand, Operation};
+use scoria_simd::Level;
 
-const BLOCK_BYTES: u32 = size_of::<Block>() as u32;
+/// A chain pauses after this many links, which bounds the stack where handlers call each other instead of jumping.
+const LINKS_PER_PAUSE: usize = 512;
 
-/// What fills the accumulator before a link's operation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Plain,
+    /// The chain leaves a condition in the accumulator.
+    Test,
+}
+
+/// An operand of an arithmetic link. The offset means nothing for the accumulator.
 #[derive(Clone, Copy)]
-pub enum LoadMode {
-    /// The previous link has left an operand there.
-    Nothing,
-    Varying,
-    Uniform,
-}
-
-#[derive(Clone, Copy)]
-pub enum StoreMode {
-    Nothing,
-    AllLanes,
-    ActiveLanes,
-}
-
-/// All the offsets are in bytes from the start of the frame. Of a uniform operand, the link reads just one word.
-#[derive(Clone, Copy)]
-pub struct EncodedLink {
-    pub form: FormIndex,
-    pub load: LoadMode,
-    pub store: StoreMode,
-    /// The offset of what is loaded into the accumulator.
-    pub loaded: u32,
-    /// The offsets of the operands that are not in the accumulator, in their order.
-    pub others: [u32; 2],
-    pub result: u32,
-}
-
-/// Encoded links, for which these rules hold:
-/// - Every offset is a multiple of four. Those of results and of varying operands are multiples of a block's size.
-/// - `BLOCKS` blocks from the one that any offset is in all lie within the first [`Chain::reach`] blocks.
-pub struct Chain {
-    links: Box<[EncodedLink]>,
-    reach: usize,
-}
-
-impl Chain {
-    pub fn new(links: &[Link], info: &ProgramInfo) -> Self {
-        let pool_offset = (info.pool_start() as u32).wrapping_mul(BLOCK_BYTES);
-        let links: Box<[EncodedLink]> = links.iter().map(|link| encode(link, pool_offset)).collect();
-        let furthest = |link: &EncodedLink| link.loaded.max(link.others[0]).max(link.others[1]).max(link.result);
-        let last_block = links.iter().map(furthest).max().unwrap_or(0) / BLOCK_BYTES;
-        Chain { links, reach: last_block as usize + BLOCKS }
-    }
-
-    #[inline(always)]
-    pub fn links(&self) -> &[EncodedLink] {
-        &self.links
-    }
-
-    /// How many blocks a frame must have for this chain. Every operand counts as a varying one, which does no harm
-    /// because a frame ends with a spare register.
-    #[inline(always)]
-    pub fn reach(&self) -> usize {
-        self.reach
-    }
-}
-
-/// Where an operand is in the frame.
-#[derive(Clone, Copy, Default)]
 struct Place {
+    source: Source,
     offset: u32,
-    varies: bool,
 }
 
-/// No valid program makes this wrap. If it does, the offset is still aligned, and still counts towards the reach.
-fn offset_of(register: Register) -> u32 {
-    register.first_block.wrapping_mul(BLOCK_BYTES)
+const HELD: Place = Place { source: Source::Accumulator, offset: 0 };
+
+pub struct ChainEncoder<'a> {
+    layout: Layout<'a>,
+    level: Level,
+    /// The slots of all the chains, one chain after another.
+    pub links: Vec<Link>,
 }
 
-fn encode(&Link { alu, store }: &Link, pool_offset: u32) -> EncodedLink {
-    let mut places = [Place::default(); 3];
-    for (place, operand) in places.iter_mut().zip(alu.operands()) {
-        *place = match operand {
-            Operand::Accumulator => Place::default(),
-            Operand::Register(register) => Place { offset: offset_of(register), varies: register.varies },
-            Operand::Pool(word) => Place { offset: pool_offset.wrapping_add(word.wrapping_mul(4)), varies: false },
+impl<'a> ChainEncoder<'a> {
+    pub fn new(layout: Layout<'a>, level: Level) -> Self {
+        ChainEncoder { layout, level, links: Vec::new() }
+    }
+
+    /// Adds a chain, and returns the index of its first slot.
+    pub fn add(&mut self, chain: &[Operation], ending: Ending) -> u32 {
+        let first = self.links.len();
+        for (index, part) in chain.chunks(LINKS_PER_PAUSE).enumerate() {
+            if index > 0 {
+                let scratch = self.layout.extra(Extra::Scratch);
+                self.compute(AluOp::Copy, [HELD; 3], Some(scratch));
+                self.push::<Pause>([0; 4]);
+                self.fetch(Place { source: Source::Varying, offset: scratch }, None);
+            }
+            part.iter().for_each(|link| self.link(link));
+        }
+        match ending {
+            Ending::Plain => self.push::<End<false>>([0; 4]),
+            Ending::Test => self.push::<End<true>>([0; 4]),
+        }
+        first.try_into().expect("a program has fewer than 2^32 links")
+    }
+
+    fn push<B: Body>(&mut self, data: [u32; 4]) {
+        self.push_two::<B, B>(data);
+    }
+
+    fn push_two<Wide: Body, Narrow: Body>(&mut self, data: [u32; 4]) {
+        self.links.push(Link { handlers: const { AllHandlers::of::<Wide, Narrow>() }.at(self.level), data });
+    }
+
+    /// Adds the second slot of a link. Its handlers are never called.
+    fn push_data(&mut self, data: [u32; 4]) {
+        self.push::<End<false>>(data);
+    }
+
+    fn place(&self, operand: Operand) -> Place {
+        match operand {
+            Operand::Accumulator => HELD,
+            _ if is_varying(operand) => Place { source: Source::Varying, offset: self.layout.offset(operand) },
+            _ => Place { source: Source::Uniform, offset: self.layout.offset(operand) },
+        }
+    }
+
+    /// The offset of a result's register, if it has one.
+    fn register(&self, result: Operand) -> Option<u32> {
+        (result != Operand::Accumulator).then(|| self.layout.varying(result))
+    }
+
+    fn or_discard(&self, register: Option<u32>) -> u32 {
+        register.unwrap_or(self.layout.extra(Extra::Discard))
+    }
+
+    fn link(&mut self, link: &Operation) {
+        let register = link.results.first().and_then(|&result| self.register(result));
+        let stored = register.filter(|_| !link.is_masked);
+        match link.op {
+            Op::Alu(Alu { op: AluOp::Copy, a: Operand::Accumulator, .. }) if stored.is_none() => {}
+            Op::Alu(alu) => self.compute(alu.op, [alu.a, alu.b, alu.c].map(|operand| self.place(operand)), stored),
+            Op::Load { access } => self.load(access, &link.results, stored),
+            Op::LoadVariable { access } => self.load_variable(access, stored),
+            Op::StoreVariable { access, value } => self.store_variable(access, value),
+            _ => panic!("{:?} cannot be a link", link.op),
+        }
+        if let Some(register) = register.filter(|_| link.is_masked) {
+            self.push::<StoreActive>([0, 0, 0, register]);
+        }
+    }
+
+    /// Loads an operand into the accumulator.
+    fn fetch(&mut self, place: Place, stored: Option<u32>) {
+        self.compute(AluOp::Copy, [place, HELD, HELD], stored);
+    }
+
+    fn compute(&mut self, op: AluOp, mut places: [Place; 3], stored: Option<u32>) {
+        places[op.arity()..].fill(HELD);
+        if op.class() == Class::Commutative && places[0].source > places[1].source {
+            places.swap(0, 1);
+        }
+        let Some(form) = (Form { op, sources: places.map(|place| place.source) }).index() else {
+            let reads_accumulator = places[..op.arity()].iter().any(|place| place.source == Source::Accumulator);
+            assert!(!reads_accumulator, "{op:?} has no link for these operands");
+            self.fetch(places[0], None);
+            return self.compute(op, [HELD, places[1], places[2]], stored);
         };
+        let data = [places[0].offset, places[1].offset, places[2].offset, self.or_discard(stored)];
+        self.links.push(Link { handlers: COMPUTE[form][usize::from(stored.is_some())].at(self.level), data });
     }
-    // If no operand is in the accumulator yet, a varying one is loaded there, so that the rest can be broadcasts.
-    let held = alu.operands().position(|operand| operand == Operand::Accumulator);
-    let mut accumulated = held.or_else(|| places.iter().position(|place| place.varies)).unwrap_or(0);
-    if accumulated == 1 && alu.op.class() == Class::Commutative {
-        places.swap(0, 1);
-        accumulated = 0;
+
+    fn load(&mut self, access: MemoryAccess<Operand>, results: &[Operand], stored: Option<u32>) {
+        let mut offsets = self.place(access.offset);
+        if offsets.source != Source::Varying {
+            let scratch = self.layout.extra(Extra::Scratch);
+            self.fetch(offsets, Some(scratch));
+            offsets.offset = scratch;
+        }
+        let buffer_and_grain = self.layout.buffer_and_grain(access);
+        let data = [buffer_and_grain, offsets.offset, self.layout.offset(access.common), access.displacement];
+        match (access.count, access.bytes, stored) {
+            (1, 4, None) => self.push_two::<LoadOne<4, false>, LoadOne<4, true>>(data),
+            (1, 4, _) => self.push::<LoadOne<4, true>>(data),
+            (1, 2, None) => self.push_two::<LoadOne<2, false>, LoadOne<2, true>>(data),
+            (1, 2, _) => self.push::<LoadOne<2, true>>(data),
+            (1, _, None) => self.push_two::<LoadOne<1, false>, LoadOne<1, true>>(data),
+            (1, _, _) => self.push::<LoadOne<1, true>>(data),
+            _ => self.push::<LoadSeveral>(data),
+        }
+        let mut data = [0, 1, 2, 3].map(|index| self.or_discard(results.get(index).and_then(|&at| self.register(at))));
+        data[0] = self.or_discard(stored);
+        let kernel = load::kernel_for(access, self.level);
+        self.links.push(Link { handlers: Handlers { wide: kernel, narrow: kernel }, data });
     }
-    places[..=accumulated].rotate_right(1);
-    let [loaded, second, third] = places;
-    let load = match held {
-        Some(_) => LoadMode::Nothing,
-        None if loaded.varies => LoadMode::Varying,
-        None => LoadMode::Uniform,
-    };
-    let (store, result) = match store {
-        Store::Nowhere => (StoreMode::Nothing, 0),
-        Store::AllLanes(register) => (StoreMode::AllLanes, offset_of(register)),
-        Store::ActiveLanes(register) => (StoreMode::ActiveLanes, offset_of(register)),
-    };
-    let form = FormIndex::of(Form { op: alu.op, accumulated, others_vary: [second.varies, third.varies] });
-    EncodedLink { form, load, store, loaded: loaded.offset, others: [second.offset, third.offset], result }
+
+    fn variable_data(&self, access: VariableAccess<Operand>) -> [u32; 4] {
+        let [offset, words] = self.layout.variable(access.variable, REGISTER_BYTES);
+        [offset, words, self.layout.offset(access.offset), access.displacement]
+    }
+
+    fn load_variable(&mut self, access: VariableAccess<Operand>, stored: Option<u32>) {
+        let data = self.variable_data(access);
+        match stored {
+            _ if is_varying(access.offset) => self.push::<Gather>(data),
+            None => self.push::<LoadWord<false>>(data),
+            Some(_) => self.push::<LoadWord<true>>(data),
+        }
+        self.push_data([0, 0, 0, self.or_discard(stored)]);
+    }
+
+    fn store_variable(&mut self, access: VariableAccess<Operand>, value: Operand) {
+        if value != Operand::Accumulator {
+            self.fetch(self.place(value), None);
+        }
+        match is_varying(access.offset) {
+            true => self.push::<Scatter>(self.variable_data(access)),
+            false => self.push::<StoreWord>(self.variable_data(access)),
+        }
+        self.push_data([0, 0, 0, self.layout.extra(Extra::Scratch)]);
+    }
 }

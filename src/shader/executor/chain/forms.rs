@@ -1,74 +1,102 @@
-//! The table of link forms. The chain kernel has a specialised piece of code for each.
+//! The table of the forms of arithmetic links. Each has its own handlers.
 
-use scoria_shader_ir::alu::{AluOp, Class, ConstOp};
+use scoria_shader_ir::alu::{AluOp, Class};
+use scoria_shader_ir::paired;
 
-/// An operation, with everything about its operands that its code is specialised for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Where a link finds an operand. The operands of a commutative operation are put in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    Accumulator,
+    Varying,
+    Uniform,
+}
+
+/// An operation, with the sources of its operands. Those beyond its arity are the accumulator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Form {
     pub op: AluOp,
-    /// Which of the operands `a`, `b` and `c` is in the accumulator. For a commutative operation it is never `b`.
-    pub accumulated: usize,
-    /// Whether each of the other operands, in their order, is varying.
-    pub others_vary: [bool; 2],
+    pub sources: [Source; 3],
 }
 
-pub const FORM_COUNT: usize = 168;
+const SOURCES: [Source; 3] = [Source::Accumulator, Source::Varying, Source::Uniform];
+const VARIANTS: usize = 27;
 
-pub struct Table {
-    /// Every form, followed by as many spare entries as it takes to fill the array.
-    pub forms: [Form; FORM_COUNT],
-    /// For each operation, the index of its first form.
-    first_form: [u8; AluOp::ALL.len()],
-}
+impl Form {
+    const fn numbered(number: usize) -> Self {
+        let variant = number % VARIANTS;
+        let sources = [SOURCES[variant % 3], SOURCES[variant / 3 % 3], SOURCES[variant / 9]];
+        Form { op: AluOp::ALL[number / VARIANTS], sources }
+    }
 
-pub const TABLE: Table = {
-    let mut forms = [Form { op: AluOp::Copy, accumulated: 0, others_vary: [false; 2] }; FORM_COUNT];
-    let mut first_form = [0; AluOp::ALL.len()];
-    let mut count = 0;
-    let mut index = 0;
-    while index < AluOp::ALL.len() {
-        let op = AluOp::ALL[index];
-        first_form[index] = count as u8;
-        // The low bits of a variant say which of the other operands vary, and the rest which one is accumulated.
-        let others = op.arity() - 1;
-        let mut variant = 0;
-        while variant < op.arity() << others && !matches!(op.class(), Class::Kernel) {
-            let accumulated = variant >> others;
-            let varying = variant % (1 << others);
-            if accumulated != 1 || !matches!(op.class(), Class::Commutative) {
-                forms[count] = Form { op, accumulated, others_vary: [varying & 1 != 0, varying & 2 != 0] };
-                count += 1;
+    const fn number(self) -> usize {
+        self.op as usize * VARIANTS
+            + self.sources[0] as usize
+            + 3 * self.sources[1] as usize
+            + 9 * self.sources[2] as usize
+    }
+
+    /// Whether the form has handlers. Any that reads the accumulator once has them. One that does not read it can be
+    /// done without, by loading an operand first, so it has them only if it is short and likely to be met.
+    const fn exists(self) -> bool {
+        let mut counts = [0; 3];
+        let mut operand = 0;
+        while operand < 3 {
+            let source = self.sources[operand];
+            if operand < self.op.arity() {
+                counts[source as usize] += 1;
+            } else if !matches!(source, Source::Accumulator) {
+                return false;
             }
-            variant += 1;
+            if matches!(source, Source::Uniform) && self.op.is_paired() && !paired::takes_uniform(self.op, operand) {
+                return false;
+            }
+            operand += 1;
         }
+        let [held, varying, _] = counts;
+        match self.op.class() {
+            Class::Commutative if self.sources[0] as u8 > self.sources[1] as u8 => false,
+            Class::Long => held == 1,
+            _ => held == 1 || (held == 0 && (varying > 0 || matches!(self.op, AluOp::Copy))),
+        }
+    }
+
+    /// The form's index in [`FORMS`], if it has handlers.
+    pub const fn index(self) -> Option<usize> {
+        match INDICES[self.number()] {
+            u16::MAX => None,
+            index => Some(index as usize),
+        }
+    }
+}
+
+static INDICES: [u16; AluOp::ALL.len() * VARIANTS] = {
+    let mut indices = [u16::MAX; AluOp::ALL.len() * VARIANTS];
+    let mut index = 0;
+    while index < FORM_COUNT {
+        indices[FORMS[index].number()] = index as u16;
         index += 1;
     }
-    Table { forms, first_form }
+    indices
 };
 
-/// The index of a form, which is always below [`FORM_COUNT`].
-#[derive(Clone, Copy)]
-pub struct FormIndex(u8);
-
-impl FormIndex {
-    /// # Panics
-    /// If the operation cannot be a link.
-    pub fn of(wanted: Form) -> Self {
-        let table = &TABLE;
-        let first = table.first_form[wanted.op as usize] as usize;
-        let distance = table.forms[first..].iter().position(|form| *form == wanted);
-        FormIndex((first + distance.expect("every form of a link is in the table")) as u8)
+pub const FORM_COUNT: usize = {
+    let mut count = 0;
+    let mut number = 0;
+    while number < AluOp::ALL.len() * VARIANTS {
+        count += Form::numbered(number).exists() as usize;
+        number += 1;
     }
+    count
+};
 
-    #[inline(always)]
-    pub fn get(self) -> u8 {
-        self.0
+pub const FORMS: [Form; FORM_COUNT] = {
+    let mut forms = [Form::numbered(0); FORM_COUNT];
+    let mut count = 0;
+    let mut number = 0;
+    while count < FORM_COUNT {
+        forms[count] = Form::numbered(number);
+        count += forms[count].exists() as usize;
+        number += 1;
     }
-}
-
-/// Names the operation of the form with this index.
-pub struct OpOfForm<const INDEX: usize>;
-
-impl<const INDEX: usize> ConstOp for OpOfForm<INDEX> {
-    const OP: AluOp = TABLE.forms[INDEX].op;
-}
+    forms
+};

@@ -1,215 +1,182 @@
-//! Loads and stores. Every one is checked against its bounds, whether or not robust access is enabled: a load that
-//! is out of bounds gives zero, and such a store is dropped (see the specification's "Shader Out-of-Bounds Memory
+//! Stores, and the loads whose buffer is not known beforehand. Every store is checked against its bounds, whether or
+//! not robust access is enabled, and is dropped outside them (see the specification's "Shader Out-of-Bounds Memory
 //! Access").
-//!
-//! Each vector of addresses is tested for the patterns that need no gather, which are all equal and all consecutive.
-//! Testing at run time costs one comparison, and finds more than an analysis could.
 
 use super::Kernel;
-use super::window::{Window, next_window, size_of_buffer};
+use super::window::{Window, Windows};
 use crate::batch::Batch;
+use crate::buffer::Buffer;
+use crate::reading::{Load, for_size};
 use scoria_shader_ir::{MemoryAccess, Op};
 use scoria_shader_program::{Call, Register};
-use scoria_simd::{Baseline, Column, I32, LaneMask, Level, Mask, Simd, kernel};
+use scoria_simd::{Block, Column, I32, LANES, LaneMask, Level, Simd, kernel};
 
 type Access = MemoryAccess<Register>;
 
-macro_rules! with_count {
-    ($level:ident, $function:ident, $count:literal) => {
-        kernel!($level, fn<S>(call: &Call, batch: &mut Batch) { $function::<S, $count>(call, batch) })
-    };
-}
-
-pub fn load_kernel(access: Access, varies: bool, level: Level) -> Kernel {
-    match (access.bytes, access.count) {
-        (4, _) if !varies => kernel!(level, fn<S>(call: &Call, batch: &mut Batch) { load_uniform::<S>(call, batch) }),
-        (4, 1) => with_count!(level, load_words, 1),
-        (4, 2) => with_count!(level, load_words, 2),
-        (4, 3) => with_count!(level, load_words, 3),
-        (4, 4) => with_count!(level, load_words, 4),
-        _ => load_any,
+pub fn load_kernel(access: Access, level: Level) -> Kernel {
+    macro_rules! sized {
+        ($bytes:literal, $count:literal) => {
+            kernel!(level, fn<S>(call: &Call, batch: &mut Batch) { load::<S, $bytes, $count>(call, batch) })
+        };
     }
+    for_size!(access, sized)
 }
 
 pub fn store_kernel(access: Access, level: Level) -> Kernel {
-    match (access.bytes, access.count) {
-        (4, 1) => with_count!(level, store_words, 1),
-        (4, 4) => with_count!(level, store_words, 4),
-        _ => store_any,
+    macro_rules! one_of {
+        ($(($bytes:literal, $count:literal))*) => {
+            match (access.bytes, access.count) {
+                $(($bytes, $count) => {
+                    kernel!(level, fn<S>(call: &Call, batch: &mut Batch) { store::<S, $bytes, $count>(call, batch) })
+                })*
+                _ => store_any,
+            }
+        };
     }
+    one_of!((1, 1)(2, 1)(2, 2)(2, 4)(4, 1)(4, 2)(4, 3)(4, 4))
 }
 
-/// The general kernel for loads, which takes any size and goes lane by lane.
-fn load_any(call: &Call, batch: &mut Batch) {
+#[inline(always)]
+fn load<S: Simd, const BYTES: usize, const COUNT: usize>(call: &Call, batch: &Batch) {
     let Op::Load { access } = &call.op else { return };
-    let mut lanes = batch.lanes;
-    while let Some(window) = next_window::<Baseline>(batch, access, false, &mut lanes) {
-        load_lanes(batch, access, &call.results, &window, window.lanes);
+    let offsets = batch.column(access.offset);
+    let mut results = [batch.column_mut(call.results[0]); COUNT];
+    for index in 1..COUNT {
+        results[index] = batch.column_mut(call.results[index]);
+    }
+    let mut windows = Windows::new(batch, access, call.buffer, batch.lanes);
+    while let Some(Window { buffer, lanes, bias }) = windows.next::<S>() {
+        let load = Load { buffer, bias, grain: access.grain };
+        if !call.varies {
+            let offset = offsets.lane(0).wrapping_add(bias);
+            for index in 0..COUNT {
+                results[index].set(
+                    0,
+                    I32::<S>::splat(
+                        buffer.read(0, offset.wrapping_add(4 * index as u32), BYTES, access.grain.into()) as i32
+                    ),
+                );
+            }
+            return;
+        }
+        for block in lanes.block_span() {
+            let values = load.block::<S, BYTES, COUNT>(offsets.block(block), block);
+            for index in 0..COUNT {
+                match lanes == batch.lanes {
+                    true => results[index].set(block, values[index]),
+                    false => results[index].merge(block, lanes.0[block], values[index]),
+                }
+            }
+        }
     }
 }
 
 /// The general kernel for stores, which takes any size and goes lane by lane.
 fn store_any(call: &Call, batch: &mut Batch) {
     let Op::Store { access, values } = &call.op else { return };
-    let mut lanes = batch.writing_lanes();
-    while let Some(window) = next_window::<Baseline>(batch, access, true, &mut lanes) {
+    let mut windows = Windows::new(batch, access, call.buffer, batch.writing_lanes());
+    while let Some(window) = windows.next::<scoria_simd::Baseline>() {
         store_lanes(batch, access, values, &window, window.lanes);
     }
 }
 
-fn load_lanes(batch: &Batch, access: &Access, results: &[Register], window: &Window, lanes: LaneMask) {
-    let offsets = batch.column(access.offset);
-    let span = window.span;
-    for (index, &result) in results.iter().enumerate() {
-        let result = batch.result(result);
-        for lane in lanes.lanes() {
-            let offset = offsets.lane(lane).wrapping_add(window.bias) as usize + index * access.bytes as usize;
-            let value = match access.bytes {
-                1 => span.read::<1>(offset)[0] as u32,
-                2 => u16::from_le_bytes(span.read(offset)) as u32,
-                _ => span.read_u32(offset),
-            };
-            result.set(lane, value);
-        }
-    }
-}
-
+#[inline(never)]
 fn store_lanes(batch: &Batch, access: &Access, values: &[Register; 4], window: &Window, lanes: LaneMask) {
     let offsets = batch.column(access.offset);
-    let span = window.span;
-    for (index, &values) in values.iter().take(access.count.into()).enumerate() {
-        let values = batch.column(values);
-        for lane in lanes.lanes() {
-            let offset = offsets.lane(lane).wrapping_add(window.bias) as usize + index * access.bytes as usize;
-            let bytes = values.lane(lane).to_le_bytes();
-            match access.bytes {
-                1 => span.write(offset, &bytes[..1]),
-                2 => span.write(offset, &bytes[..2]),
-                _ => span.write(offset, &bytes),
-            }
+    let size = usize::from(access.bytes).min(4);
+    for lane in lanes.lanes() {
+        let offset = offsets.lane(lane).wrapping_add(window.bias) as usize;
+        for (index, &values) in values.iter().take(access.count.into()).enumerate() {
+            let bytes = batch.column(values).lane(lane).to_le_bytes();
+            window.buffer.writable(lane).write(offset + index * size, &bytes[..size]);
         }
     }
 }
 
+/// Stores `COUNT` consecutive values of `BYTES` bytes for each lane. The lanes take their turns in rising order.
 #[inline(always)]
-fn load_uniform<S: Simd>(call: &Call, batch: &Batch) {
-    let Op::Load { access } = &call.op else { return };
-    let Some(window) = next_window::<S>(batch, access, false, &mut LaneMask::first(1)) else { return };
-    let offset = batch.column(access.offset).lane(0).wrapping_add(window.bias) as usize;
-    for (index, &result) in call.results.iter().enumerate() {
-        batch.column_mut(result).set(0, I32::<S>::splat(window.span.read_u32(offset + 4 * index) as i32));
-    }
-}
-
-/// The offsets of one vector's lanes within a window.
-struct Addresses<S: Simd> {
-    offsets: I32<S>,
-    /// The first lane's offset.
-    first: usize,
-    /// A bit for each lane that does not address the window.
-    inactive: u16,
-}
-
-impl<S: Simd> Addresses<S> {
-    #[inline(always)]
-    fn new(column: Column, window: &Window, block: usize) -> Self {
-        let first = column.block(block).lanes()[0].get().wrapping_add(window.bias) as usize;
-        Addresses { offsets: column.get(block) + window.bias as i32, first, inactive: !window.lanes.0[block] }
-    }
-
-    /// Whether the active lanes lie `stride` bytes apart.
-    #[inline(always)]
-    fn step_by(&self, stride: usize) -> bool {
-        self.offsets.eq(I32::iota() * stride as i32 + self.first as i32).bits() | self.inactive == u16::MAX
-    }
-}
-
-fn one_block(block: usize, bits: u16) -> LaneMask {
-    LaneMask::from_bits((bits as u128) << (16 * block))
-}
-
-/// Loads `N` consecutive words for each lane.
-#[inline(always)]
-fn load_words<S: Simd, const N: usize>(call: &Call, batch: &Batch) {
-    let Op::Load { access } = &call.op else { return };
-    let offsets = batch.column(access.offset);
-    let mut results = [batch.column_mut(call.results[0]); N];
-    for i in 1..N {
-        results[i] = batch.column_mut(call.results[i]);
-    }
-    let mut lanes = batch.lanes;
-    while let Some(window) = next_window::<S>(batch, access, false, &mut lanes) {
-        let span = window.span;
-        let whole = window.lanes.bits() == batch.lanes.bits();
-        for block in window.lanes.block_span() {
-            let addresses = Addresses::<S>::new(offsets, &window, block);
-            let mut words = [I32::<S>::splat(0); N];
-            if let Some(at) = span.at(addresses.first, 64).filter(|_| N == 1)
-                && addresses.step_by(4)
-            {
-                // SAFETY: `at` has checked that the 64 bytes are within the window.
-                words[0] = unsafe { I32::load(at) };
-            } else if addresses.step_by(0) {
-                for i in 0..N {
-                    words[i] = I32::splat(span.read_u32(addresses.first + 4 * i) as i32);
-                }
-            } else {
-                let reach = 4 * N.next_power_of_two();
-                let inside = addresses.offsets.ule(span.len().wrapping_sub(reach) as i32);
-                if span.len() < reach || inside.bits() | addresses.inactive != u16::MAX {
-                    load_lanes(batch, access, &call.results, &window, one_block(block, !addresses.inactive));
-                    continue;
-                }
-                let offsets = inside.select(addresses.offsets, 0);
-                // SAFETY: every offset has `reach` bytes of the window behind it, and no window is long enough for
-                // an offset to be negative.
-                unsafe {
-                    match N {
-                        1 => words[0] = I32::gather(span.start(), offsets),
-                        2 => words.copy_from_slice(&I32::gather2(span.start(), offsets)),
-                        _ => words.copy_from_slice(&I32::gather4(span.start(), offsets)[..N]),
-                    }
-                }
-            }
-            for i in 0..N {
-                let kept = Mask::from_bits(addresses.inactive);
-                results[i].set(block, if whole { words[i] } else { kept.select(results[i].0.get(block), words[i]) });
-            }
-        }
-    }
-}
-
-/// Stores `N` consecutive words for each lane. `N` is 1 or 4.
-#[inline(always)]
-fn store_words<S: Simd, const N: usize>(call: &Call, batch: &Batch) {
+fn store<S: Simd, const BYTES: usize, const COUNT: usize>(call: &Call, batch: &Batch) {
     let Op::Store { access, values } = &call.op else { return };
-    let mut columns = [batch.column(values[0]); N];
-    for i in 1..N {
-        columns[i] = batch.column(values[i]);
+    let mut columns = [batch.column(values[0]); COUNT];
+    for index in 1..COUNT {
+        columns[index] = batch.column(values[index]);
     }
     let offsets = batch.column(access.offset);
-    let mut lanes = batch.writing_lanes();
-    while let Some(window) = next_window::<S>(batch, access, true, &mut lanes) {
+    let size = (BYTES * COUNT) as u32;
+    let mut windows = Windows::new(batch, access, call.buffer, batch.writing_lanes());
+    while let Some(window) = windows.next::<S>() {
+        // This is one more than the last offset at which a store fits.
+        let limit = (window.buffer.writable_len() + 1).saturating_sub(size);
         for block in window.lanes.block_span() {
-            let addresses = Addresses::<S>::new(offsets, &window, block);
-            match window.span.at(addresses.first, 64 * N) {
-                Some(at) if addresses.inactive == 0 && addresses.step_by(4 * N) => {
-                    let mut vectors = [I32::<S>::splat(0); 4];
-                    for i in 0..N {
-                        vectors[i] = columns[i].get(block);
-                    }
-                    if N == 4 {
-                        vectors = I32::interleave4(vectors);
-                    }
-                    for i in 0..N {
-                        // SAFETY: `at` has checked that all `N` vectors are within a window for writing.
-                        unsafe { vectors[i].store(at.add(64 * i)) };
-                    }
+            let active = window.lanes.0[block];
+            let biased = offsets.get::<S>(block) + window.bias as i32;
+            if biased.ult(limit as i32).bits() | !active != u16::MAX {
+                store_lanes(batch, access, values, &window, LaneMask::from_bits(u128::from(active) << (LANES * block)));
+                continue;
+            }
+            let offsets = offsets.block(block);
+            let first = offsets.lane_alone(0).wrapping_add(window.bias);
+            let [start, other_start] = window.buffer.starts(block);
+            let is_row = || start == other_start && biased.eq(I32::iota() * size as i32 + first as i32).all();
+            // SAFETY: the bytes of every active lane are within the buffer, and may be written.
+            unsafe {
+                if const { BYTES == 4 && (COUNT == 1 || COUNT == 4) } && active == u16::MAX && is_row() {
+                    store_row::<S, COUNT>(start.add(first as usize), &columns, block);
+                } else {
+                    scatter::<BYTES, COUNT>(window.buffer, offsets, window.bias, &columns, block, active);
                 }
-                _ if addresses.inactive == u16::MAX => {}
-                _ => store_lanes(batch, access, values, &window, one_block(block, !addresses.inactive)),
             }
         }
+    }
+}
+
+/// # Safety
+/// `COUNT` words for each of sixteen lanes must be writable at `at`, and `COUNT` must be 1 or 4.
+#[inline(always)]
+unsafe fn store_row<S: Simd, const COUNT: usize>(at: *mut u8, columns: &[Column; COUNT], block: usize) {
+    let mut vectors = [I32::<S>::splat(0); 4];
+    for index in 0..COUNT {
+        vectors[index] = columns[index].get(block);
+    }
+    if COUNT == 4 {
+        vectors = I32::interleave4(vectors);
+    }
+    for index in 0..COUNT {
+        // SAFETY: the caller promises this.
+        unsafe { vectors[index].store(at.add(64 * index)) };
+    }
+}
+
+/// # Safety
+/// The values of every `active` lane of the block must fit the buffer at that lane's offset.
+#[inline(always)]
+unsafe fn scatter<const BYTES: usize, const COUNT: usize>(
+    buffer: &Buffer,
+    offsets: &Block,
+    bias: u32,
+    columns: &[Column; COUNT],
+    block: usize,
+    mut active: u16,
+) {
+    let starts = buffer.starts(block);
+    let mut values = [columns[0].block(block); COUNT];
+    for index in 1..COUNT {
+        values[index] = columns[index].block(block);
+    }
+    let store_lane = |lane: usize| {
+        let at = starts[lane / 8].wrapping_add(offsets.lane_alone(lane).wrapping_add(bias) as usize);
+        for index in 0..COUNT {
+            let bytes = values[index].lane_alone(lane).to_le_bytes();
+            // SAFETY: the caller promises this.
+            unsafe { at.add(BYTES * index).copy_from_nonoverlapping(bytes.as_ptr(), BYTES) };
+        }
+    };
+    if active == u16::MAX {
+        return (0..LANES).for_each(store_lane);
+    }
+    while active != 0 {
+        store_lane(active.trailing_zeros() as usize % LANES);
+        active &= active - 1;
     }
 }
 
@@ -218,6 +185,6 @@ pub fn buffer_size(call: &Call, batch: &mut Batch) {
     let handles = batch.column(buffer);
     let result = batch.result(call.result());
     for lane in batch.lanes.lanes() {
-        result.set(lane, size_of_buffer(batch, handles.lane(lane)) as u32);
+        result.set(lane, Buffer::of(handles.lane(lane), batch.info, batch.environment).len());
     }
 }

@@ -1,15 +1,14 @@
-//! The kernels of the operations that are not links of a chain, and the choice among them.
+//! The kernels of the operations that are neither links nor scalar steps, and the choice among them.
 //!
 //! A kernel carries out one call for the lanes in `Batch::lanes`. It may write anything to the other lanes of its
 //! results. It is only ever given the kind of call that it was chosen for, and does nothing with any other.
 
 mod atomic;
 mod image;
-mod lanewise;
 mod memory;
 mod observe;
 mod subgroup;
-mod variable;
+mod wide;
 mod window;
 
 use crate::batch::Batch;
@@ -22,14 +21,11 @@ pub type Kernel = fn(&Call, &mut Batch);
 
 pub fn kernel_for(call: &Call, level: Level) -> Kernel {
     match call.op {
-        Op::Alu(alu) => lanewise::alu(alu.op, level),
-        Op::Wide(_) => lanewise::wide,
-        Op::LoadVariable { .. } => variable::load_kernel(level),
-        Op::StoreVariable { .. } => variable::store_kernel(level),
-        Op::Load { access } => memory::load_kernel(access, call.varies, level),
+        Op::Wide(wide) => wide::kernel_for(wide.op),
+        Op::Load { access } => memory::load_kernel(access, level),
         Op::Store { access, .. } => memory::store_kernel(access, level),
         Op::BufferSize { .. } => memory::buffer_size,
-        Op::Atomic { .. } => atomic::in_memory,
+        Op::Atomic { access, update } => atomic::memory_kernel(access, update.op),
         Op::ImageAtomic { .. } => atomic::in_image,
         Op::ImageRead { .. } => image::read,
         Op::ImageWrite { .. } => image::write,
@@ -43,7 +39,14 @@ pub fn kernel_for(call: &Call, level: Level) -> Kernel {
         Op::Clock => clock,
         Op::Observe { .. } => observe::observe,
         Op::Fence => |_, _| sync::fence(Ordering::AcqRel),
-        Op::Barrier | Op::Yield | Op::Output { .. } => unreachable!("{:?} is not a call", call.op),
+        Op::Alu(_)
+        | Op::LoadVariable { .. }
+        | Op::StoreVariable { .. }
+        | Op::Barrier
+        | Op::Yield
+        | Op::Output { .. } => {
+            panic!("{:?} cannot be a call", call.op)
+        }
     }
 }
 

@@ -2,12 +2,13 @@
 //! log, as each one's site describes.
 
 use super::image::each_image;
-use super::window::next_window;
+use super::window::Windows;
 use crate::batch::{Batch, true_lanes};
+use crate::buffer::element_of;
 use crate::resources::Descriptor;
 use scoria_records::{ShaderStep, Tuple};
 use scoria_shader_inspect::{Log, MAX_LOG_ENTRIES, SharedAccess, Site, SiteKind, format_print, format_words};
-use scoria_shader_ir::{AtomicOp, AtomicUpdate, HANDLE_ELEMENT_BITS, ImageAccess, MemoryAccess, Op, Resource};
+use scoria_shader_ir::{AtomicOp, AtomicUpdate, ImageAccess, MemoryAccess, Op, Resource};
 use scoria_shader_program::{Call, Register};
 use scoria_simd::{Baseline, Column, LaneMask};
 use scoria_texture::Access as TextureAccess;
@@ -124,7 +125,7 @@ impl<'a> Observation<'a> {
     fn descriptor_name(&self, handle: u32) -> String {
         match self.batch.resource(handle) {
             Resource::Descriptor { set, binding } => {
-                format!("set {set}, binding {binding}, element {}", handle % (1 << HANDLE_ELEMENT_BITS))
+                format!("set {set}, binding {binding}, element {}", element_of(handle))
             }
             _ => "shared memory".into(),
         }
@@ -142,7 +143,7 @@ impl<'a> Observation<'a> {
         &mut self,
         op: &Op<Register>,
         access: MemoryAccess<Register>,
-        mut lanes: LaneMask,
+        lanes: LaneMask,
         name: &str,
         starts_zeroed: bool,
     ) {
@@ -150,11 +151,13 @@ impl<'a> Observation<'a> {
         let size = access.size();
         let verb = if matches!(op, Op::Load { .. }) { "a read" } else { "a write" };
         let access_text = format_args!("{name}: {verb} of {size} bytes");
-        while let Some(window) = next_window::<Baseline>(batch, &access, op.writes_memory(), &mut lanes) {
+        let mut windows = Windows::new(batch, &access, None, lanes);
+        while let Some(window) = windows.next::<Baseline>() {
             for lane in window.lanes.lanes() {
+                let span = if op.writes_memory() { window.buffer.writable(lane) } else { window.buffer.readable(lane) };
                 let handle = batch.column(access.base).lane(lane);
                 let offset = batch.column(access.offset).lane(lane).wrapping_add(window.bias) as usize;
-                let is_inside = window.span.at(offset, size).is_some();
+                let is_inside = span.at(offset, size).is_some();
                 match batch.resource(handle) {
                     _ if access.physical && is_inside => {}
                     _ if access.physical => self.fault(lane, "out-of-bounds", || {
@@ -164,15 +167,13 @@ impl<'a> Observation<'a> {
                     }),
                     Resource::Shared if is_inside => self.shared(op, lane, offset..offset + size, name, starts_zeroed),
                     Resource::Descriptor { .. } if is_inside => {}
-                    Resource::Descriptor { .. } if window.span.start().is_null() => {
-                        self.unwritten(lane, "buffer", handle)
-                    }
+                    Resource::Descriptor { .. } if span.start().is_null() => self.unwritten(lane, "buffer", handle),
                     // Accessing a null descriptor that the application has written is allowed.
-                    Resource::Descriptor { .. } if window.span == Descriptor::NULL.written().buffer => {}
+                    Resource::Descriptor { .. } if span == Descriptor::NULL.written().buffer => {}
                     Resource::Descriptor { .. } if batch.info.sites.robustness.buffers => {}
                     Resource::Descriptor { .. } | Resource::Shared => {
                         let memory = self.descriptor_name(handle);
-                        let len = window.span.len();
+                        let len = span.len();
                         self.fault(lane, "out-of-bounds", || {
                             format!("{access_text} at offset {offset} is outside the {len} bytes of {memory}")
                         })

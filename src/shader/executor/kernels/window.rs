@@ -1,94 +1,99 @@
 //! Finds the memory that the lanes of an access address.
 //!
 //! Lanes may name different buffers, or device addresses in different allocations. So a kernel takes one *window* at a
-//! time, which is a range of memory with the lanes that address it, and checks their offsets against that range.
+//! time, which is a buffer with the lanes that address it, and checks their offsets against that buffer.
 
 use crate::batch::{Batch, take_alike};
+use crate::buffer::{Buffer, MAX_BUFFER_BYTES};
 use scoria_runtime::Span;
-use scoria_shader_ir::{MemoryAccess, Resource};
+use scoria_shader_ir::MemoryAccess;
 use scoria_shader_program::Register;
 use scoria_simd::{LaneMask, Simd};
 
-/// No window is longer than this, because gathers take signed 32-bit offsets.
-const MAX_WINDOW: u64 = i32::MAX as u64;
 /// The size of the largest access.
 const MAX_ACCESS_BYTES: u64 = 16;
 
 /// Memory that some of a batch's lanes address.
-pub struct Window {
-    pub span: Span,
+pub struct Window<'a> {
+    pub buffer: &'a Buffer,
     pub lanes: LaneMask,
-    /// Adding this to a lane's offset operand gives its offset within `span`.
+    /// Adding this to a lane's offset operand gives its offset within the buffer.
     pub bias: u32,
-    /// Whether no other thread can see the memory.
-    pub private: bool,
 }
 
-/// The memory that a handle names. It is empty if there is none, or if `writing` is asked for and not allowed.
-#[inline(always)]
-fn memory_of(batch: &Batch, handle: u32, writing: bool) -> Span {
-    let environment = batch.environment;
-    let span = match batch.resource(handle) {
-        Resource::Descriptor { .. } => batch.descriptor(handle).buffer(),
-        Resource::PushConstants if !writing => {
-            let bytes = environment.bindings.push_constants;
-            // SAFETY: the bindings outlive the batch, and a kernel only reads a window that is not for writing.
-            unsafe { Span::new(bytes.as_ptr().cast_mut(), bytes.len()) }
+/// The windows of one access.
+pub struct Windows<'a> {
+    batch: &'a Batch<'a>,
+    access: &'a MemoryAccess<Register>,
+    /// The index of the access's buffer, if it has been looked up beforehand.
+    known: Option<u32>,
+    rest: LaneMask,
+    found: Option<Buffer>,
+}
+
+impl<'a> Windows<'a> {
+    #[inline(always)]
+    pub fn new(batch: &'a Batch, access: &'a MemoryAccess<Register>, known: Option<u32>, lanes: LaneMask) -> Self {
+        Windows { batch, access, known, rest: lanes, found: None }
+    }
+
+    /// Takes the first of the remaining lanes, and those that address the same memory.
+    #[inline(always)]
+    pub fn next<S: Simd>(&mut self) -> Option<Window<'_>> {
+        let batch = self.batch;
+        let bias = self.access.displacement.wrapping_add(batch.column(self.access.common).lane(0));
+        if let Some(index) = self.known {
+            let lanes = std::mem::take(&mut self.rest);
+            return (!lanes.is_empty()).then(|| Window { buffer: &batch.buffers[index as usize], lanes, bias });
         }
-        Resource::Shared => environment.shared,
-        Resource::InputRecords => environment.input_records,
-        Resource::OutputRecords => environment.output_records,
-        Resource::PushConstants | Resource::Null => Span::EMPTY,
-    };
-    span.slice(0, MAX_WINDOW)
-}
-
-/// The size in bytes of the buffer that a handle names.
-#[inline(always)]
-pub fn size_of_buffer(batch: &Batch, handle: u32) -> usize {
-    memory_of(batch, handle, false).len()
-}
-
-/// Takes out of `lanes` those that address the same memory as its first. Only if `writing` is set may the window be
-/// written to.
-#[inline(always)]
-pub fn next_window<S: Simd>(
-    batch: &Batch,
-    access: &MemoryAccess<Register>,
-    writing: bool,
-    lanes: &mut LaneMask,
-) -> Option<Window> {
-    let bases = batch.column(access.base);
-    let (first, alike) = take_alike::<S>(lanes, &[bases])?;
-    if access.physical {
-        return Some(physical_window(batch, access, first, alike, lanes));
+        let bases = batch.column(self.access.base);
+        let (first, mut lanes) = take_alike::<S>(&mut self.rest, &[bases])?;
+        if !self.access.physical {
+            let buffer = self.found.insert(Buffer::of(bases.lane(first), batch.info, batch.environment));
+            return Some(Window { buffer, lanes, bias });
+        }
+        let span = self.allocation_around(first);
+        let bias = self.access.displacement.wrapping_sub(span.start() as u32);
+        let outside = lanes.bits() & self.outside::<S>(span, lanes, bias) & !(1 << first);
+        self.rest = LaneMask::from_bits(self.rest.bits() | outside);
+        lanes = LaneMask::from_bits(lanes.bits() & !outside);
+        Some(Window { buffer: self.found.insert(Buffer::of_span(span)), lanes, bias })
     }
-    let handle = bases.lane(first);
-    let span = memory_of(batch, handle, writing);
-    Some(Window { span, lanes: alike, bias: access.displacement, private: batch.resource(handle) == Resource::Shared })
-}
 
-/// The window around the device address of lane `first`. Those of `alike` that lie outside it go back to `rest`.
-fn physical_window(
-    batch: &Batch,
-    access: &MemoryAccess<Register>,
-    first: usize,
-    alike: LaneMask,
-    rest: &mut LaneMask,
-) -> Window {
-    let addresses = batch.pair(access.device_address());
-    let address = |lane: usize| addresses.lane(lane).wrapping_add(access.displacement as u64);
-    let offset_in = |span: Span, lane: usize| address(lane).wrapping_sub(span.start() as u64);
-    if offset_in(batch.last_allocation.get(), first) >= batch.last_allocation.get().len() as u64 {
-        batch.last_allocation.set(batch.environment.runtime.addresses.find(address(first)));
+    /// How far a lane's device address lies behind the start of `span`.
+    #[inline(always)]
+    fn offset_in(&self, span: Span, lane: usize) -> u64 {
+        let address = self.batch.pair(self.access.device_address()).lane(lane);
+        address.wrapping_add(self.access.displacement.into()).wrapping_sub(span.start() as u64)
     }
-    let allocation = batch.last_allocation.get();
-    let span = allocation.slice(offset_in(allocation, first).saturating_sub(MAX_WINDOW / 2), MAX_WINDOW);
-    // If the allocation goes on beyond the window, an access that would cross the window's end is left for another.
-    let reach = if span.len() as u64 == MAX_WINDOW { MAX_WINDOW - MAX_ACCESS_BYTES } else { span.len() as u64 };
-    let outside = alike.lanes().filter(|&lane| lane != first && offset_in(span, lane) >= reach);
-    let outside = outside.fold(0, |bits, lane| bits | 1 << lane);
-    *rest = LaneMask::from_bits(rest.bits() | outside);
-    let bias = access.displacement.wrapping_sub(span.start() as u32);
-    Window { span, lanes: LaneMask::from_bits(alike.bits() & !outside), bias, private: false }
+
+    /// The allocation that a lane's device address lies in, or as much of it as a buffer can be.
+    fn allocation_around(&self, lane: usize) -> Span {
+        let last = &self.batch.last_allocation;
+        if self.offset_in(last.get(), lane) >= last.get().len() as u64 {
+            last.set(self.batch.environment.runtime.addresses.find(self.offset_in(Span::EMPTY, lane)));
+        }
+        last.get().slice(self.offset_in(last.get(), lane).saturating_sub(MAX_BUFFER_BYTES / 2), MAX_BUFFER_BYTES)
+    }
+
+    /// The lanes whose device addresses lie outside `span`. All of `lanes` must agree in the high word.
+    #[inline(always)]
+    fn outside<S: Simd>(&self, span: Span, lanes: LaneMask, bias: u32) -> u128 {
+        // If the allocation goes on beyond the window, an access that would cross the window's end is left for another.
+        let len = span.len() as u64;
+        let reach = if len == MAX_BUFFER_BYTES { len - MAX_ACCESS_BYTES } else { len };
+        let high = self.batch.column(self.access.base).lane(lanes.bits().trailing_zeros() as usize);
+        let lowest = (span.start() as u64).wrapping_sub(self.access.displacement.into());
+        if lowest >> 32 != high.into() || lowest.wrapping_add(len) >> 32 != high.into() {
+            let outside = lanes.lanes().filter(|&lane| self.offset_in(span, lane) >= reach);
+            return outside.fold(0, |bits, lane| bits | 1 << lane);
+        }
+        // Every address within the window has that same high word, so the low words decide.
+        let mut outside = LaneMask::EMPTY;
+        for block in lanes.block_span() {
+            outside.0[block] =
+                !(self.batch.column(self.access.offset).get::<S>(block) + bias as i32).ult(reach as i32).bits();
+        }
+        outside.bits()
+    }
 }

@@ -34,6 +34,7 @@ impl Builder {
             }
             Op::Load { access } | Op::Store { access, .. } if !access.physical => {
                 self.move_constant(&mut access.offset, &mut access.displacement);
+                self.move_constant(&mut access.common, &mut access.displacement);
             }
             _ => {}
         }
@@ -82,6 +83,18 @@ impl Builder {
         Some((alu.a, self.constant_of(alu.b)?))
     }
 
+    /// How many of a value's lowest bits are known to be zero, from looking `depth` instructions back.
+    fn zero_bits(&self, value: Value, depth: u32) -> u32 {
+        let of = |operand: Value| self.zero_bits(operand, depth - 1);
+        match self.definition_of(value).filter(|_| depth > 0) {
+            Some(Alu { op: IAdd | ISub | Or, a, b, .. }) => of(a).min(of(b)),
+            Some(Alu { op: IMul, a, b, .. }) => (of(a) + of(b)).min(32),
+            Some(Alu { op: And, a, b, .. }) => of(a).max(of(b)),
+            Some(Alu { op: Shl, a, b, .. }) => of(a).saturating_add(self.constant_of(b).unwrap_or(0)).min(32),
+            _ => self.constant_of(value).map_or(0, u32::trailing_zeros),
+        }
+    }
+
     /// Moves the constant part of an access's offset into its displacement.
     fn move_constant(&mut self, offset: &mut Value, displacement: &mut u32) {
         let split = match self.constant_of(*offset) {
@@ -96,7 +109,9 @@ impl Builder {
 
     fn simplify(&mut self, Alu { op, a, b, c }: Alu) -> Option<Value> {
         match op {
+            Copy => Some(a),
             Select => self.simplify_select(a, b, c),
+            ToHalf | FromHalf | RoundToHalf => self.simplify_half(op, a),
             Fma | MulAdd if self.constant_of(b) == Some(ONE) => Some(self.binary(FAdd, a, c)),
             _ if op.arity() == 2 => self.simplify_binary(op, a, b).or_else(|| self.merge_product(op, a, b)),
             _ => None,
@@ -114,9 +129,48 @@ impl Builder {
         }
     }
 
+    /// Half-precision arithmetic converts there and back around every operation.
+    fn simplify_half(&mut self, op: AluOp, a: Value) -> Option<Value> {
+        let inner = self.definition_of(a)?;
+        match (op, inner.op) {
+            (FromHalf, ToHalf) => Some(self.alu(Alu::unary(RoundToHalf, inner.a))),
+            (FromHalf, And) if self.constant_of(inner.b) == Some(0xFFFF) => Some(self.alu(Alu::unary(op, inner.a))),
+            (ToHalf, RoundToHalf) => Some(self.alu(Alu::unary(op, inner.a))),
+            (RoundToHalf, FromHalf | RoundToHalf) => Some(a),
+            _ => None,
+        }
+    }
+
+    /// The remainder of a division by a power of two arrives as `a - (a >> k << k)`.
+    fn simplify_remainder(&mut self, a: Value, b: Value) -> Option<Value> {
+        let (quotient, shift) = self.with_constant(b, Shl)?;
+        (shift < 32 && self.with_constant(quotient, Shr)? == (a, shift))
+            .then(|| self.binary_constant(And, a, (1 << shift) - 1))
+    }
+
+    /// Divides by multiplying with a reciprocal that is rounded up, as Granlund and Montgomery describe.
+    fn divide_unsigned(&mut self, a: Value, divisor: u32) -> Value {
+        let shift = divisor.ilog2();
+        let reciprocal = (1u64 << (32 + shift)).div_ceil(divisor.into());
+        if reciprocal * u64::from(divisor) - (1 << (32 + shift)) <= 1 << shift {
+            let product = self.binary_constant(UMulHigh, a, reciprocal as u32);
+            return self.binary_constant(Shr, product, shift);
+        }
+        // The reciprocal needs 33 bits. Its top bit adds `a`, which is done in halves so that nothing overflows.
+        let reciprocal = (1u128 << (33 + shift)).div_ceil(divisor.into());
+        let product = self.binary_constant(UMulHigh, a, reciprocal as u32);
+        let difference = self.binary(ISub, a, product);
+        let half = self.binary_constant(Shr, difference, 1);
+        let mean = self.binary(IAdd, half, product);
+        self.binary_constant(Shr, mean, shift)
+    }
+
     fn simplify_binary(&mut self, op: AluOp, a: Value, b: Value) -> Option<Value> {
         match self.constant_of(b) {
             Some(constant) => self.simplify_with_constant(op, a, constant),
+            None if op == IEq && a == b => Some(self.constant(u32::MAX)),
+            None if matches!(op, Shl | Shr) && self.constant_of(a) == Some(0) => Some(self.constant(0)),
+            None if op == ISub => self.simplify_remainder(a, b),
             None if op == IAdd => self.lift_constant(a, b).or_else(|| self.lift_constant(b, a)),
             None => None,
         }
@@ -133,6 +187,26 @@ impl Builder {
             (ISub, _) => self.binary_constant(IAdd, a, k.wrapping_neg()),
             (IMul, _) if k.is_power_of_two() => self.binary_constant(Shl, a, k.ilog2()),
             (UDiv, _) if k.is_power_of_two() => self.binary_constant(Shr, a, k.ilog2()),
+            (UDiv, 3..) => self.divide_unsigned(a, k),
+            (ULt, 0) => self.constant(0),
+            (Shl, ..32)
+                if let Some((inner, down)) = self.with_constant(a, Shr)
+                    && down <= k.min(self.zero_bits(inner, 4)) =>
+            {
+                self.binary_constant(Shl, inner, k - down)
+            }
+            (Shl, ..32) if let Some((inner, first @ ..32)) = self.with_constant(a, Shl) => {
+                self.binary_constant(Shl, inner, first + k)
+            }
+            (Shl, ..32) if let Some((inner, factor)) = self.with_constant(a, IMul) => {
+                self.binary_constant(IMul, inner, factor << k)
+            }
+            (Shl, ..32)
+                if let Some((inner, mask)) = self.with_constant(a, And)
+                    && !mask << k == 0 =>
+            {
+                self.binary_constant(Shl, inner, k)
+            }
             (SDiv, 2..=0x4000_0000) if k.is_power_of_two() => {
                 let sign = self.binary_constant(Sar, a, 31);
                 let round_up = self.binary_constant(And, sign, k - 1);

@@ -146,10 +146,15 @@ impl Builder {
     }
 
     /// The instruction that gives `value`, if its operation is `op`.
-    fn defined_by(&self, value: Value, op: AluOp) -> Option<Alu> {
+    pub fn defined_by(&self, value: Value, op: AluOp) -> Option<Alu> {
+        self.definition_of(value).filter(|alu| alu.op == op)
+    }
+
+    /// The instruction that gives `value`, if that is a 32-bit operation.
+    pub fn definition_of(&self, value: Value) -> Option<Alu> {
         let origin = self.origins[value.index()];
         let instruction = self.function.blocks[origin.block as usize].instructions.get(origin.instruction as usize)?;
-        instruction.op.as_alu().filter(|alu| instruction.result == value && alu.op == op)
+        instruction.op.as_alu().filter(|_| instruction.result == value)
     }
 
     /// Adds an instruction as it is, and returns its first result. A pure one is not added again where the results

@@ -1,0 +1,12 @@
+//! Goes through a program's steps for one batch.
+//!
+//! `machine` has the state of a running batch and says what a handler is made of. `control` has the steps that run
+//! chains and kernels or that move lanes, `scalar` has those on uniform values, and `encoding` picks among them.
+
+mod control;
+mod encoding;
+mod machine;
+mod scalar;
+
+pub use encoding::Steps;
+pub use machine::Status;
