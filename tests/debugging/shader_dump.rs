@@ -6,7 +6,7 @@ use crate::support::*;
 fn each_value_prints_its_own_forms_of_a_shader() -> Result<()> {
     require!(testing_scoria());
     let source = "layout(local_size_x = 2) in; void main() { barrier(); }";
-    let passes = ["as read", "after promote_variables", "after remove_barriers"];
+    let passes = ["as read", "after promote_variables", "after remove_barriers", "after place_workgroups"];
     for (value, expected) in [
         ("0", &[][..]),
         ("1", &["optimised shader"]),

@@ -111,7 +111,7 @@ fn a_dispatch_with_a_base_counts_from_there() -> Result<()> {
             record!(cmd.cmd_dispatch_base(7, 2, 0, columns, rows, 1));
         })?;
         let is_run = |i: u32| (7..7 + columns).contains(&(i % 200)) && (2..2 + rows).contains(&(i / 200));
-        assert_eq!(runs.read::<u32>(), table(200 * 6, |i| is_run(i).into()));
+        assert_eq!(runs.read::<u32>(), table(200 * 6, |i| u32::from(is_run(i))));
     }
     Ok(())
 }
@@ -123,7 +123,7 @@ fn a_workgroup_can_poll_a_coherent_buffer_for_the_one_before() -> Result<()> {
     let gpu = gpu();
     let source = "
         layout(local_size_x = 4) in;
-        layout(binding = 0) coherent volatile buffer B { uint sums[]; };
+        layout(binding = 0) volatile buffer B { uint sums[]; };
         void main() {
             uint i = gl_GlobalInvocationID.x, before = 0;
             while (i >= 4 && before == 0) before = sums[i - 4];

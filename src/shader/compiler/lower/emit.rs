@@ -68,7 +68,7 @@ impl<'a> Emitter<'a> {
         match self.storage[value.index()] {
             Storage::Accumulator => Operand::Accumulator,
             Storage::Word(word) => Operand::Word(word),
-            Storage::Param(param) => self.place(param),
+            Storage::Shared(owner) => self.place(owner),
             Storage::Register | Storage::Temporary => Operand::Register(self.registers.of(value)),
         }
     }

@@ -29,48 +29,71 @@ pub fn link_blocks(
     schedule: &Schedule,
     emitter: &mut Emitter,
 ) -> Vec<Step> {
+    let onward = onward_blocks(function, structure, schedule);
     let mut incoming_edges = vec![0; function.blocks.len()];
-    function.blocks.iter().flat_map(|block| &block.edges).for_each(|edge| incoming_edges[edge.target] += 1);
+    for (_, block) in function.blocks.iter().enumerate().filter(|&(index, _)| onward[index] == index) {
+        block.edges.iter().for_each(|edge| incoming_edges[onward[edge.target]] += 1);
+    }
     let has_private_join = vec![false; function.blocks.len()];
     let mut flow = Flow { steps: Vec::new(), waiting: BTreeSet::new(), starts: Vec::new(), has_private_join };
     let early_exits = early_exits(function, structure, rates);
     for (index, block) in function.blocks.iter().enumerate() {
         flow.starts.push(flow.steps.len());
+        if onward[index] != index {
+            continue;
+        }
         if flow.waiting.remove(&index) {
             flow.steps.push(Step::Join { block: index, if_none: flow.next_waiting() });
         }
-        flow.waiting.extend(&early_exits[index]);
+        flow.waiting.extend(early_exits[index].iter().map(|&exit| onward[exit]));
+        let next = (index + 1..onward.len()).find(|&later| onward[later] == later).unwrap_or(onward.len());
         let items = &schedule.blocks[index];
         let mut steps = emitter.steps(items);
         let (Some(condition), [yes, no]) = (block.condition, &block.edges[..]) else {
             flow.steps.extend(steps);
             match block.edges.first() {
-                Some(edge) => flow.leave(index, edge.target),
+                Some(edge) => flow.leave(next, onward[edge.target]),
                 None => flow.steps.push(Step::End { to: flow.next_waiting() }),
             }
             continue;
         };
-        let (when, away, onward) = if yes.target == index + 1 { (false, no, yes) } else { (true, yes, no) };
+        let [yes, no] = [yes, no].map(|edge| onward[edge.target]);
+        let (when, away, near) = if yes <= no { (false, no, yes) } else { (true, yes, no) };
         if rates[condition.index()].varies {
             let links = emitter.chain_for_split(items, &mut steps, condition);
             flow.steps.extend(steps);
-            let if_all = flow.way_to(away.target);
-            flow.has_private_join[away.target] = flow.waiting.insert(away.target) && incoming_edges[away.target] == 1;
-            flow.steps.push(Step::Split { links, when, block: away.target, if_all });
+            let if_all = flow.way_to(away);
+            flow.has_private_join[away] = flow.waiting.insert(away) && incoming_edges[away] == 1;
+            flow.steps.push(Step::Split { links, when, block: away, if_all });
         } else {
             flow.steps.extend(steps);
             let condition = emitter.place(condition);
-            if flow.way_to(away.target).parks {
+            if flow.way_to(away).parks {
                 // This skips the next step. `resolve` knows it by a target that is no block.
                 flow.steps.push(Step::Branch { condition, when: !when, to: usize::MAX });
-                flow.leave(index, away.target);
+                flow.leave(next, away);
             } else {
-                flow.steps.push(Step::Branch { condition, when, to: away.target });
+                flow.steps.push(Step::Branch { condition, when, to: away });
             }
         }
-        flow.leave(index, onward.target);
+        flow.leave(next, near);
     }
     flow.resolve()
+}
+
+/// For each block, the one that an edge to it really leads to. A block that has nothing to do but to lead on to a
+/// later one is left out, so that lanes are not parked and picked up for nothing. A loop's header and its entry stay.
+fn onward_blocks(function: &Function, structure: &Structure, schedule: &Schedule) -> Vec<usize> {
+    let mut onward: Vec<usize> = (0..function.blocks.len()).collect();
+    for (index, block) in function.blocks.iter().enumerate().skip(1).rev() {
+        if let [edge] = &block.edges[..]
+            && schedule.blocks[index].is_empty()
+            && [index, edge.target].iter().all(|&block| structure.latch[block].is_none())
+        {
+            onward[index] = onward[edge.target];
+        }
+    }
+    onward
 }
 
 /// For the header of each loop whose lanes can part, the blocks that the loop is left for. Lanes that left in an
@@ -105,11 +128,11 @@ impl Flow {
         Leave { parks: self.next_waiting() < target, to: self.next_waiting().min(target) }
     }
 
-    /// Takes all the active lanes from the end of `block` to `target`.
-    fn leave(&mut self, block: usize, target: usize) {
+    /// Takes all the active lanes to `target`, from the end of the block that comes before `next`.
+    fn leave(&mut self, next: usize, target: usize) {
         match self.way_to(target) {
-            _ if target == block + 1 => {}
-            _ if target <= block => self.steps.push(Step::Repeat { to: target }),
+            _ if target == next => {}
+            _ if target < next => self.steps.push(Step::Repeat { to: target }),
             Leave { parks: false, to } => self.steps.push(Step::Jump { to }),
             Leave { parks: true, to } => {
                 self.waiting.insert(target);

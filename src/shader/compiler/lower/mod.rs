@@ -3,7 +3,7 @@
 //! The steps are, in order:
 //! 1. `schedule` moves what is fixed for the draw into the prologue, and turns the arguments of edges into copies.
 //!    `item` decides how each instruction is run, and `order` arranges the links.
-//! 2. `coalesce` removes the copies on back edges that are not needed.
+//! 2. `coalesce` removes the copies of arguments that are not needed.
 //! 3. `storage` finds the values that need no register, and `registers` gives one to each of the others.
 //! 4. `emit` writes the steps of each block, and `flow` joins the blocks with the steps that move lanes between them.
 
@@ -33,8 +33,8 @@ pub fn lower(mut unit: Unit) -> Result<Program> {
     let may_regroup = may_regroup(&unit, &structure, &rates);
     let mut schedule = schedule::schedule(&mut unit, &structure, &mut rates);
     let function = &unit.function;
-    let coalesced = coalesce::coalesce(function, &structure, &rates, &mut schedule);
-    let storages = storage::choose(function, &schedule, &rates, &coalesced);
+    let owners = coalesce::coalesce(function, &structure, &rates, &mut schedule);
+    let storages = storage::choose(function, &schedule, &rates, &owners);
     let mut registers = Registers::allocate(function, &structure, &schedule, &rates, &storages.of);
 
     let mut info = ProgramInfo {

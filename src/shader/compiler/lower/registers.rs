@@ -35,7 +35,7 @@ impl Registers {
         rates: &[Rate],
         storage: &[Storage],
     ) -> Self {
-        let lifetimes = lifetimes(function, structure, schedule, rates);
+        let lifetimes = lifetimes(function, structure, schedule, rates, storage);
         let with_storage = |wanted: Storage| {
             let mut values: Vec<usize> =
                 (0..lifetimes.len()).filter(|&value| lifetimes[value].end != 0 && storage[value] == wanted).collect();
@@ -48,8 +48,8 @@ impl Registers {
         registers.blocks_used += if registers.blocks_used > 0 { BLOCKS - GROUP_BLOCKS } else { 0 };
         registers.scan(with_storage(Storage::Register), &lifetimes, rates, Register::blocks);
         for (value, storage) in storage.iter().enumerate() {
-            if let Storage::Param(param) = *storage {
-                registers.assigned[value] = registers.get(param);
+            if let Storage::Shared(owner) = *storage {
+                registers.assigned[value] = registers.get(owner);
             }
         }
         registers
@@ -116,7 +116,13 @@ fn last_read(item: &Item, time: usize) -> usize {
     }
 }
 
-fn lifetimes(function: &Function, structure: &Structure, schedule: &Schedule, rates: &[Rate]) -> Vec<Lifetime> {
+fn lifetimes(
+    function: &Function,
+    structure: &Structure,
+    schedule: &Schedule,
+    rates: &[Rate],
+    storage: &[Storage],
+) -> Vec<Lifetime> {
     // This is the time at which each block starts, and at which the last one ends.
     let mut starts = vec![2 * (schedule.prologue.len() + 1)];
     for items in &schedule.blocks {
@@ -129,6 +135,7 @@ fn lifetimes(function: &Function, structure: &Structure, schedule: &Schedule, ra
         block.params.iter().for_each(|param| homes[param.index()] = index);
     }
     let mut touch = |value: Value, time: usize| {
+        let value = if let Storage::Shared(owner) = storage[value.index()] { owner } else { value };
         let lifetime = &mut lifetimes[value.index()];
         let rate = rates[value.index()];
         let is_computed = function.values[value.index()] == Definition::Computed;

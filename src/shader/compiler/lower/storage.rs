@@ -1,6 +1,6 @@
 //! Decides where each value is kept. The less room they need, the more of a frame stays in the CPU's cache.
 
-use super::coalesce::Coalesced;
+use super::coalesce::Owners;
 use super::item::Kind;
 use super::schedule::Schedule;
 use crate::analysis::Rate;
@@ -15,8 +15,8 @@ pub enum Storage {
     Accumulator,
     /// The value is uniform, and no kernel or stage sees it. It is this word of the frame.
     Word(u32),
-    /// The value is computed straight into the place of this loop parameter.
-    Param(Value),
+    /// The value has the place of this other one, which is passed to it or to which it is passed.
+    Shared(Value),
 }
 
 pub struct Storages {
@@ -75,14 +75,15 @@ fn usages(function: &Function, schedule: &Schedule) -> Vec<Usage> {
     usages
 }
 
-pub fn choose(function: &Function, schedule: &Schedule, rates: &[Rate], coalesced: &[Coalesced]) -> Storages {
+pub fn choose(function: &Function, schedule: &Schedule, rates: &[Rate], owners: &Owners) -> Storages {
     let mut usages = usages(function, schedule);
     let mut storages =
         Storages { of: vec![Storage::Register; usages.len()], constant_words: Vec::new(), word_count: 0 };
-    for &Coalesced { value, param } in coalesced {
-        storages.of[value.index()] = Storage::Param(param);
-        usages[param.index()].is_seen_by_kernel |= usages[value.index()].is_seen_by_kernel;
-        usages[param.index()].is_written = true;
+    for value in (0..usages.len() as u32).map(Value).filter(|&value| owners.of(value) != value) {
+        let owner = owners.of(value);
+        storages.of[value.index()] = Storage::Shared(owner);
+        let is_seen_by_kernel = usages[owner.index()].is_seen_by_kernel || usages[value.index()].is_seen_by_kernel;
+        usages[owner.index()] = Usage { is_seen_by_kernel, is_written: true, chain: None, ..usages[owner.index()] };
     }
     for index in (0..usages.len()).filter(|&index| usages[index].reads > 0 && !usages[index].is_seen_by_kernel) {
         if let Definition::Constant(bits) = function.values[index] {

@@ -21,7 +21,6 @@ mod remove_dead_code;
 mod share_tables;
 mod simplify;
 mod sink_arithmetic;
-mod skip_empty_blocks;
 mod split_addresses;
 mod split_counters;
 mod split_edges;
@@ -88,7 +87,6 @@ const SPECIALISING: &[Entry] = &[
     Entry::RunAndClean(pass!(merge_loads)),
     Entry::RunAndClean(pass!(pair_lanes)),
     Entry::Run(pass!(hoist_invariants)),
-    Entry::Run(pass!(skip_empty_blocks)),
     // Rebuilding would undo the first of these, and does not know the operations that the last one makes.
     Entry::Run(pass!(split_edges)),
     Entry::Run(pass!(sink_arithmetic)),

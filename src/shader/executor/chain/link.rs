@@ -122,22 +122,6 @@ pub trait Body {
     unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, accumulator: &mut [I32<S>; N]) -> Option<Outcome>;
 }
 
-/// Two links in one handler, which saves a jump. Each keeps its own slot.
-pub struct Then<First, Second>(First, Second);
-
-impl<First: Body, Second: Body> Body for Then<First, Second> {
-    const SLOTS: usize = First::SLOTS + Second::SLOTS;
-
-    #[inline(always)]
-    unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, accumulator: &mut [I32<S>; N]) -> Option<Outcome> {
-        // SAFETY: the caller promises that the links were encoded for these two bodies, one after the other.
-        unsafe {
-            First::run(cursor, accumulator);
-            Second::run(Cursor { link: cursor.link.add(First::SLOTS), ..cursor }, accumulator)
-        }
-    }
-}
-
 /// Repeats a statement for each block of the accumulator. A real loop could push the accumulator into memory.
 macro_rules! each_block {
     ($count:ident, $index:ident, $body:expr) => {{
