@@ -162,7 +162,12 @@ impl<'a> Column<'a> {
     }
     #[inline(always)]
     pub fn lane(self, lane: usize) -> u32 {
-        self.block(lane / LANES).lanes()[lane % LANES].get()
+        self.cell(lane).get()
+    }
+    #[inline(always)]
+    fn cell(self, lane: usize) -> &'a Cell<u32> {
+        // SAFETY: the mask keeps the lane within the blocks that the column was made from, which are cells of words.
+        unsafe { &*self.first.cast::<Cell<u32>>().add(lane & (self.index_mask * LANES + LANES - 1)) }
     }
 }
 
@@ -186,7 +191,7 @@ impl ColumnMut<'_> {
     }
     #[inline(always)]
     pub fn set_lane(self, lane: usize, value: u32) {
-        self.0.block(lane / LANES).lanes()[lane % LANES].set(value);
+        self.0.cell(lane).set(value);
     }
     /// Gives every lane the same value.
     #[inline(always)]

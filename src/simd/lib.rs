@@ -37,6 +37,17 @@ pub fn all_if(condition: bool) -> u32 {
     (condition as u32).wrapping_neg()
 }
 
+/// Asks for the cache line at an address, which this core is about to write. Any address will do.
+#[inline(always)]
+pub fn prefetch_for_writing(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and the x86-64 processors that lack this one ignore it.
+    unsafe {
+        std::arch::asm!("prefetchw [{}]", in(reg) address.addr(), options(nomem, nostack, preserves_flags));
+    }
+    _ = address;
+}
+
 /// For [`kernel!`] alone: naming these types skips the check that the CPU has their instructions.
 #[cfg(target_arch = "x86_64")]
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! Small changes to a function in place, for the passes that leave its control flow as it is.
 
-use scoria_shader_ir::{Alu, Definition, Function, Instruction, Op, Value};
+use scoria_shader_ir::{Alu, AluOp, Definition, Function, Instruction, MemoryAccess, Op, Value};
 
 pub fn constant(function: &mut Function, bits: u32) -> Value {
     function.add_value(Definition::Constant(bits))
@@ -31,4 +31,19 @@ pub fn replace_param(function: &mut Function, block: usize, position: usize) -> 
 pub fn prepend(function: &mut Function, block: usize, definitions: Vec<(Value, Alu)>) {
     let instructions = definitions.into_iter().map(|(result, alu)| Instruction { op: Op::Alu(alu), result });
     function.blocks[block].instructions.splice(..0, instructions);
+}
+
+/// A load of the word that lies `index` words behind `first`. What computes its offset is added to `instructions`.
+pub fn load_word(
+    function: &mut Function,
+    first: MemoryAccess,
+    index: Value,
+    instructions: &mut Vec<Instruction>,
+) -> Op {
+    let two = constant(function, 2);
+    let bytes = instruction(function, Alu::binary(AluOp::Shl, index, two));
+    let offset = instruction(function, Alu::binary(AluOp::IAdd, first.offset, bytes.result));
+    let access = MemoryAccess { offset: offset.result, ..first };
+    instructions.extend([bytes, offset]);
+    Op::Load { access }
 }

@@ -2,7 +2,7 @@
 //! enabled, and gives zero outside them (see the specification's "Shader Out-of-Bounds Memory Access").
 //!
 //! The offsets of each octet are tested for the patterns that need no gather. Testing at run time costs a few
-//! instructions, and finds more than an analysis could. Inactive lanes are loaded too, since that is quicker than
+//! instructions, and finds more than an analysis could. Inactive lanes are mostly loaded too, since that is quicker than
 //! masking them, and does no harm.
 
 use crate::buffer::Buffer;
@@ -32,6 +32,30 @@ macro_rules! for_size {
     };
 }
 pub(crate) use for_size;
+
+/// So few lanes of a block are quicker to access one by one than all sixteen together.
+pub const FEW_LANES: u32 = 4;
+
+/// Sixteen consecutive words of this are a mask of one lane.
+static ONE_LANE: [i32; 2 * LANES - 1] = {
+    let mut words = [0; 2 * LANES - 1];
+    words[LANES - 1] = -1;
+    words
+};
+
+/// A vector that has `value_of(lane)` in each of the `active` lanes, and zero in the others.
+#[inline(always)]
+pub fn fill_lanes<S: Simd>(mut active: u16, value_of: impl Fn(usize) -> u32) -> I32<S> {
+    let mut values = I32::<S>::splat(0);
+    while active != 0 {
+        let lane = active.trailing_zeros() as usize % LANES;
+        active &= active - 1;
+        // SAFETY: sixteen words follow any of the table's first sixteen.
+        let only_lane = unsafe { I32::<S>::load(ONE_LANE.as_ptr().add(LANES - 1 - lane).cast()) };
+        values = values | (only_lane & value_of(lane) as i32);
+    }
+    values
+}
 
 #[inline(always)]
 fn keep_bytes<S: Simd, const BYTES: usize>(words: I32<S>) -> I32<S> {
@@ -83,12 +107,13 @@ impl Load<'_> {
         Some(values)
     }
 
-    /// Loads `COUNT` consecutive values of `BYTES` bytes for each lane of a block, whatever the offsets are.
+    /// Loads `COUNT` consecutive values of `BYTES` bytes for the `active` lanes of a block, whatever the offsets are.
     #[inline(always)]
     pub fn block<S: Simd, const BYTES: usize, const COUNT: usize>(
         self,
         offsets: &Block,
         block: usize,
+        active: u16,
     ) -> [I32<S>; COUNT] {
         if const { COUNT == 1 }
             && let Some([values]) = self.near::<S, 1, BYTES>(std::array::from_ref(offsets), block)
@@ -102,7 +127,13 @@ impl Load<'_> {
         };
         let inside = biased.ule(last_start as i32);
         let mut values = [I32::<S>::splat(0); COUNT];
-        if !inside.all() {
+        if COUNT == 1 && active.count_ones() <= FEW_LANES && inside.bits() | !active == u16::MAX {
+            values[0] = fill_lanes(active, |lane| {
+                let offset = offsets.lane_alone(lane).wrapping_add(self.bias) as usize;
+                // SAFETY: the offset of every active lane has `reach` bytes of the buffer behind it.
+                unsafe { self.buffer.start(block * LANES + lane).add(offset).cast::<u32>().read_unaligned() }
+            });
+        } else if !inside.all() {
             // A lane that starts just before the buffer may end within it.
             if (!inside & (biased + reach as i32).ult((self.buffer.len() + reach) as i32)).any() {
                 return self.at_edge::<S, BYTES, COUNT>(offsets, block);

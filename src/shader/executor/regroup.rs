@@ -36,6 +36,9 @@ impl Regrouping {
     pub fn consider(&mut self, info: &ProgramInfo, registers: &[Block], masks: Masks, jumps: u32) {
         let Some(movable) = &info.regrouped_registers else { return };
         let active = joined(*masks.active);
+        if active >> (active.trailing_zeros() as usize / LANES % BLOCKS * LANES) <= 0xFFFF {
+            return;
+        }
         let Some(home) = home_for(active) else { return };
         self.wasted_jumps += jumps as usize;
         let words = 2 * movable.len() + info.variables.iter().map(|variable| variable.words as usize).sum::<usize>();

@@ -205,7 +205,7 @@ table! { (a b c x y z)
     Fma64 3 Commutative; Sqrt64 1 Long; InverseSqrt64 1 Long;
     Floor64 1 Long; Fract64 1 Long; Ceil64 1 Long; Trunc64 1 Long; Round64 1 Long;
     FLt64 2 Short; FLe64 2 Short; FEq64 2 Commutative;
-    SToF64 1 Long; UToF64 1 Long; F32ToF64 1 Long; F64ToF32 1 Long;
+    SToF64 1 Long; UToF64 1 Long; F32ToF64 1 Long; F64ToF32 1 Long; F64ToWord 1 Long;
     IAdd64 2 Commutative; ISub64 2 Short; IMul64 2 Commutative; Shl64 2 Short; Shr64 2 Short; Sar64 2 Short;
     SMin64 2 Commutative; SMax64 2 Commutative; UMin64 2 Commutative; UMax64 2 Commutative;
     IEq64 2 Commutative; SLt64 2 Short; ULt64 2 Short;

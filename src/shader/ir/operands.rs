@@ -111,7 +111,7 @@ impl<T: Copy> Wide<T> {
     }
 }
 
-/// One word of a per-invocation variable, at `offset + displacement` bytes from its start.
+/// One word of a per-invocation variable, at `offset + displacement` words from its start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct VariableAccess<T = Value> {
     /// An index into the function's variables.

@@ -37,7 +37,7 @@ pairs! {
     FMin64 = Alu(FMin), FMax64 = Alu(FMax), Fma64 = Alu(Fma), Sqrt64 = Alu(Sqrt), InverseSqrt64 = Alu(InverseSqrt),
     Floor64 = Alu(Floor), Fract64 = Alu(Fract), Ceil64 = Alu(Ceil), Trunc64 = Alu(Trunc), Round64 = Alu(Round),
     FLt64 = Alu(FLt), FLe64 = Alu(FLe), FEq64 = Alu(FEq),
-    SToF64 = Alu(SToF), UToF64 = Alu(UToF), F32ToF64 = F32ToF64, F64ToF32 = F64ToF32,
+    SToF64 = Alu(SToF), UToF64 = Alu(UToF), F32ToF64 = F32ToF64, F64ToF32 = F64ToF32, F64ToWord = F64ToWord,
     IAdd64 = Alu(IAdd), ISub64 = Alu(ISub), IMul64 = Alu(IMul), Shl64 = Alu(Shl), Shr64 = Alu(Shr), Sar64 = Alu(Sar),
     SMin64 = Alu(SMin), SMax64 = Alu(SMax), UMin64 = Alu(UMin), UMax64 = Alu(UMax),
     IEq64 = Alu(IEq), SLt64 = Alu(SLt), ULt64 = Alu(ULt),

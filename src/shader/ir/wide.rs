@@ -12,13 +12,15 @@ pub enum WideOp {
     F32ToF64,
     F64ToF32,
     F64ToHalf,
+    /// Truncates a double that is within the range of signed or of unsigned words.
+    F64ToWord,
     SToF32,
     UToF32,
 }
 
 impl WideOp {
     /// Every operation that exists.
-    pub const ALL: [WideOp; 48] = {
+    pub const ALL: [WideOp; 49] = {
         use AluOp::*;
         let forms = [
             FAdd,
@@ -65,8 +67,9 @@ impl WideOp {
             BitCount,
             LeadingZeros,
         ];
-        let conversions = [WideOp::F32ToF64, WideOp::F64ToF32, WideOp::F64ToHalf, WideOp::SToF32, WideOp::UToF32];
-        let mut all = [WideOp::F32ToF64; 48];
+        let conversions =
+            [WideOp::F32ToF64, WideOp::F64ToF32, WideOp::F64ToHalf, WideOp::F64ToWord, WideOp::SToF32, WideOp::UToF32];
+        let mut all = [WideOp::F32ToF64; 49];
         let mut index = 0;
         while index < all.len() {
             all[index] = if index < forms.len() { WideOp::Alu(forms[index]) } else { conversions[index - forms.len()] };
@@ -103,6 +106,8 @@ impl WideOp {
             WideOp::F32ToF64 => (f32::from_bits(a as u32) as f64).to_bits(),
             WideOp::F64ToF32 => (x as f32).to_bits() as u64,
             WideOp::F64ToHalf => half::from_f32(round_to_odd(x)) as u64,
+            // Adding 1.5 * 2^52 leaves a whole number in the low bits. Unlike a plain cast, this can be vector code.
+            WideOp::F64ToWord => (x.trunc() + (3u64 << 51) as f64).to_bits() & 0xFFFF_FFFF,
             WideOp::SToF32 => (a as i64 as f32).to_bits() as u64,
             WideOp::UToF32 => (a as f32).to_bits() as u64,
         }

@@ -28,6 +28,10 @@ pub const MAX_INVOCATION_WORDS: usize = 1 << 18;
 /// So the registers that only one chain uses may overlap, as long as they start this far apart.
 pub const GROUP_BLOCKS: usize = 4;
 
+/// No chain has more links than this. It bounds the stack, in a build whose handlers call each other instead of
+/// jumping.
+pub const MAX_LINKS: usize = 4096;
+
 pub struct Program {
     /// These steps run once for each frame, and compute the values that are fixed for a whole draw or dispatch.
     pub prologue: Vec<Step>,
@@ -153,10 +157,11 @@ pub enum Step {
         block: usize,
         if_all: Leave,
     },
-    /// Jumps if a uniform condition is `when`.
+    /// Jumps if a uniform condition is `when`. If it `repeats`, the jump starts an iteration of a loop.
     Branch {
         condition: Operand,
         when: bool,
+        repeats: bool,
         to: usize,
     },
     Jump {
@@ -181,11 +186,29 @@ pub enum Step {
     Yield,
 }
 
+impl Step {
+    /// Where the step may jump to.
+    pub fn target(&self) -> Option<usize> {
+        match *self {
+            Step::Join { if_none: to, .. }
+            | Step::Split { if_all: Leave { to, .. }, .. }
+            | Step::Branch { to, .. }
+            | Step::Jump { to }
+            | Step::Repeat { to }
+            | Step::Park { to, .. }
+            | Step::End { to } => Some(to),
+            Step::Scalar(_) | Step::Chain(_) | Step::Call(_) | Step::Barrier | Step::Yield => None,
+        }
+    }
+}
+
 /// What a [`Step::Split`] does when all the active lanes branch away.
 #[derive(Clone, Copy, Debug)]
 pub struct Leave {
     /// They need not be parked if no other lanes can be waiting on the way to their block.
     pub parks: bool,
+    /// Whether the jump starts an iteration of a loop.
+    pub repeats: bool,
     pub to: usize,
 }
 

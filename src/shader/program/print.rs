@@ -83,13 +83,14 @@ fn write_step(f: &mut Formatter, step: &Step, constants: &[u32]) -> Result {
         Step::Call(call) if call.results.is_empty() => writeln!(f, "call {}", call.op),
         Step::Call(call) => writeln!(f, "call {} -> {}", call.op, List(&call.results)),
         Step::Join { block, if_none } => writeln!(f, "join block{block}; if no lane is active, go to {if_none}"),
-        Step::Split { links, when, block, if_all: Leave { parks, to } } => {
+        Step::Split { links, when, block, if_all: Leave { parks, to, .. } } => {
             write_chain(f, links, constants)?;
             let instead = if *parks { "" } else { " instead" };
             writeln!(f, "      park at block{block} where acc is {when}; if that is all lanes, go to {to}{instead}")
         }
-        Step::Branch { condition, when, to } => {
-            writeln!(f, "if {} is {when}, go to {to}", OperandName(*condition, constants))
+        Step::Branch { condition, when, repeats, to } => {
+            let verb = if *repeats { "repeat from" } else { "go to" };
+            writeln!(f, "if {} is {when}, {verb} {to}", OperandName(*condition, constants))
         }
         Step::Jump { to } => writeln!(f, "go to {to}"),
         Step::Repeat { to } => writeln!(f, "repeat from {to}"),

@@ -258,9 +258,13 @@ fn convert(op: Op, x: Num<'_>, to: Scalar, toward_zero: bool) -> Num<'_> {
         bits if bits < x.bits() => x.clamp(least, least + ((1u64 << bits) - 1) as f64),
         _ => x,
     };
+    let truncate = |least: f64, op: AluOp| match x.is_wide() && !wide {
+        true => in_range(least).convert(WideOp::F64ToWord).low_half(),
+        false => in_range(least).unary(op),
+    };
     match op {
-        Op::ConvertFToS => in_range(-((1u64 << (to.bits() - 1)) as f64)).unary(FToS),
-        Op::ConvertFToU => in_range(0.0).unary(FToU),
+        Op::ConvertFToS => truncate(-((1u64 << (to.bits() - 1)) as f64), FToS),
+        Op::ConvertFToU => truncate(0.0, FToU),
         Op::ConvertSToF if x.is_wide() && !wide => x.convert(WideOp::SToF32).low_half(),
         Op::ConvertUToF if x.is_wide() && !wide => x.convert(WideOp::UToF32).low_half(),
         Op::ConvertSToF => x.resize(wide, true).unary(SToF),

@@ -54,7 +54,7 @@ impl Instrumenter {
             let offset = builder.constant(0);
             let value = builder.constant(FRESH);
             for word in 0..builder.variable_words(variable) {
-                let access = VariableAccess { variable: shadow, offset, displacement: 4 * word };
+                let access = VariableAccess { variable: shadow, offset, displacement: word };
                 builder.emit(Op::StoreVariable { access, value });
             }
         }

@@ -1,10 +1,14 @@
 //! Loads and stores the words of the IR's per-invocation variables.
 
 use crate::item::Item;
+use crate::number::Num;
 use crate::state::Reader;
-use scoria_shader_ir::{Op, Result, Value, Values, VariableAccess, error};
+use scoria_shader_ir::{Alu, AluOp, Op, Result, Value, Values, VariableAccess, error};
 
-impl Reader<'_> {
+/// The most terms of an offset that are divided one by one.
+const MAX_TERMS: u32 = 8;
+
+impl<'a> Reader<'a> {
     pub(crate) fn load_variable(&self, variable: u32, words: u32) -> Values {
         self.transfer_variable(variable, self.code.uint(0).low, words, None)
     }
@@ -22,15 +26,30 @@ impl Reader<'_> {
         words: u32,
         stored: Option<&[Value]>,
     ) -> Values {
+        let offset = self.in_words(self.code.word(offset), MAX_TERMS).low;
         let mut loaded = Values::new();
         for word in 0..words {
-            let access = VariableAccess { variable, offset, displacement: 4 * word };
+            let access = VariableAccess { variable, offset, displacement: word };
             loaded.extend(self.code.emit(match stored {
                 Some(stored) => Op::StoreVariable { access, value: stored[word as usize] },
                 None => Op::LoadVariable { access },
             }));
         }
         loaded
+    }
+
+    /// Divides a byte offset by four. Most offsets are sums of scaled indices, whose factors can be divided instead.
+    fn in_words(&self, bytes: Num<'a>, terms: u32) -> Num<'a> {
+        let definition = self.builder().definition_of(bytes.low).filter(|_| terms > 0);
+        let Some(Alu { op, a, b, .. }) = definition.map(|alu| alu.map(|operand| self.code.word(operand))) else {
+            return bytes.with(AluOp::Sar, 2);
+        };
+        match (op, b.constant()) {
+            (AluOp::Shl, Some(shift @ 2..32)) => a << (shift - 2),
+            (AluOp::IMul, Some(factor)) if factor % 4 == 0 => a.times(factor / 4),
+            (AluOp::IAdd, _) => self.in_words(a, terms / 2).plus(self.in_words(b, terms / 2)),
+            _ => bytes.with(AluOp::Sar, 2),
+        }
     }
 
     /// The IR variable that a pointer points into.

@@ -5,7 +5,7 @@ use super::rates::Rate;
 use crate::unit::Unit;
 use scoria_shader_ir::{Op, Structure};
 
-/// It may if a loop can lose some of its lanes, and nothing from the first loop on depends on where a lane is.
+/// It may if a loop can be without some of the lanes, and nothing from the first loop on depends on where a lane is.
 pub fn may_regroup(unit: &Unit, structure: &Structure, rates: &[Rate]) -> bool {
     let blocks = &unit.function.blocks;
     let splits = |block: usize| blocks[block].condition.is_some_and(|condition| rates[condition.index()].varies);
@@ -15,6 +15,6 @@ pub fn may_regroup(unit: &Unit, structure: &Structure, rates: &[Rate]) -> bool {
             || matches!(op, Op::Observe { .. })
             || op.memory_access().is_some_and(|access| unit.depends_on_workgroup(access))
     };
-    (first.header..blocks.len()).any(|block| splits(block) && structure.loops_around(block).next().is_some())
+    (0..=loops(structure).map(|the_loop| the_loop.latch).max().unwrap_or(0)).any(splits)
         && !blocks[first.header..].iter().flat_map(|block| &block.instructions).any(|own| depends_on_place(&own.op))
 }

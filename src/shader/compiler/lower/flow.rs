@@ -7,7 +7,7 @@ use super::emit::Emitter;
 use super::schedule::Schedule;
 use crate::analysis::Rate;
 use scoria_shader_ir::{Function, Structure};
-use scoria_shader_program::{Leave, Step};
+use scoria_shader_program::{Leave, MAX_LINKS, Step};
 use std::collections::BTreeSet;
 
 /// The list of steps while it is built. Until [`Flow::resolve`], the target of a jump is the index of a block.
@@ -49,6 +49,10 @@ pub fn link_blocks(
         let next = (index + 1..onward.len()).find(|&later| onward[later] == later).unwrap_or(onward.len());
         let items = &schedule.blocks[index];
         let mut steps = emitter.steps(items);
+        if let Some(back_edge) = block.edges.first().filter(|edge| edge.target <= index) {
+            flow.repeat(steps, back_edge.target, index);
+            continue;
+        }
         let (Some(condition), [yes, no]) = (block.condition, &block.edges[..]) else {
             flow.steps.extend(steps);
             match block.edges.first() {
@@ -70,10 +74,10 @@ pub fn link_blocks(
             let condition = emitter.place(condition);
             if flow.way_to(away).parks {
                 // This skips the next step. `resolve` knows it by a target that is no block.
-                flow.steps.push(Step::Branch { condition, when: !when, to: usize::MAX });
+                flow.steps.push(Step::Branch { condition, when: !when, repeats: false, to: usize::MAX });
                 flow.leave(next, away);
             } else {
-                flow.steps.push(Step::Branch { condition, when, to: away });
+                flow.steps.push(Step::Branch { condition, when, repeats: false, to: away });
             }
         }
         flow.leave(next, near);
@@ -125,20 +129,45 @@ impl Flow {
 
     /// How all the active lanes get to `target`.
     fn way_to(&self, target: usize) -> Leave {
-        Leave { parks: self.next_waiting() < target, to: self.next_waiting().min(target) }
+        Leave { parks: self.next_waiting() < target, repeats: false, to: self.next_waiting().min(target) }
     }
 
     /// Takes all the active lanes to `target`, from the end of the block that comes before `next`.
     fn leave(&mut self, next: usize, target: usize) {
         match self.way_to(target) {
             _ if target == next => {}
-            _ if target < next => self.steps.push(Step::Repeat { to: target }),
-            Leave { parks: false, to } => self.steps.push(Step::Jump { to }),
-            Leave { parks: true, to } => {
+            Leave { parks: false, to, .. } => self.steps.push(Step::Jump { to }),
+            Leave { parks: true, to, .. } => {
                 self.waiting.insert(target);
                 self.steps.push(Step::Park { block: target, to });
             }
         }
+    }
+
+    /// Ends an iteration of the loop from `header` to `latch`, whose last block has these `steps`. If the header only
+    /// tests a condition, the test is repeated here, which saves a jump or the start of a chain.
+    fn repeat(&mut self, mut steps: Vec<Step>, header: usize, latch: usize) {
+        let header_steps = self.starts.get(header + 1).map_or(&[][..], |&end| &self.steps[self.starts[header]..end]);
+        match (header_steps, steps.last_mut()) {
+            ([Step::Scalar(test), Step::Branch { condition, when, to, .. }], _) => {
+                let (when, body, exit) =
+                    if *to <= latch { (*when, *to, header + 1) } else { (!*when, header + 1, *to) };
+                steps.push(Step::Scalar(test.clone()));
+                steps.push(Step::Branch { condition: *condition, when, repeats: true, to: body });
+                steps.push(Step::Jump { to: exit });
+            }
+            ([Step::Split { links: test, when, block, if_all }], Some(Step::Chain(links)))
+                if links.len() + test.len() <= MAX_LINKS =>
+            {
+                let links = [&links[..], test].concat();
+                let repeats = if_all.to <= latch && !if_all.parks;
+                steps.pop();
+                steps.push(Step::Split { links, when: *when, block: *block, if_all: Leave { repeats, ..*if_all } });
+                steps.push(if repeats { Step::Jump { to: header + 1 } } else { Step::Repeat { to: header + 1 } });
+            }
+            _ => steps.push(Step::Repeat { to: header }),
+        }
+        self.steps.extend(steps);
     }
 
     /// Turns the targets from blocks into steps.
@@ -147,7 +176,7 @@ impl Flow {
         for (index, step) in self.steps.iter_mut().enumerate() {
             match step {
                 Step::Branch { to: to @ usize::MAX, .. } => *to = index + 2,
-                Step::Split { if_all: Leave { parks: false, to }, .. } if self.has_private_join[*to] => {
+                Step::Split { if_all: Leave { parks: false, to, .. }, .. } if self.has_private_join[*to] => {
                     *to = self.starts[*to] + 1;
                 }
                 Step::Join { if_none: to, .. }

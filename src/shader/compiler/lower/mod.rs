@@ -2,7 +2,7 @@
 //!
 //! The steps are, in order:
 //! 1. `schedule` moves what is fixed for the draw into the prologue, and turns the arguments of edges into copies.
-//!    `item` decides how each instruction is run, and `order` arranges the links.
+//!    `item` decides how each instruction is run, `order` arranges the links, and `recurrences` the scalar steps.
 //! 2. `coalesce` removes the copies of arguments that are not needed.
 //! 3. `storage` finds the values that need no register, and `registers` gives one to each of the others.
 //! 4. `emit` writes the steps of each block, and `flow` joins the blocks with the steps that move lanes between them.
@@ -12,6 +12,7 @@ mod emit;
 mod flow;
 mod item;
 mod order;
+mod recurrences;
 mod registers;
 mod schedule;
 mod storage;

@@ -5,10 +5,12 @@
 
 use super::item::{Item, Kind};
 use super::order::RunOrderer;
+use super::recurrences;
 use crate::analysis::Rate;
 use crate::unit::Unit;
 use rustc_hash::FxHashSet;
 use scoria_shader_ir::{Alu, AluOp, Definition, Instruction, Op, Structure, Value};
+use scoria_shader_program::MAX_LINKS;
 
 pub struct Schedule {
     pub prologue: Vec<Item>,
@@ -100,7 +102,24 @@ fn order_block(orderer: &mut RunOrderer, items: Vec<Item>, copies: Vec<Item>, co
     order_varying(orderer, &mut varying, varying_copies, condition, &mut ordered);
     ordered.extend(last);
     ordered.extend(uniform_copies);
-    ordered
+    let ordered = recurrences::tighten(ordered, |value| orderer.use_count(value) == 1);
+    if ordered.len() < MAX_LINKS { ordered } else { break_long_chains(ordered) }
+}
+
+/// Ends each chain before it is too long, with a fence, which costs nothing. One link is left for a split to add.
+fn break_long_chains(items: Vec<Item>) -> Vec<Item> {
+    let mut broken = Vec::new();
+    let mut links = 0;
+    for item in items {
+        links = if item.kind == Kind::Link { links + 1 } else { 0 };
+        if links == MAX_LINKS {
+            let instruction = Instruction { op: Op::Fence, result: Value::UNDEFINED };
+            broken.push(Item { instruction, kind: Kind::Call, varies: true, is_argument: false, is_masked: false });
+            links = 1;
+        }
+        broken.push(item);
+    }
+    broken
 }
 
 /// Orders the varying items between two effects. No link moves past a call, which bounds how many registers the

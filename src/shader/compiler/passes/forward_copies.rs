@@ -24,13 +24,13 @@ enum Place {
 type Storage = Option<u32>;
 
 impl Place {
-    fn advanced(self, bytes: u32) -> Self {
+    fn advanced(self, words: u32) -> Self {
         match self {
             Place::Variable(at) => {
-                Place::Variable(VariableAccess { displacement: at.displacement.wrapping_add(bytes), ..at })
+                Place::Variable(VariableAccess { displacement: at.displacement.wrapping_add(words), ..at })
             }
             Place::Memory(at) => {
-                Place::Memory(MemoryAccess { displacement: at.displacement.wrapping_add(bytes), ..at })
+                Place::Memory(MemoryAccess { displacement: at.displacement.wrapping_add(words.wrapping_mul(4)), ..at })
             }
         }
     }
@@ -81,15 +81,16 @@ pub fn run(unit: &mut Unit) -> Result<bool> {
     Ok(changed)
 }
 
-/// A load from `index` bytes behind `place`. Whatever computes its offset is added to `instructions`.
+/// A load from `index` words behind `place`. Whatever computes its offset is added to `instructions`.
 fn load(function: &mut Function, place: Place, index: Value, instructions: &mut Vec<Instruction>) -> Op {
-    let mut add_index = |offset: Value| {
-        instructions.push(edit::instruction(function, Alu::binary(AluOp::IAdd, offset, index)));
-        instructions[instructions.len() - 1].result
-    };
     match place {
-        Place::Variable(at) => Op::LoadVariable { access: VariableAccess { offset: add_index(at.offset), ..at } },
-        Place::Memory(at) => Op::Load { access: MemoryAccess { offset: add_index(at.offset), ..at } },
+        Place::Variable(first) => {
+            let offset = edit::instruction(function, Alu::binary(AluOp::IAdd, first.offset, index));
+            let access = VariableAccess { offset: offset.result, ..first };
+            instructions.push(offset);
+            Op::LoadVariable { access }
+        }
+        Place::Memory(first) => edit::load_word(function, first, index, instructions),
     }
 }
 
@@ -167,8 +168,7 @@ impl<'a> Forwarder<'a> {
         match *op {
             Op::Load { access } if access.bytes == 4 && !access.physical => {
                 let first = Place::Memory(MemoryAccess { count: 1, ..access });
-                let words =
-                    instruction.results().zip(0..).map(|(result, word)| (result, origin(first.advanced(4 * word))));
+                let words = instruction.results().zip(0..).map(|(result, word)| (result, origin(first.advanced(word))));
                 self.origins.extend(words.collect::<Vec<_>>());
             }
             Op::LoadVariable { access } => {
@@ -195,9 +195,9 @@ impl<'a> Forwarder<'a> {
             _ if function.constant(access.offset) != Some(0) => return,
             _ if access.displacement == 0 => Copy { origin, words: 1 },
             Some(Copy { origin: first, words })
-                if access.displacement == 4 * words
+                if access.displacement == words
                     && first.block == block
-                    && first.place.advanced(4 * words) == origin.place =>
+                    && first.place.advanced(words) == origin.place =>
             {
                 Copy { origin: Origin { time: first.time.min(origin.time), ..first }, words: words + 1 }
             }

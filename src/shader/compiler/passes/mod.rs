@@ -24,6 +24,7 @@ mod sink_arithmetic;
 mod split_addresses;
 mod split_counters;
 mod split_edges;
+mod thread_conditions;
 mod unroll_loops;
 mod use_squares;
 mod widen_halves;
@@ -82,6 +83,7 @@ const OPTIMISING: &[Entry] = &[
 /// These depend on which values vary, and so run once for each placement.
 const SPECIALISING: &[Entry] = &[
     Entry::Run(pass!(place_workgroups)),
+    Entry::Run(pass!(thread_conditions)),
     Entry::RunAndClean(pass!(split_counters)),
     Entry::RunAndClean(pass!(split_addresses)),
     Entry::RunAndClean(pass!(merge_loads)),

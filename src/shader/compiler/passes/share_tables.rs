@@ -38,23 +38,29 @@ pub fn run(unit: &mut Unit) -> Result<bool> {
         return Ok(false);
     }
     // The stores go with the dead code, since nothing loads the variables any more.
-    for instruction in unit.function.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
-        if let Op::LoadVariable { access } = instruction.op
-            && let Some(&base) = handles.get(&access.variable)
-        {
-            let access = MemoryAccess {
-                base,
-                offset: access.offset,
-                common: Value::UNDEFINED,
-                displacement: access.displacement,
-                physical: false,
-                count: 1,
-                bytes: 4,
-                grain: 4,
-                kind: MemoryKind::Constant,
-            };
-            instruction.op = Op::Load { access };
+    let function = &mut unit.function;
+    for block in 0..function.blocks.len() {
+        let mut instructions = Vec::new();
+        for mut instruction in std::mem::take(&mut function.blocks[block].instructions) {
+            if let Op::LoadVariable { access } = instruction.op
+                && let Some(&base) = handles.get(&access.variable)
+            {
+                let first = MemoryAccess {
+                    base,
+                    offset: Value::UNDEFINED,
+                    common: Value::UNDEFINED,
+                    displacement: access.displacement.wrapping_mul(4),
+                    physical: false,
+                    count: 1,
+                    bytes: 4,
+                    grain: 4,
+                    kind: MemoryKind::Constant,
+                };
+                instruction.op = edit::load_word(function, first, access.offset, &mut instructions);
+            }
+            instructions.push(instruction);
         }
+        function.blocks[block].instructions = instructions;
     }
     Ok(true)
 }
@@ -68,7 +74,7 @@ fn candidates(function: &Function) -> Vec<(u32, Candidate)> {
         let offset = function.constant(access.offset);
         match instruction.op {
             Op::StoreVariable { value, .. } => match offset.zip(function.constant(value)) {
-                Some((offset, bits)) => candidate.stores.push((offset.wrapping_add(access.displacement) / 4, bits)),
+                Some((offset, bits)) => candidate.stores.push((offset.wrapping_add(access.displacement), bits)),
                 None => candidate.is_changed = true,
             },
             _ => candidate.is_indexed |= offset.is_none(),

@@ -2,7 +2,7 @@
 
 use super::forms::{FORM_COUNT, FORMS, Source};
 use super::handlers::AllHandlers;
-use super::link::{Body, Cursor, Outcome, each_block, store};
+use super::link::{Body, Cursor, Next, each_block, store};
 use scoria_shader_ir::alu::{self, AluOp, ConstOp};
 use scoria_shader_ir::paired;
 use scoria_simd::{F32, I32, Simd, math};
@@ -21,7 +21,7 @@ impl<const FORM: usize> ConstOp for OpOfForm<FORM> {
 
 impl<const FORM: usize, const STORES: bool> Body for Compute<FORM, STORES> {
     #[inline(always)]
-    unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, accumulator: &mut [I32<S>; N]) -> Option<Outcome> {
+    unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, accumulator: &mut [I32<S>; N]) -> Next {
         // SAFETY: each offset was checked for the source that the form gives it.
         unsafe {
             let data = cursor.data(0);
@@ -58,13 +58,13 @@ impl<const FORM: usize, const STORES: bool> Body for Compute<FORM, STORES> {
                 store(cursor.blocks(data[3]), accumulator);
             }
         }
-        None
+        Next::Onward
     }
 }
 
 /// For each form, its handlers without a store and with one. A narrow handler always stores, since that costs less
 /// than a second set of handlers would.
-pub static COMPUTE: [[AllHandlers; 2]; FORM_COUNT] = seq!(FORM in 0..368 {
+pub static COMPUTE: [[AllHandlers; 2]; FORM_COUNT] = seq!(FORM in 0..369 {
     [#([
         AllHandlers::of::<Compute<FORM, false>, Compute<FORM, true>>(),
         AllHandlers::of::<Compute<FORM, true>, Compute<FORM, true>>(),
@@ -76,10 +76,10 @@ pub struct StoreActive;
 
 impl Body for StoreActive {
     #[inline(always)]
-    unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, accumulator: &mut [I32<S>; N]) -> Option<Outcome> {
+    unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, accumulator: &mut [I32<S>; N]) -> Next {
         // SAFETY: the offset was checked for a varying register.
         cursor.merge(unsafe { cursor.blocks(cursor.data(0)[3]) }, accumulator);
-        None
+        Next::Onward
     }
 }
 
@@ -88,21 +88,11 @@ pub struct End<const TESTS: bool>;
 
 impl<const TESTS: bool> Body for End<TESTS> {
     #[inline(always)]
-    unsafe fn run<S: Simd, const N: usize>(_: Cursor, accumulator: &mut [I32<S>; N]) -> Option<Outcome> {
+    unsafe fn run<S: Simd, const N: usize>(_: Cursor, accumulator: &mut [I32<S>; N]) -> Next {
         let mut condition = 0;
         if TESTS {
             each_block!(N, i, condition |= u64::from(accumulator[i].sign_bits()) << (16 * i));
         }
-        Some(Outcome { next: std::ptr::null(), condition })
-    }
-}
-
-/// Returns to the caller of the chain, which goes on with the next link. The accumulator is lost.
-pub struct Pause;
-
-impl Body for Pause {
-    #[inline(always)]
-    unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, _: &mut [I32<S>; N]) -> Option<Outcome> {
-        Some(Outcome { next: cursor.link.wrapping_add(1), condition: 0 })
+        Next::End(condition)
     }
 }

@@ -1,19 +1,16 @@
 //! Encodes a program's chains: it picks the handlers of each link, and checks the places that the link names.
 
-use super::arithmetic::{COMPUTE, End, Pause, StoreActive};
+use super::arithmetic::{COMPUTE, End, StoreActive};
 use super::forms::{Form, Source};
 use super::handlers::AllHandlers;
 use super::link::{Body, Handlers, Link};
-use super::load::{self, LoadOne, LoadSeveral};
-use super::variable::{Gather, LoadWord, Scatter, StoreWord};
+use super::load::{self, LoadAny, LoadOne};
+use super::variable::{Gather, GatherFew, LoadWord, Scatter, ScatterFew, StoreWord};
 use crate::layout::{Extra, Layout, REGISTER_BYTES, is_varying};
 use scoria_shader_ir::alu::Class;
 use scoria_shader_ir::{Alu, AluOp, MemoryAccess, Op, VariableAccess};
-use scoria_shader_program::{Operand, Operation};
+use scoria_shader_program::{MAX_LINKS, Operand, Operation};
 use scoria_simd::Level;
-
-/// A chain pauses after this many links, which bounds the stack where handlers call each other instead of jumping.
-const LINKS_PER_PAUSE: usize = 512;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
@@ -46,15 +43,8 @@ impl<'a> ChainEncoder<'a> {
     /// Adds a chain, and returns the index of its first slot.
     pub fn add(&mut self, chain: &[Operation], ending: Ending) -> u32 {
         let first = self.links.len();
-        for (index, part) in chain.chunks(LINKS_PER_PAUSE).enumerate() {
-            if index > 0 {
-                let scratch = self.layout.extra(Extra::Scratch);
-                self.compute(AluOp::Copy, [HELD; 3], Some(scratch));
-                self.push::<Pause>([0; 4]);
-                self.fetch(Place { source: Source::Varying, offset: scratch }, None);
-            }
-            part.iter().for_each(|link| self.link(link));
-        }
+        assert!(chain.len() <= MAX_LINKS, "a chain is too long");
+        chain.iter().for_each(|link| self.link(link));
         match ending {
             Ending::Plain => self.push::<End<false>>([0; 4]),
             Ending::Test => self.push::<End<true>>([0; 4]),
@@ -68,11 +58,6 @@ impl<'a> ChainEncoder<'a> {
 
     fn push_two<Wide: Body, Narrow: Body>(&mut self, data: [u32; 4]) {
         self.links.push(Link { handlers: const { AllHandlers::of::<Wide, Narrow>() }.at(self.level), data });
-    }
-
-    /// Adds the second slot of a link. Its handlers are never called.
-    fn push_data(&mut self, data: [u32; 4]) {
-        self.push::<End<false>>(data);
     }
 
     fn place(&self, operand: Operand) -> Place {
@@ -144,12 +129,13 @@ impl<'a> ChainEncoder<'a> {
             (1, 2, _) => self.push::<LoadOne<2, true>>(data),
             (1, _, None) => self.push_two::<LoadOne<1, false>, LoadOne<1, true>>(data),
             (1, _, _) => self.push::<LoadOne<1, true>>(data),
-            _ => self.push::<LoadSeveral>(data),
+            _ => self.push::<LoadAny>(data),
         }
         let mut data = [0, 1, 2, 3].map(|index| self.or_discard(results.get(index).and_then(|&at| self.register(at))));
         data[0] = self.or_discard(stored);
         let kernel = load::kernel_for(access, self.level);
-        self.links.push(Link { handlers: Handlers { wide: kernel, narrow: kernel }, data });
+        self.push::<LoadAny>(data);
+        self.links.push(Link { handlers: Handlers { wide: kernel, narrow: kernel }, data: [0; 4] });
     }
 
     fn variable_data(&self, access: VariableAccess<Operand>) -> [u32; 4] {
@@ -160,11 +146,11 @@ impl<'a> ChainEncoder<'a> {
     fn load_variable(&mut self, access: VariableAccess<Operand>, stored: Option<u32>) {
         let data = self.variable_data(access);
         match stored {
-            _ if is_varying(access.offset) => self.push::<Gather>(data),
+            _ if is_varying(access.offset) => self.push_two::<Gather, GatherFew>(data),
             None => self.push::<LoadWord<false>>(data),
             Some(_) => self.push::<LoadWord<true>>(data),
         }
-        self.push_data([0, 0, 0, self.or_discard(stored)]);
+        self.push::<Gather>([0, 0, 0, self.or_discard(stored)]);
     }
 
     fn store_variable(&mut self, access: VariableAccess<Operand>, value: Operand) {
@@ -172,9 +158,9 @@ impl<'a> ChainEncoder<'a> {
             self.fetch(self.place(value), None);
         }
         match is_varying(access.offset) {
-            true => self.push::<Scatter>(self.variable_data(access)),
+            true => self.push_two::<Scatter, ScatterFew>(self.variable_data(access)),
             false => self.push::<StoreWord>(self.variable_data(access)),
         }
-        self.push_data([0, 0, 0, self.layout.extra(Extra::Scratch)]);
+        self.push::<Scatter>([0, 0, 0, self.layout.extra(Extra::Scratch)]);
     }
 }

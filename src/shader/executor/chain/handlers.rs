@@ -2,9 +2,9 @@
 //!
 //! The accumulator travels from one handler to the next as arguments. Only the System V calling convention passes
 //! eight vectors in registers, so the x86 handlers use it on every operating system. If the optimiser does not turn
-//! their last calls into jumps, the stack grows by one frame for each link, and `encoding` bounds that.
+//! their last calls into jumps, the stack grows by one frame for each link, and the length of a chain is bounded.
 
-use super::link::{Body, Code, Cursor, Handlers, Link, Outcome};
+use super::link::{Body, Code, Cursor, Handlers, Link, Next};
 use crate::buffer::Buffer;
 use crate::layout::BLOCK_BYTES;
 use scoria_shader_program::GROUP_BLOCKS;
@@ -38,7 +38,7 @@ impl AllHandlers {
 
 #[cfg(target_arch = "x86_64")]
 macro_rules! x86_handlers {
-    ($module:ident, $level:ident, $features:literal, $width:ident: $blocks:expr, $vector:ident: $($v:ident)*) => {
+    ($module:ident, $level:ident, $features:literal, $width:ident: $blocks:expr, $vector:ident in $class:ident: $($v:ident)*) => {
         mod $module {
             use super::*;
             use scoria_simd::{I32, unchecked::$level};
@@ -46,12 +46,12 @@ macro_rules! x86_handlers {
 
             #[allow(improper_ctypes_definitions)]
             type Handler =
-                unsafe extern "sysv64" fn(*const Link, *mut u8, *mut u8, *const Buffer, u64, $($v: $vector),*) -> Outcome;
+                unsafe extern "sysv64" fn(*const Link, *mut u8, *mut u8, *const Buffer, u64, $($v: $vector),*) -> u64;
             type Accumulator = [I32<$level>; $blocks];
             type Vectors = [$vector; size_of::<Accumulator>() / size_of::<$vector>()];
 
             pub const fn code<B: Body>() -> Code {
-                // SAFETY: all function pointers are alike, and `jump` gives this one its type back.
+                // SAFETY: all function pointers are alike, and `start` gives this one its type back.
                 unsafe { transmute::<Handler, Code>(handler::<B>) }
             }
 
@@ -59,18 +59,19 @@ macro_rules! x86_handlers {
             #[allow(improper_ctypes_definitions, clippy::too_many_arguments)]
             unsafe extern "sysv64" fn handler<B: Body>(
                 link: *const Link, group: *mut u8, frame: *mut u8, buffers: *const Buffer, active: u64, $($v: $vector),*
-            ) -> Outcome {
+            ) -> u64 {
                 let cursor = Cursor { link, group, frame, buffers, active };
                 // SAFETY: the two types are the same vectors. This handler is only ever stored in a link that was
                 // encoded for `B`, and every chain ends with a link that returns.
                 unsafe {
                     let mut accumulator = transmute::<Vectors, Accumulator>([$($v),*]);
-                    if let Some(outcome) = B::run(cursor, &mut accumulator) {
-                        return outcome;
-                    }
+                    let (link, next) = match B::run(cursor, &mut accumulator) {
+                        Next::Onward => (link.add(B::SLOTS), link.add(B::SLOTS)),
+                        Next::General => (link, link.add(1)),
+                        Next::End(condition) => return condition,
+                    };
                     let [$($v),*] = transmute::<Accumulator, Vectors>(accumulator);
-                    let link = link.add(B::SLOTS);
-                    transmute::<Code, Handler>((*link).handlers.$width)(link, group, frame, buffers, active, $($v),*)
+                    transmute::<Code, Handler>((*next).handlers.$width)(link, group, frame, buffers, active, $($v),*)
                 }
             }
 
@@ -78,10 +79,12 @@ macro_rules! x86_handlers {
             /// The cursor must be valid for this width, and its chain must have been encoded for this level.
             #[target_feature(enable = $features)]
             #[inline]
-            pub unsafe fn jump(Cursor { link, group, frame, buffers, active }: Cursor) -> Outcome {
-                // SAFETY: zeros are valid vectors, and the caller promises that the link holds such a handler.
+            pub unsafe fn start(Cursor { link, group, frame, buffers, active }: Cursor) -> u64 {
+                // SAFETY: the caller promises that the link holds such a handler. The empty assembly does nothing.
                 unsafe {
-                    let [$($v),*]: Vectors = std::mem::zeroed();
+                    // No chain starts by reading the accumulator, so whatever is in the registers will do.
+                    $(let $v: $vector;)*
+                    std::arch::asm!(concat!("/*", $(" {", stringify!($v), "}",)* " */"), $($v = out($class) $v,)* options(nomem, nostack, preserves_flags));
                     transmute::<Code, Handler>((*link).handlers.$width)(link, group, frame, buffers, active, $($v),*)
                 }
             }
@@ -90,26 +93,26 @@ macro_rules! x86_handlers {
 }
 
 #[cfg(target_arch = "x86_64")]
-x86_handlers!(avx2_narrow, Avx2, "avx2,fma,f16c,bmi1,bmi2,lzcnt,popcnt", narrow: 1, __m256i: a b);
+x86_handlers!(avx2_narrow, Avx2, "avx2,fma,f16c,bmi1,bmi2,lzcnt,popcnt", narrow: 1, __m256i in ymm_reg: a b);
 #[cfg(target_arch = "x86_64")]
-x86_handlers!(avx2_wide, Avx2, "avx2,fma,f16c,bmi1,bmi2,lzcnt,popcnt", wide: GROUP_BLOCKS, __m256i: a b c d e f g h);
+x86_handlers!(avx2_wide, Avx2, "avx2,fma,f16c,bmi1,bmi2,lzcnt,popcnt", wide: GROUP_BLOCKS, __m256i in ymm_reg: a b c d e f g h);
 #[cfg(target_arch = "x86_64")]
 x86_handlers!(
     avx512_wide,
     Avx512,
     "avx2,fma,f16c,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512dq,avx512vl,avx512cd",
     wide: GROUP_BLOCKS,
-    __m512i: a b c d
+    __m512i in zmm_reg: a b c d
 );
 
 /// The baseline has too few registers for an accumulator, so it keeps one block of it in the frame.
 mod portable {
     use super::*;
 
-    type Handler = unsafe fn(*const Link, *mut u8, *mut u8, *const Buffer, u64, &Block) -> Outcome;
+    type Handler = unsafe fn(*const Link, *mut u8, *mut u8, *const Buffer, u64, &Block) -> u64;
 
     pub const fn code<B: Body>() -> Code {
-        // SAFETY: all function pointers are alike, and `jump` gives this one its type back.
+        // SAFETY: all function pointers are alike, and `start` gives this one its type back.
         unsafe { transmute::<Handler, Code>(handler::<B>) }
     }
 
@@ -120,24 +123,26 @@ mod portable {
         buffers: *const Buffer,
         active: u64,
         held: &Block,
-    ) -> Outcome {
+    ) -> u64 {
         let cursor = Cursor { link, group, frame, buffers, active };
         let mut accumulator = [held.get::<Baseline>()];
         // SAFETY: this handler is only ever stored in a link that was encoded for `B`, and every chain ends with a
         // link that returns.
         unsafe {
-            if let Some(outcome) = B::run(cursor, &mut accumulator) {
-                return outcome;
-            }
+            let (link, next) = match B::run(cursor, &mut accumulator) {
+                Next::Onward => (link.add(B::SLOTS), link.add(B::SLOTS)),
+                Next::General => (link, link.add(1)),
+                Next::End(condition) => return condition,
+            };
             held.set(accumulator[0]);
-            jump(Cursor { link: link.add(B::SLOTS), ..cursor }, held)
+            transmute::<Code, Handler>((*next).handlers.narrow)(link, group, frame, buffers, active, held)
         }
     }
 
     /// # Safety
     /// The cursor must be valid for one block, and its chain must have been encoded for the baseline.
     #[inline(always)]
-    pub unsafe fn jump(Cursor { link, group, frame, buffers, active }: Cursor, held: &Block) -> Outcome {
+    pub unsafe fn start(Cursor { link, group, frame, buffers, active }: Cursor, held: &Block) -> u64 {
         // SAFETY: the caller promises that the link holds such a handler.
         unsafe { transmute::<Code, Handler>((*link).handlers.narrow)(link, group, frame, buffers, active, held) }
     }
@@ -164,34 +169,43 @@ pub unsafe fn run_chain<const RANK: usize>(
     chains: &Chains,
     lanes: [u64; 2],
 ) -> [u64; 2] {
-    let mut conditions = [0; 2];
-    for half in 0..2 {
-        let mut rest = lanes[half];
-        while rest != 0 {
-            let lowest = rest.trailing_zeros() as usize / LANES;
-            let is_narrow = RANK == 0 || rest >> (LANES * lowest) <= 0xFFFF;
-            let block = if is_narrow { lowest } else { 0 };
-            let active = if is_narrow { rest >> (LANES * block) & 0xFFFF } else { rest };
-            let group = frame.wrapping_add((half * GROUP_BLOCKS + block) * BLOCK_BYTES);
-            let mut outcome = Outcome { next: first, condition: 0 };
-            while !outcome.next.is_null() {
-                let cursor = Cursor { link: outcome.next, group, frame, buffers: chains.buffers, active };
-                // SAFETY: the group lies within the batch, and the caller promises the rest.
-                outcome = unsafe {
-                    match RANK {
-                        #[cfg(target_arch = "x86_64")]
-                        1 | 2 if is_narrow => avx2_narrow::jump(cursor),
-                        #[cfg(target_arch = "x86_64")]
-                        1 => avx2_wide::jump(cursor),
-                        #[cfg(target_arch = "x86_64")]
-                        2 => avx512_wide::jump(cursor),
-                        _ => portable::jump(cursor, chains.held),
-                    }
-                };
-            }
-            conditions[half] |= outcome.condition << (LANES * block);
-            rest = if RANK == 0 { rest & !(active << (LANES * block)) } else { 0 };
-        }
+    // SAFETY: the caller promises this.
+    unsafe {
+        [run_half::<RANK>(first, frame, chains, 0, lanes[0]), run_half::<RANK>(first, frame, chains, 1, lanes[1])]
     }
-    conditions
+}
+
+/// # Safety
+/// As for [`run_chain`].
+#[inline(always)]
+unsafe fn run_half<const RANK: usize>(
+    first: *const Link,
+    frame: *mut u8,
+    chains: &Chains,
+    half: usize,
+    lanes: u64,
+) -> u64 {
+    let cursor = |block: usize, active: u64| {
+        let group = frame.wrapping_add((half * GROUP_BLOCKS + block) * BLOCK_BYTES);
+        Cursor { link: first, group, frame, buffers: chains.buffers, active }
+    };
+    // SAFETY: every group lies within the batch, and the caller promises the rest.
+    unsafe {
+        if lanes == 0 {
+            return 0;
+        }
+        #[cfg(target_arch = "x86_64")]
+        if RANK > 0 {
+            let skipped = lanes.trailing_zeros() as usize / LANES * LANES;
+            return match lanes >> skipped {
+                active @ ..=0xFFFF => avx2_narrow::start(cursor(skipped / LANES, active)) << skipped,
+                _ if RANK == 1 => avx2_wide::start(cursor(0, lanes)),
+                _ => avx512_wide::start(cursor(0, lanes)),
+            };
+        }
+        let blocks = (0..GROUP_BLOCKS).map(|block| (block, lanes >> (LANES * block) & 0xFFFF));
+        blocks.filter(|&(_, active)| active != 0).fold(0, |condition, (block, active)| {
+            condition | portable::start(cursor(block, active), chains.held) << (LANES * block)
+        })
+    }
 }

@@ -24,15 +24,6 @@ pub struct Link {
     pub data: [u32; 4],
 }
 
-/// What one run of a chain ends with.
-#[repr(C)]
-pub struct Outcome {
-    /// If this is not null, the chain has only paused, and goes on there.
-    pub next: *const Link,
-    /// A bit for each of the group's lanes whose condition is true, if the chain has one.
-    pub condition: u64,
-}
-
 /// The arguments that each handler passes to the next. They stay in general registers of the CPU.
 ///
 /// A cursor is valid if `link` is in a chain that was encoded for the frame's program, `buffers` are that
@@ -107,19 +98,29 @@ pub fn fetch<S: Simd, const N: usize>(blocks: &[Block; N], values: &mut [I32<S>;
     each_block!(N, i, values[i] = blocks[i].get());
 }
 
+/// How a chain goes on after a link.
+pub enum Next {
+    Onward,
+    /// The link has met a case that it leaves to the handlers in its second slot. Keeping the general case apart
+    /// spares the usual one from saving registers.
+    General,
+    /// This has a bit for each of the group's lanes whose condition is true, if the chain has one.
+    End(u64),
+}
+
 /// What one kind of link does. A handler is this, inlined between the accumulator's arrival and the next jump.
 pub trait Body {
     /// How many slots the link takes.
     const SLOTS: usize = 1;
 
-    /// Runs the link on an accumulator of `N` blocks. It returns something only if it ends this run of the chain.
+    /// Runs the link on an accumulator of `N` blocks.
     ///
     /// It must not panic, and it must not let the address of a local escape, or the call of the next handler cannot
     /// become a jump.
     ///
     /// # Safety
     /// The cursor must be valid for a group of `N` blocks, and its link must have been encoded for this body.
-    unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, accumulator: &mut [I32<S>; N]) -> Option<Outcome>;
+    unsafe fn run<S: Simd, const N: usize>(cursor: Cursor, accumulator: &mut [I32<S>; N]) -> Next;
 }
 
 /// Repeats a statement for each block of the accumulator. A real loop could push the accumulator into memory.

@@ -7,9 +7,10 @@ use super::Kernel;
 use super::image::each_image;
 use super::window::Windows;
 use crate::batch::Batch;
+use scoria_shader_ir::alu::{self, OpAt};
 use scoria_shader_ir::{AluOp, AtomicOp, AtomicUpdate, MemoryAccess, Op, Pair, WideOp};
 use scoria_shader_program::{Call, Register};
-use scoria_simd::{Baseline, Column, ColumnMut, LaneMask};
+use scoria_simd::{Baseline, Column, ColumnMut, LaneMask, prefetch_for_writing};
 use std::sync::atomic::{AtomicU16, AtomicU32, AtomicU64, Ordering::SeqCst};
 
 /// The commonest atomics have a kernel in which their operation and size are constants.
@@ -26,6 +27,11 @@ pub fn memory_kernel(access: MemoryAccess<Register>, op: AtomicOp) -> Kernel {
         AtomicOp::CompareExchange => on_words!(AtomicOp::CompareExchange),
         AtomicOp::Combine(AluOp::IAdd) => on_words!(AtomicOp::Combine(AluOp::IAdd)),
         AtomicOp::Combine(AluOp::FAdd) => on_words!(AtomicOp::Combine(AluOp::FAdd)),
+        AtomicOp::Combine(AluOp::UMin) => on_words!(AtomicOp::Combine(AluOp::UMin)),
+        AtomicOp::Combine(AluOp::UMax) => on_words!(AtomicOp::Combine(AluOp::UMax)),
+        AtomicOp::Combine(AluOp::SMin) => on_words!(AtomicOp::Combine(AluOp::SMin)),
+        AtomicOp::Combine(AluOp::SMax) => on_words!(AtomicOp::Combine(AluOp::SMax)),
+        AtomicOp::Combine(AluOp::Or) => on_words!(AtomicOp::Combine(AluOp::Or)),
         AtomicOp::Combine(_) => any_in_memory,
     }
 }
@@ -108,6 +114,12 @@ impl<'a> Updates<'a> {
         }
     }
 
+    /// Most attempts on a minimum or a maximum change nothing, and so need not write.
+    #[inline(always)]
+    fn is_extreme(self) -> bool {
+        matches!(self.op, AtomicOp::Combine(AluOp::UMin | AluOp::UMax | AluOp::SMin | AluOp::SMax))
+    }
+
     #[inline(always)]
     fn read(self, pair: Pair<Column>, lane: usize) -> u64 {
         u64::from(pair.low.lane(lane)) | if self.bytes == 8 { u64::from(pair.high.lane(lane)) << 32 } else { 0 }
@@ -129,6 +141,12 @@ impl<'a> Updates<'a> {
     unsafe fn apply(self, lanes: LaneMask, is_private: bool, address_of: impl Fn(usize) -> Option<*mut u8>) {
         for first in [0, 64] {
             let mut rest = Lanes { first, bits: (lanes.bits() >> first) as u64 };
+            // An update that loads first would wait twice for a cache line that another core has, and could not
+            // overlap its waits with those of the other lanes.
+            if !is_private && !matches!(self.op, AtomicOp::Load | AtomicOp::Combine(AluOp::IAdd)) && !self.is_extreme()
+            {
+                rest.filter_map(&address_of).for_each(|address| prefetch_for_writing(address));
+            }
             loop {
                 let before = rest.bits;
                 let Some(lane) = rest.next() else { break };
@@ -199,20 +217,30 @@ impl<'a> Updates<'a> {
                 (AtomicOp::Load, _) => None,
                 (AtomicOp::Exchange, _) => Some(operand),
                 (AtomicOp::CompareExchange, _) => (value == self.read(self.comparator, lane)).then_some(operand),
-                (AtomicOp::Combine(AluOp::IAdd), 4) => Some((value as u32).wrapping_add(operand as u32).into()),
-                (AtomicOp::Combine(AluOp::FAdd), 4) => {
-                    Some((f32::from_bits(value as u32) + f32::from_bits(operand as u32)).to_bits().into())
-                }
                 (AtomicOp::Combine(op), bytes) => Some(combine(op, bytes, value, operand)),
             };
-            writes |= next.is_some();
+            writes |= next.is_some_and(|next| next != value || !self.is_extreme());
             value = next.unwrap_or(value);
         }
         writes.then_some(value)
     }
 }
 
+#[inline(always)]
 fn combine(op: AluOp, bytes: usize, old: u64, operand: u64) -> u64 {
+    macro_rules! inlined {
+        ($($name:ident)*) => {
+            match op {
+                $(AluOp::$name if bytes == 4 => alu::scalar::<OpAt<{ AluOp::$name as usize }>>(old as u32, operand as u32, 0).into(),)*
+                _ => combine_any(op, bytes, old, operand),
+            }
+        };
+    }
+    inlined!(IAdd FAdd UMin UMax SMin SMax Or)
+}
+
+#[inline(never)]
+fn combine_any(op: AluOp, bytes: usize, old: u64, operand: u64) -> u64 {
     match bytes {
         8 => WideOp::Alu(op).scalar(old, operand, 0),
         4 => op.scalar(old as u32, operand as u32, 0).into(),

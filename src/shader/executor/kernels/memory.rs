@@ -60,7 +60,7 @@ fn load<S: Simd, const BYTES: usize, const COUNT: usize>(call: &Call, batch: &Ba
             return;
         }
         for block in lanes.block_span() {
-            let values = load.block::<S, BYTES, COUNT>(offsets.block(block), block);
+            let values = load.block::<S, BYTES, COUNT>(offsets.block(block), block, lanes.0[block]);
             for index in 0..COUNT {
                 match lanes == batch.lanes {
                     true => results[index].set(block, values[index]),

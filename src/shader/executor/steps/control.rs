@@ -16,7 +16,7 @@ macro_rules! bodies {
         impl $(<$(const $flag: bool),*>)? Body for $name $(<$($flag),*>)? {
             #[inline(always)]
             #[allow(unused_unsafe)]
-            unsafe fn run<S: Simd, const $rank: usize>($cursor: Cursor, $machine: &mut Machine) -> Next {
+            unsafe fn run<S: Simd, const $rank: usize>($cursor: Cursor, $machine: &mut Machine, _: &mut u32) -> Next {
                 // SAFETY: the step's target, block, chain and word were checked when it was encoded.
                 unsafe { $body }
             }
@@ -32,8 +32,8 @@ bodies! {
     }
 
     /// Runs a chain as [`Chain`] does, and parks the lanes whose condition is `WHEN`. If that is all of them, it
-    /// jumps, and parks them only if it `PARKS_ALL`.
-    Split<const WHEN, const PARKS_ALL> |cursor, machine, RANK| {
+    /// jumps, and parks them only if it `PARKS_ALL`. If it `REPEATS`, the jump starts an iteration.
+    Split<const WHEN, const PARKS_ALL, const REPEATS> |cursor, machine, RANK| {
         let [low, high] = halves(&machine.lanes);
         let first = machine.links.add(cursor.datum(2) as usize);
         let holds = run_chain::<RANK>(first, cursor.frame, &machine.chains, [low, high]);
@@ -44,7 +44,11 @@ bodies! {
             park(machine, cursor.datum(1), leaving);
             machine.lanes = staying;
         }
-        if all_leave { Next::Jump(cursor.target()) } else { Next::Onward }
+        match all_leave {
+            true if REPEATS => Next::Repeat(cursor.target()),
+            true => Next::Jump(cursor.target()),
+            false => Next::Onward,
+        }
     }
 
     /// Calls the kernel whose index is the third datum. It gets all the active lanes only if the call `VARIES`.
@@ -63,11 +67,6 @@ bodies! {
         let lanes = add_lanes(&mut machine.lanes, halves(parked));
         *parked = [0; 2];
         if lanes[0] | lanes[1] == 0 { Next::Jump(cursor.target()) } else { Next::Onward }
-    }
-
-    /// Jumps if the word whose offset is the third datum is `WHEN`.
-    Branch<const WHEN> |cursor, _, RANK| {
-        if ((*cursor.word(2) as i32) < 0) == WHEN { Next::Jump(cursor.target()) } else { Next::Onward }
     }
 
     Jump |cursor, _, RANK| {
@@ -92,6 +91,23 @@ bodies! {
     Stop |cursor, machine, RANK| {
         machine.status = STATUSES.get(cursor.datum(2) as usize).copied();
         Next::Stop
+    }
+}
+
+/// Jumps if a condition is `WHEN`. That is the last scalar result if it `IS_HELD`, and otherwise the word whose offset
+/// is the third datum. If it `REPEATS`, the jump starts an iteration.
+pub struct Branch<const WHEN: bool, const IS_HELD: bool, const REPEATS: bool>;
+
+impl<const WHEN: bool, const IS_HELD: bool, const REPEATS: bool> Body for Branch<WHEN, IS_HELD, REPEATS> {
+    #[inline(always)]
+    unsafe fn run<S: Simd, const RANK: usize>(cursor: Cursor, _: &mut Machine, held: &mut u32) -> Next {
+        // SAFETY: the step's target and word were checked when it was encoded.
+        let (condition, target) = unsafe { (if IS_HELD { *held } else { *cursor.word(2) }, cursor.target()) };
+        match ((condition as i32) < 0) == WHEN {
+            true if REPEATS => Next::Repeat(target),
+            true => Next::Jump(target),
+            false => Next::Onward,
+        }
     }
 }
 

@@ -1,20 +1,20 @@
 //! Encodes a list of a program's steps: it picks the handler of each, and checks the places that the step names.
 
-use super::control::{self, Branch, Chain, Join, Jump, Leave, Repeat, STATUSES, Split, Stop};
-use super::machine::{Body, Handler, JUMPS_PER_RUN, Machine, Status, Step, Then, chain_handler_for, handler_for};
-use super::scalar::{Compute, ComputeWide, Load, Spread, Store, Variable};
+use super::control::{self, Chain, Join, Jump, Leave, Repeat, STATUSES, Stop};
+use super::machine::{Body, Handler, JUMPS_PER_RUN, Machine, Status, Step, chain_handler_for, handler_for};
+use super::scalar::{Spread, Variable, source};
+use super::select::{self, Form, Test};
 use crate::batch::Batch;
 use crate::chain::{ChainEncoder, Chains, Ending, Link};
 use crate::environment::Environment;
 use crate::frame::Frame;
 use crate::kernels::{Kernel, kernel_for};
 use crate::layout::{Extra, Layout};
-use crate::reading::for_size;
 use crate::regroup::Masks;
-use scoria_shader_ir::{AluOp, MemoryAccess, Op, VariableAccess, WideOp};
+use scoria_shader_ir::alu::Class;
+use scoria_shader_ir::{Alu, MemoryAccess, Op, VariableAccess};
 use scoria_shader_program::{self as program, Call, Operand, Operation, ProgramInfo};
 use scoria_simd::Level;
-use seq_macro::seq;
 
 /// No more steps than this follow each other without a jump, so that [`JUMPS_PER_RUN`] bounds the stack.
 const STEPS_PER_JUMP: usize = 64;
@@ -38,11 +38,15 @@ impl Steps {
             chains: ChainEncoder::new(layout, level),
             calls: Vec::new(),
             jumps: Vec::new(),
-            last_op: None,
+            recent: [None; 2],
+            held: None,
         };
         // For each of the program's steps, this has the index of its first encoded one.
         let mut starts = Vec::with_capacity(steps.len() + 1);
+        let mut is_target = vec![false; steps.len() + 1];
+        steps.iter().filter_map(program::Step::target).for_each(|target| is_target[target] = true);
         for (index, step) in steps.into_iter().enumerate() {
+            encoder.held = encoder.held.filter(|_| !is_target[index]);
             if index % STEPS_PER_JUMP == STEPS_PER_JUMP - 1 {
                 encoder.push_jump(handler_for::<Jump>(level), index, [0; 2]);
             }
@@ -79,8 +83,9 @@ impl Steps {
         let status = loop {
             // SAFETY: `step` is one of the steps, and the caller promises the rest. Blocks are cells, so handlers may
             // write to them.
-            step =
-                unsafe { ((*step).handler)(step, registers.as_ptr().cast_mut().cast(), &mut machine, JUMPS_PER_RUN) };
+            step = unsafe {
+                ((*step).handler)(step, registers.as_ptr().cast_mut().cast(), &mut machine, JUMPS_PER_RUN, 0)
+            };
             if std::mem::take(&mut machine.is_repeating) {
                 let masks =
                     Masks { active: &mut machine.lanes, parked: machine.parked, covered: &mut machine.batch.covered };
@@ -113,8 +118,10 @@ struct Encoder<'a> {
     calls: Vec<(Kernel, Box<Call>)>,
     /// The index of each encoded step that jumps, with that of its target among the program's steps.
     jumps: Vec<(usize, usize)>,
-    /// The operation of the last encoded step, if it is 32-bit arithmetic.
-    last_op: Option<AluOp>,
+    /// The forms of the last two encoded steps, where they are 32-bit arithmetic.
+    recent: [Option<Form>; 2],
+    /// The place whose value the last step has left in a CPU register, if no jump leads in between.
+    held: Option<Operand>,
 }
 
 impl Encoder<'_> {
@@ -122,7 +129,8 @@ impl Encoder<'_> {
         let mut step = Step { handler, data: [0; 8] };
         step.data[..data.len()].copy_from_slice(data);
         self.steps.push(step);
-        self.last_op = None;
+        self.recent = [self.recent[1], None];
+        self.held = None;
     }
 
     fn push_body<B: Body>(&mut self, data: &[u32]) {
@@ -164,25 +172,14 @@ impl Encoder<'_> {
                 self.push_jump(handler_for::<Join>(level), if_none, [self.block(block), 0]);
             }
             program::Step::Split { links, when, block, if_all } => {
-                let handler = match (when, if_all.parks) {
-                    (true, true) => chain_handler_for::<Split<true, true>>(level),
-                    (true, false) => chain_handler_for::<Split<true, false>>(level),
-                    (false, true) => chain_handler_for::<Split<false, true>>(level),
-                    (false, false) => chain_handler_for::<Split<false, false>>(level),
-                };
+                let handler =
+                    if when { select::split::<true>(if_all, level) } else { select::split::<false>(if_all, level) };
                 let first = self.chains.add(&links, Ending::Test);
                 self.push_jump(handler, if_all.to, [self.block(block), first]);
             }
-            program::Step::Branch { condition, when: true, to } => self.branch::<true>(condition, to),
-            program::Step::Branch { condition, when: false, to } => self.branch::<false>(condition, to),
-            program::Step::Jump { to } => {
-                self.append_to_last::<Jump>();
-                self.push_jump(handler_for::<Jump>(level), to, [0; 2]);
-            }
-            program::Step::Repeat { to } => {
-                self.append_to_last::<Repeat>();
-                self.push_jump(handler_for::<Repeat>(level), to, [0; 2]);
-            }
+            program::Step::Branch { condition, when, repeats, to } => self.branch(condition, when, repeats, to),
+            program::Step::Jump { to } => self.push_jump(handler_for::<Jump>(level), to, [0; 2]),
+            program::Step::Repeat { to } => self.push_jump(handler_for::<Repeat>(level), to, [0; 2]),
             program::Step::Park { block, to } => {
                 self.push_jump(handler_for::<Leave<true>>(level), to, [self.block(block), 0]);
             }
@@ -192,60 +189,75 @@ impl Encoder<'_> {
         }
     }
 
-    fn branch<const WHEN: bool>(&mut self, condition: Operand, to: usize) {
-        self.append_to_last::<Branch<WHEN>>();
-        self.push_jump(handler_for::<Branch<WHEN>>(self.level), to, [0, self.layout.offset(condition)]);
+    /// If `repeats`, the jump starts an iteration.
+    fn branch(&mut self, condition: Operand, when: bool, repeats: bool, to: usize) {
+        let is_held = self.held == Some(condition);
+        let test = Test { when, repeats };
+        if let Some(last) = self.recent[1].filter(|_| is_held) {
+            self.join_last(2, select::compare_and_branch(self.recent[0], last, test, self.level));
+            self.join_last(1, select::compare_and_branch(None, last, test, self.level));
+        }
+        self.push_jump(select::branch(test, is_held, self.level), to, [0, self.layout.offset(condition)]);
     }
 
-    /// Lets the last step run the one that is about to be added too, if it counts or compares as loops do.
-    fn append_to_last<B: Body>(&mut self) {
-        macro_rules! one_of {
-            ($($op:ident)*) => {
-                match self.last_op {
-                    $(Some(AluOp::$op) => handler_for::<Then<Compute<{ AluOp::$op as usize }>, B>>(self.level),)*
-                    _ => return,
-                }
-            };
+    /// Gives the step that is so many `back` a handler which also runs those behind it, if there is one.
+    fn join_last(&mut self, back: usize, handler: Option<Handler>) {
+        if let Some(handler) = handler.filter(|_| self.recent[2 - back].is_some()) {
+            let index = self.steps.len() - back;
+            self.steps[index].handler = handler;
         }
-        let handler = one_of!(Copy IAdd IEq SLt ULt);
-        self.steps.last_mut().expect("a step has been added").handler = handler;
+    }
+
+    /// The source of an operand, and its datum.
+    fn source_of(&self, operand: Operand) -> (u8, u32) {
+        match operand {
+            Operand::Word(word) if let Some(&bits) = self.layout.info().constant_words.get(word as usize) => {
+                (source::IMMEDIATE, bits)
+            }
+            _ if self.held == Some(operand) => (source::HELD, self.layout.offset(operand)),
+            _ => (source::WORD, self.layout.offset(operand)),
+        }
+    }
+
+    fn compute(&mut self, mut alu: Alu<Operand>, result: Operand) {
+        if alu.op.class() == Class::Commutative && self.source_of(alu.b).0 == source::HELD {
+            (alu.a, alu.b) = (alu.b, alu.a);
+        }
+        let operands = [alu.a, alu.b, alu.c];
+        let form = Form::nearest(alu.op, operands.map(|operand| self.source_of(operand).0));
+        let [a, b, c] = [0, 1, 2].map(|index| match form.sources[index] {
+            source::IMMEDIATE => self.source_of(operands[index]).1,
+            _ => self.layout.offset(operands[index]),
+        });
+        self.push(select::compute(form, self.level), &[a, b, c, self.layout.offset(result)]);
+        self.recent[1] = Some(form);
     }
 
     fn scalar(&mut self, Operation { op, results, .. }: &Operation) {
         let layout = self.layout;
         let at = |operand: Operand| layout.offset(operand);
-        let result = |index: usize| at(results[index]);
         match *op {
-            Op::Alu(alu) => {
-                self.push(compute_handler(alu.op, self.level), &[at(alu.a), at(alu.b), at(alu.c), result(0)]);
-                self.last_op = Some(alu.op);
-            }
+            Op::Alu(alu) => self.compute(alu, results[0]),
             Op::Wide(wide) => {
                 let [[a, b], [c, d], [e, f]] = [wide.a, wide.b, wide.c].map(|pair| pair.words().map(at));
-                self.push(wide_handler(wide.op, self.level), &[a, b, c, d, e, f, result(0), result(1)]);
+                self.push(select::wide(wide.op, self.level), &[a, b, c, d, e, f, at(results[0]), at(results[1])]);
             }
             Op::Load { access } => {
-                macro_rules! sized {
-                    ($bytes:literal, $count:literal) => {
-                        handler_for::<Load<$bytes, $count>>(self.level)
-                    };
-                }
-                self.push(for_size!(access, sized), &self.access_data(access, results));
+                let is_held = self.held == Some(access.offset);
+                let joined = self.recent[1]
+                    .filter(|_| is_held)
+                    .and_then(|last| select::scale_and_load(last, access, self.level));
+                self.join_last(1, joined);
+                self.push(select::load(access, is_held, self.level), &self.access_data(access, results));
             }
             Op::Store { access, values } => {
-                let data = self.access_data(access, &values);
-                match (access.bytes, access.count) {
-                    (4, 1) => self.push_body::<Store<1>>(&data),
-                    (4, 2) => self.push_body::<Store<2>>(&data),
-                    (4, 3) => self.push_body::<Store<3>>(&data),
-                    (4, 4) => self.push_body::<Store<4>>(&data),
-                    _ => panic!("{op:?} cannot be a scalar step"),
-                }
+                self.push(select::store(access, self.level), &self.access_data(access, &values))
             }
             Op::LoadVariable { access } => self.push_body::<Variable<false>>(&self.variable_data(access, results[0])),
             Op::StoreVariable { access, value } => self.push_body::<Variable<true>>(&self.variable_data(access, value)),
             _ => panic!("{op:?} cannot be a scalar step"),
         }
+        self.held = results.last().copied().filter(|_| matches!(op, Op::Alu(_) | Op::Load { .. }));
         for &register in results.iter().filter(|result| matches!(result, Operand::Register(_))) {
             self.push_body::<Spread>(&[at(register)]);
         }
@@ -264,24 +276,4 @@ impl Encoder<'_> {
         let [offset, words] = self.layout.variable(access.variable, 4);
         [offset, words, self.layout.offset(access.offset), access.displacement, self.layout.offset(value)]
     }
-}
-
-fn compute_handler(op: AluOp, level: Level) -> Handler {
-    const { assert!(AluOp::ALL[62].is_paired() && !AluOp::ALL[61].is_paired(), "`seq!` takes only a literal") };
-    seq!(OP in 0..62 {
-        match op as usize {
-            #(OP => handler_for::<Compute<OP>>(level),)*
-            _ => panic!("{op:?} cannot be a scalar step"),
-        }
-    })
-}
-
-fn wide_handler(op: WideOp, level: Level) -> Handler {
-    const { assert!(WideOp::ALL.len() == 48, "`seq!` takes only a literal") };
-    seq!(OP in 0..48 {
-        match op.index() {
-            #(Some(OP) => handler_for::<ComputeWide<OP>>(level),)*
-            _ => panic!("{op:?} does not exist"),
-        }
-    })
 }

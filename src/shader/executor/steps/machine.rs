@@ -20,8 +20,8 @@ pub enum Status {
     Yielded,
 }
 
-/// Takes the step, the frame, the machine and the jumps that are left. Returns the step to go on from.
-pub type Handler = unsafe fn(*const Step, *mut u8, &mut Machine, u32) -> *const Step;
+/// Takes the step, the frame, the machine, the jumps that are left and the last scalar result. Returns the step to go on from.
+pub type Handler = unsafe fn(*const Step, *mut u8, &mut Machine, u32, u32) -> *const Step;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -91,6 +91,8 @@ pub enum Next {
     Jump(*const Step),
     /// This is the jump from the end of a loop to its start.
     Repeat(*const Step),
+    /// The step leaves a rare case to this handler, which spares the usual one from saving registers.
+    General(Handler),
     /// The batch stops for now, and would go on with the next step.
     Stop,
 }
@@ -100,25 +102,26 @@ pub trait Body {
     /// How many steps the body stands for.
     const STEPS: usize = 1;
 
-    /// `RANK` is that of the SIMD level `S`.
+    /// `RANK` is that of the SIMD level `S`. A scalar step leaves its result in `held` too, for the next one to read.
     ///
     /// # Safety
     /// The cursor must be valid, and its step must have been encoded for this body and this level.
-    unsafe fn run<S: Simd, const RANK: usize>(cursor: Cursor, machine: &mut Machine) -> Next;
+    unsafe fn run<S: Simd, const RANK: usize>(cursor: Cursor, machine: &mut Machine, held: &mut u32) -> Next;
 }
 
-/// Two steps in one handler, which saves a jump. The second keeps its own handler too, for those who jump to it.
+/// Two steps in one handler, which saves a jump. The first must always go onward. The second keeps its own handler
+/// too, for those who jump to it.
 pub struct Then<First, Second>(First, Second);
 
 impl<First: Body, Second: Body> Body for Then<First, Second> {
     const STEPS: usize = First::STEPS + Second::STEPS;
 
     #[inline(always)]
-    unsafe fn run<S: Simd, const RANK: usize>(cursor: Cursor, machine: &mut Machine) -> Next {
+    unsafe fn run<S: Simd, const RANK: usize>(cursor: Cursor, machine: &mut Machine, held: &mut u32) -> Next {
         // SAFETY: the caller promises that the steps were encoded for these two bodies, one after the other.
         unsafe {
-            First::run::<S, RANK>(cursor, machine);
-            Second::run::<S, RANK>(Cursor { step: cursor.step.add(First::STEPS), ..cursor }, machine)
+            First::run::<S, RANK>(cursor, machine, held);
+            Second::run::<S, RANK>(Cursor { step: cursor.step.add(First::STEPS), ..cursor }, machine, held)
         }
     }
 }
@@ -126,21 +129,22 @@ impl<First: Body, Second: Body> Body for Then<First, Second> {
 macro_rules! handler {
     ($(#[$features:meta])? $name:ident, $level:ty, $rank:literal) => {
         $(#[$features])?
-        unsafe fn $name<B: Body>(step: *const Step, frame: *mut u8, machine: &mut Machine, jumps: u32) -> *const Step {
+        unsafe fn $name<B: Body>(step: *const Step, frame: *mut u8, machine: &mut Machine, jumps: u32, mut held: u32) -> *const Step {
             // SAFETY: this handler is only ever stored in a step that was encoded for `B`. Every jump leads to a
             // step, and the last step never goes onward.
             unsafe {
-                match B::run::<$level, $rank>(Cursor { step, frame }, machine) {
-                    Next::Onward => ((*step.add(B::STEPS)).handler)(step.add(B::STEPS), frame, machine, jumps),
-                    Next::Jump(target) if jumps > 0 => ((*target).handler)(target, frame, machine, jumps - 1),
+                match B::run::<$level, $rank>(Cursor { step, frame }, machine, &mut held) {
+                    Next::Onward => ((*step.add(B::STEPS)).handler)(step.add(B::STEPS), frame, machine, jumps, held),
+                    Next::Jump(target) if jumps > 0 => ((*target).handler)(target, frame, machine, jumps - 1, held),
                     Next::Jump(target) => target,
                     Next::Repeat(target) if jumps > JUMPS_PER_RUN / 2 => {
-                        ((*target).handler)(target, frame, machine, jumps - 1)
+                        ((*target).handler)(target, frame, machine, jumps - 1, held)
                     }
                     Next::Repeat(target) => {
                         machine.is_repeating = true;
                         target
                     }
+                    Next::General(handler) => handler(step.add(B::STEPS - 1), frame, machine, jumps, held),
                     Next::Stop => step.add(B::STEPS),
                 }
             }
@@ -163,6 +167,11 @@ handler!(
     scoria_simd::unchecked::Avx512,
     2
 );
+
+/// The handler of a step that is rare enough to do without the instructions of any SIMD level.
+pub const fn portable_handler<B: Body>() -> Handler {
+    baseline::<B>
+}
 
 /// The handler of a step that runs no chain. Such a step has no use for AVX-512.
 pub fn handler_for<B: Body>(level: Level) -> Handler {

@@ -170,6 +170,11 @@ impl Builder {
             Some(constant) => self.simplify_with_constant(op, a, constant),
             None if op == IEq && a == b => Some(self.constant(u32::MAX)),
             None if matches!(op, Shl | Shr) && self.constant_of(a) == Some(0) => Some(self.constant(0)),
+            // Unsigned comparisons take more instructions than equality does.
+            None if op == ULt && self.constant_of(a) == Some(0) => {
+                let is_zero = self.binary_constant(IEq, b, 0);
+                Some(self.binary_constant(Xor, is_zero, u32::MAX))
+            }
             None if op == ISub => self.simplify_remainder(a, b),
             None if op == IAdd => self.lift_constant(a, b).or_else(|| self.lift_constant(b, a)),
             None => None,

@@ -44,11 +44,7 @@ impl Emitter {
     fn element(&mut self, array: u32, index: &Expression) -> VariableAccess {
         let index = self.value(index);
         let index = self.builder.binary_constant(And, index, ELEMENTS - 1);
-        VariableAccess {
-            variable: SCALARS + array,
-            offset: self.builder.binary_constant(Shl, index, 2),
-            displacement: 0,
-        }
+        VariableAccess { variable: SCALARS + array, offset: index, displacement: 0 }
     }
 
     fn own_word(&mut self, index: &Expression) -> MemoryAccess {
@@ -62,12 +58,12 @@ impl Emitter {
     }
 
     fn load(&mut self, variable: u32, word: u32) -> Value {
-        let access = VariableAccess { variable, offset: Value::UNDEFINED, displacement: 4 * word };
+        let access = VariableAccess { variable, offset: Value::UNDEFINED, displacement: word };
         self.builder.emit(Op::LoadVariable { access })[0]
     }
 
     fn store(&mut self, variable: u32, word: u32, value: Value) {
-        let access = VariableAccess { variable, offset: Value::UNDEFINED, displacement: 4 * word };
+        let access = VariableAccess { variable, offset: Value::UNDEFINED, displacement: word };
         self.builder.emit(Op::StoreVariable { access, value });
     }
 
@@ -117,6 +113,26 @@ impl Emitter {
     fn branch(&mut self, condition: Value, targets: [Target; 2]) {
         let [yes, no] = targets.map(|target| self.builder.depart(target));
         self.builder.branch(condition, yes, no);
+    }
+
+    fn all_odd(&mut self, conditions: &[Expression]) -> Value {
+        let value = self.value(&conditions[0]);
+        let low_bit = self.builder.binary_constant(And, value, 1);
+        let is_odd = self.builder.binary_constant(IEq, low_bit, 1);
+        if conditions.len() == 1 {
+            return is_odd;
+        }
+        let [more, end] = [(); 2].map(|()| self.builder.label());
+        let result = self.builder.variable(1);
+        self.store(result, 0, is_odd);
+        self.branch(is_odd, [more, end].map(Target::Forward));
+        if self.builder.start(more) {
+            let others = self.all_odd(&conditions[1..]);
+            self.store(result, 0, others);
+            self.builder.jump(Target::Forward(end));
+        }
+        self.builder.start(end);
+        self.load(result, 0)
     }
 
     /// Leaves for `end` through a block of its own where `condition` holds.
@@ -192,11 +208,9 @@ impl Emitter {
                 words.into_iter().zip(0..).for_each(|(value, word)| self.store(SCALARS + to, word, value));
             }
             Statement::Count { amount, reloads } => self.count(amount, *reloads),
-            Statement::If(condition, odd, even) => {
+            Statement::If(conditions, odd, even) => {
                 let [first, second, end] = [(); 3].map(|()| self.builder.label());
-                let value = self.value(condition);
-                let low_bit = self.builder.binary_constant(And, value, 1);
-                let is_odd = self.builder.binary_constant(IEq, low_bit, 1);
+                let is_odd = self.all_odd(conditions);
                 self.branch(is_odd, [first, second].map(Target::Forward));
                 self.arm(first, odd, end, around);
                 self.arm(second, even, end, around);

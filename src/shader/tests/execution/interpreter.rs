@@ -95,9 +95,8 @@ impl<'a> Interpreter<'a> {
                 Statement::Count { amount, .. } => {
                     self.write(COUNTER, self.read(COUNTER, 4).wrapping_add(self.value(amount)))
                 }
-                Statement::If(condition, odd, even) => {
-                    self.run(if self.value(condition) & 1 == 1 { odd } else { even })?
-                }
+                Statement::If(conditions, odd, even) => self
+                    .run(if conditions.iter().all(|condition| self.value(condition) & 1 == 1) { odd } else { even })?,
                 Statement::Loop { count, mask, body, .. } => {
                     let outer = self.iteration;
                     for iteration in 0..self.value(count) & mask {

@@ -70,7 +70,8 @@ pub enum Statement {
         amount: Expression,
         reloads: bool,
     },
-    If(Expression, Vec<Statement>, Vec<Statement>),
+    /// Runs the first list if all the expressions are odd, and stops at the first that is not.
+    If(Vec<Expression>, Vec<Statement>, Vec<Statement>),
     /// Runs up to a count of times, of which only the bits of the mask count.
     Loop {
         form: LoopForm,
@@ -172,7 +173,7 @@ impl Author {
             14 => Statement::Copy { to: self.random.below(TABLE), from: self.random.below(ARRAYS + 1).checked_sub(1) },
             15 => Statement::Count { amount: self.expression(1), reloads: self.random.below(2) == 0 },
             16..23 => Statement::If(
-                self.expression(1),
+                (0..1 + self.random.below(4) / 3).map(|_| self.expression(1)).collect(),
                 self.statements(depth - 1, in_loop),
                 self.statements(depth - 1, in_loop),
             ),

@@ -200,10 +200,10 @@ fn division_by_a_constant_is_exact_beside_every_multiple() {
 }
 
 #[test]
-fn a_chain_keeps_its_accumulator_however_long_it_is() {
+fn an_expression_may_be_longer_than_a_chain() {
     let mut builder = Builder::new(Vec::new());
     let input = builder.input(Input::Attribute(0));
-    let value = (0..3000)
+    let value = (0..9000)
         .fold(input, |value, link| builder.binary([AluOp::IMul, AluOp::Xor, AluOp::ISub][link % 3], value, input));
     builder.emit(Op::Output { slot: 0, value });
     let function = builder.finish();
@@ -212,7 +212,7 @@ fn a_chain_keeps_its_accumulator_however_long_it_is() {
         let batch = run(&shader, LaneMask::first(70), &mut [], |_, lane| 2 * lane as u32 + 7);
         for lane in 0..70 {
             let input = 2 * lane as u32 + 7;
-            let expected = (0..1000).fold(input, |value, _| (value.wrapping_mul(input) ^ input).wrapping_sub(input));
+            let expected = (0..3000).fold(input, |value, _| (value.wrapping_mul(input) ^ input).wrapping_sub(input));
             assert_eq!(batch.output(0, lane), expected);
         }
     }

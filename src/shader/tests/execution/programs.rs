@@ -52,7 +52,7 @@ fn random_programs_give_what_an_interpreter_does() {
     // The others need floats, barriers or a stage whose subgroups wait, and have snapshots and tests of the driver.
     let expected = "combine_retries flatten_branches forward_copies hoist_invariants merge_loads pair_lanes place_workgroups \
         promote_variables remove_countdowns remove_dead_code share_tables simplify sink_arithmetic \
-        split_addresses split_counters split_edges unroll_loops widen_halves";
+        split_addresses split_counters split_edges thread_conditions unroll_loops widen_halves";
     assert_eq!(passes, expected.split(' ').collect());
 }
 
