@@ -66,6 +66,7 @@ mod drawing {
 mod reliability {
     mod concurrency;
     mod guest;
+    mod handlers;
     mod heap;
     mod hostile_shaders;
     mod known_faults;
@@ -75,6 +76,7 @@ mod reliability {
 
 /// What shaders compute and read.
 mod shading {
+    mod aggregates;
     mod bounds;
     mod compute;
     mod contraction;

@@ -51,17 +51,18 @@ fn doubling_structures(innermost: &str, class: &str) -> Result<Vec<u32>> {
 const LARGEST_ARRAY: &str =
     "%n = OpConstant %t0 262144\n%a = OpTypeArray %t0 %n\n%null = OpConstantNull %a\n%p = OpTypePointer Private %a\n";
 
-/// The largest variable is written within nested branches, and read after them.
-fn one_store_under_many_branches() -> Result<Vec<u32>> {
+/// The largest variable is written within nested branches, and `read` after them.
+fn one_store_under_many_branches(read: &str) -> Result<Vec<u32>> {
     let open =
         (0..300).map(|n| format!("OpSelectionMerge %m{n} None\nOpBranchConditional %c %b{n} %m{n}\n%b{n} = OpLabel\n"));
     let close = (0..300).rev().map(|n| format!("OpBranch %m{n}\n%m{n} = OpLabel\n"));
     let body: String = open.chain(["OpStore %v %null\n".into()]).chain(close).collect();
     module_with(
         &format!(
-            "{LARGEST_ARRAY}%v = OpVariable %p Private\n%q = OpTypePointer Workgroup %bool\n%w = OpVariable %q Workgroup"
+            "{LARGEST_ARRAY}%v = OpVariable %p Private\n%q = OpTypePointer Workgroup %bool\n%w = OpVariable %q Workgroup\n\
+            %word = OpTypePointer Private %t0"
         ),
-        &format!("%c = OpLoad %bool %w\n{body}%x = OpLoad %a %v"),
+        &format!("%c = OpLoad %bool %w\n{body}{read}"),
     )
 }
 
@@ -110,7 +111,9 @@ fn a_shader_past_any_limit_is_refused_under_a_cap_on_time_and_memory() -> Result
                 &(0..1000).fold(LARGEST_ARRAY.into(), |text: String, n| text + &format!("%v{n} = OpVariable %p Private %null\n")),
                 "",
             )?,
-            one_store_under_many_branches()?,
+            one_store_under_many_branches(
+                "%at = OpAccessChain %word %v %one\n%x = OpLoad %t0 %at\n%y = OpIEqual %bool %x %one\nOpStore %w %y",
+            )?,
         ];
         let bindings = gpu.bindings(&[])?;
         cap(20, 1024)?;
@@ -118,7 +121,7 @@ fn a_shader_past_any_limit_is_refused_under_a_cap_on_time_and_memory() -> Result
             let pipeline = gpu.shader(Stage::COMPUTE, code).and_then(|shader| gpu.compute(&shader, &bindings));
             assert_eq!(vulkan_error(pipeline), vk::Result::ERROR_INVALID_SHADER_NV);
         }
-        [calls(63, 1)?, nested_loops(255)?]
+        [calls(63, 1)?, nested_loops(255)?, one_store_under_many_branches("%unused = OpLoad %a %v")?]
             .iter()
             .try_for_each(|code| gpu.compute(&gpu.shader(Stage::COMPUTE, code)?, &bindings).map(drop))
     })?;

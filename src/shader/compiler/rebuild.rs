@@ -92,6 +92,7 @@ pub struct Rebuilder<'a> {
     targets: Vec<Target>,
     /// For each of the builder's slots, the last old block in which it may be read.
     slot_needed_until: Vec<usize>,
+    free_argument_slots: Vec<usize>,
 }
 
 impl<'a> Rebuilder<'a> {
@@ -105,6 +106,7 @@ impl<'a> Rebuilder<'a> {
             targets: old.blocks.iter().map(|_| Target::Forward(builder.label())).collect(),
             builder,
             slot_needed_until: Vec::new(),
+            free_argument_slots: Vec::new(),
         };
         if loops == Loops::Open && structure.latch.iter().any(Option::is_some) {
             rebuilder.find_escapes();
@@ -141,9 +143,17 @@ impl<'a> Rebuilder<'a> {
         if let Some(slot) = self.renamings[param.index()].argument_slot {
             return slot as usize;
         }
-        let slot = self.new_slot(usize::MAX);
+        let slot = self.free_argument_slots.pop().unwrap_or_else(|| self.new_slot(usize::MAX));
         self.renamings[param.index()].argument_slot = Some(slot as u32);
         slot
+    }
+
+    /// Lets other parameters have the slots of a block's, once no more edges to it will be built. Every edge copies the
+    /// slots, so their number must not grow with the function's length.
+    fn release_argument_slots(&mut self, block: usize) {
+        let slots =
+            self.old.blocks[block].params.iter().filter_map(|param| self.renamings[param.index()].argument_slot.take());
+        self.free_argument_slots.extend(slots.map(|slot| slot as usize));
     }
 
     fn escape_slot(&mut self, escape: usize) -> usize {
@@ -235,6 +245,7 @@ impl<'a> Rebuilder<'a> {
                     None => self.copy_block(transform, index),
                 }
             }
+            self.release_argument_slots(index);
             index = latch.unwrap_or(index) + 1;
         }
     }

@@ -23,6 +23,12 @@ pub enum Op<T = Value> {
         access: VariableAccess<T>,
         value: T,
     },
+    /// Copies words from one place in a variable to another. The two places are the same, or do not overlap.
+    CopyVariable {
+        to: VariableAccess<T>,
+        from: VariableAccess<T>,
+        words: u32,
+    },
     /// Gives `access.count` results, each zero-extended.
     Load {
         access: MemoryAccess<T>,
@@ -115,6 +121,9 @@ impl<T: Copy> Op<T> {
             Op::StoreVariable { access, value } => {
                 Op::StoreVariable { access: access.map(&mut convert), value: convert(value) }
             }
+            Op::CopyVariable { to, from, words } => {
+                Op::CopyVariable { to: to.map(&mut convert), from: from.map(convert), words }
+            }
             Op::Load { access } => Op::Load { access: access.map(convert) },
             Op::Store { access, values } => {
                 let access = access.map(&mut convert);
@@ -184,7 +193,17 @@ impl<T: Copy> Op<T> {
     pub fn has_effect(&self) -> bool {
         use Op::*;
         self.writes_memory()
-            || matches!(self, StoreVariable { .. } | Fence | Demote | Barrier | Yield | Output { .. } | Observe { .. })
+            || matches!(
+                self,
+                StoreVariable { .. }
+                    | CopyVariable { .. }
+                    | Fence
+                    | Demote
+                    | Barrier
+                    | Yield
+                    | Output { .. }
+                    | Observe { .. }
+            )
     }
 
     /// Whether the instruction may change memory or an image that lies outside the invocation.
@@ -208,7 +227,7 @@ impl<T: Copy> Op<T> {
             ImageRead { .. } => 4,
             ImageQuery { .. } => 6,
             StoreVariable { .. } | Store { .. } | ImageWrite { .. } | Output { .. } | Observe { .. } => 0,
-            Fence | Demote | Barrier | Yield => 0,
+            CopyVariable { .. } | Fence | Demote | Barrier | Yield => 0,
         }
     }
 
@@ -238,12 +257,31 @@ impl<T: Copy> Op<T> {
         }
     }
 
+    /// The access of an instruction that loads or stores one word of a variable.
     #[inline]
     pub fn variable_access(&self) -> Option<VariableAccess<T>> {
         match *self {
             Op::LoadVariable { access } | Op::StoreVariable { access, .. } => Some(access),
             _ => None,
         }
+    }
+
+    #[inline]
+    pub fn written_variable(&self) -> Option<u32> {
+        match self {
+            Op::StoreVariable { access, .. } | Op::CopyVariable { to: access, .. } => Some(access.variable),
+            _ => None,
+        }
+    }
+
+    /// All the variables that the instruction reads or writes.
+    #[inline]
+    pub fn variables(&self) -> impl Iterator<Item = u32> + use<T> {
+        let accesses = match *self {
+            Op::CopyVariable { to, from, .. } => [Some(to), Some(from)],
+            _ => [self.variable_access(), None],
+        };
+        accesses.into_iter().flatten().map(|access| access.variable)
     }
 
     #[inline]

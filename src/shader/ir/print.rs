@@ -116,6 +116,7 @@ impl<T: Display + Copy> Display for Op<T> {
             Op::Wide(wide) => wide.fmt(f),
             Op::LoadVariable { access } => write!(f, "LoadVariable {access}"),
             Op::StoreVariable { access, value } => write!(f, "StoreVariable {access} value={value}"),
+            Op::CopyVariable { to, from, words } => write!(f, "CopyVariable {to} from={from} words={words}"),
             Op::Load { access } => write!(f, "Load {access}"),
             Op::Store { access, values } => {
                 write!(f, "Store {access} values=({})", List(values.iter().take(access.count.into())))

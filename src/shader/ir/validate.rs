@@ -128,8 +128,8 @@ impl Definitions<'_> {
 
 fn check_instruction(function: &Function, instruction: &Instruction) -> Result<()> {
     let op = &instruction.op;
-    if let Some(access) = op.variable_access() {
-        ensure!((access.variable as usize) < function.variables.len(), "there is no variable{}", access.variable);
+    for variable in op.variables() {
+        ensure!((variable as usize) < function.variables.len(), "there is no variable{variable}");
     }
     if let Some(access) = op.memory_access() {
         let is_possible = (1..=4).contains(&access.count) && matches!(access.bytes, 1 | 2 | 4);

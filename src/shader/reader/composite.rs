@@ -1,7 +1,7 @@
 //! Translates the instructions that only move words around: those that build, take apart, select and cast values.
 //! Most of them emit no IR at all.
 
-use crate::item::Item;
+use crate::item::{Item, Place};
 use crate::module::Instruction;
 use crate::number::Num;
 use crate::state::Reader;
@@ -12,7 +12,7 @@ use spirv::Op;
 use std::ops::Range;
 
 /// The words of the part of `ty` that literal `indices` lead to.
-fn part_words(mut ty: &Type, indices: &[u32]) -> Result<Range<usize>> {
+pub fn part_words(mut ty: &Type, indices: &[u32]) -> Result<Range<usize>> {
     let mut first = 0;
     for &index in indices {
         let (part, first_word) = ty.part(index)?;
@@ -97,7 +97,7 @@ impl Reader<'_> {
                 let each = (yes.words.len() / conditions.len().max(1)).max(1);
                 let parts = conditions.iter().zip(yes.words.chunks(each).zip(no.chunks(each)));
                 let words = parts.flat_map(|(&condition, (yes, no))| self.select_words(condition, yes, no)).collect();
-                return self.define_at(instruction, words, yes.place).map(|()| true);
+                return self.define_at(instruction, words, Place { snapshot: None, ..yes.place }).map(|()| true);
             }
             Op::Bitcast => self.bitcast(operand(2)?, &*self.result_type(instruction)?)?,
             _ => return Ok(false),

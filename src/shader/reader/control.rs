@@ -49,7 +49,10 @@ impl<'a> Reader<'a> {
         );
         for (parameter, argument) in parameters.zip(arguments) {
             self.enter(parameter);
-            self.define_at(parameter, argument.words.clone(), argument.place)?;
+            match argument.place.snapshot {
+                Some(snapshot) => self.define_snapshot(parameter, snapshot)?,
+                None => self.define_at(parameter, argument.words.clone(), argument.place)?,
+            }
         }
         let local_types = LazyCell::new(|| self.local_types(instructions));
         let selector_type = |id: u32| -> Result<Scalar> {
@@ -121,7 +124,10 @@ impl<'a> Reader<'a> {
                     self.define(instruction, words)
                 }),
                 Op::FunctionCall => self.call(instruction),
-                _ => self.translate(instruction),
+                _ => self.aggregate(instruction).and_then(|is_done| match is_done {
+                    true => Ok(()),
+                    false => self.with_words(instruction, |reader| reader.translate(instruction)),
+                }),
             }
             .map_err(|cause| instruction.locate(cause))?;
         }
@@ -129,8 +135,13 @@ impl<'a> Reader<'a> {
     }
 
     fn call(&mut self, instruction: &Instruction) -> Result<()> {
+        // A large constant has words too, but its snapshot is all that is passed.
+        let passed = |item: &Item| match item.place.snapshot {
+            Some(_) => Item { ty: item.ty.clone(), words: Values::new(), place: item.place },
+            None => item.clone(),
+        };
         let arguments: Vec<Item> =
-            instruction.words_from(3).iter().map(|&id| self.item(id).cloned()).collect::<Result<_>>()?;
+            instruction.words_from(3).iter().map(|&id| self.item(id).map(passed)).collect::<Result<_>>()?;
         let result = self.inline(instruction.word(2)?, &arguments)?;
         self.enter(instruction);
         self.define(instruction, result)
@@ -157,7 +168,7 @@ impl<'a> Reader<'a> {
         }
         for (phi, value) in activation.phi_inputs.remove(&label).unwrap_or_default() {
             let variable = self.phi_variable(activation, phi)?;
-            self.store_variable(variable, &self.item(value)?.words);
+            self.store_item(variable, self.item(value)?);
             self.count_work(0)?;
         }
         let target = |index: usize| activation.target(successors[index], position);
@@ -169,7 +180,7 @@ impl<'a> Reader<'a> {
             _ if let Some(switch) = switch => self.switch(switch, |label| activation.target(label, position))?,
             Op::Return | Op::ReturnValue => {
                 if terminator.op == Op::ReturnValue {
-                    self.store_variable(activation.result_variable, &self.operand(terminator, 0)?.words);
+                    self.store_item(activation.result_variable, self.operand(terminator, 0)?);
                 }
                 self.builder().jump(Target::Forward(activation.exit));
             }

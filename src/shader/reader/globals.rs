@@ -83,6 +83,10 @@ impl<'a> Reader<'a> {
                 let operands = [&instruction.operands[..2], instruction.words_from(3)].concat();
                 self.translate(&Instruction { op, operands: &operands, position: instruction.position })?;
             }
+            Op::ConstantComposite | Op::SpecConstantComposite => {
+                self.translate(instruction)?;
+                self.snapshot_constant(instruction)?;
+            }
             _ if self.declare_type(instruction)? => {}
             _ => self.translate(instruction)?,
         }

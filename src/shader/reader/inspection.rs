@@ -91,7 +91,9 @@ impl<'a> Reader<'a> {
     /// Traces the value that an instruction has just defined, or is about to store.
     pub(crate) fn trace_value(&self, instruction: &Instruction, id: u32) {
         let Some(info) = self.tracer().filter(|_| !self.call_stack.is_empty()) else { return };
-        let Some((value, mut words)) = self.items.get(&id).and_then(shown) else { return };
+        let with_words =
+            |item: &Item| Item { ty: item.ty.clone(), words: self.words_of(item, MAX_TRACED_WORDS), place: item.place };
+        let Some((value, mut words)) = self.items.get(&id).map(with_words).as_ref().and_then(shown) else { return };
         let pointer = pointer_operand(instruction.op).and_then(|index| instruction.word(index).ok());
         let name = pointer.map(|pointer| info.name_or_id(pointer)).or_else(|| info.name(id));
         let operation = format!("{:?}", instruction.op);

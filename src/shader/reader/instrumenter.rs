@@ -109,6 +109,12 @@ impl Instrumenter {
                 builder.emit(Op::StoreVariable { access: shadow, value: mark });
                 self.require_defined(builder, &[access.offset]);
             }
+            Op::CopyVariable { to, from, words } => {
+                self.require_defined(builder, &operands);
+                let [to, from] = [to, from]
+                    .map(|access| VariableAccess { variable: self.shadow(builder, access.variable), ..access });
+                builder.emit(Op::CopyVariable { to, from, words });
+            }
             Op::LoadVariable { access } => {
                 self.require_defined(builder, &[access.offset]);
                 let shadow = VariableAccess { variable: self.shadow(builder, access.variable), ..access };

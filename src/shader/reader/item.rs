@@ -32,7 +32,7 @@ impl Item {
     }
 }
 
-/// What is known about a pointer while the module is read, beyond its words.
+/// What is known about a pointer or a large value while the module is read, beyond its words.
 #[derive(Clone, Copy, Default)]
 pub struct Place {
     pub matrix: MatrixLayout,
@@ -50,6 +50,8 @@ pub struct Place {
     pub is_helper_flag: bool,
     /// Whether it points into shared memory that has an initializer.
     pub starts_zeroed: bool,
+    /// For a large value, the IR variable that holds it. The item may then have no words.
+    pub snapshot: Option<u32>,
     /// In a checked shader, what is needed to report an index that was out of range.
     pub index_check: Option<IndexCheck>,
 }

@@ -46,7 +46,11 @@ impl<'a> Reader<'a> {
                     instrumenter.declare(builder, variable, class == StorageClass::Output, is_fresh)
                 });
                 if let Ok(initializer) = instruction.word(3) {
-                    self.store_variable(variable, &self.item(initializer)?.words);
+                    let initial = self.item(initializer)?;
+                    match class {
+                        StorageClass::Function | StorageClass::Private => self.store_item(variable, initial),
+                        _ => self.store_variable(variable, &initial.words),
+                    }
                     self.interface.initialized.insert(id);
                 }
                 self.code.uint(variable).low

@@ -40,6 +40,8 @@ pub struct Reader<'a> {
     pub texel_pointers: Vec<ImageAccess>,
     /// A set that has every id which the entry point uses. It is `None` when the module has no other entry point.
     pub mentioned: Option<FxHashSet<u32>>,
+    /// Whether any item is only a snapshot.
+    pub has_snapshots: bool,
     /// The functions that are being inlined, outermost first.
     pub call_stack: Vec<u32>,
     work: usize,
@@ -101,6 +103,7 @@ impl<'a> Reader<'a> {
             has_shared_blocks: false,
             texel_pointers: Vec::new(),
             mentioned: None,
+            has_snapshots: false,
             call_stack: Vec::new(),
             work: 0,
         }

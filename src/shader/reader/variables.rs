@@ -26,16 +26,45 @@ impl<'a> Reader<'a> {
         words: u32,
         stored: Option<&[Value]>,
     ) -> Values {
-        let offset = self.in_words(self.code.word(offset), MAX_TERMS).low;
+        let first = self.word_at(variable, offset);
         let mut loaded = Values::new();
         for word in 0..words {
-            let access = VariableAccess { variable, offset, displacement: word };
+            let access = VariableAccess { displacement: word, ..first };
             loaded.extend(self.code.emit(match stored {
                 Some(stored) => Op::StoreVariable { access, value: stored[word as usize] },
                 None => Op::LoadVariable { access },
             }));
         }
         loaded
+    }
+
+    /// The word at a byte offset in a variable.
+    pub(crate) fn word_at(&self, variable: u32, offset: Value) -> VariableAccess {
+        VariableAccess { variable, offset: self.in_words(self.code.word(offset), MAX_TERMS).low, displacement: 0 }
+    }
+
+    pub(crate) fn first_word(&self, variable: u32) -> VariableAccess {
+        self.word_at(variable, self.code.uint(0).low)
+    }
+
+    pub(crate) fn copy_words(&self, to: VariableAccess, from: VariableAccess, words: u32) {
+        self.code.emit(Op::CopyVariable { to, from, words });
+    }
+
+    /// Stores a value at the start of a variable.
+    pub(crate) fn store_item(&self, variable: u32, item: &Item) {
+        match item.place.snapshot {
+            Some(snapshot) => self.copy_words(self.first_word(variable), self.first_word(snapshot), item.ty.words),
+            None => self.store_variable(variable, &item.words),
+        }
+    }
+
+    /// At most `limit` of the first words of a value, which are loaded here if it is only a snapshot.
+    pub(crate) fn words_of(&self, item: &Item, limit: u32) -> Values {
+        match item.place.snapshot.filter(|_| item.words.is_empty()) {
+            Some(snapshot) => self.load_variable(snapshot, item.ty.words.min(limit)),
+            None => item.words.iter().copied().take(limit as usize).collect(),
+        }
     }
 
     /// Divides a byte offset by four. Most offsets are sums of scaled indices, whose factors can be divided instead.

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use scoria_runtime::{Abandoned, Runtime, Settings};
+use scoria_runtime::{Abandoned, Runtime, Settings, Span};
 use scoria_shader::*;
 use scoria_simd::{LaneMask, Level};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -28,18 +28,28 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             inspection,
         };
         let Ok(shader) = Shader::compile(&module, &options, Level::best()) else { continue };
-        let runtime = Runtime::new(Settings {
-            shader_timeout: Some(std::time::Duration::ZERO),
-            ..Settings::new(1, Level::best())
-        });
-        let bindings = Bindings::default();
-        let log = Default::default();
-        let mut frame = Frame::default();
-        let environment = Environment { log: Some(&log), ..Environment::new(&runtime, &bindings) };
-        log.borrow_mut().traced = LaneMask::first(1);
-        shader.prepare(&mut frame, &environment);
-        let lanes = LaneMask::first(shader.batch_lanes().min(20));
-        let outcome = catch_unwind(AssertUnwindSafe(|| shader.run(&mut frame, &environment, lanes, lanes)));
-        assert!(outcome.err().is_none_or(|panic| panic.is::<Abandoned>()));
+        // A compute shader has other forms for a lone invocation, and for rows that are too short to fill a batch.
+        for count in [[1000, 1, 1], [1, 1, 1], [3, 3, 3]].into_iter().take(if stage == Stage::Compute { 3 } else { 1 })
+        {
+            run(shader.for_dispatch(count));
+        }
     }
 });
+
+fn run(shader: &Shader) {
+    let runtime =
+        Runtime::new(Settings { shader_timeout: Some(std::time::Duration::ZERO), ..Settings::new(1, Level::best()) });
+    let bindings = Bindings::default();
+    let log = Default::default();
+    let mut frame = Frame::default();
+    let mut memory = vec![0; shader.modes.shared_bytes as usize];
+    // SAFETY: the vector outlives the environment, and is not touched in any other way.
+    let shared =
+        SharedMemory { all: unsafe { Span::new(memory.as_mut_ptr(), memory.len()) }, bytes_each: memory.len() / 2 };
+    let environment = Environment { log: Some(&log), shared, ..Environment::new(&runtime, &bindings) };
+    log.borrow_mut().traced = LaneMask::first(1);
+    shader.prepare(&mut frame, &environment);
+    let lanes = LaneMask::first(shader.batch_lanes().min(70));
+    let outcome = catch_unwind(AssertUnwindSafe(|| shader.run(&mut frame, &environment, lanes, lanes)));
+    assert!(outcome.err().is_none_or(|panic| panic.is::<Abandoned>()));
+}

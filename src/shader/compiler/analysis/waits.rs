@@ -105,7 +105,7 @@ impl<'a> Waits<'a> {
                 for instruction in &block.instructions {
                     let op = &instruction.op;
                     let has_dependent_operand = op.any_operand(|operand| dependent.contains(&operand));
-                    let is_store = matches!(op, Op::Store { .. } | Op::StoreVariable { .. });
+                    let is_store = matches!(op, Op::Store { .. } | Op::StoreVariable { .. } | Op::CopyVariable { .. });
                     is_in_memory |= is_store && (has_dependent_operand || branches_before[index] > 0);
                     let is_load = matches!(op, Op::Load { .. } | Op::LoadVariable { .. }) && !op.is_pure();
                     if is_source(op) || has_dependent_operand || (is_load && is_in_memory) {

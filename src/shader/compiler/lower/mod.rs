@@ -75,9 +75,11 @@ fn place_variables_and_outputs(
     for op in schedule.lists().flatten().map(|item| &item.instruction.op) {
         if let Op::Output { slot, value } = *op {
             info.outputs.push((slot, registers.of(value)));
-        } else if let Some(index) = op.variable_access().map(|access| access.variable as usize)
-            && info.variables[index].words == 0
-        {
+        }
+        for index in op.variables().map(|variable| variable as usize) {
+            if info.variables[index].words != 0 {
+                continue;
+            }
             let words = function.variables[index].max(1);
             let blocks = match info.placement {
                 Placement::OneInvocation => (words as usize).div_ceil(LANES),

@@ -71,7 +71,12 @@ pub fn run(unit: &mut Unit) -> Result<bool> {
         let mut instructions = Vec::with_capacity(function.blocks[block].instructions.len());
         for mut instruction in std::mem::take(&mut function.blocks[block].instructions) {
             if let Some((place, index)) = forwarder.visit(function, &instruction, block) {
-                instruction.op = load(function, place, index, &mut instructions);
+                instruction.op = match (&instruction.op, place) {
+                    (&Op::CopyVariable { to, words, .. }, Place::Variable(from)) => {
+                        Op::CopyVariable { to, from, words }
+                    }
+                    _ => load(function, place, index, &mut instructions),
+                };
                 changed = true;
             }
             instructions.push(instruction);
@@ -95,16 +100,14 @@ fn load(function: &mut Function, place: Place, index: Value, instructions: &mut 
 }
 
 fn written_storage(op: &Op) -> Option<Storage> {
-    match op {
-        Op::StoreVariable { access, .. } => Some(Some(access.variable)),
-        // After a fence, the writes of other invocations may show.
-        _ => (op.writes_memory() || matches!(op, Op::Fence)).then_some(None),
-    }
+    // After a fence, the writes of other invocations may show.
+    op.written_variable().map(Some).or((op.writes_memory() || matches!(op, Op::Fence)).then_some(None))
 }
 
 struct Forwarder<'a> {
     structure: &'a Structure,
-    is_indexed: Vec<bool>,
+    /// For each variable, whether its copies would cost something even after promotion.
+    is_costly: Vec<bool>,
     /// The blocks that write to each storage, in their order.
     writing_blocks: FxHashMap<Storage, Vec<usize>>,
     time: usize,
@@ -117,17 +120,20 @@ struct Forwarder<'a> {
 
 impl<'a> Forwarder<'a> {
     fn new(function: &Function, structure: &'a Structure) -> Self {
-        let mut is_indexed = vec![false; function.variables.len()];
+        let mut is_costly = vec![false; function.variables.len()];
         let mut writing_blocks: FxHashMap<Storage, Vec<usize>> = FxHashMap::default();
         for (index, block) in function.blocks.iter().enumerate() {
             for op in block.instructions.iter().map(|instruction| &instruction.op) {
+                if let Op::CopyVariable { to, .. } = op {
+                    is_costly[to.variable as usize] = true;
+                }
                 let access = op.variable_access();
                 if access.is_some_and(|access| function.variables[access.variable as usize] < MIN_WORDS) {
                     continue;
                 }
                 access
                     .into_iter()
-                    .for_each(|at| is_indexed[at.variable as usize] |= function.constant(at.offset).is_none());
+                    .for_each(|at| is_costly[at.variable as usize] |= function.constant(at.offset).is_none());
                 written_storage(op)
                     .into_iter()
                     .for_each(|storage| writing_blocks.entry(storage).or_default().push(index));
@@ -135,7 +141,7 @@ impl<'a> Forwarder<'a> {
         }
         Forwarder {
             structure,
-            is_indexed,
+            is_costly,
             writing_blocks,
             time: 0,
             last_writes: FxHashMap::default(),
@@ -156,7 +162,7 @@ impl<'a> Forwarder<'a> {
         self.dominators.extend(missing.into_iter().rev());
     }
 
-    /// Takes note of an instruction. If it is a load that should go elsewhere, this returns the place and the index.
+    /// Takes note of an instruction. If it should read from elsewhere, this returns the place and the index.
     fn visit(&mut self, function: &Function, instruction: &Instruction, block: usize) -> Option<(Place, Value)> {
         self.time += 1;
         let op = &instruction.op;
@@ -177,11 +183,22 @@ impl<'a> Forwarder<'a> {
                 let is_at_displacement = function.constant(access.offset) == Some(0);
                 let place = source.filter(|_| is_at_displacement).unwrap_or(Place::Variable(access));
                 self.origins.insert(instruction.result, origin(place));
-                return source
-                    .filter(|_| self.is_indexed[access.variable as usize])
-                    .map(|place| (place, access.offset));
+                return source.filter(|_| self.is_costly[access.variable as usize]).map(|place| (place, access.offset));
             }
             Op::StoreVariable { access, value } => self.note_store(function, access, value, block),
+            Op::CopyVariable { to, from, words } => {
+                let is_at_displacement = |access: VariableAccess| function.constant(access.offset) == Some(0);
+                let source = self.source_of(function, from.variable, block).filter(|_| is_at_displacement(from));
+                let source = source.map(|at| at.advanced(from.displacement));
+                let place = source.unwrap_or(Place::Variable(from));
+                // A copy within one variable writes its own source.
+                let is_whole =
+                    is_at_displacement(to) && to.displacement == 0 && place.storage() != Some(Some(to.variable));
+                let copy = Copy { origin: origin(place), words };
+                _ = if is_whole { self.copies.insert(to.variable, copy) } else { self.copies.remove(&to.variable) };
+                let is_elsewhere = |place: &Place| matches!(place, Place::Variable(at) if at.variable != to.variable);
+                return source.filter(is_elsewhere).map(|place| (place, from.offset));
+            }
             _ => {}
         }
         None

@@ -8,6 +8,7 @@
 //! check that there is something for it to do.
 
 mod combine_retries;
+mod expand_copies;
 mod flatten_branches;
 mod forward_copies;
 mod hoist_invariants;
@@ -59,7 +60,8 @@ enum Entry {
 /// These do not depend on how workgroups lie in batches.
 const OPTIMISING: &[Entry] = &[
     // This must see the copies before promotion turns their sources into values.
-    Entry::Run(pass!(forward_copies)),
+    Entry::RunAndClean(pass!(forward_copies)),
+    Entry::Run(pass!(expand_copies)),
     // These feed each other. Promoting a loop's counter lets the loop be counted, and unrolling it then makes the
     // indices of arrays constant. Flattening comes before unrolling, so that it handles each branch only once.
     Entry::Repeat {

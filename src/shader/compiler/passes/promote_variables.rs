@@ -25,7 +25,7 @@ pub fn run(unit: &mut Unit) -> Result<bool> {
 #[derive(Clone, Copy, Default)]
 struct Variable {
     is_accessed: bool,
-    /// Some access has an offset that is not constant, so the variable has to stay in memory.
+    /// Some access has an offset that is not constant, or is a long copy, so the variable has to stay in memory.
     is_indexed: bool,
     /// The last block in which the variable may be read.
     needed_until: usize,
@@ -47,6 +47,9 @@ impl Promoter {
                 variable.is_indexed |= function.constant(access.offset).is_none();
                 variable.needed_until = needed_until;
             }
+        }
+        for copy in function.instructions().filter(|instruction| matches!(instruction.op, Op::CopyVariable { .. })) {
+            copy.op.variables().for_each(|variable| variables[variable as usize].is_indexed = true);
         }
         Promoter { variables, slots: FxHashMap::default() }
     }

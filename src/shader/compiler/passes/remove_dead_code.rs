@@ -5,6 +5,7 @@
 
 use crate::analysis::live_values;
 use crate::unit::Unit;
+use rustc_hash::FxHashMap;
 use scoria_shader_ir::{Function, Op, Result};
 
 pub fn run(unit: &mut Unit) -> Result<bool> {
@@ -36,21 +37,29 @@ pub fn run(unit: &mut Unit) -> Result<bool> {
 }
 
 fn remove_unread_variables(function: &mut Function) -> bool {
-    let mut is_loaded = vec![false; function.variables.len()];
-    let mut has_stores = false;
+    let mut pending = Vec::new();
+    let mut sources: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
+    let mut has_writes = false;
     for instruction in function.instructions() {
         match instruction.op {
-            Op::LoadVariable { access } => is_loaded[access.variable as usize] = true,
-            Op::StoreVariable { .. } => has_stores = true,
+            Op::LoadVariable { access } => pending.push(access.variable),
+            Op::CopyVariable { to, from, .. } => sources.entry(to.variable).or_default().push(from.variable),
             _ => {}
         }
+        has_writes |= instruction.op.written_variable().is_some();
+    }
+    if !has_writes {
+        return false;
+    }
+    let mut is_read = vec![false; function.variables.len()];
+    while let Some(variable) = pending.pop() {
+        is_read[variable as usize] = true;
+        pending.extend(sources.remove(&variable).unwrap_or_default());
     }
     let mut changed = false;
-    for block in function.blocks.iter_mut().filter(|_| has_stores) {
+    for block in &mut function.blocks {
         let count = block.instructions.len();
-        block
-            .instructions
-            .retain(|own| own.op.variable_access().is_none_or(|access| is_loaded[access.variable as usize]));
+        block.instructions.retain(|own| own.op.written_variable().is_none_or(|variable| is_read[variable as usize]));
         changed |= block.instructions.len() != count;
     }
     changed

@@ -13,7 +13,7 @@ use std::sync::Arc;
 #[derive(Clone, Default)]
 struct Candidate {
     is_indexed: bool,
-    /// Some store is not that of a constant at a constant place.
+    /// Some store is not that of a constant at a constant place, or the variable is part of a copy.
     is_changed: bool,
     /// The index and the bits of each store.
     stores: Vec<(u32, u32)>,
@@ -69,7 +69,10 @@ pub fn run(unit: &mut Unit) -> Result<bool> {
 fn candidates(function: &Function) -> Vec<(u32, Candidate)> {
     let mut candidates: FxHashMap<u32, Candidate> = FxHashMap::default();
     for instruction in function.instructions() {
-        let Some(access) = instruction.op.variable_access() else { continue };
+        let Some(access) = instruction.op.variable_access() else {
+            instruction.op.variables().for_each(|copied| candidates.entry(copied).or_default().is_changed = true);
+            continue;
+        };
         let candidate = candidates.entry(access.variable).or_default();
         let offset = function.constant(access.offset);
         match instruction.op {

@@ -4,6 +4,7 @@
 //! results. It is only ever given the kind of call that it was chosen for, and does nothing with any other.
 
 mod atomic;
+mod copy;
 mod image;
 mod memory;
 mod observe;
@@ -22,6 +23,7 @@ pub type Kernel = fn(&Call, &mut Batch);
 pub fn kernel_for(call: &Call, level: Level) -> Kernel {
     match call.op {
         Op::Wide(wide) => wide::kernel_for(wide.op),
+        Op::CopyVariable { .. } => copy::copy_variable,
         Op::Load { access } => memory::load_kernel(access, level),
         Op::Store { access, .. } => memory::store_kernel(access, level),
         Op::BufferSize { .. } => memory::buffer_size,

@@ -32,6 +32,10 @@ impl Builder {
             Op::LoadVariable { access } | Op::StoreVariable { access, .. } => {
                 self.move_constant(&mut access.offset, &mut access.displacement);
             }
+            Op::CopyVariable { to, from, .. } => {
+                self.move_constant(&mut to.offset, &mut to.displacement);
+                self.move_constant(&mut from.offset, &mut from.displacement);
+            }
             Op::Load { access } | Op::Store { access, .. } if !access.physical => {
                 self.move_constant(&mut access.offset, &mut access.displacement);
                 self.move_constant(&mut access.common, &mut access.displacement);

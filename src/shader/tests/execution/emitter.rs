@@ -199,6 +199,11 @@ impl Emitter {
                     self.store(2 * result + word as u32, 0, value);
                 }
             }
+            // Half of the copies between arrays are one instruction, as those of large arrays are.
+            &Statement::Copy { to, from: Some(from) } if to == 0 => {
+                let [to, from] = [to, from].map(|array| self.element(array, &Expression::Constant(0)));
+                self.builder.emit(Op::CopyVariable { to, from, words: ELEMENTS });
+            }
             &Statement::Copy { to, from } => {
                 let source = |word: u32| match from {
                     Some(from) => Expression::Element(from, Box::new(Expression::Constant(word))),

@@ -50,7 +50,7 @@ fn check_programs(seeds: Range<u64>) -> BTreeSet<&'static str> {
 fn random_programs_give_what_an_interpreter_does() {
     let passes = check_programs(0..4000);
     // The others need floats, barriers or a stage whose subgroups wait, and have snapshots and tests of the driver.
-    let expected = "combine_retries flatten_branches forward_copies hoist_invariants merge_loads pair_lanes place_workgroups \
+    let expected = "combine_retries expand_copies flatten_branches forward_copies hoist_invariants merge_loads pair_lanes place_workgroups \
         promote_variables remove_countdowns remove_dead_code share_tables simplify sink_arithmetic \
         split_addresses split_counters split_edges thread_conditions unroll_loops widen_halves";
     assert_eq!(passes, expected.split(' ').collect());
