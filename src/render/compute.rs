@@ -117,8 +117,8 @@ impl Worker {
         let bytes_each = shader.modes.shared_bytes as usize;
         self.shared.resize(bytes_each * packing.map_or(1, |packing| packing.workgroups), 0);
         // SAFETY: the vector is left alone until this function returns.
-        let shared =
-            SharedMemory { all: unsafe { Span::new(self.shared.as_mut_ptr(), self.shared.len()) }, bytes_each };
+        let all = unsafe { Span::new(self.shared.as_mut_ptr(), self.shared.len()) };
+        let shared = SharedMemory { all, bytes_each };
         let log = RefCell::default();
         let environment = Environment { log: Some(&log), shared, ..Environment::new(runtime, dispatch.bindings) };
         let frames = &mut self.frames[..frame_count];

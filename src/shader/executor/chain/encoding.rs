@@ -33,17 +33,21 @@ pub struct ChainEncoder<'a> {
     level: Level,
     /// The slots of all the chains, one chain after another.
     pub links: Vec<Link>,
+    /// The index of the latest link's first slot, which awaits the handlers of the next link.
+    latest: usize,
 }
 
 impl<'a> ChainEncoder<'a> {
     pub fn new(layout: Layout<'a>, level: Level) -> Self {
-        ChainEncoder { layout, level, links: Vec::new() }
+        ChainEncoder { layout, level, links: Vec::new(), latest: 0 }
     }
 
-    /// Adds a chain, and returns the index of its first slot.
+    /// Adds a chain, and returns the index of its head.
     pub fn add(&mut self, chain: &[Operation], ending: Ending) -> u32 {
         let first = self.links.len();
         assert!(chain.len() <= MAX_LINKS, "a chain is too long");
+        self.latest = first;
+        self.push::<End<false>>([0; 4]);
         chain.iter().for_each(|link| self.link(link));
         match ending {
             Ending::Plain => self.push::<End<false>>([0; 4]),
@@ -57,7 +61,19 @@ impl<'a> ChainEncoder<'a> {
     }
 
     fn push_two<Wide: Body, Narrow: Body>(&mut self, data: [u32; 4]) {
-        self.links.push(Link { handlers: const { AllHandlers::of::<Wide, Narrow>() }.at(self.level), data });
+        self.start_link(&const { AllHandlers::of::<Wide, Narrow>() }, data);
+    }
+
+    fn start_link(&mut self, handlers: &AllHandlers, data: [u32; 4]) {
+        let handlers = handlers.at(self.level);
+        self.links.push(Link { handlers, data });
+        self.links[self.latest].handlers = handlers;
+        self.latest = self.links.len() - 1;
+    }
+
+    /// Adds a link's second slot, with the handlers of its general case.
+    fn extend_link<General: Body>(&mut self, data: [u32; 4]) {
+        self.links.push(Link { handlers: const { AllHandlers::of::<General, General>() }.at(self.level), data });
     }
 
     fn place(&self, operand: Operand) -> Place {
@@ -110,7 +126,7 @@ impl<'a> ChainEncoder<'a> {
             return self.compute(op, [HELD, places[1], places[2]], stored);
         };
         let data = [places[0].offset, places[1].offset, places[2].offset, self.or_discard(stored)];
-        self.links.push(Link { handlers: COMPUTE[form][usize::from(stored.is_some())].at(self.level), data });
+        self.start_link(&COMPUTE[form][usize::from(stored.is_some())], data);
     }
 
     fn load(&mut self, access: MemoryAccess<Operand>, results: &[Operand], stored: Option<u32>) {
@@ -134,7 +150,7 @@ impl<'a> ChainEncoder<'a> {
         let mut data = [0, 1, 2, 3].map(|index| self.or_discard(results.get(index).and_then(|&at| self.register(at))));
         data[0] = self.or_discard(stored);
         let kernel = load::kernel_for(access, self.level);
-        self.push::<LoadAny>(data);
+        self.extend_link::<LoadAny>(data);
         self.links.push(Link { handlers: Handlers { wide: kernel, narrow: kernel }, data: [0; 4] });
     }
 
@@ -150,7 +166,7 @@ impl<'a> ChainEncoder<'a> {
             None => self.push::<LoadWord<false>>(data),
             Some(_) => self.push::<LoadWord<true>>(data),
         }
-        self.push::<Gather>([0, 0, 0, self.or_discard(stored)]);
+        self.extend_link::<Gather>([0, 0, 0, self.or_discard(stored)]);
     }
 
     fn store_variable(&mut self, access: VariableAccess<Operand>, value: Operand) {
@@ -161,6 +177,6 @@ impl<'a> ChainEncoder<'a> {
             true => self.push_two::<Scatter, ScatterFew>(self.variable_data(access)),
             false => self.push::<StoreWord>(self.variable_data(access)),
         }
-        self.push::<Scatter>([0, 0, 0, self.layout.extra(Extra::Scratch)]);
+        self.extend_link::<Scatter>([0, 0, 0, self.layout.extra(Extra::Scratch)]);
     }
 }

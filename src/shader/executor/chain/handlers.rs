@@ -3,6 +3,9 @@
 //! The accumulator travels from one handler to the next as arguments. Only the System V calling convention passes
 //! eight vectors in registers, so the x86 handlers use it on every operating system. If the optimiser does not turn
 //! their last calls into jumps, the stack grows by one frame for each link, and the length of a chain is bounded.
+//!
+//! A handler is also handed the address of its *successor*, which the handler before it has loaded. In code with no
+//! pattern the CPU mispredicts most of these jumps, and it recovers sooner if the target is already in a register.
 
 use super::link::{Body, Code, Cursor, Handlers, Link, Next};
 use crate::buffer::Buffer;
@@ -46,7 +49,7 @@ macro_rules! x86_handlers {
 
             #[allow(improper_ctypes_definitions)]
             type Handler =
-                unsafe extern "sysv64" fn(*const Link, *mut u8, *mut u8, *const Buffer, u64, $($v: $vector),*) -> u64;
+                unsafe extern "sysv64" fn(*const Link, *mut u8, *mut u8, *const Buffer, u64, Code, $($v: $vector),*) -> u64;
             type Accumulator = [I32<$level>; $blocks];
             type Vectors = [$vector; size_of::<Accumulator>() / size_of::<$vector>()];
 
@@ -58,25 +61,26 @@ macro_rules! x86_handlers {
             #[target_feature(enable = $features)]
             #[allow(improper_ctypes_definitions, clippy::too_many_arguments)]
             unsafe extern "sysv64" fn handler<B: Body>(
-                link: *const Link, group: *mut u8, frame: *mut u8, buffers: *const Buffer, active: u64, $($v: $vector),*
+                link: *const Link, group: *mut u8, frame: *mut u8, buffers: *const Buffer, active: u64,
+                successor: Code, $($v: $vector),*
             ) -> u64 {
                 let cursor = Cursor { link, group, frame, buffers, active };
-                // SAFETY: the two types are the same vectors. This handler is only ever stored in a link that was
+                // SAFETY: the two types are the same vectors. This handler is only ever started at a link that was
                 // encoded for `B`, and every chain ends with a link that returns.
                 unsafe {
                     let mut accumulator = transmute::<Vectors, Accumulator>([$($v),*]);
-                    let (link, next) = match B::run(cursor, &mut accumulator) {
-                        Next::Onward => (link.add(B::SLOTS), link.add(B::SLOTS)),
-                        Next::General => (link, link.add(1)),
+                    let (link, next, successor) = match B::run(cursor, &mut accumulator) {
+                        Next::Onward => (link.add(B::SLOTS), successor, (*link.add(B::SLOTS)).handlers.$width),
+                        Next::General => (link, (*link.add(1)).handlers.$width, successor),
                         Next::End(condition) => return condition,
                     };
                     let [$($v),*] = transmute::<Accumulator, Vectors>(accumulator);
-                    transmute::<Code, Handler>((*next).handlers.$width)(link, group, frame, buffers, active, $($v),*)
+                    transmute::<Code, Handler>(next)(link, group, frame, buffers, active, successor, $($v),*)
                 }
             }
 
             /// # Safety
-            /// The cursor must be valid for this width, and its chain must have been encoded for this level.
+            /// The cursor must be valid for this width, and at the head of a chain that was encoded for this level.
             #[target_feature(enable = $features)]
             #[inline]
             pub unsafe fn start(Cursor { link, group, frame, buffers, active }: Cursor) -> u64 {
@@ -85,7 +89,9 @@ macro_rules! x86_handlers {
                     // No chain starts by reading the accumulator, so whatever is in the registers will do.
                     $(let $v: $vector;)*
                     std::arch::asm!(concat!("/*", $(" {", stringify!($v), "}",)* " */"), $($v = out($class) $v,)* options(nomem, nostack, preserves_flags));
-                    transmute::<Code, Handler>((*link).handlers.$width)(link, group, frame, buffers, active, $($v),*)
+                    let first = transmute::<Code, Handler>((*link).handlers.$width);
+                    let link = link.add(1);
+                    first(link, group, frame, buffers, active, (*link).handlers.$width, $($v),*)
                 }
             }
         }
@@ -126,11 +132,11 @@ mod portable {
     ) -> u64 {
         let cursor = Cursor { link, group, frame, buffers, active };
         let mut accumulator = [held.get::<Baseline>()];
-        // SAFETY: this handler is only ever stored in a link that was encoded for `B`, and every chain ends with a
+        // SAFETY: this handler is only ever started at a link that was encoded for `B`, and every chain ends with a
         // link that returns.
         unsafe {
             let (link, next) = match B::run(cursor, &mut accumulator) {
-                Next::Onward => (link.add(B::SLOTS), link.add(B::SLOTS)),
+                Next::Onward => (link.add(B::SLOTS), link),
                 Next::General => (link, link.add(1)),
                 Next::End(condition) => return condition,
             };
@@ -140,11 +146,11 @@ mod portable {
     }
 
     /// # Safety
-    /// The cursor must be valid for one block, and its chain must have been encoded for the baseline.
+    /// The cursor must be valid for one block, and at the head of a chain that was encoded for the baseline.
     #[inline(always)]
     pub unsafe fn start(Cursor { link, group, frame, buffers, active }: Cursor, held: &Block) -> u64 {
         // SAFETY: the caller promises that the link holds such a handler.
-        unsafe { transmute::<Code, Handler>((*link).handlers.narrow)(link, group, frame, buffers, active, held) }
+        unsafe { transmute::<Code, Handler>((*link).handlers.narrow)(link.add(1), group, frame, buffers, active, held) }
     }
 }
 

@@ -15,7 +15,10 @@ pub struct Handlers {
     pub narrow: Code,
 }
 
-/// One slot of an encoded chain. A link that needs more data than a slot has takes the next slot too.
+/// One slot of an encoded chain. A link that needs more data than a slot has takes the next slots too.
+///
+/// A link's first slot holds the handlers of the link that follows it. Those of a chain's first link are in a slot
+/// of their own, the chain's *head*.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Link {
