@@ -89,6 +89,7 @@ mod shading {
     mod packing;
     mod sampling;
     mod stages;
+    mod stragglers;
     mod subgroups;
     mod types;
     mod views;

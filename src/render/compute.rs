@@ -3,7 +3,9 @@
 
 use scoria_observe::{ShaderInvocation, Watch};
 use scoria_runtime::{PerWorker, Runtime, Span};
-use scoria_shader::{Bindings, Environment, Frame, Input, Log, Packing, Placement, Shader, SharedMemory, Status};
+use scoria_shader::{
+    Bindings, Environment, Frame, Input, Log, Occupancy, Packing, Placement, Shader, SharedMemory, Status, Stragglers,
+};
 use scoria_simd::LaneMask;
 use std::cell::RefCell;
 use std::ops::Range;
@@ -12,11 +14,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The most invocations that a thread takes at a time.
 const INVOCATIONS_PER_TURN: u64 = 16384;
 
+/// A thread goes over to independent lanes only after this many of its batches have had a sparse loop. With fewer,
+/// there would be no stragglers to put together.
+const MIN_SPARSE_BATCHES: u64 = 8;
+
 #[derive(Default)]
 pub struct Worker {
     frames: Vec<Frame>,
     statuses: Vec<Status>,
     shared: Vec<u8>,
+    stragglers: Stragglers,
 }
 
 pub struct Dispatch<'a> {
@@ -54,10 +61,10 @@ impl Dispatch<'_> {
     }
 
     /// Fills in the inputs of a batch that starts with this invocation of the workgroup with `id`.
-    fn fill_inputs(&self, frame: &Frame, id: [u32; 3], first_invocation: usize) {
-        for &(input, register) in self.shader.inputs() {
+    fn fill_inputs(&self, shader: &Shader, frame: &Frame, id: [u32; 3], first_invocation: usize) {
+        for &(input, register) in shader.inputs() {
             let column = frame.column_mut(register);
-            match (input, self.shader.placement()) {
+            match (input, shader.placement()) {
                 (Input::FirstInvocation, _) => column.fill(first_invocation as u32),
                 (Input::WorkgroupId(axis), _) => column.fill(id[axis as usize]),
                 (Input::WorkgroupCount(axis), _) => column.fill(self.count[axis as usize]),
@@ -90,7 +97,8 @@ impl Dispatch<'_> {
         }
         let threads = runtime.pool.threads() as u64;
         // A turn is a whole number of batches, unless that would leave a thread without work.
-        let per_batch = self.shader.placement().packing().map_or(1, |packing| packing.workgroups as u64);
+        let packing = self.shader.for_dispatch(self.count).placement().packing();
+        let per_batch = packing.map_or(1, |packing| packing.workgroups as u64);
         let per_batch = per_batch.min(total.div_ceil(threads));
         let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * threads)).max(1).next_multiple_of(per_batch);
         let next = AtomicU64::new(0);
@@ -108,7 +116,7 @@ impl Dispatch<'_> {
 
 impl Worker {
     fn run(&mut self, dispatch: &Dispatch, runtime: &Runtime, turns: impl Iterator<Item = Range<u64>>) {
-        let shader = dispatch.shader;
+        let shader = dispatch.shader.for_dispatch(dispatch.count);
         let frame_count = shader.frames_per_workgroup();
         if self.frames.len() < frame_count {
             self.frames.resize_with(frame_count, Frame::default);
@@ -124,8 +132,19 @@ impl Worker {
         let frames = &mut self.frames[..frame_count];
         frames.iter_mut().for_each(|frame| shader.prepare(frame, &environment));
 
-        let mut runner = Runner { dispatch, environment, log: &log, frames, statuses: &mut self.statuses };
+        self.stragglers.reset();
+        let mut runner = Runner {
+            dispatch,
+            shader,
+            environment,
+            log: &log,
+            frames,
+            statuses: &mut self.statuses,
+            stragglers: &mut self.stragglers,
+            sparseness: Sparseness::default(),
+        };
         for turn in turns {
+            runner.choose_shader();
             match packing {
                 Some(packing) => runner.run_packed(turn, packing),
                 None => {
@@ -135,19 +154,63 @@ impl Worker {
                 }
             }
         }
+        runner.shader.finish(runner.stragglers, &runner.environment);
+    }
+}
+
+/// How full the loops of a thread's batches have been.
+#[derive(Default)]
+struct Sparseness {
+    batches: u64,
+    sparse_batches: u64,
+    total: Occupancy,
+}
+
+impl Sparseness {
+    fn add(&mut self, batch: Occupancy) {
+        self.batches += 1;
+        self.sparse_batches += u64::from(batch.sparse_runs > 0);
+        self.total.runs += batch.runs;
+        self.total.sparse_runs += batch.sparse_runs;
+    }
+
+    /// Whether most of the time has gone to loops with few lanes. The rest of a batch is counted as one run.
+    fn is_high(&self) -> bool {
+        self.sparse_batches >= MIN_SPARSE_BATCHES && 2 * self.total.sparse_runs > self.total.runs + self.batches
     }
 }
 
 /// One thread's part in a dispatch.
 struct Runner<'a> {
     dispatch: &'a Dispatch<'a>,
+    /// The form of the dispatch's shader that the frames are prepared for.
+    shader: &'a Shader,
     environment: Environment<'a>,
     log: &'a RefCell<Log>,
     frames: &'a mut [Frame],
     statuses: &'a mut Vec<Status>,
+    stragglers: &'a mut Stragglers,
+    sparseness: Sparseness,
 }
 
 impl Runner<'_> {
+    /// Goes over to the shader's form with independent lanes, once the usual one has shown that this will pay.
+    fn choose_shader(&mut self) {
+        if self.sparseness.is_high()
+            && let Some(independent) = self.dispatch.shader.with_independent_lanes(self.dispatch.count)
+            && !std::ptr::eq(independent, self.shader)
+        {
+            self.shader = independent;
+            independent.prepare(&mut self.frames[0], &self.environment);
+        }
+    }
+
+    /// Runs a batch of a shader that is never suspended.
+    fn run_batch(&mut self, lanes: LaneMask) {
+        self.shader.run_leaving(self.stragglers, &mut self.frames[0], &self.environment, lanes);
+        self.sparseness.add(self.frames[0].occupancy());
+    }
+
     fn clear_shared_memory(&self, workgroups: usize) {
         let shared = self.environment.shared;
         let used = shared.all.slice(0, (workgroups * shared.bytes_each) as u64);
@@ -160,7 +223,7 @@ impl Runner<'_> {
     /// Runs workgroups that share batches. Such a shader is never suspended.
     fn run_packed(&mut self, mut workgroups: Range<u64>, packing: Packing) {
         let dispatch = self.dispatch;
-        let shader = dispatch.shader;
+        let shader = self.shader;
         let own_lanes = LaneMask::first(shader.modes.invocations_per_workgroup()).bits();
         let all_lanes = (0..packing.workgroups).fold(0, |lanes, index| lanes | own_lanes << (index * packing.stride));
         while !workgroups.is_empty() {
@@ -171,31 +234,34 @@ impl Runner<'_> {
             }
             workgroups.start += count as u64;
             self.clear_shared_memory(count);
-            dispatch.fill_inputs(&self.frames[0], id, 0);
-            let lanes = LaneMask::from_bits(all_lanes & LaneMask::first(count * packing.stride).bits());
-            shader.run(&mut self.frames[0], &self.environment, lanes, lanes);
+            dispatch.fill_inputs(shader, &self.frames[0], id, 0);
+            self.run_batch(LaneMask::from_bits(all_lanes & LaneMask::first(count * packing.stride).bits()));
         }
     }
 
     fn run_workgroup(&mut self, id: [u32; 3]) {
         let dispatch = self.dispatch;
-        let shader = dispatch.shader;
+        let shader = self.shader;
         let size = shader.modes.invocations_per_workgroup();
         let width = shader.batch_lanes();
         self.clear_shared_memory(1);
         self.statuses.clear();
         let invocation_of = |lane| dispatch.invocation_of(id, lane);
         let lanes_from = |first: usize| LaneMask::first(width.min(size - first));
+        let log = self.log;
         let begin_batch = |first: usize| {
             if let Some(watch) = &dispatch.watch {
-                watch.begin_batch(&mut self.log.borrow_mut(), first, lanes_from(first), &invocation_of)
+                watch.begin_batch(&mut log.borrow_mut(), first, lanes_from(first), &invocation_of)
             }
         };
         for (batch, first) in (0..size).step_by(width).enumerate() {
             let frame = &mut self.frames[if shader.modes.suspends { batch } else { 0 }];
-            dispatch.fill_inputs(frame, id, first);
+            dispatch.fill_inputs(shader, frame, id, first);
             begin_batch(first);
-            self.statuses.push(shader.run(frame, &self.environment, lanes_from(first), lanes_from(first)));
+            match shader.modes.suspends {
+                true => self.statuses.push(shader.run(frame, &self.environment, lanes_from(first), lanes_from(first))),
+                false => self.run_batch(lanes_from(first)),
+            }
         }
         // Batches that yielded run first. Those at a barrier resume only when no batch is still on its way to it.
         while let Some(&ready) =

@@ -165,7 +165,6 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn dispatch(&mut self, shader: &Shader, bindings: &Bindings, base: [u32; 3], count: [u32; 3]) {
-        let shader = shader.for_dispatch(count);
         let observer = self.workspace.observer.as_deref();
         let place = observer.map(Observer::next_dispatch);
         let watch = observer.zip(place.as_ref()).map(|(observer, place)| observer.watch_at(place));

@@ -20,8 +20,8 @@ mod dump;
 
 pub use scoria_shader_compiler::{Module, Options};
 pub use scoria_shader_executor::{
-    BindingSlot, Bindings, BoundSet, Descriptor, Environment, Frame, MAX_SETS, PUSH_CONSTANT_BYTES, SharedMemory,
-    SlotKind, Status,
+    BindingSlot, Bindings, BoundSet, Descriptor, Environment, Frame, MAX_SETS, Occupancy, PUSH_CONSTANT_BYTES,
+    SharedMemory, SlotKind, Status, Stragglers,
 };
 pub use scoria_shader_inspect::{Fault, Inspection, Log, MAX_LOG_ENTRIES, Robustness};
 pub use scoria_shader_ir::Error;
@@ -29,8 +29,9 @@ pub use scoria_shader_ir::interface::*;
 pub use scoria_shader_program::{Packing, Placement, Register};
 
 use dump::Dump;
-use scoria_shader_compiler::{Alternatives, Compiled};
+use scoria_shader_compiler::{Alternatives, Checkpoint, Compiled};
 use scoria_shader_executor::Executable;
+use scoria_shader_program::Program;
 use scoria_simd::{LaneMask, Level};
 use std::sync::OnceLock;
 
@@ -45,8 +46,10 @@ pub struct Shader {
 struct Variants {
     alternatives: Alternatives,
     level: Level,
-    one_invocation: OnceLock<Option<Shader>>,
-    anywhere: OnceLock<Option<Shader>>,
+    /// These are for [`Placement::OneInvocation`] and for [`Placement::Anywhere`].
+    placed: [OnceLock<Option<Shader>>; 2],
+    /// These have independent lanes, with the usual placement and with [`Placement::Anywhere`].
+    independent: [OnceLock<Option<Shader>>; 2],
 }
 
 impl Shader {
@@ -55,7 +58,7 @@ impl Shader {
         let Compiled { program, modes, alternatives } =
             scoria_shader_compiler::compile(module, options, &mut |checkpoint| dump.print(checkpoint))?;
         let variants = alternatives.map(|alternatives| {
-            Box::new(Variants { alternatives, level, one_invocation: OnceLock::new(), anywhere: OnceLock::new() })
+            Box::new(Variants { alternatives, level, placed: Default::default(), independent: Default::default() })
         });
         Ok(Shader { modes, executable: Executable::new(program, level), variants })
     }
@@ -64,22 +67,35 @@ impl Shader {
     pub fn for_dispatch(&self, count: [u32; 3]) -> &Shader {
         let Some(variants) = &self.variants else { return self };
         let placement = variants.alternatives.placement_for(count);
-        let variant = match placement {
-            Placement::OneInvocation => &variants.one_invocation,
-            Placement::Anywhere(_) => &variants.anywhere,
-            Placement::OneWorkgroup | Placement::AlongX(_) => return self,
-        };
-        let compile = || {
-            let dump = Dump::from_environment();
-            let program =
-                variants.alternatives.program_for(placement, &mut |checkpoint| dump.print(checkpoint)).ok()?;
-            Some(Shader {
-                modes: self.modes.clone(),
-                executable: Executable::new(program, variants.level),
-                variants: None,
-            })
-        };
+        if placement == self.placement() {
+            return self;
+        }
+        let variant = &variants.placed[usize::from(matches!(placement, Placement::Anywhere(_)))];
+        let compile = || self.variant(variants, |watch| variants.alternatives.program_for(placement, watch).ok());
         variant.get_or_init(compile).as_ref().unwrap_or(self)
+    }
+
+    /// The form of a compute shader that can leave [`Stragglers`] in such a dispatch, if it has one.
+    pub fn with_independent_lanes(&self, count: [u32; 3]) -> Option<&Shader> {
+        let variants = self.variants.as_ref()?;
+        let placement = self.for_dispatch(count).placement();
+        let variant = &variants.independent[usize::from(placement != self.placement())];
+        let compile =
+            || self.variant(variants, |watch| variants.alternatives.independent_program_for(placement, watch));
+        match placement {
+            Placement::OneInvocation => None,
+            _ => variant.get_or_init(compile).as_ref(),
+        }
+    }
+
+    fn variant(
+        &self,
+        variants: &Variants,
+        compile: impl FnOnce(&mut dyn FnMut(Checkpoint)) -> Option<Program>,
+    ) -> Option<Shader> {
+        let dump = Dump::from_environment();
+        let program = compile(&mut |checkpoint| dump.print(checkpoint))?;
+        Some(Shader { modes: self.modes.clone(), executable: Executable::new(program, variants.level), variants: None })
     }
 
     /// How a compute shader's workgroups must lie in its batches.
@@ -144,6 +160,23 @@ impl Shader {
     #[inline]
     pub fn run(&self, frame: &mut Frame, environment: &Environment, lanes: LaneMask, covered: LaneMask) -> Status {
         self.executable.run(frame, environment, lanes, covered)
+    }
+
+    /// Runs a batch of a shader that is never suspended. If its lanes are independent, some may be left in `stragglers`.
+    #[inline]
+    pub fn run_leaving(
+        &self,
+        stragglers: &mut Stragglers,
+        frame: &mut Frame,
+        environment: &Environment,
+        lanes: LaneMask,
+    ) {
+        stragglers.run(&self.executable, frame, environment, lanes);
+    }
+
+    /// Runs the lanes that batches have left behind.
+    pub fn finish(&self, stragglers: &mut Stragglers, environment: &Environment) {
+        stragglers.finish(&self.executable, environment);
     }
 
     /// Goes on with a batch that stopped at a barrier or yielded.

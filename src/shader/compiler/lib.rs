@@ -34,11 +34,14 @@ use unit::Unit;
 /// The most memory that the frames of one workgroup may need at once.
 const MAX_WORKGROUP_BYTES: usize = 1 << 30;
 
+/// Each thread keeps several frames for a program whose lanes are independent, so they must be small.
+const MAX_INDEPENDENT_FRAME_BYTES: usize = 1 << 20;
+
 /// A compiled shader.
 pub struct Compiled {
     pub program: Program,
     pub modes: Modes,
-    /// Only a shader whose workgroups share batches has any.
+    /// Only a shader whose workgroups share batches, or whose lanes can be independent, has any.
     pub alternatives: Option<Alternatives>,
 }
 
@@ -46,6 +49,7 @@ pub struct Compiled {
 pub struct Alternatives {
     unit: Unit,
     name: String,
+    may_have_independent_lanes: bool,
 }
 
 impl Alternatives {
@@ -57,6 +61,18 @@ impl Alternatives {
     /// `placement` must be one that [`Alternatives::placement_for`] has given.
     pub fn program_for(&self, placement: Placement, watch: &mut dyn FnMut(Checkpoint)) -> Result<Program> {
         finish(Unit { placement, ..self.unit.clone() }, &self.name, Sites::default(), 1, watch)
+    }
+
+    /// A program whose lanes can move between batches, if the shader allows that. It has no uniform values but the
+    /// fixed ones, so it is the quicker only where loops are mostly empty.
+    pub fn independent_program_for(&self, placement: Placement, watch: &mut dyn FnMut(Checkpoint)) -> Option<Program> {
+        if !self.may_have_independent_lanes || placement == Placement::OneInvocation {
+            return None;
+        }
+        let unit = Unit { placement, has_independent_lanes: true, ..self.unit.clone() };
+        let program = finish(unit, &self.name, Sites::default(), 1, watch).ok()?;
+        let is_small = program.info.frame_blocks * size_of::<Block>() <= MAX_INDEPENDENT_FRAME_BYTES;
+        (program.info.has_independent_lanes && is_small).then_some(program)
     }
 }
 
@@ -113,7 +129,12 @@ pub fn compile_translation(
     note_effects(&mut modes, &unit.function);
 
     unit.placement = placement::usual(&unit, &modes, !sites.all.is_empty());
-    let alternatives = unit.placement.packing().map(|_| Alternatives { unit: unit.clone(), name: name.into() });
+    let may_have_independent_lanes = sites.all.is_empty() && analysis::may_have_independent_lanes(&unit, &modes);
+    let alternatives = (unit.placement.packing().is_some() || may_have_independent_lanes).then(|| Alternatives {
+        unit: unit.clone(),
+        name: name.into(),
+        may_have_independent_lanes,
+    });
     // Batches that take turns need a frame each.
     let frames_per_workgroup = if modes.suspends { invocations.div_ceil(unit.batch_lanes) } else { 1 };
     let program = finish(unit, name, sites, frames_per_workgroup, watch)?;

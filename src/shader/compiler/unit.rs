@@ -22,6 +22,10 @@ pub struct Unit {
     /// The most lanes that one batch may hold.
     pub batch_lanes: usize,
     pub placement: Placement,
+    /// Whether the shader had control barriers that the lockstep of a batch now stands in for.
+    pub relies_on_lockstep: bool,
+    /// Whether lanes must be able to move between batches, so that no value that changes can be uniform.
+    pub has_independent_lanes: bool,
 }
 
 impl Unit {
@@ -40,6 +44,8 @@ impl Unit {
             subgroup_size,
             batch_lanes: MAX_LANES,
             placement: Placement::OneWorkgroup,
+            relies_on_lockstep: false,
+            has_independent_lanes: false,
         }
     }
 

@@ -86,6 +86,11 @@ impl Executable {
         self.resume(frame, environment)
     }
 
+    /// Moves a batch whose active lanes have been taken away to where the next lanes are parked, or to its end.
+    pub(crate) fn skip_to_parked_lanes(&self, frame: &mut Frame) {
+        frame.position = self.steps.next_join(frame);
+    }
+
     /// Goes on with a batch that stopped at a barrier or yielded.
     ///
     /// # Panics

@@ -1,7 +1,7 @@
 //! The memory in which a batch runs.
 
 use crate::buffer::Buffer;
-use crate::regroup::Regrouping;
+use crate::regroup::{Occupancy, Regrouping};
 use scoria_shader_program::Register;
 use scoria_simd::{Block, Column, ColumnMut, LaneMask};
 use std::time::Instant;
@@ -46,6 +46,12 @@ impl Frame {
     #[inline(always)]
     pub fn covered(&self) -> LaneMask {
         self.covered
+    }
+
+    /// After a batch has finished, how full its loops were. This is counted only where lanes may be regrouped.
+    #[inline(always)]
+    pub fn occupancy(&self) -> Occupancy {
+        self.regrouping.occupancy
     }
 
     /// Puts `lanes` at the first step.

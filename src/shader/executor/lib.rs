@@ -26,9 +26,12 @@ mod reading;
 mod regroup;
 mod resources;
 mod steps;
+mod stragglers;
 
 pub use environment::{Environment, SharedMemory};
 pub use executable::Executable;
 pub use frame::Frame;
+pub use regroup::Occupancy;
 pub use resources::{BindingSlot, Bindings, BoundSet, Descriptor, MAX_SETS, PUSH_CONSTANT_BYTES, SlotKind};
 pub use steps::Status;
+pub use stragglers::Stragglers;

@@ -71,6 +71,9 @@ pub struct ProgramInfo {
     /// If lanes may trade places while the program runs, this has the first blocks of all the varying registers
     /// that outlast a chain.
     pub regrouped_registers: Option<Vec<u32>>,
+    /// Whether a lane may also move to another frame at the same step. Then all that changes during a dispatch is in
+    /// varying registers, and no invocation depends on another.
+    pub has_independent_lanes: bool,
     /// Where each variable of the IR is.
     pub variables: Vec<Variable>,
     /// What the high bits of a handle select.

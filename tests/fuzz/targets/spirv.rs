@@ -28,10 +28,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             inspection,
         };
         let Ok(shader) = Shader::compile(&module, &options, Level::best()) else { continue };
-        // A compute shader has other forms for a lone invocation, and for rows that are too short to fill a batch.
+        // A compute shader has other forms for a lone invocation, for short rows, and for sparse loops.
         for count in [[1000, 1, 1], [1, 1, 1], [3, 3, 3]].into_iter().take(if stage == Stage::Compute { 3 } else { 1 })
         {
             run(shader.for_dispatch(count));
+            shader.with_independent_lanes(count).into_iter().for_each(run);
         }
     }
 });
@@ -50,6 +51,10 @@ fn run(shader: &Shader) {
     log.borrow_mut().traced = LaneMask::first(1);
     shader.prepare(&mut frame, &environment);
     let lanes = LaneMask::first(shader.batch_lanes().min(70));
-    let outcome = catch_unwind(AssertUnwindSafe(|| shader.run(&mut frame, &environment, lanes, lanes)));
+    let mut stragglers = Stragglers::default();
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        shader.run_leaving(&mut stragglers, &mut frame, &environment, lanes);
+        shader.finish(&mut stragglers, &environment);
+    }));
     assert!(outcome.err().is_none_or(|panic| panic.is::<Abandoned>()));
 }

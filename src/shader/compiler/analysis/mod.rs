@@ -16,6 +16,6 @@ pub use essential::Essential;
 pub use liveness::live_values;
 pub use loops::{Carried, Loop, loops};
 pub use rates::{Movable, Rate, rates};
-pub use regrouping::may_regroup;
+pub use regrouping::{may_have_independent_lanes, may_regroup};
 pub use trip_count::trip_count;
 pub use waits::{Retry, Waits};

@@ -92,6 +92,7 @@ fn own_rate(unit: &Unit, movable: &Movable, instruction: &Instruction) -> Rate {
     match &instruction.op {
         Op::Alu(alu) if alu.op.is_paired() => Rate::BY_LANE,
         _ if movable.has(unit, instruction) => Rate::CONSTANT,
+        _ if unit.has_independent_lanes => Rate::VARYING,
         _ if unit.placement == Placement::OneInvocation => Rate::UNIFORM,
         Op::Load { access } if unit.depends_on_workgroup(*access) => Rate::VARYING,
         Op::Load { .. } | Op::ImageQuery { .. } => Rate::UNIFORM,
@@ -104,10 +105,11 @@ pub fn rates(unit: &Unit, structure: &Structure) -> Vec<Rate> {
     let function = &unit.function;
     let movable = Movable::of(function);
     let first_deciding = first_deciding_blocks(function, structure);
+    let changing = if unit.has_independent_lanes { Rate::VARYING } else { Rate::UNIFORM };
     let mut rates: Vec<Rate> = (function.values.iter())
         .map(|definition| match definition {
             Definition::Input(Input::Lane) => Rate::BY_LANE,
-            Definition::Input(input) if input.is_uniform() => Rate::UNIFORM,
+            Definition::Input(input) if input.is_uniform() => changing,
             Definition::Input(_) => Rate::VARYING,
             _ => Rate::CONSTANT,
         })
@@ -131,7 +133,7 @@ pub fn rates(unit: &Unit, structure: &Structure) -> Vec<Rate> {
             splits_before[index + 1] = splits_before[index] + splits as usize;
             for edge in &block.edges {
                 for (param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
-                    let rate = rates[param.index()] | rates[arg.index()] | Rate::UNIFORM;
+                    let rate = rates[param.index()] | rates[arg.index()] | changing;
                     again |= edge.target <= index && rate != rates[param.index()];
                     rates[param.index()] = rate;
                 }

@@ -1,9 +1,10 @@
-//! Finds whether the executor may let lanes trade places within a shader's loops.
+//! Finds whether the executor may let lanes trade places within a shader's loops, or move to other batches.
 
 use super::loops::loops;
 use super::rates::Rate;
 use crate::unit::Unit;
-use scoria_shader_ir::{Op, Structure};
+use scoria_shader_ir::interface::Modes;
+use scoria_shader_ir::{Op, Resource, Structure};
 
 /// It may if a loop can be without some of the lanes, and nothing from the first loop on depends on where a lane is.
 pub fn may_regroup(unit: &Unit, structure: &Structure, rates: &[Rate]) -> bool {
@@ -17,4 +18,15 @@ pub fn may_regroup(unit: &Unit, structure: &Structure, rates: &[Rate]) -> bool {
     };
     (0..=loops(structure).map(|the_loop| the_loop.latch).max().unwrap_or(0)).any(splits)
         && !blocks[first.header..].iter().flat_map(|block| &block.instructions).any(|own| depends_on_place(&own.op))
+}
+
+/// Whether a compute shader has a loop, and its invocations may be put off without any other being able to tell.
+/// Atomics rule that out too, since their order within a workgroup must not depend on how threads share the work.
+pub fn may_have_independent_lanes(unit: &Unit, modes: &Modes) -> bool {
+    let involves_others = |op: &Op| op.looks_across_lanes() || op.is_atomic() || matches!(op, Op::Observe { .. });
+    unit.workgroup_invocations > 0
+        && !(unit.relies_on_lockstep || modes.suspends || modes.has_coherent_loads)
+        && !unit.resources.contains(&Resource::Shared)
+        && !unit.function.instructions().any(|instruction| involves_others(&instruction.op))
+        && loops(&Structure::of(&unit.function)).next().is_some()
 }

@@ -43,6 +43,7 @@ pub fn lower(mut unit: Unit) -> Result<Program> {
         placement: unit.placement,
         block_count: function.blocks.len(),
         regrouped_registers: may_regroup.then(|| registers.lasting(&storages.of)),
+        has_independent_lanes: may_regroup && unit.has_independent_lanes,
         words_start: registers.reserve(storages.word_count.div_ceil(LANES)),
         ..ProgramInfo::default()
     };

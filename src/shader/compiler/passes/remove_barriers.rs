@@ -13,5 +13,6 @@ pub fn run(unit: &mut Unit) -> Result<bool> {
         block.instructions.retain(|instruction| !matches!(instruction.op, Op::Barrier));
         changed |= block.instructions.len() != count;
     }
+    unit.relies_on_lockstep |= changed;
     Ok(changed)
 }

@@ -6,7 +6,7 @@ use super::Kernel;
 use super::window::{Window, Windows};
 use crate::batch::Batch;
 use crate::buffer::Buffer;
-use crate::reading::{Load, for_size};
+use crate::reading::{FEW_LANES, Load, for_size};
 use scoria_shader_ir::{MemoryAccess, Op};
 use scoria_shader_program::{Call, Register};
 use scoria_simd::{Block, Column, I32, LANES, LaneMask, Level, Simd, kernel};
@@ -58,6 +58,17 @@ fn load<S: Simd, const BYTES: usize, const COUNT: usize>(call: &Call, batch: &Ba
                 );
             }
             return;
+        }
+        // Lanes that each pick their own buffer leave just a few to a block.
+        if lanes != batch.lanes && lanes.bits().count_ones() <= FEW_LANES * lanes.block_span().len() as u32 {
+            for lane in lanes.lanes() {
+                let offset = offsets.lane(lane).wrapping_add(bias);
+                for index in 0..COUNT {
+                    let value = buffer.read(lane, offset.wrapping_add(4 * index as u32), BYTES, access.grain.into());
+                    results[index].set_lane(lane, value);
+                }
+            }
+            continue;
         }
         for block in lanes.block_span() {
             let values = load.block::<S, BYTES, COUNT>(offsets.block(block), block, lanes.0[block]);

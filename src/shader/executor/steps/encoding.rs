@@ -27,6 +27,8 @@ pub struct Steps {
     steps: Vec<Step>,
     links: Vec<Link>,
     calls: Vec<(Kernel, Box<Call>)>,
+    /// Each block that lanes can be parked at, in order, with the step that picks them up.
+    joins: Vec<(usize, usize)>,
 }
 
 impl Steps {
@@ -43,6 +45,7 @@ impl Steps {
         };
         // For each of the program's steps, this has the index of its first encoded one.
         let mut starts = Vec::with_capacity(steps.len() + 1);
+        let mut joins = Vec::new();
         let mut is_target = vec![false; steps.len() + 1];
         steps.iter().filter_map(program::Step::target).for_each(|target| is_target[target] = true);
         for (index, step) in steps.into_iter().enumerate() {
@@ -51,6 +54,9 @@ impl Steps {
                 encoder.push_jump(handler_for::<Jump>(level), index, [0; 2]);
             }
             starts.push(encoder.steps.len());
+            if let program::Step::Join { block, .. } = step {
+                joins.push((block, encoder.steps.len()));
+            }
             encoder.step(step);
         }
         starts.push(encoder.steps.len());
@@ -59,7 +65,13 @@ impl Steps {
             let distance = (starts[to] as isize - from as isize) * size_of::<Step>() as isize;
             encoder.steps[from].data[0] = i32::try_from(distance).expect("a program is not that long") as u32;
         }
-        Steps { steps: encoder.steps, links: encoder.chains.links, calls: encoder.calls }
+        Steps { steps: encoder.steps, links: encoder.chains.links, calls: encoder.calls, joins }
+    }
+
+    /// The step at which a frame that has no active lanes goes on.
+    pub fn next_join(&self, frame: &Frame) -> usize {
+        let is_waited_at = |block: usize| frame.parked.get(block).is_some_and(|&lanes| lanes != [0; 2]);
+        self.joins.iter().find(|&&(block, _)| is_waited_at(block)).map_or(self.steps.len() - 1, |&(_, step)| step)
     }
 
     /// Runs the frame's active lanes from its position on, until they finish or are suspended.
@@ -89,7 +101,9 @@ impl Steps {
             if std::mem::take(&mut machine.is_repeating) {
                 let masks =
                     Masks { active: &mut machine.lanes, parked: machine.parked, covered: &mut machine.batch.covered };
-                frame.regrouping.consider(info, registers, masks, JUMPS_PER_RUN / 2);
+                if frame.regrouping.consider(info, registers, masks, JUMPS_PER_RUN / 2) {
+                    machine.status = Some(Status::Straggling);
+                }
             }
             frame.jumps += if machine.status.is_some() { 1 } else { JUMPS_PER_RUN / 2 };
             if frame.jumps >= JUMPS_PER_CHECK {

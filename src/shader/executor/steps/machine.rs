@@ -18,6 +18,8 @@ pub enum Status {
     AtBarrier,
     /// The batch can go on, but it may be waiting for another one, which should run first.
     Yielded,
+    /// A loop has few lanes left. Only [`Stragglers`](crate::Stragglers) asks to be told this.
+    Straggling,
 }
 
 /// Takes the step, the frame, the machine, the jumps that are left and the last scalar result. Returns the step to go on from.

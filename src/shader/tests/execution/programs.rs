@@ -22,13 +22,17 @@ fn check_programs(seeds: Range<u64>) -> BTreeSet<&'static str> {
         let compiled = compile_noting(&function, 1, |pass| _ = passes.insert(pass));
         let initial_memory: Vec<u8> = (0..MEMORY_BYTES).map(|_| author.random.word() as u8).collect();
 
-        // The program runs once as a batch of workgroups, and once as scalar code for a single one.
-        let alone = compiled.alternatives.unwrap().program_for(Placement::OneInvocation, &mut |at| at.assert_valid());
+        // The program runs as a batch of workgroups, as scalar code for a single one, and with independent lanes.
+        let alternatives = compiled.alternatives.unwrap();
+        let alone = alternatives.program_for(Placement::OneInvocation, &mut |at| at.assert_valid());
+        let independent =
+            alternatives.independent_program_for(compiled.program.info.placement, &mut |at| at.assert_valid());
         let batches = [
             (compiled.program, author.random.lanes(), 0),
             (alone.unwrap(), LaneMask::first(1), author.random.below(128)),
         ];
-        for (lowered, lanes, first) in batches {
+        let independent = independent.map(|program| (program, author.random.lanes(), 0));
+        for (lowered, lanes, first) in batches.into_iter().chain(independent) {
             let shader = Executable::new(lowered, level);
             let mut memory = initial_memory.clone();
             let batch = run(&shader, lanes, &mut memory, |input, _| if input == INVOCATION { first } else { UNIFORM });
