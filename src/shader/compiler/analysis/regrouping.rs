@@ -24,9 +24,10 @@ pub fn may_regroup(unit: &Unit, structure: &Structure, rates: &[Rate]) -> bool {
 /// Atomics rule that out too, since their order within a workgroup must not depend on how threads share the work.
 pub fn may_have_independent_lanes(unit: &Unit, modes: &Modes) -> bool {
     let involves_others = |op: &Op| op.looks_across_lanes() || op.is_atomic() || matches!(op, Op::Observe { .. });
-    unit.workgroup_invocations > 0
-        && !(unit.relies_on_lockstep || modes.suspends || modes.has_coherent_loads)
-        && !unit.resources.contains(&Resource::Shared)
-        && !unit.function.instructions().any(|instruction| involves_others(&instruction.op))
-        && loops(&Structure::of(&unit.function)).next().is_some()
+    let communicates = unit.relies_on_lockstep
+        || modes.suspends
+        || modes.has_coherent_loads
+        || unit.resources.contains(&Resource::Shared)
+        || unit.function.instructions().any(|instruction| involves_others(&instruction.op));
+    unit.workgroup_invocations > 0 && !communicates && loops(&Structure::of(&unit.function)).next().is_some()
 }
