@@ -1,10 +1,11 @@
 //! Compute dispatches. A workgroup runs on one thread, as one or more batches, or in one batch with its
 //! neighbours.
 
+use crate::sparseness::Sparseness;
 use scoria_observe::{ShaderInvocation, Watch};
 use scoria_runtime::{PerWorker, Runtime, Span};
 use scoria_shader::{
-    Bindings, Environment, Frame, Input, Log, Occupancy, Packing, Placement, Shader, SharedMemory, Status, Stragglers,
+    Bindings, Environment, Frame, Input, Log, Packing, Placement, Shader, SharedMemory, Status, Stragglers,
 };
 use scoria_simd::LaneMask;
 use std::cell::RefCell;
@@ -13,10 +14,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The most invocations that a thread takes at a time.
 const INVOCATIONS_PER_TURN: u64 = 16384;
-
-/// A thread goes over to independent lanes only after this many of its batches have had a sparse loop. With fewer,
-/// there would be no stragglers to put together.
-const MIN_SPARSE_BATCHES: u64 = 8;
 
 #[derive(Default)]
 pub struct Worker {
@@ -155,28 +152,6 @@ impl Worker {
             }
         }
         runner.shader.finish(runner.stragglers, &runner.environment);
-    }
-}
-
-/// How full the loops of a thread's batches have been.
-#[derive(Default)]
-struct Sparseness {
-    batches: u64,
-    sparse_batches: u64,
-    total: Occupancy,
-}
-
-impl Sparseness {
-    fn add(&mut self, batch: Occupancy) {
-        self.batches += 1;
-        self.sparse_batches += u64::from(batch.sparse_runs > 0);
-        self.total.runs += batch.runs;
-        self.total.sparse_runs += batch.sparse_runs;
-    }
-
-    /// Whether most of the time has gone to loops with few lanes. The rest of a batch is counted as one run.
-    fn is_high(&self) -> bool {
-        self.sparse_batches >= MIN_SPARSE_BATCHES && 2 * self.total.sparse_runs > self.total.runs + self.batches
     }
 }
 

@@ -8,6 +8,7 @@
 mod binning;
 mod compute;
 mod renderer;
+mod sparseness;
 mod tiles;
 
 pub use renderer::{Renderer, Workspace};
