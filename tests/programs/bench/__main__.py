@@ -1,4 +1,4 @@
-"""Times real programs on Scoria beside lavapipe, and checks their results.
+"""Times real programs on Scoria beside its peers, and checks their results.
 
 The exit status is 1 if a workload fails or gives a wrong result, and 2 if the run could not start.
 """
@@ -30,7 +30,7 @@ def make_parser() -> argparse.ArgumentParser:
         type=lambda text: text.split(","),
         default=drivers.default_names(),
         help="between commas: scoria, lavapipe, swiftshader or a manifest's path. Scoria uses AVX2 unless "
-        "@avx512 or @baseline follows. Ratios are against lavapipe, or else against the last",
+        "@avx512 or @baseline follows. Ratios are against the faster peer, or else against the last",
     )
     add("--scoria", type=Path, default=CHECKOUT / "icd_manifest.json", metavar="MANIFEST", help="what `scoria` means")
     add("--keep-cache", action="store_true", help="let lavapipe keep its shaders, so that first calls are not cold")
@@ -66,8 +66,10 @@ def compare(rows: list[Row], chosen: list[drivers.Driver], arguments: argparse.N
         f"{row.name} on {driver}: {timing.failure}"
         for row in rows
         for driver, timing in row.timings.items()
-        if timing.failure
+        if timing.failure and driver != drivers.OPTIONAL_PEER
     ]
+    if refused := [row.name for row in rows if (timing := row.timings.get(drivers.OPTIONAL_PEER)) and timing.failure]:
+        print(f"\nSwiftShader cannot run these, or gets them wrong: {', '.join(refused)}.")
     if failures:
         raise Failure("\n".join(failures))
 

@@ -5,12 +5,15 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from .processes import libraries_and_peaks
 from .workload import INSTALLED, Failure
 
 PEERS = {
     "lavapipe": ("llvmpipe", "/usr/share/vulkan/icd.d", "lvp_icd*.json"),
     "swiftshader": ("SwiftShader", "/usr/lib/chromium", "vk_swiftshader_icd.json"),
 }
+OPTIONAL_PEER = "swiftshader"
+"""It lacks what many programs need, so it runs only the graphics ones, and those that it fails go on without it."""
 # What Linux calls the CPU feature that each of Scoria's SIMD levels needs.
 CPU_FLAGS = {"avx512": "avx512f", "avx2": "avx2", "baseline": ""}
 COMMON_VARIABLES = {
@@ -32,17 +35,24 @@ class Driver:
     """What the device's name must contain."""
     variables: dict[str, str]
 
-    def expect_used(self, device: str | None, libraries: list[str]) -> None:
-        """Not every program names its device, and two builds have the same name, so the library is checked too."""
+    def expect_used(self, device: str | None, pid: int) -> float:
+        """Checks that a process or one of its descendants uses the driver, and returns that one's peak memory in MiB.
+
+        Not every program names its device, and two builds have the same name, so the library is checked too.
+        """
         if device is not None and self.device not in device:
             raise Failure(f"the device is {device}, not {self.device}")
         library = json.loads(self.manifest.read_text())["ICD"]["library_path"]
-        if "/" in library:
-            loaded = str((self.manifest.parent / library).resolve()) in libraries
-        else:
-            loaded = any(Path(path).name.startswith(library) for path in libraries)
-        if not loaded:
+
+        def is_driver(path: str) -> bool:
+            if "/" in library:
+                return path == str((self.manifest.parent / library).resolve())
+            return Path(path).name.startswith(library)
+
+        peaks = [peak for libraries, peak in libraries_and_peaks(pid) if any(map(is_driver, libraries))]
+        if not peaks:
             raise Failure(f"the program did not load {library}")
+        return max(peaks)
 
 
 def cpu_has(level: str) -> bool:
@@ -50,7 +60,7 @@ def cpu_has(level: str) -> bool:
 
 
 def default_names() -> list[str]:
-    return ["scoria", *(["scoria@avx512"] if cpu_has("avx512") else []), "lavapipe"]
+    return ["scoria", *(["scoria@avx512"] if cpu_has("avx512") else []), *PEERS]
 
 
 def find(name: str, scoria: Path, keep_cache: bool) -> Driver:

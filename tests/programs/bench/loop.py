@@ -11,12 +11,14 @@ from pathlib import Path
 
 from .drivers import Driver
 from .measure import Row
-from .worker import Trial, loaded_libraries, workloads
+from .processes import family
+from .worker import Trial, workloads
 
 
 @contextmanager
 def perf_record(output: Path) -> Iterator[None]:
-    with subprocess.Popen(["perf", "record", "--quiet", "-o", output, "-p", str(os.getpid())]) as perf:
+    processes = ",".join(process.name for process in family(Path("/proc", str(os.getpid()))))
+    with subprocess.Popen(["perf", "record", "--quiet", "-o", output, "-p", processes]) as perf:
         try:
             yield
         finally:
@@ -26,7 +28,7 @@ def perf_record(output: Path) -> Iterator[None]:
 def loop(row: Row, driver: Driver, seconds: float, profile: Path | None) -> None:
     os.environ.update(driver.variables)
     trial = Trial(workloads(row.program)[row.workload])
-    driver.expect_used(trial.job.device, loaded_libraries())
+    driver.expect_used(trial.job.device, os.getpid())
     with perf_record(profile) if profile else nullcontext():
         end = time.monotonic() + seconds
         times = [trial.call()]

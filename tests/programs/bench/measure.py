@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from .drivers import Driver
+from .drivers import OPTIONAL_PEER, PEERS, Driver
 from .workload import Failure
 
 # lavapipe takes minutes to compile some kernels.
@@ -27,6 +27,7 @@ class Timing:
     device: str | None = None
     first: float = 0.0
     rounds: list[float] = field(default_factory=list)
+    peak_mib: float = 0.0
     failure: str | None = None
 
     @property
@@ -39,6 +40,7 @@ class Row:
     program: str
     workload: str
     serial: bool
+    draws: bool
     timings: dict[str, Timing] = field(default_factory=dict)
     """By the driver's name."""
 
@@ -75,11 +77,12 @@ class Worker:
 @contextmanager
 def start_worker(program: str, driver: Driver) -> Iterator[Worker]:
     with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         tempfile.TemporaryFile("a+", errors="replace") as log,
         subprocess.Popen(
             [sys.executable, "-m", f"{__package__}.worker", program],
             cwd=Path(__file__).parent.parent,
-            env=os.environ | driver.variables,
+            env=os.environ | driver.variables | {"TMPDIR": folder},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
@@ -95,7 +98,7 @@ def start_worker(program: str, driver: Driver) -> Iterator[Worker]:
 def rows_of(program: str, driver: Driver) -> list[Row]:
     """A worker lists them, because the programs' libraries do not all get on in one process."""
     with start_worker(program, driver) as worker:
-        return [Row(program, name, serial) for name, serial in worker.ask("list").items()]
+        return [Row(program, name, *traits) for name, traits in worker.ask("list").items()]
 
 
 def measure(row: Row, drivers: list[Driver], rounds: int) -> None:
@@ -113,10 +116,12 @@ def measure(row: Row, drivers: list[Driver], rounds: int) -> None:
 
     with ExitStack() as stack:
         for driver in drivers:
+            if driver.name == OPTIONAL_PEER and not row.draws:
+                continue
             worker = workers[driver.name] = stack.enter_context(start_worker(row.program, driver))
             with turn_of(driver.name) as timing:
                 started = worker.ask(f"start {row.workload}")
-                driver.expect_used(started["device"], started["libraries"])
+                driver.expect_used(started["device"], worker.process.pid)
                 timing.device = started["device"]
                 timing.first = started["first"]
                 # Some programs still allocate in their second call, so it is not timed.
@@ -126,6 +131,15 @@ def measure(row: Row, drivers: list[Driver], rounds: int) -> None:
             for name in list(workers)[:: -1 if number % 2 else 1]:
                 with turn_of(name) as timing:
                     timing.rounds.append(workers[name].ask("call"))
+        for driver in (driver for driver in drivers if driver.name in workers):
+            with turn_of(driver.name) as timing:
+                timing.peak_mib = driver.expect_used(timing.device, workers[driver.name].process.pid)
+        request = "check"
+        if row.draws and (peer := next((name for name in PEERS if name in workers), None)):
+            peer_result = Path(stack.enter_context(tempfile.TemporaryDirectory()), "result.npy")
+            with turn_of(peer):
+                workers[peer].ask(f"save {peer_result}")
+                request = f"check {peer_result}"
         for name in list(workers):
             with turn_of(name):
-                workers[name].ask("check")
+                workers[name].ask(request)

@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from .drivers import OPTIONAL_PEER, PEERS
 from .measure import Row, Timing
 
 JSON_VERSION = 1
 PHASES: dict[str, Callable[[Timing], float]] = {
     "steady": lambda timing: timing.steady,
     "first": lambda timing: timing.first,
+    "peak": lambda timing: timing.peak_mib,
 }
 
 
@@ -27,22 +29,27 @@ def ratio_text(ratio: float | None) -> str:
 
 @dataclass
 class Table:
-    """Times are in milliseconds. A ratio is the baseline's time over another driver's, and a loss is in bold."""
+    """Times are in milliseconds, and memory is in MiB. A loss is in bold.
+
+    A ratio is the best figure of the baselines over another driver's.
+    """
 
     drivers: list[str]
 
     @property
-    def baseline(self) -> str:
-        return "lavapipe" if "lavapipe" in self.drivers else self.drivers[-1]
+    def baselines(self) -> list[str]:
+        return [name for name in self.drivers if name in PEERS] or self.drivers[-1:]
 
     @property
     def compared(self) -> list[str]:
-        return [name for name in self.drivers if name != self.baseline]
+        return [name for name in self.drivers if name not in self.baselines]
 
     def ratio(self, row: Row, phase: str, driver: str) -> float | None:
-        ours = row.timings[driver]
-        theirs = row.timings[self.baseline]
-        return None if ours.failure or theirs.failure else PHASES[phase](theirs) / PHASES[phase](ours)
+        figures = {name: PHASES[phase](timing) for name, timing in row.timings.items() if not timing.failure}
+        # Memory is held to lavapipe's, which runs every program.
+        baselines = self.baselines[:1] if phase == "peak" else self.baselines
+        theirs = [figures[name] for name in baselines if name in figures]
+        return min(theirs) / figures[driver] if theirs and driver in figures else None
 
     def line(self, title: str, time: Callable[[str, str], str], ratio: Callable[[str, str], str]) -> str:
         """Both functions take a phase and a driver."""
@@ -53,12 +60,17 @@ class Table:
         return cells(values)
 
     def header(self) -> str:
-        titles = self.line("workload", "{} ms, {}".format, "{} ratio, {}".format)
+        def figure(phase: str, driver: str) -> str:
+            return f"{phase} {'MiB' if phase == 'peak' else 'ms'}, {driver}"
+
+        titles = self.line("workload", figure, "{} ratio, {}".format)
         return titles + "\n" + self.line("---", lambda *_: "--:", lambda *_: "--:")
 
     def row(self, row: Row) -> str:
         def time(phase: str, driver: str) -> str:
-            timing = row.timings[driver]
+            timing = row.timings.get(driver)
+            if timing is None or (timing.failure and driver == OPTIONAL_PEER):
+                return ""
             return "FAILED" if timing.failure else f"{PHASES[phase](timing):.1f}"
 
         title = row.name + (" (one invocation)" if row.serial else "")
@@ -82,10 +94,14 @@ class Table:
             for program in programs
             if len(programs) > 1
         ]
-        lines.append(self.summary("geometric mean", rows, mean))
-        for title, serial in (("worst", False), ("worst of one invocation", True)):
-            if group := [row for row in rows if row.serial == serial]:
-                lines.append(self.summary(title, group, min))
+        for kind, draws in (("compute", False), ("graphics", True)):
+            group = [row for row in rows if row.draws == draws]
+            summaries: list[tuple[str, list[Row], Callable[[list[float]], float]]] = [
+                (f"geometric mean of {kind}", group, mean),
+                (f"worst of {kind}", [row for row in group if not row.serial], min),
+                ("worst of one invocation", [row for row in group if row.serial], min),
+            ]
+            lines += [self.summary(*summary) for summary in summaries if summary[1]]
         return lines
 
     def write_json(self, path: Path, rows: list[Row], cached: bool) -> None:
@@ -94,5 +110,5 @@ class Table:
             | {"ratios": {phase: {name: self.ratio(row, phase, name) for name in self.compared} for phase in PHASES}}
             for row in rows
         ]
-        report = {"version": JSON_VERSION, "baseline": self.baseline, "shader_cache": cached, "workloads": workloads}
+        report = {"version": JSON_VERSION, "baselines": self.baselines, "shader_cache": cached, "workloads": workloads}
         path.write_text(json.dumps(report, indent=1) + "\n")

@@ -6,9 +6,12 @@ import os
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 
-from .workload import Failure, Workload
+import numpy as np
+
+from .workload import Failure, ReportedTime, Workload
+
+LEAST_SHADES = 16
 
 
 def workloads(program: str) -> dict[str, Workload]:
@@ -18,13 +21,8 @@ def workloads(program: str) -> dict[str, Workload]:
 
 def milliseconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
-    action()
-    return (time.perf_counter() - start) * 1000
-
-
-def loaded_libraries() -> list[str]:
-    mappings = (line.split(maxsplit=5) for line in Path("/proc/self/maps").read_text().splitlines())
-    return sorted({fields[5].removesuffix(" (deleted)") for fields in mappings if len(fields) == 6})
+    returned = action()
+    return returned.milliseconds if isinstance(returned, ReportedTime) else (time.perf_counter() - start) * 1000
 
 
 class Trial:
@@ -39,10 +37,18 @@ class Trial:
     def call(self) -> float:
         return milliseconds(self.job.call)
 
-    def check(self) -> None:
-        """Judges the first call's result and the latest. The reference runs only now, to disturb no timing."""
+    def check(self, peer_result: str | None = None) -> None:
+        """Judges the first call's result and the latest. The reference runs only now, to disturb no timing.
+
+        A workload that has no reference is held to the result in the file `peer_result`, or else to its own latest.
+        """
         latest = self.job.result().copy()
-        expected = self.job.expected()
+        if self.job.expected:
+            expected = self.job.expected()
+        else:
+            expected = np.load(peer_result) if peer_result else latest
+            if len(np.unique(expected)) < LEAST_SHADES:
+                raise Failure("the picture is blank")
         self.workload.check(self.first_result, expected)
         self.workload.check(latest, expected)
 
@@ -50,16 +56,19 @@ class Trial:
 def serve(program: str, answer: Callable[[object], None]) -> None:
     known = workloads(program)
     for line in sys.stdin:
-        match line.split():
+        match line.rstrip("\n").split(maxsplit=1):
             case ["list"]:
-                answer({name: workload.serial for name, workload in known.items()})
+                answer({name: [workload.serial, workload.draws] for name, workload in known.items()})
             case ["start", name]:
                 trial = Trial(known[name])
-                answer({"first": trial.first, "device": trial.job.device, "libraries": loaded_libraries()})
+                answer({"first": trial.first, "device": trial.job.device})
             case ["call"]:
                 answer(trial.call())
-            case ["check"]:
-                trial.check()
+            case ["save", path]:
+                np.save(path, trial.job.result())
+                answer(None)
+            case ["check", *paths]:
+                trial.check(*paths)
                 answer(None)
 
 

@@ -19,16 +19,23 @@ class Failure(Exception):
 
 
 @dataclass
+class ReportedTime:
+    """The time of a program that cannot be made to do one unit of work at a time, as it has measured that itself."""
+
+    milliseconds: float
+
+
+@dataclass
 class Job:
     """A workload whose device is open and whose inputs are ready. It has compiled none of its shaders yet."""
 
     device: str | None
     """The device's name, if the program tells it."""
     call: Callable[[], object]
-    """Does the work, and waits for it. Every call must give the same result."""
+    """Does the work, and waits for it. Every call must give the same result. It may return a `ReportedTime`."""
     result: Callable[[], Array]
-    expected: Callable[[], Array]
-    """Computes the result without Vulkan."""
+    expected: Callable[[], Array] | None
+    """Computes the result without Vulkan. Where nothing can, the result must be the one that a peer gives."""
     load: Callable[[], object] = lambda: None
     """Creates pipelines, for a program that does so ahead of their use. It is timed as a part of the first call."""
 
@@ -43,6 +50,8 @@ class Workload:
     """The share of the values that may be further off, where a rounding can decide a branch."""
     serial: bool = False
     """Whether all the work is one invocation's loop."""
+    draws: bool = False
+    """Whether it counts among the graphics programs, rather than the compute ones."""
 
     def check(self, result: Array, expected: Array) -> None:
         if result.size != expected.size:
@@ -60,6 +69,11 @@ class Workload:
             first = wrong[0]
             example = f"value {first} is {result.flat[first]}, not {expected.flat[first]}"
             raise Failure(f"{wrong.size} of {expected.size} values are wrong: {example}")
+
+
+def picture_workload(name: str, prepare: Callable[[], Job]) -> Workload:
+    """A graphics workload whose result is bytes. At most 1% of them may be off by more than 8 of 255."""
+    return Workload(name, prepare, tolerance=8 / 255, outliers=0.01, draws=True)
 
 
 def uniform(seed: int, *shape: int) -> NDArray[np.float32]:
