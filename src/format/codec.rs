@@ -70,6 +70,11 @@ impl Codec {
         codec
     }
 
+    /// If this is the codec of BGRA with 8 bits, returns that of RGBA. Code that swaps red and blue can use it instead.
+    pub fn as_rgba(self) -> Option<Codec> {
+        matches!(self, Codec::BGRA8_UNORM | Codec::BGRA8_SRGB).then(|| self.red_and_blue_swapped())
+    }
+
     pub(crate) const fn red_and_blue_swapped(self) -> Codec {
         let [r, g, b, a] = self.shifts;
         Codec { shifts: [b, g, r, a], ..self }
@@ -119,8 +124,8 @@ impl Codec {
     }
     /// Whether every channel is an 8-bit `Unorm`.
     #[inline(always)]
-    pub fn is_unorm8(&self) -> bool {
-        self.numeric == Numeric::Unorm && u32::from_le_bytes(self.bits) & !0x0808_0808 == 0
+    pub const fn is_unorm8(&self) -> bool {
+        matches!(self.numeric, Numeric::Unorm) && u32::from_le_bytes(self.bits) & !0x0808_0808 == 0
     }
     /// Whether the format is E5B9G9R9. Its components cannot be written separately, so a partial write must merge
     /// them before it encodes them.
@@ -223,6 +228,13 @@ impl Codec {
         if self.has_shared_exponent() {
             words[0] = number::to_shared_exponent([rgba[0].as_f32(), rgba[1].as_f32(), rgba[2].as_f32()]);
             return words;
+        }
+        if matches!(*self, Codec::RGBA8_UNORM) {
+            // The packing clamps too. NaN passes through `min`, and becomes a negative integer.
+            for component in 0..4 {
+                words[component] = (F32::splat(1.0).min(rgba[component].as_f32()) * 255.0).round_to_int();
+            }
+            return [I32::pack_bytes(words), I32::splat(0), I32::splat(0), I32::splat(0)];
         }
         for component in 0..4 {
             if self.has(component) {

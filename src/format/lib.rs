@@ -1,6 +1,7 @@
 //! The table of formats, and the conversions between their bits and their values.
 
 mod codec;
+mod common;
 mod compressed;
 mod features;
 mod memory;
@@ -8,8 +9,9 @@ mod number;
 mod table;
 
 pub use codec::{Codec, Numeric};
+pub use common::Common;
 pub use compressed::{AstcMode, Compression, DecodedBlock};
-pub use memory::{load_texels, store_texels};
+pub use memory::{LANE_X, LANE_Y, Patch, load_texels, load_texels_at, store_texels};
 pub use number::normalize;
 
 use ash::vk;
@@ -99,18 +101,6 @@ impl Format {
     #[inline]
     pub fn is_plain(&self) -> bool {
         self.block == [1, 1] && self.block_bytes as usize == self.codec.bytes()
-    }
-
-    /// Returns the format that holds a compressed format's decoded texels. It may have an alpha channel that `codec`
-    /// lacks.
-    pub fn decoded(&'static self) -> &'static Format {
-        let holds_texels = |format: &&Format| {
-            format.kind == Kind::Color
-                && (format.codec.bytes(), format.codec.numeric()) == (self.codec.bytes(), self.codec.numeric())
-                && (0..3)
-                    .all(|c| (format.codec.bits(c), format.codec.shift(c)) == (self.codec.bits(c), self.codec.shift(c)))
-        };
-        Format::all().iter().find(holds_texels).unwrap_or(self)
     }
 
     /// Whether it is sampled only through a Y′CbCr conversion.

@@ -32,12 +32,18 @@ pub fn normalize<S: Simd>(x: F32<S>, bits: u32) -> F32<S> {
 /// Applies the sRGB EOTF to a code from 0 to 255. A polynomial is faster than gathering from a table.
 #[inline(always)]
 pub(crate) fn srgb8_to_linear<S: Simd>(code: F32<S>) -> F32<S> {
-    let x = code * (1.0 / 256.0);
-    let curve = polynomial(
-        x,
-        [-0.099476, 0.46648353, -0.950988, 1.1372004, -0.961297, 0.8943437, 0.48620048, 0.035626177, 0.00085065427],
-    )
-    .min(1.0);
+    // The coefficients are for `code / 256`. Scaling them by powers of two instead saves that step, and rounds nothing.
+    const COEFFICIENTS: [f32; 9] = {
+        let mut terms =
+            [-0.099476, 0.46648353, -0.950988, 1.1372004, -0.961297, 0.8943437, 0.48620048, 0.035626177, 0.00085065427];
+        let mut index = 0;
+        while index < 8 {
+            terms[index] /= (1u128 << (8 * (8 - index))) as f32;
+            index += 1;
+        }
+        terms
+    };
+    let curve = polynomial(code, COEFFICIENTS).min(1.0);
     code.lt(10.5).select_f32(code * (1.0 / (255.0 * 12.92)), curve)
 }
 

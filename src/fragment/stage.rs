@@ -9,7 +9,7 @@ use crate::plan::FragmentPlan;
 use crate::quads::{BATCH_QUADS, Batch, Queue};
 use crate::recorder::{self, FragmentRecorder};
 use crate::{early, inputs, outputs};
-use scoria_observe::{Observer, run_shader};
+use scoria_observe::{DrawTimes, Observer, run_shader};
 use scoria_runtime::Runtime;
 use scoria_shader::{Environment, Frame};
 use scoria_simd::{Baseline, I32, LaneMask, Simd, kernel};
@@ -19,6 +19,7 @@ use scoria_tiling::{Chunk, Source, Targets};
 #[derive(Default)]
 pub struct Scratch {
     pub counters: Counters,
+    pub times: DrawTimes,
     frame: Frame,
     interpolants: Interpolants,
     covered: Covered,
@@ -100,6 +101,7 @@ impl<'a> Fragments<'a> {
     fn change_context(&mut self, source: &Source) -> &'a FragmentPlan {
         self.finish();
         let binned = self.chunk.draws[source.draw as usize];
+        self.scratch.times.switch_to(Some(binned.draw));
         let draw = &self.tile.draws[binned.draw];
         let plan = &self.plans[binned.plan];
         let tests = plan.tests.as_ref().map(|tests| {

@@ -3,6 +3,7 @@
 use crate::coverage;
 use crate::plan::FragmentPlan;
 use crate::stage::{Fragments, Scratch, Tile};
+use scoria_observe::DrawTimes;
 use scoria_state::Counters;
 use scoria_tiling::{Chunk, Group};
 
@@ -15,6 +16,10 @@ pub struct Worker {
 impl Worker {
     pub fn counters(&mut self) -> &mut Counters {
         &mut self.scratch.counters
+    }
+
+    pub fn times(&mut self) -> &mut DrawTimes {
+        &mut self.scratch.times
     }
 
     /// Draws one chunk's primitives in one tile.
@@ -31,5 +36,6 @@ impl Worker {
         // SAFETY: the caller promises that the group is the chunk's bin for this tile.
         unsafe { coverage::rasterize(tile.runtime.level, &mut fragments, chunk.bins.primitives(group), tile.area) };
         fragments.finish();
+        self.scratch.times.switch_to(None);
     }
 }

@@ -1,13 +1,13 @@
 //! Input assembly, which works out the vertices that make up each primitive.
 //!
 //! It follows the specification's "Primitive Topologies". An [`Assembly`] describes a whole draw and is made once,
-//! when the draw is queued. An `Assembler` then lists the vertices and primitives of any part of it, so that jobs
+//! before its first job. An `Assembler` then lists the vertices and primitives of any part of it, so that jobs
 //! can work on the parts in parallel.
 
 use ash::vk::PrimitiveTopology as Topology;
 use scoria_shader::MAX_PATCH_VERTICES;
 use scoria_simd::LANES;
-use scoria_state::{Draw, DrawCall, DrawInputs, Field, IndexBuffer};
+use scoria_state::{Draw, DrawCall, Field, IndexBuffer};
 use smallvec::SmallVec;
 use std::ops::Range;
 
@@ -67,7 +67,8 @@ fn look_up(indices: IndexBuffer, call: &DrawCall, positions: &mut [u32]) {
 }
 
 impl Assembly {
-    pub fn new(inputs: &DrawInputs, call: &DrawCall) -> Self {
+    /// `restarts` are the positions of the draw's restart indices, in rising order.
+    pub(crate) fn new(Draw { inputs, call, .. }: &Draw, restarts: impl Iterator<Item = u32>) -> Self {
         let state = |field| inputs.source_of(field);
         let shaders = &inputs.pipeline.shaders;
         let topology = if shaders.tess_control.is_some() {
@@ -94,15 +95,9 @@ impl Assembly {
         let mut assembly =
             Assembly { topology, provokes_last, needs, corners_each, primitive_count: 0, strips: SmallVec::new() };
         let mut start = 0;
-        if let Some(indices) = call.indices.filter(|_| state(Field::PrimitiveRestart).input_assembly.primitive_restart)
-        {
-            let restart = u32::MAX >> (32 - 8 * indices.index_bytes);
-            for position in (0..call.count)
-                .filter(|&position| index_at(&indices, call.first as usize + position as usize) == restart)
-            {
-                assembly.add_strip(start, position - start);
-                start = position + 1;
-            }
+        for position in restarts {
+            assembly.add_strip(start, position - start);
+            start = position + 1;
         }
         assembly.add_strip(start, call.count - start);
         assembly

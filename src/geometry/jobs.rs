@@ -14,6 +14,12 @@ pub struct Jobs<'a> {
     draws: &'a [Draw<'a>],
     /// The input assembly of each of `draws`.
     assemblies: &'a [Assembly],
+    pub position: Position,
+}
+
+/// Where the next job starts.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
     draw: usize,
     instance: u32,
     primitive: u32,
@@ -29,9 +35,19 @@ fn primitive_cost(draw: &Draw) -> u64 {
     }
 }
 
+/// Whether the geometry of these draws is about a job's worth or more. This needs no input assembly.
+pub fn is_large(draws: &[Draw]) -> bool {
+    let mut room = JOB_SIZE;
+    draws.iter().any(|draw| {
+        let corners = u64::from(draw.call.count) * u64::from(draw.call.instance_count);
+        room = room.saturating_sub(DRAW_COST).saturating_sub(corners.saturating_mul(primitive_cost(draw)));
+        room == 0
+    })
+}
+
 impl<'a> Jobs<'a> {
-    pub fn new(draws: &'a [Draw], assemblies: &'a [Assembly]) -> Self {
-        Jobs { draws, assemblies, draw: 0, instance: 0, primitive: 0 }
+    pub fn new(draws: &'a [Draw], assemblies: &'a [Assembly], position: Position) -> Self {
+        Jobs { draws, assemblies, position }
     }
 
     pub fn draws(&self) -> &'a [Draw<'a>] {
@@ -43,7 +59,7 @@ impl<'a> Jobs<'a> {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.draw == self.draws.len()
+        self.position.draw == self.draws.len()
     }
 
     /// How many jobs are left, counting no further than `limit`.
@@ -58,8 +74,8 @@ impl<'a> Jobs<'a> {
         ranges.clear();
         let mut room = JOB_SIZE;
         while room > 0 && !self.is_finished() {
-            let draw = &self.draws[self.draw];
-            let assembly = &self.assemblies[self.draw];
+            let draw = &self.draws[self.position.draw];
+            let assembly = &self.assemblies[self.position.draw];
             let total = assembly.primitive_count;
             let cost = primitive_cost(draw);
             // A stipple pattern continues along a whole line strip, so such a draw cannot be split between jobs.
@@ -67,21 +83,23 @@ impl<'a> Jobs<'a> {
                 && draw.inputs.source_of(Field::LineStippleEnable).rasterization.line_stipple_enable;
             let fitting = ((room / cost) as u32).max(if is_indivisible { total } else { 1 });
             if let Some(whole_instances) = fitting.checked_div(total) {
-                let instances = if self.primitive == 0 { whole_instances.max(1) } else { 1 };
-                let instances = self.instance..self.instance + instances.min(draw.call.instance_count - self.instance);
-                let primitives = self.primitive..self.primitive + fitting.min(total - self.primitive);
+                let instances = if self.position.primitive == 0 { whole_instances.max(1) } else { 1 };
+                let instances = self.position.instance
+                    ..self.position.instance + instances.min(draw.call.instance_count - self.position.instance);
+                let primitives =
+                    self.position.primitive..self.position.primitive + fitting.min(total - self.position.primitive);
                 room = room.saturating_sub(DRAW_COST + cost * (instances.len() * primitives.len()) as u64);
                 if primitives.end == total {
-                    self.instance = instances.end;
-                    self.primitive = 0;
+                    self.position.instance = instances.end;
+                    self.position.primitive = 0;
                 } else {
-                    self.primitive = primitives.end;
+                    self.position.primitive = primitives.end;
                 }
-                ranges.push(DrawRange { draw: self.draw, instances, primitives });
+                ranges.push(DrawRange { draw: self.position.draw, instances, primitives });
             }
-            if total == 0 || self.instance == draw.call.instance_count {
-                self.draw += 1;
-                self.instance = 0;
+            if total == 0 || self.position.instance == draw.call.instance_count {
+                self.position.draw += 1;
+                self.position.instance = 0;
             }
         }
         !ranges.is_empty()

@@ -7,6 +7,7 @@
 //! into records and writes them out.
 
 mod checker;
+mod draw_times;
 mod invocation;
 mod observer;
 mod pass;
@@ -16,10 +17,11 @@ mod texels;
 mod watch;
 
 pub use checker::{Capability, Checker};
+pub use draw_times::DrawTimes;
 pub use invocation::ShaderInvocation;
 pub use observer::{Note, Observer, View};
 pub use pass::PassLog;
-pub use session::{Counted, Session, session};
+pub use session::{Counted, Session, session, takes_notes};
 pub use state::Provenance;
 pub use texels::{read_texel, to_number};
 pub use watch::{Watch, run_shader};

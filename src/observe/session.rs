@@ -15,7 +15,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The kinds of thing that are numbered across the whole process.
 #[derive(Clone, Copy)]
 pub enum Counted {
-    Submit,
     Pass,
     Dispatch,
     Image,
@@ -32,7 +31,7 @@ pub struct Session {
     /// The ranges of numbers to keep, for submits, passes, draws, dispatches and primitives in that order.
     filters: [Option<RangeInclusive<u64>>; 5],
     image: Option<String>,
-    counts: [AtomicU64; 4],
+    counts: [AtomicU64; 3],
     output: Mutex<Output>,
 }
 
@@ -51,6 +50,12 @@ struct Output {
 pub fn session() -> Option<&'static Session> {
     static SESSION: LazyLock<Option<Session>> = LazyLock::new(Session::from_environment);
     SESSION.as_ref()
+}
+
+/// Whether anything reads the front end's notes, which a session and a timeline both do.
+#[inline]
+pub fn takes_notes() -> bool {
+    session().is_some() || scoria_runtime::timeline::timeline().is_some()
 }
 
 fn open_records(folder: PathBuf) -> Option<File> {

@@ -24,7 +24,7 @@ pub use platform::host_memory::HostMemory;
 pub use platform::library::LibraryHold;
 pub use platform::mapping::{HUGE_PAGE_BYTES, SharedMapping, prefer_huge_pages};
 pub use platform::process;
-pub use platform::sync::{Condvar, Mutex, MutexGuard, RwLock};
+pub use platform::sync::{Condvar, Mutex, MutexGuard};
 pub use platform::thread::{Thread, with_ample_stack};
 
 /// Tells the user something, on standard error. A closed stream is not the driver's problem.

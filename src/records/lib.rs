@@ -9,6 +9,7 @@ mod history;
 mod history_text;
 mod number;
 mod shader;
+pub mod timeline;
 
 pub use history::*;
 pub use number::{Number, Tuple};

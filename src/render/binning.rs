@@ -5,14 +5,15 @@
 
 use scoria_fragment::FragmentPlan;
 use scoria_geometry::{Context, DrawRange, Feedback, GeometryPlan, Jobs};
-use scoria_observe::Observer;
+use scoria_observe::{DrawTimes, Observer};
 use scoria_os::Mutex;
-use scoria_runtime::PerWorker;
-use scoria_runtime::Runtime;
+use scoria_runtime::timeline::Label;
+use scoria_runtime::{PerWorker, Runtime};
 use scoria_state::{Counters, Draw};
 use scoria_tiling::{Chunk, Framebuffer, RasterMode};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// Once the chunks take this many bytes, the tiles draw them before any more jobs start.
+/// Once the chunks of all flushes take this many bytes, the tiles draw them before any more jobs start.
 const BIN_BUDGET: usize = 32 << 20;
 /// How many of its latest plans a job searches for one that suits a draw.
 const RECENT_PLANS: usize = 16;
@@ -50,40 +51,81 @@ pub struct Binning<'a> {
     pub framebuffer: &'a Framebuffer,
     pub feedback: Option<&'a Mutex<Feedback>>,
     pub observer: Option<&'a Observer>,
+    /// The draws' names, if a timeline is being recorded.
+    pub labels: &'a [Label],
+}
+
+/// How much of the budget for chunks a flush may claim.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Budget {
+    /// The flush runs ahead of its turn, so it takes only what is free.
+    Ahead,
+    /// Its tiles are due, so it takes a part even if later flushes have filled the budget.
+    Due,
+}
+
+/// The chunks of all of a queue's flushes.
+#[derive(Default)]
+pub struct ChunkStore {
+    spare: Mutex<Vec<JobOutput>>,
+    /// The size of the chunks that wait to be drawn.
+    bytes_in_use: AtomicUsize,
+}
+
+impl ChunkStore {
+    pub fn give_back(&self, outputs: &mut Vec<JobOutput>) {
+        self.bytes_in_use.fetch_sub(outputs.iter().map(JobOutput::bytes).sum(), Ordering::Relaxed);
+        self.spare.lock().append(outputs);
+    }
 }
 
 /// What the threads share while they take jobs.
 struct Progress<'a, 'draws> {
     jobs: &'a mut Jobs<'draws>,
-    outputs: Vec<JobOutput>,
+    outputs: &'a mut Vec<JobOutput>,
     bytes: usize,
 }
 
 impl Binning<'_> {
-    /// Runs jobs until there are none left or their chunks fill the budget, and returns their outputs in order.
-    pub fn run(&self, jobs: &mut Jobs, workers: &PerWorker<Worker>, spare: &Mutex<Vec<JobOutput>>) -> Vec<JobOutput> {
+    /// Runs jobs until there are none left or their chunks fill the budget, and appends their outputs in order.
+    pub fn run(
+        &self,
+        jobs: &mut Jobs,
+        budget: Budget,
+        workers: &PerWorker<Worker>,
+        store: &ChunkStore,
+        outputs: &mut Vec<JobOutput>,
+    ) {
         let draws = jobs.draws();
         let assemblies = jobs.assemblies();
+        let least_bytes = if budget == Budget::Due { BIN_BUDGET / 4 } else { 0 };
+        let has_room = |bytes: usize| bytes < least_bytes || store.bytes_in_use.load(Ordering::Relaxed) < BIN_BUDGET;
+        let bytes = outputs.iter().map(JobOutput::bytes).sum();
+        if !has_room(bytes) {
+            return;
+        }
         // Transform feedback needs a single thread, because where a primitive is written depends on all before it.
-        let threads = if self.feedback.is_some() { 1 } else { jobs.count_up_to(self.runtime.pool.threads()) };
-        let progress = Mutex::new(Progress { jobs, outputs: Vec::new(), bytes: 0 });
-        self.runtime.pool.share(threads, &|worker| {
-            let worker = &mut *workers.of(worker);
+        let width = if self.feedback.is_some() { 1 } else { jobs.count_up_to(self.runtime.pool.threads().max(2)) };
+        let progress = Mutex::new(Progress { jobs, outputs, bytes });
+        self.runtime.pool.share("geometry", width, &|seat| {
+            let worker = &mut *workers.of(seat.worker);
             let mut ranges: Vec<DrawRange> = Vec::new();
-            loop {
+            let mut times = DrawTimes::new(self.labels.len());
+            while seat.may_go_on() {
                 let mut shared = progress.lock();
-                if shared.bytes >= BIN_BUDGET || !shared.jobs.next(&mut ranges) {
-                    return;
+                if !has_room(shared.bytes) || !shared.jobs.next(&mut ranges) {
+                    break;
                 }
                 let number = shared.outputs.len();
                 shared.outputs.push(JobOutput::default());
                 drop(shared);
 
-                let mut output = spare.lock().pop().unwrap_or_default();
+                let mut output = store.spare.lock().pop().unwrap_or_default();
                 output.plans.clear();
                 worker.plans.clear();
                 worker.geometry.begin_chunk(self.framebuffer, &mut output.chunk);
                 for range in &ranges {
+                    times.switch_to(Some(range.draw));
                     let draw = &draws[range.draw];
                     let plan = worker.find_plans(draw, self.framebuffer, &mut output.plans);
                     let context = Context {
@@ -98,13 +140,15 @@ impl Binning<'_> {
                     worker.geometry.run(context, range, plan, &mut output.chunk);
                 }
                 worker.geometry.finish_chunk(&mut output.chunk);
+                times.switch_to(None);
 
+                store.bytes_in_use.fetch_add(output.bytes(), Ordering::Relaxed);
                 let mut shared = progress.lock();
                 shared.bytes += output.bytes();
                 shared.outputs[number] = output;
             }
+            times.report(self.labels, seat);
         });
-        progress.into_inner().outputs
     }
 }
 

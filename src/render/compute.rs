@@ -99,11 +99,12 @@ impl Dispatch<'_> {
         let per_batch = per_batch.min(total.div_ceil(threads));
         let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * threads)).max(1).next_multiple_of(per_batch);
         let next = AtomicU64::new(0);
-        runtime.pool.share(total.div_ceil(turn).min(threads) as usize, &|worker| {
+        runtime.pool.share("workgroups", total.div_ceil(turn) as usize, &|seat| {
+            let worker = seat.worker;
             // Workgroups start in rising order, so a workgroup that waits for an earlier one cannot deadlock.
             let turns = std::iter::from_fn(|| {
                 runtime.watchdog.stop_if_abandoned();
-                let first = next.fetch_add(turn, Ordering::Relaxed);
+                let first = seat.may_go_on().then(|| next.fetch_add(turn, Ordering::Relaxed))?;
                 (first < total).then(|| first..total.min(first + turn))
             });
             workers.of(worker).run(self, runtime, turns);

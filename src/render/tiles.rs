@@ -5,9 +5,9 @@
 
 use crate::binning::JobOutput;
 use scoria_fragment::Tile;
-use scoria_observe::Observer;
-use scoria_runtime::PerWorker;
-use scoria_runtime::Runtime;
+use scoria_observe::{DrawTimes, Observer};
+use scoria_runtime::timeline::Label;
+use scoria_runtime::{PerWorker, Runtime};
 use scoria_simd::Block;
 use scoria_state::{Counters, Draw};
 use scoria_tiling::{Framebuffer, TileLists};
@@ -24,6 +24,8 @@ pub struct Scene<'a> {
     /// Nothing more will be drawn in this pass, so each tile is resolved when it is done.
     pub ends_pass: bool,
     pub observer: Option<&'a Observer>,
+    /// The draws' names, if a timeline is being recorded.
+    pub labels: &'a [Label],
 }
 
 #[derive(Default)]
@@ -44,30 +46,31 @@ impl Worker {
 /// # Safety
 /// `scene.outputs` must be what `Binning::run` returned for `scene.draws` and `scene.framebuffer`, or empty.
 pub unsafe fn run(scene: &Scene, lists: &mut TileLists, workers: &PerWorker<Worker>) {
-    let Scene { runtime, framebuffer, draws, outputs, ends_pass, observer } = *scene;
+    let Scene { runtime, framebuffer, draws, outputs, ends_pass, observer, labels } = *scene;
     let grid = framebuffer.grid();
     lists.build(grid, outputs.iter().map(|output| &output.chunk.bins), framebuffer.touches_every_tile(ends_pass));
-    let draw_tile = |index: usize, worker: usize| {
-        let Worker { fragment, transient } = &mut *workers.of(worker);
-        let (number, groups) = lists.get(index);
-        let area = grid.tile_area(number).intersect(framebuffer.area);
-        // SAFETY: each tile is listed once, so this thread has it to itself. The targets are used only below, within
-        // `area`, while the worker is locked.
-        let targets = unsafe { framebuffer.begin_tile(area, ends_pass, transient) };
-        let tile = Tile { runtime, draws, observer, targets: &targets, area };
-        for group in groups {
-            let JobOutput { chunk, plans } = &outputs[group.chunk as usize];
-            // SAFETY: each tile is listed once, so this thread has it to itself. The group is this tile's part of
-            // this chunk, and the caller promises that the chunk and its plans were made for this scene.
-            unsafe { fragment.draw(&tile, chunk, plans, group) };
+    let count = lists.tile_count();
+    let width = if outputs.is_empty() { count * framebuffer.layers as usize / PLAIN_TILES_PER_THREAD } else { count };
+    runtime.pool.divide("tiles", count, width, |items| {
+        let Worker { fragment, transient } = &mut *workers.of(items.seat.worker);
+        *fragment.times() = DrawTimes::new(labels.len());
+        for index in &mut *items {
+            let (number, groups) = lists.get(index);
+            let area = grid.tile_area(number).intersect(framebuffer.area);
+            // SAFETY: each tile is listed once, so this thread has it to itself. The targets are used only below,
+            // within `area`, while the worker is locked.
+            let targets = unsafe { framebuffer.begin_tile(area, ends_pass, transient) };
+            let tile = Tile { runtime, draws, observer, targets: &targets, area };
+            for group in groups {
+                let JobOutput { chunk, plans } = &outputs[group.chunk as usize];
+                // SAFETY: each tile is listed once, so this thread has it to itself. The group is this tile's part of
+                // this chunk, and the caller promises that the chunk and its plans were made for this scene.
+                unsafe { fragment.draw(&tile, chunk, plans, group) };
+            }
+            if ends_pass {
+                framebuffer.resolve_tile(&targets, area);
+            }
         }
-        if ends_pass {
-            framebuffer.resolve_tile(&targets, area);
-        }
-    };
-    if outputs.is_empty() && lists.tile_count() * (framebuffer.layers as usize) < 2 * PLAIN_TILES_PER_THREAD {
-        (0..lists.tile_count()).for_each(|index| draw_tile(index, 0));
-    } else {
-        runtime.pool.for_each(lists.tile_count(), draw_tile);
-    }
+        std::mem::take(fragment.times()).report(labels, items.seat);
+    });
 }

@@ -2,6 +2,7 @@
 
 use scoria_os::{HUGE_PAGE_BYTES, prefer_huge_pages};
 use std::alloc::{Layout, alloc_zeroed, dealloc};
+use std::ops::Range;
 
 /// Zeroed host memory that serves as device memory.
 pub struct Allocation {
@@ -73,6 +74,14 @@ unsafe impl Sync for Span {}
 impl Default for Span {
     fn default() -> Self {
         Span::EMPTY
+    }
+}
+
+impl From<Span> for Range<usize> {
+    /// The span's addresses.
+    #[inline(always)]
+    fn from(span: Span) -> Self {
+        span.start.addr()..span.start.addr().saturating_add(span.len)
     }
 }
 

@@ -3,7 +3,7 @@
 use crossbeam_utils::CachePadded;
 use parking_lot::{Mutex, MutexGuard};
 
-/// The pool never runs two calls with the same worker number at once, so nobody ever waits for one of these
+/// No two threads that work for one queue have the same worker number, so nobody ever waits for one of these
 /// locks. They are there to make that promise safe. The padding keeps two workers off one cache line.
 pub struct PerWorker<T>(Box<[CachePadded<Mutex<T>>]>);
 
@@ -19,7 +19,8 @@ impl<T> PerWorker<T> {
         self.0[worker].try_lock().expect("no two threads have the same worker number")
     }
 
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.0.iter_mut().map(|data| data.get_mut())
+    /// Visits every worker's data. Panics if any is in use.
+    pub fn for_each(&self, mut visit: impl FnMut(&mut T)) {
+        (0..self.0.len()).for_each(|worker| visit(&mut self.of(worker)));
     }
 }

@@ -76,6 +76,21 @@ pub(crate) unsafe fn store_rows16(at: *mut u8, pitch: usize, quads: __m128i) {
     }
 }
 
+/// The low sixteen bits of each of eight lanes.
+#[inline(always)]
+fn low_shorts(a: __m256i) -> __m128i {
+    unsafe {
+        let packed = _mm256_shuffle_epi8(a, _mm256_set1_epi64x(0x0D0C_0908_0504_0100));
+        _mm256_castsi256_si128(_mm256_permute4x64_epi64::<0xD8>(packed))
+    }
+}
+
+/// The shuffle that transposes a 4x4 matrix of bytes.
+#[inline(always)]
+pub(crate) fn byte_transposition() -> __m128i {
+    unsafe { _mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15) }
+}
+
 /// Transposes the 4x4 matrix in each 128-bit part.
 #[inline(always)]
 fn transpose([a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
@@ -116,11 +131,7 @@ impl Simd for Avx2 {
         int_to_float(a) int(_mm256_cvtepi32_ps(a));
         to_half(a) _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<0>(float(a)));
         round_to_half(a) int(_mm256_cvtph_ps(_mm256_cvtps_ph::<0>(float(a))));
-        from_half(a) {
-            let low = _mm256_and_si256(a, _mm256_set1_epi32(0xFFFF));
-            let packed = _mm_packus_epi32(_mm256_castsi256_si128(low), _mm256_extracti128_si256::<1>(low));
-            int(_mm256_cvtph_ps(packed))
-        };
+        from_half(a) int(_mm256_cvtph_ps(low_shorts(a)));
         flt(a, b) int(_mm256_cmp_ps::<_CMP_LT_OQ>(float(a), float(b)));
         fle(a, b) int(_mm256_cmp_ps::<_CMP_LE_OQ>(float(a), float(b)));
         feq(a, b) int(_mm256_cmp_ps::<_CMP_EQ_OQ>(float(a), float(b)));
@@ -176,6 +187,46 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn to_array(v: V) -> [u32; LANES] {
         unsafe { transmute::<V, [u32; LANES]>(v) }
+    }
+    #[inline(always)]
+    fn pack_bytes([r, g, b, a]: [V; 4]) -> V {
+        let mut result = r;
+        for half in 0..2 {
+            unsafe {
+                let low = _mm256_packs_epi32(r[half], g[half]);
+                let bytes = _mm256_packus_epi16(low, _mm256_packs_epi32(b[half], a[half]));
+                result[half] = _mm256_shuffle_epi8(bytes, _mm256_broadcastsi128_si256(byte_transposition()));
+            }
+        }
+        result
+    }
+    #[inline(always)]
+    fn from_bytes([a, b, c, d]: [u32; 4]) -> V {
+        unsafe {
+            let low = _mm_setr_epi32(a as i32, b as i32, 0, 0);
+            [_mm256_cvtepu8_epi32(low), _mm256_cvtepu8_epi32(_mm_setr_epi32(c as i32, d as i32, 0, 0))]
+        }
+    }
+    #[inline(always)]
+    fn to_bytes(a: V) -> [u32; 4] {
+        let a = Self::and(a, Self::splat(0xFF));
+        unsafe {
+            let shorts = _mm256_packus_epi32(a[0], a[1]);
+            let bytes = _mm_packus_epi16(_mm256_castsi256_si128(shorts), _mm256_extracti128_si256::<1>(shorts));
+            let [first, third, second, fourth] = transmute::<__m128i, [u32; 4]>(bytes);
+            [first, second, third, fourth]
+        }
+    }
+    #[inline(always)]
+    fn from_shorts(quads: [u64; 4]) -> V {
+        unsafe {
+            let [low, high] = transmute::<[u64; 4], [__m128i; 2]>(quads);
+            [_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)]
+        }
+    }
+    #[inline(always)]
+    fn to_shorts(a: V) -> [u64; 4] {
+        unsafe { transmute::<[__m128i; 2], [u64; 4]>([low_shorts(a[0]), low_shorts(a[1])]) }
     }
     #[inline(always)]
     fn mask_from_bits(bits: u16) -> V {

@@ -5,7 +5,8 @@
 #![allow(clippy::undocumented_unsafe_blocks)]
 
 use crate::avx2::{
-    load_eight, load_pairs, load_quad_pair, load_rows16, load_tile_rows, splat_eight, store_rows16, store_tile_rows,
+    byte_transposition, load_eight, load_pairs, load_quad_pair, load_rows16, load_tile_rows, splat_eight, store_rows16,
+    store_tile_rows,
 };
 use crate::{LANES, Simd};
 use std::arch::x86_64::{__m512i as V, _mm512_castps_si512 as int, _mm512_castsi512_ps as float, *};
@@ -105,6 +106,14 @@ impl Simd for Avx512 {
         select(m: u16, a: V, b: V) -> V = _mm512_mask_blend_epi32(m, b, a);
         sub_pairs(a: V, b: V) -> V = _mm512_sub_epi16(a, b);
         dot_pairs(a: V, b: V) -> V = _mm512_madd_epi16(a, b);
+        pack_bytes(v: [V; 4]) -> V = {
+            let bytes = _mm512_packus_epi16(_mm512_packs_epi32(v[0], v[1]), _mm512_packs_epi32(v[2], v[3]));
+            _mm512_shuffle_epi8(bytes, _mm512_broadcast_i32x4(byte_transposition()))
+        };
+        from_bytes(quads: [u32; 4]) -> V = _mm512_cvtepu8_epi32(transmute::<[u32; 4], __m128i>(quads));
+        to_bytes(a: V) -> [u32; 4] = transmute::<__m128i, [u32; 4]>(_mm512_cvtepi32_epi8(a));
+        from_shorts(quads: [u64; 4]) -> V = _mm512_cvtepu16_epi32(transmute::<[u64; 4], __m256i>(quads));
+        to_shorts(a: V) -> [u64; 4] = transmute::<__m256i, [u64; 4]>(_mm512_cvtepi32_epi16(a));
         unzip(a: V, b: V) -> [V; 2] =
             [int(_mm512_shuffle_ps::<0x88>(float(a), float(b))), int(_mm512_shuffle_ps::<0xDD>(float(a), float(b)))];
         zip(a: V, b: V) -> [V; 2] = [_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b)];

@@ -60,6 +60,12 @@ pub trait Simd: Copy + 'static {
     fn sub_pairs(a: Self::V, b: Self::V) -> Self::V;
     fn dot_pairs(a: Self::V, b: Self::V) -> Self::V;
 
+    fn pack_bytes(v: [Self::V; 4]) -> Self::V;
+    fn from_bytes(quads: [u32; 4]) -> Self::V;
+    fn to_bytes(a: Self::V) -> [u32; 4];
+    fn from_shorts(quads: [u64; 4]) -> Self::V;
+    fn to_shorts(a: Self::V) -> [u64; 4];
+
     fn select(m: Self::M, a: Self::V, b: Self::V) -> Self::V;
     fn mask_from_bits(bits: u16) -> Self::M;
     fn mask_to_bits(m: Self::M) -> u16;

@@ -54,6 +54,28 @@ impl Simd for Baseline {
     type M = V;
     const PORTABLE: bool = true;
 
+    #[inline]
+    fn pack_bytes(v: [V; 4]) -> V {
+        each(|lane| u32::from_le_bytes(v.map(|v| (v[lane] as i32).clamp(0, 255) as u8)))
+    }
+    #[inline]
+    fn from_bytes(quads: [u32; 4]) -> V {
+        each(|lane| quads[lane / 4] >> (8 * (lane % 4)) & 0xFF)
+    }
+    #[inline]
+    fn to_bytes(a: V) -> [u32; 4] {
+        std::array::from_fn(|quad| (0..4).fold(0, |bytes, lane| bytes | (a[4 * quad + lane] & 0xFF) << (8 * lane)))
+    }
+    #[inline]
+    fn from_shorts(quads: [u64; 4]) -> V {
+        each(|lane| (quads[lane / 4] >> (16 * (lane % 4)) & 0xFFFF) as u32)
+    }
+    #[inline]
+    fn to_shorts(a: V) -> [u64; 4] {
+        let short = |lane: usize| u64::from(a[lane] & 0xFFFF) << (16 * (lane % 4));
+        std::array::from_fn(|quad| (4 * quad..4 * quad + 4).fold(0, |shorts, lane| shorts | short(lane)))
+    }
+
     lanewise! { f32::from_bits;
         fadd(a, b) (a + b).to_bits();
         fsub(a, b) (a - b).to_bits();

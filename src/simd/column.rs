@@ -1,6 +1,5 @@
 //! A batch's values in memory: one column per scalar, in blocks of sixteen lanes.
 
-use crate::vector::addresses;
 use crate::{F32, I32, LANES, Simd};
 use std::cell::Cell;
 
@@ -35,6 +34,10 @@ impl Block {
     pub fn fill(&self, value: u32) {
         self.0.set([value; LANES]);
     }
+    #[inline(always)]
+    pub fn copy_from(&self, other: &Block) {
+        self.0.set(other.0.get());
+    }
     /// The first lane of each octet, copied to all of that octet's lanes.
     #[inline(always)]
     pub fn octet_firsts<S: Simd>(&self) -> I32<S> {
@@ -56,18 +59,17 @@ impl Block {
 }
 
 impl<S: Simd> I32<S> {
-    /// Reads 2x2 32-bit pixels at each byte offset, in reading order.
+    /// Reads `N` consecutive words at each of the block's unsigned byte offsets.
     /// # Safety
-    /// Two rows of 8 bytes must be readable at each offset.
+    /// The contract of [`Self::load_each`] applies.
     #[inline(always)]
-    pub unsafe fn gather_2x2(base: *const u8, pitch: usize, offsets: &Block) -> [Self; 4] {
-        // SAFETY: nothing writes to the block while this borrow lives.
-        let offsets = unsafe { &*offsets.lanes().as_ptr().cast() };
-        // SAFETY: the caller promises that both rows are readable.
-        let [[a, b], [c, d]] = unsafe {
-            [Self::load_each(addresses(base, offsets)), Self::load_each(addresses(base.add(pitch), offsets))]
-        };
-        [a, b, c, d]
+    pub unsafe fn load_at<const N: usize>(base: *const u8, offsets: &Block) -> [Self; N] {
+        let mut at = [base; LANES];
+        for lane in 0..LANES {
+            at[lane] = base.wrapping_add(offsets.lane_alone(lane) as usize);
+        }
+        // SAFETY: the caller makes the same promise.
+        unsafe { Self::load_each(at) }
     }
 }
 

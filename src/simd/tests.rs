@@ -39,6 +39,8 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             I32::splat(i.sign_bits() as i32), math::divide_unsigned(i, j), math::divide_signed(i, j),
             Mask::from_bits(a[0] as u16).to_int(), I32::splat(i.gt(j).bits() as i32),
         ];
+        ints.extend([I32::pack_bytes([i, j, k, i & 511]), I32::from_bytes(i.to_bytes()), I32::from_shorts(j.to_shorts())]);
+        ints.extend([I32::from_bytes([a[0], a[1], a[2], a[3]]), I32::from_shorts([0, 1, 2, 3].map(|n| i.to_pairs()[n]))]);
         ints.extend(I32::interleave4([i, j, k, i + j]));
         ints.extend([I32::zip([i, j]), I32::unzip([i, j]), [i.sub_pairs(j), i.dot_pairs(j)]].concat());
         let mut memory = [a, b, c, a];
@@ -49,7 +51,7 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             ints.extend(I32::gather2(base, i & 127));
             let offsets = crate::Block::default();
             offsets.set(i & 127);
-            ints.extend(I32::gather_2x2(base, 36, &offsets));
+            ints.extend(I32::load_at::<2>(base.add(36), &offsets));
             ints.extend(I32::gather4(base, i & 127));
             ints.extend(I32::load_each::<1>(crate::vector::addresses(base, &(j & 127).to_array())));
             ints.extend([I32::load_octets([base.add(3), base]), I32::splat_octets([base.add(9), base.add(70)])]);

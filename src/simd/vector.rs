@@ -276,6 +276,36 @@ impl<S: Simd> I32<S> {
         [I32(a), I32(b)]
     }
 
+    /// Clamps four vectors to 0 to 255, and makes them the four bytes of each lane.
+    #[inline(always)]
+    pub fn pack_bytes([r, g, b, a]: [Self; 4]) -> Self {
+        I32(S::pack_bytes([r.0, g.0, b.0, a.0]))
+    }
+    /// Widens sixteen bytes, of which each word holds those of one quad.
+    #[inline(always)]
+    pub fn from_bytes(quads: [u32; 4]) -> Self {
+        I32(S::from_bytes(quads))
+    }
+    /// Each lane's low byte, in the form that [`Self::from_bytes`] takes.
+    #[inline(always)]
+    pub fn to_bytes(self) -> [u32; 4] {
+        S::to_bytes(self.0)
+    }
+    /// As [`Self::from_bytes`], with 16-bit values.
+    #[inline(always)]
+    pub fn from_shorts(quads: [u64; 4]) -> Self {
+        I32(S::from_shorts(quads))
+    }
+    #[inline(always)]
+    pub fn to_shorts(self) -> [u64; 4] {
+        S::to_shorts(self.0)
+    }
+    /// The value in lane zero.
+    #[inline(always)]
+    pub fn first(self) -> i32 {
+        self.to_array()[0] as i32
+    }
+
     /// Each lane's four components side by side: lanes 4i to 4i+3 make result i.
     #[inline(always)]
     pub fn interleave4(v: [Self; 4]) -> [Self; 4] {
@@ -306,7 +336,7 @@ impl<S: Simd> I32<S> {
         I32(unsafe { S::gather(base, offsets.0) })
     }
     /// # Safety
-    /// As [`Self::gather`], with 8 bytes.
+    /// 8 bytes must be readable at each lane's offset, which is unsigned.
     #[inline(always)]
     pub unsafe fn gather2(base: *const u8, offsets: Self) -> [Self; 2] {
         // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
@@ -314,7 +344,7 @@ impl<S: Simd> I32<S> {
         unsafe { Self::load_each(addresses(base, std::hint::black_box(&offsets.to_array()))) }
     }
     /// # Safety
-    /// As [`Self::gather`], with 16 bytes.
+    /// As [`Self::gather2`], with 16 bytes.
     #[inline(always)]
     pub unsafe fn gather4(base: *const u8, offsets: Self) -> [Self; 4] {
         // SAFETY: the caller promises this.

@@ -32,6 +32,12 @@ impl GraphicsShaders {
         };
         stages(self) == stages(other)
     }
+
+    /// The stages before the rasterizer.
+    pub fn geometry_stages(&self) -> impl Iterator<Item = &Shader> {
+        [&self.vertex, &self.tess_control, &self.tess_evaluation, &self.geometry].into_iter().flatten().map(|s| &**s)
+    }
+
     /// The stage whose outputs are rasterized.
     #[inline]
     pub fn last_geometry_stage(&self) -> Option<&Shader> {

@@ -1,15 +1,19 @@
 //! A view's mip chain, in the form that kernels address it.
 //!
 //! Each lane may read a different level, so the levels' offsets and pitches are tables that fill one vector each.
-//! Every texel lies within a signed 32-bit offset of the first.
+//! They hold 32-bit offsets from the first texel. A *large* chain reaches further than that, and is addressed one lane
+//! at a time.
 
-use crate::{Surface, blocks};
-use scoria_format::{Codec, Format, load_texels};
+use crate::surface::{Surface, SurfaceLayout};
+use scoria_format::{Codec, Format};
 use scoria_simd::{I32, LANES, Simd};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) struct Chain {
     pub base: *mut u8,
-    /// The format in memory. It is compressed only when there is no decoded copy to read.
+    /// A number that tells a compressed chain from all others, past and present.
+    pub identity: u64,
+    /// The format in memory. If it is compressed, `codec` is that of the decoded texels.
     pub format: &'static Format,
     pub codec: Codec,
     /// The width, height and depth of the first level. At least one of the depth and `layers` is one.
@@ -20,7 +24,10 @@ pub(crate) struct Chain {
     /// The view's minimum level of detail, relative to its first level. No access reaches a finer level.
     pub min_lod: f32,
     pub samples: u32,
-    pub sample_pitch: u32,
+    pub sample_pitch: usize,
+    pub is_large: bool,
+    /// The full offset and slice pitch of each level.
+    wide_levels: [[usize; 2]; LANES],
     pub offsets: [u32; LANES],
     pub row_pitches: [u32; LANES],
     pub slice_pitches: [u32; LANES],
@@ -36,9 +43,29 @@ unsafe impl Sync for Chain {}
 pub(crate) struct Position<S: Simd> {
     pub x: I32<S>,
     pub y: I32<S>,
-    /// The byte offset at which the texel's level, slice and sample start.
-    pub start: I32<S>,
-    pub row_pitch: I32<S>,
+    /// The layer, or the slice of a volume.
+    pub slice: I32<S>,
+    pub level: I32<S>,
+    pub sample: I32<S>,
+}
+
+/// A [`Position`] as arrays, for code that takes one lane at a time.
+pub(crate) struct Positions([[u32; LANES]; 5]);
+
+impl<S: Simd> Position<S> {
+    #[inline(always)]
+    pub fn lanes(self) -> Positions {
+        let Position { x, y, slice, level, sample } = self;
+        Positions([x.to_array(), y.to_array(), slice.to_array(), level.to_array(), sample.to_array()])
+    }
+}
+
+impl Positions {
+    /// One lane's x, y, slice, level and sample.
+    #[inline]
+    pub fn of(&self, lane: usize) -> [u32; 5] {
+        self.0.each_ref().map(|field| field[lane])
+    }
 }
 
 impl Chain {
@@ -46,11 +73,12 @@ impl Chain {
     /// slices of a 3D image.
     ///
     /// # Safety
-    /// The surfaces must be either a single texel buffer, or levels of one plane of one image in one format. That
-    /// keeps every offset within 31 bits.
+    /// The surfaces must be either a single texel buffer, or levels of one plane of one image in one format.
     pub unsafe fn new(first: Surface, further: impl Iterator<Item = Surface>, volume: bool) -> Chain {
+        static LAST_IDENTITY: AtomicU64 = AtomicU64::new(0);
         let mut chain = Chain {
             base: first.base,
+            identity: first.format.compression().map_or(0, |_| LAST_IDENTITY.fetch_add(1, Ordering::Relaxed) + 1),
             format: first.format,
             codec: first.format.codec,
             size: [first.width, first.height, if volume { first.layers } else { 1 }],
@@ -58,7 +86,9 @@ impl Chain {
             levels: 0,
             min_lod: 0.0,
             samples: first.samples,
-            sample_pitch: first.sample_pitch as u32,
+            sample_pitch: first.sample_pitch,
+            is_large: false,
+            wide_levels: [[0; 2]; LANES],
             offsets: [0; LANES],
             row_pitches: [0; LANES],
             slice_pitches: [0; LANES],
@@ -70,7 +100,10 @@ impl Chain {
             if level.width < width || level.height < height || level.layers < depth.max(chain.layers) {
                 break;
             }
-            chain.offsets[index] = (level.base.addr() - first.base.addr()) as u32;
+            let offset = level.base.addr() - first.base.addr();
+            chain.wide_levels[index] = [offset, level.layer_pitch];
+            chain.is_large |= offset + level.addresses().len() > u32::MAX as usize;
+            chain.offsets[index] = offset as u32;
             chain.row_pitches[index] = level.row_pitch as u32;
             chain.slice_pitches[index] = level.layer_pitch as u32;
             chain.levels += 1;
@@ -105,24 +138,40 @@ impl Chain {
         }
     }
 
+    /// Returns each texel's byte offset, in a chain that is neither large nor compressed.
     #[inline(always)]
     pub fn offset<S: Simd>(&self, at: Position<S>) -> I32<S> {
-        at.start + at.y * at.row_pitch + at.x * self.codec.bytes() as i32
+        let mut start = self.slice_start(at.level, at.slice);
+        if self.samples > 1 {
+            start = start + at.sample * self.sample_pitch as i32;
+        }
+        start + at.y * self.by_level(&self.row_pitches, at.level) + at.x * self.codec.bytes() as i32
     }
 
-    /// Loads the words of the texels, which `codec` can then decode.
-    ///
-    /// # Safety
-    /// Every lane's position, whether in `lanes` or not, must be within the chain.
-    #[inline(always)]
-    pub unsafe fn load<S: Simd>(&self, at: Position<S>, lanes: u16) -> [I32<S>; 4] {
-        if self.is_compressed() {
-            let position = [at.x.to_array(), at.y.to_array(), at.start.to_array(), at.row_pitch.to_array()];
-            // SAFETY: the caller's promise is the same.
-            let [low, high] = unsafe { blocks::load(self.base, self.format, &position, lanes) };
-            return [I32::from_array(low), I32::from_array(high), I32::splat(0), I32::splat(0)];
+    /// Returns the layout of one level.
+    #[inline]
+    pub fn level(&self, level: u32) -> SurfaceLayout {
+        let index = level as usize % LANES;
+        let [offset, layer_pitch] = self.wide_levels[index];
+        let [width, height, depth] = self.size.map(|size| (size >> index).max(1));
+        SurfaceLayout {
+            base: self.base.wrapping_add(offset),
+            row_pitch: self.row_pitches[index] as usize,
+            layer_pitch,
+            sample_pitch: self.sample_pitch,
+            width,
+            height,
+            layers: depth * self.layers,
+            samples: self.samples,
+            format: self.format,
+            is_padded: false,
         }
-        // SAFETY: the texels exist, and device memory has slack behind it.
-        unsafe { load_texels(self.base, self.offset(at), self.codec.bytes()) }
+    }
+
+    /// Returns the address of the texel block that holds a texel. It checks no bounds.
+    #[inline]
+    pub fn address(&self, [x, y, slice, level, sample]: [u32; 5]) -> *mut u8 {
+        let [width, height] = self.format.block;
+        self.level(level).at(x / width, y / height, slice, sample)
     }
 }

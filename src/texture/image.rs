@@ -8,6 +8,7 @@ use ash::vk;
 use scoria_format::{Format, Kind};
 use scoria_os::Mutex;
 use scoria_runtime::Span;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ImageDesc {
@@ -38,20 +39,10 @@ impl ImageDesc {
             flags: vk::ImageCreateFlags::empty(),
         }
     }
-
-    /// Whether a compressed image also keeps its texels decoded, which makes sampling fast. Only transfers update
-    /// that copy. An image that shaders or draws can write through a block-texel view therefore has none, and is
-    /// decoded as it is sampled.
-    fn has_decoded_copy(&self) -> bool {
-        self.format.compression().is_some()
-            && self.usage.contains(vk::ImageUsageFlags::SAMPLED)
-            && !self.usage.intersects(vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT)
-    }
 }
 
 pub struct Image {
     desc: ImageDesc,
-    /// The format's planes, followed by the decoded copy if there is one.
     planes: Vec<PlaneLayout>,
     /// The memory of each plane, which is empty until it is bound.
     memory: Mutex<[Span; 3]>,
@@ -80,13 +71,10 @@ impl Image {
             return Err("only a 3D image with one layer can have a depth above 1");
         }
         let planes = (0..desc.format.plane_count()).map(|index| desc.format.plane(index));
-        let mut planes: Vec<_> = planes.map(|plane| PlaneLayout::new(desc, plane.format, plane.shift)).collect();
-        if desc.has_decoded_copy() {
-            planes.push(PlaneLayout::new(desc, desc.format.decoded(), [0; 2]));
-        }
+        let planes = planes.map(|plane| PlaneLayout::new(desc, plane.format, plane.shift)).collect();
         let image = Image { desc: *desc, planes, memory: Mutex::default() };
         if image.size(None) > MAX_RESOURCE_SIZE {
-            return Err("an image cannot take more than 2 GiB");
+            return Err("an image cannot take more than 1 TiB");
         }
         Ok(image)
     }
@@ -122,6 +110,11 @@ impl Image {
         true
     }
 
+    /// The least range of addresses that holds all the image's memory.
+    pub fn addresses(&self) -> Range<usize> {
+        hull(self.memory.lock().map(Range::from))
+    }
+
     pub fn subresource_layout(&self, subresource: vk::ImageSubresource) -> vk::SubresourceLayout {
         let plane = self.desc.format.plane_of(subresource.aspect_mask);
         let Some(level) = self.planes[plane].levels.get(subresource.mip_level as usize) else {
@@ -153,12 +146,6 @@ impl Image {
     /// bound.
     pub fn surface(&self, aspect: vk::ImageAspectFlags, level: u32) -> Surface {
         self.plane_surface(self.desc.format.plane_of(aspect), level)
-    }
-
-    /// Returns the decoded copy of a compressed level, which is what shaders sample. Code that writes the level must
-    /// update the copy.
-    pub fn decoded_surface(&self, level: u32) -> Option<Surface> {
-        self.desc.has_decoded_copy().then(|| self.plane_surface(1, level))
     }
 
     pub(crate) fn plane_surface(&self, plane: usize, level: u32) -> Surface {
@@ -215,6 +202,12 @@ impl PlaneLayout {
         let levels = (0..desc.levels).map(&mut level_layout).collect();
         PlaneLayout { size: size as u64, levels }
     }
+}
+
+/// The least range that holds all of `ranges`.
+pub(crate) fn hull(ranges: impl IntoIterator<Item = Range<usize>>) -> Range<usize> {
+    let ranges = ranges.into_iter().filter(|range| !range.is_empty());
+    ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
 }
 
 /// Makes a pitch of `threshold` or more an odd number of cache lines, so that consecutive rows

@@ -3,14 +3,16 @@
 //! An [`Image`] places plain rows in memory. An [`ImageView`] resolves a part of it to addresses
 //! once, so that [`read`] and [`write`] need nothing else.
 
-mod blocks;
 mod chain;
+mod decoded;
 mod fetch;
 mod image;
+mod results;
 mod sample;
 mod sampler;
 mod subtexel;
 mod surface;
+mod texels;
 mod view;
 mod ycbcr;
 
@@ -24,8 +26,8 @@ pub use ycbcr::YcbcrConversion;
 
 use scoria_simd::{ColumnMut, LaneMask, Level};
 
-/// The size in bytes of the largest image. Every texel must be within reach of a signed 32-bit offset.
-pub const MAX_RESOURCE_SIZE: u64 = 1 << 31;
+/// The size in bytes of the largest image. It is far more than a heap holds.
+pub const MAX_RESOURCE_SIZE: u64 = 1 << 40;
 /// The greatest width, height and depth, for every type of image.
 pub const MAX_DIMENSION: u32 = 16384;
 pub const MAX_LEVELS: u32 = 15;

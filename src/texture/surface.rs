@@ -6,7 +6,7 @@
 
 use scoria_format::Format;
 use scoria_runtime::Span;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
 /// Where texels lie in memory. By itself it promises nothing about that memory.
 ///
@@ -119,6 +119,11 @@ impl Surface {
             + u128::from(rows.saturating_sub(1)) * u128::from(row_pitch)
             + u128::from(columns) * u128::from(format.block_bytes);
         if end <= memory.len() as u128 { Surface(layout) } else { Surface::empty(format) }
+    }
+
+    /// The addresses from its first texel to the end of its last layer.
+    pub fn addresses(&self) -> Range<usize> {
+        self.base.addr()..self.base.addr().saturating_add((self.layers as usize).saturating_mul(self.layer_pitch))
     }
 
     /// Keeps those of the given layers that exist.

@@ -5,11 +5,13 @@
 //! memory.
 
 use crate::chain::Chain;
+use crate::image::hull;
 use crate::ycbcr::Ycbcr;
 use crate::{Image, MAX_TEXEL_BUFFER_ELEMENTS, Surface, YcbcrConversion};
 use ash::vk;
-use scoria_format::{Codec, Format, Kind};
+use scoria_format::{Codec, Common, Format, Kind, Numeric};
 use scoria_runtime::Span;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ViewDesc {
@@ -51,17 +53,49 @@ pub(crate) enum Source {
     Constant(i32),
 }
 
+/// How the fast kernels see a view's texels.
+#[derive(Clone, Copy)]
+pub(crate) struct TexelLayout {
+    /// It has the channels of the view's codec, and may have more, which no source names.
+    pub codec: Codec,
+    pub common: Option<Common>,
+    /// The codec's red is the view's blue, and its blue is the view's red.
+    pub swaps_red_and_blue: bool,
+}
+
+impl TexelLayout {
+    fn of(own: Codec) -> Self {
+        let mut codec = own.as_rgba().unwrap_or(own);
+        // Some compressed formats decode to texels that have room for alpha, but none in it.
+        let with_alpha = Codec::array(4, own.bits(0) as u8, own.numeric());
+        if own.bytes() == with_alpha.bytes() && (0..3).all(|channel| own.shift(channel) == with_alpha.shift(channel)) {
+            codec = if own.channels() == 3 && own.bits(0) == own.bits(2) { with_alpha } else { codec };
+        }
+        // Channels of 32 bits are moved unchanged, whatever they mean.
+        let moved = if codec.bits(0) == 32 { codec.with_numeric(Numeric::Float) } else { codec };
+        TexelLayout { codec, common: Common::of(moved), swaps_red_and_blue: own.as_rgba().is_some() }
+    }
+
+    /// The channel of `codec` that holds one of the view's.
+    #[inline(always)]
+    pub fn channel(&self, channel: usize) -> usize {
+        (if self.swaps_red_and_blue && channel.is_multiple_of(2) { channel ^ 2 } else { channel }) % 4
+    }
+}
+
 /// A view holds addresses and no reference to its image, so it must be made after the image's memory is bound.
 pub struct ImageView {
     pub(crate) chain: Chain,
     /// The swizzle, with the constants that stand in for missing channels.
     pub(crate) sources: [Source; 4],
+    pub(crate) layout: TexelLayout,
     pub(crate) ycbcr: Option<Box<Ycbcr>>,
     /// A texel buffer may end where the host's memory does, so loads must not reach past its last texel.
     pub(crate) is_buffer: bool,
     format: &'static Format,
     /// The first level for use as an attachment. The first entry is colour or depth, and the second is stencil.
     surfaces: [Surface; 2],
+    addresses: Range<usize>,
 }
 
 impl ImageView {
@@ -74,11 +108,7 @@ impl ImageView {
             surface.with_layers(first, count)
         };
         let plane = |plane: usize| layers_of(image.plane_surface(plane, range.base_mip_level));
-        let decodes_alike = desc.format.compression() == image_format.compression();
-        let level = |level: u32| match image.decoded_surface(level) {
-            Some(decoded) if decodes_alike => layers_of(decoded.reinterpreted(desc.format.decoded())),
-            _ => layers_of(reinterpret(image.surface(range.aspect_mask, level), desc.format)),
-        };
+        let level = |level: u32| layers_of(reinterpret(image.surface(range.aspect_mask, level), desc.format));
         // A chain halves its size at each level. Block counts, plane sizes and the slices of a volume that is viewed
         // as an array do not follow that rule, so such views get a single level.
         let single_level = desc.format.block != image_format.block
@@ -91,14 +121,18 @@ impl ImageView {
         let mut chain = unsafe { Chain::new(first, further, volume) };
         chain.min_lod =
             (desc.min_lod - range.base_mip_level as f32).max(0.0).min(chain.levels.saturating_sub(1) as f32);
-        if decodes_alike && desc.format.compression().is_some() {
-            chain.codec = desc.format.codec;
-        }
         let surfaces = match image_format.kind {
             Kind::DepthStencil { .. } => [plane(0), plane(image_format.plane_count() - 1)],
             _ => [first; 2],
         };
         let mut view = ImageView::of_chain(chain, desc.format, surfaces);
+        view.addresses = match image_format.is_ycbcr() {
+            true => image.addresses(),
+            false => hull(
+                [0, view.chain.levels.saturating_sub(1)]
+                    .map(|index| level(range.base_mip_level.saturating_add(index)).addresses()),
+            ),
+        };
         let mut components = desc.components;
         let mut has = [0, 1, 2, 3].map(|component| view.chain.codec.has(component));
         if let Some(conversion) = desc.conversion {
@@ -121,6 +155,7 @@ impl ImageView {
             view.chain.codec = Codec::array(1, 8 * first.format.block_bytes as u8 / 4, first.format.codec.numeric());
         }
         view.sources = resolve_swizzle(components, has, view.chain.codec.one());
+        view.layout = TexelLayout::of(view.chain.codec);
         view
     }
 
@@ -137,7 +172,21 @@ impl ImageView {
     fn of_chain(chain: Chain, format: &'static Format, surfaces: [Surface; 2]) -> ImageView {
         let has = [0, 1, 2, 3].map(|component| chain.codec.has(component));
         let sources = resolve_swizzle(vk::ComponentMapping::default(), has, chain.codec.one());
-        ImageView { chain, sources, ycbcr: None, is_buffer: false, format, surfaces }
+        ImageView {
+            layout: TexelLayout::of(chain.codec),
+            chain,
+            sources,
+            ycbcr: None,
+            is_buffer: false,
+            format,
+            surfaces,
+            addresses: 0..0,
+        }
+    }
+
+    /// A range of addresses that holds every texel that a shader can reach through the view of an image.
+    pub fn addresses(&self) -> Range<usize> {
+        self.addresses.clone()
     }
 
     pub fn format(&self) -> &'static Format {

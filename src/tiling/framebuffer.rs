@@ -8,6 +8,7 @@ use crate::depth_format::DepthFormat;
 use crate::grid::{Grid, TILE_SIZE};
 use ash::vk;
 use scoria_os::report;
+use scoria_runtime::Footprint;
 use scoria_simd::{Block, Level};
 use scoria_state::{Attachment, ClearTarget, MAX_COLOR_ATTACHMENTS, Pass, Rect};
 use scoria_texture::{MAX_DIMENSION, MAX_LAYERS, Surface, SurfaceLayout};
@@ -160,6 +161,21 @@ impl Framebuffer {
     pub fn touches_every_tile(&self, ends_pass: bool) -> bool {
         !self.clears.is_empty()
             || (ends_pass && self.attachments.iter().flatten().any(|attachment| attachment.resolve.is_some()))
+    }
+
+    /// Returns the framebuffer for one flush, which takes the pending clears with it.
+    pub fn for_flush(&mut self) -> Framebuffer {
+        let framebuffer = Framebuffer { clears: std::mem::take(&mut self.clears), ..*self };
+        self.note_flush();
+        framebuffer
+    }
+
+    /// Adds every attachment and resolve target as written.
+    pub fn add_footprint(&self, footprint: &mut Footprint) {
+        for attachment in self.attachments.iter().flatten() {
+            footprint.add(attachment.surface.addresses(), true);
+            attachment.resolve.iter().for_each(|(target, _)| footprint.add(target.addresses(), true));
+        }
     }
 
     pub fn note_flush(&mut self) {

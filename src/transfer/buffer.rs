@@ -6,7 +6,7 @@ use scoria_runtime::{Runtime, Span};
 
 /// Cuts `span` into pieces and calls `body(offset, piece)` for each, in parallel.
 fn for_each_piece(runtime: &Runtime, span: Span, body: impl Fn(u64, Span) + Sync) {
-    runtime.pool.for_each(span.len().div_ceil(BYTES_PER_TASK), |task, _| {
+    runtime.pool.for_each("bytes", span.len().div_ceil(BYTES_PER_TASK), |task| {
         let offset = (task * BYTES_PER_TASK) as u64;
         body(offset, span.slice(offset, BYTES_PER_TASK as u64));
     });

@@ -3,7 +3,6 @@
 //!
 //! Both sides become surfaces, so one function does all the copying.
 
-use crate::decode::decode_region;
 use crate::region::{aspects, for_each_band, window};
 use ash::vk;
 use scoria_format::Format;
@@ -13,7 +12,6 @@ use scoria_texture::{Image, Surface};
 pub fn copy_buffer_to_image(runtime: &Runtime, buffer: Span, image: &Image, region: &vk::BufferImageCopy) {
     let target = image_side(image, region);
     copy_blocks(runtime, buffer_side(buffer, &target, region), target);
-    decode_region(runtime, image, &region.image_subresource, region.image_offset, &target);
 }
 
 pub fn copy_image_to_buffer(runtime: &Runtime, image: &Image, buffer: Span, region: &vk::BufferImageCopy) {
@@ -35,7 +33,6 @@ pub fn copy_image(runtime: &Runtime, source: &Image, target: &Image, region: &vk
         let block = written.format.block;
         let written = written.cropped(columns * block[0], rows * block[1]);
         copy_blocks(runtime, read, written);
-        decode_region(runtime, target, to, region.dst_offset, &written);
     }
 }
 

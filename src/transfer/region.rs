@@ -48,7 +48,7 @@ pub(crate) fn for_each_band(
         return;
     }
     let per_task = BYTES_PER_TASK.div_ceil(row_cost);
-    runtime.pool.for_each(total.div_ceil(per_task), |task, _| {
+    runtime.pool.for_each("rows", total.div_ceil(per_task), |task| {
         let mut next = task * per_task;
         let end = total.min((task + 1) * per_task);
         while next < end {

@@ -9,13 +9,13 @@ pub mod poison;
 pub mod use_log;
 pub mod valid_usage;
 
-use scoria_observe::session;
+use scoria_observe::takes_notes;
 use scoria_os::LibraryHold;
 
-/// Keeps the library loaded for good if there is a session. A loader unloads the library with its last instance, and
-/// the session's numbering of images and submissions would then start again.
+/// Keeps the library loaded for good if there is a session or a timeline. A loader unloads the library with its last
+/// instance, and their numbering of images and submissions would then start again.
 pub fn stay_loaded() {
-    if session().is_some() {
+    if takes_notes() {
         std::mem::forget(LibraryHold::take());
     }
 }

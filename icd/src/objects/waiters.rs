@@ -4,7 +4,7 @@
 //! same lock as a wait does, so no wake-up is lost and the application's race detector sees the order.
 
 use scoria_os::{Condvar, Mutex};
-use scoria_runtime::poll_until;
+use scoria_runtime::poll;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -37,9 +37,9 @@ impl Waiters {
 
     /// Waits until `ready` returns true. It returns false if the deadline comes first.
     pub fn wait(&self, deadline: Option<Instant>, ready: impl Fn() -> bool) -> bool {
-        if self.polls && !ready() {
-            let end = Instant::now() + POLL_TIME;
-            poll_until(deadline.map_or(end, |deadline| deadline.min(end)), &ready);
+        if self.polls {
+            let left = deadline.map_or(POLL_TIME, |deadline| deadline.saturating_duration_since(Instant::now()));
+            poll(left.min(POLL_TIME), &ready);
         }
         // The lock is taken even if polling succeeded, since it is how a race detector learns of the order.
         let mut sleepers = self.sleepers.lock();

@@ -90,7 +90,7 @@ impl Swapchain {
         let file = self.frames.as_ref().and_then(Frames::next_file);
         let window = self.surface.0.clone().zip(geometry.ok().flatten());
         let is_opaque = self.is_opaque;
-        steps.push(Step::Call(Box::new(move |device| {
+        steps.push(Step::Present(Box::new(move |device| {
             if let Some((window, geometry)) = window {
                 window.show(&picture, geometry, is_opaque);
             }

@@ -1,4 +1,4 @@
-//! The labels of `VK_EXT_debug_utils` in queues. They are kept only while there is a session.
+//! The labels of `VK_EXT_debug_utils` in queues. They are kept only while there is a session or a timeline.
 
 use super::Queue;
 use crate::abi::string;

@@ -10,7 +10,7 @@ use crate::objects::waiters::{Payload, Waiters};
 use crate::recording::Recording;
 use crate::{Result, no_thread};
 use ash::vk;
-use scoria_observe::{Counted, Note, Observer, session};
+use scoria_observe::{Note, Observer, session, takes_notes};
 use scoria_os::{Mutex, Thread};
 use scoria_render::Workspace;
 use scoria_runtime::Abandoned;
@@ -22,7 +22,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 pub enum Step {
     Wait(Payload, u64),
     Run(Arc<Recording>),
-    Call(Box<dyn FnOnce(&Device) + Send>),
+    Present(Box<dyn FnOnce(&Device) + Send>),
     Signal(Payload, u64),
     Note(Box<Note>),
 }
@@ -83,17 +83,16 @@ impl Queue {
         Ok(())
     }
 
-    /// Adds a note for the debugging session, if there is one. It is delivered with the next submission.
+    /// Adds a note if anything will read it. It is delivered with the next submission.
     pub fn note(&self, make: impl FnOnce() -> Note) {
-        if session().is_some() {
+        if takes_notes() {
             self.shared.steps.lock().push(Step::Note(Box::new(make())));
         }
     }
 
     pub(super) fn note_submit(&self) {
-        if let Some(session) = session() {
-            self.note(|| Note::Submit(session.next(Counted::Submit)));
-        }
+        static SUBMITS: AtomicU64 = AtomicU64::new(0);
+        self.note(|| Note::Submit(SUBMITS.fetch_add(1, Ordering::Relaxed)));
     }
 
     fn start_thread(&self) -> Result {
@@ -133,22 +132,38 @@ impl Drop for Queue {
     }
 }
 
+/// Runs consecutive command buffers as one graph of tasks.
+fn run_batch(device: &Device, workspace: &mut Workspace, batch: &[Arc<Recording>]) -> Result {
+    workspace.render(|renderer| {
+        let mut replayer = Replayer::new(device, renderer);
+        batch.iter().try_for_each(|recording| replayer.run(recording))
+    })
+}
+
 impl Shared {
     /// Executes steps as they arrive, until the queue is destroyed or the device is lost.
     fn serve(&self, device: &Device) -> Result {
         let observer = session().map(|session| Observer::new(session, device.checker.clone()));
         let mut workspace = Workspace::new(device.runtime.clone(), device.unrestricted_depth, observer);
         let mut steps = Vec::new();
+        let mut batch = Vec::new();
         let closing = || self.closing.load(Ordering::Acquire);
         while !closing() {
             std::mem::swap(&mut steps, &mut self.steps.lock());
             let busy = device.begin_work();
-            for step in steps.drain(..) {
+            let mut waiting = steps.drain(..).peekable();
+            while let Some(step) = waiting.next() {
                 device.check_running()?;
                 match step {
                     Step::Wait(payload, value) => device.wait_on_queue(&|| payload.value() >= value)?,
-                    Step::Run(recording) => Replayer::new(device, &mut workspace).run(&recording)?,
-                    Step::Call(call) => call(device),
+                    Step::Run(recording) => {
+                        batch.push(recording);
+                        if !matches!(waiting.peek(), Some(Step::Run(_))) {
+                            run_batch(device, &mut workspace, &batch)?;
+                            batch.clear();
+                        }
+                    }
+                    Step::Present(present) => workspace.present(|| present(device)),
                     Step::Note(note) => workspace.note(&note),
                     Step::Signal(payload, value) => payload.signal(value, &device.waiters),
                 }

@@ -5,15 +5,15 @@ use crate::objects::device::Device;
 use crate::objects::query::Queries;
 use crate::recording::{Command, Recording};
 use ash::vk;
-use scoria_render::{Feedback, Renderer, Workspace};
+use scoria_render::{Feedback, Renderer};
 use scoria_runtime::timestamp;
 use scoria_state::Counters;
 use std::iter;
 use std::sync::Arc;
 
-pub struct Replayer<'a> {
+pub struct Replayer<'s, 'a> {
     device: &'a Device,
-    renderer: Renderer<'a>,
+    renderer: Renderer<'s, 'a>,
     /// The view mask of the current pass. A secondary command buffer does not know it while it is being recorded.
     view_mask: u32,
     active_queries: Vec<ActiveQuery>,
@@ -28,9 +28,9 @@ struct ActiveQuery {
     at_begin: Counters,
 }
 
-impl<'a> Replayer<'a> {
-    pub fn new(device: &'a Device, workspace: &'a mut Workspace) -> Self {
-        Replayer { device, renderer: Renderer::new(workspace), view_mask: 0, active_queries: Vec::new(), skips: false }
+impl<'s, 'a> Replayer<'s, 'a> {
+    pub fn new(device: &'a Device, renderer: Renderer<'s, 'a>) -> Self {
+        Replayer { device, renderer, view_mask: 0, active_queries: Vec::new(), skips: false }
     }
 
     /// Executes a command buffer's commands. It fails when the device is lost.
@@ -42,10 +42,12 @@ impl<'a> Replayer<'a> {
         let device = self.device;
         let renderer = &mut self.renderer;
         let values = &recording.values;
-        let for_compute = |recorded: &_| values.bindings(vk::PipelineBindPoint::COMPUTE, *recorded);
         match command {
             _ if self.skips && command.is_conditional() => {}
-            &Command::BeginCondition { value, inverted } => self.skips = (value.read_u32(0) != 0) == inverted,
+            &Command::BeginCondition { value, inverted } => {
+                renderer.await_writes(value.slice(0, 4));
+                self.skips = (value.read_u32(0) != 0) == inverted;
+            }
             Command::EndCondition => self.skips = false,
             Command::BeginPass(pass) => {
                 self.view_mask = pass.view_mask;
@@ -55,13 +57,20 @@ impl<'a> Replayer<'a> {
                 self.view_mask = 0;
                 renderer.end_pass();
             }
-            Command::Draw(inputs, call) => renderer.draw(values.inputs(inputs), *call),
+            Command::Draw(inputs, call) => renderer.draw(&values.inputs(inputs), *call),
             Command::DrawIndirect(inputs, draws) => {
-                draws.calls().for_each(|call| renderer.draw(values.inputs(inputs), call))
+                renderer.await_writes(draws.records);
+                draws.count.into_iter().for_each(|count| renderer.await_writes(count.slice(0, 4)));
+                let inputs = values.inputs(inputs);
+                draws.calls().for_each(|call| renderer.draw(&inputs, call));
             }
-            Command::DrawCounted(inputs, draw) => renderer.draw(values.inputs(inputs), draw.call()),
+            Command::DrawCounted(inputs, draw) => {
+                renderer.await_writes(draw.counter.slice(0, 4));
+                renderer.draw(&values.inputs(inputs), draw.call());
+            }
             Command::BeginFeedback(spans) => {
                 let [buffers, counters] = **spans;
+                counters.iter().for_each(|counter| renderer.await_writes(counter.slice(0, 4)));
                 renderer.set_feedback(Some(Feedback { buffers, offsets: counters.map(|counter| counter.read_u32(0)) }));
             }
             Command::EndFeedback(counters) => {
@@ -70,18 +79,26 @@ impl<'a> Replayer<'a> {
             }
             &Command::ClearAttachment(target, value, rect) => renderer.clear_attachment(target, value, rect),
             Command::Dispatch { shader, bindings, base, count } => {
-                renderer.dispatch(shader, &for_compute(bindings), *base, *count)
+                renderer.dispatch(shader, values.bindings(vk::PipelineBindPoint::COMPUTE, *bindings), *base, *count)
             }
-            Command::DispatchIndirect { shader, bindings, count } => {
-                renderer.dispatch(shader, &for_compute(bindings), [0; 3], [0, 4, 8].map(|at| count.read_u32(at)));
-            }
-            Command::Transfer(transfer) => transfer(&device.runtime),
+            Command::Transfer(transfer) => renderer.transfer(transfer.name, &transfer.footprint, &transfer.run),
             Command::Note(note) => renderer.note(note),
             Command::Barrier => renderer.flush(),
-            Command::SetEvent(event) => event.signal(1, &device.waiters),
-            Command::ResetEvent(event) => event.reset(),
+            // The host may take a change of an event as the sign that the commands before it are done.
+            Command::SetEvent(event) => {
+                renderer.finish();
+                event.signal(1, &device.waiters);
+            }
+            Command::ResetEvent(event) => {
+                renderer.finish();
+                event.reset();
+            }
             Command::WaitEvent(event) => {
-                renderer.flush();
+                if event.value() == 0 {
+                    renderer.finish()
+                } else {
+                    renderer.flush()
+                }
                 device.wait_on_queue(&|| event.value() != 0)?;
             }
             &Command::BeginQuery(ref pool, index) => {
@@ -96,11 +113,12 @@ impl<'a> Replayer<'a> {
                 self.finish_query(pool, index, pool.measure(&at_begin, &at_end, stream as usize));
             }
             Command::WriteTimestamp(pool, index) => {
-                renderer.flush();
+                renderer.finish();
                 self.finish_query(pool, *index, iter::once(timestamp()));
             }
             Command::ResetQueries(pool, queries) => pool.reset(queries.clone()),
             Command::CopyQueryResults(pool, queries, to) => {
+                renderer.finish();
                 _ = pool.copy_results(queries.clone(), *to, |ready| device.wait_on_queue(ready))?
             }
             Command::Execute(secondary) => self.run(secondary)?,

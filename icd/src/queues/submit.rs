@@ -1,7 +1,7 @@
 //! Turns submissions into a queue's steps. See "Command Buffer Submission" in the specification.
 //!
-//! Each batch waits for its semaphores, runs its command buffers and signals its semaphores, in that order. Nothing
-//! overlaps, so stage masks make no difference.
+//! Each batch waits for its semaphores, runs its command buffers and signals its semaphores, in that order. No two
+//! batches overlap, so stage masks make no difference.
 
 use super::{Queue, Step};
 use crate::abi::{Object, array, chained};

@@ -4,7 +4,7 @@
 
 use super::bound::{RecordedBindings, RecordedInputs, Shaders};
 use super::context::RecordingContext;
-use super::list::{Command, FeedbackSpans, Recording};
+use super::list::{Command, FeedbackSpans, Recording, Transfer};
 use super::notes::{Notes, WrittenRegion};
 use super::subpasses::RenderPassInstance;
 use crate::Result;
@@ -14,8 +14,8 @@ use crate::objects::device::Device;
 use crate::objects::pipeline::state;
 use crate::objects::resource::image::Image;
 use ash::vk;
-use scoria_observe::{Note, session};
-use scoria_runtime::Span;
+use scoria_observe::{Note, session, takes_notes};
+use scoria_runtime::{Footprint, Runtime, Span};
 use scoria_shader::Shader;
 use scoria_state::{Field, Fields, GraphicsState};
 use scoria_state::{GraphicsShaders, IndexBuffer};
@@ -58,7 +58,7 @@ pub(super) struct BoundState {
     pub(super) render_pass: Option<RenderPassInstance>,
     /// In poison mode, the regions whose contents the end of the current pass discards.
     pub(super) not_stored: Vec<PoisonRegion>,
-    /// This is present only while there is a debugging session.
+    /// This is present only while there is a debugging session or a timeline.
     pub(super) notes: Option<Box<Notes>>,
 }
 
@@ -96,6 +96,16 @@ impl CommandBuffer {
         self.open.commands.push(command);
     }
 
+    /// Records a transfer command. `run` must access no memory outside `footprint`.
+    pub fn record_transfer(
+        &mut self,
+        name: &'static str,
+        footprint: Footprint,
+        run: impl Fn(&Runtime) + Send + Sync + 'static,
+    ) {
+        self.record(Command::Transfer(Box::new(Transfer { name, footprint, run })));
+    }
+
     /// Marks `field` as set, and returns the dynamic state for the caller to write it in.
     pub(super) fn state(&mut self, field: Field) -> &mut GraphicsState {
         self.state_by(None, field)
@@ -120,10 +130,10 @@ impl CommandBuffer {
         }
     }
 
-    /// Records a note, if there is a session to read it.
+    /// Records a note, if anything will read it.
     #[inline]
     pub(super) fn note(&mut self, make: impl FnOnce() -> Note) {
-        if session().is_some() {
+        if takes_notes() {
             self.record(Command::Note(Box::new(make())));
         }
     }
@@ -143,7 +153,7 @@ impl CommandBuffer {
     /// Records a command that fills `regions` with the poison pattern.
     pub(super) fn poison(&mut self, regions: Vec<PoisonRegion>) {
         if !regions.is_empty() {
-            self.record(Command::Transfer(Box::new(move |_| poison::fill_now(&regions))));
+            self.record_transfer("poison", Footprint::everything(), move |_| poison::fill_now(&regions));
         }
     }
 
@@ -196,7 +206,7 @@ impl CommandBuffer {
 pub unsafe fn begin(buffer: &mut CommandBuffer, info: &vk::CommandBufferBeginInfo) -> Result {
     buffer.clear(false);
     buffer.is_recording = true;
-    buffer.bound.notes = session().map(|_| Box::default());
+    buffer.bound.notes = takes_notes().then(Box::default);
     // The attachment locations are the only inherited state that matters to recording.
     if buffer.is_secondary && info.flags.contains(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE) {
         // SAFETY: the inheritance info is ignored only in a primary command buffer, so here valid usage applies.

@@ -9,7 +9,8 @@ use crate::objects::query::{Destination, Queries};
 use crate::objects::waiters::Payload;
 use ash::vk;
 use scoria_observe::Note;
-use scoria_runtime::{Runtime, Span};
+use scoria_render::WorkgroupCount;
+use scoria_runtime::{Footprint, Runtime, Span};
 use scoria_shader::{MAX_FEEDBACK_BUFFERS, Shader};
 use scoria_state::{ClearTarget, DrawCall, IndexBuffer, Pass};
 use std::ops::Range;
@@ -35,15 +36,10 @@ pub enum Command {
         shader: Arc<Shader>,
         bindings: RecordedBindings,
         base: [u32; 3],
-        count: [u32; 3],
-    },
-    DispatchIndirect {
-        shader: Arc<Shader>,
-        bindings: RecordedBindings,
-        count: Span,
+        count: WorkgroupCount,
     },
     /// A copy, blit, clear or resolve outside a pass.
-    Transfer(Box<dyn Fn(&Runtime) + Send + Sync>),
+    Transfer(Box<Transfer>),
     BeginCondition {
         value: Span,
         inverted: bool,
@@ -67,16 +63,16 @@ impl Command {
     /// Returns whether conditional rendering can skip the command. See "Conditional Rendering" in the specification.
     pub fn is_conditional(&self) -> bool {
         use Command::*;
-        matches!(
-            self,
-            Draw(..)
-                | DrawIndirect(..)
-                | DrawCounted(..)
-                | ClearAttachment(..)
-                | Dispatch { .. }
-                | DispatchIndirect { .. }
-        )
+        matches!(self, Draw(..) | DrawIndirect(..) | DrawCounted(..) | ClearAttachment(..) | Dispatch { .. })
     }
+}
+
+pub struct Transfer<Run: ?Sized = dyn Fn(&Runtime) + Send + Sync> {
+    /// The command's name, for timelines.
+    pub name: &'static str,
+    /// All the memory that `run` may access.
+    pub footprint: Footprint,
+    pub run: Run,
 }
 
 pub struct IndirectDraw {

@@ -2,7 +2,7 @@
 
 use super::Gpu;
 use crate::abi::Object;
-use crate::recording::{Command, CommandBuffer};
+use crate::recording::CommandBuffer;
 use ash::vk;
 
 impl Gpu {
@@ -62,9 +62,9 @@ fn a_panic_on_a_queue_wakes_every_waiter() {
     let gpu = Gpu::new();
     let timeline = gpu.timeline();
     let faulty = gpu.record(|commands| {
-        let fault = Command::Transfer(Box::new(|_| panic!("a planted fault")));
+        let fault = |_: &_| panic!("a planted fault");
         // SAFETY: the command buffer is live, and only this thread has it.
-        unsafe { CommandBuffer::get_mut(commands) }.record(fault);
+        unsafe { CommandBuffer::get_mut(commands) }.record_transfer("fault", Default::default(), fault);
     });
     gpu.submit_in_turn(1, gpu.record(|_| ()), timeline, 5);
     gpu.submit_in_turn(0, faulty, timeline, 0);
@@ -91,11 +91,11 @@ fn a_panic_in_a_call_is_reported_only_once_the_queues_have_stopped() {
     let (sender, progress) = std::sync::mpsc::channel();
     let slow = gpu.record(|commands| {
         // SAFETY: the command buffer is live, and only this thread has it.
-        unsafe { CommandBuffer::get_mut(commands) }.record(Command::Transfer(Box::new(move |_| {
+        unsafe { CommandBuffer::get_mut(commands) }.record_transfer("slow", Default::default(), move |_| {
             sender.send("started").unwrap();
             std::thread::sleep(std::time::Duration::from_millis(200));
             sender.send("finished").unwrap();
-        })));
+        });
     });
     gpu.submit_in_turn(0, slow, gpu.timeline(), 0);
     assert_eq!(progress.recv(), Ok("started"));

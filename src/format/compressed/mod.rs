@@ -7,7 +7,7 @@ mod etc;
 pub use astc::AstcMode;
 
 /// How a block is compressed. Formats that share a scheme decode to the same bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Compression {
     Bc1,
     Bc2,

@@ -1,7 +1,7 @@
 //! The table of formats, the texel codecs and the block decoders.
 
 use ash::vk::{self, Format as F};
-use scoria_format::{AstcMode, Codec, Compression, DecodedBlock, Format, Kind, Numeric};
+use scoria_format::{AstcMode, Codec, Compression, DecodedBlock, Format, Numeric};
 use scoria_simd::{I32, Level, kernel};
 
 fn convert(level: Level, codec: &Codec, encode: bool, input: [u32; 4]) -> [u32; 4] {
@@ -33,7 +33,8 @@ fn every_core_format_is_in_the_table() {
     assert!((0..34).all(|index| Format::of(F::from_raw(1_000_156_000 + index)).is_some()));
     assert!(Format::of(F::UNDEFINED).is_none() && Format::of(F::from_raw(-1)).is_none());
     for format in Format::all().iter().filter(|format| format.compression().is_some()) {
-        assert_eq!(format.decoded().kind, Kind::Color, "{:?}", format.vk);
+        // These are the sizes of texel that decoded pages can hold.
+        assert!([2, 4, 8].contains(&format.codec.bytes()), "{:?}", format.vk);
     }
 }
 

@@ -80,42 +80,6 @@ impl<T> Drop for MutexGuard<'_, T> {
     }
 }
 
-/// For a value that many threads read at once. Neither kind of `work` may panic.
-pub struct RwLock<T> {
-    raw: UnsafeCell<libc::pthread_rwlock_t>,
-    value: UnsafeCell<T>,
-}
-
-// SAFETY: the lock lends the value to readers together, or to one writer.
-unsafe impl<T: Send + Sync> Sync for RwLock<T> {}
-
-impl<T: Default> Default for RwLock<T> {
-    fn default() -> Self {
-        RwLock { raw: UnsafeCell::new(libc::PTHREAD_RWLOCK_INITIALIZER), value: UnsafeCell::default() }
-    }
-}
-
-impl<T> RwLock<T> {
-    pub fn read<R>(&self, work: impl FnOnce(&T) -> R) -> R {
-        // SAFETY: the lock is initialised, and is held while the value is lent.
-        unsafe {
-            assert_eq!(libc::pthread_rwlock_rdlock(self.raw.get()), 0, "this thread is writing the value");
-            let result = work(&*self.value.get());
-            libc::pthread_rwlock_unlock(self.raw.get());
-            result
-        }
-    }
-
-    pub fn write(&self, work: impl FnOnce(&mut T)) {
-        // SAFETY: the lock is initialised, and is held alone while the value is lent.
-        unsafe {
-            assert_eq!(libc::pthread_rwlock_wrlock(self.raw.get()), 0, "this thread is writing the value");
-            work(&mut *self.value.get());
-            libc::pthread_rwlock_unlock(self.raw.get());
-        }
-    }
-}
-
 /// It must always be used with the same mutex. A wait may end for no reason.
 pub struct Condvar(UnsafeCell<libc::pthread_cond_t>);
 

@@ -127,6 +127,7 @@ pub fn compile_translation(
     passes::optimise(&mut unit, watch)?;
     watch(Checkpoint::Optimised(&unit.function));
     note_effects(&mut modes, &unit.function);
+    modes.reach = analysis::reach(&unit);
 
     unit.placement = placement::usual(&unit, &modes, !sites.all.is_empty());
     let may_have_independent_lanes = sites.all.is_empty() && analysis::may_have_independent_lanes(&unit, &modes);

@@ -4,13 +4,16 @@
 //! bound set brings the table that locates its own bindings.
 
 use scoria_format::Format;
-use scoria_runtime::Span;
+use scoria_runtime::{Footprint, Span};
+use scoria_shader_ir::interface::{BindingUse, Reach};
 use scoria_texture::{ImageView, Sampler};
 use std::marker::PhantomData;
 use std::ptr::null;
 
 pub const MAX_SETS: usize = 8;
 pub const PUSH_CONSTANT_BYTES: usize = 256;
+/// Reading more descriptors than this for one binding would cost more than running beside other tasks can gain.
+const MAX_SCANNED_DESCRIPTORS: u32 = 32;
 
 /// A descriptor of any type, as plain memory. The null descriptor is all zeros. The fields that a type does not use
 /// are null, so a shader that takes a descriptor for the wrong type finds a null one.
@@ -18,7 +21,8 @@ pub const PUSH_CONSTANT_BYTES: usize = 256;
 #[repr(C)]
 pub struct Descriptor {
     /// The range of a uniform, storage or texel buffer. For a dynamic buffer, it is the range at a dynamic offset of
-    /// zero.
+    /// zero. With a view it is the view's memory, so that a footprint need not follow a pointer, which may dangle if
+    /// the shader does not use the descriptor.
     pub buffer: Span,
     /// The format of a texel buffer.
     pub format: *const Format,
@@ -38,6 +42,14 @@ impl Descriptor {
     #[inline]
     pub fn of_buffer(buffer: Span) -> Self {
         Descriptor { buffer, ..Descriptor::NULL }
+    }
+
+    #[inline]
+    pub fn of_view(view: &ImageView) -> Self {
+        let addresses = view.addresses();
+        // SAFETY: nothing is accessed through the span of a descriptor that has a view.
+        let buffer = unsafe { Span::new(std::ptr::without_provenance_mut(addresses.start), addresses.len()) };
+        Descriptor { buffer, view, ..Descriptor::NULL }
     }
 
     /// Marks the descriptor as one that the application has written, by giving an empty range an address. The
@@ -99,6 +111,8 @@ pub struct BoundSet {
     memory: Span,
     /// Where the set's dynamic buffers start in [`Bindings::dynamic_buffers`].
     pub first_dynamic: u32,
+    /// The set lies in a descriptor buffer, so earlier commands may still be writing it.
+    pub is_in_buffer: bool,
 }
 
 // SAFETY: the slots are never changed, and the caller of `new` keeps them alive on whichever thread uses the set.
@@ -114,17 +128,27 @@ impl BoundSet {
     /// must be all zeros or have been written by [`Descriptor::store`], and the buffer, format, view and sampler that
     /// it names must outlive the command.
     pub unsafe fn new(slots: &[BindingSlot], memory: Span) -> Self {
-        BoundSet { slots, memory, first_dynamic: 0 }
+        BoundSet { slots, memory, ..BoundSet::default() }
     }
 
     pub fn memory(&self) -> Span {
         self.memory
     }
+
+    #[inline]
+    fn slot(&self, binding: u32) -> Option<&BindingSlot> {
+        // SAFETY: the caller of `new` keeps the slots alive while the set is used.
+        let slots = unsafe { &*self.slots };
+        match slots.get(binding as usize) {
+            Some(slot) if slot.binding == binding => Some(slot),
+            _ => Some(&slots[slots.binary_search_by_key(&binding, |slot| slot.binding).ok()?]),
+        }
+    }
 }
 
 impl Default for BoundSet {
     fn default() -> Self {
-        BoundSet { slots: &[], memory: Span::EMPTY, first_dynamic: 0 }
+        BoundSet { slots: &[], memory: Span::EMPTY, first_dynamic: 0, is_in_buffer: false }
     }
 }
 
@@ -143,17 +167,31 @@ impl<'a> Bindings<'a> {
     pub fn is(&self, other: &Bindings) -> bool {
         std::ptr::eq(self.sets, other.sets) && std::ptr::eq(self.push_constants, other.push_constants)
     }
+
+    /// Adds to `footprint` the memory that a shader with this reach may access.
+    pub fn add_footprint(&self, reach: &Reach, footprint: &mut Footprint) {
+        if reach.reads_by_address || reach.writes_by_address {
+            footprint.add_unknown(reach.writes_by_address);
+        }
+        for &BindingUse { set, binding, is_written } in &reach.bindings {
+            let Some(bound) = self.sets.get(set as usize) else { continue };
+            match bound.slot(binding) {
+                None => {}
+                Some(_) if bound.is_in_buffer => footprint.add_unknown(is_written),
+                Some(slot) if slot.kind == SlotKind::InlineBytes => {}
+                Some(slot) if slot.count > MAX_SCANNED_DESCRIPTORS => footprint.add_unknown(is_written),
+                Some(slot) => (0..slot.count)
+                    .for_each(|element| footprint.add(self.descriptor(set, binding, element).0.buffer, is_written)),
+            }
+        }
+    }
+
     /// One element of a binding. It is the null descriptor if nothing is bound there.
     #[inline]
     pub(crate) fn descriptor(&self, set: u32, binding: u32, element: u32) -> BoundDescriptor<'a> {
         let find = || {
             let set = self.sets.get(set as usize)?;
-            // SAFETY: the caller of `BoundSet::new` keeps the slots alive while the set is used.
-            let slots = unsafe { &*set.slots };
-            let slot = match slots.get(binding as usize) {
-                Some(slot) if slot.binding == binding => slot,
-                _ => &slots[slots.binary_search_by_key(&binding, |slot| slot.binding).ok()?],
-            };
+            let slot = set.slot(binding)?;
             if element >= slot.count {
                 return None;
             }
@@ -181,7 +219,8 @@ impl<'a> BoundDescriptor<'a> {
 
     #[inline(always)]
     pub fn buffer(self) -> Span {
-        self.0.buffer
+        let len = if self.0.view.is_null() { u64::MAX } else { 0 };
+        self.0.buffer.slice(0, len)
     }
 
     #[inline(always)]

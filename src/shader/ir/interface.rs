@@ -190,6 +190,22 @@ pub struct Capture {
     pub offset: u32,
 }
 
+/// A binding whose memory a shader may access.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BindingUse {
+    pub set: u32,
+    pub binding: u32,
+    pub is_written: bool,
+}
+
+/// The memory outside its workgroup that a shader may access.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reach {
+    pub bindings: Vec<BindingUse>,
+    pub reads_by_address: bool,
+    pub writes_by_address: bool,
+}
+
 /// A shader's execution modes, and what its code turned out to do.
 #[derive(Clone, Debug, Default)]
 pub struct Modes {
@@ -199,6 +215,7 @@ pub struct Modes {
     pub integer_outputs: SlotSet,
     /// Whether the shader writes memory or prints, so that it must run even if nothing uses its outputs.
     pub has_side_effects: bool,
+    pub reach: Reach,
 
     // Either tessellation stage may declare these modes.
     pub domain: Option<Domain>,

@@ -4,6 +4,7 @@
 //! the coordinate, even NaN, the texels that come out exist.
 
 use super::{Job, Points};
+use crate::Dim;
 use crate::subtexel::{split, steps};
 use ash::vk::SamplerAddressMode as Mode;
 use scoria_simd::{F32, I32, Mask, Simd};
@@ -24,12 +25,30 @@ pub(super) struct Axis<S: Simd> {
 impl<S: Simd> Axis<S> {
     /// Returns the value for an axis that the image does not have.
     #[inline(always)]
-    pub fn none() -> Self {
+    fn none() -> Self {
         Axis { texels: [I32::splat(0); 2], border: [Mask::from_bits(0); 2], fraction: F32::splat(0.0) }
     }
 
+    /// Addresses all three axes of a level. Those of a seamless cube are as [`Self::on_face`] describes.
     #[inline(always)]
-    pub fn new(job: &Job, points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
+    pub fn all(job: &Job, points: &Points, block: usize, level: I32<S>) -> [Self; 3] {
+        let chain = &job.view.chain;
+        if job.op.dim == Dim::Cube && job.sampler.seamless {
+            let size = chain.extent(0, level);
+            return [Axis::on_face(points, block, 0, size), Axis::on_face(points, block, 1, size), Axis::none()];
+        }
+        let mut axes = [Axis::new(job, points, block, 0, chain.extent(0, level)), Axis::none(), Axis::none()];
+        if job.op.dim.axes() > 1 {
+            axes[1] = Axis::new(job, points, block, 1, chain.extent(1, level));
+        }
+        if job.op.dim.axes() > 2 {
+            axes[2] = Axis::new(job, points, block, 2, chain.extent(2, level));
+        }
+        axes
+    }
+
+    #[inline(always)]
+    fn new(job: &Job, points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
         let mode = job.sampler.address_modes[axis];
         let coord = points.coords[axis][block].get::<S>().as_f32();
         // Dropping whole periods first keeps the precision of the fraction.
@@ -57,15 +76,25 @@ impl<S: Simd> Axis<S> {
     /// Addresses an axis of a seamless cube's face. Unlike those of `new`, its texels may lie one step beyond either
     /// edge, and the caller must move them to the neighbouring face.
     #[inline(always)]
-    pub fn on_face(points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
+    fn on_face(points: &Points, block: usize, axis: usize, size: I32<S>) -> Self {
         let coord = points.coords[axis][block].get::<S>().as_f32().clamp(0.0, 1.0f32.next_down());
         let (first, fraction) = split(steps(coord * size.to_f32(), points.linear[block].get()));
         Axis { texels: [first, first + 1], fraction, ..Axis::none() }
     }
 
     #[inline(always)]
-    pub fn weights(&self) -> [F32<S>; 2] {
-        [F32::splat(1.0) - self.fraction, self.fraction]
+    pub fn texel(&self, side: usize) -> I32<S> {
+        if side == 0 { self.texels[0] } else { self.texels[1] }
+    }
+
+    #[inline(always)]
+    pub fn border_of(&self, side: usize) -> Mask<S> {
+        if side == 0 { self.border[0] } else { self.border[1] }
+    }
+
+    #[inline(always)]
+    pub fn weight(&self, side: usize) -> F32<S> {
+        if side == 0 { F32::splat(1.0) - self.fraction } else { self.fraction }
     }
 }
 

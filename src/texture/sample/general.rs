@@ -2,9 +2,9 @@
 //!
 //! The other kernels are faster special cases of this one, and must give the same bits.
 
-use super::{Job, Pass, Points, address::Axis, cube};
-use crate::Dim;
+use super::{GATHER_ORDER, Job, Pass, Points, address::Axis, cube, lod};
 use crate::chain::Position;
+use crate::{Dim, texels};
 use scoria_simd::{F32, I32, Mask, Simd, kernel};
 
 /// # Safety
@@ -25,33 +25,45 @@ pub(super) unsafe fn filter(job: &Job, points: &Points, pass: &Pass) {
 /// The contract of [`filter`] applies, and `block` must have a lane in the pass.
 #[inline(always)]
 unsafe fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize) {
-    let chain = &job.view.chain;
     let live = pass.lanes.0[block];
     let (level, level_weight) = points.level_and_weight::<S>(pass, block);
-    let is_cube = job.op.dim == Dim::Cube;
-    let mut axes = [Axis::<S>::none(); 3];
-    for axis in 0..job.op.dim.axes() {
-        axes[axis] = match is_cube && job.sampler.seamless {
-            true => Axis::on_face(points, block, axis, chain.extent(0, level)),
-            false => Axis::new(job, points, block, axis, chain.extent(axis, level)),
-        };
+    let axes = Axis::<S>::all(job, points, block, level);
+    for side in 0..job.slices(points.linear[block].get() & live) {
+        let slice = Slice { level, axes: &axes, side, weight: level_weight * axes[2].weight(side) };
+        // SAFETY: the caller makes the same promise, and the axes are those of the level.
+        unsafe { filter_slice(job, points, &Pass { first: pass.first && side == 0, ..*pass }, block, &slice) };
     }
+}
+
+/// A level of a flat image, or one of the two slices of a volume's level.
+struct Slice<'a, S: Simd> {
+    level: I32<S>,
+    axes: &'a [Axis<S>; 3],
+    side: usize,
+    weight: F32<S>,
+}
+
+/// # Safety
+/// The contract of [`filter_block`] applies, and the slice's axes must be those of its level.
+#[inline(always)]
+unsafe fn filter_slice<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: usize, slice: &Slice<S>) {
+    let chain = &job.view.chain;
+    let live = pass.lanes.0[block];
+    let Slice { level, axes, side, weight: slice_weight } = *slice;
     let corners = match points.linear[block].get() & live {
         _ if job.gather => 4,
         0 => 1,
-        _ => 1 << job.op.dim.axes(),
+        _ => 1 << job.op.dim.axes().min(2),
     };
-    let layer = points.layer[block].get::<S>();
-    let row_pitch = chain.by_level(&chain.row_pitches, level);
+    let layer = lod::layer::<S>(job, block);
 
-    let mut texels = [[F32::<S>::splat(0.0); 8]; 4];
-    let mut beyond_corner = [0u16; 8];
+    let mut texels = [[F32::<S>::splat(0.0); 4]; 4];
+    let mut beyond_corner = [0u16; 4];
     for corner in 0..corners {
-        let side = [corner & 1, corner >> 1 & 1, corner >> 2 & 1];
-        let mut x = axes[0].texels[side[0]];
-        let mut y = axes[1].texels[side[1]];
-        let mut slice = layer + axes[2].texels[side[2]];
-        if is_cube {
+        let mut x = axes[0].texel(corner % 2);
+        let mut y = axes[1].texel(corner / 2);
+        let mut slice = layer + axes[2].texel(side);
+        if job.op.dim == Dim::Cube {
             let size = chain.extent(0, level);
             let mut face = points.coords[2][block].get::<S>();
             let x_inside = x.ult(size);
@@ -65,9 +77,9 @@ unsafe fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: 
             y = y.min(chain.extent(1, level) - 1);
             slice = (layer + face).umin(chain.layers as i32 - 1);
         }
-        let border = axes[0].border[side[0]] | axes[1].border[side[1]] | axes[2].border[side[2]];
+        let border = axes[0].border_of(corner % 2) | axes[1].border_of(corner / 2) | axes[2].border_of(side);
         // SAFETY: `Axis`, `across_edge` and the first stage keep every lane within the chain.
-        let words = unsafe { chain.load(Position { x, y, start: chain.slice_start(level, slice), row_pitch }, live) };
+        let words = unsafe { texels::load(chain, Position { x, y, slice, level, sample: I32::splat(0) }, live) };
         for channel in 0..4 {
             if !job.reads(channel) {
                 continue;
@@ -103,29 +115,30 @@ unsafe fn filter_block<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: 
             continue;
         }
         let texels = &mut texels[channel];
-        if beyond_corner != [0; 8] && !job.codec.numeric().is_integer() {
+        if beyond_corner != [0; 4] && !job.codec.numeric().is_integer() {
             average_corners(texels, &beyond_corner);
         }
         if job.gather {
-            points.store_gathered(block, [texels[0], texels[1], texels[2], texels[3]]);
+            for result in 0..4 {
+                points.sums[result][block].set(texels[GATHER_ORDER[result]].bits());
+            }
             continue;
         }
         let mut value = texels[0];
         if corners > 1 {
             value = job.neutral();
             for corner in 0..corners {
-                let weight = axes[0].weights()[corner & 1] * axes[1].weights()[corner >> 1 & 1];
-                value = job.reduce(value, texels[corner], weight * axes[2].weights()[corner >> 2 & 1]);
+                value = job.reduce(value, texels[corner], axes[0].weight(corner % 2) * axes[1].weight(corner / 2));
             }
         }
-        job.accumulate(&points.sums[channel][block], pass, value, level_weight);
+        job.accumulate(&points.sums[channel][block], pass, value, slice_weight);
     }
 }
 
 /// Only three texels meet at a cube's corner. As the specification's "Cube Map Edge Handling" advises, their average
 /// takes the place of the fourth.
 #[inline(always)]
-fn average_corners<S: Simd>(texels: &mut [F32<S>; 8], beyond_corner: &[u16; 8]) {
+fn average_corners<S: Simd>(texels: &mut [F32<S>; 4], beyond_corner: &[u16; 4]) {
     for corner in 0..4 {
         // In this form, three equal texels give exactly their value.
         let first = texels[corner ^ 1];

@@ -1,170 +1,198 @@
-//! The fastest path of sampling, for texels of four 8-bit channels.
+//! Locating the vectors whose lanes all read the same level and touch none of its edges, as most do.
 //!
-//! It takes the vectors whose lanes all read the same level and touch none of its edges, as most do. There the
-//! address modes have no effect and the pitch is a scalar, and both mip levels go from memory to the results without
-//! leaving the CPU's registers.
+//! There the address modes have no effect, and the level's size and pitches are scalars.
 
-use super::flat::{self, byte};
-use super::{Job, Points, footprint};
-use crate::subtexel::{self, STEPS};
-use crate::view::Source;
-use crate::{Dim, SUB_TEXEL_PRECISION_BITS};
+use super::footprint::Shape;
+use super::{Job, Points, lod};
+use crate::Dim;
+use crate::chain::Position;
+use crate::decoded::{PageShape, Pages};
+use crate::subtexel::{split, steps};
 use ash::vk::SamplerAddressMode as Mode;
-use scoria_format::normalize;
-use scoria_simd::{BLOCKS, ColumnMut, F32, I32, LANES, LaneMask, Mask, Simd, kernel};
+use scoria_format::Patch;
+use scoria_simd::{Column, F32, I32, LANES, LaneMask, Mask, Simd, kernel};
 
-/// For each byte of a texel, the result that it goes to, if any.
-type Targets<'a> = [Option<ColumnMut<'a>>; 4];
+/// Where the coordinates of a batch and its choice of levels are found.
+pub(super) struct Site<'a> {
+    pub coords: [Column<'a>; 3],
+    /// The one block of `Points` whose levels and filters serve all the others, if there is such a block.
+    pub shared_levels: Option<usize>,
+    /// The lanes that blend two levels.
+    pub blended: LaneMask,
+}
 
-/// Writes the results of the vectors that this path can take, and returns the lanes that are left.
+/// Fills in the footprints of the vectors that it can, and returns their lanes.
 ///
 /// # Safety
-/// `lod::select` must have filled `points` for this job and these lanes, and returned `blended`. The job must suit
-/// the flat kernels.
-pub(super) unsafe fn sample(
+/// `lod::select` must have filled `points` for this job, either for `lanes` or for the site's shared block. The job
+/// must suit the fast kernels, and `pages` must be given exactly when its view is compressed.
+pub(super) unsafe fn locate(
     job: &Job,
     points: &Points,
+    site: &Site,
     lanes: LaneMask,
-    blended: LaneMask,
-    out: &[ColumnMut; 4],
+    pages: Option<&mut Pages>,
 ) -> LaneMask {
-    if !flat::has_four_bytes(job) || job.anisotropic || job.op.offset || job.sampler.unnormalized && wraps(job) {
-        return lanes;
+    // Vulkan forbids repeating with unnormalized coordinates, and only `Axis` gives that a meaning.
+    let repeats = |mode: &Mode| matches!(*mode, Mode::REPEAT | Mode::MIRRORED_REPEAT);
+    if job.sampler.unnormalized && job.sampler.address_modes[..job.op.dim.axes()].iter().any(repeats) {
+        return LaneMask::EMPTY;
     }
-    let mut targets = Targets::default();
-    for component in (0..4).filter(|&component| job.op.uses(component)) {
-        match job.sources[component] {
-            Source::Constant(bits) => out[component].fill(bits as u32),
-            Source::Channel(channel) => {
-                if targets[job.codec.shift(channel as usize) as usize / 8].replace(out[component]).is_some() {
-                    return lanes;
-                }
-            }
-        }
+    macro_rules! kernel_for {
+        ($dim:expr, $is_plain:expr) => {
+            kernel!(job.level, fn<S>(job: &Job, points: &Points, site: &Site, lanes: LaneMask, pages: Option<&mut Pages>) -> LaneMask {
+                let mut locator = Locator { job, points, site, pages, dim: $dim, is_plain: $is_plain, finds_patches: true };
+                // SAFETY: the caller of `locate` makes the same promise.
+                if S::PORTABLE { LaneMask::EMPTY } else { unsafe { locator.locate::<S>(lanes) } }
+            })
+        };
     }
-    kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: LaneMask, blended: LaneMask, targets: &Targets) -> LaneMask {
-        if S::PORTABLE {
-            return lanes;
-        }
-        let mut remaining = lanes;
-        let mut levels = [0; BLOCKS];
-        for block in lanes.block_span() {
-            if lanes.0[block] != 0
-                && let Some(level) = locate::<S>(job, points, block, lanes.0[block], blended.0[block] != 0)
-            {
-                remaining.0[block] = 0;
-                levels[block] = level;
-            }
-        }
-        for block in lanes.block_span() {
-            if remaining.0[block] != lanes.0[block] {
-                // SAFETY: `locate` accepted this block and returned this level.
-                unsafe {
-                    match job.whole_numbers {
-                        true => filter::<S, false>(job, points, block, levels[block], blended.0[block] != 0, targets),
-                        false => filter::<S, true>(job, points, block, levels[block], blended.0[block] != 0, targets),
-                    }
-                }
-            }
-        }
-        remaining
-    })(job, points, lanes, blended, &targets)
+    let kernel = match job.op.dim {
+        Dim::D2 if !job.op.arrayed && !job.op.offset && pages.is_none() => kernel_for!(Dim::D2, true),
+        Dim::D1 => kernel_for!(Dim::D1, false),
+        Dim::D3 => kernel_for!(Dim::D3, false),
+        Dim::Cube => kernel_for!(Dim::Cube, false),
+        _ => kernel_for!(Dim::D2, false),
+    };
+    kernel(job, points, site, lanes, pages)
 }
 
-/// Whether an address mode repeats. Vulkan forbids that with unnormalized coordinates, and only `Axis` gives it a
-/// meaning, so this path must leave such samplers alone.
-fn wraps(job: &Job) -> bool {
-    job.sampler.address_modes[..2].iter().any(|&mode| matches!(mode, Mode::REPEAT | Mode::MIRRORED_REPEAT))
+struct Locator<'a> {
+    job: &'a Job<'a>,
+    points: &'a Points,
+    site: &'a Site<'a>,
+    pages: Option<&'a mut Pages>,
+    /// This and `is_plain` are constants, which remove most branches.
+    dim: Dim,
+    /// There are no layers, offsets or pages.
+    is_plain: bool,
+    /// Looking for patches stops when one vector makes none, since the others seldom do.
+    finds_patches: bool,
 }
 
-/// Fills in the block's entry of `points.interiors`. Returns the finer level if all live lanes share it and stay
-/// away from the edges in each level that they read.
-#[inline(always)]
-fn locate<S: Simd>(job: &Job, points: &Points, block: usize, live: u16, blended: bool) -> Option<usize> {
-    let chain = &job.view.chain;
-    let is_cube = job.op.dim == Dim::Cube;
-    let finer = points.level[block].lanes()[live.trailing_zeros() as usize % LANES].get() as usize;
-    let mut suitable = points.level[block].get::<S>().eq(finer as i32);
-    let mut coords = [points.coords[0][block].get::<S>().as_f32(), points.coords[1][block].get::<S>().as_f32()];
-    for axis in 0..2 {
-        if job.sampler.address_modes[axis] == Mode::REPEAT && !is_cube {
-            coords[axis] = coords[axis] - coords[axis].floor();
+impl Locator<'_> {
+    /// # Safety
+    /// The contract of [`locate`] applies.
+    #[inline(always)]
+    unsafe fn locate<S: Simd>(&mut self, lanes: LaneMask) -> LaneMask {
+        let mut located = lanes;
+        for block in lanes.block_span() {
+            // SAFETY: the caller makes the same promise, and the block has a lane.
+            if lanes.0[block] != 0 && unsafe { self.locate_block::<S>(block, lanes.0[block]) }.is_none() {
+                located.0[block] = 0;
+            }
         }
+        located
     }
-    for pass in 0..1 + blended as usize {
-        let level = (finer + pass) % LANES;
-        let mut steps = [I32::<S>::splat(0); 2];
-        for axis in 0..2 {
-            let size = (chain.size[axis] >> level).max(1) as i32;
-            let scale = if job.sampler.unnormalized && !is_cube { 1.0 } else { size as f32 };
-            steps[axis] = subtexel::steps(coords[axis] * scale, points.linear[block].get());
-            suitable = suitable & steps[axis].ult((size - 1) * STEPS);
+
+    /// # Safety
+    /// The contract of [`locate`] applies, and `live` must not be empty.
+    #[inline(always)]
+    unsafe fn locate_block<S: Simd>(&mut self, block: usize, live: u16) -> Option<()> {
+        let Locator { job, points, site, dim, is_plain, .. } = *self;
+        let chain = &job.view.chain;
+        let chosen = site.shared_levels.unwrap_or(block) % points.level.len();
+        let finer = points.level[chosen].lanes()[live.trailing_zeros() as usize % LANES].get();
+        let mut inside = points.level[chosen].get::<S>().eq(finer as i32);
+        let linear = points.linear[chosen].get();
+        let is_on_face = dim == Dim::Cube && job.sampler.seamless;
+        let mut coords = [F32::<S>::splat(0.0); 3];
+        for axis in 0..dim.axes() {
+            coords[axis] = site.coords[axis].get_f32(block);
+            if job.sampler.address_modes[axis] == Mode::REPEAT && !is_on_face {
+                coords[axis] = coords[axis] - coords[axis].floor();
+            }
         }
-        let x = steps[0] >> SUB_TEXEL_PRECISION_BITS as i32;
-        let y = steps[1] >> SUB_TEXEL_PRECISION_BITS as i32;
-        let mut offsets = y * chain.row_pitches[level] as i32 + (x << 2);
-        if is_cube || job.op.arrayed {
-            offsets = offsets + footprint::slice::<S>(job, points, block) * chain.slice_pitches[level] as i32;
+        let layer = if is_plain { I32::splat(0) } else { lod::slice::<S>(job, points, block) };
+        let blend = points.blend[chosen].get::<S>().as_f32();
+        let footprints = &points.footprints[block];
+        let slices = if dim == Dim::D3 { job.slices(linear & live) } else { 1 };
+        let levels = 1 + (site.blended.0[chosen] != 0) as usize;
+        footprints.count.set(levels * slices);
+        for pass in 0..levels {
+            let level = (finer as usize + pass) % LANES;
+            let mut first = [I32::<S>::splat(0); 3];
+            let mut fractions = [F32::<S>::splat(0.0); 3];
+            for axis in 0..dim.axes() {
+                let size = (chain.size[axis] >> level).max(1) as i32;
+                let scale = if job.sampler.unnormalized && !is_on_face { 1.0 } else { size as f32 };
+                (first[axis], fractions[axis]) = split(steps(coords[axis] * scale, linear));
+                let limit = size - (linear != 0) as i32;
+                inside = inside & first[axis].ult(limit);
+                if !is_plain && job.op.offset && !is_on_face {
+                    first[axis] = first[axis] + job.args.offset[axis].get::<S>(block);
+                    inside = inside & first[axis].ult(limit);
+                }
+            }
+            if !inside.bits() & live != 0 {
+                return None;
+            }
+            let is_single = !job.gather && (fractions[0].bits() | fractions[1].bits()).gt(0).bits() & live == 0;
+            let level_weight = if pass == 0 { F32::splat(1.0) - blend } else { blend };
+            for side in 0..slices {
+                let footprint = &footprints.list[(pass * slices + side) % 4];
+                let slice = layer + first[2] + side as i32;
+                let at = Position {
+                    x: first[0],
+                    y: first[1],
+                    slice,
+                    level: I32::splat(level as i32),
+                    sample: I32::splat(0),
+                };
+                // SAFETY: the live lanes have just been found to be within the level.
+                let (base, offsets, row_pitch) = unsafe { self.addresses(at, level, live) }?;
+                let mut patch = None;
+                if self.finds_patches && live == u16::MAX {
+                    patch = Patch::find(base, offsets, chain.codec.bytes(), row_pitch);
+                    self.finds_patches = patch.is_some();
+                }
+                footprint.shape.set(match (patch, is_single) {
+                    (Some(patch), true) => Shape::SinglePatch(patch),
+                    (Some(first), false) => Shape::Patches { first, row_pitch: row_pitch as usize },
+                    (None, true) => Shape::Single,
+                    (None, false) => Shape::Pairs,
+                });
+                footprint.border.set([0; 4]);
+                footprint.offsets[0].set(offsets);
+                footprint.offsets[2].set(offsets + row_pitch as i32);
+                footprint.fractions[0].set(fractions[0].bits());
+                footprint.fractions[1].set(fractions[1].bits());
+                let slice_weight = if side == 0 { F32::splat(1.0) - fractions[2] } else { fractions[2] };
+                footprint.weight.set(if dim == Dim::D3 { level_weight * slice_weight } else { level_weight }.bits());
+            }
+        }
+        Some(())
+    }
+
+    /// Returns a base address, each lane's offset from it, and the distance to the next row. Lanes that are not live
+    /// get a texel that has as many neighbours as the live ones.
+    ///
+    /// # Safety
+    /// The positions of the live lanes must be within `level`.
+    #[inline(always)]
+    unsafe fn addresses<S: Simd>(
+        &mut self,
+        at: Position<S>,
+        level: usize,
+        live: u16,
+    ) -> Option<(*mut u8, I32<S>, u32)> {
+        let chain = &self.job.view.chain;
+        let next_row = |pitch: u32| if self.dim == Dim::D1 { 0 } else { pitch };
+        if !self.is_plain
+            && let Some(pages) = &mut self.pages
+        {
+            // SAFETY: the view is compressed, and the caller vouches for the positions.
+            let offsets = unsafe { pages.offsets(chain, at, live) }?;
+            return Some((pages.base(), offsets, next_row(PageShape::of(chain.codec.bytes()).row_pitch())));
+        }
+        // Within a level, a column and a texel's size both fit in half a lane.
+        let mut offsets = at.y * chain.row_pitches[level] as i32 + at.x.dot_pairs(chain.codec.bytes() as i32);
+        if !self.is_plain {
+            offsets = offsets + at.slice * chain.slice_pitches[level] as i32;
         }
         if live != u16::MAX {
             offsets = Mask::from_bits(live).select(offsets, 0);
         }
-        let [stored_offsets, fractions] = &points.interiors[block][pass];
-        stored_offsets.set(offsets);
-        fractions.set((steps[0] & (STEPS - 1)) | (steps[1] << 24));
-    }
-    (!suitable.bits() & live == 0).then_some(finer)
-}
-
-/// # Safety
-/// `locate` must have returned `finer` for this job, block and `blended`, and the texels must be four bytes long.
-#[inline(always)]
-unsafe fn filter<S: Simd, const SRGB: bool>(
-    job: &Job,
-    points: &Points,
-    block: usize,
-    finer: usize,
-    blended: bool,
-    targets: &Targets,
-) {
-    // The weights within a level stay whole numbers, and this scale is applied to the level's weight instead. It is
-    // a power of two, so it causes no rounding.
-    const SCALE: f32 = 1.0 / (STEPS * STEPS) as f32;
-    let chain = &job.view.chain;
-    let blend = points.blend[block].get::<S>().as_f32() * SCALE;
-    let mut sums = [F32::<S>::splat(0.0); 4];
-    for pass in 0..1 + blended as usize {
-        let [offsets, fractions] = &points.interiors[block][pass];
-        let level = (finer + pass) % LANES;
-        let base = chain.base.wrapping_add(chain.offsets[level] as usize);
-        let level_weight = if pass == 0 { F32::splat(SCALE) - blend } else { blend };
-        if points.linear[block].get() == 0 {
-            // SAFETY: `locate` found 2x2 texels of the level at each offset.
-            let texel = unsafe { I32::<S>::gather(base, offsets.get()) };
-            for index in 0..4 {
-                sums[index] = byte::<S, SRGB>(texel, index).mul_add(level_weight * (1.0 / SCALE), sums[index]);
-            }
-            continue;
-        }
-        // SAFETY: `locate` found 2x2 texels of the level at each offset.
-        let texels = unsafe { I32::<S>::gather_2x2(base, chain.row_pitches[level] as usize, offsets) };
-        let right = (fractions.get::<S>() & (STEPS - 1)).to_f32();
-        let bottom = (fractions.get::<S>() >> 24).to_f32();
-        let left = F32::splat(STEPS as f32) - right;
-        let top = F32::splat(STEPS as f32) - bottom;
-        let weights = [left * top, right * top, left * bottom, right * bottom];
-        macro_rules! filter_bytes {
-            ($($index:literal)*) => {$(
-                if targets[$index].is_some() {
-                    sums[$index] = flat::weigh::<S, SRGB>(&texels, &weights, $index).mul_add(level_weight, sums[$index]);
-                }
-            )*};
-        }
-        filter_bytes!(0 1 2 3);
-    }
-    for index in 0..4 {
-        if let Some(target) = targets[index] {
-            target.set_f32(block, if SRGB { sums[index] } else { normalize(sums[index], 8) });
-        }
+        Some((chain.base, offsets + chain.offsets[level] as i32, next_row(chain.row_pitches[level])))
     }
 }

@@ -14,6 +14,18 @@ pub(super) fn has_derivatives(op: &TextureOp) -> bool {
     matches!(op.access, Access::QueryLod | Access::Sample(Lod::Implicit | Lod::Bias | Lod::Gradient))
 }
 
+#[inline(always)]
+fn needs_lod(job: &Job) -> bool {
+    let matters = job.view.chain.levels > 1 || job.sampler.min_filter != job.sampler.mag_filter || job.anisotropic;
+    job.op.access == Access::QueryLod || (matters && !job.gather)
+}
+
+/// Whether [`select`] would choose the same levels and filter for all lanes, and leave their coordinates as they are.
+pub(super) fn is_uniform(job: &Job) -> bool {
+    let is_given = job.op.access == Access::Sample(Lod::Explicit) && job.args.lod.is_uniform() && !job.op.min_lod;
+    job.op.dim != Dim::Cube && (is_given || !needs_lod(job))
+}
+
 /// Fills `points`, and returns the lanes that blend two levels. For a level-of-detail query, it writes the answer to
 /// `out`.
 pub(super) fn select(job: &Job, points: &Points, lanes: LaneMask, out: &[ColumnMut; 4]) -> LaneMask {
@@ -47,8 +59,7 @@ fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[Column
     let op = job.op;
     let args = job.args;
     let query = op.access == Access::QueryLod;
-    let lod_matters = chain.levels > 1 || sampler.min_filter != sampler.mag_filter || job.anisotropic;
-    let needs_lod = query || (lod_matters && !job.gather);
+    let needs_lod = needs_lod(job);
     let needs_derivatives = needs_lod && has_derivatives(op);
 
     let zero = F32::<S>::splat(0.0);
@@ -85,7 +96,6 @@ fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[Column
             target[axis][block].set(coords[axis].bits());
         }
     }
-    points.layer[block].set(layer::<S>(job, block));
 
     let mut lambda = zero;
     if needs_derivatives {
@@ -132,8 +142,19 @@ fn select_block<S: Simd>(job: &Job, points: &Points, block: usize, out: &[Column
     blend.gt(0.0).bits()
 }
 
+/// Returns each lane's array layer. For a cube, that is the layer that holds its face.
 #[inline(always)]
-fn layer<S: Simd>(job: &Job, block: usize) -> I32<S> {
+pub(super) fn slice<S: Simd>(job: &Job, points: &Points, block: usize) -> I32<S> {
+    let layer = layer::<S>(job, block);
+    match job.op.dim {
+        Dim::Cube => (layer + points.coords[2][block].get::<S>()).umin(job.view.chain.layers as i32 - 1),
+        _ => layer,
+    }
+}
+
+/// Returns each lane's array layer. For a cube, that is the layer of its first face.
+#[inline(always)]
+pub(super) fn layer<S: Simd>(job: &Job, block: usize) -> I32<S> {
     if !job.op.arrayed {
         return I32::splat(0);
     }

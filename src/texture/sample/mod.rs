@@ -1,27 +1,29 @@
 //! Sampling, in stages that each run over a whole batch:
 //!
 //! 1. `lod` turns the operands into [`Points`]: coordinates, levels and their weights.
-//! 2. A filter kernel adds one level's texels to the sums. It runs once per level and
-//!    anisotropic tap. `general` handles everything, and `flat` the common cases, from
-//!    the addresses that `footprint` works out.
-//! 3. `finish` scales, swizzles and converts the sums.
+//! 2. `interior` works out the `footprint`s of most vectors, and `edges` those of nearly all the others.
+//! 3. A kernel of `fast`, which is specialised for the format, filters those footprints.
 //!
-//! `interior` takes the place of the last two for the commonest blocks of all.
+//! `general` takes the place of the last two stages for whatever they leave, and for everything on the baseline. Its
+//! sums, and those of anisotropic taps, become results in `finish`.
 //!
 //! Filter weights have eight bits per axis. 8-bit channels stay whole numbers until the last
 //! stage, so that their bilinear sums are exact, in whatever order a kernel adds them.
 
 mod address;
 mod cube;
+mod edges;
+mod fast;
 mod finish;
-mod flat;
 mod footprint;
 mod general;
 mod interior;
 mod lod;
+mod stages;
 
+use crate::decoded::with_pages;
 use crate::view::Source;
-use crate::{Access, ImageView, Sampler, TextureArgs, TextureOp};
+use crate::{Access, Dim, ImageView, Sampler, TextureArgs, TextureOp};
 use ash::vk::{self, SamplerReductionMode as Reduction};
 use scoria_format::{Codec, Numeric};
 use scoria_simd::{BLOCKS, Block, ColumnMut, F32, I32, LaneMask, Level, Mask, Simd};
@@ -29,13 +31,14 @@ use std::cell::Cell;
 
 type Blocks = [Block; BLOCKS];
 
+/// The corners, in reading order, that the results of the specification's "Texel Gathering" come from.
+const GATHER_ORDER: [usize; 4] = [2, 3, 1, 0];
+
 /// The values that the stages hand on to each other. Only the blocks that have a live lane hold meaningful values.
 #[derive(Default)]
 struct Points {
     /// The coordinates to sample at. On a cube, the third is the number of the face.
     coords: [Blocks; 3],
-    /// The array layer. On a cube, it is the layer of the cube's first face.
-    layer: Blocks,
     /// `level` is the finer of the two mip levels, and `blend` is the weight of the coarser one.
     level: Blocks,
     blend: Blocks,
@@ -46,10 +49,7 @@ struct Points {
     centre: [Blocks; 3],
     long_axis: [Blocks; 3],
     taps: Blocks,
-    footprints: [footprint::Footprint; BLOCKS],
-    /// For each of the two levels, the offsets of the 2x2 texels that `interior` filters, and their packed
-    /// fractions.
-    interiors: [[[Block; 2]; 2]; BLOCKS],
+    footprints: [footprint::Footprints; BLOCKS],
     /// The filtered value of each channel so far. A gather stores its four texels here instead.
     sums: [Blocks; 4],
 }
@@ -135,37 +135,18 @@ impl<'a> Job<'a> {
 
     pub fn run(&self, lanes: LaneMask, out: &[ColumnMut; 4]) {
         POINTS.with(|points| {
-            let blended = lod::select(self, points, lanes, out);
             if self.op.access == Access::QueryLod {
+                lod::select(self, points, lanes, out);
                 return;
             }
-            let is_flat = flat::suits(self);
-            // SAFETY: `select` has just filled `points` for these lanes, and the job suits the flat kernels.
-            let lanes = if is_flat { unsafe { interior::sample(self, points, lanes, blended, out) } } else { lanes };
-            if lanes.is_empty() {
-                return;
-            }
-            let filter: unsafe fn(&Job, &Points, &Pass) = if is_flat { flat::filter } else { general::filter };
-            for tap in 0.. {
-                let lanes = if self.anisotropic { lod::move_to_tap(self, points, lanes, tap) } else { lanes };
-                if lanes.is_empty() {
-                    break;
-                }
-                // SAFETY: `select` has filled `points` for these lanes, and only the lanes that it found to blend
-                // read a coarser level.
-                unsafe { filter(self, points, &Pass { lanes, coarser: false, first: tap == 0 }) };
-                let lanes = LaneMask::from_bits(lanes.bits() & blended.bits());
-                if !lanes.is_empty() {
-                    // SAFETY: `select` has filled `points` for these lanes, and only the lanes that it found to
-                    // blend read a coarser level.
-                    unsafe { filter(self, points, &Pass { lanes, coarser: true, first: false }) };
-                }
-                if !self.anisotropic {
-                    break;
-                }
-            }
-            finish::finish(self, points, lanes, out);
+            with_pages(&self.view.chain, |pages| stages::run(self, points, pages, lanes, out))
         })
+    }
+
+    /// The number of a volume's slices that a vector with these linearly filtered lanes reads in each level.
+    #[inline(always)]
+    fn slices(&self, linear: u16) -> usize {
+        if self.op.dim == Dim::D3 && linear != 0 && !self.gather { 2 } else { 1 }
     }
 
     #[inline(always)]
@@ -249,14 +230,5 @@ impl Points {
         }
         let live = Mask::from_bits(pass.lanes.0[block]);
         (live.select(read, level), live.select_f32(weight, 0.0))
-    }
-
-    /// Stores four texels, given in reading order, in the order that the specification's "Texel Gathering" returns
-    /// them.
-    #[inline(always)]
-    fn store_gathered<S: Simd>(&self, block: usize, texels: [F32<S>; 4]) {
-        for (result, corner) in [2, 3, 1, 0].into_iter().enumerate() {
-            self.sums[result][block].set(texels[corner].bits());
-        }
     }
 }

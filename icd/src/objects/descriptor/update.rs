@@ -101,7 +101,8 @@ pub(super) unsafe fn read_descriptor(kind: DescriptorType, source: *const c_void
             let mut descriptor = Descriptor::NULL;
             if kind != DescriptorType::SAMPLER {
                 // SAFETY: by valid usage, `image_view` is null or live.
-                descriptor.view = unsafe { ImageView::address(info.image_view, kind) };
+                let view = unsafe { ImageView::optional(info.image_view) };
+                descriptor = view.map_or(Descriptor::NULL, |view| Descriptor::of_view(view.for_descriptor(kind)));
             }
             if takes_sampler && matches!(kind, DescriptorType::SAMPLER | DescriptorType::COMBINED_IMAGE_SAMPLER) {
                 // SAFETY: by valid usage, `sampler` is null or live.

@@ -102,9 +102,7 @@ impl Image {
         let (first, count) = if has_layers { (range.base_array_layer, range.layer_count) } else { (0, u32::MAX) };
         let regions = |level: u32| {
             let planes = aspects_of(range.aspect_mask).map(move |aspect| texels.surface(aspect, level));
-            planes
-                .chain(texels.decoded_surface(level))
-                .map(move |surface| PoisonRegion::whole(surface.with_layers(first, count)))
+            planes.map(move |surface| PoisonRegion::whole(surface.with_layers(first, count)))
         };
         self.levels(range).flat_map(regions).collect()
     }

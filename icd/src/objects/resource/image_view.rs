@@ -21,15 +21,9 @@ pub struct ImageView {
 object!(ImageView, vk::ImageView);
 
 impl ImageView {
-    /// Returns the pointer that a descriptor of type `kind` holds for a view. It is null for a null handle.
-    ///
-    /// # Safety
-    /// `handle` must be null or live.
-    pub unsafe fn address(handle: vk::ImageView, kind: vk::DescriptorType) -> *const texture::ImageView {
-        // SAFETY: the caller promises that the handle is null or live.
-        let own = unsafe { ImageView::optional(handle) };
-        let Some(own) = own else { return std::ptr::null() };
-        own.sliced.as_deref().filter(|_| kind == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(&own.view)
+    /// Returns the view that a descriptor of type `kind` points at.
+    pub fn for_descriptor(&self, kind: vk::DescriptorType) -> &texture::ImageView {
+        self.sliced.as_deref().filter(|_| kind == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(&self.view)
     }
 
     /// Returns one aspect as a surface to draw to, or `None` when the format does not have that aspect.

@@ -21,6 +21,7 @@ pub struct DeviceMemory {
     device: Arc<Device>,
     /// Whether the memory is in the device's table of addresses, so that shaders can reach it through a pointer.
     has_address: bool,
+    is_imported: bool,
 }
 object!(DeviceMemory, vk::DeviceMemory);
 
@@ -58,6 +59,7 @@ impl Drop for DeviceMemory {
         // SAFETY: the backing is dropped only after this function.
         let span = unsafe { self.tail(0) };
         self.device.memory_in_use.fetch_sub(span.len() as u64, Ordering::Relaxed);
+        self.device.runtime.imports.fetch_sub(self.is_imported.into(), Ordering::Relaxed);
         if self.has_address {
             self.device.runtime.addresses.remove(span);
         }
@@ -148,9 +150,10 @@ pub unsafe fn allocate(
     // SAFETY: by valid usage, the chain of `info` is valid.
     let has_address = unsafe { chained::<vk::MemoryAllocateFlagsInfo>(info.p_next) }
         .is_some_and(|info| info.flags.contains(vk::MemoryAllocateFlags::DEVICE_ADDRESS));
-    let memory = DeviceMemory { backing, device: device.clone(), has_address };
-    let in_use = device.memory_in_use.fetch_add(size, Ordering::Relaxed);
     let is_new = fd.is_none() && pointer.is_none();
+    let memory = DeviceMemory { backing, device: device.clone(), has_address, is_imported: !is_new };
+    let in_use = device.memory_in_use.fetch_add(size, Ordering::Relaxed);
+    device.runtime.imports.fetch_add(memory.is_imported.into(), Ordering::Relaxed);
     // The host overcommits, and would kill the process later rather than refuse now, so the heap's size is enforced
     // here.
     if is_new && in_use + size > heap {

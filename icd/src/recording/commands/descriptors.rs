@@ -163,7 +163,9 @@ pub unsafe fn buffer_offsets(
         let memory = buffer.bound.descriptor_buffers.get(index as usize).copied().unwrap_or_default();
         buffer.open.values.layouts.push(layout.clone());
         // SAFETY: the recording now holds the layout, or else is incomplete and never runs.
-        buffer.bind_set(point, number, unsafe { BoundSet::new(&layout.slots, memory.slice(offset, vk::WHOLE_SIZE)) });
+        let mut set = unsafe { BoundSet::new(&layout.slots, memory.slice(offset, vk::WHOLE_SIZE)) };
+        set.is_in_buffer = true;
+        buffer.bind_set(point, number, set);
     }
 }
 

@@ -8,6 +8,7 @@ use crate::objects::resource::buffer::Buffer;
 use crate::recording::list::IndirectDraw;
 use crate::recording::{Command, CommandBuffer};
 use ash::vk;
+use scoria_render::WorkgroupCount;
 use scoria_runtime::Span;
 use scoria_state::{DrawCall, IndexBuffer};
 
@@ -171,7 +172,8 @@ pub fn dispatch(buffer: &mut CommandBuffer, x: u32, y: u32, z: u32) {
 
 pub fn dispatch_base(buffer: &mut CommandBuffer, base_x: u32, base_y: u32, base_z: u32, x: u32, y: u32, z: u32) {
     let Some((shader, bindings)) = buffer.dispatch_inputs() else { return };
-    buffer.record(Command::Dispatch { shader, bindings, base: [base_x, base_y, base_z], count: [x, y, z] });
+    let count = WorkgroupCount::Direct([x, y, z]);
+    buffer.record(Command::Dispatch { shader, bindings, base: [base_x, base_y, base_z], count });
 }
 
 /// # Safety
@@ -179,5 +181,6 @@ pub fn dispatch_base(buffer: &mut CommandBuffer, base_x: u32, base_y: u32, base_
 pub unsafe fn dispatch_indirect(buffer: &mut CommandBuffer, counts: vk::Buffer, offset: u64) {
     let Some((shader, bindings)) = buffer.dispatch_inputs() else { return };
     // SAFETY: by valid usage, `counts` is null or live.
-    buffer.record(Command::DispatchIndirect { shader, bindings, count: unsafe { Buffer::range(counts, offset, 12) } });
+    let count = WorkgroupCount::Indirect(unsafe { Buffer::range(counts, offset, 12) });
+    buffer.record(Command::Dispatch { shader, bindings, base: [0; 3], count });
 }

@@ -1,7 +1,7 @@
 //! The commands for barriers and events. See "Pipeline Barriers" and "Events" in the specification.
 //!
-//! Memory is coherent, all layouts are alike, and only the draws of one pass overlap in time. So whatever its masks
-//! say, a barrier only has to finish those draws.
+//! Memory is coherent and all layouts are alike. Passes, dispatches and transfers are ordered by the memory that they
+//! access, with or without a barrier. So whatever its masks say, a barrier only has to separate the draws of one pass.
 
 use crate::abi::{Ignored, Object, array};
 use crate::debugging::poison;

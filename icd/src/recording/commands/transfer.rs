@@ -6,25 +6,32 @@
 use crate::abi::{Object, Ref, array, bytes, same_members};
 use crate::objects::resource::buffer::Buffer;
 use crate::objects::resource::image::Image;
+use crate::recording::CommandBuffer;
 use crate::recording::attachments::clear_words;
 use crate::recording::notes::WrittenRegion;
-use crate::recording::{Command, CommandBuffer};
 use ash::vk::{self, ImageLayout as Layout};
-use scoria_runtime::Runtime;
+use scoria_runtime::{Footprint, Runtime};
 use scoria_transfer as transfer;
 use smallvec::SmallVec;
 use std::ffi::c_void;
+use std::ops::Range;
 
 impl CommandBuffer {
     fn record_regions<Region: Copy + Send + Sync + 'static>(
         &mut self,
+        name: &'static str,
+        footprint: Footprint,
         regions: &[Region],
         run: impl Fn(&Runtime, &Region) + Send + Sync + 'static,
     ) {
         let regions = SmallVec::<[Region; 1]>::from_slice(regions);
-        let transfer = move |runtime: &Runtime| regions.iter().for_each(|region| run(runtime, region));
-        self.record(Command::Transfer(Box::new(transfer)));
+        self.record_transfer(name, footprint, move |runtime| regions.iter().for_each(|region| run(runtime, region)));
     }
+}
+
+/// The footprint of a command that may read all of one resource, and write all of another.
+fn from_to(source: impl Into<Range<usize>>, target: impl Into<Range<usize>>) -> Footprint {
+    Footprint::default().reading(source).writing(target)
 }
 
 /// Converts the regions of a version 2 command to the original structure, which has the same members.
@@ -60,12 +67,14 @@ pub unsafe fn update_buffer(buffer: &mut CommandBuffer, target: &Buffer, offset:
     let target = target.span;
     // SAFETY: by valid usage, `data` has `size` bytes.
     let data = unsafe { bytes(data, size as usize) }.to_vec();
-    buffer.record(Command::Transfer(Box::new(move |_| target.write(offset as usize, &data))));
+    let footprint = Footprint::default().writing(target.slice(offset, size));
+    buffer.record_transfer("vkCmdUpdateBuffer", footprint, move |_| target.write(offset as usize, &data));
 }
 
 pub fn fill_buffer(buffer: &mut CommandBuffer, target: &Buffer, offset: u64, size: u64, word: u32) {
     let target = target.span.slice(offset, size);
-    buffer.record(Command::Transfer(Box::new(move |runtime| transfer::fill_buffer(runtime, target, word))));
+    let footprint = Footprint::default().writing(target);
+    buffer.record_transfer("vkCmdFillBuffer", footprint, move |runtime| transfer::fill_buffer(runtime, target, word));
 }
 
 /// # Safety
@@ -81,7 +90,11 @@ pub unsafe fn copy_buffer(
     let target = target.span;
     // SAFETY: by valid usage, `regions` has `count` elements.
     let regions = unsafe { array(regions, count) };
-    buffer.record_regions(regions, move |runtime, region| {
+    let footprint = regions.iter().fold(Footprint::default(), |footprint, region| {
+        let read = source.slice(region.src_offset, region.size);
+        footprint.reading(read).writing(target.slice(region.dst_offset, region.size))
+    });
+    buffer.record_regions("vkCmdCopyBuffer", footprint, regions, move |runtime, region| {
         transfer::copy_buffer(
             runtime,
             source.slice(region.src_offset, region.size),
@@ -115,7 +128,8 @@ pub unsafe fn copy_buffer_to_image(
     let source = source.span;
     // SAFETY: by valid usage, `regions` has `count` elements.
     let regions = unsafe { array(regions, count) };
-    buffer.record_regions(regions, move |runtime, region| {
+    let footprint = from_to(source, target.texels.addresses());
+    buffer.record_regions("vkCmdCopyBufferToImage", footprint, regions, move |runtime, region| {
         transfer::copy_buffer_to_image(runtime, source, &target.texels, region)
     });
     buffer.note_writes("vkCmdCopyBufferToImage", target, regions.iter().map(WrittenRegion::from));
@@ -146,7 +160,8 @@ pub unsafe fn copy_image_to_buffer(
     let target = target.span;
     // SAFETY: by valid usage, `regions` has `count` elements.
     let regions = unsafe { array(regions, count) };
-    buffer.record_regions(regions, move |runtime, region| {
+    let footprint = from_to(source.texels.addresses(), target);
+    buffer.record_regions("vkCmdCopyImageToBuffer", footprint, regions, move |runtime, region| {
         transfer::copy_image_to_buffer(runtime, &source.texels, target, region)
     });
 }
@@ -176,7 +191,8 @@ pub unsafe fn copy_image(
 ) {
     // SAFETY: by valid usage, `regions` has `count` elements.
     let regions = unsafe { array(regions, count) };
-    buffer.record_regions(regions, move |runtime, region| {
+    let footprint = from_to(source.texels.addresses(), target.texels.addresses());
+    buffer.record_regions("vkCmdCopyImage", footprint, regions, move |runtime, region| {
         transfer::copy_image(runtime, &source.texels, &target.texels, region)
     });
     buffer.note_writes("vkCmdCopyImage", target, regions.iter().map(WrittenRegion::from));
@@ -211,7 +227,8 @@ pub unsafe fn blit_image(
 ) {
     // SAFETY: by valid usage, `regions` has `count` elements.
     let regions = unsafe { array(regions, count) };
-    buffer.record_regions(regions, move |runtime, region| {
+    let footprint = from_to(source.texels.addresses(), target.texels.addresses());
+    buffer.record_regions("vkCmdBlitImage", footprint, regions, move |runtime, region| {
         transfer::blit_image(runtime, &source.texels, &target.texels, region, filter)
     });
     buffer.note_writes("vkCmdBlitImage", target, regions.iter().map(WrittenRegion::from));
@@ -244,7 +261,8 @@ pub unsafe fn resolve_image(
 ) {
     // SAFETY: by valid usage, `regions` has `count` elements.
     let regions = unsafe { array(regions, count) };
-    buffer.record_regions(regions, move |runtime, region| {
+    let footprint = from_to(source.texels.addresses(), target.texels.addresses());
+    buffer.record_regions("vkCmdResolveImage", footprint, regions, move |runtime, region| {
         transfer::resolve_image(runtime, &source.texels, &target.texels, region)
     });
     buffer.note_writes("vkCmdResolveImage", target, regions.iter().map(WrittenRegion::from));
@@ -279,7 +297,8 @@ pub unsafe fn clear_color_image(
     let value = unsafe { clear_words(&vk::ClearValue { color: *color }, vk::ImageAspectFlags::COLOR) };
     // SAFETY: by valid usage, `ranges` has `count` elements.
     let ranges = unsafe { array(ranges, count) };
-    buffer.record_regions(ranges, move |runtime, range| {
+    let footprint = Footprint::default().writing(image.texels.addresses());
+    buffer.record_regions("vkCmdClearColorImage", footprint, ranges, move |runtime, range| {
         transfer::clear_color_image(runtime, &image.texels, value, range)
     });
     buffer.note_writes(
@@ -301,7 +320,8 @@ pub unsafe fn clear_depth_stencil_image(
 ) {
     // SAFETY: by valid usage, `ranges` has `count` elements.
     let ranges = unsafe { array(ranges, count) };
-    buffer.record_regions(ranges, move |runtime, range| {
+    let footprint = Footprint::default().writing(image.texels.addresses());
+    buffer.record_regions("vkCmdClearDepthStencilImage", footprint, ranges, move |runtime, range| {
         transfer::clear_depth_stencil_image(runtime, &image.texels, value, range)
     });
     buffer.note_writes(

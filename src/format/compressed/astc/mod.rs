@@ -15,7 +15,7 @@ use sequence::{RANGES, Range};
 type Color = [i32; 4];
 
 /// The form in which a format wants its decoded texels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AstcMode {
     /// Each channel has eight bits.
     Srgb,

@@ -84,7 +84,7 @@ impl<'a> Windows<'a> {
         let reach = if len == MAX_BUFFER_BYTES { len - MAX_ACCESS_BYTES } else { len };
         let high = self.batch.column(self.access.base).lane(lanes.bits().trailing_zeros() as usize);
         let lowest = (span.start() as u64).wrapping_sub(self.access.displacement.into());
-        if lowest >> 32 != high.into() || lowest.wrapping_add(len) >> 32 != high.into() {
+        if lowest >> 32 != u64::from(high) || lowest.wrapping_add(len) >> 32 != u64::from(high) {
             let outside = lanes.lanes().filter(|&lane| self.offset_in(span, lane) >= reach);
             return outside.fold(0, |bits, lane| bits | 1 << lane);
         }

@@ -2,6 +2,7 @@
 
 use super::*;
 use ash::vk::Format as F;
+use scoria_format::{LANE_X, LANE_Y};
 use scoria_simd::{BLOCKS, MAX_LANES};
 
 struct Random(u64);
@@ -22,6 +23,23 @@ impl Random {
 
     fn unit(&mut self) -> f32 {
         self.bits() as f32 / u32::MAX as f32
+    }
+
+    /// Coordinates that step one texel from lane to lane, in the order of a block of pixels or of a row of them.
+    fn texel_by_texel(&mut self, [width, height, _]: [u32; 3], scale: f32) -> [[Block; BLOCKS]; 2] {
+        let columns: [[Block; BLOCKS]; 2] = Default::default();
+        let in_rows = self.below(2) == 0;
+        for block in 0..BLOCKS {
+            let start = [width, height].map(|size| self.below(size as usize) as f32 + self.pick(&[0.5, 0.5, 0.75]));
+            for lane in 0..16 {
+                let step = if in_rows { [lane as u32, 0] } else { [LANE_X[lane], LANE_Y[lane]] };
+                for (axis, size) in [width, height].into_iter().enumerate() {
+                    let coordinate = (start[axis] + step[axis] as f32 * scale) / size as f32;
+                    columns[axis][block].lanes()[lane].set(coordinate.to_bits());
+                }
+            }
+        }
+        columns
     }
 
     /// Lanes close together, far apart, or arbitrary bits.
@@ -93,8 +111,25 @@ fn every_level_gives_the_same_bits() {
         F::R16G16B16A16_SFLOAT,
         F::R32G32_UINT,
         F::R32G32B32_SFLOAT,
+        F::R8G8_UNORM,
+        F::A2B10G10R10_UNORM_PACK32,
+        F::R16G16_UNORM,
+        F::R16G16B16A16_UNORM,
+        F::B10G11R11_UFLOAT_PACK32,
+        F::R16_SFLOAT,
+        F::R16G16_SFLOAT,
+        F::R32G32_SFLOAT,
+        F::R32G32B32A32_SFLOAT,
+        F::R32G32B32A32_SINT,
+        F::X8_D24_UNORM_PACK32,
+        F::R5G6B5_UNORM_PACK16,
+        F::BC1_RGB_UNORM_BLOCK,
+        F::BC4_UNORM_BLOCK,
+        F::BC6H_SFLOAT_BLOCK,
+        F::BC7_SRGB_BLOCK,
+        F::ASTC_5X4_UNORM_BLOCK,
     ] {
-        for (extent, layers) in [([32, 32, 1], 6), ([37, 21, 1], 1), ([9, 5, 18], 1)] {
+        for (extent, layers) in [([32, 32, 1], 6), ([77, 41, 1], 1), ([9, 5, 18], 1)] {
             let image_type = if extent[2] > 1 { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D };
             let texture = Texture::new(ImageDesc { image_type, extent, layers, levels: 5, ..desc(format, 1, 1) });
             let memory = span(&texture.memory);
@@ -114,13 +149,29 @@ fn every_level_gives_the_same_bits() {
 
 fn compare_levels(view: &ImageView, sampler: Sampler, op: TextureOp, random: &mut Random) {
     let columns = [0; 5].map(|_| random.column());
-    let [u, v, w, other, integers] = columns.each_ref().map(Column::varying);
+    let [mut u, mut v, w, other, integers] = columns.each_ref().map(Column::varying);
+    let scale = random.pick(&[1.0, 1.0, 2.5]);
+    let regular = random.texel_by_texel(view.size(0), scale);
+    if random.below(2) == 0 {
+        [u, v] = regular.each_ref().map(Column::varying);
+    }
+    let uniform = Block::default();
+    uniform.fill(random.pick(&[0.0f32, 1.0, 1.25]).to_bits());
+    let lod = random.pick(&[other, Column::uniform(&uniform)]);
     (0..MAX_LANES).for_each(|lane| ColumnMut(integers).set_lane(lane, (random.below(9) - 2) as u32));
     let args = match op.access {
         Access::Fetch => TextureArgs::all(integers),
-        _ => TextureArgs { coords: [u, v, w], offset: [integers, other, integers], ..TextureArgs::all(other) },
+        _ => TextureArgs {
+            coords: [u, v, w],
+            lod,
+            offset: [integers, random.pick(&[other, integers]), integers],
+            ..TextureArgs::all(other)
+        },
     };
-    let lanes = LaneMask([0; BLOCKS].map(|_| random.bits() as u16 & random.pick(&[0, 0xF, !0, !0])));
+    let lanes = LaneMask([0; BLOCKS].map(|_| {
+        let some = random.bits() as u16;
+        random.pick(&[0, some & 0xF, some, !0, !0])
+    }));
     let results = |level| {
         let blocks: [[Block; BLOCKS]; 4] = Default::default();
         let out = blocks.each_ref().map(|blocks| ColumnMut(Column::varying(blocks)));

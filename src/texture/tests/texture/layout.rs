@@ -23,7 +23,7 @@ fn impossible_images_and_bindings_are_refused() {
     let error = |desc| Image::new(&desc).err().unwrap();
     assert!(error(desc(F::R8_UNORM, 0, 1)).contains("width"));
     assert!(error(ImageDesc { levels: 16, ..desc(F::R8_UNORM, 1, 1) }).contains("levels"));
-    assert!(error(ImageDesc { layers: 2048, ..desc(F::R32G32B32A32_UINT, 16384, 16384) }).contains("2 GiB"));
+    assert!(error(ImageDesc { layers: 2048, ..desc(F::R32G32B32A32_UINT, 16384, 16384) }).contains("1 TiB"));
     let image = Image::new(&desc(F::R32_SFLOAT, 64, 64)).unwrap();
     assert!(!image.bind(None, span(&Allocation::new(64).unwrap())));
     let unbound = ImageView::new(&image, &ViewDesc::whole(vk::ImageViewType::TYPE_2D, image.desc().format));
