@@ -15,10 +15,8 @@ pub const LANE_Y: [u32; LANES] = [0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 3, 3, 2, 2, 3, 3
 /// Every lane's offset must have `bytes` readable behind it, rounded up to 4, 8 or 16.
 #[inline(always)]
 pub unsafe fn load_texels<S: Simd>(base: *const u8, offsets: I32<S>, bytes: usize) -> [I32<S>; 4] {
-    let block = Block::default();
-    block.set(offsets);
     // SAFETY: the caller makes the same promise.
-    unsafe { load_texels_at(base, &block, bytes) }
+    unsafe { load_texels_at(base, &Block::from(offsets), bytes) }
 }
 
 /// Does what [`load_texels`] does, with offsets that are in memory already.
@@ -95,39 +93,17 @@ pub enum Patch {
     Block { at: *mut u8, pitch: usize },
     /// The quads lie anywhere. `pitch` is the distance from a quad's first texel to its third.
     Quads { at: [*mut u8; 4], pitch: usize },
+    /// The texels of each octet lie side by side.
+    Runs { at: [*mut u8; 2] },
 }
 
 impl Patch {
-    /// Returns the patch that the texels at these offsets make, if they make one. Its quads may be squares whose rows
-    /// are `pitch` apart, as a fragment shader's are, or rows of four, as a compute shader's are.
-    #[inline(always)]
-    pub fn find<S: Simd>(base: *mut u8, offsets: I32<S>, bytes: usize, pitch: u32) -> Option<Patch> {
-        let lane = I32::<S>::iota();
-        let within = offsets - offsets.quad_shuffle::<0>() - (lane & 1) * bytes as i32;
-        let is_lower = (lane & 2).eq(2).to_int();
-        let pitch = if within.eq(is_lower & pitch as i32).all() {
-            pitch as usize
-        } else if within.eq(is_lower & (2 * bytes) as i32).all() {
-            2 * bytes
-        } else {
-            return None;
-        };
-        let offsets = offsets.to_array();
-        let [a, b, c, d] = [offsets[0] as usize, offsets[4] as usize, offsets[8] as usize, offsets[12] as usize];
-        // An offset that has wrapped around is not where the patch would look for it.
-        if (a | b | c | d | pitch) >> 30 != 0 {
-            return None;
-        }
-        let at = [base.wrapping_add(a), base.wrapping_add(b), base.wrapping_add(c), base.wrapping_add(d)];
-        let is_block = (b == a + 2 * bytes) & (c == a + 2 * pitch) & (d == c + 2 * bytes);
-        Some(if is_block { Patch::Block { at: at[0], pitch } } else { Patch::Quads { at, pitch } })
-    }
-
     /// The same patch, so many bytes further on.
     #[inline(always)]
     pub fn moved(self, by: usize) -> Patch {
         match self {
             Patch::Block { at, pitch } => Patch::Block { at: at.wrapping_add(by), pitch },
+            Patch::Runs { at: [a, b] } => Patch::Runs { at: [a.wrapping_add(by), b.wrapping_add(by)] },
             Patch::Quads { at: [a, b, c, d], pitch } => Patch::Quads {
                 at: [a.wrapping_add(by), b.wrapping_add(by), c.wrapping_add(by), d.wrapping_add(by)],
                 pitch,
@@ -144,17 +120,15 @@ impl Patch {
                 let below = first.wrapping_add(2 * pitch);
                 [first, first.wrapping_add(2 * bytes), below, below.wrapping_add(2 * bytes)]
             }
+            Patch::Runs { at: [a, b] } => {
+                let by = 2 * row * bytes;
+                [a.wrapping_add(by), a.wrapping_add(by + 4 * bytes), b.wrapping_add(by), b.wrapping_add(by + 4 * bytes)]
+            }
             Patch::Quads { at: [a, b, c, d], pitch } => {
                 let by = row * pitch;
                 [a.wrapping_add(by), b.wrapping_add(by), c.wrapping_add(by), d.wrapping_add(by)]
             }
         }
-    }
-
-    #[inline(always)]
-    fn pitch(self) -> usize {
-        let (Patch::Block { pitch, .. } | Patch::Quads { pitch, .. }) = self;
-        pitch
     }
 
     #[inline(always)]
@@ -175,6 +149,15 @@ impl Patch {
     pub unsafe fn load<S: Simd>(self, bytes: usize) -> [I32<S>; 4] {
         let top = self.row(0, bytes);
         let bottom = self.row(1, bytes);
+        macro_rules! runs_of {
+            ($quad:ty) => {{
+                let mut quads = [0; 4];
+                for quad in 0..4 {
+                    quads[quad] = top[quad].cast::<$quad>().read_unaligned();
+                }
+                quads
+            }};
+        }
         macro_rules! quads_of {
             ($pair:ty, $quad:ty) => {{
                 let mut quads = [0; 4];
@@ -188,11 +171,14 @@ impl Patch {
         // SAFETY: every arm reads only what the caller vouches for.
         unsafe {
             match (bytes, self) {
+                (1, Patch::Runs { .. }) => [I32::from_bytes(runs_of!(u32)); 4],
+                (2, Patch::Runs { .. }) => [I32::from_shorts(runs_of!(u64)); 4],
+                (4, Patch::Runs { at: [a, b] }) => [I32::load_octets([a, b]); 4],
                 (1, _) => [I32::from_bytes(quads_of!(u16, u32)); 4],
                 (2, Patch::Block { at, pitch }) => [I32::load_tile16(at, pitch); 4],
                 (2, _) => [I32::from_shorts(quads_of!(u32, u64)); 4],
                 (4, Patch::Block { at, pitch }) => [I32::load_tile(at, pitch); 4],
-                (4, _) => [I32::load_quads(top, self.pitch()); 4],
+                (4, Patch::Quads { at, pitch }) => [I32::load_quads(at, pitch); 4],
                 (8, _) => {
                     let upper = I32::load_fours([top[0], top[1], top[2], top[3]]);
                     let [low, high] =
@@ -213,6 +199,14 @@ impl Patch {
         let top = self.row(0, bytes);
         let bottom = self.row(1, bytes);
         let mask = Mask::<S>::from_bits(lanes);
+        macro_rules! store_runs {
+            ($quad:ty, $narrow:ident) => {{
+                let quads = words[0].$narrow();
+                for quad in 0..4 {
+                    top[quad].cast::<$quad>().write_unaligned(quads[quad]);
+                }
+            }};
+        }
         macro_rules! store_quads {
             ($pair:ty, $narrow:ident) => {{
                 let quads = words[0].$narrow();
@@ -228,6 +222,8 @@ impl Patch {
         // SAFETY: every arm accesses only the patch's texels.
         unsafe {
             match (bytes, self) {
+                (1, Patch::Runs { .. }) if lanes == u16::MAX => store_runs!(u32, to_bytes),
+                (2, Patch::Runs { .. }) if lanes == u16::MAX => store_runs!(u64, to_shorts),
                 (1, _) => store_quads!(u16, to_bytes),
                 (2, Patch::Block { at, pitch }) => {
                     mask.select(words[0], I32::load_tile16(at, pitch)).store_tile16(at, pitch)
@@ -236,7 +232,8 @@ impl Patch {
                 (4, Patch::Block { at, pitch }) => {
                     mask.select(words[0], I32::load_tile(at, pitch)).store_tile(at, pitch)
                 }
-                (4, _) => words[0].store_quads(top, self.pitch(), lanes),
+                (4, Patch::Quads { at, pitch }) => words[0].store_quads(at, pitch, lanes),
+                (4, Patch::Runs { .. }) => words[0].store_fours(top, mask),
                 (8, _) => {
                     let rows = I32::zip([words[0], words[1]]);
                     let masks = I32::<S>::zip([mask.to_int(); 2]);

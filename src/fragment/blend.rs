@@ -1,7 +1,8 @@
 //! The blend equations and logic operations of the specification's "Blending" and "Logical Operations".
 
 use ash::vk::{BlendFactor, BlendOp, ColorBlendEquationEXT, LogicOp};
-use scoria_simd::{F32, I32, Simd};
+use scoria_format::Codec;
+use scoria_simd::{Column, F32, I32, Simd};
 
 pub type Color<S> = [F32<S>; 4];
 
@@ -124,6 +125,38 @@ impl AlphaFactors {
             factor(equation.dst_alpha_blend_factor)?,
         ];
         ([equation.color_blend_op, equation.alpha_blend_op] == [BlendOp::ADD; 2]).then_some(AlphaFactors(factors))
+    }
+
+    /// Whether an alpha of one makes the source's factors one, and the destination's zero.
+    pub fn replace_when_opaque(&self) -> bool {
+        self.0.map(|factor| factor.scale + factor.offset) == [1.0, 0.0, 1.0, 0.0]
+    }
+
+    /// Whether the source's factors are one or its alpha, and the destination's are one minus that alpha.
+    pub fn is_over(&self) -> bool {
+        self.replace_when_opaque() && [self.0[1].scale, self.0[3].scale] == [-1.0; 2]
+    }
+
+    /// Does what clamping, decoding, [`Self::blend`] and encoding do to 8-bit RGBA, if the equation
+    /// [`is_over`](Self::is_over). It takes one channel at a time, which needs the fewest registers.
+    #[inline(always)]
+    pub fn blend_over_bytes<S: Simd>(&self, source: &[Column; 4], block: usize, stored: I32<S>) -> I32<S> {
+        let alpha = source[3].get_f32::<S>(block).clamp(0.0, 1.0);
+        let kept = F32::splat(1.0) - alpha;
+        // The offset of a source's factor is one if that is its value, and otherwise zero.
+        let of_color = alpha.max(self.0[0].offset);
+        macro_rules! channel {
+            ($index:literal, $value:expr, $factor:expr) => {{
+                let destination = Codec::RGBA8_UNORM.decode_component(stored, $index).as_f32();
+                // The packing clamps the result.
+                ($value.mul_add($factor, destination * kept) * 255.0).round_to_int()
+            }};
+            ($index:literal) => {
+                channel!($index, source[$index].get_f32::<S>(block).clamp(0.0, 1.0), of_color)
+            };
+        }
+        let blended_alpha = channel!(3, alpha, alpha.max(self.0[2].offset));
+        I32::pack_bytes([channel!(0), channel!(1), channel!(2), blended_alpha])
     }
 
     #[inline(always)]

@@ -5,26 +5,28 @@
 
 use crate::advanced_blend::{self, Advanced};
 use crate::blend::{self, AlphaFactors, Operands};
-use crate::footprint::Plane;
+use crate::footprint::{Footprint, Plane};
 use crate::quads::Batch;
 use crate::vectors::{bits, floats};
 use ash::vk;
-use scoria_format::{Codec, Numeric};
+use scoria_format::{Codec, Common, Numeric, specialised};
 use scoria_shader::{Frame, Modes, Register, Slot, slot};
 use scoria_simd::{Block, Column, F32, I32, Level, Simd, kernel};
-use scoria_state::GraphicsState;
+use scoria_state::{GraphicsState, MAX_SAMPLES};
 use scoria_tiling::Framebuffer;
 
 /// The contract of [`ColorTarget::write`] applies to a call.
 type Kernel = unsafe fn(&ColorTarget, Plane, &Batch, &Frame);
 
-/// How a kernel combines the shader's colour with the stored one. `Any` handles all state, and the other two are
+/// How a kernel combines the shader's colour with the stored one. `Any` handles all state, and the others are
 /// faster special cases that give the same bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Merge {
     Replace,
     /// Blends with an equation that adds, and whose factors depend only on the source's alpha.
     ByAlpha,
+    /// The commonest case of `ByAlpha`: the source lies over all four channels of 8-bit RGBA.
+    Over,
     Any,
 }
 
@@ -33,6 +35,8 @@ pub struct ColorTarget {
     /// The location of the shader's output that is written to the attachment.
     pub location: u8,
     kernel: Kernel,
+    /// A quicker kernel for batches whose alphas are all one, if blending those just replaces what is stored.
+    opaque_kernel: Option<Kernel>,
     codec: Codec,
     /// The registers of the shader's colour, and then of its second colour for dual-source blending. A missing
     /// component reads as 0, or as 1 for alpha.
@@ -70,19 +74,16 @@ fn choose_kernel(level: Level, codec: Codec, merge: Merge) -> Kernel {
                 }
             })
         };
-        (|$target:ident| $codec:expr) => {
-            match merge {
-                Merge::Replace => kernel_for!(|$target| $codec, Merge::Replace),
-                _ => kernel_for!(|$target| $codec, Merge::ByAlpha),
-            }
-        };
     }
-    match codec {
+    match (merge, Common::of(codec)) {
         _ if merge == Merge::Any || level == Level::BASELINE => kernel_for!(|target| { target.codec }, Merge::Any),
-        Codec::RGBA8_UNORM => kernel_for!(|target| Codec::RGBA8_UNORM),
-        Codec::RGBA8_SRGB => kernel_for!(|target| Codec::RGBA8_SRGB),
-        Codec::RGBA16_FLOAT => kernel_for!(|target| Codec::RGBA16_FLOAT),
-        _ => kernel_for!(|target| { target.codec }),
+        (Merge::Replace, Some(common)) => specialised!(common, |CODEC| kernel_for!(|target| CODEC, Merge::Replace)),
+        (Merge::Replace, None) => kernel_for!(|target| { target.codec }, Merge::Replace),
+        (Merge::Over, _) => kernel_for!(|target| Codec::RGBA8_UNORM, Merge::Over),
+        (_, Some(Common::Rgba8)) => kernel_for!(|target| Codec::RGBA8_UNORM, Merge::ByAlpha),
+        (_, Some(Common::Srgba8)) => kernel_for!(|target| Codec::RGBA8_SRGB, Merge::ByAlpha),
+        (_, Some(Common::Rgba16Float)) => kernel_for!(|target| Codec::RGBA16_FLOAT, Merge::ByAlpha),
+        _ => kernel_for!(|target| { target.codec }, Merge::ByAlpha),
     }
 }
 
@@ -120,8 +121,8 @@ impl ColorTarget {
             blend.advanced.get(index).copied().flatten().filter(|_| blends).map(|given| Advanced::new(given, codec));
         // A blend equation treats red and blue alike, so swapping them in the source lets BGRA use the kernels of
         // RGBA.
-        if matches!(codec, Codec::BGRA8_UNORM | Codec::BGRA8_SRGB) && advanced.is_none() {
-            codec = Codec::RGBA8_UNORM.with_numeric(numeric);
+        if let Some(rgba) = codec.as_rgba().filter(|_| advanced.is_none()) {
+            codec = rgba;
             sources.iter_mut().for_each(|source| source.swap(0, 2));
             constants.swap(0, 2);
         }
@@ -130,16 +131,22 @@ impl ColorTarget {
             (blend.logic_op_enable && !matches!(numeric, Numeric::Float | Numeric::Srgb)).then_some(blend.logic_op);
         let alpha_factors = equation.as_ref().and_then(AlphaFactors::new);
         let merge = match alpha_factors {
+            Some(factors) if factors.is_over() && codec == Codec::RGBA8_UNORM && write_mask.is_none() => Merge::Over,
             Some(_) => Merge::ByAlpha,
             None if !blends && logic_op.is_none() && write_mask.is_none() => Merge::Replace,
             None => Merge::Any,
         };
         let kernel = choose_kernel(framebuffer.level, codec, merge);
+        // A float attachment may hold infinity or NaN, which a factor of zero does not remove.
+        let may_replace = write_mask.is_none() && matches!(numeric, Numeric::Unorm | Numeric::Srgb);
+        let opaque_kernel = (may_replace && alpha_factors.is_some_and(|factors| factors.replace_when_opaque()))
+            .then(|| choose_kernel(framebuffer.level, codec, Merge::Replace));
         let alpha_factors = alpha_factors.unwrap_or_default();
         Some(ColorTarget {
             index,
             location,
             kernel,
+            opaque_kernel,
             codec,
             sources,
             equation,
@@ -179,28 +186,42 @@ impl ColorTarget {
                 }
             }
         }
+        if let (Merge::ByAlpha | Merge::Over, Some(replace)) = (merge, self.opaque_kernel)
+            && is_opaque::<S>(columns[0][3], batch.len())
+        {
+            // SAFETY: the caller makes the same promise, and the kernel was chosen for the target's codec.
+            return unsafe { replace(self, plane, batch, frame) };
+        }
+        let writer = Writer { target: self, codec, merge, plane, columns: &columns };
         if merge == Merge::Replace {
             for block in 0..batch.len() {
-                let at = batch.footprint(block);
                 let words = codec.encode(load::<S>(&columns[0], block));
                 for sample in 0..batch.sample_count {
+                    let lanes = batch.coverage[sample % MAX_SAMPLES].0[block];
                     // SAFETY: the caller vouches for the plane and the batch, and `bytes` is the size of its texels.
-                    unsafe { plane.store(at, sample, bytes, words, batch.coverage[sample].0[block]) };
+                    unsafe {
+                        match lanes == u16::MAX && batch.is_whole(block) {
+                            true => plane.store(batch.as_block(block), sample, bytes, words, u16::MAX),
+                            false => plane.store(batch.as_quads(block), sample, bytes, words, lanes),
+                        }
+                    }
                 }
             }
             return;
         }
         for sample in 0..batch.sample_count {
+            let coverage = batch.coverage[sample];
             for block in 0..batch.len() {
-                let at = batch.footprint(block);
-                let mut pending = batch.coverage[sample].0[block];
+                let mut pending = coverage.0[block];
+                if merge != Merge::Any && pending == u16::MAX && batch.is_whole(block) {
+                    // SAFETY: the caller vouches for the plane and the batch.
+                    unsafe { writer.update::<S>(block, batch.as_block(block), sample, u16::MAX) };
+                    continue;
+                }
                 while pending != 0 {
                     let lanes = batch.take_distinct(block, &mut pending);
-                    // SAFETY: the caller vouches for the plane and the batch, and `bytes` is the size of its texels.
-                    let stored = unsafe { plane.load(at, sample, bytes) };
-                    let words = self.combine::<S>(codec, merge, &columns, block, stored);
-                    // SAFETY: the caller vouches for the plane and the batch, and `bytes` is the size of its texels.
-                    unsafe { plane.store(at, sample, bytes, words, lanes) };
+                    // SAFETY: the caller vouches for the plane and the batch.
+                    unsafe { writer.update::<S>(block, batch.as_quads(block), sample, lanes) };
                 }
             }
         }
@@ -216,6 +237,9 @@ impl ColorTarget {
         block: usize,
         stored: [I32<S>; 4],
     ) -> [I32<S>; 4] {
+        if merge == Merge::Over {
+            return [self.alpha_factors.blend_over_bytes(&columns[0], block, stored[0]); 4];
+        }
         let mut rgba = load(&columns[0], block);
         if merge == Merge::ByAlpha {
             rgba = bits(self.alpha_factors.blend(operand(codec, rgba), floats(codec.decode(stored))));
@@ -241,6 +265,39 @@ impl ColorTarget {
         }
         words
     }
+}
+
+/// Merges one batch's colours with those of an attachment.
+struct Writer<'a> {
+    target: &'a ColorTarget,
+    codec: &'a Codec,
+    merge: Merge,
+    plane: Plane,
+    columns: &'a [[Column<'a>; 4]; 2],
+}
+
+impl Writer<'_> {
+    /// # Safety
+    /// The contract of [`Plane::store`] applies, with the size of the writer's codec.
+    #[inline(always)]
+    unsafe fn update<S: Simd>(&self, block: usize, at: Footprint, sample: usize, lanes: u16) {
+        // SAFETY: the caller makes the same promise.
+        unsafe {
+            let stored = self.plane.load(at, sample, self.codec.bytes());
+            let words = self.target.combine::<S>(self.codec, self.merge, self.columns, block, stored);
+            self.plane.store(at, sample, self.codec.bytes(), words, lanes);
+        }
+    }
+}
+
+#[inline(always)]
+fn is_opaque<S: Simd>(alpha: Column, blocks: usize) -> bool {
+    for block in 0..blocks {
+        if !alpha.get_f32::<S>(block).ge(1.0).all() {
+            return false;
+        }
+    }
+    true
 }
 
 #[inline(always)]

@@ -4,10 +4,12 @@
 //! small triangles go to `small_triangles`. Any other primitive is handled here, by accepting or rejecting whole
 //! blocks and testing single samples only in the blocks that an edge crosses.
 
-use crate::blocks::{BlockRange, Covered, CoveredBlock, LANE_X, LANE_Y, lanes_within};
+use crate::blocks::{BlockRange, Covered, WholeBlocks, lanes_within};
+use crate::hierarchy::HiddenCells;
 use crate::interpolants::Interpolant;
 use crate::small_triangles::{Candidates, Edges};
 use crate::stage::Fragments;
+use scoria_format::{LANE_X, LANE_Y};
 use scoria_simd::{I32, LANES, Level, Simd, kernel};
 use scoria_state::{MAX_SAMPLES, Rect, pack_pixel, unpack_pixel};
 use scoria_tiling::{Edge, Primitive, SUBPIXEL_BITS, SamplePattern, Shape, TILE_SIZE};
@@ -46,15 +48,18 @@ unsafe fn rasterize_sixteen<S: Simd>(
         [I32::gather4(base, offsets), I32::gather4(base.add(16), offsets), I32::gather4(base.add(32), offsets)]
     };
     // SAFETY: the rows have just been read from the primitives at `numbers`.
-    let first = unsafe { fragments.add_interpolants(numbers, rows) };
+    let (first, planes) = unsafe { fragments.add_interpolants(numbers, rows) };
     let [x, y, _] = rows;
     let (edges, is_small) = Edges::new(x, y, [tile.min[0] & -TILE_SIZE, tile.min[1] & -TILE_SIZE]);
     let mut corner = I32::<S>::splat(0);
     let mut counts = [I32::<S>::splat(0); 2];
+    let mut min = counts;
+    let mut max = counts;
     for axis in 0..2 {
         let shift = 16 * axis as i32;
         let start = ((x[3] >> shift) & 0xFFFF).max(tile.min[axis]);
         let end = ((y[3] >> shift) & 0xFFFF).min(tile.max[axis]);
+        (min[axis], max[axis]) = (start, end);
         // The blocks start on an even pixel instead of a multiple of four when that saves a block. They then still
         // end within the aligned blocks that the tile and the image are made of.
         let aligned = start & !3;
@@ -77,22 +82,27 @@ unsafe fn rasterize_sixteen<S: Simd>(
         let leader = &chunk.primitives[index as usize];
         let pattern = &fragments.select(&leader.source).samples;
         let start = lane;
+        let hidden = if is_small >> lane & 1 != 0 { fragments.hidden_primitives(&planes, min, max) } else { 0 };
         while let Some(&index) = indices.get(lane)
             && let source = &chunk.primitives[index as usize].source
             && (is_small >> lane & 1 != 0) & (source.shape == Shape::Triangle) & source.batches_with(&leader.source)
         {
-            candidates.add::<S>(lane, range(lane));
+            candidates.add::<S>(lane, range(lane), hidden >> lane & 1 != 0);
             lane += 1;
         }
-        let covered = fragments.covered();
         if lane > start {
+            let covered = fragments.covered();
             match pattern.count {
                 1 => candidates.test::<S>(&edges, first, pattern, 1, covered),
                 4 => candidates.test::<S>(&edges, first, pattern, 4, covered),
                 count => candidates.test::<S>(&edges, first, pattern, count, covered),
             }
         } else {
-            let large = Large { primitive: leader, interpolant: first + 4 * lane as u32, range: range(lane), pattern };
+            let interpolant = first + 4 * lane as u32;
+            // SAFETY: the interpolant is one of the sixteen that have just been added.
+            let hidden = unsafe { fragments.hidden_cells::<S>(interpolant) };
+            let large = Large { primitive: leader, interpolant, range: range(lane), pattern, hidden };
+            let covered = fragments.covered();
             match (leader.source.shape, pattern.count) {
                 (Shape::Triangle | Shape::CutTriangle, 1) => large.cover::<S, 3>(1, covered),
                 (Shape::Triangle | Shape::CutTriangle, 4) => large.cover::<S, 3>(4, covered),
@@ -122,6 +132,7 @@ struct Large<'a> {
     interpolant: Interpolant,
     range: BlockRange,
     pattern: &'a SamplePattern,
+    hidden: HiddenCells,
 }
 
 impl Large<'_> {
@@ -162,24 +173,15 @@ impl Large<'_> {
                 greatest = greatest | (here + extremes[i][1]);
             }
             let is_whole_row = (y >= bounds.min[1]) & (y + 4 <= bounds.max[1]);
-            let touched = !greatest.is_negative().bits() & ((1u32 << self.range.columns) - 1) as u16;
-            filled[row] = touched & !least.is_negative().bits() & whole_columns & (is_whole_row as u16).wrapping_neg();
+            let mut touched = !greatest.sign_bits() & ((1u32 << self.range.columns) - 1) as u16;
+            if self.hidden.any() {
+                touched &= !self.hidden.blocks(lefts, y);
+            }
+            filled[row] = touched & !least.sign_bits() & whole_columns & (is_whole_row as u16).wrapping_neg();
             crossed[row] = touched & !filled[row];
         }
+        self.list_whole::<S>(&filled, rows, &mut covered.whole);
         let mut len = covered.len;
-        // Whole blocks are listed two rows at a time. That makes each batch a compact patch of pixels, whose lanes
-        // tend to branch alike and to sample nearby texels.
-        for row in (0..rows).step_by(2) {
-            let mut pair = spread_bits(filled[row]) | spread_bits(filled[(row + 1) % LANES]) << 1;
-            while pair != 0 {
-                let place = pair.trailing_zeros() as i32;
-                let corner = self.range.corner + pack_pixel([4 * (place / 2), 4 * (row as i32 + place % 2)]);
-                covered.blocks[len % Covered::CAPACITY] =
-                    CoveredBlock { corner, interpolant: self.interpolant, samples: [u16::MAX; _] };
-                pair &= pair - 1;
-                len += 1;
-            }
-        }
         for row in 0..rows as i32 {
             let mut crossed = crossed[row as usize];
             let y = origin[1] + 4 * row;
@@ -202,7 +204,7 @@ impl Large<'_> {
                     for i in 0..EDGES {
                         outside = outside | (here[i] + at_samples[i][sample]);
                     }
-                    block.samples[sample] = allowed & !outside.is_negative().bits();
+                    block.samples[sample] = allowed & !outside.sign_bits();
                     any |= block.samples[sample];
                 }
                 block.corner = pack_pixel(corner);
@@ -212,5 +214,35 @@ impl Large<'_> {
             }
         }
         covered.len = len;
+    }
+
+    /// Lists the `filled` blocks two rows at a time. That makes each batch a compact patch of pixels, whose lanes tend
+    /// to branch alike and to sample nearby texels.
+    #[inline(always)]
+    fn list_whole<S: Simd>(&self, filled: &[u16; LANES], rows: usize, whole: &mut WholeBlocks) {
+        let place = I32::<S>::iota();
+        let half_pair = ((place >> 1) << 2) | ((place & 1) << 18);
+        let mut len = 0;
+        for row in (0..rows).step_by(2) {
+            let start = self.range.corner + pack_pixel([0, 4 * row as i32]);
+            let [upper, lower] = [filled[row], filled[(row + 1) % LANES]];
+            if upper & lower == u16::MAX {
+                for half in 0..2 {
+                    let corners = half_pair + (start as i32 + half * TILE_SIZE / 2);
+                    whole.corners[len..][..LANES].copy_from_slice(&corners.to_array());
+                    len += LANES;
+                }
+                continue;
+            }
+            let mut pair = spread_bits(upper) | spread_bits(lower) << 1;
+            while pair != 0 {
+                let place = pair.trailing_zeros() as i32;
+                whole.corners[len % Covered::CAPACITY] = start + pack_pixel([4 * (place / 2), 4 * (place % 2)]);
+                pair &= pair - 1;
+                len += 1;
+            }
+        }
+        whole.len = len;
+        whole.interpolant = self.interpolant;
     }
 }

@@ -126,6 +126,31 @@ impl<'a> DepthStencilUnit<'a> {
         [I32::splat(front as i32), I32::splat(back as i32)]
     }
 
+    #[inline(always)]
+    pub fn clamped<S: Simd>(&self, depth: F32<S>) -> F32<S> {
+        depth.clamp(self.range[0], self.range[1])
+    }
+
+    /// Converts a clamped depth to the units that it is stored in. Floats hold every fixed-point depth exactly.
+    #[inline(always)]
+    pub fn rounded<S: Simd>(&self, depth: F32<S>) -> F32<S> {
+        if self.tests.format == DepthFormat::Float { depth } else { (depth * self.tests.format.scale()).round() }
+    }
+
+    /// # Safety
+    /// The contract of [`Self::run`] applies, and `plane` must be the unit's depth plane.
+    #[inline(always)]
+    pub unsafe fn stored_depth<S: Simd>(&self, plane: &Plane, at: Footprint, sample: usize) -> F32<S> {
+        // SAFETY: the caller vouches for the pixels, and each arm has the size of its format.
+        unsafe {
+            match self.tests.format {
+                DepthFormat::Float => plane.load::<S>(at, sample, 4)[0].as_f32(),
+                DepthFormat::Unorm24 => (plane.load::<S>(at, sample, 4)[0] & 0xFF_FFFF).to_f32(),
+                DepthFormat::Unorm16 => (plane.load::<S>(at, sample, 2)[0] & 0xFFFF).to_f32(),
+            }
+        }
+    }
+
     /// Tests one sample of the pixels in `lanes`, and updates the attachments. The depth is written only with
     /// `may_write`. The result is right only if no pixel comes twice among `lanes`.
     ///
@@ -145,24 +170,14 @@ impl<'a> DepthStencilUnit<'a> {
         let state = &self.tests.state;
         let format = self.tests.format;
         let mut depth_passes = u16::MAX;
-        // The fragment's depth and the stored depth are compared as floats, which hold every fixed-point depth
-        // exactly.
-        let clamped = depth.clamp(self.range[0], self.range[1]);
+        let clamped = self.clamped(depth);
         let mut depth = clamped;
         let mut stored = clamped;
         let mut stencil = references;
         if let Some(plane) = &self.depth {
-            // SAFETY: the caller vouches for the pixels, and each arm has the size of its format.
-            stored = unsafe {
-                match format {
-                    DepthFormat::Float => plane.load::<S>(at, sample, 4)[0].as_f32(),
-                    DepthFormat::Unorm24 => (plane.load::<S>(at, sample, 4)[0] & 0xFF_FFFF).to_f32(),
-                    DepthFormat::Unorm16 => (plane.load::<S>(at, sample, 2)[0] & 0xFFFF).to_f32(),
-                }
-            };
-            if format != DepthFormat::Float {
-                depth = (depth * format.scale()).round();
-            }
+            // SAFETY: the caller makes the same promise.
+            stored = unsafe { self.stored_depth(plane, at, sample) };
+            depth = self.rounded(depth);
             if state.depth_bounds_test {
                 lanes &= (stored.ge(self.tests.bounds[0]) & stored.le(self.tests.bounds[1])).bits();
             }

@@ -1,11 +1,10 @@
-//! Reading and writing the sixteen pixels of an attachment that one vector stands for.
+//! Finding the sixteen pixels of an attachment that one vector stands for.
 //!
 //! Nothing here checks bounds, because it runs for every block of every draw. The caller's contract takes the place
 //! of the checks.
 
-use crate::blocks::{LANE_X, LANE_Y};
-use scoria_format::{load_texels, store_texels};
-use scoria_simd::{I32, LANES, Mask, Simd};
+use scoria_format::Patch;
+use scoria_simd::{I32, Simd};
 use scoria_texture::Surface;
 
 /// The positions of sixteen pixels, which are either one 4x4 block or four separate 2x2 quads.
@@ -32,44 +31,22 @@ impl Plane {
     }
 
     #[inline(always)]
-    fn address(&self, x: usize, y: usize, sample: usize, bytes: usize) -> *mut u8 {
-        self.base.wrapping_add(sample * self.sample_pitch + y * self.row_pitch + x * bytes)
-    }
-
-    #[inline(always)]
-    fn quad_addresses(&self, at: Footprint, row: usize, sample: usize, bytes: usize) -> [*mut u8; 4] {
-        let corners = match at {
-            Footprint::Quads(corners) => corners,
+    fn patch(&self, at: Footprint, sample: usize, bytes: usize) -> Patch {
+        let base = self.base.wrapping_add(sample * self.sample_pitch);
+        let pitch = self.row_pitch;
+        match at {
             Footprint::Block([x, y]) => {
-                let first = self.address(x as usize, y as usize + row, sample, bytes);
-                let below = first.wrapping_add(2 * self.row_pitch);
-                return [first, first.wrapping_add(2 * bytes), below, below.wrapping_add(2 * bytes)];
+                Patch::Block { at: base.wrapping_add(y as usize * pitch + x as usize * bytes), pitch }
             }
-        };
-        let at = |quad: usize| {
-            self.address(corners[quad] as usize & 0xFFFF, (corners[quad] as usize >> 16) + row, sample, bytes)
-        };
-        [at(0), at(1), at(2), at(3)]
-    }
-
-    /// Returns an address, and each lane's byte offset from it. The offsets fit in 32 bits because a tile has few
-    /// rows.
-    #[inline(always)]
-    fn lane_offsets<S: Simd>(&self, at: Footprint, sample: usize, bytes: usize) -> (*mut u8, I32<S>) {
-        let (top, x, y) = match at {
-            Footprint::Block([x, y]) => (y as u32, I32::from_array(LANE_X) + x, I32::from_array(LANE_Y)),
             Footprint::Quads(corners) => {
-                let top = corners[0].min(corners[1]).min(corners[2].min(corners[3])) >> 16;
-                let mut lanes = [0; LANES];
-                for lane in 0..LANES {
-                    lanes[lane] = corners[lane / 4];
-                }
-                let corners = I32::<S>::from_array(lanes);
-                let lane = I32::iota();
-                (top, (corners & 0xFFFF) | (lane & 1), ((corners >> 16) | ((lane >> 1) & 1)) - top as i32)
+                let of = |quad: usize| {
+                    base.wrapping_add(
+                        (corners[quad] as usize >> 16) * pitch + (corners[quad] as usize & 0xFFFF) * bytes,
+                    )
+                };
+                Patch::Quads { at: [of(0), of(1), of(2), of(3)], pitch }
             }
-        };
-        (self.address(0, top as usize, sample, bytes), y * self.row_pitch as i32 + x * bytes as i32)
+        }
     }
 
     /// Loads the words of texels that are `bytes` long. The bits beyond a texel's end are arbitrary.
@@ -80,31 +57,8 @@ impl Plane {
     /// the render area touches.
     #[inline(always)]
     pub unsafe fn load<S: Simd>(&self, at: Footprint, sample: usize, bytes: usize) -> [I32<S>; 4] {
-        // SAFETY: every arm accesses only the texels of `at`, which the caller vouches for.
-        unsafe {
-            match (bytes, at) {
-                (4, Footprint::Block([x, y])) => {
-                    [I32::load_tile(self.address(x as usize, y as usize, sample, 4), self.row_pitch); 4]
-                }
-                (4, _) => [I32::load_quads(self.quad_addresses(at, 0, sample, 4), self.row_pitch); 4],
-                (2, Footprint::Block([x, y])) => {
-                    [I32::load_tile16(self.address(x as usize, y as usize, sample, 2), self.row_pitch); 4]
-                }
-                (8, _) => {
-                    let mut rows = [I32::splat(0); 2];
-                    for row in 0..2 {
-                        let [a, b, c, d] = self.quad_addresses(at, row, sample, 8);
-                        rows[row] = I32::load_fours([a, b, c, d]);
-                    }
-                    let [low, high] = I32::unzip(rows);
-                    [low, high, low, high]
-                }
-                _ => {
-                    let (base, offsets) = self.lane_offsets(at, sample, bytes);
-                    load_texels(base, offsets, bytes)
-                }
-            }
-        }
+        // SAFETY: the caller vouches for the texels of `at`.
+        unsafe { self.patch(at, sample, bytes).load(bytes) }
     }
 
     /// Writes the texels of `lanes`. Where two lanes name the same pixel, the later one wins.
@@ -114,30 +68,7 @@ impl Plane {
     /// rewritten.
     #[inline(always)]
     pub unsafe fn store<S: Simd>(&self, at: Footprint, sample: usize, bytes: usize, words: [I32<S>; 4], lanes: u16) {
-        // SAFETY: every arm accesses only the texels of `at`, which the caller vouches for.
-        unsafe {
-            match (bytes, at) {
-                (4, Footprint::Block([x, y])) => {
-                    let merged = Mask::from_bits(lanes).select(words[0], self.load(at, sample, 4)[0]);
-                    merged.store_tile(self.address(x as usize, y as usize, sample, 4), self.row_pitch);
-                }
-                (2, Footprint::Block([x, y])) => {
-                    let merged = Mask::from_bits(lanes).select(words[0], self.load(at, sample, 2)[0]);
-                    merged.store_tile16(self.address(x as usize, y as usize, sample, 2), self.row_pitch);
-                }
-                (8, _) => {
-                    let rows = I32::zip([words[0], words[1]]);
-                    let masks = I32::<S>::zip([Mask::from_bits(lanes).to_int(); 2]);
-                    for row in 0..2 {
-                        rows[row].store_fours(self.quad_addresses(at, row, sample, 8), masks[row].is_negative());
-                    }
-                }
-                (4, _) => words[0].store_quads(self.quad_addresses(at, 0, sample, 4), self.row_pitch, lanes),
-                _ => {
-                    let (base, offsets) = self.lane_offsets(at, sample, bytes);
-                    store_texels(base, offsets, bytes, words, lanes);
-                }
-            }
-        }
+        // SAFETY: the caller vouches for the texels of `at`.
+        unsafe { self.patch(at, sample, bytes).store(bytes, words, lanes) }
     }
 }

@@ -6,7 +6,8 @@
 //! from one primitive, whose coefficients are then loaded only once.
 
 use crate::context::Context;
-use crate::interpolants::{Interpolant, Interpolants, Row};
+use crate::depth_plane::DepthPlane;
+use crate::interpolants::Row;
 use crate::quads::Batch;
 use crate::vectors::floats;
 use scoria_shader::{Frame, Input, Interpolation};
@@ -15,49 +16,14 @@ use scoria_state::linkage::{Linkage, Varyings, Word};
 use scoria_tiling::{Primitive, samples_covered};
 use std::mem::MaybeUninit;
 
-/// The plane that gives a primitive's depth at any position. The early tests, the late tests and `FragCoord` all use
-/// it, so that all get the same bits.
-pub struct DepthPlane<S: Simd> {
-    origin: [F32<S>; 4],
-    slopes: [F32<S>; 2],
-    bias: F32<S>,
-}
-
-impl<S: Simd> DepthPlane<S> {
-    /// # Safety
-    /// The contract of [`Interpolants::row`] applies.
-    #[inline(always)]
-    pub unsafe fn of_one(interpolants: &Interpolants, interpolant: Interpolant) -> Self {
-        // SAFETY: the caller's promise is the same.
-        let row = |row: Row| unsafe { interpolants.row(interpolant, row) };
-        DepthPlane {
-            origin: splat_row(row(Row::Origin)),
-            slopes: [splat_row(row(Row::InverseW))[3], splat_row(row(Row::Vertices))[3]],
-            bias: splat_row(row(Row::Bias))[0],
-        }
-    }
-
-    #[inline(always)]
-    pub fn of_quads(batch: &Batch, block: usize) -> Self {
-        DepthPlane {
-            origin: rows::<S, false>(batch, block, Row::Origin),
-            slopes: [
-                rows::<S, false>(batch, block, Row::InverseW)[3],
-                rows::<S, false>(batch, block, Row::Vertices)[3],
-            ],
-            bias: rows::<S, false>(batch, block, Row::Bias)[0],
-        }
-    }
-
-    /// Returns the depth with its bias, before clamping.
-    #[inline(always)]
-    pub fn at(&self, x: F32<S>, y: F32<S>) -> F32<S> {
-        self.unbiased(x, y) + self.bias
-    }
-
-    #[inline(always)]
-    pub fn unbiased(&self, x: F32<S>, y: F32<S>) -> F32<S> {
-        (x - self.origin[0]).mul_add(self.slopes[0], (y - self.origin[1]).mul_add(self.slopes[1], self.origin[2]))
+/// The depth plane of each lane's primitive.
+#[inline(always)]
+pub fn depth_planes<S: Simd, const ONE: bool>(batch: &Batch, block: usize) -> DepthPlane<S> {
+    let [x, y, depth, _] = rows::<S, ONE>(batch, block, Row::Origin);
+    DepthPlane {
+        origin: [x, y, depth],
+        slopes: [rows::<S, ONE>(batch, block, Row::InverseW)[3], rows::<S, ONE>(batch, block, Row::Vertices)[3]],
+        bias: rows::<S, ONE>(batch, block, Row::Bias)[0],
     }
 }
 
@@ -114,6 +80,9 @@ fn within_pixel<S: Simd>(context: &Context, batch: &Batch, block: usize, axis: u
 #[inline(always)]
 fn position<S: Simd>(context: &Context, batch: &Batch, block: usize) -> [F32<S>; 2] {
     let [x, y] = batch.pixels::<S>(block);
+    if !context.plan.per_sample {
+        return [x.to_f32() + 0.5, y.to_f32() + 0.5];
+    }
     [x.to_f32() + within_pixel(context, batch, block, 0), y.to_f32() + within_pixel(context, batch, block, 1)]
 }
 
@@ -135,11 +104,6 @@ impl<S: Simd> Weights<S> {
         let inverse_w = mix(linear, a, b - a, c - a);
         let w = F32::splat(1.0) / inverse_w;
         Weights { linear, perspective: [linear[0] * b * w, linear[1] * c * w], inverse_w }
-    }
-
-    #[inline(always)]
-    fn of(&self, interpolation: Interpolation) -> [F32<S>; 2] {
-        *(if interpolation == Interpolation::Linear { &self.linear } else { &self.perspective })
     }
 }
 
@@ -166,18 +130,14 @@ fn weight_rows<S: Simd, const ONE: bool>(batch: &Batch, block: usize) -> [[F32<S
 pub unsafe fn fill<S: Simd, const ONE: bool>(context: &Context, batch: &mut Batch, frame: &Frame) -> LaneMask {
     let linkage = context.linkage;
     let covered = batch.find_coverage::<S>();
-    if linkage.varyings.is_empty() && linkage.other_inputs.is_empty() {
-        return covered;
-    }
-    let mut storage = [MaybeUninit::<Weights<S>>::uninit(); BLOCKS];
-    let shared = weight_rows::<S, true>(batch, 0);
-    for block in 0..batch.len() {
-        let rows = if ONE { shared } else { weight_rows::<S, false>(batch, block) };
-        storage[block].write(Weights::new(position(context, batch, block), rows));
-    }
-    // SAFETY: the loop has just written these.
-    let weights = unsafe { storage[..batch.len()].assume_init_ref() };
+    let mut storage = [MaybeUninit::uninit(); BLOCKS];
+    let mut weights: &[[F32<S>; 2]] = &[];
+    let mut weighed_for = Interpolation::Flat;
     for varyings in &linkage.varyings {
+        if ![Interpolation::Flat, weighed_for].contains(&varyings.interpolation) {
+            weighed_for = varyings.interpolation;
+            weights = weigh::<S, ONE>(context, batch, weighed_for, &mut storage);
+        }
         // SAFETY: the caller vouches for the batch, and the varyings come from the context's linkage.
         unsafe {
             match varyings.interpolation {
@@ -189,11 +149,52 @@ pub unsafe fn fill<S: Simd, const ONE: bool>(context: &Context, batch: &mut Batc
     }
     for &(input, word, register) in &linkage.other_inputs {
         let column = frame.column_mut(register);
-        for block in 0..weights.len() {
-            column.set(block, other_input(context, batch, block, &weights[block], input, word));
+        macro_rules! fill_with {
+            (|$block:ident| $value:expr) => {
+                for $block in 0..batch.len() {
+                    column.set::<S>($block, $value);
+                }
+            };
+        }
+        match input {
+            Input::FragCoord(0) => fill_with!(|block| position::<S>(context, batch, block)[0].bits()),
+            Input::FragCoord(1) => fill_with!(|block| position::<S>(context, batch, block)[1].bits()),
+            _ => fill_with!(|block| match varying_input::<S, ONE>(context, batch, block, input) {
+                Some(value) => value,
+                None if ONE && block > 0 => column.0.get(0),
+                None => I32::from_array(per_primitive(context, batch, block, input, word)),
+            }),
         }
     }
     covered
+}
+
+/// Works out the weights of corners 1 and 2 for each of the batch's vectors.
+#[inline(always)]
+fn weigh<'a, S: Simd, const ONE: bool>(
+    context: &Context,
+    batch: &Batch,
+    interpolation: Interpolation,
+    storage: &'a mut [MaybeUninit<[F32<S>; 2]>; BLOCKS],
+) -> &'a [[F32<S>; 2]] {
+    let shared = weight_rows::<S, true>(batch, 0);
+    // Where w is one at every corner, as it is in two dimensions, the correction for perspective changes no bit.
+    let is_flat = ONE && batch.row(0, 0, Row::InverseW)[..3] == [1f32.to_bits(); 3];
+    macro_rules! store {
+        ($kind:ident) => {
+            for block in 0..batch.len() {
+                let rows = if ONE { shared } else { weight_rows::<S, false>(batch, block) };
+                storage[block].write(Weights::new(position(context, batch, block), rows).$kind);
+            }
+        };
+    }
+    if interpolation == Interpolation::Linear || is_flat {
+        store!(linear)
+    } else {
+        store!(perspective)
+    }
+    // SAFETY: the loop has just written these.
+    unsafe { storage[..batch.len()].assume_init_ref() }
 }
 
 /// # Safety
@@ -204,7 +205,7 @@ unsafe fn fill_from_one<S: Simd>(
     context: &Context,
     batch: &Batch,
     varyings: &Varyings,
-    weights: &[Weights<S>],
+    weights: &[[F32<S>; 2]],
     frame: &Frame,
 ) {
     let vertices = batch.row(0, 0, Row::Vertices);
@@ -218,8 +219,15 @@ unsafe fn fill_from_one<S: Simd>(
         let to_second = F32::splat(at(1) - at(0));
         let to_third = F32::splat(at(2) - at(0));
         let column = frame.column_mut(register);
+        // Most batches are full, and their loop is worth unrolling.
+        if let (Ok(weights), Some(blocks)) = (<&[_; BLOCKS]>::try_from(weights), column.0.blocks()) {
+            for block in 0..BLOCKS {
+                blocks[block].set(mix(weights[block], first, to_second, to_third).bits());
+            }
+            continue;
+        }
         for block in 0..weights.len() {
-            column.set_f32(block, mix(weights[block].of(varyings.interpolation), first, to_second, to_third));
+            column.set_f32(block, mix(weights[block], first, to_second, to_third));
         }
     }
 }
@@ -232,7 +240,7 @@ unsafe fn fill_from_many<S: Simd>(
     context: &Context,
     batch: &Batch,
     varyings: &Varyings,
-    weights: &[Weights<S>],
+    weights: &[[F32<S>; 2]],
     frame: &Frame,
 ) {
     let mut columns = [None; 4];
@@ -252,7 +260,7 @@ unsafe fn fill_from_many<S: Simd>(
         let first = floats(a.bits().spread_quads());
         let to_second = floats((b - a).bits().spread_quads());
         let to_third = floats((c - a).bits().spread_quads());
-        let weights = weights[block].of(varyings.interpolation);
+        let weights = weights[block];
         for component in 0..4 {
             if let Some(column) = columns[component] {
                 column.set_f32(block, mix(weights, first[component], to_second[component], to_third[component]));
@@ -282,25 +290,28 @@ unsafe fn fill_flat<S: Simd>(context: &Context, batch: &Batch, varyings: &Varyin
     }
 }
 
+/// Returns an input that differs between a primitive's fragments, or `None` if it is of another kind.
 #[inline(always)]
-fn other_input<S: Simd>(
+fn varying_input<S: Simd, const ONE: bool>(
     context: &Context,
     batch: &Batch,
     block: usize,
-    weights: &Weights<S>,
     input: Input,
-    word: Word,
-) -> I32<S> {
-    match input {
-        Input::FragCoord(axis @ (0 | 1)) => position::<S>(context, batch, block)[axis as usize].bits(),
+) -> Option<I32<S>> {
+    Some(match input {
         Input::FragCoord(2) => {
             let [x, y] = position(context, batch, block);
-            DepthPlane::of_quads(batch, block).at(x, y).bits()
+            depth_planes::<S, ONE>(batch, block).at(x, y).bits()
         }
-        Input::FragCoord(_) => weights.inverse_w.bits(),
-        // A point's corners 1 and 2 lie along its s and t axes, so their weights are the point's coordinates.
-        Input::PointCoord(axis) => weights.linear[axis as usize % 2].bits(),
-        Input::Weight(corner) => weights.linear[(corner as usize + 1) % 2].bits(),
+        Input::FragCoord(_) | Input::PointCoord(_) | Input::Weight(_) => {
+            let weights = Weights::<S>::new(position(context, batch, block), weight_rows::<S, ONE>(batch, block));
+            match input {
+                // A point's corners 1 and 2 lie along its s and t axes, so their weights are the point's coordinates.
+                Input::PointCoord(axis) => weights.linear[axis as usize % 2].bits(),
+                Input::Weight(corner) => weights.linear[(corner as usize + 1) % 2].bits(),
+                _ => weights.inverse_w.bits(),
+            }
+        }
         Input::ShadingPosition(axis) => within_pixel(context, batch, block, axis as usize % 2).bits(),
         Input::CentroidPosition(axis) => centroid(context, batch, block, axis as usize % 2).bits(),
         Input::SampleId => batch.shaded_sample(block),
@@ -315,8 +326,8 @@ fn other_input<S: Simd>(
             }
             mask
         }
-        _ => I32::from_array(per_primitive(context, batch, block, input, word)),
-    }
+        _ => return None,
+    })
 }
 
 /// Recomputes each lane's sample mask as it was before the early tests took samples away.

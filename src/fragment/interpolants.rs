@@ -3,6 +3,7 @@
 //!
 //! They are made by the thread that draws the tile, just before they are needed, so chunks need not store them.
 
+use crate::depth_plane::DepthPlane;
 use scoria_simd::{F32, I32, LANES, Simd};
 use scoria_tiling::{Chunk, SUBPIXEL_BITS};
 
@@ -35,7 +36,8 @@ impl Interpolants {
         self.0.clear();
     }
 
-    /// Adds an entry for each of sixteen primitives, and returns the first. The others follow it four words apart.
+    /// Adds an entry for each of sixteen primitives, and returns the first and all their depth planes. The other
+    /// entries follow the first four words apart.
     ///
     /// # Safety
     /// `vertices` must all be vertices of `chunk`.
@@ -45,7 +47,7 @@ impl Interpolants {
         chunk: &Chunk,
         indices: I32<S>,
         [x, y, vertices]: [[I32<S>; 4]; 3],
-    ) -> Interpolant {
+    ) -> (Interpolant, DepthPlane<S>) {
         let mut depth = [F32::<S>::splat(0.0); 3];
         let mut inverse_w = [I32::<S>::splat(0); 3];
         for corner in 0..3 {
@@ -66,19 +68,39 @@ impl Interpolants {
         let second = depth[2] - depth[0];
         let subpixel = 1.0 / (1 << SUBPIXEL_BITS) as f32;
         let origin = [x[0].to_f32() * subpixel, y[0].to_f32() * subpixel, depth[0]];
+        let depth_slopes = [first.mul_add(slopes[0], second * slopes[2]), first.mul_add(slopes[1], second * slopes[3])];
         let start = self.0.len() as u32;
         for row in [
             [origin[0].bits(), origin[1].bits(), origin[2].bits(), indices],
             [slopes[0].bits(), slopes[1].bits(), slopes[2].bits(), slopes[3].bits()],
-            [inverse_w[0], inverse_w[1], inverse_w[2], first.mul_add(slopes[0], second * slopes[2]).bits()],
-            [vertices[0], vertices[1], vertices[2], first.mul_add(slopes[1], second * slopes[3]).bits()],
+            [inverse_w[0], inverse_w[1], inverse_w[2], depth_slopes[0].bits()],
+            [vertices[0], vertices[1], vertices[2], depth_slopes[1].bits()],
             [vertices[3]; 4],
         ] {
             for vector in I32::interleave4(row) {
                 self.0.extend_from_slice(&vector.to_array());
             }
         }
-        start
+        (start, DepthPlane { origin, slopes: depth_slopes, bias: vertices[3].as_f32() })
+    }
+
+    /// One primitive's depth plane, in every lane.
+    ///
+    /// # Safety
+    /// The contract of [`Self::row`] applies.
+    #[inline(always)]
+    pub unsafe fn depth_plane<S: Simd>(&self, interpolant: Interpolant) -> DepthPlane<S> {
+        // SAFETY: the caller's promise is the same.
+        let word = |row: Row, index: usize| f32::from_bits(unsafe { self.row(interpolant, row) }[index]);
+        DepthPlane {
+            origin: [
+                F32::splat(word(Row::Origin, 0)),
+                F32::splat(word(Row::Origin, 1)),
+                F32::splat(word(Row::Origin, 2)),
+            ],
+            slopes: [F32::splat(word(Row::InverseW, 3)), F32::splat(word(Row::Vertices, 3))],
+            bias: F32::splat(word(Row::Bias, 0)),
+        }
     }
 
     /// The index, in the chunk, of the primitive that an entry was made for.

@@ -4,7 +4,7 @@
 //! "Multisample Coverage", and last the depth and stencil tests if they did not run early.
 
 use crate::context::Context;
-use crate::inputs::{DepthPlane, line_coverage, primitive};
+use crate::inputs::{depth_planes, line_coverage, primitive};
 use crate::plan::TestOrder;
 use crate::quads::Batch;
 use crate::recorder::{FragmentRecorder, Samples};
@@ -81,7 +81,7 @@ unsafe fn test_late<S: Simd>(
     let [dx, dy] = context.plan.samples.position(sample);
     let depth = match context.plan.depth_output {
         Some(output) => frame.column(output).get_f32(block),
-        None => DepthPlane::of_quads(batch, block).at(x.to_f32() + dx, y.to_f32() + dy),
+        None => depth_planes::<S, false>(batch, block).at(x.to_f32() + dx, y.to_f32() + dy),
     };
     let mut references = tests.references();
     if let Some(output) = context.plan.stencil_output {

@@ -3,7 +3,7 @@
 //! The quad is the unit because derivatives need all four of its pixels. Quads stay in primitive order, and one
 //! batch may hold quads of many primitives, even several at the same pixel.
 
-use crate::blocks::CoveredBlock;
+use crate::blocks::{CoveredBlock, WholeBlocks};
 use crate::footprint::Footprint;
 use crate::interpolants::{Interpolant, Interpolants, Row};
 use scoria_simd::{BLOCKS, I32, LANES, LaneMask, MAX_LANES, Simd};
@@ -11,6 +11,9 @@ use scoria_state::{MAX_SAMPLES, pack_pixel, unpack_pixel};
 use scoria_tiling::TILE_SIZE;
 
 pub const BATCH_QUADS: usize = MAX_LANES / 4;
+
+/// Marks the quads of a vector that is one whole block.
+const WHOLE: u32 = 1 << 31;
 
 /// A quad takes four words, so that four quads fill one vector.
 #[derive(Clone, Copy, Default)]
@@ -21,7 +24,7 @@ pub struct Quad {
     /// Each sample has four bits here, one for each pixel that covers it. [`nibble_of`] says where they are.
     covered: u32,
     interpolant: Interpolant,
-    /// With sample shading, the one sample that this quad is shaded for.
+    /// With sample shading, the one sample that this quad is shaded for. Otherwise it is zero, or [`WHOLE`].
     sample: u32,
 }
 
@@ -49,18 +52,20 @@ impl Queue {
         self.len = 0;
     }
 
-    /// Queues the quads of `blocks` that cover anything.
+    /// Makes room for this many more blocks, and for the padding around them.
     #[inline(always)]
-    pub fn add<S: Simd>(&mut self, mut blocks: &mut [CoveredBlock], samples: usize, per_sample: bool) {
-        let copies = if per_sample { samples.min(MAX_SAMPLES) } else { 1 };
-        let room = self.len + 4 * (blocks.len() * copies + 2);
+    fn reserve(&mut self, blocks: usize) {
+        let room = self.len + 4 * (blocks + 2);
         if self.quads.len() < room {
             self.quads.resize(room, Quad::default());
         }
-        if !per_sample && blocks.len() >= BLOCKS && blocks[0].interpolant == blocks[blocks.len() - 1].interpolant {
-            let partial = self.add_whole::<S>(blocks, samples);
-            blocks = &mut blocks[..partial];
-        }
+    }
+
+    /// Queues the quads of `blocks` that cover anything.
+    #[inline(always)]
+    pub fn add(&mut self, blocks: &[CoveredBlock], samples: usize, per_sample: bool) {
+        let copies = if per_sample { samples.min(MAX_SAMPLES) } else { 1 };
+        self.reserve(blocks.len() * copies);
         let quads = self.quads.as_mut_ptr();
         let mut len = self.len;
         for block in blocks {
@@ -76,8 +81,7 @@ impl Queue {
                     let corner = block.corner + pack_pixel([2 * (quad & 1), quad & 2]);
                     // Every quad is written, and only a covered one is kept by advancing `len`. A branch here would
                     // be unpredictable.
-                    // SAFETY: the vector was resized to hold four quads for every copy of every block, and the
-                    // padding of `add_whole`.
+                    // SAFETY: the vector was resized to hold four quads for every copy of every block.
                     unsafe {
                         quads.add(len).write(Quad {
                             corner,
@@ -93,52 +97,34 @@ impl Queue {
         self.len = len;
     }
 
-    /// Queues the wholly covered blocks of one primitive as one vector each, because later stages read and write
-    /// such a vector more quickly. Moves the other blocks that cover anything to the front, and returns their
-    /// number.
+    /// Queues whole blocks as one vector each, which later stages read and write more quickly. The queue must then be
+    /// cut into batches only between vectors.
     #[inline(always)]
-    fn add_whole<S: Simd>(&mut self, blocks: &mut [CoveredBlock], samples: usize) -> usize {
+    pub fn add_whole<S: Simd>(&mut self, blocks: &WholeBlocks, samples: usize) {
+        if blocks.len == 0 {
+            return;
+        }
+        self.reserve(blocks.len);
         let mut covered = 0;
         let mut template = [0; LANES];
-        let mut partial = 0;
         for sample in 0..samples {
             covered |= 15 << (4 * nibble_of(sample));
         }
         for quad in 0..4 {
-            template[4 * quad..][..3].copy_from_slice(&[
-                pack_pixel([2 * (quad as i32 & 1), quad as i32 & 2]),
-                covered,
-                blocks[0].interpolant,
-            ]);
+            let corner = pack_pixel([2 * (quad as i32 & 1), quad as i32 & 2]);
+            template[4 * quad..][..4].copy_from_slice(&[corner, covered, blocks.interpolant, WHOLE]);
         }
         let template = I32::<S>::from_array(template);
         let is_corner = (I32::<S>::iota() & 3).eq(0).to_int();
+        self.pad(self.len);
         let start = self.len.next_multiple_of(4);
-        let mut len = start;
-        for index in 0..blocks.len() {
-            let block = blocks[index];
-            let mut all = u16::MAX;
-            let mut any = 0;
-            for sample in 0..samples {
-                all &= block.samples[sample];
-                any |= block.samples[sample];
-            }
-            if all == u16::MAX {
-                // SAFETY: four quads are 64 bytes.
-                unsafe {
-                    (template + (is_corner & block.corner as i32)).store(self.quads[len..len + 4].as_mut_ptr().cast())
-                };
-                len += 4;
-            } else {
-                blocks[partial] = block;
-                partial += (any != 0) as usize;
-            }
+        self.len = start + 4 * blocks.len;
+        let vectors = self.quads[start..self.len].as_chunks_mut::<4>().0;
+        let corners = &blocks.corners[..vectors.len()];
+        for index in 0..vectors.len() {
+            // SAFETY: four quads are 64 bytes.
+            unsafe { (template + (is_corner & corners[index] as i32)).store(vectors[index].as_mut_ptr().cast()) };
         }
-        if len > start {
-            self.pad(self.len);
-            self.len = len;
-        }
-        partial
     }
 
     /// Fills the rest of the last vector with copies of a real quad that cover nothing, so that it is harmless to
@@ -221,6 +207,11 @@ impl Batch<'_> {
     /// Fills `coverage`, and returns the lanes that cover any sample.
     #[inline(always)]
     pub fn find_coverage<S: Simd>(&mut self) -> LaneMask {
+        // A primitive's whole blocks lie together in the queue.
+        if self.len() == BLOCKS && self.is_one_primitive() && self.is_whole(0) && self.is_whole(BLOCKS - 1) {
+            self.coverage = [LaneMask::first(MAX_LANES); _];
+            return self.coverage[0];
+        }
         let mut any = 0;
         for sample in 0..self.sample_count {
             let shift = I32::<S>::splat(31 - 4 * nibble_of(sample) as i32) - (I32::iota() & 3);
@@ -237,14 +228,14 @@ impl Batch<'_> {
     /// Returns the x and the y of each lane's pixel.
     #[inline(always)]
     pub fn pixels<S: Simd>(&self, block: usize) -> [I32<S>; 2] {
-        let corners = self.words::<S>(block)[0];
-        let lane = I32::iota();
-        [(corners & 0xFFFF) | (lane & 1), (corners >> 16) | ((lane >> 1) & 1)]
+        let lane = I32::<S>::iota();
+        let pixels = self.words::<S>(block)[0] + ((lane & 1) | ((lane & 2) << 15));
+        [pixels & 0xFFFF, pixels >> 16]
     }
 
     #[inline(always)]
     pub fn shaded_sample<S: Simd>(&self, block: usize) -> I32<S> {
-        self.words(block)[3]
+        self.words(block)[3] & !WHOLE as i32
     }
 
     /// One row of a quad's interpolant.
@@ -254,14 +245,27 @@ impl Batch<'_> {
         unsafe { self.interpolants.row(self.blocks[block][quad].interpolant, row) }
     }
 
+    /// Whether a vector is one block, which its primitive covered wholly until the shader ran.
+    #[inline(always)]
+    pub fn is_whole(&self, block: usize) -> bool {
+        self.blocks[block][0].sample == WHOLE
+    }
+
+    /// The footprint of a vector that is [whole](Self::is_whole).
+    #[inline(always)]
+    pub fn as_block(&self, block: usize) -> Footprint {
+        Footprint::Block(unpack_pixel(self.blocks[block][0].corner))
+    }
+
+    #[inline(always)]
+    pub fn as_quads(&self, block: usize) -> Footprint {
+        let [a, b, c, d] = &self.blocks[block];
+        Footprint::Quads([a.corner, b.corner, c.corner, d.corner])
+    }
+
     #[inline(always)]
     pub fn footprint(&self, block: usize) -> Footprint {
-        let [a, b, c, d] = &self.blocks[block];
-        let follows = |quad: &Quad, offset: [i32; 2]| quad.corner == a.corner + pack_pixel(offset);
-        match follows(d, [2, 2]) & follows(c, [0, 2]) & follows(b, [2, 0]) {
-            true => Footprint::Block(unpack_pixel(a.corner)),
-            false => Footprint::Quads([a.corner, b.corner, c.corner, d.corner]),
-        }
+        if self.is_whole(block) { self.as_block(block) } else { self.as_quads(block) }
     }
 
     /// Removes from `lanes`, and returns, the longest leading part in which no pixel comes twice. Reading and

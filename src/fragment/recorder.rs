@@ -4,15 +4,14 @@
 //! is a constant `None`, so it costs nothing there. A tile with a recorder runs the portable copy of the same code,
 //! which gives the same bits.
 
-use crate::blocks::{CoveredBlock, LANE_X, LANE_Y};
+use crate::blocks::CoveredBlock;
 use crate::color::ColorTarget;
 use crate::context::Context;
 use crate::depth_stencil::Outcome;
 use crate::footprint::{Footprint, Plane};
-use crate::inputs::DepthPlane;
 use crate::interpolants::{Interpolants, Row};
 use crate::quads::Batch;
-use scoria_format::Numeric;
+use scoria_format::{LANE_X, LANE_Y, Numeric};
 use scoria_observe::{Capability, ShaderInvocation, Watch, read_texel, to_number};
 use scoria_records::{BoundsTest, Clamp, ClampSource, Color, DepthTest, Fragment, Loss, Number, StencilTest};
 use scoria_shader::Frame;
@@ -126,7 +125,7 @@ impl<'a> FragmentRecorder<'a> {
             let samples = Samples::of_block(block, interpolants, sample);
             self.each(&samples, block.samples[sample], |lane, fragment| {
                 // SAFETY: the caller vouches for the interpolant.
-                let plane = unsafe { DepthPlane::<Baseline>::of_one(interpolants, block.interpolant) };
+                let plane = unsafe { interpolants.depth_plane::<Baseline>(block.interpolant) };
                 let pixel = samples.pixel(lane, self.context);
                 let [x, y] = [0, 1].map(|axis| F32::splat(pixel[axis] as f32 + plan.samples.position(sample)[axis]));
                 fragment.depth.after_viewport = floats(plane.unbiased(x, y))[0].into();

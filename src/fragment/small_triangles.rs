@@ -3,8 +3,9 @@
 //! Each triangle lists the few blocks of its bounding box, and one flat loop then tests all the blocks. The
 //! triangles' coordinates fit in 16 bits, so an edge function takes only a subtraction and a dot product.
 
-use crate::blocks::{BlockRange, Covered, LANE_X, LANE_Y};
+use crate::blocks::{BlockRange, Covered};
 use crate::interpolants::Interpolant;
+use scoria_format::{LANE_X, LANE_Y};
 use scoria_simd::{I32, LANES, Mask, Simd};
 use scoria_tiling::{SUBPIXEL_BITS, SamplePattern, TILE_SIZE};
 
@@ -70,14 +71,14 @@ impl Default for Candidates {
 }
 
 impl Candidates {
-    /// Lists the blocks of the triangle in `lane`. `range` may have at most sixteen blocks, and at most sixteen
-    /// triangles may be added between two calls of [`Self::test`].
+    /// Lists the blocks of the triangle in `lane`, unless it is hidden. `range` may have at most sixteen blocks, and at
+    /// most sixteen triangles may be added between two calls of [`Self::test`].
     #[inline(always)]
-    pub fn add<S: Simd>(&mut self, lane: usize, range: BlockRange) {
+    pub fn add<S: Simd>(&mut self, lane: usize, range: BlockRange, is_hidden: bool) {
         let corners = I32::<S>::from_array(BLOCK_OFFSETS[range.columns as usize]) + range.corner as i32;
         self.corners[self.len..][..LANES].copy_from_slice(&corners.to_array());
         self.lanes[self.len..][..LANES].fill(lane as u8);
-        self.len += (range.columns * range.rows) as usize;
+        self.len += (range.columns * range.rows * u32::from(!is_hidden)) as usize;
     }
 
     /// Moves the blocks that cover any sample to `covered`, and drops the rest. `first` is the interpolant of lane

@@ -2,8 +2,10 @@
 
 use crate::blocks::Covered;
 use crate::context::Context;
+use crate::depth_plane::DepthPlane;
 use crate::depth_stencil::DepthStencilUnit;
 use crate::footprint::Plane;
+use crate::hierarchy::{DepthHierarchy, HiddenCells};
 use crate::interpolants::{Interpolant, Interpolants};
 use crate::plan::FragmentPlan;
 use crate::quads::{BATCH_QUADS, Batch, Queue};
@@ -20,6 +22,7 @@ use scoria_tiling::{Chunk, Source, Targets};
 pub struct Scratch {
     pub counters: Counters,
     pub times: DrawTimes,
+    pub hierarchy: DepthHierarchy,
     frame: Frame,
     interpolants: Interpolants,
     covered: Covered,
@@ -62,7 +65,7 @@ impl<'a> Fragments<'a> {
         scratch: &'a mut Scratch,
     ) -> Self {
         scratch.interpolants.clear();
-        scratch.covered.len = 0;
+        scratch.covered.clear();
         scratch.queue.clear();
         Fragments { tile, chunk, plans, scratch, context: None, prepared: None }
     }
@@ -72,12 +75,16 @@ impl<'a> Fragments<'a> {
         self.chunk
     }
 
-    /// Sets up the interpolation of sixteen primitives, and returns the first one's interpolant.
+    /// Sets up the interpolation of sixteen primitives, and returns the first one's interpolant and all their depth planes.
     ///
     /// # Safety
     /// `rows` must be the first three rows of the chunk's primitives at `indices`.
     #[inline(always)]
-    pub unsafe fn add_interpolants<S: Simd>(&mut self, indices: I32<S>, rows: [[I32<S>; 4]; 3]) -> Interpolant {
+    pub unsafe fn add_interpolants<S: Simd>(
+        &mut self,
+        indices: I32<S>,
+        rows: [[I32<S>; 4]; 3],
+    ) -> (Interpolant, DepthPlane<S>) {
         // SAFETY: the chunk's primitives name its own vertices.
         unsafe { self.scratch.interpolants.add(self.chunk, indices, rows) }
     }
@@ -118,9 +125,44 @@ impl<'a> Fragments<'a> {
         {
             watch.pixels = &[];
         }
-        self.context =
-            Some(Context { source: *source, chunk: self.chunk, draw, linkage: draw.linkage, plan, tests, watch });
+        let context = Context { source: *source, chunk: self.chunk, draw, linkage: draw.linkage, plan, tests, watch };
+        self.scratch.hierarchy.follow(&context, FragmentRecorder::new(&context).is_some());
+        self.context = Some(context);
         plan
+    }
+
+    /// Returns which of sixteen primitives would be wholly hidden if they had the selected context. Each one's pixels
+    /// are those from `min` up to `max`.
+    #[inline(always)]
+    pub fn hidden_primitives<S: Simd>(&mut self, planes: &DepthPlane<S>, min: [I32<S>; 2], max: [I32<S>; 2]) -> u16 {
+        let hierarchy = &mut self.scratch.hierarchy;
+        let Some(context) = &self.context else { return 0 };
+        // SAFETY: the hierarchy follows each context as it is selected.
+        let Some(unit) = (unsafe { hierarchy.prepare(self.tile.runtime.level, context, self.tile.area) }) else {
+            return 0;
+        };
+        let hidden = hierarchy.hidden_primitives(unit, planes, min, max);
+        hierarchy.note_rejection(hidden != 0);
+        hidden
+    }
+
+    /// Returns the cells in which a primitive of the selected context is hidden.
+    ///
+    /// # Safety
+    /// The interpolant must have come from [`Self::add_interpolants`].
+    #[inline(always)]
+    pub unsafe fn hidden_cells<S: Simd>(&mut self, interpolant: Interpolant) -> HiddenCells {
+        let Scratch { hierarchy, interpolants, .. } = &mut *self.scratch;
+        let Some(context) = &self.context else { return HiddenCells::default() };
+        // SAFETY: the hierarchy follows each context as it is selected, and the caller vouches for the interpolant.
+        unsafe {
+            let Some(unit) = hierarchy.prepare(self.tile.runtime.level, context, self.tile.area) else {
+                return HiddenCells::default();
+            };
+            let hidden = hierarchy.hidden_cells(unit, &interpolants.depth_plane::<S>(interpolant), self.tile.area);
+            hierarchy.note_rejection(hidden.any());
+            hidden
+        }
     }
 
     /// Tests and queues the covered blocks, and shades the batches that they fill.
@@ -129,7 +171,8 @@ impl<'a> Fragments<'a> {
     /// The blocks in [`Self::covered`] must belong to the context that [`Self::select`] last chose.
     pub unsafe fn take_covered(&mut self) {
         if let Some(context) = &self.context {
-            let Scratch { counters, interpolants, covered, queue, .. } = &mut *self.scratch;
+            let Scratch { counters, interpolants, covered, queue, hierarchy, .. } = &mut *self.scratch;
+            hierarchy.count_tested(covered.len + covered.whole.len);
             let recorder = FragmentRecorder::new(context);
             // SAFETY: the caller makes the same promise.
             unsafe {

@@ -22,6 +22,11 @@ impl Worker {
         &mut self.scratch.times
     }
 
+    /// Must be called before the first chunk of each tile in each flush, or draws may be taken for hidden.
+    pub fn begin_tile(&mut self) {
+        self.scratch.hierarchy = Default::default();
+    }
+
     /// Draws one chunk's primitives in one tile.
     ///
     /// # Safety

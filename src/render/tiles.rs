@@ -61,6 +61,7 @@ pub unsafe fn run(scene: &Scene, lists: &mut TileLists, workers: &PerWorker<Work
             // within `area`, while the worker is locked.
             let targets = unsafe { framebuffer.begin_tile(area, ends_pass, transient) };
             let tile = Tile { runtime, draws, observer, targets: &targets, area };
+            fragment.begin_tile();
             for group in groups {
                 let JobOutput { chunk, plans } = &outputs[group.chunk as usize];
                 // SAFETY: each tile is listed once, so this thread has it to itself. The group is this tile's part of

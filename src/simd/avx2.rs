@@ -4,6 +4,7 @@
 // that has its instructions, and the callers of the `unsafe fn`s vouch for their addresses, as `I32` documents.
 #![allow(clippy::undocumented_unsafe_blocks)]
 
+use crate::backend::Addresses;
 use crate::{LANES, Simd};
 use std::arch::x86_64::{_mm256_castps_si256 as int, _mm256_castsi256_ps as float, *};
 use std::mem::transmute;
@@ -23,15 +24,23 @@ macro_rules! on_halves {
     )*};
 }
 
+/// Hides a value from the optimiser, which would merge the shuffles on either side of it into slower ones.
+#[inline]
+#[target_feature(enable = "avx")]
+fn hidden(mut value: __m256i) -> __m256i {
+    unsafe { std::arch::asm!("/* {0} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    value
+}
+
 /// Two rows of four pixels as two quads.
 #[inline(always)]
 pub(crate) unsafe fn load_tile_rows(at: *const u8, pitch: usize) -> __m256i {
-    unsafe { _mm256_permute4x64_epi64::<0xD8>(_mm256_loadu2_m128i(at.add(pitch).cast(), at.cast())) }
+    unsafe { _mm256_permute4x64_epi64::<0xD8>(hidden(_mm256_loadu2_m128i(at.add(pitch).cast(), at.cast()))) }
 }
 
 #[inline(always)]
 pub(crate) unsafe fn store_tile_rows(at: *mut u8, pitch: usize, quads: __m256i) {
-    unsafe { _mm256_storeu2_m128i(at.add(pitch).cast(), at.cast(), _mm256_permute4x64_epi64::<0xD8>(quads)) }
+    unsafe { _mm256_storeu2_m128i(at.add(pitch).cast(), at.cast(), hidden(_mm256_permute4x64_epi64::<0xD8>(quads))) }
 }
 
 #[inline(always)]
@@ -39,13 +48,22 @@ pub(crate) unsafe fn load_pairs(low: *const u8, high: *const u8) -> __m128i {
     unsafe { _mm_unpacklo_epi64(_mm_loadl_epi64(low.cast()), _mm_loadl_epi64(high.cast())) }
 }
 
-/// Reads a word at each of eight addresses.
+/// Reads two words for lane `first` and the next, and for the same two lanes of the next quad.
 #[inline(always)]
-pub(crate) unsafe fn load_eight(at: &[*const u8]) -> __m256i {
+unsafe fn load_four_pairs(at: impl Addresses, first: usize) -> __m256i {
+    unsafe {
+        let low = load_pairs(at.of(first), at.of(first + 1));
+        _mm256_setr_m128i(low, load_pairs(at.of(first + 4), at.of(first + 5)))
+    }
+}
+
+/// Reads a word at the address of each of eight lanes.
+#[inline(always)]
+pub(crate) unsafe fn load_eight(at: impl Addresses, first: usize) -> __m256i {
     unsafe {
         let mut words = [0; 8];
         for lane in 0..8 {
-            words[lane] = at[lane].cast::<i32>().read_unaligned();
+            words[lane] = at.of(first + lane).cast::<i32>().read_unaligned();
         }
         _mm256_setr_epi32(words[0], words[1], words[2], words[3], words[4], words[5], words[6], words[7])
     }
@@ -235,7 +253,15 @@ impl Simd for Avx2 {
     }
     #[inline(always)]
     fn mask_to_bits(m: V) -> u16 {
-        unsafe { (_mm256_movemask_ps(float(m[0])) | _mm256_movemask_ps(float(m[1])) << 8) as u16 }
+        Self::sign_bits(m)
+    }
+    #[inline(always)]
+    fn mask_all(m: V) -> bool {
+        unsafe { _mm256_movemask_ps(float(_mm256_and_si256(m[0], m[1]))) == 0xFF }
+    }
+    #[inline(always)]
+    fn mask_any(m: V) -> bool {
+        unsafe { _mm256_movemask_ps(float(_mm256_or_si256(m[0], m[1]))) != 0 }
     }
     #[inline(always)]
     fn sign_bits(a: V) -> u16 {
@@ -289,18 +315,17 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn load_each1(at: [*const u8; LANES]) -> V {
-        unsafe { [load_eight(&at[..8]), load_eight(&at[8..])] }
+    unsafe fn load_each1(at: impl Addresses) -> V {
+        unsafe { [load_eight(at, 0), load_eight(at, 8)] }
     }
 
     #[inline(always)]
-    unsafe fn load_each2(at: [*const u8; LANES]) -> [V; 2] {
+    unsafe fn load_each2(at: impl Addresses) -> [V; 2] {
         let mut result = [Self::splat(0); 2];
         for half in 0..2 {
-            let at = &at[half * 8..];
             unsafe {
-                let a = float(_mm256_setr_m128i(load_pairs(at[0], at[1]), load_pairs(at[4], at[5])));
-                let b = float(_mm256_setr_m128i(load_pairs(at[2], at[3]), load_pairs(at[6], at[7])));
+                let a = float(load_four_pairs(at, half * 8));
+                let b = float(load_four_pairs(at, half * 8 + 2));
                 result[0][half] = int(_mm256_shuffle_ps::<0x88>(a, b));
                 result[1][half] = int(_mm256_shuffle_ps::<0xDD>(a, b));
             }
@@ -309,12 +334,12 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn load_each4(at: [*const u8; LANES]) -> [V; 4] {
+    unsafe fn load_each4(at: impl Addresses) -> [V; 4] {
         let mut result = [Self::splat(0); 4];
         for half in 0..2 {
             let mut rows = [result[0][0]; 4];
             for i in 0..4 {
-                rows[i] = unsafe { _mm256_loadu2_m128i(at[half * 8 + i + 4].cast(), at[half * 8 + i].cast()) };
+                rows[i] = unsafe { _mm256_loadu2_m128i(at.of(half * 8 + i + 4).cast(), at.of(half * 8 + i).cast()) };
             }
             let columns = transpose(rows);
             for i in 0..4 {

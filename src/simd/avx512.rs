@@ -8,6 +8,7 @@ use crate::avx2::{
     byte_transposition, load_eight, load_pairs, load_quad_pair, load_rows16, load_tile_rows, splat_eight, store_rows16,
     store_tile_rows,
 };
+use crate::backend::Addresses;
 use crate::{LANES, Simd};
 use std::arch::x86_64::{__m512i as V, _mm512_castps_si512 as int, _mm512_castsi512_ps as float, *};
 use std::mem::transmute;
@@ -164,19 +165,19 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn load_each1(at: [*const u8; LANES]) -> V {
-        unsafe { join(load_eight(&at[..8]), load_eight(&at[8..])) }
+    unsafe fn load_each1(at: impl Addresses) -> V {
+        unsafe { join(load_eight(at, 0), load_eight(at, 8)) }
     }
 
     #[inline(always)]
-    unsafe fn load_each2(at: [*const u8; LANES]) -> [V; 2] {
+    unsafe fn load_each2(at: impl Addresses) -> [V; 2] {
         let mut rows = [Self::splat(0); 2];
         unsafe {
             for row in 0..2 {
                 let mut pairs = [_mm_setzero_si128(); 4];
                 for quad in 0..4 {
                     let lane = 4 * quad + 2 * row;
-                    pairs[quad] = load_pairs(at[lane], at[lane + 1]);
+                    pairs[quad] = load_pairs(at.of(lane), at.of(lane + 1));
                 }
                 rows[row] = join(_mm256_setr_m128i(pairs[0], pairs[1]), _mm256_setr_m128i(pairs[2], pairs[3]));
             }
@@ -187,12 +188,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn load_each4(at: [*const u8; LANES]) -> [V; 4] {
+    unsafe fn load_each4(at: impl Addresses) -> [V; 4] {
         let mut rows = [Self::splat(0); 4];
         for i in 0..4 {
             unsafe {
-                let low = _mm256_loadu2_m128i(at[i + 4].cast(), at[i].cast());
-                let high = _mm256_loadu2_m128i(at[i + 12].cast(), at[i + 8].cast());
+                let low = _mm256_loadu2_m128i(at.of(i + 4).cast(), at.of(i).cast());
+                let high = _mm256_loadu2_m128i(at.of(i + 12).cast(), at.of(i + 8).cast());
                 rows[i] = join(low, high);
             }
         }

@@ -1,6 +1,26 @@
 //! The operations that each SIMD level supplies. `baseline.rs` defines what they mean.
 
-use crate::LANES;
+use crate::{Block, LANES};
+
+/// An address for each lane. A load asks for each one just before it needs it, so that few are in registers at a time.
+pub trait Addresses: Copy {
+    fn of(self, lane: usize) -> *const u8;
+}
+
+impl Addresses for &[*const u8; LANES] {
+    #[inline(always)]
+    fn of(self, lane: usize) -> *const u8 {
+        self[lane]
+    }
+}
+
+/// A base, and an unsigned byte offset for each lane.
+impl Addresses for (*const u8, &Block) {
+    #[inline(always)]
+    fn of(self, lane: usize) -> *const u8 {
+        self.0.wrapping_add(self.1.lane_alone(lane) as usize)
+    }
+}
 
 /// One SIMD level. Use it through [`F32`](crate::F32), [`I32`](crate::I32) and
 /// [`Mask`](crate::Mask), which document each operation and its safety rules.
@@ -73,6 +93,14 @@ pub trait Simd: Copy + 'static {
     fn sign_bits(a: Self::V) -> u16 {
         Self::mask_to_bits(Self::mask_from_sign(a))
     }
+    #[inline(always)]
+    fn mask_all(m: Self::M) -> bool {
+        Self::mask_to_bits(m) == u16::MAX
+    }
+    #[inline(always)]
+    fn mask_any(m: Self::M) -> bool {
+        Self::mask_to_bits(m) != 0
+    }
     fn mask_to_vector(m: Self::M) -> Self::V;
     fn mask_from_sign(a: Self::V) -> Self::M;
     fn mask_and(a: Self::M, b: Self::M) -> Self::M;
@@ -87,9 +115,9 @@ pub trait Simd: Copy + 'static {
 
     unsafe fn load_volatile(at: *const Self::V) -> Self::V;
     unsafe fn gather(base: *const u8, offsets: Self::V) -> Self::V;
-    unsafe fn load_each1(at: [*const u8; LANES]) -> Self::V;
-    unsafe fn load_each2(at: [*const u8; LANES]) -> [Self::V; 2];
-    unsafe fn load_each4(at: [*const u8; LANES]) -> [Self::V; 4];
+    unsafe fn load_each1(at: impl Addresses) -> Self::V;
+    unsafe fn load_each2(at: impl Addresses) -> [Self::V; 2];
+    unsafe fn load_each4(at: impl Addresses) -> [Self::V; 4];
     unsafe fn load_octets(at: [*const u8; 2]) -> Self::V;
     unsafe fn splat_octets(at: [*const u8; 2]) -> Self::V;
     /// Each lane's four components side by side: lanes 4i to 4i+3 make result i.

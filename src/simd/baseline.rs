@@ -1,6 +1,7 @@
 //! The portable level, and the definition of every operation.
 
 use crate::all_if;
+use crate::backend::Addresses;
 use crate::{LANES, Simd, half};
 
 #[derive(Clone, Copy)]
@@ -42,10 +43,10 @@ macro_rules! lanewise {
 
 /// Reads `N` consecutive words for each lane.
 #[inline]
-unsafe fn load_each<const N: usize>(at: [*const u8; LANES]) -> [V; N] {
+unsafe fn load_each<const N: usize>(at: impl Addresses) -> [V; N] {
     std::array::from_fn(|word| {
         // SAFETY: the caller vouches for `N` words at each address.
-        each(|lane| unsafe { at[lane].add(4 * word).cast::<u32>().read_unaligned() })
+        each(|lane| unsafe { at.of(lane).add(4 * word).cast::<u32>().read_unaligned() })
     })
 }
 
@@ -180,17 +181,17 @@ impl Simd for Baseline {
     }
     unsafe fn gather(base: *const u8, offsets: V) -> V {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.
-        unsafe { Self::load_each1(offsets.map(|offset| base.wrapping_add(offset as usize))) }
+        unsafe { Self::load_each1(&offsets.map(|offset| base.wrapping_add(offset as usize))) }
     }
-    unsafe fn load_each1(at: [*const u8; LANES]) -> V {
+    unsafe fn load_each1(at: impl Addresses) -> V {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.
         unsafe { load_each::<1>(at)[0] }
     }
-    unsafe fn load_each2(at: [*const u8; LANES]) -> [V; 2] {
+    unsafe fn load_each2(at: impl Addresses) -> [V; 2] {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.
         unsafe { load_each(at) }
     }
-    unsafe fn load_each4(at: [*const u8; LANES]) -> [V; 4] {
+    unsafe fn load_each4(at: impl Addresses) -> [V; 4] {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.
         unsafe { load_each(at) }
     }

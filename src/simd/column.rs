@@ -58,18 +58,21 @@ impl Block {
     }
 }
 
+impl<S: Simd> From<I32<S>> for Block {
+    #[inline(always)]
+    fn from(value: I32<S>) -> Self {
+        Block(Cell::new(value.to_array()))
+    }
+}
+
 impl<S: Simd> I32<S> {
     /// Reads `N` consecutive words at each of the block's unsigned byte offsets.
     /// # Safety
     /// The contract of [`Self::load_each`] applies.
     #[inline(always)]
     pub unsafe fn load_at<const N: usize>(base: *const u8, offsets: &Block) -> [Self; N] {
-        let mut at = [base; LANES];
-        for lane in 0..LANES {
-            at[lane] = base.wrapping_add(offsets.lane_alone(lane) as usize);
-        }
         // SAFETY: the caller makes the same promise.
-        unsafe { Self::load_each(at) }
+        unsafe { Self::load_from((base, offsets)) }
     }
 }
 
@@ -148,6 +151,12 @@ impl<'a> Column<'a> {
     #[inline(always)]
     pub fn is_uniform(self) -> bool {
         self.index_mask == 0
+    }
+    /// All the blocks of a column that is not uniform.
+    #[inline(always)]
+    pub fn blocks(self) -> Option<&'a [Block; BLOCKS]> {
+        // SAFETY: the column was made from that many blocks.
+        (self.index_mask == BLOCKS - 1).then(|| unsafe { &*self.first.cast() })
     }
     #[inline(always)]
     pub fn block(self, index: usize) -> &'a Block {

@@ -53,7 +53,7 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             offsets.set(i & 127);
             ints.extend(I32::load_at::<2>(base.add(36), &offsets));
             ints.extend(I32::gather4(base, i & 127));
-            ints.extend(I32::load_each::<1>(crate::vector::addresses(base, &(j & 127).to_array())));
+            ints.extend(I32::load_each::<1>((j & 127).to_array().map(|offset| base.cast_const().wrapping_add(offset as usize))));
             ints.extend([I32::load_octets([base.add(3), base]), I32::splat_octets([base.add(9), base.add(70)])]);
             ints.push(i.permute_octets(j));
             ints.push(I32::load_tile(base.add(4), 32));

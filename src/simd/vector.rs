@@ -1,19 +1,10 @@
 //! Typed vectors over a level's raw operations.
 
-use crate::{LANES, Simd};
+use crate::backend::Addresses;
+use crate::{Block, LANES, Simd};
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
 pub(crate) const IOTA: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-
-/// The address that lies each lane's offset behind `base`.
-#[inline(always)]
-pub(crate) fn addresses(base: *const u8, offsets: &[u32; LANES]) -> [*const u8; LANES] {
-    let mut at = [base; LANES];
-    for lane in 0..LANES {
-        at[lane] = base.wrapping_add(offsets[lane] as usize);
-    }
-    at
-}
 
 /// Sixteen floats.
 #[derive(Clone, Copy)]
@@ -339,16 +330,15 @@ impl<S: Simd> I32<S> {
     /// 8 bytes must be readable at each lane's offset, which is unsigned.
     #[inline(always)]
     pub unsafe fn gather2(base: *const u8, offsets: Self) -> [Self; 2] {
-        // Through memory, because sixteen loads are cheaper than sixteen lane extractions.
         // SAFETY: the caller promises this.
-        unsafe { Self::load_each(addresses(base, std::hint::black_box(&offsets.to_array()))) }
+        unsafe { Self::load_at(base, &Block::from(offsets)) }
     }
     /// # Safety
     /// As [`Self::gather2`], with 16 bytes.
     #[inline(always)]
     pub unsafe fn gather4(base: *const u8, offsets: Self) -> [Self; 4] {
         // SAFETY: the caller promises this.
-        unsafe { Self::load_each(addresses(base, std::hint::black_box(&offsets.to_array()))) }
+        unsafe { Self::load_at(base, &Block::from(offsets)) }
     }
     /// Reads `N` consecutive words at each lane's address, where `N` is from one to four. These are plain loads,
     /// which beat the gather instruction, on AMD processors by far.
@@ -356,6 +346,13 @@ impl<S: Simd> I32<S> {
     /// At each address, as many words must be readable as the least power of two that is not below `N`.
     #[inline(always)]
     pub unsafe fn load_each<const N: usize>(at: [*const u8; LANES]) -> [Self; N] {
+        // SAFETY: the caller promises this.
+        unsafe { Self::load_from(&at) }
+    }
+    /// # Safety
+    /// The contract of [`Self::load_each`] applies.
+    #[inline(always)]
+    pub(crate) unsafe fn load_from<const N: usize>(at: impl Addresses) -> [Self; N] {
         let mut loaded = [S::splat(0); 4];
         // SAFETY: the caller promises this.
         unsafe {
@@ -464,11 +461,11 @@ impl<S: Simd> Mask<S> {
     }
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.bits() != 0
+        S::mask_any(self.0)
     }
     #[inline(always)]
     pub fn all(self) -> bool {
-        self.bits() == u16::MAX
+        S::mask_all(self.0)
     }
     /// All ones where true, zero where false.
     #[inline(always)]

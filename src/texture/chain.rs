@@ -28,6 +28,8 @@ pub(crate) struct Chain {
     pub is_large: bool,
     /// The full offset and slice pitch of each level.
     wide_levels: [[usize; 2]; LANES],
+    /// The width, height and depth of each level.
+    pub extents: [[u32; LANES]; 3],
     pub offsets: [u32; LANES],
     pub row_pitches: [u32; LANES],
     pub slice_pitches: [u32; LANES],
@@ -89,6 +91,7 @@ impl Chain {
             sample_pitch: first.sample_pitch,
             is_large: false,
             wide_levels: [[0; 2]; LANES],
+            extents: [[1; LANES]; 3],
             offsets: [0; LANES],
             row_pitches: [0; LANES],
             slice_pitches: [0; LANES],
@@ -103,6 +106,7 @@ impl Chain {
             let offset = level.base.addr() - first.base.addr();
             chain.wide_levels[index] = [offset, level.layer_pitch];
             chain.is_large |= offset + level.addresses().len() > u32::MAX as usize;
+            chain.extents.iter_mut().zip([width, height, depth]).for_each(|(table, size)| table[index] = size);
             chain.offsets[index] = offset as u32;
             chain.row_pitches[index] = level.row_pitch as u32;
             chain.slice_pitches[index] = level.layer_pitch as u32;
@@ -153,7 +157,7 @@ impl Chain {
     pub fn level(&self, level: u32) -> SurfaceLayout {
         let index = level as usize % LANES;
         let [offset, layer_pitch] = self.wide_levels[index];
-        let [width, height, depth] = self.size.map(|size| (size >> index).max(1));
+        let [width, height, depth] = [self.extents[0][index], self.extents[1][index], self.extents[2][index]];
         SurfaceLayout {
             base: self.base.wrapping_add(offset),
             row_pitch: self.row_pitches[index] as usize,

@@ -6,9 +6,9 @@
 use crate::chain::{Chain, Position, Positions};
 use crate::decoded::{Pages, with_pages};
 use crate::results::{self, Targets};
-use crate::texels;
 use crate::view::ImageView;
-use scoria_format::{Codec, Patch, load_texels, specialised, store_texels};
+use crate::{flat, texels};
+use scoria_format::{load_texels, store_texels};
 use scoria_simd::{Baseline, Column, ColumnMut, I32, LANES, LaneMask, Level, Mask, Simd, kernel};
 use scoria_texture_op::{Dim, TextureArgs, TextureOp};
 
@@ -52,37 +52,6 @@ fn index_along<S: Simd>(op: &TextureOp, args: &TextureArgs, block: usize, axis: 
     if op.offset { index + args.offset[axis].get::<S>(block) } else { index }
 }
 
-/// The one plain 2D surface that all lanes of an access use, as they mostly do. It spares them the work of [`locate`].
-#[derive(Clone, Copy)]
-struct Flat {
-    base: *mut u8,
-    row_pitch: u32,
-    last: [i32; 2],
-}
-
-impl Flat {
-    #[inline]
-    fn of(&Access { view, op, args, .. }: &Access) -> Option<Flat> {
-        let chain = &view.chain;
-        let uniform = |column: Column, limit: u32| Some(column.lane(0)).filter(|&n| column.is_uniform() && n < limit);
-        if op.dim != Dim::D2 || chain.is_large || chain.is_compressed() || !chain.format.is_plain() {
-            return None;
-        }
-        let level = chain.level(uniform(args.lod, chain.levels).filter(|&level| level >= chain.min_lod as u32)?);
-        let layer = if op.arrayed { uniform(args.layer, chain.layers)? } else { 0 };
-        let base = level.at(0, 0, layer, uniform(args.sample, chain.samples)?);
-        Some(Flat { base, row_pitch: level.row_pitch as u32, last: [level.width as i32 - 1, level.height as i32 - 1] })
-    }
-
-    /// Returns the texels' offsets, if all sixteen are within bounds.
-    #[inline(always)]
-    fn offsets<S: Simd>(&self, access: &Access, block: usize, bytes: usize) -> Option<I32<S>> {
-        let x = index_along::<S>(access.op, access.args, block, 0);
-        let y = index_along::<S>(access.op, access.args, block, 1);
-        (x.ule(self.last[0]) & y.ule(self.last[1])).all().then_some(y * self.row_pitch as i32 + x * bytes as i32)
-    }
-}
-
 /// Whether one lane of a fetch or a write is within bounds.
 pub fn has_texel(view: &ImageView, op: &TextureOp, args: &TextureArgs, lane: usize) -> bool {
     locate::<Baseline>(&view.chain, op, args, lane / LANES).1.bits() >> (lane % LANES) & 1 != 0
@@ -100,49 +69,16 @@ pub(crate) unsafe fn fetch(
     lanes: LaneMask,
     out: &[ColumnMut; 4],
 ) {
+    if flat::fetch(level, view, op, args, lanes, out) {
+        return;
+    }
+    let general = kernel!(level, fn<S>(access: &Access, pages: Option<&mut Pages>, targets: &Targets) {
+        // SAFETY: the caller of `fetch` makes the same promise.
+        unsafe { fetch_any::<S>(access, pages, targets) }
+    });
     let targets = results::targets(view, op, out);
-    let mut access = Access { view, op, args, lanes };
-    if let (Some(common), Some(flat)) = (view.layout.common.filter(|_| level != Level::BASELINE), Flat::of(&access)) {
-        access.lanes = specialised!(common, |CODEC| {
-            kernel!(level, fn<S>(access: &Access, flat: &Flat, targets: &Targets) -> LaneMask {
-                // SAFETY: the codec is that of the view, whose surface this is.
-                if S::PORTABLE { access.lanes } else { unsafe { fetch_flat::<S>(&CODEC, access, flat, targets) } }
-            })
-        })(&access, &flat, &targets);
-    }
-    if !access.lanes.is_empty() {
-        let general = kernel!(level, fn<S>(access: &Access, pages: Option<&mut Pages>, targets: &Targets) {
-            // SAFETY: the caller of `fetch` makes the same promise.
-            unsafe { fetch_any::<S>(access, pages, targets) }
-        });
-        with_pages(&view.chain, |pages| general(&access, pages, &targets));
-    }
+    with_pages(&view.chain, |pages| general(&Access { view, op, args, lanes }, pages, &targets));
     results::complete(view, op, lanes, out);
-}
-
-/// Reads the vectors that lie wholly within the surface, and returns the lanes of the others.
-///
-/// # Safety
-/// `codec` must have the size of the surface's texels.
-#[inline(always)]
-unsafe fn fetch_flat<S: Simd>(codec: &Codec, access: &Access, flat: &Flat, targets: &Targets) -> LaneMask {
-    let mut remaining = access.lanes;
-    for block in access.lanes.block_span() {
-        if access.lanes.0[block] != 0
-            && let Some(offsets) = flat.offsets::<S>(access, block, codec.bytes())
-        {
-            // SAFETY: all the texels exist, and device memory has slack behind it.
-            let words = unsafe {
-                match Patch::find(flat.base, offsets, codec.bytes(), flat.row_pitch) {
-                    Some(patch) => patch.load(codec.bytes()),
-                    None => load_texels(flat.base, offsets, codec.bytes()),
-                }
-            };
-            results::store_decoded::<S>(codec, words, block, targets);
-            remaining.0[block] = 0;
-        }
-    }
-    remaining
 }
 
 /// # Safety
@@ -178,53 +114,11 @@ unsafe fn fetch_any<S: Simd>(access: &Access, mut pages: Option<&mut Pages>, tar
 }
 
 pub fn write(level: Level, view: &ImageView, op: &TextureOp, args: &TextureArgs, lanes: LaneMask, texel: &[Column; 4]) {
-    if view.chain.levels == 0 || view.chain.is_compressed() {
+    if view.chain.levels == 0 || view.chain.is_compressed() || flat::write(level, view, op, args, lanes, texel) {
         return;
     }
-    let mut access = Access { view, op, args, lanes };
-    // A layout may have a channel that the format lacks, which must not be written.
-    let common = view.layout.common.filter(|common| common.codec().channels() == view.chain.codec.channels());
-    if let (Some(common), Some(flat)) = (common.filter(|_| level != Level::BASELINE), Flat::of(&access)) {
-        let texel = [0, 1, 2, 3].map(|channel| texel[view.layout.channel(channel)]);
-        access.lanes = specialised!(common, |CODEC| {
-            kernel!(level, fn<S>(access: &Access, flat: &Flat, texel: &[Column; 4]) -> LaneMask {
-                // SAFETY: the codec is that of the view, whose surface this is.
-                if S::PORTABLE { access.lanes } else { unsafe { write_flat::<S>(&CODEC, access, flat, texel) } }
-            })
-        })(&access, &flat, &texel);
-    }
-    if !access.lanes.is_empty() {
-        kernel!(level, fn<S>(access: &Access, texel: &[Column; 4]) { write_any::<S>(access, texel) })(&access, texel);
-    }
-}
-
-#[inline(always)]
-fn encode<S: Simd>(codec: &Codec, texel: &[Column; 4], block: usize) -> [I32<S>; 4] {
-    codec.encode([texel[0].get(block), texel[1].get(block), texel[2].get(block), texel[3].get(block)])
-}
-
-/// Writes the leading vectors that lie wholly within the surface, and returns the lanes of the others. Stopping at the
-/// first other one keeps the writes in the order of the lanes.
-///
-/// # Safety
-/// `codec` must have the size of the surface's texels.
-#[inline(always)]
-unsafe fn write_flat<S: Simd>(codec: &Codec, access: &Access, flat: &Flat, texel: &[Column; 4]) -> LaneMask {
-    let mut remaining = access.lanes;
-    for block in access.lanes.block_span() {
-        let live = access.lanes.0[block];
-        let Some(offsets) = flat.offsets::<S>(access, block, codec.bytes()) else { break };
-        let words = encode::<S>(codec, texel, block);
-        // SAFETY: all the texels exist, and a patch is written only if every one of its texels is.
-        unsafe {
-            match Patch::find(flat.base, offsets, codec.bytes(), flat.row_pitch) {
-                Some(patch) if live == u16::MAX => patch.store(codec.bytes(), words, u16::MAX),
-                _ => store_texels(flat.base, offsets, codec.bytes(), words, live),
-            }
-        }
-        remaining.0[block] = 0;
-    }
-    remaining
+    let access = Access { view, op, args, lanes };
+    kernel!(level, fn<S>(access: &Access, texel: &[Column; 4]) { write_any::<S>(access, texel) })(&access, texel);
 }
 
 #[inline(always)]
@@ -235,7 +129,12 @@ fn write_any<S: Simd>(&Access { view, op, args, lanes }: &Access, texel: &[Colum
             continue;
         }
         let (position, inside) = locate::<S>(chain, op, args, block);
-        let words = encode::<S>(&chain.codec.for_shader(op.integer), texel, block);
+        let words = chain.codec.for_shader(op.integer).encode::<S>([
+            texel[0].get(block),
+            texel[1].get(block),
+            texel[2].get(block),
+            texel[3].get(block),
+        ]);
         let written = lanes.0[block] & inside.bits();
         if chain.is_large {
             let words = [words[0].to_array(), words[1].to_array(), words[2].to_array(), words[3].to_array()];

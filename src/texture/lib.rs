@@ -6,6 +6,7 @@
 mod chain;
 mod decoded;
 mod fetch;
+mod flat;
 mod image;
 mod results;
 mod sample;
@@ -14,6 +15,7 @@ mod subtexel;
 mod surface;
 mod texels;
 mod view;
+mod weights;
 mod ycbcr;
 
 pub use fetch::{has_texel, texel_address, write};
@@ -63,7 +65,7 @@ pub fn read(
         // Buffers cannot be sampled.
         _ if view.is_buffer => write_zeros(op, out),
         // SAFETY: the arms above have dealt with empty views and with buffers.
-        (_, Some(sampler)) => unsafe { sample::Job::new(level, view, sampler, op, args) }.run(lanes, out),
+        (_, Some(sampler)) => unsafe { sample::sample(level, view, sampler, op, args, lanes, out) },
         (_, None) => write_zeros(op, out),
     }
     if op.integer && view.chain.codec.numeric().is_scaled() {

@@ -4,6 +4,8 @@
 //! it.
 
 use ash::vk;
+use scoria_format::{Codec, Numeric};
+use scoria_simd::{F32, Simd};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sampler {
@@ -49,6 +51,24 @@ impl Default for Sampler {
 }
 
 impl Sampler {
+    /// Applies the specification's "Depth Compare Operation", which gives one where the comparison passes and zero
+    /// elsewhere.
+    #[inline(always)]
+    pub(crate) fn compare_depths<S: Simd, const N: usize>(
+        &self,
+        codec: &Codec,
+        reference: F32<S>,
+        depths: &mut [F32<S>; N],
+    ) {
+        let reference = if codec.numeric() == Numeric::Unorm { reference.clamp(0.0, 1.0) } else { reference };
+        // The bits of a `VkCompareOp` say what passes: 1 for less, 2 for equal and 4 for greater.
+        let passes = self.compare.as_raw();
+        let [less, equal, greater] = [(passes & 1) as f32, (passes >> 1 & 1) as f32, (passes >> 2 & 1) as f32];
+        for depth in depths {
+            *depth = reference.lt(*depth).select_f32(less, reference.eq(*depth).select_f32(equal, greater));
+        }
+    }
+
     pub fn standard_border(color: vk::BorderColor) -> [u32; 4] {
         let one = 1f32.to_bits();
         match color {

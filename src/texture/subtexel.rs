@@ -13,11 +13,23 @@ pub(crate) const STEPS: i32 = 1 << SUB_TEXEL_PRECISION_BITS;
 /// middle of their texel. NaN, and any position that is too far away, becomes negative.
 #[inline(always)]
 pub(crate) fn steps<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
-    let steps = position.mul_add(STEPS as f32, -0.5 * STEPS as f32).round_to_int();
-    if linear == u16::MAX {
-        return steps;
+    match linear {
+        u16::MAX => linear_steps(position),
+        0 => nearest_steps(position),
+        _ => Mask::from_bits(linear).select_f32(linear_steps(position), nearest_steps(position)),
     }
-    Mask::from_bits(linear).select(steps, (position.floor() * STEPS as f32).trunc_to_int())
+    .round_to_int()
+}
+
+/// The steps of a linear filter, before rounding.
+#[inline(always)]
+pub(crate) fn linear_steps<S: Simd>(position: F32<S>) -> F32<S> {
+    position.mul_add(STEPS as f32, -0.5 * STEPS as f32)
+}
+
+#[inline(always)]
+pub(crate) fn nearest_steps<S: Simd>(position: F32<S>) -> F32<S> {
+    position.floor() * STEPS as f32
 }
 
 /// Splits a position in steps into the index of the first texel and the weight of the next one.

@@ -1,9 +1,12 @@
-//! Loading the texels at any positions of any chain. The general kernels use this.
+//! Loading texels that may lie anywhere.
 
 use crate::chain::{Chain, Position, Positions};
 use crate::decoded::blocks;
 use scoria_format::load_texels;
-use scoria_simd::{I32, LANES, Simd};
+use scoria_simd::{Block, I32, LANES, Simd};
+
+/// The words of one texel in each lane.
+pub(crate) type Words<S> = [I32<S>; 4];
 
 /// Loads the words of the texels, which the chain's codec can then decode.
 ///
@@ -17,6 +20,32 @@ pub(crate) unsafe fn load<S: Simd>(chain: &Chain, at: Position<S>, lanes: u16) -
     }
     // SAFETY: the texels exist, and device memory has slack behind it.
     unsafe { load_texels(chain.base, chain.offset(at), chain.codec.bytes()) }
+}
+
+/// Loads the texel at each offset and the one that follows it, with one load for both if they are small enough.
+///
+/// # Safety
+/// Both texels must be readable, and have slack behind them.
+#[inline(always)]
+pub(crate) unsafe fn load_pairs<S: Simd>(base: *const u8, offsets: &Block, bytes: usize) -> [Words<S>; 2] {
+    // SAFETY: the caller makes the same promise.
+    unsafe {
+        match bytes {
+            1 | 2 => {
+                let [both] = I32::<S>::load_at(base, offsets);
+                [[both; 4], [both >> (8 * bytes as i32); 4]]
+            }
+            4 => {
+                let [left, right] = I32::<S>::load_at(base, offsets);
+                [[left; 4], [right; 4]]
+            }
+            8 => {
+                let [a, b, c, d] = I32::<S>::load_at(base, offsets);
+                [[a, b, a, b], [c, d, c, d]]
+            }
+            _ => [I32::load_at(base, offsets), I32::load_at(base.wrapping_add(bytes), offsets)],
+        }
+    }
 }
 
 /// Loads one texel at a time, without reading any byte beyond it.

@@ -61,10 +61,17 @@ pub(crate) struct TexelLayout {
     pub common: Option<Common>,
     /// The codec's red is the view's blue, and its blue is the view's red.
     pub swaps_red_and_blue: bool,
+    /// For each channel of the codec, a mask of the results that take it.
+    pub takers: [u8; 4],
+    /// A mask of the results that are constants, or that take the channel of an earlier result.
+    pub derived: u8,
+    /// The texels are uncompressed, within reach of 32-bit offsets, and need no Y′CbCr conversion.
+    pub is_plain: bool,
 }
 
 impl TexelLayout {
-    fn of(own: Codec) -> Self {
+    fn of(chain: &Chain, sources: [Source; 4], has_conversion: bool) -> Self {
+        let own = chain.codec;
         let mut codec = own.as_rgba().unwrap_or(own);
         // Some compressed formats decode to texels that have room for alpha, but none in it.
         let with_alpha = Codec::array(4, own.bits(0) as u8, own.numeric());
@@ -73,7 +80,22 @@ impl TexelLayout {
         }
         // Channels of 32 bits are moved unchanged, whatever they mean.
         let moved = if codec.bits(0) == 32 { codec.with_numeric(Numeric::Float) } else { codec };
-        TexelLayout { codec, common: Common::of(moved), swaps_red_and_blue: own.as_rgba().is_some() }
+        let mut layout = TexelLayout {
+            codec,
+            common: Common::of(moved),
+            swaps_red_and_blue: own.as_rgba().is_some(),
+            takers: [0; 4],
+            derived: 0xF,
+            is_plain: chain.format.is_plain() && !chain.is_large && !has_conversion,
+        };
+        for (result, source) in sources.into_iter().enumerate() {
+            if let Source::Channel(channel) = source {
+                let takers = &mut layout.takers[layout.channel(channel as usize)];
+                layout.derived &= !(u8::from(*takers == 0) << result);
+                *takers |= 1 << result;
+            }
+        }
+        layout
     }
 
     /// The channel of `codec` that holds one of the view's.
@@ -155,7 +177,7 @@ impl ImageView {
             view.chain.codec = Codec::array(1, 8 * first.format.block_bytes as u8 / 4, first.format.codec.numeric());
         }
         view.sources = resolve_swizzle(components, has, view.chain.codec.one());
-        view.layout = TexelLayout::of(view.chain.codec);
+        view.layout = TexelLayout::of(&view.chain, view.sources, view.ycbcr.is_some());
         view
     }
 
@@ -173,7 +195,7 @@ impl ImageView {
         let has = [0, 1, 2, 3].map(|component| chain.codec.has(component));
         let sources = resolve_swizzle(vk::ComponentMapping::default(), has, chain.codec.one());
         ImageView {
-            layout: TexelLayout::of(chain.codec),
+            layout: TexelLayout::of(&chain, sources, false),
             chain,
             sources,
             ycbcr: None,

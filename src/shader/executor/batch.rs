@@ -95,6 +95,11 @@ impl<'a> Batch<'a> {
 pub struct ResultColumn<'a>(ColumnMut<'a>);
 
 impl ResultColumn<'_> {
+    #[inline(always)]
+    pub fn fill(self, value: u32) {
+        self.0.fill(value);
+    }
+
     /// Writes one lane of a varying result, or all the lanes of a uniform one.
     #[inline(always)]
     pub fn set(self, lane: usize, value: u32) {

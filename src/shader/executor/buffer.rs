@@ -52,6 +52,17 @@ impl Buffer {
         }
     }
 
+    /// Makes it what [`Self::of`] would give for the handle that it was made for. Push constants seldom move.
+    #[inline(always)]
+    pub fn look_up_again(&mut self, handle: u32, info: &ProgramInfo, environment: &Environment) {
+        let pushed = environment.bindings.push_constants;
+        let is_current = matches!(resource_of(handle, info), Resource::PushConstants)
+            && (self.starts[0].cast_const(), self.len as usize) == (pushed.as_ptr(), pushed.len());
+        if !is_current {
+            *self = Buffer::of(handle, info, environment);
+        }
+    }
+
     #[inline(always)]
     pub fn of_span(span: Span) -> Self {
         let len = (span.len() as u64).min(MAX_BUFFER_BYTES) as u32;

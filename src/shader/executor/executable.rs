@@ -98,7 +98,7 @@ impl Executable {
     pub fn resume(&self, frame: &mut Frame, environment: &Environment) -> Status {
         assert!(frame.prepared_for == self.serial_number, "a frame was not prepared for its shader");
         for &index in &self.lent_buffers {
-            frame.buffers[index] = Buffer::of(self.info.buffers[index], &self.info, environment);
+            frame.buffers[index].look_up_again(self.info.buffers[index], &self.info, environment);
         }
         // SAFETY: this executable prepared the frame. Its tables live as long as it does, the bound sets vouch for
         // the buffers of their descriptors, and all other buffers have just been looked up again.

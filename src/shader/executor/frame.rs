@@ -3,7 +3,7 @@
 use crate::buffer::Buffer;
 use crate::regroup::{Occupancy, Regrouping};
 use scoria_shader_program::Register;
-use scoria_simd::{Block, Column, ColumnMut, LaneMask};
+use scoria_simd::{BLOCKS, Block, Column, ColumnMut, LaneMask};
 use std::time::Instant;
 
 /// One batch's registers and progress. Any shader can use a frame once it has prepared it.
@@ -33,8 +33,11 @@ impl Frame {
     /// If the frame has not been prepared for a shader that has this register.
     #[inline(always)]
     pub fn column(&self, register: Register) -> Column<'_> {
-        let blocks = &self.registers[register.first_block as usize..][..register.blocks()];
-        blocks.try_into().map_or_else(|_| Column::uniform(&blocks[0]), Column::varying)
+        // Every frame ends with a spare register, so one comparison serves for both sizes of register.
+        let first = register.first_block as usize;
+        let blocks = &self.registers[first..first + BLOCKS];
+        // SAFETY: the column has at most these blocks, which are borrowed for as long as it lives.
+        unsafe { Column::from_raw(blocks.as_ptr(), register.blocks() - 1) }
     }
 
     #[inline(always)]

@@ -187,26 +187,28 @@ impl<'a> Bindings<'a> {
     }
 
     /// One element of a binding. It is the null descriptor if nothing is bound there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn descriptor(&self, set: u32, binding: u32, element: u32) -> BoundDescriptor<'a> {
-        let find = || {
-            let set = self.sets.get(set as usize)?;
-            let slot = set.slot(binding)?;
-            if element >= slot.count {
-                return None;
+        BoundDescriptor(self.find(set, binding, element).unwrap_or(Descriptor::NULL), PhantomData)
+    }
+
+    #[inline(always)]
+    fn find(&self, set: u32, binding: u32, element: u32) -> Option<Descriptor> {
+        let set = self.sets.get(set as usize)?;
+        let slot = set.slot(binding)?;
+        if element >= slot.count {
+            return None;
+        }
+        Some(match slot.kind {
+            SlotKind::Descriptors => {
+                // SAFETY: the caller of `BoundSet::new` promises that the memory holds descriptors.
+                unsafe { Descriptor::load(set.memory, slot.offset + element as usize * Descriptor::SIZE) }
             }
-            Some(match slot.kind {
-                SlotKind::Descriptors => {
-                    // SAFETY: the caller of `BoundSet::new` promises that the memory holds descriptors.
-                    unsafe { Descriptor::load(set.memory, slot.offset + element as usize * Descriptor::SIZE) }
-                }
-                SlotKind::DynamicBuffers(first) => {
-                    Descriptor::of_buffer(*self.dynamic_buffers.get((set.first_dynamic + first + element) as usize)?)
-                }
-                SlotKind::InlineBytes => Descriptor::of_buffer(set.memory.slice(slot.offset as u64, slot.count.into())),
-            })
-        };
-        BoundDescriptor(find().unwrap_or(Descriptor::NULL), PhantomData)
+            SlotKind::DynamicBuffers(first) => {
+                Descriptor::of_buffer(*self.dynamic_buffers.get((set.first_dynamic + first + element) as usize)?)
+            }
+            SlotKind::InlineBytes => Descriptor::of_buffer(set.memory.slice(slot.offset as u64, slot.count.into())),
+        })
     }
 }
 

@@ -70,6 +70,10 @@ impl<S: Simd> Axis<S> {
             result.border = [!first.ult(size), !(first + 1).ult(size)];
         }
         result.texels = [wrap(first, size, mode, job.op.offset), wrap(first + 1, size, mode, job.op.offset)];
+        if mode != Mode::CLAMP_TO_BORDER {
+            // At an edge both texels may be the same one, and giving it all the weight spares it any rounding.
+            result.fraction = result.texels[0].eq(result.texels[1]).select_f32(0.0, fraction);
+        }
         result
     }
 

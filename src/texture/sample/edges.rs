@@ -29,6 +29,9 @@ pub(super) unsafe fn locate(
         let mut located = lanes;
         let coarser = LaneMask::from_bits(lanes.bits() & blended.bits());
         for block in lanes.block_span() {
+            if lanes.0[block] == 0 {
+                continue;
+            }
             points.footprints[block].count.set(0);
             for pass in &[Pass { lanes, coarser: false, first: true }, Pass { lanes: coarser, coarser: true, first: false }] {
                 // SAFETY: the caller of `locate` makes the same promise, and the block has a lane in the pass.
@@ -100,8 +103,10 @@ unsafe fn place_corners<S: Simd>(
     let leaves_face = job.op.dim == Dim::Cube
         && !((x.texels[0].ult(size) & y.texels[0].ult(size)).all()
             && (is_single || (x.texels[1].ult(size) & y.texels[1].ult(size)).all()));
-    let follows = |axis: &Axis<S>| axis.texels[1].eq(axis.texels[0] + 1);
-    if !leaves_face && (is_single || !follows(x).bits() & live == 0) {
+    // A texel that has no weight may be any one.
+    let weightless = if job.gather { 0 } else { x.fraction.eq(0.0).bits() };
+    let side_by_side = x.texels[1].eq(x.texels[0] + 1).bits() | weightless;
+    if !leaves_face && (is_single || !side_by_side & live == 0) {
         footprint.shape.set(if is_single { Shape::Single } else { Shape::Pairs });
         let rows = y.texels[1] - y.texels[0];
         // A page holds the next row, but not the row that an address mode wraps to.
@@ -114,7 +119,7 @@ unsafe fn place_corners<S: Simd>(
                 ),
                 None => (chain.offset(first), rows * chain.by_level(&chain.row_pitches, first.level)),
             };
-            // In a lane that is not live, the texel to the right may be the slack behind the image.
+            // Where it does not count, the texel to the right may be the slack behind the image.
             footprint.offsets[0].set(offsets);
             footprint.offsets[2].set(offsets + below);
             return Some(());

@@ -3,15 +3,15 @@
 //! They give the same bits as `general`. There is one for each [`Common`] codec, one for comparing each kind of depth,
 //! and one that reads the codec and the instruction at run time, for gathers, border colours and the rarer formats.
 
-use super::footprint::{Footprint, Words};
+use super::footprint::Footprint;
 use super::{GATHER_ORDER, Job, Points};
 use crate::Dim;
-use crate::results::{self, Targets};
+use crate::results::{self, Targets, for_each_channel};
+use crate::texels::Words;
+use crate::weights::{self, DEPTH24};
 use ash::vk::{SamplerAddressMode, SamplerReductionMode};
 use scoria_format::{Codec, Common, Numeric, normalize, specialised};
-use scoria_simd::{F32, I32, LaneMask, Level, Mask, Simd, kernel};
-
-const DEPTH24: Codec = Codec::packed(4, [24, 0, 0, 0], [0; 4], Numeric::Unorm);
+use scoria_simd::{F32, LaneMask, Level, Mask, Simd, kernel};
 
 pub(super) fn suits(job: &Job) -> bool {
     let chain = &job.view.chain;
@@ -146,21 +146,6 @@ impl Filtering<'_> {
     }
 }
 
-/// Repeats `$body` for each channel that the codec has and that has a target. Unlike in a loop, the channel is a
-/// constant, so its shifts are too.
-macro_rules! for_each_channel {
-    ($codec:expr, $targets:expr, |$channel:ident, $target:pat_param| $body:expr) => {
-        for_each_channel!(@each 0 1 2 3, $codec, $targets, $channel, $target, $body)
-    };
-    (@each $($index:literal)*, $codec:expr, $targets:expr, $channel:ident, $target:pat_param, $body:expr) => {{$(
-        if let (true, Some($target)) = ($codec.has($index), $targets[$index]) {
-            let $channel: usize = $index;
-            $body;
-        }
-    )*}};
-}
-use for_each_channel;
-
 /// How one vector's texels become values.
 struct Texels<'a> {
     filtering: &'a Filtering<'a>,
@@ -191,7 +176,7 @@ impl Texels<'_> {
             return;
         }
         // SAFETY: the caller vouches for the footprint and the size.
-        let corners = unsafe { footprint.load_corners::<S>(base, self.codec.bytes()) };
+        let mut corners = unsafe { footprint.load_corners::<S>(base, self.codec.bytes()) };
         if is_any && job.gather {
             let values =
                 self.values(corners, job.view.layout.channel(job.channels.trailing_zeros() as usize), footprint);
@@ -201,13 +186,17 @@ impl Texels<'_> {
             return;
         }
         let weights = footprint.corner_weights::<S>();
+        if self.variant == Variant::Plain {
+            weights::mute_weightless(self.codec, &mut corners, &weights);
+        }
         for_each_channel!(self.codec, targets, |channel, _| {
-            let values = self.values(corners, channel, footprint);
-            // The first corner's weight is never zero.
-            let mut value = values[0] * weights[0];
-            for corner in 1..4 {
-                value = self.weigh(values[corner], weights[corner], value);
+            let mut values = self.values(corners, channel, footprint);
+            if is_any {
+                for corner in 1..4 {
+                    values[corner] = weights[corner].gt(0.0).select_f32(values[corner], -0.0);
+                }
             }
+            let value = weights::sum(values, weights);
             sums[channel] =
                 if is_any && job.single_texel { values[0] } else { self.weigh(value, weight, sums[channel]) };
         });
@@ -222,27 +211,16 @@ impl Texels<'_> {
         footprint: &Footprint,
     ) -> [F32<S>; N] {
         let job = self.filtering.job;
-        let mut words = [I32::<S>::splat(0); N];
-        for corner in 0..N {
-            words[corner] = corners[corner][self.codec.word_of(channel)];
-        }
-        let mut decoded = self.codec.decode_components(words, channel);
+        let mut values = weights::decode(self.codec, &corners, channel);
         let border = footprint.border.get();
         if self.variant == Variant::Any && border != [0; 4] {
-            let color = job.border::<S>(job.view.layout.channel(channel));
+            let color = job.border::<S>(job.view.layout.channel(channel)).as_f32();
             for corner in 0..N {
-                decoded[corner] = Mask::from_bits(border[corner]).select(color, decoded[corner]);
+                values[corner] = Mask::from_bits(border[corner]).select_f32(color, values[corner]);
             }
-        }
-        let mut values = [F32::<S>::splat(0.0); N];
-        for corner in 0..N {
-            values[corner] = decoded[corner].as_f32();
         }
         if self.compares {
-            let reference = job.reference(self.block);
-            for value in &mut values {
-                *value = job.compare(reference, *value);
-            }
+            job.compare(self.block, &mut values);
         }
         values
     }

@@ -106,7 +106,7 @@ unsafe fn filter_slice<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: 
                 None => job.codec.decode_component(words[job.codec.word_of(channel)], channel),
             };
             let value = if border.any() { border.select(job.border::<S>(channel), value) } else { value }.as_f32();
-            texels[channel][corner] = if job.op.compare { job.compare(job.reference(block), value) } else { value };
+            texels[channel][corner] = value;
         }
     }
 
@@ -115,6 +115,9 @@ unsafe fn filter_slice<S: Simd>(job: &Job, points: &Points, pass: &Pass, block: 
             continue;
         }
         let texels = &mut texels[channel];
+        if job.op.compare {
+            job.compare(block, texels);
+        }
         if beyond_corner != [0; 4] && !job.codec.numeric().is_integer() {
             average_corners(texels, &beyond_corner);
         }

@@ -9,7 +9,6 @@ use crate::chain::Position;
 use crate::decoded::{PageShape, Pages};
 use crate::subtexel::{split, steps};
 use ash::vk::SamplerAddressMode as Mode;
-use scoria_format::Patch;
 use scoria_simd::{Column, F32, I32, LANES, LaneMask, Mask, Simd, kernel};
 
 /// Where the coordinates of a batch and its choice of levels are found.
@@ -33,15 +32,13 @@ pub(super) unsafe fn locate(
     lanes: LaneMask,
     pages: Option<&mut Pages>,
 ) -> LaneMask {
-    // Vulkan forbids repeating with unnormalized coordinates, and only `Axis` gives that a meaning.
-    let repeats = |mode: &Mode| matches!(*mode, Mode::REPEAT | Mode::MIRRORED_REPEAT);
-    if job.sampler.unnormalized && job.sampler.address_modes[..job.op.dim.axes()].iter().any(repeats) {
+    if job.sampler.unnormalized {
         return LaneMask::EMPTY;
     }
     macro_rules! kernel_for {
         ($dim:expr, $is_plain:expr) => {
             kernel!(job.level, fn<S>(job: &Job, points: &Points, site: &Site, lanes: LaneMask, pages: Option<&mut Pages>) -> LaneMask {
-                let mut locator = Locator { job, points, site, pages, dim: $dim, is_plain: $is_plain, finds_patches: true };
+                let mut locator = Locator { job, points, site, pages, dim: $dim, is_plain: $is_plain };
                 // SAFETY: the caller of `locate` makes the same promise.
                 if S::PORTABLE { LaneMask::EMPTY } else { unsafe { locator.locate::<S>(lanes) } }
             })
@@ -66,8 +63,6 @@ struct Locator<'a> {
     dim: Dim,
     /// There are no layers, offsets or pages.
     is_plain: bool,
-    /// Looking for patches stops when one vector makes none, since the others seldom do.
-    finds_patches: bool,
 }
 
 impl Locator<'_> {
@@ -93,8 +88,13 @@ impl Locator<'_> {
         let chain = &job.view.chain;
         let chosen = site.shared_levels.unwrap_or(block) % points.level.len();
         let finer = points.level[chosen].lanes()[live.trailing_zeros() as usize % LANES].get();
-        let mut inside = points.level[chosen].get::<S>().eq(finer as i32);
-        let linear = points.linear[chosen].get();
+        // A lane that this path cannot take makes its sign bit here.
+        let mut outside = (!points.level[chosen].get::<S>().eq(finer as i32)).to_int();
+        let linear = match points.linear[chosen].get() & live {
+            0 => 0,
+            linear if linear == live => u16::MAX,
+            _ => return None,
+        };
         let is_on_face = dim == Dim::Cube && job.sampler.seamless;
         let mut coords = [F32::<S>::splat(0.0); 3];
         for axis in 0..dim.axes() {
@@ -106,7 +106,7 @@ impl Locator<'_> {
         let layer = if is_plain { I32::splat(0) } else { lod::slice::<S>(job, points, block) };
         let blend = points.blend[chosen].get::<S>().as_f32();
         let footprints = &points.footprints[block];
-        let slices = if dim == Dim::D3 { job.slices(linear & live) } else { 1 };
+        let slices = if dim == Dim::D3 { job.slices(linear) } else { 1 };
         let levels = 1 + (site.blended.0[chosen] != 0) as usize;
         footprints.count.set(levels * slices);
         for pass in 0..levels {
@@ -114,20 +114,18 @@ impl Locator<'_> {
             let mut first = [I32::<S>::splat(0); 3];
             let mut fractions = [F32::<S>::splat(0.0); 3];
             for axis in 0..dim.axes() {
-                let size = (chain.size[axis] >> level).max(1) as i32;
-                let scale = if job.sampler.unnormalized && !is_on_face { 1.0 } else { size as f32 };
-                (first[axis], fractions[axis]) = split(steps(coords[axis] * scale, linear));
-                let limit = size - (linear != 0) as i32;
-                inside = inside & first[axis].ult(limit);
+                let size = I32::<S>::splat(chain.extents[axis][level] as i32);
+                (first[axis], fractions[axis]) = split(steps(coords[axis] * size.to_f32(), linear));
+                let last = size - (1 + i32::from(linear & 1));
+                outside = outside | first[axis] | (last - first[axis]);
                 if !is_plain && job.op.offset && !is_on_face {
                     first[axis] = first[axis] + job.args.offset[axis].get::<S>(block);
-                    inside = inside & first[axis].ult(limit);
+                    outside = outside | first[axis] | (last - first[axis]);
                 }
             }
-            if !inside.bits() & live != 0 {
+            if outside.sign_bits() & live != 0 {
                 return None;
             }
-            let is_single = !job.gather && (fractions[0].bits() | fractions[1].bits()).gt(0).bits() & live == 0;
             let level_weight = if pass == 0 { F32::splat(1.0) - blend } else { blend };
             for side in 0..slices {
                 let footprint = &footprints.list[(pass * slices + side) % 4];
@@ -140,18 +138,8 @@ impl Locator<'_> {
                     sample: I32::splat(0),
                 };
                 // SAFETY: the live lanes have just been found to be within the level.
-                let (base, offsets, row_pitch) = unsafe { self.addresses(at, level, live) }?;
-                let mut patch = None;
-                if self.finds_patches && live == u16::MAX {
-                    patch = Patch::find(base, offsets, chain.codec.bytes(), row_pitch);
-                    self.finds_patches = patch.is_some();
-                }
-                footprint.shape.set(match (patch, is_single) {
-                    (Some(patch), true) => Shape::SinglePatch(patch),
-                    (Some(first), false) => Shape::Patches { first, row_pitch: row_pitch as usize },
-                    (None, true) => Shape::Single,
-                    (None, false) => Shape::Pairs,
-                });
+                let (offsets, row_pitch) = unsafe { self.addresses(at, level, live) }?;
+                footprint.shape.set(if linear == 0 { Shape::Single } else { Shape::Pairs });
                 footprint.border.set([0; 4]);
                 footprint.offsets[0].set(offsets);
                 footprint.offsets[2].set(offsets + row_pitch as i32);
@@ -164,18 +152,13 @@ impl Locator<'_> {
         Some(())
     }
 
-    /// Returns a base address, each lane's offset from it, and the distance to the next row. Lanes that are not live
+    /// Returns each lane's offset, and the distance to the next row. Lanes that are not live
     /// get a texel that has as many neighbours as the live ones.
     ///
     /// # Safety
     /// The positions of the live lanes must be within `level`.
     #[inline(always)]
-    unsafe fn addresses<S: Simd>(
-        &mut self,
-        at: Position<S>,
-        level: usize,
-        live: u16,
-    ) -> Option<(*mut u8, I32<S>, u32)> {
+    unsafe fn addresses<S: Simd>(&mut self, at: Position<S>, level: usize, live: u16) -> Option<(I32<S>, u32)> {
         let chain = &self.job.view.chain;
         let next_row = |pitch: u32| if self.dim == Dim::D1 { 0 } else { pitch };
         if !self.is_plain
@@ -183,7 +166,7 @@ impl Locator<'_> {
         {
             // SAFETY: the view is compressed, and the caller vouches for the positions.
             let offsets = unsafe { pages.offsets(chain, at, live) }?;
-            return Some((pages.base(), offsets, next_row(PageShape::of(chain.codec.bytes()).row_pitch())));
+            return Some((offsets, next_row(PageShape::of(chain.codec.bytes()).row_pitch())));
         }
         // Within a level, a column and a texel's size both fit in half a lane.
         let mut offsets = at.y * chain.row_pitches[level] as i32 + at.x.dot_pairs(chain.codec.bytes() as i32);
@@ -193,6 +176,6 @@ impl Locator<'_> {
         if live != u16::MAX {
             offsets = Mask::from_bits(live).select(offsets, 0);
         }
-        Some((chain.base, offsets + chain.offsets[level] as i32, next_row(chain.row_pitches[level])))
+        Some((offsets + chain.offsets[level] as i32, next_row(chain.row_pitches[level])))
     }
 }

@@ -1,4 +1,4 @@
-//! Sampling, in stages that each run over a whole batch:
+//! Sampling. A batch that `flat` does not take goes through these stages, each of which runs over the whole of it:
 //!
 //! 1. `lod` turns the operands into [`Points`]: coordinates, levels and their weights.
 //! 2. `interior` works out the `footprint`s of most vectors, and `edges` those of nearly all the others.
@@ -11,6 +11,7 @@
 //! stage, so that their bilinear sums are exact, in whatever order a kernel adds them.
 
 mod address;
+mod alike;
 mod cube;
 mod edges;
 mod fast;
@@ -23,7 +24,7 @@ mod stages;
 
 use crate::decoded::with_pages;
 use crate::view::Source;
-use crate::{Access, Dim, ImageView, Sampler, TextureArgs, TextureOp};
+use crate::{Access, Dim, ImageView, Sampler, TextureArgs, TextureOp, flat};
 use ash::vk::{self, SamplerReductionMode as Reduction};
 use scoria_format::{Codec, Numeric};
 use scoria_simd::{BLOCKS, Block, ColumnMut, F32, I32, LaneMask, Level, Mask, Simd};
@@ -66,8 +67,31 @@ struct Pass {
     first: bool,
 }
 
+/// # Safety
+/// The view must be an image's, and it must have texels.
+#[inline]
+pub(crate) unsafe fn sample(
+    level: Level,
+    view: &ImageView,
+    sampler: &Sampler,
+    op: &TextureOp,
+    args: &TextureArgs,
+    lanes: LaneMask,
+    out: &[ColumnMut; 4],
+) {
+    let is_alike = alike::first_lane_serves(level, op, args, lanes);
+    let lanes = if is_alike { LaneMask::first(1) } else { lanes };
+    if !flat::sample(level, view, sampler, op, args, lanes, out) {
+        // SAFETY: the caller makes the same promise.
+        unsafe { Job::new(level, view, sampler, op, args) }.run(lanes, out);
+    }
+    if is_alike {
+        alike::spread(level, op, out);
+    }
+}
+
 /// One sampling instruction, applied to one view with one sampler.
-pub(crate) struct Job<'a> {
+struct Job<'a> {
     level: Level,
     view: &'a ImageView,
     sampler: &'a Sampler,
@@ -89,7 +113,8 @@ pub(crate) struct Job<'a> {
 impl<'a> Job<'a> {
     /// # Safety
     /// The view must be an image's, and it must have texels.
-    pub unsafe fn new(
+    #[inline(always)]
+    unsafe fn new(
         level: Level,
         view: &'a ImageView,
         sampler: &'a Sampler,
@@ -98,15 +123,17 @@ impl<'a> Job<'a> {
     ) -> Self {
         let codec = view.chain.codec;
         let whole_numbers = codec.is_unorm8() && !op.compare && view.ycbcr.is_none();
-        let bit = |source: Source| if let Source::Channel(channel) = source { 1 << channel } else { 0 };
         let (channels, sources) = match op.access {
             Access::Gather(component) => match view.sources[component as usize % 4] {
-                source @ Source::Channel(_) => (bit(source), [0, 1, 2, 3].map(Source::Channel)),
+                Source::Channel(channel) => (1 << channel, [0, 1, 2, 3].map(Source::Channel)),
                 constant => (0, [constant; 4]),
             },
             _ => {
-                let needed = (0..4).filter(|&component| op.uses(component) || view.ycbcr.is_some());
-                (needed.fold(0, |bits, component| bits | bit(view.sources[component])), view.sources)
+                let needed = if view.ycbcr.is_some() { 0xF } else { op.components };
+                let bit = |channel: usize| {
+                    u8::from(view.layout.takers[view.layout.channel(channel)] & needed != 0) << channel
+                };
+                (bit(0) | bit(1) | bit(2) | bit(3), view.sources)
             }
         };
         let gather = matches!(op.access, Access::Gather(_));
@@ -133,7 +160,7 @@ impl<'a> Job<'a> {
         }
     }
 
-    pub fn run(&self, lanes: LaneMask, out: &[ColumnMut; 4]) {
+    fn run(&self, lanes: LaneMask, out: &[ColumnMut; 4]) {
         POINTS.with(|points| {
             if self.op.access == Access::QueryLod {
                 lod::select(self, points, lanes, out);
@@ -168,20 +195,10 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// Replaces each depth with the result of its comparison.
     #[inline(always)]
-    fn reference<S: Simd>(&self, block: usize) -> F32<S> {
-        let reference = self.args.reference.get_f32(block);
-        if self.codec.numeric() == Numeric::Unorm { reference.clamp(0.0, 1.0) } else { reference }
-    }
-
-    /// Applies the specification's "Depth Compare Operation", which gives one where the comparison passes and zero
-    /// elsewhere.
-    #[inline(always)]
-    fn compare<S: Simd>(&self, reference: F32<S>, depth: F32<S>) -> F32<S> {
-        // The bits of a `VkCompareOp` say what passes: 1 for less, 2 for equal and 4 for greater.
-        let passes = self.sampler.compare.as_raw();
-        let [less, equal, greater] = [(passes & 1) as f32, (passes >> 1 & 1) as f32, (passes >> 2 & 1) as f32];
-        reference.lt(depth).select_f32(less, reference.eq(depth).select_f32(equal, greater))
+    fn compare<S: Simd, const N: usize>(&self, block: usize, depths: &mut [F32<S>; N]) {
+        self.sampler.compare_depths(&self.codec, self.args.reference.get_f32(block), depths);
     }
 
     /// Returns the value that [`Self::reduce`] starts from. For a sum it is negative zero, since adding that changes

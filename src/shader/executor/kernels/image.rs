@@ -5,7 +5,18 @@ use crate::batch::{Batch, ResultColumn, take_alike};
 use scoria_shader_ir::{ImageAccess, ImageProperties, Op};
 use scoria_shader_program::{Call, Register};
 use scoria_simd::{BLOCKS, Block, Column, ColumnMut, LaneMask, kernel};
-use scoria_texture::{ImageView, Sampler, TextureArgs};
+use scoria_texture::{Access, ImageView, Lod, Sampler, TextureArgs};
+
+/// Does what [`take_alike`] does. The keys are nearly always uniform, and then it needs no kernel.
+#[inline(always)]
+fn take_alike_handles(batch: &Batch, lanes: &mut LaneMask, keys: [Column; 2]) -> Option<(usize, LaneMask)> {
+    if lanes.is_empty() || keys.iter().all(|key| key.is_uniform()) {
+        return (!lanes.is_empty()).then(|| (0, std::mem::take(lanes)));
+    }
+    kernel!(batch.environment.runtime.level, fn<S>(lanes: &mut LaneMask, keys: &[Column; 2]) -> Option<(usize, LaneMask)> {
+        take_alike::<S>(lanes, keys)
+    })(lanes, &keys)
+}
 
 /// Calls `body` for each set of `lanes` that name the same image and sampler.
 pub fn each_image(
@@ -15,26 +26,27 @@ pub fn each_image(
     mut body: impl FnMut(Option<&ImageView>, Option<&Sampler>, &TextureArgs, LaneMask),
 ) {
     let three = |[x, y, z]: [Register; 3]| [batch.column(x), batch.column(y), batch.column(z)];
+    let coords = three(access.coords);
+    // The texture unit reads these operands only if the instruction has them.
+    let has_gradients = access.op.access == Access::Sample(Lod::Gradient);
     let args = TextureArgs {
-        coords: three(access.coords),
+        coords,
         layer: batch.column(access.layer),
         lod: batch.column(access.lod),
         min_lod: batch.column(access.min_lod),
         reference: batch.column(access.reference),
         sample: batch.column(access.sample),
-        offset: three(access.offset),
-        dx: three(access.dx),
-        dy: three(access.dy),
+        offset: if access.op.offset { three(access.offset) } else { coords },
+        dx: if has_gradients { three(access.dx) } else { coords },
+        dy: if has_gradients { three(access.dy) } else { coords },
     };
     let images = batch.column(access.image);
     let samplers = batch.column(access.sampler);
-    let level = batch.environment.runtime.level;
-    let take = kernel!(level, fn<S>(lanes: &mut LaneMask, handles: &[Column; 2]) -> Option<(usize, LaneMask)> {
-        take_alike::<S>(lanes, handles)
-    });
-    while let Some((first, alike)) = take(&mut lanes, &[images, samplers]) {
-        let sampler = batch.descriptor(samplers.lane(first)).sampler();
-        batch.descriptor(images.lane(first)).with_view(|view| body(view, sampler, &args, alike));
+    while let Some((first, alike)) = take_alike_handles(batch, &mut lanes, [images, samplers]) {
+        let [image, sampler] = [images.lane(first), samplers.lane(first)];
+        let descriptor = batch.descriptor(image);
+        let sampler = if sampler == image { descriptor.sampler() } else { batch.descriptor(sampler).sampler() };
+        descriptor.with_view(|view| body(view, sampler, &args, alike));
     }
 }
 
@@ -76,15 +88,21 @@ pub fn query(call: &Call, batch: &mut Batch) {
     let images = batch.column(image);
     let levels = batch.column(level);
     let results: [ResultColumn; 6] = std::array::from_fn(|index| batch.result(call.results[index]));
-    for lane in batch.lanes.lanes() {
-        let properties = batch.descriptor(images.lane(lane)).with_view(|view| {
+    let mut lanes = batch.lanes;
+    while let Some((first, alike)) = take_alike_handles(batch, &mut lanes, [images, levels]) {
+        let properties = batch.descriptor(images.lane(first)).with_view(|view| {
             view.map_or_else(ImageProperties::default, |view| ImageProperties {
-                size: view.size(levels.lane(lane)),
+                size: view.size(levels.lane(first)),
                 layers: view.layers(),
                 levels: view.levels(),
                 samples: view.samples(),
             })
         });
-        results.iter().zip(properties.into_results()).for_each(|(result, value)| result.set(lane, value));
+        for (result, value) in results.iter().zip(properties.into_results()) {
+            match alike == batch.lanes {
+                true => result.fill(value),
+                false => alike.lanes().for_each(|lane| result.set(lane, value)),
+            }
+        }
     }
 }
