@@ -53,6 +53,8 @@ pub struct Group {
     changes: AtomicUsize,
     /// The number of helpers in the group. It changes under the lock.
     serving: AtomicUsize,
+    /// The tickets that are posted and not yet taken. It changes under the lock.
+    tickets: AtomicUsize,
 }
 
 #[derive(Default)]
@@ -61,8 +63,6 @@ struct State {
     /// The tasks that are not worth waking a thread for.
     brief: Slots,
     forks: Vec<Fork>,
-    /// The tickets that are posted and not yet taken.
-    tickets: usize,
     /// The tasks that the owner waits for, while it has nothing to do.
     awaited: Option<Slots>,
     sleepers: usize,
@@ -104,8 +104,8 @@ type Guard<'a> = MutexGuard<'a, State>;
 
 impl Group {
     pub fn new(helpers: Arc<Helpers>) -> Arc<Self> {
-        let [changes, serving] = Default::default();
-        Arc::new(Group { helpers, state: Mutex::default(), changed: Condvar::default(), changes, serving })
+        let [changes, serving, tickets] = Default::default();
+        Arc::new(Group { helpers, state: Mutex::default(), changed: Condvar::default(), changes, serving, tickets })
     }
 
     /// Adds a task, and wakes nobody.
@@ -191,7 +191,7 @@ impl Group {
     /// Whether a helper should leave, to even out the groups.
     #[inline]
     pub fn has_too_many_helpers(&self) -> bool {
-        self.helpers.are_wanted_elsewhere(&self.serving)
+        self.helpers.are_wanted_elsewhere(&self.serving, &self.tickets)
     }
 
     /// Runs `work` as a part of task number `task`.
@@ -246,8 +246,8 @@ impl Group {
             demand = demand.saturating_sub(1);
         }
         let absent = self.helpers.limit.saturating_sub(self.serving.load(Ordering::Relaxed));
-        let count = demand.min(absent).saturating_sub(state.tickets);
-        state.tickets += count;
+        let count = demand.min(absent).saturating_sub(self.tickets.load(Ordering::Relaxed));
+        self.tickets.fetch_add(count, Ordering::Relaxed);
         drop(state);
         if count > 0 {
             self.helpers.post(self.clone(), count);
@@ -277,7 +277,7 @@ impl Group {
 impl Work for Group {
     fn serve(self: Arc<Self>, worker: usize) {
         let mut state = self.state.lock();
-        state.tickets -= 1;
+        self.tickets.fetch_sub(1, Ordering::Relaxed);
         self.serving.fetch_add(1, Ordering::Relaxed);
         let mut state = loop {
             match self.work_once(state, worker) {

@@ -70,11 +70,14 @@ impl Helpers {
         }
     }
 
-    /// Whether a group with so many helpers has more than its share, while others are waiting for theirs.
+    /// Whether a group with so many helpers has more than its share, while others are waiting for theirs. Its own
+    /// tickets do not count, or each helper that left would post one and so drive the next away.
     #[inline]
-    pub fn are_wanted_elsewhere(&self, serving: &AtomicUsize) -> bool {
+    pub fn are_wanted_elsewhere(&self, serving: &AtomicUsize, own_tickets: &AtomicUsize) -> bool {
         let queues = self.busy_queues.load(Ordering::Relaxed);
-        queues > 1 && serving.load(Ordering::Relaxed) > self.limit.div_ceil(queues) && !self.tickets.is_empty()
+        queues > 1
+            && serving.load(Ordering::Relaxed) > self.limit.div_ceil(queues)
+            && self.tickets.len() > own_tickets.load(Ordering::Relaxed)
     }
 
     /// Ends the threads, and drops the tickets that are left, since those may refer back to the helpers.
