@@ -1,10 +1,11 @@
 //! How one thread's time divides among the draws of a flush, for a timeline.
 
 use scoria_runtime::Seat;
-use scoria_runtime::timeline::{Label, now};
+use scoria_runtime::timeline::{DrawLabels, now};
 
 #[derive(Default)]
 pub struct DrawTimes {
+    labels: DrawLabels,
     /// The nanoseconds of each draw. It is empty unless a timeline is being recorded.
     totals: Vec<u64>,
     /// The draw that the thread works on, and since when.
@@ -12,9 +13,13 @@ pub struct DrawTimes {
 }
 
 impl DrawTimes {
-    /// With no draws, it measures nothing.
-    pub fn new(draws: usize) -> Self {
-        DrawTimes { totals: vec![0; draws], current: None }
+    /// With no labels, it measures nothing.
+    pub fn new(labels: &DrawLabels) -> Self {
+        DrawTimes {
+            labels: labels.clone(),
+            totals: vec![0; labels.as_ref().map_or(0, |labels| labels.len())],
+            current: None,
+        }
     }
 
     #[inline]
@@ -27,10 +32,9 @@ impl DrawTimes {
         }
     }
 
-    pub fn report(self, labels: &[Label], seat: &mut Seat) {
+    pub fn report(self, seat: &mut Seat) {
         if let Some(log) = &mut seat.log {
-            let parts = labels.iter().zip(self.totals).filter(|&(_, nanoseconds)| nanoseconds != 0);
-            parts.for_each(|(label, nanoseconds)| log.add_part(label.clone(), nanoseconds));
+            log.set_draws(self.labels, self.totals);
         }
     }
 }

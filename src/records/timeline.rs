@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// A change that an old reader would misread needs a new version.
+/// A reader refuses what it does not know, so a new field or category needs a new version.
 pub const VERSION: u32 = 1;
 /// A process stops recording once it has written this much.
 pub const MAX_PROCESS_MIB: u64 = 256;
@@ -24,6 +24,10 @@ pub enum Category {
     Wait,
     /// The time that one draw took in a share.
     Draw,
+    /// One of the application's threads waits for the device.
+    Application,
+    /// The queue's thread writes the timeline itself, just after a submit.
+    Overhead,
     /// The name of a process or a thread.
     #[serde(rename = "__metadata")]
     Metadata,
@@ -45,7 +49,7 @@ pub struct Event {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Details {
     /// The task that the event is, or is a part of. The number is unique within the process.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -59,6 +63,12 @@ pub struct Details {
     /// The nanoseconds that each item took. A share that no other thread could have joined lists none.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub items: Vec<u64>,
+    /// When the application made a submit, in microseconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub queued: Option<f64>,
+    /// The slices of one draw have the same number here.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub draw: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pipeline: Option<String>,
     /// The debug labels that are open, outermost first.
@@ -75,8 +85,8 @@ pub struct Details {
 impl Event {
     /// A slice of this process's time. `start` and `end` are in nanoseconds.
     pub fn slice(cat: Category, name: String, tid: u32, [start, end]: [u64; 2], args: Details) -> Self {
-        let ts = start as f64 / 1000.0;
-        let dur = end.saturating_sub(start) as f64 / 1000.0;
+        let ts = microseconds(start);
+        let dur = microseconds(end.saturating_sub(start));
         Event { name, cat, ph: 'X', ts, dur, pid: std::process::id(), tid, args }
     }
 
@@ -86,8 +96,21 @@ impl Event {
         Event { ph: 'M', ..Event::slice(Category::Metadata, "process_name".into(), 0, [0; 2], details) }
     }
 
+    /// When the event starts, in nanoseconds.
+    pub fn start(&self) -> u64 {
+        nanoseconds(self.ts)
+    }
+
     /// When the event ends, in nanoseconds.
     pub fn end(&self) -> u64 {
-        ((self.ts + self.dur) * 1000.0).round() as u64
+        self.start().saturating_add(nanoseconds(self.dur))
     }
+}
+
+pub fn nanoseconds(microseconds: f64) -> u64 {
+    (microseconds * 1000.0).round() as u64
+}
+
+pub fn microseconds(nanoseconds: u64) -> f64 {
+    nanoseconds as f64 / 1000.0
 }

@@ -7,7 +7,7 @@ use scoria_fragment::FragmentPlan;
 use scoria_geometry::{Context, DrawRange, Feedback, GeometryPlan, Jobs};
 use scoria_observe::{DrawTimes, Observer};
 use scoria_os::Mutex;
-use scoria_runtime::timeline::Label;
+use scoria_runtime::timeline::DrawLabels;
 use scoria_runtime::{PerWorker, Runtime};
 use scoria_state::{Counters, Draw};
 use scoria_tiling::{Chunk, Framebuffer, RasterMode};
@@ -52,7 +52,7 @@ pub struct Binning<'a> {
     pub feedback: Option<&'a Mutex<Feedback>>,
     pub observer: Option<&'a Observer>,
     /// The draws' names, if a timeline is being recorded.
-    pub labels: &'a [Label],
+    pub labels: &'a DrawLabels,
 }
 
 /// How much of the budget for chunks a flush may claim.
@@ -110,7 +110,7 @@ impl Binning<'_> {
         self.runtime.pool.share("geometry", width, &|seat| {
             let worker = &mut *workers.of(seat.worker);
             let mut ranges: Vec<DrawRange> = Vec::new();
-            let mut times = DrawTimes::new(self.labels.len());
+            let mut times = DrawTimes::new(self.labels);
             while seat.may_go_on() {
                 let mut shared = progress.lock();
                 if !has_room(shared.bytes) || !shared.jobs.next(&mut ranges) {
@@ -147,7 +147,7 @@ impl Binning<'_> {
                 shared.bytes += output.bytes();
                 shared.outputs[number] = output;
             }
-            times.report(self.labels, seat);
+            times.report(seat);
         });
     }
 }

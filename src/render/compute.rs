@@ -3,6 +3,7 @@
 
 use crate::sparseness::Sparseness;
 use scoria_observe::{ShaderInvocation, Watch};
+use scoria_runtime::timeline::timeline;
 use scoria_runtime::{PerWorker, Runtime, Span};
 use scoria_shader::{
     Bindings, Environment, Frame, Input, Log, Packing, Placement, Shader, SharedMemory, Status, Stragglers,
@@ -14,6 +15,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The most invocations that a thread takes at a time.
 const INVOCATIONS_PER_TURN: u64 = 16384;
+/// For a timeline, turns are as short as with this many threads. A replay on more cores cannot divide them further.
+const TIMELINE_THREADS: u64 = 16;
 
 #[derive(Default)]
 pub struct Worker {
@@ -97,7 +100,8 @@ impl Dispatch<'_> {
         let packing = self.shader.for_dispatch(self.count).placement().packing();
         let per_batch = packing.map_or(1, |packing| packing.workgroups as u64);
         let per_batch = per_batch.min(total.div_ceil(threads));
-        let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * threads)).max(1).next_multiple_of(per_batch);
+        let takers = if timeline().is_some() { threads.max(TIMELINE_THREADS) } else { threads };
+        let turn = (INVOCATIONS_PER_TURN / size).min(total / (16 * takers)).max(1).next_multiple_of(per_batch);
         let next = AtomicU64::new(0);
         runtime.pool.share("workgroups", total.div_ceil(turn) as usize, &|seat| {
             let worker = seat.worker;

@@ -8,7 +8,7 @@ use crate::workers::Workers;
 use scoria_geometry::{Assembly, Feedback, Jobs, Position};
 use scoria_observe::Observer;
 use scoria_os::Mutex;
-use scoria_runtime::timeline::Label;
+use scoria_runtime::timeline::DrawLabels;
 use scoria_state::{Draw, Statistic};
 use scoria_tiling::{Framebuffer, TileLists};
 use std::sync::Arc;
@@ -39,7 +39,7 @@ pub struct Flush<'a> {
     pub ends_pass: bool,
     pub feedback: Option<Arc<Mutex<Feedback>>>,
     pub draws: Vec<Draw<'a>>,
-    pub labels: Vec<Label>,
+    pub labels: DrawLabels,
     pub memory: FlushMemory,
     pub progress: Progress,
 }

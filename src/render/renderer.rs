@@ -78,6 +78,11 @@ impl Workspace {
         self.onlookers.note(note);
     }
 
+    /// Says when the application submitted the work that comes next.
+    pub fn note_queued(&mut self, time: u64) {
+        self.onlookers.names.iter_mut().for_each(|names| names.queued = Some(time));
+    }
+
     /// Lends `body` a renderer, and returns once all that it was given is done.
     pub fn render<'a, T>(&'a mut self, body: impl FnOnce(Renderer<'_, 'a>) -> T) -> T {
         let Workspace { graph, workers, spare_memory, unrestricted_depth, onlookers } = self;
@@ -102,7 +107,7 @@ impl Workspace {
     /// Runs the presentation of an image, so that it shows in a timeline.
     pub fn present(&mut self, body: impl FnOnce()) {
         let label = self.onlookers.names.as_ref().map(|names| names.label(Category::Present, "present"));
-        let whole = label.clone().map(|label| Label { category: Category::Submit, ..label });
+        let whole = self.onlookers.names.as_ref().map(|names| Label { name: "present".into(), ..names.submit() });
         self.graph.scope(whole, |scope| scope.run_now(label, body));
     }
 }
@@ -154,8 +159,15 @@ impl<'a> Renderer<'_, 'a> {
         let Workers { runtime, tiles, .. } = self.workers;
         let pass = self.onlookers.observer.as_mut().and_then(|observer| observer.pass());
         if let (Some(pass), Some(framebuffer)) = (pass.filter(|pass| pass.watches_pixels()), &mut self.framebuffer) {
-            let scene =
-                Scene { runtime, framebuffer, draws: &[], outputs: &[], ends_pass: false, observer: None, labels: &[] };
+            let scene = Scene {
+                runtime,
+                framebuffer,
+                draws: &[],
+                outputs: &[],
+                ends_pass: false,
+                observer: None,
+                labels: &None,
+            };
             // SAFETY: the scene has no outputs.
             self.scope.run_now(None, || unsafe { tiles::run(&scene, &mut TileLists::default(), tiles) });
             pass.note_clears(framebuffer);
@@ -299,7 +311,7 @@ impl<'a> Renderer<'_, 'a> {
             ends_pass,
             feedback: self.feedback.clone(),
             draws,
-            labels,
+            labels: (!labels.is_empty()).then(|| Arc::new(labels)),
             memory: self.memory.take().or_else(|| spare_memory.lock().pop()).unwrap_or_default(),
             progress: Progress::default(),
         };

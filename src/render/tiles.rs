@@ -6,7 +6,7 @@
 use crate::binning::JobOutput;
 use scoria_fragment::Tile;
 use scoria_observe::{DrawTimes, Observer};
-use scoria_runtime::timeline::Label;
+use scoria_runtime::timeline::DrawLabels;
 use scoria_runtime::{PerWorker, Runtime};
 use scoria_simd::Block;
 use scoria_state::{Counters, Draw};
@@ -25,7 +25,7 @@ pub struct Scene<'a> {
     pub ends_pass: bool,
     pub observer: Option<&'a Observer>,
     /// The draws' names, if a timeline is being recorded.
-    pub labels: &'a [Label],
+    pub labels: &'a DrawLabels,
 }
 
 #[derive(Default)]
@@ -53,7 +53,7 @@ pub unsafe fn run(scene: &Scene, lists: &mut TileLists, workers: &PerWorker<Work
     let width = if outputs.is_empty() { count * framebuffer.layers as usize / PLAIN_TILES_PER_THREAD } else { count };
     runtime.pool.divide("tiles", count, width, |items| {
         let Worker { fragment, transient } = &mut *workers.of(items.seat.worker);
-        *fragment.times() = DrawTimes::new(labels.len());
+        *fragment.times() = DrawTimes::new(labels);
         for index in &mut *items {
             let (number, groups) = lists.get(index);
             let area = grid.tile_area(number).intersect(framebuffer.area);
@@ -72,6 +72,6 @@ pub unsafe fn run(scene: &Scene, lists: &mut TileLists, workers: &PerWorker<Work
                 framebuffer.resolve_tile(&targets, area);
             }
         }
-        std::mem::take(fragment.times()).report(labels, items.seat);
+        std::mem::take(fragment.times()).report(items.seat);
     });
 }

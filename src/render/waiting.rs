@@ -1,7 +1,7 @@
 //! The draws that wait for a flush, and the memory that they may access.
 
 use scoria_runtime::Footprint;
-use scoria_runtime::timeline::Label;
+use scoria_runtime::timeline::DrawLabel;
 use scoria_state::{Draw, DrawCall, DrawInputs};
 
 /// The memory that draws may access, apart from their attachments.
@@ -53,14 +53,14 @@ impl Footprints {
 pub struct Waiting<'a> {
     pub draws: Vec<Draw<'a>>,
     /// There is one for each draw while a timeline is being recorded.
-    pub labels: Vec<Label>,
+    pub labels: Vec<DrawLabel>,
     pub footprints: Footprints,
     /// Not all the draws have the same shaders.
     are_mixed: bool,
 }
 
 impl<'a> Waiting<'a> {
-    pub fn push(&mut self, draw: Draw<'a>, label: Option<Label>) {
+    pub fn push(&mut self, draw: Draw<'a>, label: Option<DrawLabel>) {
         self.footprints.add(&draw.inputs, &draw.call, self.draws.last());
         self.are_mixed = self.are_mixed || self.differs_from_first(&draw.inputs);
         self.draws.push(draw);

@@ -3,15 +3,19 @@
 //! Events wait in memory until a queue has finished a batch of commands, so writing them takes no time from a task.
 
 use scoria_os::{Clock, Mutex, report};
-use scoria_records::timeline::{Category, Details, Event, MAX_PROCESS_MIB};
+use scoria_records::timeline::{Category, Details, Event, MAX_PROCESS_MIB, microseconds};
 use scoria_settings::Variable;
 use std::cell::Cell;
 use std::fs::File;
 use std::io::Write;
-use std::sync::LazyLock;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock};
 
-/// The name of a task or of a draw.
+/// Viewers round times, and drop a slice that then overlaps the next. So draws' slices end this many nanoseconds early.
+const DRAW_GAP: u64 = 2;
+
+/// The name of a submit, a task or a draw.
 #[derive(Clone, Debug)]
 pub struct Label {
     pub category: Category,
@@ -19,24 +23,48 @@ pub struct Label {
     pub pipeline: Option<String>,
     /// The application's debug labels that are open, outermost first.
     pub regions: Vec<String>,
+    /// When the application made the submit.
+    pub queued: Option<u64>,
+}
+
+/// The name of one draw. It is put into words only when it is written, so that a draw's times stay near the true ones.
+#[derive(Clone, Debug)]
+pub struct DrawLabel {
+    /// No two draws of a process have the same one.
+    identity: u64,
+    number_in_pass: u32,
+    shared: Arc<Label>,
+}
+
+/// The names of all the draws of a flush, if a timeline is being recorded.
+pub type DrawLabels = Option<Arc<Vec<DrawLabel>>>;
+
+impl DrawLabel {
+    pub fn new(number_in_pass: u32, shared: Arc<Label>) -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        DrawLabel { identity: NEXT.fetch_add(1, Ordering::Relaxed), number_in_pass, shared }
+    }
 }
 
 impl Label {
     pub fn new(category: Category, name: impl Into<String>) -> Self {
-        Label { category, name: name.into(), pipeline: None, regions: Vec::new() }
+        Label { category, name: name.into(), pipeline: None, regions: Vec::new(), queued: None }
     }
 
     /// The event of this thread from `start` to `end`.
     fn event(self, [start, end]: [u64; 2], details: Details) -> Event {
-        let details = Details { pipeline: self.pipeline, labels: self.regions, ..details };
+        let details =
+            Details { pipeline: self.pipeline, labels: self.regions, queued: self.queued.map(microseconds), ..details };
         Event::slice(self.category, self.name, thread_number(), [start, end], details)
     }
 }
 
 pub struct Timeline {
     events: Mutex<Vec<Event>>,
-    /// The file is gone once it is full, or has failed.
-    output: Mutex<Option<File>>,
+    shares: Mutex<Vec<ShareLog>>,
+    /// The path is gone once the file is full, or has failed. The file is not kept open, since a program may close
+    /// descriptors that it does not know.
+    output: Mutex<Option<PathBuf>>,
     written: AtomicU64,
     forks: AtomicU64,
 }
@@ -65,44 +93,62 @@ fn thread_number() -> u32 {
 
 impl Timeline {
     fn from_environment() -> Option<Timeline> {
-        let folder = Variable::TIMELINE.path()?;
+        // The program may change its directory.
+        let folder = std::path::absolute(Variable::TIMELINE.path()?).ok()?;
         let path = folder.join(format!("{:020}-{}.jsonl", now(), std::process::id()));
         let file = std::fs::create_dir_all(&folder).and_then(|()| File::create_new(&path));
         let warn = |error| report(format_args!("ignoring SCORIA_TIMELINE: cannot create {}: {error}", path.display()));
-        let file = file.map_err(warn).ok()?;
+        file.map_err(warn).ok()?;
         let program = std::env::current_exe().ok().and_then(|path| Some(path.file_name()?.display().to_string()));
         let events = Mutex::new(vec![Event::process_name(program.unwrap_or_default())]);
-        Some(Timeline { events, output: Mutex::new(Some(file)), written: AtomicU64::new(0), forks: AtomicU64::new(0) })
+        let [written, forks] = Default::default();
+        Some(Timeline { events, shares: Mutex::default(), output: Mutex::new(Some(path)), written, forks })
     }
 
     pub(crate) fn next_fork(&self) -> u64 {
         self.forks.fetch_add(1, Ordering::Relaxed)
     }
 
-    /// Notes how long this thread has waited for the others, since it ended its own share of a fork.
-    pub(crate) fn note_join(&self, fork: u64) {
-        let thread = thread_number();
-        let mut events = self.events.lock();
-        if let Some(share) = events.iter().rfind(|event| event.tid == thread && event.args.fork == Some(fork)) {
-            let details = Details { task: share.args.task, ..Details::default() };
-            let event = Label::new(Category::Wait, "wait").event([share.end(), now()], details);
-            events.push(event);
-        }
+    /// Records what this thread has done from `start` until now.
+    pub fn record(&self, label: Label, start: u64, details: Details) {
+        let event = label.event([start, now()], details);
+        self.events.lock().push(event);
     }
 
-    fn write_out(&self) {
+    /// Writes the events so far. If a submit ended at `submit_end`, the time since then is recorded as overhead.
+    pub(crate) fn write_out(&self, submit_end: Option<u64>) {
         let mut output = self.output.lock();
-        let events = std::mem::take(&mut *self.events.lock());
-        let Some(file) = output.as_mut() else { return };
-        let lines: String = events.iter().filter_map(|event| Some(serde_json::to_string(event).ok()? + "\n")).collect();
-        let written = self.written.fetch_add(lines.len() as u64, Ordering::Relaxed);
-        if let Err(error) = file.write_all(lines.as_bytes()) {
+        // A share is listed before its task, so with the events taken first, no task is written without its shares.
+        let mut events = std::mem::take(&mut *self.events.lock());
+        let shares = std::mem::take(&mut *self.shares.lock());
+        let Some(path) = output.as_ref() else { return };
+        // Submits come last, so one that is in a file that was cut short is complete.
+        let submits: Vec<_> = events.extract_if(.., |event| event.cat == Category::Submit).collect();
+        let write = || {
+            let mut file = File::options().append(true).open(path)?;
+            let shares = shares.into_iter().flat_map(ShareLog::into_events);
+            self.append(&mut file, events.into_iter().chain(shares).chain(submits))?;
+            let overhead =
+                |start| Label::new(Category::Overhead, "write timeline").event([start, now()], Details::default());
+            self.append(&mut file, submit_end.map(overhead).into_iter())
+        };
+        if let Err(error) = write() {
             report(format_args!("cannot write to SCORIA_TIMELINE: {error}"));
             *output = None;
-        } else if written + lines.len() as u64 > MAX_PROCESS_MIB << 20 {
+        } else if self.written.load(Ordering::Relaxed) > MAX_PROCESS_MIB << 20 {
             report(format_args!("the timeline ends here, since it has reached {MAX_PROCESS_MIB} MiB"));
             *output = None;
         }
+    }
+
+    fn append(&self, file: &mut File, events: impl Iterator<Item = Event>) -> std::io::Result<()> {
+        let mut lines = Vec::new();
+        for event in events {
+            serde_json::to_writer(&mut lines, &event)?;
+            lines.push(b'\n');
+        }
+        self.written.fetch_add(lines.len() as u64, Ordering::Relaxed);
+        file.write_all(&lines)
     }
 }
 
@@ -134,8 +180,7 @@ impl QueueLog {
     pub fn end_stretch(&mut self) {
         let after = std::mem::take(&mut self.stretch_after);
         let details = Details { task: Some(self.stretch), after, ..Details::default() };
-        let event = Label::new(Category::Commands, "read commands").event([self.stretch_start, now()], details);
-        self.timeline.events.lock().push(event);
+        self.timeline.record(Label::new(Category::Commands, "read commands"), self.stretch_start, details);
     }
 
     /// Wraps the body of a task that the current stretch adds, so that it records itself.
@@ -145,17 +190,15 @@ impl QueueLog {
         move || {
             let start = now();
             body();
-            let event = label.event([start, now()], Details { task: Some(task), after, ..Details::default() });
-            timeline.events.lock().push(event);
+            timeline.record(label, start, Details { task: Some(task), after, ..Details::default() });
         }
     }
 
     pub fn finish(mut self) {
         self.end_stretch();
         // The last stretch follows all the batch's tasks, so they can be found from it.
-        let event = self.label.event([self.start, now()], Details { after: vec![self.stretch], ..Details::default() });
-        self.timeline.events.lock().push(event);
-        self.timeline.write_out();
+        self.timeline.record(self.label, self.start, Details { after: vec![self.stretch], ..Details::default() });
+        self.timeline.write_out(Some(now()));
     }
 }
 
@@ -166,39 +209,55 @@ pub struct ShareLog {
     fork: u64,
     /// Whether more threads could have shared the items.
     is_parallel: bool,
-    /// When the share started, and then when each item did.
+    thread: u32,
+    /// When the share started, then when each item did, and at last when the share ended.
     marks: Vec<u64>,
-    parts: Vec<(Label, u64)>,
+    draws: DrawLabels,
+    /// The nanoseconds that went to each of the draws, which need not be in one piece.
+    draw_times: Vec<u64>,
 }
 
 impl ShareLog {
     pub(crate) fn new(name: &'static str, task: u64, fork: u64, is_parallel: bool) -> Self {
-        ShareLog { name, task, fork, is_parallel, marks: vec![now()], parts: Vec::new() }
+        let thread = thread_number();
+        ShareLog { name, task, fork, is_parallel, thread, marks: vec![now()], draws: None, draw_times: Vec::new() }
     }
 
     pub(crate) fn begin_item(&mut self) {
         self.marks.push(now());
     }
 
-    /// Says that so many nanoseconds of the share, which need not be in one piece, went to one draw.
-    pub fn add_part(&mut self, label: Label, nanoseconds: u64) {
-        self.parts.push((label, nanoseconds));
+    /// Says how many nanoseconds of the share went to each draw.
+    pub fn set_draws(&mut self, draws: DrawLabels, times: Vec<u64>) {
+        self.draws = draws;
+        self.draw_times = times;
     }
 
-    pub(crate) fn finish(self) {
-        let Some(timeline) = timeline() else { return };
-        let task = Some(self.task);
-        let mut time = self.marks[0];
-        let mut events = Vec::new();
-        for (label, nanoseconds) in self.parts {
-            events.push(label.event([time, time + nanoseconds], Details { task, ..Details::default() }));
-            time += nanoseconds;
+    pub(crate) fn finish(mut self) {
+        self.marks.push(now());
+        if let Some(timeline) = timeline() {
+            timeline.shares.lock().push(self);
         }
-        let durations = self.marks[1..].windows(2).map(|pair| pair[1] - pair[0]);
+    }
+
+    fn into_events(self) -> Vec<Event> {
+        let [start, ref item_starts @ .., end] = self.marks[..] else { return Vec::new() };
+        let task = Some(self.task);
+        // The last look for an item found none.
+        let durations = item_starts.windows(2).map(|pair| pair[1] - pair[0]);
         let items = if self.is_parallel { durations.collect() } else { Vec::new() };
         let details = Details { task, fork: Some(self.fork), items, ..Details::default() };
-        let mut all = timeline.events.lock();
-        all.append(&mut events);
-        all.push(Label::new(Category::Share, self.name).event([self.marks[0], now()], details));
+        let mut events = vec![Event::slice(Category::Share, self.name.into(), self.thread, [start, end], details)];
+        let mut time = start;
+        let draws = self.draws.iter().flat_map(|draws| draws.iter());
+        for (draw, nanoseconds) in draws.zip(self.draw_times).filter(|&(_, nanoseconds)| nanoseconds != 0) {
+            let label =
+                Label { name: format!("draw {}: {}", draw.number_in_pass, draw.shared.name), ..(*draw.shared).clone() };
+            let details = Details { task, draw: Some(draw.identity), ..Details::default() };
+            let event = label.event([time, time + nanoseconds.saturating_sub(DRAW_GAP)], details);
+            events.push(Event { tid: self.thread, ..event });
+            time += nanoseconds;
+        }
+        events
     }
 }

@@ -14,6 +14,8 @@ use crate::objects::waiters::Waiters;
 use crate::{Result, refuse};
 use ash::vk;
 use scoria_observe::Checker;
+use scoria_records::timeline::{Category, Details};
+use scoria_runtime::timeline::{Label, now, timeline};
 use scoria_runtime::{Runtime, Settings};
 use scoria_shader::Robustness;
 use std::sync::Arc;
@@ -132,10 +134,15 @@ impl Device {
     pub fn wait_for(&self, timeout: u64, ready: impl Fn() -> bool) -> Result {
         let deadline = (timeout != u64::MAX).then(|| Instant::now().checked_add(Duration::from_nanos(timeout)));
         let is_lost = std::cell::Cell::new(false);
+        // A program may poll without end, so only calls that can block are recorded.
+        let log = timeline().filter(|_| timeout != 0).map(|timeline| (timeline, now()));
         let in_time = self.waiters.wait(deadline.flatten(), || {
             is_lost.set(self.check_alive().is_err());
             is_lost.get() || ready()
         });
+        if let Some((timeline, start)) = log {
+            timeline.record(Label::new(Category::Application, "wait for the device"), start, Details::default());
+        }
         if is_lost.get() {
             return Err(vk::Result::ERROR_DEVICE_LOST);
         }

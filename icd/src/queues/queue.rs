@@ -14,6 +14,7 @@ use scoria_observe::{Note, Observer, session, takes_notes};
 use scoria_os::{Mutex, Thread};
 use scoria_render::Workspace;
 use scoria_runtime::Abandoned;
+use scoria_runtime::timeline::{now, timeline};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -25,6 +26,8 @@ pub enum Step {
     Present(Box<dyn FnOnce(&Device) + Send>),
     Signal(Payload, u64),
     Note(Box<Note>),
+    /// For a timeline, the time at which the steps that follow were submitted.
+    Queued(u64),
 }
 
 pub struct Queue {
@@ -74,6 +77,7 @@ impl Queue {
         self.device.check_alive()?;
         self.start_thread()?;
         let mut steps = self.shared.steps.lock();
+        steps.extend(timeline().map(|_| Step::Queued(now())));
         add_steps(&mut steps);
         let number = self.shared.submitted.load(Ordering::Relaxed) + 1;
         steps.extend(fence.map(|fence| Step::Signal(fence.payload.clone(), 1)));
@@ -165,6 +169,7 @@ impl Shared {
                     }
                     Step::Present(present) => workspace.present(|| present(device)),
                     Step::Note(note) => workspace.note(&note),
+                    Step::Queued(time) => workspace.note_queued(time),
                     Step::Signal(payload, value) => payload.signal(value, &device.waiters),
                 }
             }

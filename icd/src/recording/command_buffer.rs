@@ -113,7 +113,8 @@ impl CommandBuffer {
 
     /// Does the same as `state`. For the notes, `command` names a command that is not the field's usual one.
     pub(super) fn state_by(&mut self, command: Option<&'static str>, field: Field) -> &mut GraphicsState {
-        if let Some(notes) = &mut self.bound.notes {
+        // A timeline needs only the names, and counting calls would distort its times.
+        if let Some(notes) = self.bound.notes.as_mut().filter(|_| session().is_some()) {
             notes.set(field, command);
         }
         let state = &mut self.open.values.dynamic_state.edit(1)[0];
@@ -158,8 +159,11 @@ impl CommandBuffer {
     }
 
     fn note_bound(&mut self, point: vk::PipelineBindPoint) {
-        if let Some(notes) = &self.bound.notes {
-            self.record(Command::Note(Box::new(notes.bound(point))));
+        if let Some(notes) = &mut self.bound.notes
+            && (session().is_some() || notes.has_new_name(point))
+        {
+            let note = notes.bound(point);
+            self.record(Command::Note(Box::new(note)));
         }
     }
 
@@ -247,4 +251,5 @@ pub unsafe fn execute_commands(buffer: &mut CommandBuffer, count: u32, secondari
         // SAFETY: by valid usage, `secondary` is live.
         buffer.record(Command::Execute(unsafe { CommandBuffer::get(secondary) }.recording()));
     }
+    buffer.bound.notes.iter_mut().for_each(|notes| notes.forget_name());
 }

@@ -19,6 +19,8 @@ pub struct Notes {
     provenance: [Arc<Provenance>; 2],
     /// How many times each command has set each field so far.
     calls: HashMap<(Field, Option<&'static str>), u32>,
+    /// The name of the pipeline that a timeline was last told of, if that is known.
+    noted_name: Option<Option<String>>,
 }
 
 impl Notes {
@@ -30,7 +32,25 @@ impl Notes {
     }
 
     pub fn bind(&mut self, point: PipelineBindPoint, name: Option<String>) {
-        Arc::make_mut(&mut self.provenance[usize::from(point == PipelineBindPoint::COMPUTE)]).pipeline = name;
+        let provenance = &mut self.provenance[usize::from(point == PipelineBindPoint::COMPUTE)];
+        if provenance.pipeline != name {
+            Arc::make_mut(provenance).pipeline = name;
+        }
+    }
+
+    /// Whether the pipeline at `point` has another name than the one that this was last asked about.
+    pub fn has_new_name(&mut self, point: PipelineBindPoint) -> bool {
+        let name = &self.provenance[usize::from(point == PipelineBindPoint::COMPUTE)].pipeline;
+        let is_new = self.noted_name.as_ref() != Some(name);
+        if is_new {
+            self.noted_name = Some(name.clone());
+        }
+        is_new
+    }
+
+    /// A secondary command buffer has notes of its own, which come between these.
+    pub fn forget_name(&mut self) {
+        self.noted_name = None;
     }
 
     pub fn bound(&self, point: PipelineBindPoint) -> Note {

@@ -3,9 +3,11 @@
 use super::group::{Group, current, current_group};
 use super::helpers::Helpers;
 use super::shares::Shares;
-use crate::timeline::{ShareLog, timeline};
+use crate::timeline::{Label, ShareLog, now, timeline};
+use scoria_records::timeline::{Category, Details};
 use std::panic::resume_unwind;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The threads of one device.
 pub struct Pool {
@@ -96,13 +98,18 @@ impl Pool {
         }
         // The application's own threads come here without a task, to copy images on the host.
         let group = current_group().unwrap_or_else(|| Group::new(self.helpers.clone()));
+        let waiting_since = AtomicU64::new(0);
         let outcome = group.fork(guests, &|| {
             let (has_left, log) = take_seat(Some(&group));
             log.into_iter().for_each(ShareLog::finish);
+            if fork.is_some() && current().worker == owner {
+                waiting_since.store(now(), Ordering::Relaxed);
+            }
             !has_left
         });
-        if let (Some(timeline), Some(fork)) = (timeline(), fork) {
-            timeline.note_join(fork);
+        if let (Some(timeline), Ok(())) = (timeline(), &outcome) {
+            let details = Details { task: Some(current().task), fork, ..Details::default() };
+            timeline.record(Label::new(Category::Wait, "wait"), waiting_since.into_inner(), details);
         }
         outcome.unwrap_or_else(|panic| resume_unwind(panic));
     }

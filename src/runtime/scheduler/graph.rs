@@ -58,6 +58,13 @@ fn next_number() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
+impl Drop for Graph {
+    /// The application's last waits and copies come after the last submit.
+    fn drop(&mut self) {
+        timeline().inspect(|timeline| timeline.write_out(None));
+    }
+}
+
 impl Graph {
     pub fn new(pool: &Pool) -> Self {
         Graph { group: Group::new(pool.helpers.clone()), nodes: Vec::new(), pending: 0, next_slot: 0, log: None }
