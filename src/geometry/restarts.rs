@@ -9,6 +9,8 @@ use scoria_state::{Draw, Field};
 const PIECE_BYTES: usize = 128 << 10;
 /// This many indices are tested at once, without a branch, since most have no restart among them.
 const GROUP: usize = 32;
+/// The number of draws that a thread assembles at a time.
+const DRAWS_PER_ITEM: usize = 256;
 
 /// A part of one draw's indices.
 struct Piece {
@@ -20,19 +22,34 @@ struct Piece {
     restarts: Mutex<Vec<u32>>,
 }
 
-/// Appends the input assembly of each draw. The indices are searched in parallel.
+/// Appends the input assembly of each draw. Long lists of indices or of draws are divided among threads.
 pub fn assemble(runtime: &Runtime, draws: &[Draw], assemblies: &mut Vec<Assembly>) {
-    let pieces: Vec<Piece> = draws.iter().enumerate().flat_map(pieces_of).collect();
+    let indexed = draws.iter().enumerate().filter(|(_, draw)| draw.call.indices.is_some());
+    let pieces: Vec<Piece> = indexed.flat_map(pieces_of).collect();
     let bytes: usize = pieces.iter().map(|piece| piece.indices.len()).sum();
     if bytes <= PIECE_BYTES {
         pieces.iter().for_each(Piece::search);
     } else {
         runtime.pool.for_each("restart indices", pieces.len(), |piece| pieces[piece].search());
     }
-    let mut pieces = pieces.into_iter().peekable();
-    assemblies.extend(draws.iter().enumerate().map(|(number, draw)| {
-        let own = std::iter::from_fn(|| pieces.next_if(|piece| piece.draw == number));
-        Assembly::new(draw, own.flat_map(|piece| piece.restarts.into_inner()))
+    if draws.len() <= 2 * DRAWS_PER_ITEM {
+        return assemble_from(0, draws, &pieces, assemblies);
+    }
+    let parts: Vec<_> = draws.chunks(DRAWS_PER_ITEM).map(|draws| (draws, Mutex::default())).collect();
+    runtime.pool.for_each("input assembly", parts.len(), |item| {
+        let (draws, part) = &parts[item];
+        assemble_from(item * DRAWS_PER_ITEM, draws, &pieces, &mut part.lock());
+    });
+    parts.into_iter().for_each(|(_, part)| assemblies.append(&mut part.into_inner()));
+}
+
+/// `draws` start with draw number `first`. `pieces` are those of all draws, and have been searched.
+fn assemble_from(first: usize, draws: &[Draw], pieces: &[Piece], assemblies: &mut Vec<Assembly>) {
+    let mut rest = &pieces[pieces.partition_point(|piece| piece.draw < first)..];
+    assemblies.extend(draws.iter().zip(first..).map(|(draw, number)| {
+        let own;
+        (own, rest) = rest.split_at(rest.iter().take_while(|piece| piece.draw == number).count());
+        Assembly::new(draw, own.iter().flat_map(|piece| std::mem::take(&mut *piece.restarts.lock())))
     }));
 }
 

@@ -24,7 +24,8 @@ use scoria_tiling::{Framebuffer, TileLists};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-const MAX_WAITING_DRAWS: usize = 1 << 14;
+/// Other threads are idle while the first draws of a pass are read, but each flush goes over the tiles again.
+const MAX_WAITING_DRAWS: usize = 1 << 12;
 /// Reading so many draws takes long enough that other threads should start on them, and they take enough memory that
 /// only two such flushes may be in the graph at once.
 const MANY_DRAWS: usize = 1 << 9;
