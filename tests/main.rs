@@ -26,6 +26,7 @@ mod api {
     mod presenting;
     mod private_data;
     mod queries;
+    mod scheduling;
     mod shader_objects;
     mod stand_in;
     mod stored;
@@ -41,6 +42,7 @@ mod debugging {
     mod history;
     mod shader_dump;
     mod shader_trace;
+    mod timeline;
 }
 
 /// The fixed-function pipeline.

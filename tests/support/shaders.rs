@@ -64,3 +64,9 @@ pub fn assert_computes(source: &str, expected: impl FnMut(u32) -> u32) -> Result
     assert_eq!(evaluate::<u32>(&gpu(), "uint", COUNT, source, &[])?, table(COUNT, expected), "{source}");
     Ok(())
 }
+
+pub fn dispatch_without_barrier(cmd: &Recorder, compute: &Compute, groups: u32) {
+    record!(cmd.cmd_bind_pipeline(vk::PipelineBindPoint::COMPUTE, compute.pipeline));
+    cmd.bind_set(vk::PipelineBindPoint::COMPUTE, &compute.bindings);
+    record!(cmd.cmd_dispatch(groups, 1, 1));
+}
