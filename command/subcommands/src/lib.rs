@@ -23,6 +23,7 @@ mod mesh;
 mod picture;
 mod program;
 mod run;
+mod timeline;
 mod unpack;
 mod use_log;
 
@@ -43,6 +44,8 @@ enum Command {
     Explain(debug::ExplainArgs),
     /// Run a program, and write its passes, draws and attachments as one HTML file
     Capture(debug::CaptureArgs),
+    /// Summarise what `run --timeline` has recorded, and simulate it on more cores
+    Timeline(timeline::Args),
     /// Print the variables that make programs use Scoria alone
     Env(environment::Args),
     /// Put the driver where the Vulkan loader finds it
@@ -85,6 +88,7 @@ pub fn main(driver: &'static [u8]) -> ExitCode {
         Command::Run(args) => run::run(args),
         Command::Explain(args) => debug::explain(&args),
         Command::Capture(args) => debug::capture(&args),
+        Command::Timeline(args) => timeline::show(&args).map(|()| Verdict::Passed),
         Command::Env(args) => environment::run(&args).map(|()| Verdict::Passed),
         Command::Install(args) => install::install(&args).map(|()| Verdict::Passed),
         Command::Uninstall(args) => install::uninstall(&args).map(|()| Verdict::Passed),

@@ -58,6 +58,19 @@ fn scaling_covers_threads_and_each_kind_of_growth() {
 }
 
 #[test]
+fn a_simulation_stands_beside_the_measurement_and_keeps_within_its_cores() {
+    let mut command = scoria();
+    command.args(["bench", "deferred", "scan", "--scaling", "--simulate", "--rounds=2", "--shrink=8", "-d"]);
+    let text = expect(0, command.arg(manifest()));
+    assert_says(&text, &["measured | simulated", "2 processes | 2 cores 16 cores", "times the measured speed-up"]);
+    for scene in ["\ndeferred ", "\nscan "] {
+        let figures = text.split_once(scene).unwrap().1.split_once("| ").unwrap().1.split("x ");
+        let figures: Vec<f64> = figures.take(3).map(|figure| figure.parse().unwrap()).collect();
+        assert!(figures[0] <= 2.0 && figures[1] <= 16.0 && figures.iter().all(|&figure| figure > 0.9), "{text}");
+    }
+}
+
+#[test]
 fn unknown_names_get_the_known_ones() {
     assert_says(&expect(2, scoria().args(["bench", "teapot"])), &["teapot", "matmul"]);
     assert_says(&expect(2, scoria().args(["bench", "-d", "softpipe"])), &["softpipe", "lavapipe"]);

@@ -8,6 +8,7 @@ mod demo;
 mod deploy;
 mod fallback;
 mod stored;
+mod timeline;
 
 use std::path::PathBuf;
 use std::process::Command;

@@ -43,6 +43,14 @@ fn the_command_reads_every_record() {
 }
 
 #[test]
+fn a_timeline_gives_the_summary_that_it_did_and_replays() {
+    let text = expect(0, scoria().arg("timeline").arg(stored("timeline.json")));
+    assert_says(&text, &["25 submits of 2 processes, with 12 draws and 6 dispatches, took 19.52 ms"]);
+    assert_says(&text, &["\n10.95 56.1% 6 0 fragment shader \"main\" of module 9a031fc6\n", "\n0.13 0.7% 0 4 compute"]);
+    assert_says(&text, &["\n1 363.26 1.00x 100% 19.52 1.00x\n"]);
+}
+
+#[test]
 fn subsets_baselines_and_results_mean_what_they_did() {
     // The command takes its subsets and its baseline from the checkout that it is run in.
     let home = Home::new();

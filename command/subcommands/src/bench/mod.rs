@@ -8,6 +8,7 @@ mod driver;
 mod identity;
 mod measurement;
 mod output;
+mod replay;
 mod scaling;
 mod scenes;
 mod session;
@@ -50,6 +51,9 @@ pub struct Args {
     /// and shader length (shader) cost
     #[arg(long, conflicts_with_all = ["identity", "in_process", "save"])]
     scaling: bool,
+    /// With --scaling, also record each scene on one thread and simulate it on 2 and 16 cores
+    #[arg(long, requires = "scaling")]
+    simulate: bool,
     /// Run one scene on one driver in this process, for a profiler, and print the median time
     #[arg(long)]
     in_process: bool,

@@ -190,9 +190,15 @@ fn conclude(program: &Program, status: ExitStatus, records: &Records, log: &UseL
     Ok(Verdict::passed_if(findings == 0))
 }
 
-pub fn check(program: &Program, mut command: Command) -> Result<Verdict> {
+/// `after_run` is called once the program has ended, and before this process can end as it did.
+pub fn check(
+    program: &Program,
+    mut command: Command,
+    after_run: impl FnOnce(ExitStatus) -> Result<()>,
+) -> Result<Verdict> {
     let ((status, records), log) = UseLog::keep(&mut command, |command| observe(command, records::DEFAULT_MIB))?;
     records.answers().for_each(|text| eprintln!("{text}"));
+    after_run(status)?;
     conclude(program, status, &records, &log)
 }
 
