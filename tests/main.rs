@@ -62,6 +62,7 @@ mod drawing {
     mod stencil;
     mod transform_feedback;
     mod vertex_input;
+    mod whole_tiles;
 }
 
 /// What a CI job relies on: no crash, hang, leak or noise.

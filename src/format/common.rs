@@ -39,6 +39,7 @@ macro_rules! common_codecs {
 common_codecs! { $
     R8 = Codec::array(1, 8, Numeric::Unorm),
     Rg8 = Codec::array(2, 8, Numeric::Unorm),
+    Rgb8 = Codec::array(3, 8, Numeric::Unorm),
     Rgba8 = Codec::RGBA8_UNORM,
     Srgba8 = Codec::RGBA8_SRGB,
     Rgb10A2 = Codec::packed(4, [10, 10, 10, 2], [0, 10, 20, 30], Numeric::Unorm),
@@ -48,6 +49,7 @@ common_codecs! { $
     R11G11B10Float = Codec::packed(4, [11, 11, 10, 0], [0, 11, 22, 0], Numeric::Float),
     R16Float = Codec::array(1, 16, Numeric::Float),
     Rg16Float = Codec::array(2, 16, Numeric::Float),
+    Rgb16Float = Codec::array(3, 16, Numeric::Float),
     Rgba16Float = Codec::RGBA16_FLOAT,
     R32Float = Codec::array(1, 32, Numeric::Float),
     Rg32Float = Codec::array(2, 32, Numeric::Float),

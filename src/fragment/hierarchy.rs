@@ -53,7 +53,9 @@ impl DepthHierarchy {
     /// Forgets the bounds if the context's draw could break them, or needs other ones.
     pub fn follow(&mut self, context: &Context, is_recorded: bool) {
         self.may_reject = false;
-        let Some(state) = context.tests.map(|unit| unit.tests.state).filter(|state| state.depth_test) else { return };
+        let Some(state) = context.tests.as_ref().map(|unit| &unit.tests.state).filter(|state| state.depth_test) else {
+            return;
+        };
         let sign = match state.depth_compare {
             CompareOp::LESS | CompareOp::LESS_OR_EQUAL => 1.0,
             CompareOp::GREATER | CompareOp::GREATER_OR_EQUAL => -1.0,

@@ -43,9 +43,10 @@ pub(crate) unsafe fn store_tile_rows(at: *mut u8, pitch: usize, quads: __m256i) 
     unsafe { _mm256_storeu2_m128i(at.add(pitch).cast(), at.cast(), hidden(_mm256_permute4x64_epi64::<0xD8>(quads))) }
 }
 
+/// Reads two words at each address. As doubles, the second load and the join are one instruction.
 #[inline(always)]
 pub(crate) unsafe fn load_pairs(low: *const u8, high: *const u8) -> __m128i {
-    unsafe { _mm_unpacklo_epi64(_mm_loadl_epi64(low.cast()), _mm_loadl_epi64(high.cast())) }
+    unsafe { _mm_castpd_si128(_mm_setr_pd(low.cast::<f64>().read_unaligned(), high.cast::<f64>().read_unaligned())) }
 }
 
 /// Reads two words for lane `first` and the next, and for the same two lanes of the next quad.

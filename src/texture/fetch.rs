@@ -78,7 +78,7 @@ pub(crate) unsafe fn fetch(
     });
     let targets = results::targets(view, op, out);
     with_pages(&view.chain, |pages| general(&Access { view, op, args, lanes }, pages, &targets));
-    results::complete(view, op, lanes, out);
+    results::complete(level, view, op, lanes, out);
 }
 
 /// # Safety

@@ -2,7 +2,7 @@
 
 use crate::view::{ImageView, Source};
 use scoria_format::Codec;
-use scoria_simd::{ColumnMut, I32, LaneMask, Simd};
+use scoria_simd::{ColumnMut, I32, LaneMask, Level, Simd, kernel};
 use scoria_texture_op::TextureOp;
 
 /// For each channel of the view's `layout`, the first result that takes it, if any does.
@@ -40,19 +40,29 @@ pub(crate) fn store_decoded<S: Simd>(codec: &Codec, words: [I32<S>; 4], block: u
 
 /// Writes the results that are constants, or that repeat an earlier one.
 #[inline(always)]
-pub(crate) fn complete(view: &ImageView, op: &TextureOp, lanes: LaneMask, out: &[ColumnMut; 4]) {
+pub(crate) fn complete(level: Level, view: &ImageView, op: &TextureOp, lanes: LaneMask, out: &[ColumnMut; 4]) {
     if op.components & view.layout.derived != 0 {
-        derive(view, op, lanes, out);
+        kernel!(level, fn<S>(view: &ImageView, op: &TextureOp, lanes: LaneMask, out: &[ColumnMut; 4]) {
+            derive::<S>(view, op, lanes, out)
+        })(view, op, lanes, out);
     }
 }
 
-fn derive(view: &ImageView, op: &TextureOp, lanes: LaneMask, out: &[ColumnMut; 4]) {
-    for component in (0..4).filter(|&component| op.uses(component)) {
-        let source = view.sources[component];
-        if let Source::Constant(bits) = source {
-            out[component].fill(bits as u32);
-        } else if let Some(first) = (0..component).find(|&other| op.uses(other) && view.sources[other] == source) {
-            lanes.block_span().for_each(|block| out[component].0.block(block).copy_from(out[first].0.block(block)));
+#[inline(always)]
+fn derive<S: Simd>(view: &ImageView, op: &TextureOp, lanes: LaneMask, out: &[ColumnMut; 4]) {
+    for component in 0..4 {
+        if (op.components & view.layout.derived) >> component & 1 == 0 {
+            continue;
+        }
+        match view.sources[component] {
+            Source::Constant(bits) => out[component].fill(bits as u32),
+            Source::Channel(channel) => {
+                let first =
+                    (view.layout.takers[view.layout.channel(channel as usize)] & op.components).trailing_zeros();
+                for block in lanes.block_span() {
+                    out[component].set::<S>(block, out[first as usize % 4].0.get(block));
+                }
+            }
         }
     }
 }

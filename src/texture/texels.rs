@@ -35,6 +35,14 @@ pub(crate) unsafe fn load_pairs<S: Simd>(base: *const u8, offsets: &Block, bytes
                 let [both] = I32::<S>::load_at(base, offsets);
                 [[both; 4], [both >> (8 * bytes as i32); 4]]
             }
+            3 => {
+                let [a, b] = I32::<S>::load_at(base, offsets);
+                [[a; 4], [(a >> 24) | (b << 8); 4]]
+            }
+            6 => {
+                let [a, b, c] = I32::<S>::load_at(base, offsets);
+                [[a, b, a, b], [(b >> 16) | (c << 16), c >> 16, a, b]]
+            }
             4 => {
                 let [left, right] = I32::<S>::load_at(base, offsets);
                 [[left; 4], [right; 4]]

@@ -173,6 +173,10 @@ impl<'a> Bindings<'a> {
         if reach.reads_by_address || reach.writes_by_address {
             footprint.add_unknown(reach.writes_by_address);
         }
+        // A descriptor buffer is read even for a sampler, which is no binding use of its own.
+        if self.sets.iter().any(|set| set.is_in_buffer) {
+            footprint.add_unknown(false);
+        }
         for &BindingUse { set, binding, is_written } in &reach.bindings {
             let Some(bound) = self.sets.get(set as usize) else { continue };
             match bound.slot(binding) {

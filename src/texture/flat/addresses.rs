@@ -73,6 +73,8 @@ impl Addresses {
         // SAFETY: the loop has set all the offsets.
         self.pattern = unsafe {
             match () {
+                // Texels of other sizes move one at a time anyway.
+                _ if !texel_bytes.is_power_of_two() => Pattern::Scattered,
                 _ if self.follow::<S>(in_block, 0) => Pattern::Blocks,
                 _ if self.follow::<S>(in_run, 8) => Pattern::Runs,
                 _ => Pattern::Scattered,
@@ -142,7 +144,7 @@ impl Addresses {
         }
         // SAFETY: the caller makes the same promise.
         unsafe {
-            match self.pattern {
+            match if bytes.is_power_of_two() { self.pattern } else { Pattern::Scattered } {
                 Pattern::Blocks => each!(|by| self.patch(block, Pattern::Blocks).moved(by).load(bytes)),
                 Pattern::Runs => each!(|by| self.patch(block, Pattern::Runs).moved(by).load(bytes)),
                 Pattern::Scattered if N == 1 => {

@@ -29,7 +29,7 @@ pub(crate) fn fetch(
             results::store_decoded::<S>(&CODEC, words, block, targets);
         }
     }))(&addresses, &results::targets(view, op, out));
-    results::complete(view, op, lanes, out);
+    results::complete(level, view, op, lanes, out);
     true
 }
 

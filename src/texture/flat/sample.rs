@@ -70,7 +70,7 @@ pub(crate) fn sample(
     }
     // SAFETY: the batch has been located in the view that the kernel was chosen for.
     unsafe { kernel(&sampling, &results::targets(view, op, out)) };
-    results::complete(view, op, lanes, out);
+    results::complete(level, view, op, lanes, out);
     true
 }
 
@@ -204,7 +204,7 @@ impl Sampling<'_> {
         let bytes = codec.bytes();
         let base = addresses.flat.base;
         let pitch = addresses.flat.row_pitch as usize;
-        let is_scattered = addresses.pattern == Pattern::Scattered;
+        let is_scattered = addresses.pattern == Pattern::Scattered || !bytes.is_power_of_two();
         let filter = Filter { sampling: self, codec, compares, targets };
         // SAFETY: `locate` has set all that is read here, and kept each first texel within the surface. A texel to the
         // right of the last column is in the next row or in the slack. A row below is read only where there is one.

@@ -58,7 +58,7 @@ impl Stages<'_> {
             finish::finish(job, points, rest, out);
         }
         if rest != lanes && !job.gather {
-            results::complete(job.view, job.op, lanes, out);
+            results::complete(job.level, job.view, job.op, lanes, out);
         }
     }
 

@@ -112,6 +112,8 @@ fn every_level_gives_the_same_bits() {
         F::R32G32_UINT,
         F::R32G32B32_SFLOAT,
         F::R8G8_UNORM,
+        F::R8G8B8_UNORM,
+        F::R16G16B16_SFLOAT,
         F::A2B10G10R10_UNORM_PACK32,
         F::R16G16_UNORM,
         F::R16G16B16A16_UNORM,
