@@ -11,7 +11,7 @@ from pathlib import Path
 
 from . import drivers, programs
 from .loop import loop
-from .measure import Row, measure, rows_of
+from .measure import GROUPS, Row, measure, rows_of
 from .report import Table
 from .workload import CHECKOUT, Failure
 
@@ -21,7 +21,12 @@ PROGRAMS = [module.name for module in pkgutil.iter_modules(programs.__path__)]
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="scripts/bench --programs", description=__doc__)
     add = parser.add_argument
-    add("names", nargs="*", metavar="PROGRAM[/WORKLOAD]", help=f"* is a wildcard. The programs: {', '.join(PROGRAMS)}")
+    add(
+        "names",
+        nargs="*",
+        metavar="GROUP|PROGRAM[/WORKLOAD]",
+        help=f"* is a wildcard. The groups: {', '.join(GROUPS)}. The programs: {', '.join(PROGRAMS)}",
+    )
     add("--list", action="store_true", help="print the workloads' names")
     add("-r", "--rounds", type=int, default=15, help="timed calls on each driver (default: 15)")
     add(
@@ -41,13 +46,15 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def select(names: list[str], driver: drivers.Driver) -> list[Row]:
-    patterns = [name if "/" in name else f"{name}/*" for name in names or ["*"]]
-    wanted = [program for program in PROGRAMS if any(fnmatchcase(program, each.split("/")[0]) for each in patterns)]
-    rows = [row for program in wanted for row in rows_of(program, driver)]
+    groups = [name for name in names if name in GROUPS]
+    patterns = [name if "/" in name else f"{name}/*" for name in names or ["*"] if name not in GROUPS]
+    named = [program for program in PROGRAMS if any(fnmatchcase(program, each.split("/")[0]) for each in patterns)]
+    rows = [row for program in (PROGRAMS if groups else named) for row in rows_of(program, driver)]
     for pattern in patterns:
         if not any(fnmatchcase(row.name, pattern) for row in rows):
             raise Failure(f"no workload matches {pattern}; --list names them")
-    return [row for row in rows if any(fnmatchcase(row.name, pattern) for pattern in patterns)]
+    chosen = [row for row in rows if row.group in groups or any(fnmatchcase(row.name, each) for each in patterns)]
+    return sorted(chosen, key=lambda row: GROUPS.index(row.group))
 
 
 def compare(rows: list[Row], chosen: list[drivers.Driver], arguments: argparse.Namespace) -> None:

@@ -1,9 +1,12 @@
 """Runs one workload in this process for a while, for a profiler to watch."""
 
+import atexit
 import os
+import shutil
 import signal
 import statistics
 import subprocess
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -27,6 +30,9 @@ def perf_record(output: Path) -> Iterator[None]:
 
 def loop(row: Row, driver: Driver, seconds: float, profile: Path | None) -> None:
     os.environ.update(driver.variables)
+    # Handlers run in reverse, so the folder goes once the programs that use it have been ended.
+    tempfile.tempdir = os.environ["TMPDIR"] = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, tempfile.tempdir, ignore_errors=True)
     trial = Trial(workloads(row.program)[row.workload])
     driver.expect_used(trial.job.device, os.getpid())
     with perf_record(profile) if profile else nullcontext():

@@ -18,6 +18,7 @@ from .workload import Failure
 
 # lavapipe takes minutes to compile some kernels.
 TIMEOUT = 1800
+GROUPS = ("compute", "graphics")
 
 
 @dataclass
@@ -47,6 +48,10 @@ class Row:
     @property
     def name(self) -> str:
         return f"{self.program}/{self.workload}"
+
+    @property
+    def group(self) -> str:
+        return "graphics" if self.draws else "compute"
 
 
 @dataclass

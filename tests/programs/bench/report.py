@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from .drivers import OPTIONAL_PEER, PEERS
-from .measure import Row, Timing
+from .measure import GROUPS, Row, Timing
 
 JSON_VERSION = 1
 PHASES: dict[str, Callable[[Timing], float]] = {
@@ -94,8 +94,8 @@ class Table:
             for program in programs
             if len(programs) > 1
         ]
-        for kind, draws in (("compute", False), ("graphics", True)):
-            group = [row for row in rows if row.draws == draws]
+        for kind in GROUPS:
+            group = [row for row in rows if row.group == kind]
             summaries: list[tuple[str, list[Row], Callable[[list[float]], float]]] = [
                 (f"geometric mean of {kind}", group, mean),
                 (f"worst of {kind}", [row for row in group if not row.serial], min),

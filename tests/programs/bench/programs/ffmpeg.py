@@ -39,8 +39,9 @@ def run(arguments: list[str], frame: bytes = b"") -> bytes:
 
 def prepare(chosen: Filter) -> Job:
     raw = ["-f", "rawvideo", "-pix_fmt", chosen.pixel_format]
-    # Scalers differ most at hard edges, which camera footage does not have.
-    source = f"testsrc2=size={WIDTH}x{HEIGHT},gblur=sigma=3"
+    # Scalers differ most at hard edges, which camera footage does not have. Nor is footage so saturated that a filter
+    # which works in RGB would clip it.
+    source = f"testsrc2=size={WIDTH}x{HEIGHT},gblur=sigma=3,hue=s=0.5,eq=contrast=0.7"
     frame = run(["-f", "lavfi", "-i", source, "-frames:v", "1", *raw, "-"])
     # Without these options, FFmpeg waits for more frames before it starts on the first.
     piped = ["-probesize", "32", "-threads", "1", *raw, "-s", f"{WIDTH}x{HEIGHT}", "-i", "-"]

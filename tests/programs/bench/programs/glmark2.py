@@ -4,6 +4,7 @@ The program draws without a pause, so a call lets it run for a moment and then s
 mean of those frames, as Mesa's own frame timer has measured them.
 """
 
+import itertools
 import os
 import re
 import signal
@@ -42,7 +43,7 @@ TIMEOUT = 120
 class Glmark:
     def __init__(self, scene: str, variables: dict[str, str]) -> None:
         folder = scratch_folder()
-        self.frame_times = folder / "frametime"
+        self.frame_times = folder / "frametime_(ms)"
         self.frame_times.touch()
         timer = {"GALLIUM_HUD": "frametime", "GALLIUM_HUD_PERIOD": "0", "GALLIUM_HUD_VISIBLE": "false"}
         environment = os.environ | ZINK | timer | {"GALLIUM_HUD_DUMP_DIR": str(folder)} | variables
@@ -80,9 +81,10 @@ def screenshot(screen: Path) -> Array:
 def prepare(scene: str) -> Job:
     screen = start_x_server()
     timed = Glmark(scene, {})
+    calls = itertools.count()
 
     def call() -> ReportedTime | None:
-        if not timed.frames():
+        if next(calls) == 0:
             timed.run(1, 0.002)
             return None
         return ReportedTime(statistics.mean(timed.run(SKIPPED_FRAMES + LEAST_FRAMES, TURN_SECONDS)[SKIPPED_FRAMES:]))
