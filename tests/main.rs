@@ -21,6 +21,7 @@ mod api {
     mod errors;
     mod foreign_surfaces;
     mod host_memory;
+    mod large_images;
     mod loading;
     mod pipelines;
     mod presenting;
@@ -81,6 +82,7 @@ mod reliability {
 mod shading {
     mod aggregates;
     mod bounds;
+    mod compressed;
     mod compute;
     mod contraction;
     mod control_flow;

@@ -139,6 +139,11 @@ pub fn cap(seconds: u64, mib: u64) -> Result<()> {
     Ok(())
 }
 
+pub fn heap_size(gpu: &Gpu) -> u64 {
+    // SAFETY: the physical device is the instance's.
+    unsafe { gpu.instance.raw.get_physical_device_memory_properties(gpu.instance.physical) }.memory_heaps[0].size
+}
+
 pub fn supports(gpu: &Gpu, format: Format, features: vk::FormatFeatureFlags) -> bool {
     let supported = gpu.instance.format_properties(format).optimal_tiling_features;
     has(&format!("{features:?} for {format:?}"), supported.contains(features))

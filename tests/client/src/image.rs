@@ -64,6 +64,24 @@ impl ImageDesc {
         Self { extent, view_type: vk::ImageViewType::TYPE_3D, ..self }
     }
 
+    /// An optimally tiled image of this description.
+    pub fn info(&self) -> vk::ImageCreateInfo<'static> {
+        let (image_type, flags) = match self.view_type {
+            vk::ImageViewType::TYPE_3D => (vk::ImageType::TYPE_3D, Default::default()),
+            vk::ImageViewType::CUBE => (vk::ImageType::TYPE_2D, vk::ImageCreateFlags::CUBE_COMPATIBLE),
+            _ => (vk::ImageType::TYPE_2D, Default::default()),
+        };
+        vk::ImageCreateInfo::default()
+            .flags(flags)
+            .image_type(image_type)
+            .format(self.format)
+            .extent(self.extent)
+            .mip_levels(self.levels)
+            .array_layers(self.layers)
+            .samples(vk::SampleCountFlags::from_raw(self.samples))
+            .usage(self.usage)
+    }
+
     pub fn aspects(&self) -> Aspect {
         match self.format {
             Format::D16_UNORM | Format::X8_D24_UNORM_PACK32 | Format::D32_SFLOAT => Aspect::DEPTH,
@@ -132,21 +150,7 @@ impl Gpu {
 
     /// For formats whose views need more than [`Image::view_info`].
     pub fn image_without_view(&self, desc: ImageDesc) -> Result<Image> {
-        let (image_type, flags) = match desc.view_type {
-            vk::ImageViewType::TYPE_3D => (vk::ImageType::TYPE_3D, Default::default()),
-            vk::ImageViewType::CUBE => (vk::ImageType::TYPE_2D, vk::ImageCreateFlags::CUBE_COMPATIBLE),
-            _ => (vk::ImageType::TYPE_2D, Default::default()),
-        };
-        let info = vk::ImageCreateInfo::default()
-            .flags(flags)
-            .image_type(image_type)
-            .format(desc.format)
-            .extent(desc.extent)
-            .mip_levels(desc.levels)
-            .array_layers(desc.layers)
-            .samples(vk::SampleCountFlags::from_raw(desc.samples))
-            .usage(desc.usage);
-        let handle = create!(self, create_image, destroy_image, &info)?;
+        let handle = create!(self, create_image, destroy_image, &desc.info())?;
         // SAFETY: the image and its memory are new.
         unsafe {
             let memory = self.allocate(self.device.get_image_memory_requirements(handle))?;
