@@ -1,7 +1,7 @@
 use crate::{assert_says, expect, manifest, read_png, scoria};
 use std::collections::HashSet;
 
-const SCENES: usize = 46;
+const SCENES: usize = 48;
 
 #[test]
 fn every_scene_has_the_same_bits_at_each_thread_count_and_simd_level_and_when_traced() {
@@ -17,7 +17,7 @@ fn every_scene_draws_something_and_is_compared() {
     let text = expect(0, command.arg("-d").arg(manifest()).arg("-d").arg(manifest()));
     assert_eq!(text.matches(" agree\n").count(), SCENES, "{text}");
     assert_says(&text, &["\nthroughput ", "\nlatency ", "peak MiB", "The worst scene is"]);
-    assert_says(&text, &["\ncliffs ", "\nCliffs: ", "\nsize1 / size128 "]);
+    assert_says(&text, &["\ncliffs ", "\nCliffs: ", "\nbulk ", "\nBulk: ", "\nsize1 / size128 "]);
     assert_eq!(text.lines().filter(|line| line.contains(" / ") && line.ends_with('x')).count(), 9, "{text}");
 
     let files: Vec<_> = pictures.path().read_dir().unwrap().map(|file| file.unwrap().path()).collect();
@@ -68,6 +68,42 @@ fn a_simulation_stands_beside_the_measurement_and_keeps_within_its_cores() {
         let figures: Vec<f64> = figures.take(3).map(|figure| figure.parse().unwrap()).collect();
         assert!(figures[0] <= 2.0 && figures[1] <= 16.0 && figures.iter().all(|&figure| figure > 0.9), "{text}");
     }
+}
+
+#[test]
+fn several_processes_run_warm_and_cold_scenes_at_once() {
+    let scenes = ["blend", "indirect", "submits", "startup", "int32"];
+    let mut command = scoria();
+    command.arg("bench").args(scenes).args(["--processes=3", "--rounds=2", "--shrink=16"]);
+    let text = expect(0, command.arg("-d").arg(manifest()).arg("-d").arg(manifest()));
+    assert_says(&text, &["3 processes at once", " ratio   alone ", "\nThe lead in latency is "]);
+    for scene in scenes {
+        let row = text.lines().find(|line| line.starts_with(scene)).unwrap();
+        let figures = row.split_whitespace().filter(|cell| cell.trim_end_matches('x').parse::<f64>().is_ok());
+        // Each driver has a time and a peak, and there are two ratios.
+        assert!(figures.count() == 6 && row.ends_with(" agree"), "{text}");
+    }
+}
+
+#[test]
+fn processes_that_fail_end_the_run_without_a_hang() {
+    let mut command = scoria();
+    command.args(["bench", "blend", "--processes=2", "--shrink=16", "-d"]).arg(manifest());
+    assert_says(&expect(2, command.env("SCORIA_API_VERSION", "1.1")), &["blend failed on"]);
+}
+
+#[test]
+fn processes_takes_a_count_and_no_other_mode() {
+    for wrong in [&["--processes=0"][..], &["--processes=2", "--identity"], &["--processes=2", "--in-process"]] {
+        assert_says(&expect(2, scoria().args(["bench", "blend"]).args(wrong)), &["--processes"]);
+    }
+}
+
+#[test]
+fn one_process_prints_its_time_and_its_peak_memory() {
+    let mut command = scoria();
+    command.args(["bench", "materials", "--in-process", "--rounds=1", "--shrink=16", "-d"]).arg(manifest());
+    assert_says(&expect(0, &mut command), &[" ms, peak ", " MiB"]);
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! Running scenes in child processes, so that no driver sees another's threads, memory or caches.
 
-use super::{Args, Driver, Kind, Measurement, Output, Scene};
+use super::{Args, Driver, Kind, Measurement, Output, Scene, crowd};
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{self, Command, Stdio};
+use tempfile::NamedTempFile;
 
 /// The rounds of a warm scene are spread over at least so many processes, with at most so many in each.
 const LEAST_TURNS: u32 = 3;
@@ -19,16 +20,21 @@ pub struct Job<'a> {
     pub env: &'a [(&'a str, &'a str)],
     /// A second process does the same work at the same time.
     pub has_twin: bool,
+    /// So many processes start their rounds together, and are timed as one.
+    pub crowd: Option<u32>,
     pub spirv_folder: Option<&'a Path>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(args: &'a Args, scene: &'a Scene, driver: &'a Driver) -> Self {
         let spirv_folder = args.spirv_folder.as_deref();
-        Self { scene, driver, shrink: args.shrink, growth: 1, env: &[], has_twin: false, spirv_folder }
+        Self { scene, driver, shrink: args.shrink, growth: 1, env: &[], has_twin: false, crowd: None, spirv_folder }
     }
 
     pub fn run(&self, rounds: u32) -> Result<Measurement> {
+        if let Some(processes) = self.crowd {
+            return self.run_crowd(processes, rounds);
+        }
         std::thread::scope(|scope| {
             if self.has_twin {
                 // The twin's error is ignored, because the measured process would fail in the same way and is reported.
@@ -39,8 +45,22 @@ impl<'a> Job<'a> {
     }
 
     fn run_child(&self, rounds: u32) -> Result<Measurement> {
-        let result = tempfile::NamedTempFile::new()?;
-        let child = Command::new(std::env::current_exe()?)
+        let result = NamedTempFile::new()?;
+        self.collect(&self.command(rounds, &result)?.output()?, rounds, &result)
+    }
+
+    fn run_crowd(&self, processes: u32, rounds: u32) -> Result<Measurement> {
+        let results = (0..processes).map(|_| NamedTempFile::new()).collect::<Result<Vec<_>, _>>()?;
+        let commands = results.iter().map(|result| self.command(rounds, result)).collect::<Result<Vec<_>>>()?;
+        let children = crowd::run(commands.into_iter())?;
+        let members = children.iter().zip(&results).map(|(child, result)| self.collect(child, rounds, result));
+        crowd::combine(members.collect::<Result<_>>()?)
+            .with_context(|| format!("{} failed on {}", self.scene.name, self.driver.name))
+    }
+
+    fn command(&self, rounds: u32, result: &NamedTempFile) -> Result<Command> {
+        let mut command = Command::new(std::env::current_exe()?);
+        command
             .args(["bench", "--in-process", self.scene.name])
             .args([format!("--rounds={rounds}"), format!("--shrink={}", self.shrink)])
             .arg(format!("--growth={}", self.growth))
@@ -50,8 +70,11 @@ impl<'a> Job<'a> {
             // A CI machine starts with no shader cache.
             .env("MESA_SHADER_CACHE_DISABLE", "true")
             .envs(self.env.iter().copied())
-            .stderr(Stdio::inherit())
-            .output()?;
+            .stderr(Stdio::inherit());
+        Ok(command)
+    }
+
+    fn collect(&self, child: &process::Output, rounds: u32, result: &NamedTempFile) -> Result<Measurement> {
         ensure!(child.status.success(), "{} failed on {}: {}", self.scene.name, self.driver.name, child.status);
         let text = String::from_utf8_lossy(&child.stdout);
         let numbers = text.lines().last().and_then(|line| line.split_whitespace().map(|n| n.parse().ok()).collect());

@@ -6,6 +6,8 @@ use super::{Output, median};
 pub enum Kind {
     /// Timed once the driver is warm.
     Throughput,
+    /// Timed once the driver is warm, but a test of sheer quantity, which has a mean of its own.
+    Bulk,
     /// Timed from cold.
     ColdLatency,
     /// Timed once the driver is warm, but too little work to count as throughput.
@@ -16,8 +18,9 @@ pub enum Kind {
 
 impl Kind {
     /// The groups in which scenes are shown, with what each holds.
-    pub const GROUPS: [(&str, &str); 3] = [
+    pub const GROUPS: [(&str, &str); 4] = [
         ("throughput", "all the scenes of drawing, computing and copying"),
+        ("bulk", "all the scenes of very many textures or draws"),
         ("latency", "all the scenes of getting ready and of waiting"),
         ("cliffs", "all the scenes of one awkward pattern in a shader"),
     ];
@@ -25,6 +28,7 @@ impl Kind {
     pub fn group(self) -> &'static str {
         match self {
             Self::Throughput => "throughput",
+            Self::Bulk => "bulk",
             Self::ColdLatency | Self::WarmLatency => "latency",
             Self::Cliff => "cliffs",
         }

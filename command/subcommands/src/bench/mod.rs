@@ -4,6 +4,7 @@
 
 mod child;
 mod compare;
+mod crowd;
 mod driver;
 mod identity;
 mod measurement;
@@ -54,12 +55,19 @@ pub struct Args {
     /// With --scaling, also record each scene on one thread and simulate it on 2 and 16 cores
     #[arg(long, requires = "scaling")]
     simulate: bool,
-    /// Run one scene on one driver in this process, for a profiler, and print the median time
+    /// Run each scene in this many processes of a driver at once, and set the ratio beside that of one process
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=256))]
+    #[arg(conflicts_with_all = ["identity", "scaling", "in_process"])]
+    processes: Option<u32>,
+    /// Run one scene on one driver in this process, for a profiler, and print the median time and the peak memory
     #[arg(long)]
     in_process: bool,
     /// Multiplies the work of the scenes that can grow
     #[arg(long, hide = true, default_value_t = 1, requires = "in_process")]
     growth: u32,
+    /// Makes a child process wait for the others around its timed rounds
+    #[arg(long, hide = true, requires = "in_process")]
+    in_crowd: bool,
     /// Where a child process leaves its result
     #[arg(long, hide = true, requires = "in_process")]
     result: Option<PathBuf>,
@@ -113,7 +121,7 @@ fn run_in_process(args: &Args, driver: &Driver) -> Result<Verdict> {
             measurement.output.write(path)?;
             println!("{}", measurement.line());
         }
-        None => println!("{:.3} ms", measurement.time()),
+        None => println!("{:.3} ms, peak {:.0} MiB", measurement.time(), measurement.peak_memory),
     }
     Ok(Verdict::Passed)
 }

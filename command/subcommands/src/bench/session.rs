@@ -1,6 +1,6 @@
 //! What a scene is given: a driver, a size and a stopwatch.
 
-use super::{Args, Kind, Measurement, Output};
+use super::{Args, Kind, Measurement, Output, crowd};
 use anyhow::{Result, ensure};
 use ash::vk;
 use scoria_client::{Gpu, Library, Options, compile};
@@ -16,6 +16,7 @@ pub struct Session<'a> {
     spirv_folder: Option<&'a Path>,
     kind: Kind,
     rounds: u32,
+    in_crowd: bool,
     /// Scenes divide their sizes by this.
     pub shrink: u32,
     /// Some scenes multiply their work by this.
@@ -32,6 +33,7 @@ impl<'a> Session<'a> {
             spirv_folder: args.spirv_folder.as_deref(),
             kind,
             rounds: args.rounds,
+            in_crowd: args.in_crowd,
             shrink: args.shrink,
             growth: args.growth,
             milliseconds,
@@ -56,7 +58,10 @@ impl<'a> Session<'a> {
         }
         let code = compile::glsl_with(flags, vk::ShaderStageFlags::COMPUTE, source)?;
         if let Some(path) = path {
-            fs::write(path, bytemuck::cast_slice(&code))?;
+            // It is renamed into place, because another process may be looking for it now.
+            let partial = path.with_extension(std::process::id().to_string());
+            fs::write(&partial, bytemuck::cast_slice(&code))?;
+            fs::rename(partial, path)?;
         }
         Ok(code)
     }
@@ -67,6 +72,7 @@ impl<'a> Session<'a> {
             // Lets a driver compile its shaders and touch its memory.
             round()?;
         }
+        self.meet_crowd()?;
         let timed = || {
             let start = Instant::now();
             let value = round();
@@ -79,7 +85,12 @@ impl<'a> Session<'a> {
         let value = timed();
         // Taken now, before the scene makes copies of its result.
         self.peak_memory.set(peak_memory().unwrap_or(f64::NAN));
+        self.meet_crowd()?;
         value
+    }
+
+    fn meet_crowd(&self) -> Result<()> {
+        if self.in_crowd { crowd::meet() } else { Ok(()) }
     }
 
     pub fn finish(self, output: Output) -> Measurement {

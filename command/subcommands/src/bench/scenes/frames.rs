@@ -1,7 +1,8 @@
 //! Whole frames as an engine draws them, where one pass samples what another has drawn.
 
 use super::assets::{self, hue, noise};
-use super::{Output, Session, compress, picture, screen};
+use super::compress::Encoded;
+use super::{Output, Session, picture, screen};
 use crate::mesh::{Mesh, camera};
 use anyhow::Result;
 use ash::vk::{self, Format, ShaderStageFlags as Stage};
@@ -86,13 +87,13 @@ pub fn shadows(session: &Session) -> Result<Output> {
     let comparison = assets::bilinear().compare_enable(true).compare_op(vk::CompareOp::LESS_OR_EQUAL);
     let shadow = Binding::combined(shadow_map.image.view, gpu.sampler(&comparison)?);
     let size = size / 2;
-    let normals = Binding::combined(compress::bc5(&gpu, assets::cobble_normals(size))?.view, trilinear);
+    let normals = Binding::combined(Encoded::bc5(assets::cobble_normals(size)).upload(&gpu, [0, 0])?.view, trilinear);
     let material = |base: Image| {
         gpu.bindings(&[view.clone(), Binding::combined(base.view, trilinear), normals.clone(), shadow.clone()])
     };
     let plain = ImageDesc::texture(Format::R8G8B8A8_SRGB, size, size).levels(size.ilog2() + 1);
     let plain = material(gpu.texture(plain, &assets::cobble_colors(size, 1))?)?;
-    let compressed = material(compress::bc1(&gpu, assets::cobble_colors(size, 2))?)?;
+    let compressed = material(Encoded::bc1(assets::cobble_colors(size, 2)).upload(&gpu, [0, 0])?)?;
 
     let image = gpu.image(ImageDesc { format: Format::R8G8B8A8_SRGB, ..screen(session, 540) })?;
     let depth = depth_buffer(&gpu, image.desc.extent.width, image.desc.extent.height)?;

@@ -7,7 +7,9 @@ mod compute;
 mod fill;
 mod frames;
 mod geometry;
+mod indirect;
 mod latency;
+mod materials;
 mod transfer;
 mod ui;
 
@@ -26,8 +28,8 @@ pub struct Scene {
 }
 
 #[rustfmt::skip]
-pub static SCENES: [Scene; 46] = {
-    use Kind::{Cliff, ColdLatency, Throughput, WarmLatency};
+pub static SCENES: [Scene; 48] = {
+    use Kind::{Bulk, Cliff, ColdLatency, Throughput, WarmLatency};
     use cliffs::arithmetic::Operations::{Multiplies, Simple};
     use cliffs::{arithmetic, control, irregular, memory};
     [
@@ -46,6 +48,8 @@ pub static SCENES: [Scene; 46] = {
         Scene { name: "saxpy", kind: Throughput, run: compute::saxpy, work: "a*x+y over 8M floats" },
         Scene { name: "scan", kind: Throughput, run: compute::scan, work: "reduction and prefix sum of 4M integers, with subgroups and atomics" },
         Scene { name: "transfer", kind: Throughput, run: transfer::transfer, work: "4 1024x1024 textures uploaded, mip-mapped and read back; a 16 MiB copy" },
+        Scene { name: "materials", kind: Bulk, run: materials::materials, work: "a walk among 256 MiB of BC1, BC3 and BC7 textures, 720p" },
+        Scene { name: "indirect", kind: Bulk, run: indirect::indirect, work: "200,000 indirect draws, of which 200 have an instance, 540p" },
         Scene { name: "pipelines", kind: ColdLatency, run: latency::pipelines, work: "10 new pipelines, each drawn once at 64x64" },
         Scene { name: "shader", kind: ColdLatency, run: latency::long_shader, work: "a 200-line shader, compiled and drawn once at 256x256" },
         Scene { name: "startup", kind: ColdLatency, run: latency::startup, work: "loading the driver to the first 256x256 frame" },
