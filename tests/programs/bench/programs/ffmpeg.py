@@ -14,6 +14,11 @@ from ..workload import Array, Failure, Job, picture_workload
 WIDTH = 1280
 HEIGHT = 720
 PIPE_BYTES = 1 << 20
+# Raw video has no colour tags. libplacebo would guess them from each size, and convert between its guesses.
+TAGS = {
+    "yuv420p": "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=bt709",
+    "rgba": "setparams=range=pc:color_primaries=bt709:color_trc=iec61966-2-1",
+}
 
 
 @dataclass
@@ -46,7 +51,7 @@ def prepare(chosen: Filter) -> Job:
     # Without these options, FFmpeg waits for more frames before it starts on the first.
     piped = ["-probesize", "32", "-threads", "1", *raw, "-s", f"{WIDTH}x{HEIGHT}", "-i", "-"]
     expected = np.frombuffer(run([*piped, "-vf", chosen.cpu, *raw, "-"], frame), np.uint8)
-    graph = f"hwupload,{chosen.vulkan},hwdownload,format={chosen.pixel_format}"
+    graph = f"{TAGS[chosen.pixel_format]},hwupload,{chosen.vulkan},hwdownload,format={chosen.pixel_format}"
     output = ["-threads", "1", "-flush_packets", "1", *raw, "-"]
     command = ["ffmpeg", "-v", "error", "-init_hw_device", "vulkan", *piped, "-vf", graph, *output]
     process = start(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
