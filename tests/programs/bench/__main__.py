@@ -60,25 +60,25 @@ def select(names: list[str], driver: drivers.Driver) -> list[Row]:
 def compare(rows: list[Row], chosen: list[drivers.Driver], arguments: argparse.Namespace) -> None:
     table = Table([driver.name for driver in chosen])
     print(table.header(), flush=True)
+    failures = []
     for row in rows:
         measure(row, chosen, arguments.rounds)
         print(table.row(row), flush=True)
+        # A whole run is long, so the cause of a failure does not wait for its end.
+        for driver, timing in row.timings.items():
+            if timing.failure and driver != drivers.OPTIONAL_PEER:
+                failures.append(f"{row.name} on {driver}")
+                print(f"{failures[-1]}: {timing.failure}", file=sys.stderr, flush=True)
     for line in table.footer(rows):
         print(line)
     if arguments.keep_cache and "lavapipe" in table.drivers:
         print("\nlavapipe kept its shader cache, so its first calls may not be cold.")
     if arguments.json:
         table.write_json(arguments.json, rows, arguments.keep_cache)
-    failures = [
-        f"{row.name} on {driver}: {timing.failure}"
-        for row in rows
-        for driver, timing in row.timings.items()
-        if timing.failure and driver != drivers.OPTIONAL_PEER
-    ]
-    if refused := [row.name for row in rows if (timing := row.timings.get(drivers.OPTIONAL_PEER)) and timing.failure]:
+    if refused := [row.name for row in rows if (tried := row.timings.get(drivers.OPTIONAL_PEER)) and tried.failure]:
         print(f"\nSwiftShader cannot run these, or gets them wrong: {', '.join(refused)}.")
     if failures:
-        raise Failure("\n".join(failures))
+        raise Failure(", ".join(failures))
 
 
 def main() -> int:

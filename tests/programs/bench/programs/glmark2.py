@@ -11,13 +11,14 @@ import signal
 import statistics
 import subprocess
 import time
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from ..processes import scratch_folder, start, start_x_server
-from ..workload import Array, Failure, Job, ReportedTime, picture_workload
+from ..workload import Array, Failure, Job, ReportedTime, Workload, picture_workload
 
 SCENES = {
     "texture": "texture:texture-filter=mipmap",
@@ -28,6 +29,11 @@ SCENES = {
     "refract": "refract",
     "terrain": "terrain",
 }
+# These take positions and normals from minified textures, which magnifies the freedom that drivers have in choosing a
+# level. So their pictures are compared by the means of small squares, and with more tolerance.
+SENSITIVE = ("refract", "terrain")
+SENSITIVE_SQUARE = 4
+SENSITIVE_TOLERANCE = 20 / 255
 ZINK = {"MESA_LOADER_DRIVER_OVERRIDE": "zink", "LIBGL_ALWAYS_SOFTWARE": "1", "__GLX_VENDOR_LIBRARY_NAME": "mesa"}
 # The scenes move by the clock, so a picture that can be compared needs a clock that stands still.
 FROZEN_CLOCK = {"LD_PRELOAD": "/usr/$LIB/faketime/libfaketime.so.1", "FAKETIME": "2020-01-01 00:00:00"}
@@ -78,7 +84,11 @@ def screenshot(screen: Path) -> Array:
     return pixels[:HEIGHT, :WIDTH, :3]
 
 
-def prepare(scene: str) -> Job:
+def means_of_squares(picture: Array, side: int) -> Array:
+    return np.asarray(picture.reshape(HEIGHT // side, side, WIDTH // side, side, 3).mean((1, 3)))
+
+
+def prepare(scene: str, square: int) -> Job:
     screen = start_x_server()
     timed = Glmark(scene, {})
     calls = itertools.count()
@@ -96,9 +106,15 @@ def prepare(scene: str) -> Job:
         picture = screenshot(screen)
         frozen.process.kill()
         frozen.process.wait()
-        return picture
+        return means_of_squares(picture, square)
 
     return Job(timed.device, call, result, None)
 
 
-WORKLOADS = [picture_workload(name, partial(prepare, scene)) for name, scene in SCENES.items()]
+def workload(name: str, scene: str) -> Workload:
+    if name in SENSITIVE:
+        return replace(picture_workload(name, partial(prepare, scene, SENSITIVE_SQUARE)), tolerance=SENSITIVE_TOLERANCE)
+    return picture_workload(name, partial(prepare, scene, 1))
+
+
+WORKLOADS = [workload(name, scene) for name, scene in SCENES.items()]
