@@ -76,7 +76,7 @@ fn several_processes_run_warm_and_cold_scenes_at_once() {
     let mut command = scoria();
     command.arg("bench").args(scenes).args(["--processes=3", "--rounds=2", "--shrink=16"]);
     let text = expect(0, command.arg("-d").arg(manifest()).arg("-d").arg(manifest()));
-    assert_says(&text, &["3 processes at once", " ratio   alone ", "\nThe lead in latency is "]);
+    assert_says(&text, &["3 processes at once", " ratio alone ", "\nThe lead in latency is "]);
     for scene in scenes {
         let row = text.lines().find(|line| line.starts_with(scene)).unwrap();
         let figures = row.split_whitespace().filter(|cell| cell.trim_end_matches('x').parse::<f64>().is_ok());

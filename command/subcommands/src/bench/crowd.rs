@@ -5,7 +5,7 @@
 
 use super::Measurement;
 use anyhow::{Context, Result};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, PipeReader, PipeWriter, Read, Write};
 use std::process::{Child, ChildStdout, Command, Output, Stdio};
 
 const WAITING: &str = "waiting for the others\n";
@@ -21,15 +21,19 @@ pub fn meet() -> Result<()> {
 
 struct Member {
     child: Child,
+    stdin: PipeWriter,
+    /// While this is open, writing to a process that has ended raises no `SIGPIPE`.
+    _stdin_reader: PipeReader,
     stdout: BufReader<ChildStdout>,
     printed: Vec<u8>,
 }
 
 impl Member {
     fn start(mut command: Command) -> Result<Self> {
-        let mut child = command.arg("--in-crowd").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let (reader, stdin) = io::pipe()?;
+        let mut child = command.arg("--in-crowd").stdin(reader.try_clone()?).stdout(Stdio::piped()).spawn()?;
         let stdout = BufReader::new(child.stdout.take().context("the child has no pipe")?);
-        Ok(Self { child, stdout, printed: Vec::new() })
+        Ok(Self { child, stdin, _stdin_reader: reader, stdout, printed: Vec::new() })
     }
 
     fn await_arrival(&mut self) -> Result<()> {
@@ -37,9 +41,8 @@ impl Member {
         Ok(())
     }
 
-    fn release(&mut self) {
-        // This fails only if the process has ended, which its status reports.
-        let _ = self.child.stdin.as_mut().map(|stdin| stdin.write_all(b"\n"));
+    fn release(&mut self) -> Result<()> {
+        Ok(self.stdin.write_all(b"\n")?)
     }
 
     fn finish(mut self) -> Result<Output> {
@@ -53,7 +56,7 @@ pub fn run(commands: impl Iterator<Item = Command>) -> Result<Vec<Output>> {
     let mut members = commands.map(Member::start).collect::<Result<Vec<_>>>()?;
     for _ in 0..MEETINGS {
         members.iter_mut().try_for_each(Member::await_arrival)?;
-        members.iter_mut().for_each(Member::release);
+        members.iter_mut().try_for_each(Member::release)?;
     }
     members.into_iter().map(Member::finish).collect()
 }
