@@ -127,6 +127,25 @@ fn transpose([a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
     }
 }
 
+/// Does what `load_byte_squares` does, for the eight lanes from `first` on.
+#[inline(always)]
+pub(crate) unsafe fn load_eight_byte_squares(
+    top: impl Addresses,
+    bottom: impl Addresses,
+    first: usize,
+) -> [__m256i; 4] {
+    unsafe {
+        let by_byte = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 8, 4, 12, 1, 9, 5, 13, 2, 10, 6, 14, 3, 11, 7, 15));
+        let mut lanes = [by_byte; 4];
+        for i in 0..4 {
+            let low = load_pairs(top.of(first + i), bottom.of(first + i));
+            let high = load_pairs(top.of(first + i + 4), bottom.of(first + i + 4));
+            lanes[i] = hidden(_mm256_shuffle_epi8(hidden(_mm256_setr_m128i(low, high)), by_byte));
+        }
+        transpose(lanes)
+    }
+}
+
 impl Simd for Avx2 {
     type V = V;
     type M = V;
@@ -187,6 +206,7 @@ impl Simd for Avx2 {
         select(m, a, b) int(_mm256_blendv_ps(float(b), float(a), float(m)));
         sub_pairs(a, b) _mm256_sub_epi16(a, b);
         dot_pairs(a, b) _mm256_madd_epi16(a, b);
+        dot_bytes(a, b) _mm256_maddubs_epi16(a, b);
         permute_octets(a, index) _mm256_permutevar8x32_epi32(a, index);
         mask_to_vector(m) m;
         mask_from_sign(a) _mm256_srai_epi32::<31>(a);
@@ -348,6 +368,12 @@ impl Simd for Avx2 {
             }
         }
         result
+    }
+
+    #[inline(always)]
+    unsafe fn load_byte_squares(top: impl Addresses, bottom: impl Addresses) -> [V; 4] {
+        let [low, high] = unsafe { [load_eight_byte_squares(top, bottom, 0), load_eight_byte_squares(top, bottom, 8)] };
+        [[low[0], high[0]], [low[1], high[1]], [low[2], high[2]], [low[3], high[3]]]
     }
 
     #[inline(always)]

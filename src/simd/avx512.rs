@@ -5,8 +5,8 @@
 #![allow(clippy::undocumented_unsafe_blocks)]
 
 use crate::avx2::{
-    byte_transposition, load_eight, load_pairs, load_quad_pair, load_rows16, load_tile_rows, splat_eight, store_rows16,
-    store_tile_rows,
+    byte_transposition, load_eight, load_eight_byte_squares, load_pairs, load_quad_pair, load_rows16, load_tile_rows,
+    splat_eight, store_rows16, store_tile_rows,
 };
 use crate::backend::Addresses;
 use crate::{LANES, Simd};
@@ -107,6 +107,7 @@ impl Simd for Avx512 {
         select(m: u16, a: V, b: V) -> V = _mm512_mask_blend_epi32(m, b, a);
         sub_pairs(a: V, b: V) -> V = _mm512_sub_epi16(a, b);
         dot_pairs(a: V, b: V) -> V = _mm512_madd_epi16(a, b);
+        dot_bytes(a: V, b: V) -> V = _mm512_maddubs_epi16(a, b);
         pack_bytes(v: [V; 4]) -> V = {
             let bytes = _mm512_packus_epi16(_mm512_packs_epi32(v[0], v[1]), _mm512_packs_epi32(v[2], v[3]));
             _mm512_shuffle_epi8(bytes, _mm512_broadcast_i32x4(byte_transposition()))
@@ -198,6 +199,14 @@ impl Simd for Avx512 {
             }
         }
         transpose(rows)
+    }
+
+    #[inline(always)]
+    unsafe fn load_byte_squares(top: impl Addresses, bottom: impl Addresses) -> [V; 4] {
+        unsafe {
+            let [low, high] = [load_eight_byte_squares(top, bottom, 0), load_eight_byte_squares(top, bottom, 8)];
+            [join(low[0], high[0]), join(low[1], high[1]), join(low[2], high[2]), join(low[3], high[3])]
+        }
     }
 
     #[inline(always)]

@@ -80,6 +80,8 @@ pub trait Simd: Copy + 'static {
     fn sub_pairs(a: Self::V, b: Self::V) -> Self::V;
     fn dot_pairs(a: Self::V, b: Self::V) -> Self::V;
 
+    fn dot_bytes(a: Self::V, b: Self::V) -> Self::V;
+
     fn pack_bytes(v: [Self::V; 4]) -> Self::V;
     fn from_bytes(quads: [u32; 4]) -> Self::V;
     fn to_bytes(a: Self::V) -> [u32; 4];
@@ -118,6 +120,7 @@ pub trait Simd: Copy + 'static {
     unsafe fn load_each1(at: impl Addresses) -> Self::V;
     unsafe fn load_each2(at: impl Addresses) -> [Self::V; 2];
     unsafe fn load_each4(at: impl Addresses) -> [Self::V; 4];
+    unsafe fn load_byte_squares(top: impl Addresses, bottom: impl Addresses) -> [Self::V; 4];
     unsafe fn load_octets(at: [*const u8; 2]) -> Self::V;
     unsafe fn splat_octets(at: [*const u8; 2]) -> Self::V;
     /// Each lane's four components side by side: lanes 4i to 4i+3 make result i.

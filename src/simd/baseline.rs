@@ -56,6 +56,15 @@ impl Simd for Baseline {
     const PORTABLE: bool = true;
 
     #[inline]
+    fn dot_bytes(a: V, b: V) -> V {
+        each(|lane| {
+            let product =
+                |byte: usize| i16::from(a[lane].to_le_bytes()[byte]) * i16::from(b[lane].to_le_bytes()[byte] as i8);
+            let half = |first: usize| u32::from(product(first).saturating_add(product(first + 1)) as u16);
+            half(0) | half(2) << 16
+        })
+    }
+    #[inline]
     fn pack_bytes(v: [V; 4]) -> V {
         each(|lane| u32::from_le_bytes(v.map(|v| (v[lane] as i32).clamp(0, 255) as u8)))
     }
@@ -194,6 +203,13 @@ impl Simd for Baseline {
     unsafe fn load_each4(at: impl Addresses) -> [V; 4] {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.
         unsafe { load_each(at) }
+    }
+    unsafe fn load_byte_squares(top: impl Addresses, bottom: impl Addresses) -> [V; 4] {
+        // SAFETY: the caller vouches for the addresses, as `I32` documents.
+        let ([a, c], [b, d]) = unsafe { (load_each(top), load_each(bottom)) };
+        std::array::from_fn(|byte| {
+            each(|lane| u32::from_le_bytes([a, b, c, d].map(|word| word[lane].to_le_bytes()[byte])))
+        })
     }
     unsafe fn load_octets(at: [*const u8; 2]) -> V {
         // SAFETY: the caller vouches for the addresses, as `I32` documents.

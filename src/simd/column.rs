@@ -74,6 +74,17 @@ impl<S: Simd> I32<S> {
         // SAFETY: the caller makes the same promise.
         unsafe { Self::load_from((base, offsets)) }
     }
+
+    /// Reads two words at each lane's offset in each of two rows. Result i holds byte i of those four words: first the
+    /// left word's of the top and the bottom row, and then the right word's.
+    /// # Safety
+    /// 8 bytes must be readable at each offset.
+    #[inline(always)]
+    pub unsafe fn load_byte_squares(base: *const u8, [top, bottom]: [&Block; 2]) -> [Self; 4] {
+        // SAFETY: the caller makes the same promise.
+        let [a, b, c, d] = unsafe { S::load_byte_squares((base, top), (base, bottom)) };
+        [I32(a), I32(b), I32(c), I32(d)]
+    }
 }
 
 /// A set of a batch's lanes.

@@ -52,6 +52,8 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             let offsets = crate::Block::default();
             offsets.set(i & 127);
             ints.extend(I32::load_at::<2>(base.add(36), &offsets));
+            ints.extend(I32::load_byte_squares(base, [&offsets, &crate::Block::from(j & 127)]));
+            ints.push(i.dot_bytes(j));
             ints.extend(I32::gather4(base, i & 127));
             ints.extend(I32::load_each::<1>((j & 127).to_array().map(|offset| base.cast_const().wrapping_add(offset as usize))));
             ints.extend([I32::load_octets([base.add(3), base]), I32::splat_octets([base.add(9), base.add(70)])]);

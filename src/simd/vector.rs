@@ -221,6 +221,9 @@ impl<S: Simd> I32<S> {
         sub_pairs(a, b) -> I32 = S::sub_pairs(a, b);
         /// The dot product of each lane's signed 16-bit halves.
         dot_pairs(a, b) -> I32 = S::dot_pairs(a, b);
+        /// For each 16-bit half, the dot product of its two unsigned bytes and the two signed ones of `other`. It
+        /// saturates.
+        dot_bytes(a, b) -> I32 = S::dot_bytes(a, b);
         /// Lane i takes lane `other[i] % 16`.
         permute(a, index) -> I32 = S::permute(a, index);
         /// Lane i takes lane `other[i] % 8` of its own octet.

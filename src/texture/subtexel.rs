@@ -37,3 +37,9 @@ pub(crate) fn nearest_steps<S: Simd>(position: F32<S>) -> F32<S> {
 pub(crate) fn split<S: Simd>(steps: I32<S>) -> (I32<S>, F32<S>) {
     (steps.sar(SUB_TEXEL_PRECISION_BITS as i32), (steps & (STEPS - 1)).to_f32() * (1.0 / STEPS as f32))
 }
+
+/// Returns the distance from a filter's top row to its bottom row, which is zero where that has no weight.
+#[inline(always)]
+pub(crate) fn to_next_row<S: Simd>(steps: I32<S>, row_pitch: u32) -> I32<S> {
+    (steps & (STEPS - 1)).gt(0).to_int() & row_pitch as i32
+}

@@ -1,15 +1,17 @@
 //! Weighted averages of texels, in the order of operations that every filter kernel keeps to.
 
+use crate::subtexel::{self, STEPS};
 use crate::texels::Words;
 use scoria_format::{Codec, Numeric};
-use scoria_simd::{F32, I32, Simd};
+use scoria_simd::{Block, F32, I32, Simd};
 
 /// Only comparisons have kernels for this codec, so it is not a `Common` one.
 pub(crate) const DEPTH24: Codec = Codec::packed(4, [24, 0, 0, 0], [0; 4], Numeric::Unorm);
 
-/// The weights of 2x2 texels in reading order, from those of the right column and of the bottom row.
+/// The weights of 2x2 texels in reading order, from their position in steps.
 #[inline(always)]
-pub(crate) fn of_corners<S: Simd>([right, bottom]: [F32<S>; 2]) -> [F32<S>; 4] {
+pub(crate) fn of_corners<S: Simd>([x, y]: [I32<S>; 2]) -> [F32<S>; 4] {
+    let [right, bottom] = [subtexel::split(x).1, subtexel::split(y).1];
     let left = F32::splat(1.0) - right;
     let top = F32::splat(1.0) - bottom;
     [left * top, right * top, left * bottom, right * bottom]
@@ -62,4 +64,40 @@ pub(crate) fn sum<S: Simd, const N: usize>(values: [F32<S>; N], weights: [F32<S>
         sum = values[corner].mul_add(weights[corner], sum);
     }
     sum
+}
+
+/// 2x2 texels of four 8-bit channels. Their weighted sums are whole numbers, so integer products give the same bits as
+/// [`sum`] does, in half as many instructions.
+pub(crate) struct ByteSquares<S: Simd> {
+    channels: [I32<S>; 4],
+    /// The weights of the two rows as bytes, twice over, and those of the two columns as 16-bit halves.
+    rows: I32<S>,
+    columns: I32<S>,
+}
+
+impl<S: Simd> ByteSquares<S> {
+    /// What [`Self::sum`] must be multiplied by.
+    pub const SCALE: f32 = 1.0 / (STEPS * STEPS) as f32;
+
+    /// Takes the offsets of both rows, and the position in steps. Where the bottom row has no weight, its offset must be
+    /// the top row's, because a byte cannot hold the whole weight.
+    ///
+    /// # Safety
+    /// Two texels must be readable at each offset.
+    #[inline(always)]
+    pub unsafe fn load(base: *const u8, offsets: [&Block; 2], [x, y]: [I32<S>; 2]) -> Self {
+        // SAFETY: the caller makes the same promise.
+        let channels = unsafe { I32::load_byte_squares(base, offsets) };
+        let right = x & (STEPS - 1);
+        let bottom = (y & (STEPS - 1)).max(1);
+        let rows = (bottom << 8) - bottom + STEPS;
+        ByteSquares { channels, rows: rows | (rows << 16), columns: (right << 16) - right + STEPS }
+    }
+
+    #[inline(always)]
+    pub fn sum(&self, channel: usize) -> F32<S> {
+        // The product wants signed texels, so 128 is taken from each, and given back to the sum.
+        let signed = self.channels[channel] ^ 0x8080_8080u32 as i32;
+        (self.rows.dot_bytes(signed).dot_pairs(self.columns) + 128 * STEPS * STEPS).to_f32()
+    }
 }

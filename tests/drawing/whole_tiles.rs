@@ -97,7 +97,7 @@ fn slopes_that_cross_are_cut_as_without_the_hierarchy() -> Result<()> {
     canvas.state.depth_test = Some(CompareOp::LESS);
     let layer = |number: u32| {
         let shape = if number % 3 == 2 { mosaic } else { rectangle };
-        let [left, right] = [number * 7 % 11, number * 5 % 13].map(|step| 0.1 + step as f32 / 16.0);
+        let [left, right] = [(number * 7 + 6) % 11, (number * 5 + 7) % 13].map(|step| 0.1 + step as f32 / 16.0);
         shape([0, number, WIDTH, WIDTH]).ramp(left, right).color([number as f32; 4])
     };
     let layers = (0..16).map(layer).reduce(Shape::and).unwrap();

@@ -274,6 +274,13 @@ impl Group {
     }
 }
 
+impl Drop for Group {
+    fn drop(&mut self) {
+        // An application's ThreadSanitizer cannot see the count of references, so the lock must show it the order.
+        drop(self.state.lock());
+    }
+}
+
 impl Work for Group {
     fn serve(self: Arc<Self>, worker: usize) {
         let mut state = self.state.lock();

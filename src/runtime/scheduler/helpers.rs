@@ -25,7 +25,6 @@ pub struct Helpers {
     /// This is crossbeam's shared queue. Its deques for single workers are not used, because their collector is a
     /// global that would keep the library from unloading cleanly.
     tickets: Injector<Arc<dyn Work>>,
-    working: AtomicUsize,
     roster: Mutex<Roster>,
     posted: Condvar,
 }
@@ -34,6 +33,8 @@ pub struct Helpers {
 struct Roster {
     /// Each thread is started when it is first needed.
     threads: Vec<Thread>,
+    /// Counting these under the lock also shows ThreadSanitizer that the tickets' memory is freed after it was allocated.
+    working: usize,
     sleepers: usize,
     is_closing: bool,
 }
@@ -44,7 +45,6 @@ impl Helpers {
             limit,
             busy_queues: AtomicUsize::new(0),
             tickets: Injector::new(),
-            working: AtomicUsize::new(0),
             roster: Mutex::default(),
             posted: Condvar::default(),
         })
@@ -54,7 +54,7 @@ impl Helpers {
     pub fn post(self: &Arc<Self>, work: Arc<dyn Work>, count: usize) {
         std::iter::repeat_n(work, count).for_each(|ticket| self.tickets.push(ticket));
         let mut roster = self.roster.lock();
-        let needed = self.limit.min(self.working.load(Ordering::Relaxed) + self.tickets.len());
+        let needed = self.limit.min(roster.working + self.tickets.len());
         while roster.threads.len() < needed && !roster.is_closing {
             let helpers = self.clone();
             let worker = roster.threads.len() + 1;
@@ -95,9 +95,9 @@ impl Helpers {
         loop {
             match self.tickets.steal() {
                 Steal::Success(work) => {
-                    self.working.fetch_add(1, Ordering::Relaxed);
+                    self.roster.lock().working += 1;
                     work.serve(worker);
-                    self.working.fetch_sub(1, Ordering::Relaxed);
+                    self.roster.lock().working -= 1;
                 }
                 Steal::Retry => {}
                 Steal::Empty if poll(POLL_TIME, || !self.tickets.is_empty()) => {}

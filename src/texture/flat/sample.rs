@@ -8,7 +8,7 @@ use super::addresses::{Addresses, Pattern, Vectors};
 use crate::results::{self, Targets, for_each_channel};
 use crate::subtexel::{self, STEPS};
 use crate::texels::{Words, load_pairs};
-use crate::weights::{self, DEPTH24};
+use crate::weights::{self, ByteSquares, DEPTH24};
 use crate::{Access, Dim, ImageView, Lod, SUB_TEXEL_PRECISION_BITS, Sampler, TEXEL_OFFSETS, TextureArgs, TextureOp};
 use ash::vk::{self, SamplerAddressMode as Mode};
 use scoria_format::{Codec, Common, Numeric, load_texels_at, normalize, specialised};
@@ -27,6 +27,7 @@ struct Sampling<'a> {
     reaches: [bool; 2],
     addresses: Addresses,
     /// The offsets of the second row of texels. They are set if that is reached, and the pattern is `Scattered`.
+    /// Where it has no weight, they are those of the first row.
     below: Vectors,
 }
 
@@ -136,7 +137,7 @@ impl Sampling<'_> {
                 // SAFETY: both have been set for the batch's blocks.
                 let [steps, offsets] =
                     unsafe { [self.steps[1].block(block).get::<S>(), self.addresses.offsets.block(block).get()] };
-                self.below.set(block, offsets + (steps.lt(last_row).to_int() & row_pitch as i32));
+                self.below.set(block, offsets + subtexel::to_next_row(steps, row_pitch));
             }
         }
         Some(())
@@ -219,6 +220,15 @@ impl Sampling<'_> {
                         }
                     }
                 }
+                [true, true] if is_scattered && *codec == Codec::RGBA8_UNORM => {
+                    for block in addresses.blocks.clone() {
+                        let rows = [addresses.offsets.block(block), self.below.block(block)];
+                        let squares = ByteSquares::<S>::load(base, rows, [self.steps(0, block), self.steps(1, block)]);
+                        for_each_channel!(codec, targets, |channel, target| {
+                            target.set_f32(block, normalize(squares.sum(channel) * ByteSquares::<S>::SCALE, 8))
+                        });
+                    }
+                }
                 [true, true] => {
                     for block in addresses.blocks.clone() {
                         let texels = if is_scattered {
@@ -228,11 +238,7 @@ impl Sampling<'_> {
                         } else {
                             addresses.load(block, bytes, [0, bytes, pitch, pitch + bytes])
                         };
-                        filter.store(
-                            block,
-                            texels,
-                            weights::of_corners([self.fraction(0, block), self.fraction(1, block)]),
-                        );
+                        filter.store(block, texels, weights::of_corners([self.steps(0, block), self.steps(1, block)]));
                     }
                 }
                 [_, is_downward] => {
@@ -245,7 +251,7 @@ impl Sampling<'_> {
                             (true, false) => addresses.load_pairs::<S>(block, bytes),
                             (false, _) => addresses.load(block, bytes, [0, if is_downward { pitch } else { bytes }]),
                         };
-                        let second = self.fraction::<S>(is_downward as usize, block);
+                        let second = subtexel::split(self.steps::<S>(is_downward as usize, block)).1;
                         filter.store(block, texels, [F32::splat(1.0) - second, second]);
                     }
                 }
@@ -256,9 +262,9 @@ impl Sampling<'_> {
     /// # Safety
     /// The block's steps must have been set.
     #[inline(always)]
-    unsafe fn fraction<S: Simd>(&self, axis: usize, block: usize) -> F32<S> {
+    unsafe fn steps<S: Simd>(&self, axis: usize, block: usize) -> I32<S> {
         // SAFETY: the caller makes the same promise.
-        subtexel::split(unsafe { self.steps[axis].block(block) }.get::<S>()).1
+        unsafe { self.steps[axis].block(block) }.get()
     }
 }
 

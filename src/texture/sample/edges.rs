@@ -6,6 +6,7 @@ use super::{Job, Pass, Points, cube, lod};
 use crate::Dim;
 use crate::chain::Position;
 use crate::decoded::{PageShape, Pages};
+use crate::subtexel::STEPS;
 use scoria_simd::{I32, LaneMask, Simd, kernel};
 
 /// Fills in the footprints of the vectors that it can, and returns their lanes. It leaves out those that reach the
@@ -64,8 +65,8 @@ unsafe fn add_level<S: Simd>(
     for side in 0..job.slices(points.linear[block].get() & live) {
         let footprint = &footprints.list[footprints.count.get() % 4];
         footprints.count.set(footprints.count.get() + 1);
-        footprint.fractions[0].set(x.fraction.bits());
-        footprint.fractions[1].set(y.fraction.bits());
+        footprint.steps[0].set((x.fraction * STEPS as f32).trunc_to_int());
+        footprint.steps[1].set((y.fraction * STEPS as f32).trunc_to_int());
         footprint.weight.set((level_weight * z.weight(side)).bits());
         let mut border = [0; 4];
         for corner in 0..4 {
@@ -109,6 +110,7 @@ unsafe fn place_corners<S: Simd>(
     if !leaves_face && (is_single || !side_by_side & live == 0) {
         footprint.shape.set(if is_single { Shape::Single } else { Shape::Pairs });
         let rows = y.texels[1] - y.texels[0];
+        let rows = if job.gather { rows } else { y.fraction.gt(0.0).select(rows, 0) };
         // A page holds the next row, but not the row that an address mode wraps to.
         if pages.is_none() || is_single || !rows.ult(2).bits() & live == 0 {
             let (offsets, below) = match pages {

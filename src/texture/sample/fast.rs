@@ -3,12 +3,12 @@
 //! They give the same bits as `general`. There is one for each [`Common`] codec, one for comparing each kind of depth,
 //! and one that reads the codec and the instruction at run time, for gathers, border colours and the rarer formats.
 
-use super::footprint::Footprint;
+use super::footprint::{Footprint, Shape};
 use super::{GATHER_ORDER, Job, Points};
 use crate::Dim;
 use crate::results::{self, Targets, for_each_channel};
 use crate::texels::Words;
-use crate::weights::{self, DEPTH24};
+use crate::weights::{self, ByteSquares, DEPTH24};
 use ash::vk::{SamplerAddressMode, SamplerReductionMode};
 use scoria_format::{Codec, Common, Numeric, normalize, specialised};
 use scoria_simd::{F32, LaneMask, Level, Mask, Simd, kernel};
@@ -18,7 +18,7 @@ pub(super) fn suits(job: &Job) -> bool {
     job.level != Level::BASELINE
         && (job.op.dim != Dim::Cube || chain.size[0] == chain.size[1])
         && job.sampler.reduction == SamplerReductionMode::WEIGHTED_AVERAGE
-        && !chain.is_large
+        && (!chain.is_large || chain.is_compressed())
         && job.view.ycbcr.is_none()
 }
 
@@ -175,6 +175,17 @@ impl Texels<'_> {
             });
             return;
         }
+        let has_four_bytes = *self.codec == Codec::RGBA8_UNORM.with_numeric(Numeric::Uscaled);
+        if self.variant == Variant::Plain && has_four_bytes && matches!(footprint.shape.get(), Shape::Pairs) {
+            // SAFETY: the caller vouches for the footprint and the size.
+            let squares = unsafe {
+                ByteSquares::<S>::load(base, [&footprint.offsets[0], &footprint.offsets[2]], footprint.steps())
+            };
+            let weight = weight * ByteSquares::<S>::SCALE;
+            for_each_channel!(self.codec, targets, |channel, _| sums[channel] =
+                squares.sum(channel).mul_add(weight, sums[channel]));
+            return;
+        }
         // SAFETY: the caller vouches for the footprint and the size.
         let mut corners = unsafe { footprint.load_corners::<S>(base, self.codec.bytes()) };
         if is_any && job.gather {
@@ -185,7 +196,7 @@ impl Texels<'_> {
             }
             return;
         }
-        let weights = footprint.corner_weights::<S>();
+        let weights = weights::of_corners::<S>(footprint.steps());
         if self.variant == Variant::Plain {
             weights::mute_weightless(self.codec, &mut corners, &weights);
         }

@@ -4,9 +4,8 @@
 //! arithmetic, and so that the arithmetic is compiled only once for all formats.
 
 use crate::texels::{Words, load_pairs};
-use crate::weights;
 use scoria_format::load_texels_at;
-use scoria_simd::{Block, F32, Simd};
+use scoria_simd::{Block, I32, Simd};
 use std::cell::Cell;
 
 /// The footprints of one vector: one for each level that it reads, or two if they are slices of a volume.
@@ -29,8 +28,8 @@ pub(super) struct Footprint {
     pub shape: Cell<Shape>,
     /// For each corner, the lanes in which the border colour takes its place.
     pub border: Cell<[u16; 4]>,
-    /// The weights of the right column and of the bottom row.
-    pub fractions: [Block; 2],
+    /// The position in steps, whose fractions are the weights of the right column and of the bottom row.
+    pub steps: [Block; 2],
     /// The weight of the whole footprint.
     pub weight: Block,
     /// The byte offset of each corner. Only those that `shape` needs are filled in.
@@ -43,7 +42,8 @@ pub(super) enum Shape {
     /// The first texel has all the weight.
     #[default]
     Single,
-    /// The two texels of each row lie side by side in memory.
+    /// The two texels of each row lie side by side in memory. Unless all four are gathered, a bottom row without weight
+    /// is the top row again.
     Pairs,
     Scattered,
 }
@@ -55,8 +55,8 @@ impl Footprint {
     }
 
     #[inline(always)]
-    pub fn corner_weights<S: Simd>(&self) -> [F32<S>; 4] {
-        weights::of_corners([self.fractions[0].get::<S>().as_f32(), self.fractions[1].get::<S>().as_f32()])
+    pub fn steps<S: Simd>(&self) -> [I32<S>; 2] {
+        [self.steps[0].get(), self.steps[1].get()]
     }
 
     /// Loads the first corner.

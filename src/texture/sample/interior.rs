@@ -7,7 +7,7 @@ use super::{Job, Points, lod};
 use crate::Dim;
 use crate::chain::Position;
 use crate::decoded::{PageShape, Pages};
-use crate::subtexel::{split, steps};
+use crate::subtexel::{self, split};
 use ash::vk::SamplerAddressMode as Mode;
 use scoria_simd::{Column, F32, I32, LANES, LaneMask, Mask, Simd, kernel};
 
@@ -112,10 +112,11 @@ impl Locator<'_> {
         for pass in 0..levels {
             let level = (finer as usize + pass) % LANES;
             let mut first = [I32::<S>::splat(0); 3];
-            let mut fractions = [F32::<S>::splat(0.0); 3];
+            let mut steps = first;
             for axis in 0..dim.axes() {
                 let size = I32::<S>::splat(chain.extents[axis][level] as i32);
-                (first[axis], fractions[axis]) = split(steps(coords[axis] * size.to_f32(), linear));
+                steps[axis] = subtexel::steps(coords[axis] * size.to_f32(), linear);
+                first[axis] = split(steps[axis]).0;
                 let last = size - (1 + i32::from(linear & 1));
                 outside = outside | first[axis] | (last - first[axis]);
                 if !is_plain && job.op.offset && !is_on_face {
@@ -142,10 +143,13 @@ impl Locator<'_> {
                 footprint.shape.set(if linear == 0 { Shape::Single } else { Shape::Pairs });
                 footprint.border.set([0; 4]);
                 footprint.offsets[0].set(offsets);
-                footprint.offsets[2].set(offsets + row_pitch as i32);
-                footprint.fractions[0].set(fractions[0].bits());
-                footprint.fractions[1].set(fractions[1].bits());
-                let slice_weight = if side == 0 { F32::splat(1.0) - fractions[2] } else { fractions[2] };
+                let to_next_row =
+                    if job.gather { I32::splat(row_pitch as i32) } else { subtexel::to_next_row(steps[1], row_pitch) };
+                footprint.offsets[2].set(offsets + to_next_row);
+                footprint.steps[0].set(steps[0]);
+                footprint.steps[1].set(steps[1]);
+                let deeper = split(steps[2]).1;
+                let slice_weight = if side == 0 { F32::splat(1.0) - deeper } else { deeper };
                 footprint.weight.set(if dim == Dim::D3 { level_weight * slice_weight } else { level_weight }.bits());
             }
         }
