@@ -1,7 +1,7 @@
 //! Moving sixteen texels between memory and lanes.
 //!
-//! Texels may lie anywhere, at a byte offset for each lane. Those of a [`Patch`] lie close together, and move several at
-//! a time.
+//! Texels may lie anywhere, at a byte offset for each lane. Those of a [`Patch`] lie close together, and move several
+//! at a time.
 
 use scoria_simd::{Block, I32, LANES, Mask, Simd};
 

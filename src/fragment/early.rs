@@ -9,7 +9,7 @@ use crate::depth_plane::DepthPlane;
 use crate::depth_stencil::DepthStencilUnit;
 use crate::footprint::Footprint;
 use crate::interpolants::{Interpolants, Row};
-use crate::plan::TestOrder;
+use crate::plan::{FragmentPlan, TestOrder};
 use crate::quads::Queue;
 use crate::recorder::{FragmentRecorder, Samples};
 use ash::vk;
@@ -77,13 +77,16 @@ pub unsafe fn run(
     if needs_masks && keeps_whole {
         covered.unlist_whole(partial, samples);
     }
-    let [passed, pixels] = kernel!(level, fn<S>(covered: &mut Covered, samples: usize, queue: Option<&mut Queue>, per_sample: bool) -> [u64; 2] {
+    let queue = plan.shades.then_some(queue);
+    let end = kernel!(level, fn<S>(covered: &mut Covered, plan: &FragmentPlan, queue: Option<&mut Queue>) -> [u64; 2] {
+        let (samples, per_sample) = (plan.samples.count, plan.per_sample);
         match samples {
             1 => count_and_queue::<S>(covered, 1, queue, false),
             4 if !per_sample => count_and_queue::<S>(covered, 4, queue, false),
             _ => count_and_queue::<S>(covered, samples, queue, per_sample),
         }
-    })(covered, samples, plan.shades.then_some(queue), plan.per_sample);
+    });
+    let [passed, pixels] = end(covered, plan, queue);
     covered.clear();
     counters.samples_passed += if plan.counts_early { passed } else { 0 };
     counters.count(Statistic::FragmentInvocations, pixels as usize);

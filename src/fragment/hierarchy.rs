@@ -1,8 +1,8 @@
 //! Hierarchical depth, which rejects hidden primitives before their coverage is found.
 //!
 //! A tile has sixteen *cells*, and each has a bound on the farthest depth that it stores. A depth test only ever moves
-//! depths nearer, so a bound stays true while the tile is drawn. Writes therefore cost nothing. The bounds are tightened
-//! by reading the tile again, which is done less and less often if they reject nothing.
+//! depths nearer, so a bound stays true while the tile is drawn. Writes therefore cost nothing. The bounds are
+//! tightened by reading the tile again, which is done less and less often if they reject nothing.
 
 use crate::context::Context;
 use crate::depth_plane::DepthPlane;
@@ -96,7 +96,7 @@ impl DepthHierarchy {
     /// # Safety
     /// The unit must be that of a context of the tile at `area`, whose plan has this many samples.
     unsafe fn tighten(&mut self, level: Level, unit: &DepthStencilUnit, area: Rect, samples: usize) {
-        self.cells = kernel!(level, fn<S>(unit: &DepthStencilUnit, area: Rect, samples: usize, sign: f32) -> [f32; LANES] {
+        let read = kernel!(level, fn<S>(unit: &DepthStencilUnit, area: Rect, samples: usize, sign: f32) -> [f32; LANES] {
             let mut cells = [0.0; LANES];
             for cell in 0..LANES as i32 {
                 let x = (area.min[0] & -TILE_SIZE) + cell % 4 * CELL_SIZE;
@@ -106,7 +106,8 @@ impl DepthHierarchy {
                 cells[cell as usize] = unsafe { farthest::<S>(unit, part, samples, sign) };
             }
             cells
-        })(unit, area, samples, self.sign);
+        });
+        self.cells = read(unit, area, samples, self.sign);
         let was_known = !self.whole_tile.is_nan();
         self.whole_tile = self.cells.into_iter().fold(f32::NEG_INFINITY, f32::max);
         self.interval =

@@ -75,7 +75,8 @@ impl<'a> Fragments<'a> {
         self.chunk
     }
 
-    /// Sets up the interpolation of sixteen primitives, and returns the first one's interpolant and all their depth planes.
+    /// Sets up the interpolation of sixteen primitives, and returns the first one's interpolant and all their depth
+    /// planes.
     ///
     /// # Safety
     /// `rows` must be the first three rows of the chunk's primitives at `indices`.

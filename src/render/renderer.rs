@@ -1,8 +1,8 @@
 //! The interface through which one queue executes passes, draws, dispatches and transfers.
 //!
-//! Each becomes a task of the queue's graph. Draws first wait in a list until the pass ends, or until a barrier, a query
-//! or an attachment clear needs their results, and then all make one flush. An observer must see everything in order,
-//! so with one each task runs at once.
+//! Each becomes a task of the queue's graph. Draws first wait in a list until the pass ends, or until a barrier, a
+//! query or an attachment clear needs their results, and then all make one flush. An observer must see everything in
+//! order, so with one each task runs at once.
 
 use crate::binning::Budget;
 use crate::compute::Dispatch;

@@ -162,7 +162,8 @@ impl Shader {
         self.executable.run(frame, environment, lanes, covered)
     }
 
-    /// Runs a batch of a shader that is never suspended. If its lanes are independent, some may be left in `stragglers`.
+    /// Runs a batch of a shader that is never suspended. If its lanes are independent, some may be left in
+    /// `stragglers`.
     #[inline]
     pub fn run_leaving(
         &self,

@@ -1,6 +1,6 @@
 //! The operations that each SIMD level supplies. `baseline.rs` defines what they mean.
 
-use crate::{Block, LANES};
+use crate::LANES;
 
 /// An address for each lane. A load asks for each one just before it needs it, so that few are in registers at a time.
 pub trait Addresses: Copy {
@@ -11,14 +11,6 @@ impl Addresses for &[*const u8; LANES] {
     #[inline(always)]
     fn of(self, lane: usize) -> *const u8 {
         self[lane]
-    }
-}
-
-/// A base, and an unsigned byte offset for each lane.
-impl Addresses for (*const u8, &Block) {
-    #[inline(always)]
-    fn of(self, lane: usize) -> *const u8 {
-        self.0.wrapping_add(self.1.lane_alone(lane) as usize)
     }
 }
 

@@ -1,5 +1,6 @@
 //! A batch's values in memory: one column per scalar, in blocks of sixteen lanes.
 
+use crate::backend::Addresses;
 use crate::{F32, I32, LANES, Simd};
 use std::cell::Cell;
 
@@ -65,7 +66,30 @@ impl<S: Simd> From<I32<S>> for Block {
     }
 }
 
+/// A base, and an unsigned byte offset for each lane.
+impl Addresses for (*const u8, &Block) {
+    #[inline(always)]
+    fn of(self, lane: usize) -> *const u8 {
+        self.0.wrapping_add(self.1.lane_alone(lane) as usize)
+    }
+}
+
 impl<S: Simd> I32<S> {
+    /// # Safety
+    /// 8 bytes must be readable at each lane's offset, which is unsigned.
+    #[inline(always)]
+    pub unsafe fn gather2(base: *const u8, offsets: Self) -> [Self; 2] {
+        // SAFETY: the caller promises this.
+        unsafe { Self::load_at(base, &Block::from(offsets)) }
+    }
+    /// # Safety
+    /// As [`Self::gather2`], with 16 bytes.
+    #[inline(always)]
+    pub unsafe fn gather4(base: *const u8, offsets: Self) -> [Self; 4] {
+        // SAFETY: the caller promises this.
+        unsafe { Self::load_at(base, &Block::from(offsets)) }
+    }
+
     /// Reads `N` consecutive words at each of the block's unsigned byte offsets.
     /// # Safety
     /// The contract of [`Self::load_each`] applies.

@@ -55,7 +55,8 @@ fn every_operation(level: Level, a: Lanes, b: Lanes, c: Lanes) -> Vec<Lanes> {
             ints.extend(I32::load_byte_squares(base, [&offsets, &crate::Block::from(j & 127)]));
             ints.push(i.dot_bytes(j));
             ints.extend(I32::gather4(base, i & 127));
-            ints.extend(I32::load_each::<1>((j & 127).to_array().map(|offset| base.cast_const().wrapping_add(offset as usize))));
+            let addresses = (j & 127).to_array().map(|offset| base.cast_const().wrapping_add(offset as usize));
+            ints.extend(I32::load_each::<1>(addresses));
             ints.extend([I32::load_octets([base.add(3), base]), I32::splat_octets([base.add(9), base.add(70)])]);
             ints.push(i.permute_octets(j));
             ints.push(I32::load_tile(base.add(4), 32));

@@ -1,7 +1,7 @@
 //! Typed vectors over a level's raw operations.
 
 use crate::backend::Addresses;
-use crate::{Block, LANES, Simd};
+use crate::{LANES, Simd};
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
 pub(crate) const IOTA: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
@@ -328,20 +328,6 @@ impl<S: Simd> I32<S> {
     pub unsafe fn gather(base: *const u8, offsets: Self) -> Self {
         // SAFETY: the caller promises this.
         I32(unsafe { S::gather(base, offsets.0) })
-    }
-    /// # Safety
-    /// 8 bytes must be readable at each lane's offset, which is unsigned.
-    #[inline(always)]
-    pub unsafe fn gather2(base: *const u8, offsets: Self) -> [Self; 2] {
-        // SAFETY: the caller promises this.
-        unsafe { Self::load_at(base, &Block::from(offsets)) }
-    }
-    /// # Safety
-    /// As [`Self::gather2`], with 16 bytes.
-    #[inline(always)]
-    pub unsafe fn gather4(base: *const u8, offsets: Self) -> [Self; 4] {
-        // SAFETY: the caller promises this.
-        unsafe { Self::load_at(base, &Block::from(offsets)) }
     }
     /// Reads `N` consecutive words at each lane's address, where `N` is from one to four. These are plain loads,
     /// which beat the gather instruction, on AMD processors by far.

@@ -79,8 +79,8 @@ impl<S: Simd> ByteSquares<S> {
     /// What [`Self::sum`] must be multiplied by.
     pub const SCALE: f32 = 1.0 / (STEPS * STEPS) as f32;
 
-    /// Takes the offsets of both rows, and the position in steps. Where the bottom row has no weight, its offset must be
-    /// the top row's, because a byte cannot hold the whole weight.
+    /// Takes the offsets of both rows, and the position in steps. Where the bottom row has no weight, its offset must
+    /// be the top row's, because a byte cannot hold the whole weight.
     ///
     /// # Safety
     /// Two texels must be readable at each offset.

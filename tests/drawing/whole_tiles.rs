@@ -109,7 +109,8 @@ fn slopes_that_cross_are_cut_as_without_the_hierarchy() -> Result<()> {
     Ok(())
 }
 
-/// Only the general kernel has the constant factors, so giving the same alpha as a constant compares it with the others.
+/// Only the general kernel has the constant factors, so giving the same alpha as a constant compares it with the
+/// others.
 #[test]
 fn whole_blocks_and_quads_blend_to_the_same_bits() -> Result<()> {
     let gpu = gpu();

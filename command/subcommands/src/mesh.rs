@@ -1,9 +1,9 @@
 //! Meshes and a camera for the demo and the benchmark. Y is up, and front faces are anticlockwise.
 
 use anyhow::Result;
-use ash::vk::Format;
+use ash::vk::{self, Format};
 use glam::{Mat4, Vec2, Vec3};
-use scoria_client::{Buffer, Gpu, VertexLayout};
+use scoria_client::{Buffer, Gpu, State, Target, VertexLayout};
 use std::f32::consts::{PI, TAU};
 
 pub struct Mesh<'gpu> {
@@ -16,6 +16,16 @@ impl<'gpu> Mesh<'gpu> {
     pub fn layout() -> VertexLayout {
         let vec3 = Format::R32G32B32_SFLOAT;
         VertexLayout::per_vertex(32, &[(vec3, 0), (vec3, 12), (Format::R32G32_SFLOAT, 24)])
+    }
+
+    /// The state for instances of a closed mesh, with culling and a depth test.
+    pub fn solid_instances(target: &Target) -> State {
+        State {
+            vertex_buffers: vec![Self::layout(), Self::instance_layout()],
+            cull_mode: vk::CullModeFlags::BACK,
+            depth_test: Some(vk::CompareOp::LESS),
+            ..State::new(target)
+        }
     }
 
     /// A model matrix and a colour.

@@ -26,7 +26,9 @@ pub struct Current {
     pub task: u64,
 }
 
-thread_local!(static CURRENT: Cell<Current> = const { Cell::new(Current { group: std::ptr::null(), worker: 0, task: 0 }) });
+thread_local! {
+    static CURRENT: Cell<Current> = const { Cell::new(Current { group: std::ptr::null(), worker: 0, task: 0 }) };
+}
 
 #[inline]
 pub fn current() -> Current {

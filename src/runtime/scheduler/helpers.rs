@@ -33,7 +33,8 @@ pub struct Helpers {
 struct Roster {
     /// Each thread is started when it is first needed.
     threads: Vec<Thread>,
-    /// Counting these under the lock also shows ThreadSanitizer that the tickets' memory is freed after it was allocated.
+    /// Counting these under the lock also shows ThreadSanitizer that the tickets' memory is freed after it was
+    /// allocated.
     working: usize,
     sleepers: usize,
     is_closing: bool,

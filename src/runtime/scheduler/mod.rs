@@ -5,8 +5,8 @@
 //! task may *fork*, to let other threads take a share of its items.
 //!
 //! The tasks and forks of one graph make a *group*. A group that could use more threads posts *tickets*, which the
-//! pool's *helpers* steal. The queue's own thread works too, but only in its own group, so that a long task of one queue
-//! never delays the fence of another.
+//! pool's *helpers* steal. The queue's own thread works too, but only in its own group, so that a long task of one
+//! queue never delays the fence of another.
 //!
 //! Threads join and leave tasks under a lock of the C library. That is how an application's race detector learns that
 //! a fence wait comes after all the work. Tickets and items are claimed without a lock.

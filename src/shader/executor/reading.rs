@@ -2,8 +2,8 @@
 //! enabled, and gives zero outside them (see the specification's "Shader Out-of-Bounds Memory Access").
 //!
 //! The offsets of each octet are tested for the patterns that need no gather. Testing at run time costs a few
-//! instructions, and finds more than an analysis could. Inactive lanes are mostly loaded too, since that is quicker than
-//! masking them, and does no harm.
+//! instructions, and finds more than an analysis could. Inactive lanes are mostly loaded too, since that is quicker
+//! than masking them, and does no harm.
 
 use crate::buffer::Buffer;
 use scoria_simd::{Block, I32, LANES, Simd};

@@ -11,8 +11,8 @@
 //!    `feedback` and `item`.
 //! 2. Emitting IR: `instrumenter`, `number` and `slots`.
 //! 3. The `Reader` itself: `options`, `state`, `variables`, `inspection` and `define`.
-//! 4. The instructions, by kind: `declarations`, `modes`, `composite`, `aggregates`, `arithmetic`, `subgroup`, `builtins`,
-//!    `pointer`, `records`, `memory`, `image`, `glsl`, `interface` and `stage`.
+//! 4. The instructions, by kind: `declarations`, `modes`, `composite`, `aggregates`, `arithmetic`, `subgroup`,
+//!    `builtins`, `pointer`, `records`, `memory`, `image`, `glsl`, `interface` and `stage`.
 //! 5. The walk over the module: `translate`, `control` and `globals`.
 
 #![forbid(unsafe_code)]

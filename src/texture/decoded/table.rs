@@ -71,9 +71,9 @@ impl Pages {
         self.cache.base()
     }
 
-    /// Returns the offsets of the decoded texels of `lanes`, or `None` if the cache has no room for them. If a texel has
-    /// a neighbour to its right or below it, that follows at the pitches of the chain's [`PageShape`]. Other lanes get
-    /// the offset of some texel that has such neighbours.
+    /// Returns the offsets of the decoded texels of `lanes`, or `None` if the cache has no room for them. If a texel
+    /// has a neighbour to its right or below it, that follows at the pitches of the chain's [`PageShape`]. Other lanes
+    /// get the offset of some texel that has such neighbours.
     ///
     /// # Safety
     /// The chain must be compressed, and the positions of `lanes` must be within it. `lanes` must not be empty.

@@ -54,7 +54,8 @@ pub(crate) fn write(
     let texel = if view.layout.swaps_red_and_blue { [blue, green, red, alpha] } else { *texel };
     specialised!(common, |CODEC| kernel!(level, fn<S>(addresses: &Addresses, texel: &[Column; 4], lanes: &LaneMask) {
         for block in addresses.blocks.clone().filter(|_| !S::PORTABLE) {
-            let words = CODEC.encode([texel[0].get(block), texel[1].get(block), texel[2].get(block), texel[3].get(block)]);
+            let [r, g, b, a] = *texel;
+            let words = CODEC.encode([r.get(block), g.get(block), b.get(block), a.get(block)]);
             // SAFETY: `locate` has kept every lane within the surface, whose codec this is.
             unsafe { addresses.store::<S>(block, CODEC.bytes(), words, lanes.0[block]) };
         }

@@ -1,8 +1,8 @@
 //! The quickest accesses: those in which a whole batch uses one plain 2D surface, in a common format.
 //!
 //! Full-screen passes, filters and image kernels are made of these. There is no level to choose, so all that depends on
-//! the view, the sampler or the way the texels lie is decided once for the batch. They give the same bits as the general
-//! kernels, which take whatever batch they decline.
+//! the view, the sampler or the way the texels lie is decided once for the batch. They give the same bits as the
+//! general kernels, which take whatever batch they decline.
 
 mod addresses;
 mod fetch;

@@ -1,7 +1,7 @@
 //! Sampling the first level of a flat surface.
 //!
-//! A filter reads only the corners that have weight somewhere in the batch. So a pass that copies pixels loads one texel,
-//! and one direction of a blur loads two.
+//! A filter reads only the corners that have weight somewhere in the batch. So a pass that copies pixels loads one
+//! texel, and one direction of a blur loads two.
 
 use super::Flat;
 use super::addresses::{Addresses, Pattern, Vectors};

@@ -1,5 +1,5 @@
-//! Finding the batches whose lanes all sample the same place. Interfaces draw their plain rectangles in that way, with a
-//! white texel of the atlas that holds their text.
+//! Finding the batches whose lanes all sample the same place. Interfaces draw their plain rectangles in that way, with
+//! a white texel of the atlas that holds their text.
 
 use crate::{Access, Dim, Lod, TextureArgs, TextureOp};
 use scoria_simd::{BLOCKS, Column, ColumnMut, I32, LaneMask, Level, kernel};

@@ -22,27 +22,36 @@ pub(super) unsafe fn locate(
     blended: LaneMask,
     pages: Option<&mut Pages>,
 ) -> LaneMask {
-    kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: LaneMask, blended: LaneMask, pages: Option<&mut Pages>) -> LaneMask {
-        if S::PORTABLE {
-            return LaneMask::EMPTY;
+    kernel!(job.level, fn<S>(job: &Job, points: &Points, lanes: [LaneMask; 2], pages: Option<&mut Pages>) -> LaneMask {
+        // SAFETY: the caller of `locate` makes the same promise.
+        if S::PORTABLE { LaneMask::EMPTY } else { unsafe { locate_blocks::<S>(job, points, lanes, pages) } }
+    })(job, points, [lanes, blended], pages)
+}
+
+/// # Safety
+/// The contract of [`locate`] applies.
+#[inline(always)]
+unsafe fn locate_blocks<S: Simd>(
+    job: &Job,
+    points: &Points,
+    [lanes, blended]: [LaneMask; 2],
+    mut pages: Option<&mut Pages>,
+) -> LaneMask {
+    let mut located = lanes;
+    let passes = Pass::both(lanes, blended, true);
+    for block in lanes.block_span() {
+        if lanes.0[block] == 0 {
+            continue;
         }
-        let mut pages = pages;
-        let mut located = lanes;
-        let coarser = LaneMask::from_bits(lanes.bits() & blended.bits());
-        for block in lanes.block_span() {
-            if lanes.0[block] == 0 {
-                continue;
-            }
-            points.footprints[block].count.set(0);
-            for pass in &[Pass { lanes, coarser: false, first: true }, Pass { lanes: coarser, coarser: true, first: false }] {
-                // SAFETY: the caller of `locate` makes the same promise, and the block has a lane in the pass.
-                if pass.lanes.0[block] != 0 && unsafe { add_level::<S>(job, points, pass, block, &mut pages) }.is_none() {
-                    located.0[block] = 0;
-                }
+        points.footprints[block].count.set(0);
+        for pass in &passes {
+            // SAFETY: the caller makes the same promise, and the block has a lane in the pass.
+            if pass.lanes.0[block] != 0 && unsafe { add_level::<S>(job, points, pass, block, &mut pages) }.is_none() {
+                located.0[block] = 0;
             }
         }
-        located
-    })(job, points, lanes, blended, pages)
+    }
+    located
 }
 
 /// Adds the footprints of one level to the block's.

@@ -37,7 +37,9 @@ pub(super) unsafe fn locate(
     }
     macro_rules! kernel_for {
         ($dim:expr, $is_plain:expr) => {
-            kernel!(job.level, fn<S>(job: &Job, points: &Points, site: &Site, lanes: LaneMask, pages: Option<&mut Pages>) -> LaneMask {
+            kernel!(job.level, fn<S>(
+                job: &Job, points: &Points, site: &Site, lanes: LaneMask, pages: Option<&mut Pages>
+            ) -> LaneMask {
                 let mut locator = Locator { job, points, site, pages, dim: $dim, is_plain: $is_plain };
                 // SAFETY: the caller of `locate` makes the same promise.
                 if S::PORTABLE { LaneMask::EMPTY } else { unsafe { locator.locate::<S>(lanes) } }

@@ -67,6 +67,15 @@ struct Pass {
     first: bool,
 }
 
+impl Pass {
+    /// The passes over the finer level and over the coarser one.
+    #[inline(always)]
+    fn both(lanes: LaneMask, blended: LaneMask, first: bool) -> [Pass; 2] {
+        let blended = LaneMask::from_bits(lanes.bits() & blended.bits());
+        [Pass { lanes, coarser: false, first }, Pass { lanes: blended, coarser: true, first: false }]
+    }
+}
+
 /// # Safety
 /// The view must be an image's, and it must have texels.
 #[inline]

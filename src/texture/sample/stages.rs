@@ -120,8 +120,7 @@ impl Stages<'_> {
     /// # Safety
     /// The contract of [`Self::locate`] applies.
     unsafe fn filter_generally(&self, lanes: LaneMask, blended: LaneMask, first: bool) {
-        let coarser = LaneMask::from_bits(lanes.bits() & blended.bits());
-        for pass in [Pass { lanes, coarser: false, first }, Pass { lanes: coarser, coarser: true, first: false }] {
+        for pass in Pass::both(lanes, blended, first) {
             if !pass.lanes.is_empty() {
                 // SAFETY: the caller vouches for `points`, and only the lanes that blend read a coarser level.
                 unsafe { general::filter(self.job, self.points, &pass) };

@@ -62,7 +62,8 @@ pub fn run(commands: impl Iterator<Item = Command>) -> Result<Vec<Output>> {
 }
 
 /// Gives the crowd one time, which is the mean round of the process that finished last. A median of all the rounds
-/// would reward a driver whose processes starve each other, since most rounds would then have the machine to themselves.
+/// would reward a driver whose processes starve each other, since most rounds would then have the machine to
+/// themselves.
 pub fn combine(mut members: Vec<Measurement>) -> Result<Measurement> {
     let mean = |member: &Measurement| member.milliseconds.iter().sum::<f64>() / member.milliseconds.len() as f64;
     let slowest = members.iter().map(mean).fold(f64::NAN, f64::max);

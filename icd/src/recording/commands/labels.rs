@@ -1,4 +1,5 @@
-//! The labels of `VK_EXT_debug_utils` in command buffers. They are recorded only while there is a session or a timeline.
+//! The labels of `VK_EXT_debug_utils` in command buffers. They are recorded only while there is a session or a
+//! timeline.
 
 use crate::abi::{Ignored, string};
 use crate::recording::CommandBuffer;

@@ -1,7 +1,7 @@
 //! Finds the rate of each value: how often it can change, and so how often it must be computed.
 //!
-//! This is a uniformity analysis that also finds what never changes. Rates start as low as they can, and are raised until nothing
-//! changes.
+//! This is a uniformity analysis that also finds what never changes. Rates start as low as they can, and are raised
+//! until nothing changes.
 
 use crate::unit::Unit;
 use rustc_hash::FxHashSet;

@@ -13,7 +13,8 @@ fn take_alike_handles(batch: &Batch, lanes: &mut LaneMask, keys: [Column; 2]) ->
     if lanes.is_empty() || keys.iter().all(|key| key.is_uniform()) {
         return (!lanes.is_empty()).then(|| (0, std::mem::take(lanes)));
     }
-    kernel!(batch.environment.runtime.level, fn<S>(lanes: &mut LaneMask, keys: &[Column; 2]) -> Option<(usize, LaneMask)> {
+    let level = batch.environment.runtime.level;
+    kernel!(level, fn<S>(lanes: &mut LaneMask, keys: &[Column; 2]) -> Option<(usize, LaneMask)> {
         take_alike::<S>(lanes, keys)
     })(lanes, &keys)
 }

@@ -22,7 +22,8 @@ pub enum Status {
     Straggling,
 }
 
-/// Takes the step, the frame, the machine, the jumps that are left and the last scalar result. Returns the step to go on from.
+/// Takes the step, the frame, the machine, the jumps that are left and the last scalar result. Returns the step to go
+/// on from.
 pub type Handler = unsafe fn(*const Step, *mut u8, &mut Machine, u32, u32) -> *const Step;
 
 #[derive(Clone, Copy)]

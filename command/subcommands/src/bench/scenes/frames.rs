@@ -42,15 +42,6 @@ impl<'gpu> Props<'gpu> {
         ])
     }
 
-    fn state(target: &Target) -> State {
-        State {
-            vertex_buffers: vec![Mesh::layout(), Mesh::instance_layout()],
-            cull_mode: vk::CullModeFlags::BACK,
-            depth_test: Some(vk::CompareOp::LESS),
-            ..State::new(target)
-        }
-    }
-
     fn draw(&self, cmd: &Recorder) {
         cmd.bind_vertices(&[self.mesh.vertices, self.instances]);
         cmd.draw_indexed(&self.mesh.indices, self.count);
@@ -80,7 +71,7 @@ pub fn shadows(session: &Session) -> Result<Output> {
         Way::Pipeline,
         &[gpu.glsl(Stage::VERTEX, shader_source!("bench/shadow_caster.vert"))?],
         &gpu.bindings(std::slice::from_ref(&view))?,
-        &State { depth_bias, ..Props::state(&shadow_pass) },
+        &State { depth_bias, ..Mesh::solid_instances(&shadow_pass) },
     )?;
 
     let trilinear = gpu.trilinear_sampler()?;
@@ -102,7 +93,7 @@ pub fn shadows(session: &Session) -> Result<Output> {
         gpu.glsl(Stage::VERTEX, shader_source!("bench/shadowed.vert"))?,
         gpu.glsl(Stage::FRAGMENT, shader_source!("bench/shadowed.frag"))?,
     ];
-    let receiver = gpu.graphics(Way::Pipeline, &shaders, &plain, &Props::state(&main_pass))?;
+    let receiver = gpu.graphics(Way::Pipeline, &shaders, &plain, &Mesh::solid_instances(&main_pass))?;
     session.time(|| {
         gpu.run(|cmd| {
             cmd.render(&shadow_pass, || {
@@ -139,7 +130,7 @@ pub fn deferred(session: &Session) -> Result<Output> {
         Way::Pipeline,
         &[gpu.wgsl(Stage::VERTEX, source)?, gpu.wgsl(Stage::FRAGMENT, source)?],
         &gpu.bindings(&[Binding::uniform(&gpu.buffer(&yard_camera())?)])?,
-        &Props::state(&surface_pass),
+        &Mesh::solid_instances(&surface_pass),
     )?;
 
     let fullscreen = gpu.glsl(Stage::VERTEX, shader_source!("bench/fullscreen.vert"))?;

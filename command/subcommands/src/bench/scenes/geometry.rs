@@ -38,12 +38,7 @@ fn rings(session: &Session, layers: u32, samples: u32) -> Result<Output> {
         gpu.buffer(&(0..count).flat_map(|index| ring(index / layers, index % layers)).collect::<Vec<_>>())?;
     let ring = Mesh::torus(&gpu, 64 / session.shrink, 0.4)?;
     let uniforms = gpu.buffer(&camera(Vec3::Z * 12.0, Vec3::ZERO, 16.0 / 9.0, [1.0, 40.0]))?;
-    let state = State {
-        vertex_buffers: vec![Mesh::layout(), Mesh::instance_layout()],
-        cull_mode: vk::CullModeFlags::BACK,
-        depth_test: Some(vk::CompareOp::LESS),
-        ..State::new(&target)
-    };
+    let state = Mesh::solid_instances(&target);
     let shaders = [
         gpu.glsl(Stage::VERTEX, shader_source!("bench/mesh.vert"))?,
         gpu.glsl(Stage::FRAGMENT, shader_source!("bench/mesh.frag"))?,

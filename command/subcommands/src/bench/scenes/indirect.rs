@@ -7,7 +7,7 @@ use crate::mesh::{Mesh, camera};
 use anyhow::Result;
 use ash::vk::{self, Format, ShaderStageFlags as Stage};
 use glam::{Mat4, Quat, Vec2, Vec3};
-use scoria_client::{Attachment, Binding, ImageDesc, State, Target, Way, record};
+use scoria_client::{Attachment, Binding, ImageDesc, Target, Way, record};
 
 const DRAWS: u32 = 200_000;
 const VISIBLE: u32 = 200;
@@ -20,12 +20,7 @@ pub fn indirect(session: &Session) -> Result<Output> {
     let image = gpu.image(screen(session, 540))?;
     let depth = gpu.image(ImageDesc::attachment(Format::D32_SFLOAT, image.extent(0).width, image.extent(0).height))?;
     let target = Target::new(&[Attachment::color(&image, [0.0; 4])], Some(Attachment::depth(&depth, 1.0, 0)));
-    let state = State {
-        vertex_buffers: vec![Mesh::layout(), Mesh::instance_layout()],
-        cull_mode: vk::CullModeFlags::BACK,
-        depth_test: Some(vk::CompareOp::LESS),
-        ..State::new(&target)
-    };
+    let state = Mesh::solid_instances(&target);
     let shaders = [
         gpu.glsl(Stage::VERTEX, shader_source!("bench/mesh.vert"))?,
         gpu.glsl(Stage::FRAGMENT, shader_source!("bench/mesh.frag"))?,

@@ -8,7 +8,7 @@ use crate::mesh::{Mesh, camera};
 use anyhow::Result;
 use ash::vk::{self, Format, ShaderStageFlags as Stage};
 use glam::{Mat4, Quat, Vec2, Vec3};
-use scoria_client::{Attachment, Binding, ImageDesc, State, Target, Way, record};
+use scoria_client::{Attachment, Binding, ImageDesc, Target, Way, record};
 use std::cell::Cell;
 
 /// Each plot has a material of its own, which takes 3⅓ MiB. Together they take a little over 256 MiB.
@@ -42,12 +42,7 @@ pub fn materials(session: &Session) -> Result<Output> {
     let depth = gpu.image(ImageDesc::attachment(Format::D32_SFLOAT, image.extent(0).width, image.extent(0).height))?;
     let sky = Attachment::color(&image, [0.3, 0.45, 0.7, 1.0]);
     let target = Target::new(&[sky], Some(Attachment::depth(&depth, 1.0, 0)));
-    let state = State {
-        vertex_buffers: vec![Mesh::layout(), Mesh::instance_layout()],
-        cull_mode: vk::CullModeFlags::BACK,
-        depth_test: Some(vk::CompareOp::LESS),
-        ..State::new(&target)
-    };
+    let state = Mesh::solid_instances(&target);
     let shaders = [
         gpu.glsl(Stage::VERTEX, shader_source!("bench/textured.vert"))?,
         gpu.glsl(Stage::FRAGMENT, shader_source!("bench/textured.frag"))?,
