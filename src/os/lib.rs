@@ -9,6 +9,7 @@
 //! The exception is [`process`], which is for the `scoria` command alone.
 
 mod float_mode;
+mod once;
 
 #[cfg(target_os = "linux")]
 mod linux;
@@ -19,6 +20,7 @@ use linux as platform;
 compile_error!("Scoria has an operating-system layer for Linux only: see src/os/lib.rs");
 
 pub use float_mode::DefaultFloatMode;
+pub use once::Once;
 pub use platform::clock::Clock;
 pub use platform::host_memory::HostMemory;
 pub use platform::library::LibraryHold;

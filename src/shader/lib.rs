@@ -29,11 +29,11 @@ pub use scoria_shader_ir::interface::*;
 pub use scoria_shader_program::{Packing, Placement, Register};
 
 use dump::Dump;
+use scoria_os::Once;
 use scoria_shader_compiler::{Alternatives, Checkpoint, Compiled};
 use scoria_shader_executor::Executable;
 use scoria_shader_program::Program;
 use scoria_simd::{LaneMask, Level};
-use std::sync::OnceLock;
 
 /// A compiled shader.
 pub struct Shader {
@@ -47,9 +47,9 @@ struct Variants {
     alternatives: Alternatives,
     level: Level,
     /// These are for [`Placement::OneInvocation`] and for [`Placement::Anywhere`].
-    placed: [OnceLock<Option<Shader>>; 2],
+    placed: [Once<Option<Shader>>; 2],
     /// These have independent lanes, with the usual placement and with [`Placement::Anywhere`].
-    independent: [OnceLock<Option<Shader>>; 2],
+    independent: [Once<Option<Shader>>; 2],
 }
 
 impl Shader {

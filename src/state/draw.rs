@@ -4,21 +4,21 @@ use crate::graphics::GraphicsState;
 use crate::linkage::Linkage;
 use crate::partial::{Field, PartialState};
 use crate::shaders::GraphicsShaders;
+use scoria_os::Once;
 use scoria_runtime::Span;
 use scoria_shader::Bindings;
-use std::sync::OnceLock;
 
 /// A set of shaders, and the state that was fixed with them. Shader objects make a pipeline that fixes no state.
 #[derive(Default)]
 pub struct Pipeline {
     pub shaders: GraphicsShaders,
     pub state: PartialState,
-    linkage: OnceLock<Option<Box<Linkage>>>,
+    linkage: Once<Option<Box<Linkage>>>,
 }
 
 impl Pipeline {
     pub fn new(shaders: GraphicsShaders, state: PartialState) -> Self {
-        Pipeline { shaders, state, linkage: OnceLock::new() }
+        Pipeline { shaders, state, linkage: Once::new() }
     }
 
     /// How the shaders fit together, which is worked out on first use. Returns `None` when they cannot draw.

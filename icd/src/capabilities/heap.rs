@@ -1,12 +1,11 @@
 //! The size of the device's one memory heap, and of the largest allocation from it.
 
-use scoria_os::HostMemory;
-use std::sync::LazyLock;
+use scoria_os::{HostMemory, Once};
 
 /// Returns three quarters of the memory that the process may use. The answer never changes once it has been given.
 pub fn heap_size() -> u64 {
-    static SIZE: LazyLock<u64> = LazyLock::new(|| HostMemory::read().size() / 4 * 3);
-    *SIZE
+    static SIZE: Once<u64> = Once::new();
+    *SIZE.get_or_init(|| HostMemory::read().size() / 4 * 3)
 }
 
 /// Returns the most bytes that one allocation or one buffer may have. "Limit Requirements" in the specification asks
