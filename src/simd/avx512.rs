@@ -56,6 +56,7 @@ fn transpose([a, b, c, d]: [V; 4]) -> [V; 4] {
 impl Simd for Avx512 {
     type V = V;
     type M = u16;
+    const WIDE: bool = true;
 
     ops! {
         splat(x: u32) -> V = _mm512_set1_epi32(x as i32);

@@ -24,6 +24,8 @@ pub trait Simd: Copy + 'static {
     type M: Copy;
     /// Whether this is the baseline, where a fast path is not worth its code.
     const PORTABLE: bool = false;
+    /// Whether this is AVX-512, which can run the kernels of AVX2 too.
+    const WIDE: bool = false;
 
     fn splat(x: u32) -> Self::V;
     fn from_array(x: [u32; LANES]) -> Self::V;

@@ -25,6 +25,12 @@ impl Level {
         Level::BASELINE
     }
 
+    /// The same level, except that AVX-512 becomes AVX2.
+    #[inline]
+    pub fn narrowed(self) -> Level {
+        Level(self.0.min(1))
+    }
+
     pub fn name(self) -> &'static str {
         ["baseline", "avx2", "avx512"][self.rank()]
     }

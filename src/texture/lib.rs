@@ -11,6 +11,7 @@ mod image;
 mod results;
 mod sample;
 mod sampler;
+mod specialised;
 mod subtexel;
 mod surface;
 mod texels;

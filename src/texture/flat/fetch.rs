@@ -3,8 +3,8 @@
 use super::Flat;
 use super::addresses::{Addresses, Vectors};
 use crate::results::{self, Targets};
+use crate::specialised::specialised_kernel;
 use crate::{Dim, ImageView, TextureArgs, TextureOp};
-use scoria_format::specialised;
 use scoria_simd::{Column, ColumnMut, I32, LaneMask, Level, Mask, kernel};
 
 /// Returns whether it has read the batch.
@@ -22,13 +22,13 @@ pub(crate) fn fetch(
     if !locate(level, op, args, lanes, &mut addresses) {
         return false;
     }
-    specialised!(common, |CODEC| kernel!(level, fn<S>(addresses: &Addresses, targets: &Targets) {
-        for block in addresses.blocks.clone().filter(|_| !S::PORTABLE) {
+    specialised_kernel!(level, common, |CODEC| fn<S>(addresses: &Addresses, targets: &Targets) {
+        for block in addresses.blocks.clone() {
             // SAFETY: `locate` has kept every lane within the surface, whose codec this is.
             let [words] = unsafe { addresses.load::<S, 1>(block, CODEC.bytes(), [0]) };
             results::store_decoded::<S>(&CODEC, words, block, targets);
         }
-    }))(&addresses, &results::targets(view, op, out));
+    })(&addresses, &results::targets(view, op, out));
     results::complete(level, view, op, lanes, out);
     true
 }
@@ -52,14 +52,14 @@ pub(crate) fn write(
     }
     let [red, green, blue, alpha] = *texel;
     let texel = if view.layout.swaps_red_and_blue { [blue, green, red, alpha] } else { *texel };
-    specialised!(common, |CODEC| kernel!(level, fn<S>(addresses: &Addresses, texel: &[Column; 4], lanes: &LaneMask) {
-        for block in addresses.blocks.clone().filter(|_| !S::PORTABLE) {
+    specialised_kernel!(level, common, |CODEC| fn<S>(addresses: &Addresses, texel: &[Column; 4], lanes: &LaneMask) {
+        for block in addresses.blocks.clone() {
             let [r, g, b, a] = *texel;
             let words = CODEC.encode([r.get(block), g.get(block), b.get(block), a.get(block)]);
             // SAFETY: `locate` has kept every lane within the surface, whose codec this is.
             unsafe { addresses.store::<S>(block, CODEC.bytes(), words, lanes.0[block]) };
         }
-    }))(&addresses, &texel, &lanes);
+    })(&addresses, &texel, &lanes);
     true
 }
 

@@ -6,12 +6,13 @@
 use super::Flat;
 use super::addresses::{Addresses, Pattern, Vectors};
 use crate::results::{self, Targets, for_each_channel};
+use crate::specialised::specialised_kernel;
 use crate::subtexel::{self, STEPS};
 use crate::texels::{Words, load_pairs};
 use crate::weights::{self, ByteSquares, DEPTH24};
 use crate::{Access, Dim, ImageView, Lod, SUB_TEXEL_PRECISION_BITS, Sampler, TEXEL_OFFSETS, TextureArgs, TextureOp};
 use ash::vk::{self, SamplerAddressMode as Mode};
-use scoria_format::{Codec, Common, Numeric, load_texels_at, normalize, specialised};
+use scoria_format::{Codec, Common, Numeric, load_texels_at, normalize};
 use scoria_simd::{Column, ColumnMut, F32, I32, LaneMask, Level, Mask, Simd, kernel};
 
 /// One batch on its way from coordinates to results.
@@ -98,21 +99,26 @@ type Kernel = unsafe fn(&Sampling, &Targets);
 
 #[inline(always)]
 fn choose_kernel(level: Level, view: &ImageView, op: &TextureOp) -> Option<Kernel> {
-    macro_rules! kernel_for {
-        ($codec:expr, $compares:literal) => {
+    macro_rules! comparing {
+        ($codec:expr) => {
             kernel!(level, fn<S>(sampling: &Sampling, targets: &Targets) {
                 if !S::PORTABLE {
                     // SAFETY: the kernel's type has the same contract.
-                    unsafe { sampling.filter::<S>(&$codec, $compares, targets) }
+                    unsafe { sampling.filter::<S>(&$codec, true, targets) }
                 }
             })
         };
     }
     Some(match (view.layout.common, op.compare) {
-        (Some(common), false) => specialised!(common, |CODEC| kernel_for!(CODEC, false)),
-        (Some(Common::R32Float), true) => kernel_for!(Common::R32Float.codec(), true),
-        (Some(Common::R16), true) => kernel_for!(Common::R16.codec(), true),
-        (None, true) if view.layout.codec == DEPTH24 => kernel_for!(DEPTH24, true),
+        (Some(common), false) => {
+            specialised_kernel!(level, common, |CODEC| fn<S>(sampling: &Sampling, targets: &Targets) {
+                // SAFETY: the kernel's type has the same contract.
+                unsafe { sampling.filter::<S>(&CODEC, false, targets) }
+            })
+        }
+        (Some(Common::R32Float), true) => comparing!(Common::R32Float.codec()),
+        (Some(Common::R16), true) => comparing!(Common::R16.codec()),
+        (None, true) if view.layout.codec == DEPTH24 => comparing!(DEPTH24),
         _ => return None,
     })
 }

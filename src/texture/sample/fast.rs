@@ -7,10 +7,11 @@ use super::footprint::{Footprint, Shape};
 use super::{GATHER_ORDER, Job, Points};
 use crate::Dim;
 use crate::results::{self, Targets, for_each_channel};
+use crate::specialised::specialised_kernel;
 use crate::texels::Words;
 use crate::weights::{self, ByteSquares, DEPTH24};
 use ash::vk::{SamplerAddressMode, SamplerReductionMode};
-use scoria_format::{Codec, Common, Numeric, normalize, specialised};
+use scoria_format::{Codec, Common, Numeric, normalize};
 use scoria_simd::{F32, LaneMask, Level, Mask, Simd, kernel};
 
 pub(super) fn suits(job: &Job) -> bool {
@@ -84,7 +85,10 @@ impl Filtering<'_> {
                 kernel_for!(job.level, |filtering| DEPTH24, Variant::Compare)
             }
             Some(common) if !job.op.compare => {
-                specialised!(common, |CODEC| kernel_for!(job.level, |filtering| CODEC, Variant::Plain))
+                specialised_kernel!(job.level, common, |CODEC| fn<S>(filtering: &Filtering, lanes: LaneMask) {
+                    // SAFETY: the kernel is called only below, and its codec is the view's.
+                    unsafe { filtering.filter::<S>(&CODEC, Variant::Plain, lanes) }
+                })
             }
             _ => any,
         };
